@@ -1,0 +1,52 @@
+"""The errors that exactrpi raises, and the checks on input that several layers share."""
+
+from collections.abc import Collection, Iterable
+
+
+class InputError(ValueError):
+    """Bad input. The message names the place and the cause."""
+
+
+class NotDecided(RuntimeError):
+    """A question was not settled within the limits. The message says why."""
+
+
+class Stopped(NotDecided):
+    """The time limit passed, or the user asked to stop."""
+
+
+class SolverFault(RuntimeError):
+    """The solver contradicted itself or the checker. Nothing is claimed."""
+
+
+def shown(value: object) -> str:
+    """A user's value for a message: short, and free of control characters."""
+    try:
+        text = repr(str(value) if isinstance(value, str) else value)
+    except (ValueError, RecursionError):
+        text = f"a very large {type(value).__name__}"
+    return text if len(text) <= 60 else text[:57] + "..."
+
+
+def printable(text: str) -> str:
+    """A user's text for a terminal or a label, with control characters spelt out."""
+    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
+
+
+def check_keys(keys: Iterable[object], known: Collection[str], place: str) -> None:
+    """Refuse an unknown key, and suggest the nearest known one."""
+    for key in keys:
+        if key not in known:
+            from difflib import SequenceMatcher
+
+            typed = str(key)[:100].lower()
+            meant = {"disturbance": "w", "disturbances": "w", "lb": "lower", "ub": "upper"}
+            typed = meant.get(typed, typed)
+            nearest = max(
+                known,
+                key=lambda k: (SequenceMatcher(None, typed, k.lower()).ratio(), typed[:1] == k[0]),
+            )
+            raise InputError(
+                f"{place}: unknown key {shown(key)}. Did you mean {nearest!r}? "
+                f"The known keys are {', '.join(known)}."
+            )

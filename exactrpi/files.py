@@ -1,0 +1,82 @@
+"""Reading with a size limit, and writing so that no failure leaves half a file."""
+
+import contextlib
+import os
+import stat
+from collections.abc import Iterable, Mapping
+from typing import TypeAlias
+
+from .checker import MAX_BYTES
+from .errors import InputError, printable
+
+PathLike: TypeAlias = str | os.PathLike[str]
+
+
+def _failure(path: PathLike, action: str, error: Exception) -> InputError:
+    cause = getattr(error, "strerror", None) or error
+    return InputError(f"{printable(os.fspath(path))}: cannot be {action}: {cause}")
+
+
+def read(path: PathLike) -> bytes:
+    """The file's bytes. One byte past the limit is kept, so that the caller sees the excess."""
+    try:
+        with open(path, "rb") as file:
+            chunks, room = [], MAX_BYTES + 1
+            while room and (chunk := file.read(min(room, 2**20))):
+                chunks.append(chunk)
+                room -= len(chunk)
+            return b"".join(chunks)
+    except (OSError, ValueError) as error:
+        raise _failure(path, "read", error) from error
+
+
+def _identity(path: PathLike) -> object:
+    try:
+        status = os.stat(path)
+    except (OSError, ValueError):
+        return os.path.abspath(path)
+    return status.st_dev, status.st_ino
+
+
+def check_outputs(outputs: Iterable[PathLike], inputs: Iterable[PathLike]) -> None:
+    """Before any work: refuse an output that is an input, is named twice or has no folder."""
+    taken = {_identity(path): "overwrite its own input" for path in inputs}
+    for path in outputs:
+        name, identity = printable(os.fspath(path)), _identity(path)
+        if identity in taken:
+            raise InputError(f"{name}: the command would {taken[identity]}; choose another name")
+        if os.path.isdir(path):
+            raise InputError(f"{name}: is a folder, not a file")
+        if not os.path.isdir(os.path.dirname(os.path.abspath(path))):
+            raise InputError(f"{name}: cannot be written: its folder does not exist")
+        taken[identity] = "write two results to it"
+
+
+def write(contents: Mapping[PathLike, bytes]) -> None:
+    """Write every file beside its target first, and only then move them all into place."""
+    staged: list[tuple[str, str]] = []
+    path: PathLike = ""
+    try:
+        for path, data in contents.items():
+            target = os.path.realpath(path)
+            mode = os.stat(path).st_mode if os.path.exists(path) else None
+            if mode is not None and not stat.S_ISREG(mode):  # A pipe or a device stays one.
+                with open(path, "wb") as file:
+                    file.write(data)
+                continue
+            draft = os.path.join(os.path.dirname(target), f".exactrpi-{os.urandom(6).hex()}.tmp")
+            with open(draft, "xb") as file:
+                staged.append((draft, target))
+                file.write(data)
+                file.flush()
+                os.fsync(file.fileno())
+            if mode is not None:
+                os.chmod(draft, stat.S_IMODE(mode))
+        for draft, path in staged:
+            os.replace(draft, path)
+    except OSError as error:
+        raise _failure(path, "written", error) from error
+    finally:
+        for draft, _ in staged:
+            with contextlib.suppress(OSError):
+                os.unlink(draft)

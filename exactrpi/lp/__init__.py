@@ -1,0 +1,1 @@
+"""Linear programs: floats propose, integers confirm, and cddlib decides the rest."""

@@ -1,0 +1,56 @@
+"""How a computation may spend its time, and an account of what it spent."""
+
+import time
+from collections.abc import Callable
+from typing import NamedTuple
+
+from ..errors import InputError, Stopped
+
+
+class LPCounts(NamedTuple):
+    """How many linear programs each layer took.
+
+    `floating` were solved in doubles and `cddlib` in rationals. `basis` counts the float
+    answers that had to be recomputed exactly from their active rows.
+    """
+
+    floating: int
+    basis: int
+    cddlib: int
+
+
+class Effort:
+    """The settings and the counters that all linear programs of one computation share."""
+
+    def __init__(
+        self,
+        exact_only: bool = False,
+        time_limit: float | None = None,
+        stop: Callable[[], bool] | None = None,
+    ) -> None:
+        if time_limit is not None and not time_limit >= 0:
+            raise InputError(f"the time limit must be 0 or more seconds, not {time_limit}")
+        self.exact_only, self._stop = exact_only, stop
+        self._deadline = None if time_limit is None else time.monotonic() + time_limit
+        self.floating = self.basis = self.cddlib = 0
+
+    def poll(self) -> None:
+        """Raise Stopped if the computation must end now."""
+        if self._deadline is not None and time.monotonic() >= self._deadline:
+            raise Stopped("the time limit passed")
+        if self._stop is not None and self._stop():
+            raise Stopped("the run was interrupted")
+
+    def expired(self) -> bool:
+        try:
+            self.poll()
+        except Stopped:
+            return True
+        return False
+
+    def portion(self, seconds: float) -> "Effort":
+        """An effort for one side task, which ends after these seconds or with this one."""
+        return Effort(self.exact_only, seconds, self.expired)
+
+    def counts(self) -> LPCounts:
+        return LPCounts(self.floating, self.basis, self.cddlib)

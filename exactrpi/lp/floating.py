@@ -1,0 +1,45 @@
+"""The float LP solver, DAQP. Its answers are proposals: nothing here is trusted."""
+
+from typing import NamedTuple
+
+import daqp
+import numpy as np
+
+from .frame import Floats
+
+ABSENT = 1e30  # DAQP's infinity.
+_HUGE = 1e12
+
+
+class Proposal(NamedTuple):
+    """A maximiser, and the rows that hold it in place. A negative multiplier is a lower bound's."""
+
+    y: Floats
+    active: list[int]
+    multipliers: list[float]
+
+
+def maximize(c: Floats, G: Floats, upper: Floats, lower: Floats) -> Proposal | None:
+    """Propose max c·y subject to lower <= G y <= upper, or None if the solver has no answer."""
+    try:
+        y, _, flag, info = daqp.solve(None, -c, G, upper, lower, primal_tol=1e-12, iter_limit=2000)
+        # The arrays are uninitialised after a failure. A NaN fails the comparisons.
+        if flag != 1 or not all(-_HUGE < v < _HUGE for v in y.tolist()):
+            return None
+        active = info["lam"].nonzero()[0]
+        multipliers = info["lam"][active].tolist()
+        if y.shape != c.shape or len(info["lam"]) != len(G):
+            return None
+        if not all(-_HUGE < v < _HUGE for v in multipliers):
+            return None
+        return Proposal(y, active.tolist(), multipliers)
+    except Exception:  # Whatever goes wrong here costs time only: the exact layer takes over.
+        return None
+
+
+def deepest_point(G: Floats, upper: Floats) -> Proposal | None:
+    """Propose the y with the largest margin t <= 1 in G y + t <= upper; t is its last entry."""
+    m, n = G.shape
+    lifted = np.ones((m + 1, n + 1))
+    lifted[:m, :n], lifted[m, :n] = G, 0.0
+    return maximize(lifted[m], lifted, np.append(upper, 1.0), np.full(m + 1, -ABSENT))

@@ -1,0 +1,118 @@
+"""Units for the states, and rows cut to short integers and doubles in those units."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from gmpy2 import mpq, mpz
+from numpy.typing import NDArray
+
+from ..checker import CUT_BITS
+from ..rational import Integer, Ratio, to_float
+from .rows import Box, Cover, Point, Row, dot
+
+Floats = NDArray[np.float64]
+_UNIT = 2.0**-CUT_BITS
+_POINT_BITS = 50
+
+
+class Cut(NamedTuple):
+    """A row divided by 2^shift in a frame's units and rounded down, so that it has 60 bits."""
+
+    frame: "Frame"
+    a: list[int]
+    low: int
+    high: int
+    shift: int
+    floats: list[float]  # a and low, scaled to at most 1.
+
+
+class Frame:
+    """The units x_k = 2^e_k y_k. Doubles only ever see y, so no scale can overflow them."""
+
+    def __init__(self, exponents: Sequence[int]) -> None:
+        self.exponents = tuple(exponents)
+        self._padded = (*exponents, 0, 0)
+
+    @classmethod
+    def guess(cls, rows: Sequence[Row], n: int) -> "Frame":
+        """Units from where the rows cross the axes: on each side, the nearest crossing."""
+        sides: list[list[int | None]] = [[None, None, None] for _ in range(n)]
+        for row in rows:
+            length = row.low.bit_length()
+            for v, side in zip(row.a, sides, strict=True):
+                if v and length:
+                    crossing, place = length - v.bit_length(), (v > 0) if row.low > 0 else 2
+                    if (old := side[place]) is None or crossing < old:
+                        side[place] = crossing
+        found = [max((e for e in side if e is not None), default=None) for side in sides]
+        usual = max((e for e in found if e is not None), default=0)
+        return cls([usual if e is None else e for e in found])
+
+    def cut(self, row: Row) -> Cut:
+        cut: Cut | None = row.cut
+        if cut is None or cut.frame is not self:
+            terms = list(zip((*row.a, row.low, row.high), self._padded, strict=True))
+            t = max([v.bit_length() + e for v, e in terms if v], default=0) - CUT_BITS
+            short = [int(v >> (t - e) if t >= e else v << (e - t)) for v, e in terms]
+            high = short.pop() + 1
+            floats = [v * _UNIT for v in short]
+            cut = row.cut = Cut(self, short[:-1], short[-1], high, t, floats)
+        return cut
+
+    def scaled(self, a: Sequence[Integer], b: Integer) -> list[Ratio]:
+        """The exact line [a, b] in these units, with its largest entry near 1."""
+        terms = list(zip((*a, b), self._padded, strict=False))
+        t = max([v.bit_length() + e for v, e in terms if v], default=0)
+        return [v * mpq(2) ** (e - t) for v, e in terms]
+
+    def direction(self, a: Sequence[Integer]) -> Floats:
+        return np.array(self.cut(Row(a, 0, 0)).floats[:-1])
+
+    def unscaled(self, y: Sequence[Ratio]) -> Point:
+        return Point.of([v * mpq(2) ** e for v, e in zip(y, self.exponents, strict=True)])
+
+    def point(self, y: Floats) -> Point:
+        """The point whose coordinates in these units are y, rounded to multiples of 2^-50."""
+        least = min(_POINT_BITS, *self.exponents)
+        whole = [mpz(round(math.ldexp(v, _POINT_BITS))) for v in y.tolist()]
+        x = [v << (e - least) for v, e in zip(whole, self.exponents, strict=True)]
+        return Point(mpz(1) << (_POINT_BITS - least), x)
+
+    def floats(self, point: Point) -> Floats:
+        terms = zip(point.x, self.exponents, strict=True)
+        return np.array([to_float(mpq(v, point.d) / mpq(2) ** e) for v, e in terms])
+
+    def short_cover(
+        self, row: Row, premises: Sequence[Row], multipliers: Sequence[float], box: Box | None
+    ) -> Cover | None:
+        """Round float multipliers and confirm them in integers, inside this frame's unit cube.
+
+        Without a box the row is a side of that cube, and has to bound the cube itself.
+        """
+        target, cuts = self.cut(row), [self.cut(premise) for premise in premises]
+        bits = 52 - math.frexp(max([1.0, *multipliers]))[1]
+        if bits < 0:
+            return None
+        scale = 1 << bits
+        weights = [int(scale * v) for v in multipliers]
+        factors = [-scale, *weights]
+        columns = zip(target.a, *[cut.a for cut in cuts], strict=True)
+        # Twice the checker's rounding term and more, so that the mirrored cover holds too.
+        spill = sum([abs(dot(factors, column)) for column in columns])
+        spill += (2 * len(target.a) + 2) * (scale + sum(weights))
+        bound = dot(weights, [cut.high for cut in cuts])
+        if (bound if box else max(bound, 0)) + spill < scale * target.low:
+            return Cover(row, scale, premises, weights, box)
+        return None
+
+    def side(self, k: int, sign: int) -> Row:
+        """The side sign * x_k <= 2^e_k of the unit cube, with the cut that the checker uses."""
+        n, e = len(self.exponents), self.exponents[k]
+        limit = mpz(1) << max(e, 0)
+        row = Row([sign * (i == k) << max(-e, 0) for i in range(n)], limit, limit)
+        floats = [float(sign * (i == k)) for i in range(n)]
+        a = [int(v) << CUT_BITS for v in floats]
+        row.cut = Cut(self, a, 1 << CUT_BITS, 1 << CUT_BITS, 0, [*floats, 1.0])
+        return row

@@ -1,0 +1,234 @@
+"""A set of rows that answers questions exactly, by the cheapest layer that can prove them."""
+
+import math
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from gmpy2 import mpq
+
+from ..checker import CUT_BITS
+from ..rational import Integer
+from . import exact
+from .effort import Effort
+from .frame import Floats, Frame
+from .rows import Box, Cover, Infeasible, Point, Row, dot
+from .table import FloatTable
+
+_FAR = 2.0**24  # An extent beyond this many guessed units counts as unbounded.
+
+
+class Witness(NamedTuple):
+    """A point of the region that breaks a row. Most are never needed as exact points."""
+
+    frame: Frame
+    place: Point | Floats
+
+    def point(self) -> Point:
+        return self.place if isinstance(self.place, Point) else self.frame.point(self.place)
+
+
+class Optimum(NamedTuple):
+    """A maximiser, and the combination of tight rows that proves it."""
+
+    point: Point
+    cover: Cover
+
+
+class Region:
+    """The points that satisfy some rows. If `paired`, each row also stands for its mirror."""
+
+    def __init__(self, rows: Iterable[Row], n: int, effort: Effort, paired: bool = False) -> None:
+        rows = list(rows)
+        self.n, self.effort, self.paired = n, effort, paired
+        self.table = FloatTable(Frame.guess(rows, n), paired, effort)
+        self.box: Box | None = None
+        self.float_failures = 0
+        self._basis: Sequence[Row] = ()  # Where cddlib starts when floats give no lead.
+        for row in rows:
+            self.table.add(row)
+
+    def add(self, row: Row) -> None:
+        self.table.add(row)
+
+    def drop(self, row: Row) -> None:
+        self.table.drop(row)
+        self._basis = [r for r in self._basis if r is not row and r.twin is not row]
+
+    def rows(self) -> list[Row]:
+        held = self.table.rows
+        return held + [row.mirror() for row in held] if self.paired else list(held)
+
+    def violated(self, point: Point, upper: bool = False) -> list[Row]:
+        """The rows that a point or a direction breaks, the worst first."""
+        if point.d and not self.effort.exact_only:
+            doubtful = self.table.doubtful(self.table.frame.floats(point))
+            return [row for row in doubtful if point.excess(row, upper) > 0]
+        gaps = []
+        for row in self.rows():
+            self.effort.poll()
+            if (excess := point.excess(row, upper)) > 0:
+                gaps.append((mpq(excess, 1) / mpq(2) ** self.table.frame.cut(row).shift, row))
+        return [row for _, row in sorted(gaps, key=lambda gap: -gap[0])]
+
+    def _simplex(self, start: Sequence[Row]) -> exact.Simplex:
+        self.float_failures += 1
+        return exact.Simplex(self.table.frame, start or self._basis, self.violated, self.effort)
+
+    def separates(self, witness: Witness, row: Row) -> bool:
+        """Whether a float witness is proven to be in the region and to break the row."""
+        y, frame = witness.place, self.table.frame
+        if isinstance(y, Point) or witness.frame is not frame:
+            return False
+        cut = frame.cut(row)
+        beyond = dot(cut.floats, y.tolist()) - math.ldexp(cut.high, -CUT_BITS)
+        return bool(beyond > self.table.error(y)) and self.table.holds(y)
+
+    def settle(self, row: Row) -> Cover | Witness | None:
+        """A cover if the region implies the row, and a witness if it does not.
+
+        None means that the intervals around irrational offsets are too wide to tell. Raises
+        Infeasible if the region turns out to be empty.
+        """
+        self.effort.poll()
+        if not any(row.a) and row.low >= 0:
+            return Cover(row, 1, (), (), tied=row.low == 0)
+        premises: Sequence[Row] = ()
+        if not self.effort.exact_only:
+            verdict, premises = self._settle_in_floats(row)
+            if verdict is None and premises:
+                verdict = self._settle_on_basis(row, premises)
+            if verdict is not None:
+                return verdict
+        return self._settle_by_simplex(row, premises)
+
+    def _settle_in_floats(self, row: Row) -> tuple[Cover | Witness | None, Sequence[Row]]:
+        frame = self.table.frame
+        *a, b = frame.cut(row).floats
+        reach = sum(map(abs, a))
+        if self.box and reach < b and (cover := frame.short_cover(row, (), (), self.box)):
+            return cover, ()
+        if not reach:
+            return None, ()
+        c = np.array(a) / reach
+        proposal = self.table.maximize(c, max(b, 0.0) / reach + 1)
+        if proposal is None:
+            return None, ()
+        if self.separates(witness := Witness(frame, proposal.y), row):
+            return witness, ()
+        premises, multipliers = self.table.premises(proposal)
+        if self.box is None:
+            return None, premises
+        multipliers = [v * reach for v in multipliers]
+        return frame.short_cover(row, premises, multipliers, self.box), premises
+
+    def _settle_on_basis(self, row: Row, premises: Sequence[Row]) -> Cover | Witness | None:
+        self.effort.basis += 1
+        if cover := exact.confirmed(exact.combination(row, premises, self.effort)):
+            return cover
+        self.float_failures += 1
+        point = exact.corner(premises, self.n, self.effort)
+        if point and point.excess(row, upper=True) > 0 and not self.violated(point):
+            return Witness(self.table.frame, point)
+        return None
+
+    def _settle_by_simplex(self, row: Row, start: Sequence[Row]) -> Cover | Witness | None:
+        simplex = self._simplex(start)
+        cap = row.high + abs(row.high) + 1 + self._unit_size(row)
+        point = simplex.maximize(row.a, True, cap)
+        if point and point.excess(row, upper=True) <= 0:
+            combination = simplex.multipliers(row, point, True)
+            self._basis = combination.premises
+            return exact.confirmed(combination)
+        if point and self.violated(point):  # It is inside the upper offsets only.
+            point = simplex.maximize(row.a, False, cap)
+        if point and point.excess(row, upper=True) > 0:
+            self._basis = [r for r in simplex.rows if not point.excess(r)]
+            return Witness(self.table.frame, point)
+        return None
+
+    def _unit_size(self, row: Row) -> Integer:
+        """About how much a·x changes across the frame's unit cube."""
+        return 1 << max(0, self.table.frame.cut(row).shift + CUT_BITS)
+
+    def inside(self) -> Point | None:
+        """A point of the region, or None if irrational offsets leave it open. May raise Infeasible."""
+        if all(row.low >= 0 for row in self.table.rows):
+            return Point(1, [0] * self.n)
+        start: list[Row] = []
+        if not self.effort.exact_only and (proposal := self.table.deepest_point()):
+            if self.table.holds(y := proposal.y[:-1]):
+                return self.table.frame.point(y)
+            rows = self.rows()
+            start = [rows[slot] for slot in proposal.active if slot < len(rows)]
+            self.effort.basis += 1
+            if cover := exact.contradiction(start, self.n, self.effort):
+                raise Infeasible(cover)
+        simplex = self._simplex(start)
+        point = simplex.maximize([0] * self.n, True)
+        return simplex.maximize([0] * self.n, False) if point and self.violated(point) else point
+
+    def maximize(self, a: Sequence[Integer]) -> Optimum | None:
+        """The exact maximum of a·x over rational rows, or None if there is no bound.
+
+        Raises Infeasible if the region is empty.
+        """
+        row, premises = Row(a, 0, 0), list[Row]()
+        if not self.effort.exact_only and any(a):
+            if proposal := self.table.maximize(self.table.frame.direction(a), _FAR):
+                premises, _ = self.table.premises(proposal)
+                self.effort.basis += 1
+                cover = exact.combination(row, premises, self.effort)
+                point = cover and exact.corner(premises, self.n, self.effort)
+                if cover and point and not self.violated(point):
+                    return Optimum(point, cover)
+        simplex = self._simplex(premises)
+        point = simplex.maximize(a, False)
+        if point is None or not point.d:
+            self.inside()  # An unbounded direction says nothing about feasibility.
+            return None
+        return Optimum(point, simplex.multipliers(row, point, False))
+
+    def _sides(self) -> list[tuple[int, int]]:
+        return [(k, sign) for k in range(self.n) for sign in ((1,) if self.paired else (1, -1))]
+
+    def enclose(self) -> None:
+        """Fit the units to the region, and prove a bounding box in them if floats find one.
+
+        The box stays valid while rows are added, and while rows that follow from others go.
+        """
+        if self.effort.exact_only:
+            self.table.reframe(Frame.guess(self.table.rows, self.n))
+            return
+        former, guess = self.table.frame, Frame.guess(self.table.rows, self.n)
+        if guess.exponents != former.exponents:
+            self.table.reframe(guess)
+        exponents, axes = list(guess.exponents), np.eye(self.n)
+        for k, sign in self._sides():
+            self.effort.poll()
+            proposal = self.table.maximize(sign * axes[k], _FAR)
+            if proposal is None or (extent := sign * proposal.y[k]) > _FAR / 2:
+                break
+            growth = math.frexp(max(extent * 1.01, 0.5))[1]
+            exponents[k] = max(exponents[k], guess.exponents[k] + growth)
+        else:
+            if box := self.prove_box(exponents):
+                self.box = box
+                return
+        if self.box:
+            self.table.reframe(former)
+
+    def prove_box(self, exponents: Sequence[int]) -> Box | None:
+        """Move to these units, and prove their unit cube from the rows now in the region."""
+        if tuple(exponents) != self.table.frame.exponents:
+            self.table.reframe(Frame(exponents))
+        frame, covers, axes = self.table.frame, [], np.eye(self.n)
+        for k, sign in self._sides():
+            self.effort.poll()
+            proposal = self.table.maximize(sign * axes[k], 2.0)
+            side = frame.side(k, sign)
+            cover = proposal and frame.short_cover(side, *self.table.premises(proposal), None)
+            if cover is None:
+                return None
+            covers += [cover, cover.mirror()] if self.paired else [cover]
+        return Box(frame.exponents, covers)
