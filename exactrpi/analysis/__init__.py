@@ -1,0 +1,1 @@
+"""Stability, reachable sets, cross-checks and rounded sets."""

@@ -1,0 +1,1 @@
+"""Building and writing proofs in the format of docs/certificate.md."""

@@ -1,0 +1,137 @@
+"""A certificate that the checker has accepted, and what every kind of result has in common."""
+
+import json
+from collections.abc import Mapping
+from functools import cached_property
+from html import escape
+from typing import Any, NamedTuple
+
+from .. import checker, files
+from ..errors import NotDecided, SolverFault
+from ..lp.effort import Effort
+from ..lp.rows import Row
+from ..problem import Problem
+from ..sets.dynamics import Dynamics
+from ..sets.polyhedron import Immutable
+from ..sets.support import PRECISIONS, Support
+from . import encode
+
+
+class Checked(NamedTuple):
+    """A certificate's bytes, with the checker's verdict on exactly these bytes."""
+
+    data: bytes
+    verdict: checker.Verdict
+
+
+def serialise(
+    problem: Problem,
+    claim: Mapping[str, Any],
+    proof: Mapping[str, Any],
+    support: Support,
+    notes: Mapping[str, Any] | None = None,
+) -> bytes:
+    """One top-level key a line. `notes` are for people, and prove nothing."""
+    parts = {
+        "format": checker.FORMAT,
+        "claim": claim,
+        "problem": problem._form,
+        "notes": {"reading": problem._reading, **(notes or {})},
+        "support": encode.support_hints(support),
+        "proof": proof,
+    }
+    lines = (f'"{key}":{json.dumps(part, separators=(",", ":"))}' for key, part in parts.items())
+    return ("{" + ",\n".join(lines) + "}\n").encode()
+
+
+def seal(data: bytes) -> Checked:
+    """Have the checker confirm a new certificate. No result exists without passing here."""
+    try:
+        return Checked(data, checker.check(data))
+    except checker.Rejected as error:
+        if str(error).startswith("limits"):
+            raise NotDecided(f"the proof is beyond the checker's {error}") from error
+        raise SolverFault(f"the checker rejected the solver's own proof: {error}") from error
+
+
+class Certified(Immutable):
+    """A result with a certificate that the independent checker has accepted."""
+
+    _checked: Checked
+
+    def __init__(self, checked: Checked, problem: Problem | None = None) -> None:
+        vars(self).update({"_checked": checked} | ({"problem": problem} if problem else {}))
+
+    @cached_property
+    def problem(self) -> Problem:
+        """The problem that the certificate is about."""
+        return Problem(**self._document["problem"])
+
+    @property
+    def certificate(self) -> dict[str, Any]:
+        """The certificate as a new JSON-ready dict."""
+        return dict(json.loads(self._checked.data))
+
+    @property
+    def exit_status(self) -> int:
+        """0 for a proven yes, 1 for a proven no, 3 for not decided."""
+        return self._checked.verdict.exit_status
+
+    def save(self, path: files.PathLike) -> None:
+        """Write the certificate. A failure leaves any earlier file as it was."""
+        files.write({path: self._checked.data})
+
+    def plot(self, ax: Any = None, *, states: Any = None, at: Any = None) -> Any:
+        """Draw the sets' projections on two states, or their slices through the point `at`."""
+        from ..report.plots import plot
+
+        return plot(self, ax, states=states, at=at)
+
+    @property
+    def _claim(self) -> dict[str, Any]:
+        return self._checked.verdict.claim
+
+    @cached_property
+    def _document(self) -> dict[str, Any]:
+        return self.certificate
+
+    def _note(self, key: str) -> list[str]:
+        """Lines of the unchecked notes. Anything but a list of text is passed over."""
+        notes = self._document.get("notes")
+        lines = notes.get(key) if isinstance(notes, dict) else None
+        return [line for line in lines if isinstance(line, str)] if isinstance(lines, list) else []
+
+    @cached_property
+    def _dynamics(self) -> Dynamics:
+        hints = self._document["support"]
+        bits = hints.get("bits") if isinstance(hints, dict) else None
+        return self.problem._dynamics(Effort(), bits if type(bits) is int else PRECISIONS[0])
+
+    def _grow(self, expanded: list[int]) -> list[Row]:
+        """The rows of one of the certificate's trees, in the checker's order."""
+        rows = self._dynamics.rows(self.problem.X.H, self.problem.X.h)
+        for i in expanded:
+            rows += self._dynamics.children(rows[i])
+        return rows
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Everything cached can be rebuilt from the certificate."""
+        cached = {
+            key for key in vars(self) if isinstance(getattr(type(self), key, None), cached_property)
+        }
+        return {key: value for key, value in vars(self).items() if key not in cached}
+
+    def __str__(self) -> str:
+        return "\n".join(self._checked.verdict.lines)
+
+    def __repr__(self) -> str:
+        claim = (
+            f"{key}={value}" for key, value in self._claim.items() if key not in ("kind", "set")
+        )
+        return f"<{type(self).__name__}: {', '.join(claim)}>"
+
+    def _repr_html_(self) -> str:
+        colour = {0: "#1a7f37", 1: "#b42318", 3: "#9a6700"}[self.exit_status]
+        lines = self._checked.verdict.lines
+        body = "<br>".join(escape(line) for line in lines if "SHA-256: " not in line[:17])
+        return f'<div class="tex2jax_ignore mathjax_ignore" style="border-left:4px solid {colour};padding:.2em .8em">{body}</div>'

@@ -1,0 +1,1 @@
+"""Polyhedra and disturbance sets."""

@@ -1,0 +1,101 @@
+"""Polyhedra whose offsets are irrational, as a round disturbance set makes them."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+from .. import rational
+from ..errors import NotDecided
+from ..lp.rows import Row
+from ..rational import Matrix
+from .disturbance import Ball, Disturbance
+from .polyhedron import Immutable, Polyhedron
+
+
+class EnclosedPolyhedron(Immutable):
+    """{x : H x <= h} with rational H and irrational h, between two rational polyhedra.
+
+    `inner` is contained in the set and `outer` contains it. What is proven of the set itself,
+    such as invariance, is not thereby proven of either.
+    """
+
+    dimension: int
+    inner: Polyhedron
+    outer: Polyhedron
+    _rows: tuple[Row, ...]
+    _W: Ball
+
+    def __init__(self, rows: Sequence[Row], dimension: int, W: Ball) -> None:
+        inner = Polyhedron._of((Row(r.a, r.low, r.low, r.base, r.unit) for r in rows), dimension)
+        outer = Polyhedron._of((Row(r.a, r.high, r.high, r.base, r.unit) for r in rows), dimension)
+        vars(self).update(dimension=dimension, inner=inner, outer=outer, _rows=tuple(rows), _W=W)
+
+    @property
+    def H(self) -> Matrix:
+        return self.inner.H
+
+    @cached_property
+    def h(self) -> tuple[Any, ...]:
+        """The offsets in closed form, as sympy expressions."""
+        import sympy
+
+        def exact(value: Any) -> Any:
+            return sympy.Rational(value.numerator, value.denominator)
+
+        W, offsets = self._W, dict[Row, Any]()
+        p, generators = exact(W.p), rational.transposed(W.generators)
+
+        def support(row: Row) -> Any:
+            a, q = row.normal(), p / (p - 1)
+            # Left unevaluated: sympy would try to factor the long numbers under each root.
+            sizes = [abs(exact(v)) for v in rational.apply(generators, a) if v]
+            total = sympy.Add(
+                *(sympy.Pow(v, q, evaluate=q.is_integer) for v in sizes), evaluate=q.is_integer
+            )
+            norm = sympy.Pow(total, 1 / q, evaluate=False) if len(sizes) > 1 else sum(sizes)
+            return exact(rational.inner(a, W.center)), norm
+
+        for row in self._rows:
+            pending = [row]
+            while (last := pending[-1]) not in offsets and last.low != last.high and last.parent:
+                pending.append(last.parent)
+            offsets.setdefault(last, (exact(last.offset()), ()))
+            for child, parent in zip(pending[-2::-1], pending[:0:-1], strict=True):
+                (constant, norms), (shift, norm) = offsets[parent], support(parent)
+                offsets[child] = constant - shift, (*norms, sympy.Mul(-1, norm, evaluate=False))
+        return tuple(sympy.Add(offsets[r][0], *offsets[r][1], evaluate=False) for r in self._rows)
+
+    def contains(self, other: Any) -> bool:
+        """Whether a point or a Polyhedron lies in the set. Raises NotDecided on a near tie."""
+        if self.inner.contains(other):
+            return True
+        if not self.outer.contains(other):
+            return False
+        raise NotDecided("the answer lies between the inner and the outer set")
+
+    __contains__ = contains
+
+    def support(self, direction: Any) -> tuple[Any, Any]:
+        """Bounds below and above max{direction·x : x in the set}."""
+        return self.inner.support(direction), self.outer.support(direction)
+
+    def to_arrays(self) -> Any:
+        """H and h rounded to doubles. The rounded set is no longer proven to be anything."""
+        return self.inner.to_arrays()
+
+    def plot(self, ax: Any = None, *, states: Any = None, at: Any = None) -> Any:
+        return self.inner.plot(ax, states=states, at=at)
+
+    def __repr__(self) -> str:
+        return f"<EnclosedPolyhedron: {len(self._rows)} rows in {self.dimension} dimensions>"
+
+
+def polyhedron_of(rows: Sequence[Row], n: int, W: Disturbance) -> Polyhedron | EnclosedPolyhedron:
+    """The set of these rows: a plain Polyhedron if every offset is rational."""
+    if isinstance(W, Ball) and any(row.low != row.high for row in rows):
+        return EnclosedPolyhedron(rows, n, W)
+    return Polyhedron._of(rows, n)
+
+
+def outer_of(polyhedron: Polyhedron | EnclosedPolyhedron) -> Polyhedron:
+    return polyhedron.outer if isinstance(polyhedron, EnclosedPolyhedron) else polyhedron

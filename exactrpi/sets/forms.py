@@ -1,0 +1,96 @@
+"""The ways in which users write a set: a table of keys, or another library's object."""
+
+from collections.abc import Mapping
+from fractions import Fraction
+from typing import Any
+
+from .. import rational
+from ..errors import InputError, check_keys, shown
+from ..rational import Matrix, Vector
+
+Bounds = tuple[Fraction | None, ...]  # None stands for no bound.
+_EQUALITIES = (("Ae", "be"), ("Aeq", "beq"), ("A_eq", "b_eq"), ("C", "d"))
+
+
+def as_table(value: Any, place: str, n: int | None) -> Mapping[str, Any]:
+    """The set as a table. An object needs H and h, or A and b with any equalities beside them."""
+    if isinstance(value, Mapping):
+        return value
+    if hasattr(value, "H") and hasattr(value, "h") and not hasattr(value, "A"):
+        return {"H": value.H, "h": value.h}
+    if not (hasattr(value, "A") and hasattr(value, "b")):
+        raise InputError(f"{place}: expected a set such as {{H, h}}, found {shown(value)}")
+    H, h = rational.entries(value.A, f"{place}.A"), rational.flat_entries(value.b, f"{place}.b")
+    table = {"H": H, "h": h}
+    for left, right in _EQUALITIES:
+        if getattr(value, left, None) is not None and len(getattr(value, left)):
+            table |= {"He": getattr(value, left), "he": getattr(value, right)}
+    if not H and "He" not in table:
+        # In `polytope` and ampyc, no rows means the empty set, not the whole space.
+        return {"H": [[0] * (n or 1)], "h": [-1]}
+    return table
+
+
+def form_of(table: Mapping[str, Any], forms: list[tuple[str, ...]], place: str) -> str:
+    """The first key of the one form that the table has."""
+    optional = ["He", "he"] if ("H", "h") in forms else []
+    check_keys(table, [key for form in forms for key in form] + optional, place)
+    keys = set(table) - (set(optional) if "H" in table else set())
+    for form in forms:
+        if keys == set(form):
+            return form[0]
+        if keys and keys < set(form):
+            missing = " and ".join(repr(key) for key in form if key not in keys)
+            raise InputError(f"{place}: {missing} is missing")
+    choices = ", or ".join("{" + ", ".join(form) + "}" for form in forms)
+    raise InputError(f"{place}: give exactly one of {choices}")
+
+
+def bounds(value: Any, place: str, n: int | None, side: int, binary: bool) -> Bounds:
+    """Upper (side 1) or lower (side -1) bounds, where that side's infinity means no bound."""
+    return tuple(
+        None if rational.infinite_sign(v) == side else rational.number(v, f"{place}[{i}]", binary)
+        for i, v in enumerate(rational.flat_entries(value, place, n))
+    )
+
+
+def box(table: Mapping[str, Any], place: str, n: int | None, binary: bool) -> tuple[Bounds, Bounds]:
+    lower = bounds(table["lower"], f"{place}.lower", n, -1, binary)
+    return lower, bounds(table["upper"], f"{place}.upper", len(lower), 1, binary)
+
+
+def box_rows(lower: Bounds, upper: Bounds) -> tuple[Matrix, Vector]:
+    """H and h of a box: the upper bounds first, then the lower ones."""
+    rows = [
+        (tuple(Fraction(sign * (i == k)) for i in range(len(lower))), sign * bound)
+        for sign, side in ((1, upper), (-1, lower))
+        for k, bound in enumerate(side)
+        if bound is not None
+    ]
+    return tuple(a for a, _ in rows), tuple(b for _, b in rows)
+
+
+def halfspaces(
+    table: Mapping[str, Any], place: str, n: int | None, binary: bool
+) -> tuple[Matrix, Vector]:
+    """H and h, without the rows whose offset is infinite. He x = he adds two rows each."""
+    H = rational.matrix(table["H"], f"{place}.H", n, binary)
+    offsets = bounds(table["h"], f"{place}.h", len(H), 1, binary)
+    rows = [(a, b) for a, b in zip(H, offsets, strict=True) if b is not None]
+    if ("He" in table) != ("he" in table):
+        raise InputError(f"{place}: 'He' and 'he' go together")
+    if "He" in table:
+        He = rational.matrix(table["He"], f"{place}.He", len(H[0]) if H else n, binary)
+        for a, b in zip(
+            He, rational.vector(table["he"], f"{place}.he", len(He), binary), strict=True
+        ):
+            rows += [(a, b), (tuple(-v for v in a), -b)]
+    return tuple(a for a, _ in rows), tuple(b for _, b in rows)
+
+
+def rows_of(value: Any, place: str, n: int | None, binary: bool) -> tuple[Matrix, Vector]:
+    """H and h of a box or of half-spaces."""
+    table = as_table(value, place, n)
+    if form_of(table, [("H", "h"), ("lower", "upper")], place) == "H":
+        return halfspaces(table, place, n, binary)
+    return box_rows(*box(table, place, n, binary))

@@ -1,0 +1,1 @@
+"""The search over the row tree, and the paper's three iterations."""

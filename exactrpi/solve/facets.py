@@ -1,0 +1,80 @@
+"""Find the facets among the kept rows, and prove that no other row is needed."""
+
+from typing import Any
+
+from ..certificate import encode
+from ..lp.region import Witness
+from ..lp.rows import Cover, Row
+from .search import Progress, Search
+
+
+def prove_facets(search: Search, progress: Progress | None = None) -> dict[str, Any] | None:
+    """The `facets` part of the proof, or None if an irrational tie leaves a row open."""
+    region, tree = search.region, search.tree
+    found = _sift(search, progress)
+    if found and region.box and any(cover.box for cover in found[1]):
+        # The search's box may rest on rows that have just gone, which would be circular.
+        box = region.prove_box(region.box.exponents)
+        if box is None:
+            for cover in found[1]:
+                region.add(cover.row)
+            region.box = None
+            return prove_facets(search, progress)
+        found = found[0], [cover._replace(box=cover.box and box) for cover in found[1]]
+    if found is None:
+        search.tie()
+        return None
+    witnesses, covers = found
+    points: dict[int, Any] = {}
+    for row, witness in witnesses.items():
+        point = witness and witness.point()
+        points[tree.number(row)] = point and encode.point(point)
+        if tree.paired:
+            points[tree.mirrored(row)] = point and encode.point(point.mirror())
+    rows = sorted(points)
+    return {"rows": rows, "points": [points[i] for i in rows], **tree.derivation(covers[::-1])}
+
+
+def _sift(
+    search: Search, progress: Progress | None
+) -> tuple[dict[Row, Witness | None], list[Cover]] | None:
+    """The facets with their witnesses, and covers for the rest.
+
+    The parent of a facet is a facet, unless the child props up a cover without slack. So the
+    rows go deepest first, and most of them need neither an LP nor a point.
+    """
+    region, tied = search.region, search.tied()
+    witnesses: dict[Row, Witness | None] = {}
+    covers: list[Cover] = []
+    heirs: dict[Row | None, list[Row]] = {}
+
+    def inherits(row: Row) -> bool:
+        return any(heir not in tied and heir.twin not in tied for heir in heirs.get(row, ()))
+
+    def test(row: Row) -> Cover | Witness | None:
+        if progress:
+            progress(search.steps, len(region.table.rows) * (1 + region.paired))
+        region.drop(row)
+        verdict = region.settle(row)
+        if not isinstance(verdict, Cover):
+            region.add(row)
+        return verdict
+
+    for row in reversed(search.kept):
+        witness = None
+        if not inherits(row):
+            if (verdict := test(row)) is None:
+                return None
+            if isinstance(verdict, Cover):
+                covers.append(verdict)
+                tied.update(verdict.premises if verdict.tied else ())
+                continue
+            witness = verdict
+        witnesses[row] = witness
+        heirs.setdefault(row.parent, []).append(row)
+    for row, witness in witnesses.items():  # A later tie can take an inheritance away.
+        if witness is None and not inherits(row):
+            if not isinstance(verdict := test(row), Witness):
+                return None
+            witnesses[row] = verdict
+    return witnesses, covers
