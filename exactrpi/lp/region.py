@@ -152,7 +152,7 @@ class Region:
         return 1 << max(0, self.table.frame.cut(row).shift + CUT_BITS)
 
     def inside(self) -> Point | None:
-        """A point of the region, or None if irrational offsets leave it open. May raise Infeasible."""
+        """A point of the region, or None after an irrational tie. May raise Infeasible."""
         if all(row.low >= 0 for row in self.table.rows):
             return Point(1, [0] * self.n)
         start: list[Row] = []

@@ -141,8 +141,8 @@ def scaled(W: Disturbance, factor: Fraction) -> Disturbance:
 def vertices(W: Disturbance) -> Matrix:
     """Points whose convex hull is W. Their number can be exponential in the dimension."""
     match W:
-        case Hull(points):
-            return points
+        case Hull(listed):
+            return listed
         case Halfspaces(H, h):
             lines = [[*a, b] for a, b in zip(H, h, strict=True)]
             return tuple(cddlib.generators(lines, len(H[0]), Effort())[0])
