@@ -25,6 +25,7 @@ NUMBER = re.compile(r"(-?[0-9]+(?:\.[0-9]+)?(?:e(-?[0-9]{1,9}))?)(?:/([1-9][0-9]
 CUT_BITS = 60
 
 Ints = Sequence[int]
+Support = Callable[[Ints], tuple[Fraction, Fraction]]
 
 
 class Rejected(Exception):
@@ -251,7 +252,7 @@ class System(Reader):
         scaled = ([self.grain * v for v in self.primitive(line)] for line in lines)
         return [Row(a, b, b) for *a, b in scaled]
 
-    def read_support(self, W: Any, hints: Any) -> Callable[[Ints], tuple[Fraction, Fraction]]:
+    def read_support(self, W: Any, hints: Any) -> Support:
         """The function that bounds h_W(a) = max{a.w : w in W} from below and above."""
         if set(W) == {"H", "h"}:
             return self.read_maximisers(self.rows(self.halfspaces(W)), hints["maximisers"])
@@ -259,7 +260,7 @@ class System(Reader):
         if set(W) == {"center", "generators", "p"}:
             generators = listed(W["generators"], self.n)
             columns = self.table(generators, len(listed(generators[0])))
-            lines = self.table([W["center"]], self.n) + [*map(list, zip(*columns, strict=True))]
+            lines = [*self.table([W["center"]], self.n), *map(list, zip(*columns, strict=True))]
             p = None if W["p"] == "inf" else self.number(W["p"])
             require(p is None or p >= 1, "support", "p is {}", p)
         elif set(W) == {"lower", "upper"}:
@@ -295,7 +296,7 @@ class System(Reader):
 
         return support
 
-    def read_maximisers(self, W: list[Row], entries: Any) -> Any:
+    def read_maximisers(self, W: list[Row], entries: Any) -> Support:
         """A point of W maximises every nonnegative combination of the rows tight at it."""
         best: dict[tuple[int, ...], Point] = {}
         self.points([entry["point"] for entry in listed(entries)], W)
@@ -713,7 +714,7 @@ def check_quadratic(system: System, rate: Fraction, entry: Any) -> tuple[list[li
     require(eliminate(system, P)[1], "contraction", "P is not positive definite")
     u, v = (rate.numerator * system.denominator) ** 2, rate.denominator**2
     for j, columns in enumerate(system.columns):
-        system.spend(2 * system.n**3, size(sum(P, [])), 2 * size(v for c in columns for v in c))
+        system.spend(2 * system.n**3, size(map(max, P)), 2 * size(v for c in columns for v in c))
         image = times(times(columns, P), list(zip(*columns, strict=True)))
         require(dominates(system, u, P, v, image), "contraction", "matrix {} is too large", j)
         system.met["contraction"] += 1
@@ -847,29 +848,42 @@ def fingerprint(reader: Reader, form: Any) -> str:
     return hashlib.sha256(text.encode()).hexdigest()
 
 
+STATEMENTS = {
+    "determined": "Proven: M = X_{steps}. It is nonempty, inside X, invariant and maximal.",
+    "empty": "Proven: M is EMPTY, because X_{steps} is. No state is safe forever.",
+    "undetermined": "NOT DECIDED. Proven only: M lies inside X_{steps}, an outer bound. "
+    "Nothing is proven about its invariance: do not use it as a safe set.",
+    "index": "Proven: the determination index is exactly {index}.",
+    "facets": "Proven: M has {facets} facets, none of them redundant.",
+    "binary": "Proven: the set is nonempty, inside X and invariant, both as written "
+    "and with its numbers rounded to binary precisions of {binary} bits.",
+    "close": "Proven: the set is within {close} of M, relative to M's widths. "
+    "Close does not mean invariant.",
+    "rate_lower": "Proven: the joint spectral radius is at least {rate_lower}.",
+    "rate_upper": "Proven: the joint spectral radius is at most {rate_upper}.",
+}
+QUESTIONS = {
+    "admissible": "Is the set inside X?",
+    "invariant": "Is the set invariant?",
+    "maximal": "Is the set equal to M?",
+    "stable": "Is the family uniformly exponentially stable?",
+    "nonempty": "Is {} nonempty?",
+    "origin": "Is the origin in M?",
+    "finitely_determined": "Is M finitely determined?",
+}
+
+
 def statements(claim: Any) -> list[str]:
     """The claim in plain words. M is the maximal robust positively invariant set."""
-    if claim["kind"] == "mrpi":
-        k, least, count = claim["steps"], claim["index"] is not None, claim["facets"]
-        if claim["status"] == "undetermined":
-            return [f"NOT DECIDED. Proven only: M lies inside X_{k}, an outer bound.",
-                    "Nothing is proven about its invariance. Do not use it as a safe set."]  # fmt: skip
-        if claim["status"] == "empty":
-            return [f"Proven: M is EMPTY. X_{k} is {'the first' if least else 'an'} empty iterate."]
-        return [f"Proven: M = X_{k}. It is nonempty, inside X, invariant and maximal.",
-                f"The determination index is {'exactly' if least else 'at most'} {k}.",
-                "Irredundance is not proven." if count is None else f"M has {count} facets, none redundant."]  # fmt: skip
-    if claim["kind"] == "rounded":
-        binary = "".join(f", and rounded to {bits}-bit binary" for bits in claim["binary"])
-        return [f"Proven: the set is nonempty, inside X and invariant as written{binary}."]
-    words = {"admissible": "the set is inside X", "invariant": "the set is invariant", "maximal": "the set equals M",
-             "nonempty": f"{'the set' if 'set' in claim else 'M'} is nonempty", "origin": "the origin is in M",
-             "stable": "the family is uniformly exponentially stable", "finitely_determined": "M is finitely determined"}  # fmt: skip
-    answers = {True: "proven yes", False: "proven NO", None: "not decided"}
-    bounds = {"rate_lower": "the joint spectral radius is at least {}.", "rate_upper": "the joint spectral radius is at most {}.",
-              "close": "the set is within {} of M, relative to M's widths. Close does not mean invariant."}  # fmt: skip
-    return [f"Whether {words[key]}: {answers[claim[key]]}." for key in words if key in claim] + [
-        "Proven: " + bounds[key].format(claim[key]) for key in bounds if claim.get(key)
+    answers = {True: " Proven yes.", False: " Proven NO.", None: " Not decided."}
+    subject = "the set" if "set" in claim else "M"
+    lines = [
+        q.format(subject) + answers[claim[key]] for key, q in QUESTIONS.items() if key in claim
+    ]
+    return lines + [
+        text.format_map(claim)
+        for key, text in STATEMENTS.items()
+        if key == claim.get("status") or claim.get(key) is not None
     ]
 
 

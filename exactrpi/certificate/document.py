@@ -133,5 +133,8 @@ class Certified(Immutable):
     def _repr_html_(self) -> str:
         colour = {0: "#1a7f37", 1: "#b42318", 3: "#9a6700"}[self.exit_status]
         lines = self._checked.verdict.lines
-        body = "<br>".join(escape(line) for line in lines if "SHA-256: " not in line[:17])
-        return f'<div class="tex2jax_ignore mathjax_ignore" style="border-left:4px solid {colour};padding:.2em .8em">{body}</div>'
+        body = "<br>".join(
+            escape(line) for line in lines if not line.startswith(("Problem SHA", "Set SHA"))
+        )
+        style = f"border-left:4px solid {colour};padding:.2em .8em"
+        return f'<div class="tex2jax_ignore mathjax_ignore" style="{style}">{body}</div>'

@@ -45,7 +45,7 @@ def box(value: Box, number: Numbering) -> dict[str, Any]:
 def derivation(
     covers: Sequence[Cover], number: Numbering, mirrored: Numbering | None = None
 ) -> dict[str, Any]:
-    """The covers in this order, each followed by its mirror image if there is a numbering for it."""
+    """The covers in this order, each followed by its mirror image if those are numbered."""
     boxes: dict[Box, int] = {}
     entries = []
     for cover in covers:

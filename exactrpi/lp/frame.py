@@ -36,14 +36,15 @@ class Frame:
         self._padded = (*exponents, 0, 0)
 
     @classmethod
-    def guess(cls, rows: Sequence[Row], n: int) -> "Frame":
+    def guess(cls, rows: Sequence[Row], n: int, paired: bool) -> "Frame":
         """Units from where the rows cross the axes: on each side, the nearest crossing."""
         sides: list[list[int | None]] = [[None, None, None] for _ in range(n)]
         for row in rows:
             length = row.low.bit_length()
             for v, side in zip(row.a, sides, strict=True):
                 if v and length:
-                    crossing, place = length - v.bit_length(), (v > 0) if row.low > 0 else 2
+                    crossing = length - v.bit_length()
+                    place = (paired or v > 0) if row.low > 0 else 2
                     if (old := side[place]) is None or crossing < old:
                         side[place] = crossing
         found = [max((e for e in side if e is not None), default=None) for side in sides]

@@ -16,6 +16,7 @@ from .rows import Box, Cover, Infeasible, Point, Row, dot
 from .table import FloatTable
 
 _FAR = 2.0**24  # An extent beyond this many guessed units counts as unbounded.
+_STALE_BITS = 26
 
 
 class Witness(NamedTuple):
@@ -41,7 +42,7 @@ class Region:
     def __init__(self, rows: Iterable[Row], n: int, effort: Effort, paired: bool = False) -> None:
         rows = list(rows)
         self.n, self.effort, self.paired = n, effort, paired
-        self.table = FloatTable(Frame.guess(rows, n), paired, effort)
+        self.table = FloatTable(Frame.guess(rows, n, paired), paired, effort)
         self.box: Box | None = None
         self.float_failures = 0
         self._basis: Sequence[Row] = ()  # Where cddlib starts when floats give no lead.
@@ -100,7 +101,19 @@ class Region:
                 verdict = self._settle_on_basis(row, premises)
             if verdict is not None:
                 return verdict
+            if self._shrink_units(row):
+                return self.settle(row)
         return self._settle_by_simplex(row, premises)
+
+    def _shrink_units(self, row: Row) -> bool:
+        """Leave units that have proved far too large, as a loose or a noisy bound gives."""
+        old = self.table.frame.exponents
+        new = Frame.guess([*self.table.rows, row], self.n, self.paired).exponents
+        if all(before - now <= _STALE_BITS for before, now in zip(old, new, strict=True)):
+            return False
+        self.table.reframe(Frame(new))
+        self.box = None
+        return True
 
     def _settle_in_floats(self, row: Row) -> tuple[Cover | Witness | None, Sequence[Row]]:
         frame = self.table.frame
@@ -198,9 +211,9 @@ class Region:
         The box stays valid while rows are added, and while rows that follow from others go.
         """
         if self.effort.exact_only:
-            self.table.reframe(Frame.guess(self.table.rows, self.n))
+            self.table.reframe(Frame.guess(self.table.rows, self.n, self.paired))
             return
-        former, guess = self.table.frame, Frame.guess(self.table.rows, self.n)
+        former, guess = self.table.frame, Frame.guess(self.table.rows, self.n, self.paired)
         if guess.exponents != former.exponents:
             self.table.reframe(guess)
         exponents, axes = list(guess.exponents), np.eye(self.n)

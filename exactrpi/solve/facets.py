@@ -11,20 +11,19 @@ from .search import Progress, Search
 def prove_facets(search: Search, progress: Progress | None = None) -> dict[str, Any] | None:
     """The `facets` part of the proof, or None if an irrational tie leaves a row open."""
     region, tree = search.region, search.tree
-    found = _sift(search, progress)
-    if found and region.box and any(cover.box for cover in found[1]):
-        # The search's box may rest on rows that have just gone, which would be circular.
-        box = region.prove_box(region.box.exponents)
-        if box is None:
-            for cover in found[1]:
-                region.add(cover.row)
-            region.box = None
-            return prove_facets(search, progress)
-        found = found[0], [cover._replace(box=cover.box and box) for cover in found[1]]
-    if found is None:
+    if (found := _sift(search, progress)) is None:
         search.tie()
         return None
     witnesses, covers = found
+    # The search's box may rest on rows that have just gone, which would be circular.
+    if used := next((cover.box for cover in covers if cover.box), None):
+        box = region.prove_box(used.exponents)
+        if box is None:
+            for cover in covers:
+                region.add(cover.row)
+            region.box = None
+            return prove_facets(search, progress)
+        covers = [cover._replace(box=cover.box and box) for cover in covers]
     points: dict[int, Any] = {}
     for row, witness in witnesses.items():
         point = witness and witness.point()

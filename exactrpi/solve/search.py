@@ -42,7 +42,7 @@ class Search:
         self.tree = encode.Tree(roots, paired)
         self.region = Region(self.kept, dynamics.n, effort, paired)
         self._frontier = list(self.kept)
-        self._next_fit, self._failures_at_fit = 0, -1
+        self._next_fit, self._failures_at_fit, self._had_box = 0, -1, False
         self._root_bits = max((row.bits() for row in roots), default=0)
         self._held = self._work = 0
 
@@ -82,8 +82,10 @@ class Search:
     def _fit_units(self) -> None:
         """Seek a box while there is none, and a tighter one while floats fail, ever more rarely."""
         wanted = self.region.box is None or self.region.float_failures > self._failures_at_fit
-        if wanted and self.steps >= self._next_fit:
+        lost = self._had_box and self.region.box is None
+        if lost or (wanted and self.steps >= self._next_fit):
             self.region.enclose()
+            self._had_box = self.region.box is not None
             self._failures_at_fit = self.region.float_failures
             self._next_fit = self.steps + 1 + max(0, self.steps - self.dynamics.n) // 2
 
