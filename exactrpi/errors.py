@@ -1,6 +1,7 @@
 """The errors that exactrpi raises, and the checks on input that several layers share."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Iterator
+from contextlib import contextmanager
 
 
 class InputError(ValueError):
@@ -31,6 +32,15 @@ def shown(value: object) -> str:
 def printable(text: str) -> str:
     """A user's text for a terminal or a label, with control characters spelt out."""
     return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
+
+
+@contextmanager
+def within(place: str) -> Iterator[None]:
+    """Put a place, such as a file's name, before the message of any InputError."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{printable(place)}: {error}") from None
 
 
 def check_keys(keys: Iterable[object], known: Collection[str], place: str) -> None:

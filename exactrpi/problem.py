@@ -1,13 +1,13 @@
 """The validated problem: x⁺ = A x + w with x in X."""
 
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, Self
 
 from . import rational
 from .checker import MAX_DIGITS, Reader, Rejected, fingerprint
 from .errors import InputError, printable, shown
 from .lp.effort import Effort
-from .rational import Matrix, texts
+from .rational import Matrix, Vector, texts
 from .sets import disturbance, forms
 from .sets.disturbance import Disturbance
 from .sets.dynamics import Dynamics
@@ -69,14 +69,13 @@ class Problem(Immutable):
         if len(H) > MAX_CONSTRAINTS:
             raise InputError(f"X: has {len(H)} rows; the limit is {MAX_CONSTRAINTS}")
         form: dict[str, Any] = {} if name is None else {"name": _label(name, "name")}
-        for key, labels, count in (
+        for key, given, count in (
             ("states", states, n),
             ("units", units, n),
             ("constraints", constraints, len(H)),
         ):
-            if labels is not None:
-                items = rational.flat_entries(labels, key, count)
-                form[key] = [_label(item, f"{key}[{i}]") for i, item in enumerate(items)]
+            if given is not None:
+                form[key] = labels(given, key, count)
         form |= {"A": texts(matrices), "X": _form_of_X(table, H, h, n, binary)}
         checked = disturbance.read(W, n, binary=binary)
         if W is not None:
@@ -92,7 +91,7 @@ class Problem(Immutable):
             _form=form,
             _reading=("Doubles were read as the exact values of their bits.",) if binary else (),
         )
-        rows = (self._row_name(i) for i in range(len(H)))
+        rows = row_names(H, h, self.states, self.units, "constraint")
         vars(self)["constraints"] = tuple(form.get("constraints", rows))
 
     @property
@@ -110,14 +109,10 @@ class Problem(Immutable):
                 f"the problem is beyond the limits ({MAX_DIGITS} digits): {error}"
             ) from None
 
-    def _row_name(self, i: int) -> str:
-        """A bound on one state is named by what it says, and another row by its number."""
-        used = [(k, v) for k, v in enumerate(self.X.H[i]) if v]
-        if len(used) != 1:
-            return f"constraint {i + 1}"
-        ((k, v),) = used
-        bound = rational.brief(rational.fraction(self.X.h[i], v))
-        return f"{self.states[k]} {'<=' if v > 0 else '>='} {bound} {self.units[k]}".rstrip()
+    def _noting(self, sentences: Iterable[str]) -> Self:
+        """Add to `_reading`. Only for the code that has just built this problem."""
+        vars(self)["_reading"] = (*self._reading, *sentences)
+        return self
 
     def _dynamics(self, effort: Effort, bits: int = PRECISIONS[0]) -> Dynamics:
         return Dynamics(self.A, Support(self.W, effort, bits))
@@ -139,11 +134,33 @@ class Problem(Immutable):
         return f"<Problem '{printable(self.name or 'unnamed')}': {sizes}>"
 
 
+def row_names(
+    H: Matrix, h: Vector, names: Sequence[str], units: Sequence[str], kind: str
+) -> list[str]:
+    """A bound on one variable is named by what it says, and another row by its number."""
+    result = []
+    for i, (a, b) in enumerate(zip(H, h, strict=True)):
+        match [(k, v) for k, v in enumerate(a) if v]:
+            case [(k, v)]:
+                bound = rational.brief(rational.fraction(b, v))
+                result.append(f"{names[k]} {'<=' if v > 0 else '>='} {bound} {units[k]}".rstrip())
+            case _:
+                result.append(f"{kind} {i + 1}")
+    return result
+
+
+def labels(value: Any, place: str, count: int) -> list[str]:
+    items = rational.flat_entries(value, place, count)
+    return [_label(item, f"{place}[{i}]") for i, item in enumerate(items)]
+
+
 def _label(value: Any, place: str) -> str:
     if not isinstance(value, str):
         raise InputError(f"{place}: expected text, found {shown(value)}")
     if len(value) > MAX_LABEL:
         raise InputError(f"{place}: may have at most {MAX_LABEL} characters")
+    if any("\ud800" <= c <= "\udfff" for c in value):  # No file or terminal could take it.
+        raise InputError(f"{place}: {shown(value)} is not valid Unicode")
     return str(value)
 
 

@@ -20,6 +20,8 @@ Ratio: TypeAlias = Any  # gmpy2.mpq
 Vector: TypeAlias = tuple[Fraction, ...]
 Matrix: TypeAlias = tuple[Vector, ...]
 
+MAX_ENTRIES = 2_000_000  # In one file, one array or one expanded model.
+
 _DECIMAL = re.compile(r"([-+]?)(?=\.?[0-9])([0-9]*)(?:\.([0-9]*))?(?:[eE]([-+]?[0-9]+))?")
 _QUOTIENT = re.compile(r"([-+]?[0-9]+) */ *([0-9]+)")
 _INFINITIES = {"inf": 1, "+inf": 1, "infinity": 1, "+infinity": 1, "oo": 1, "∞": 1}
@@ -70,6 +72,17 @@ def _from_text(text: str, place: str) -> Fraction:
     raise InputError(f"{place}: {shown(text)} is not a number; {hint}")
 
 
+def _from_sympy_float(value: Any, place: str, binary: bool) -> Fraction:
+    """A sympy Float may have more digits, or a wider range, than a double."""
+    sign, mantissa, exponent, _ = value._mpf_
+    if abs(exponent) > 4 * MAX_EXPONENT:
+        raise InputError(f"{place}: the exponent is beyond ±{MAX_EXPONENT}")
+    if binary:
+        return fraction((-1) ** sign * int(mantissa) * mpq(2) ** exponent)
+    is_double = value._prec == 53 and abs(exponent) < 960
+    return _from_text(repr(float(value)) if is_double else str(value), place)
+
+
 def number(value: Any, place: str, binary: bool = False) -> Fraction:
     """The exact value of a user's number.
 
@@ -79,11 +92,12 @@ def number(value: Any, place: str, binary: bool = False) -> Fraction:
     if isinstance(value, np.ndarray) and value.ndim == 0:
         value = value[()]
     if getattr(value, "is_Float", False):
-        value = float(value)
+        return _from_sympy_float(value, place, binary)
     if isinstance(value, float | np.floating):
         if binary and np.isfinite(value):
             return fraction(*value.as_integer_ratio())
-        return _from_text(str(value), place)
+        # Unlike str, this does not follow NumPy's print options, which can drop digits.
+        return _from_text(np.format_float_scientific(value, unique=True), place)
     if isinstance(value, str | Decimal):
         return _from_text(str(value), place)
     if isinstance(value, numbers.Rational) and not isinstance(value, bool | np.timedelta64):
@@ -91,12 +105,14 @@ def number(value: Any, place: str, binary: bool = False) -> Fraction:
         if top.bit_length() + bottom.bit_length() > MAX_DIGITS * 10 // 3:
             raise InputError(f"{place}: a number may have at most {MAX_DIGITS} digits")
         return fraction(top, bottom)
+    if value is None:  # MATLAB's jsonencode and JavaScript write an infinity as null.
+        raise InputError(f'{place}: has no value; for no bound, write "inf" or "-inf"')
     raise InputError(f"{place}: expected a rational number, found {shown(value)}")
 
 
 def infinite_sign(value: Any) -> int:
     """1 or -1 for an infinity in any of its spellings, and 0 for anything else."""
-    if isinstance(value, numbers.Rational) or is_sequence(value):
+    if isinstance(value, numbers.Rational | dict) or is_sequence(value):
         return 0
     return _INFINITIES.get(str(value).strip().replace("−", "-").lower(), 0)
 
@@ -105,10 +121,23 @@ def is_sequence(value: Any) -> bool:
     return isinstance(value, list | tuple) or len(getattr(value, "shape", ())) > 0
 
 
+def cells(shape: Iterable[int]) -> int:
+    """The size of an array. An empty axis counts as 1, because the other axes still cost."""
+    return math.prod(max(int(length), 1) for length in shape)
+
+
+def check_count(count: int, place: str) -> None:
+    if count > MAX_ENTRIES:
+        raise InputError(f"{place}: has more than {MAX_ENTRIES} entries, which is the limit")
+
+
 def entries(value: Any, place: str) -> list[Any]:
     """The items along the first axis of a list, a NumPy array, a sparse or a sympy matrix."""
     if not is_sequence(value):
         raise InputError(f"{place}: expected a list, found {shown(value)}")
+    if isinstance(value, list | tuple):
+        return list(value)
+    check_count(cells(value.shape), place or "an array")
     if hasattr(value, "toarray"):
         value = value.toarray()
     if np.ma.isMaskedArray(value) and np.ma.getmaskarray(value).any():
@@ -197,7 +226,7 @@ def text(value: Fraction | int) -> str:
     top, bottom = mpz(value.numerator), mpz(value.denominator)
     rest, twos = gmpy2.remove(bottom, 2)
     rest, fives = gmpy2.remove(rest, 5)
-    places = max(twos, fives)
+    places = int(max(twos, fives))
     if rest != 1 or places > MAX_DIGITS // 2:
         return f"{top.digits()}/{bottom.digits()}"
     sign, digits = "-" * (top < 0), str((abs(top) * mpz(10) ** places // bottom).digits())

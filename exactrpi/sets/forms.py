@@ -10,12 +10,31 @@ from ..rational import Matrix, Vector
 
 Bounds = tuple[Fraction | None, ...]  # None stands for no bound.
 _EQUALITIES = (("Ae", "be"), ("Aeq", "beq"), ("A_eq", "b_eq"), ("C", "d"))
+_SYNONYMS = {("A", "b"): ("H", "h"), ("V",): ("vertices",), ("lb", "ub"): ("lower", "upper")}
+_SYNONYMS |= dict.fromkeys(_EQUALITIES[:3], ("He", "he"))
+
+
+def _renamed(table: Mapping[str, Any], place: str) -> Mapping[str, Any]:
+    """The table with other tools' keys replaced by ours."""
+    result = dict(table)
+    for theirs, ours in _SYNONYMS.items():
+        if all(key in result for key in theirs):
+            if any(key in result for key in ours):
+                raise InputError(f"{place}: give {'/'.join(ours)} or {'/'.join(theirs)}, not both")
+            result |= {new: result.pop(old) for old, new in zip(theirs, ours, strict=True)}
+    if "A" in table and "b" in table:
+        if not any(rational.entries(result.get(key, []), f"{place}.{key}") for key in ("H", "He")):
+            raise InputError(
+                f"{place}: A has no rows, which some tools use for the empty set and others for "
+                "the whole space; write H and h, where no rows means the whole space"
+            )
+    return result
 
 
 def as_table(value: Any, place: str, n: int | None) -> Mapping[str, Any]:
     """The set as a table. An object needs H and h, or A and b with any equalities beside them."""
     if isinstance(value, Mapping):
-        return value
+        return _renamed(value, place)
     if hasattr(value, "H") and hasattr(value, "h") and not hasattr(value, "A"):
         return {"H": value.H, "h": value.h}
     if not (hasattr(value, "A") and hasattr(value, "b")):
@@ -26,6 +45,9 @@ def as_table(value: Any, place: str, n: int | None) -> Mapping[str, Any]:
         if getattr(value, left, None) is not None and len(getattr(value, left)):
             table |= {"He": getattr(value, left), "he": getattr(value, right)}
     if not H and "He" not in table:
+        points = getattr(value, "vertices", None)
+        if rational.is_sequence(points) and rational.entries(points, f"{place}.vertices"):
+            return {"vertices": points}  # ampyc keeps a flat set by its vertices alone.
         # In `polytope` and ampyc, no rows means the empty set, not the whole space.
         return {"H": [[0] * (n or 1)], "h": [-1]}
     return table
@@ -91,6 +113,11 @@ def halfspaces(
 def rows_of(value: Any, place: str, n: int | None, binary: bool) -> tuple[Matrix, Vector]:
     """H and h of a box or of half-spaces."""
     table = as_table(value, place, n)
+    if "vertices" in table:
+        raise InputError(
+            f"{place}: give {{H, h}} or {{lower, upper}}, not vertices; in Python, "
+            "Polyhedron.from_vertices converts them"
+        )
     if form_of(table, [("H", "h"), ("lower", "upper")], place) == "H":
         return halfspaces(table, place, n, binary)
     return box_rows(*box(table, place, n, binary))

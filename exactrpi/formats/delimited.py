@@ -1,0 +1,168 @@
+"""Sets as CSV: one half-space [H, h] or one vertex a line."""
+
+import csv
+import re
+from collections.abc import Sequence
+from typing import Any
+
+from .. import rational
+from ..errors import InputError, shown
+from .text import check_exponents, comment_lines, decode
+
+_Line = tuple[int, list[str]]  # A line's number in the file, and its cells.
+
+# What may be a number, even a broken one. A line that has such a cell is never taken as a title.
+_NUMERIC = re.compile(
+    r"[-+−–—(=']*\s*(?:[.,]?\d[-+−\d.,/eEdD\s%)]*|nan|inf|infinity|∞)|#(?:N/A|\S+[!?])", re.I
+)
+_COMMENT = re.compile(r"#(?!N/A|[A-Z/0]+[!?]|#*[,;\t])|%|//")  # But not a spreadsheet's #REF!.
+_GROUPED = re.compile(r"[-+−]?[1-9][0-9]{0,2}[.,][0-9]{3}")
+_OFFSETS = {"h", "b", "rhs", "offset"}
+_COUNTERS = {"", "#", "index", "id", "row", "no", "no.", "nr", "vertex", "facet", "unnamed: 0"}
+_ASK = "add the header H1,H2,...,h for half-spaces or x1,x2,... for vertices"
+
+
+def parse(data: bytes, dimension: int | None) -> dict[str, Any]:
+    text = decode(data, labels_matter=False)
+    rational.check_count(sum(map(text.count, ",;|\t\n")), "the file")
+    check_exponents([text])
+    lines = [(i, line) for i, line in enumerate(text.split("\n"), 1) if line.strip()]
+    plain = [line for _, line in lines if not _COMMENT.match(line.lstrip())]
+    last = next((line for line in reversed(plain) if re.search(r"\d", line)), "")
+    delimiter = next((mark for mark in ";\t|," if mark in last.strip()), " ")
+    if delimiter == " ":
+        rational.check_count(len(text.split(maxsplit=rational.MAX_ENTRIES)), "the file")
+    titles, rows = _split(lines, delimiter)
+    kind = _stated_kind(titles, len(rows[0][1])) or _kind_by_width(titles, rows, dimension)
+    values = _numbers(rows, delimiter, kind)
+    if kind == "vertices":
+        return {"vertices": values}
+    return {"H": [line[:-1] for line in values], "h": [line[-1] for line in values]}
+
+
+def _cells(line: str, delimiter: str, number: int) -> list[str]:
+    if '"' not in line:  # The csv module limits the length of a cell, and exact numbers are long.
+        cells = line.split(None if delimiter == " " else delimiter)
+    else:
+        try:
+            cells = next(csv.reader([line.strip(" ")], delimiter=delimiter, skipinitialspace=True))
+        except csv.Error as error:
+            raise InputError(f"line {number}: {error}") from None
+    cells = [cell.strip() for cell in cells]
+    while cells and not cells[-1]:
+        cells.pop()
+    return cells
+
+
+def _split(lines: list[tuple[int, str]], delimiter: str) -> tuple[list[_Line], list[_Line]]:
+    """The titles and headers above the numbers, and the lines of numbers."""
+    titles: list[_Line] = []
+    commented: list[_Line] = []
+    rows: list[_Line] = []
+    for number, line in lines:
+        if _COMMENT.match(line.lstrip()):
+            if not rows and '"' not in line:  # numpy.savetxt writes its header as a comment.
+                cells = _cells(line.lstrip("#%/ "), delimiter, number)
+                short = cells and all(re.fullmatch(r"[A-Za-z]_?\d*", cell) for cell in cells)
+                commented = [(number, cells)] if short else []
+        elif cells := _cells(line, delimiter, number):
+            is_data = rows or any(map(_NUMERIC.fullmatch, cells))
+            (rows if is_data else titles).append((number, cells))
+    if not rows:
+        raise InputError("has no line of numbers")
+    # A table need not start in the sheet's first column.
+    margin = min(next(k for k, cell in enumerate(cells) if cell) for _, cells in rows)
+    rows = [(number, cells[margin:]) for number, cells in rows]
+    titles = [(n, cells if any(cells[:margin]) else cells[margin:]) for n, cells in titles]
+    titles += commented
+    first, width = rows[0][0], len(rows[0][1])
+    for number, cells in rows:
+        if len(cells) != width:
+            raise InputError(f"line {number}: has {len(cells)} cells, but line {first} has {width}")
+    return titles, rows
+
+
+def _stated_kind(titles: list[_Line], width: int) -> str | None:
+    """What a header says that the lines are, if any does."""
+    for number, cells in titles:
+        names = [re.sub(r"\s*[\[(][^\d\[(]*[\])]$", "", cell[:100]).lower() for cell in cells]
+        if len(names) == width > 1 and names[0] in _COUNTERS:
+            raise InputError(f"line {number}: the first column counts the lines; remove it")
+        if len(names) > 1 and names[-1] in _OFFSETS:
+            kind, axes = "H", names[:-1]
+        elif all(re.fullmatch(r"[xv]_?\d+|[xyz]", name) for name in names):
+            kind, axes = "vertices", names
+        elif len(names) > 1 and (names[0] in _OFFSETS or _is_offset_among_normals(names)):
+            raise InputError(f"line {number}: the column of offsets must be the last")
+        else:
+            continue
+        if len(names) != width:
+            raise InputError(f"line {number}: names {len(names)} columns, but there are {width}")
+        order = [int(match[1]) for name in axes if (match := re.fullmatch(r"\w_?(\d+)", name))]
+        if len(order) == len(axes) and len({name[0] for name in axes}) == 1:
+            if order != list(range(order[0], order[0] + len(order))):
+                raise InputError(f"line {number}: the columns are out of order, or one is missing")
+        return kind
+    return None
+
+
+def _is_offset_among_normals(names: list[str]) -> bool:
+    return all(name in _OFFSETS or re.fullmatch(r"[ha]_?\d+", name) for name in names) and any(
+        name in _OFFSETS for name in names
+    )
+
+
+def _kind_by_width(titles: list[_Line], rows: list[_Line], dimension: int | None) -> str:
+    number, first = rows[0]
+    width = len(first)
+    if dimension is None:
+        raise InputError(f"its lines may be half-spaces or vertices; {_ASK}")
+    if width not in (dimension, dimension + 1):
+        raise InputError(
+            f"has {width} columns, expected {dimension + 1} for half-spaces [H, h] "
+            f"or {dimension} for vertices"
+        )
+    if not any(len(cells) == width for _, cells in titles):
+        if width > 1 and first == [str(k) for k in range(width)]:
+            raise InputError(f"line {number}: may be data or pandas' column numbers; {_ASK}")
+        if dimension == 1 and width == 2 and all(cells[1].isdigit() for _, cells in rows):
+            if all(cells[0].lstrip("-−").isdigit() for _, cells in rows):
+                raise InputError(f"its lines may be single numbers with decimal commas; {_ASK}")
+    return "vertices" if width == dimension else "H"
+
+
+def _numbers(rows: list[_Line], delimiter: str, kind: str) -> list[list[Any]]:
+    """The exact values. A mark is decimal only if it cannot be a thousands separator."""
+    marked = {
+        mark: [(number, cell) for number, cells in rows for cell in cells if mark in cell]
+        for mark in ",."
+    }
+    if marked[","] and marked["."]:
+        number, cell = marked[","][0]
+        raise InputError(f"line {number}: {shown(cell)} has a comma, but the file also has points")
+    doubtful = marked[","] or (marked["."] if delimiter == ";" else [])
+    if doubtful and all(_GROUPED.fullmatch(cell) for _, cell in doubtful):
+        number, cell = doubtful[0]
+        raise InputError(
+            f"line {number}: {shown(cell)} may have a decimal mark or a thousands separator; "
+            "add a 0 to a decimal, or remove the separator"
+        )
+    return [
+        [
+            cell
+            if kind == "H" and k == len(cells) and rational.infinite_sign(cell) > 0
+            else rational.number(cell.replace(",", "."), f"line {number}, column {k}")
+            for k, cell in enumerate(cells, 1)
+        ]
+        for number, cells in rows
+    ]
+
+
+def encode(lines: Sequence[Sequence[str]], note: str) -> str:
+    # A spreadsheet splits a comment into cells too, and would run one that starts as a formula.
+    comments = [
+        "# " + re.sub(r"(^|[,;] *)(?=[-+=@])", r"\1'", line.replace('"', "'"))
+        for line in comment_lines(note)
+    ]
+    header = [f"H{k}" for k in range(1, len(lines[0]))] + ["h"]
+    return "\n".join([*comments, *map(",".join, [header, *lines])]) + "\n"

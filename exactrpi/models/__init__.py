@@ -1,0 +1,1 @@
+"""Models as engineers have them, reduced exactly to a Problem."""
