@@ -233,13 +233,17 @@ def norm(z: Ints, q: Fraction, bits: int) -> tuple[int, int]:
 class System(Reader):
     """x+ = A x + w with x in X. Matrices are held as integer columns over one denominator."""
 
-    def __init__(self, problem: Any, hints: Any) -> None:
+    def __init__(self, problem: Any, hints: Any, rate: Fraction | None = None) -> None:
         known = {"name", "states", "units", "constraints", "A", "X", "W"}
         require(set(problem) <= known, "format", "the problem has the keys {}", sorted(problem))
         super().__init__(n := len(listed(listed(problem["A"])[0])))
         self.s = len(problem["A"])
         require(0 < n <= MAX_STATES and self.s <= MAX_MATRICES, "limits", "size of A")
         lines = self.table([line for matrix in problem["A"] for line in listed(matrix, n)], n)
+        if rate:  # The family A / rate, for a contractive polytope.
+            length = size(rate.as_integer_ratio())
+            self.spend(len(lines) * n, length, length, held=len(lines) * n * length)
+            lines = [[v / rate for v in line] for line in lines]
         whole, self.denominator = self.whole(lines)
         self.columns = [list(zip(*whole[j * n : j * n + n], strict=True)) for j in range(self.s)]
         self.grain = 1  # Rows start as multiples of this, so that norms can round to integers.
@@ -726,11 +730,9 @@ def check_polytope(system: System, problem: Any, rate: Fraction, proof: Any) -> 
     radii = listed(proof["radii"], system.n)
     require(min(map(system.number, radii)) > 0, "contraction", "a radius is not positive")
     X = {"lower": ["-" + radius for radius in radii], "upper": radii}
-    scaled = System({"A": problem["A"], "X": X}, None)
-    scaled.columns = [[tuple(rate.denominator * v for v in c) for c in A] for A in scaled.columns]
-    scaled.denominator, scaled.met = scaled.denominator * rate.numerator, system.met
+    scaled = System({"A": problem["A"], "X": X}, None, rate)
     Tree(scaled, scaled.X, proof).closed("contraction")
-    system.met["contraction"] += 1
+    system.met.update(scaled.met, contraction=1)
 
 
 def check_growth(system: System, rate: Fraction, word: Any) -> None:
@@ -795,9 +797,7 @@ def check_analysis(system: System, claim: Any, proof: Any, problem: Any) -> int:
         shown |= {("nonempty", status == "determined"), ("finitely_determined", True)}
     if status == "determined" and all(row.low >= 0 for row in M):
         shown.add(("origin", True))
-    if status == "empty" or any(
-        row.high < 0 for row in system.grow(system.X, proof.get("escape", [])) + M
-    ):
+    if status == "empty" or any(row.high < 0 for row in M):
         shown.add(("origin", False))
     if "inner" in proof:
         interior = check_safe(S := Candidate(system, proof["inner"]["set"], proof["inner"]))

@@ -91,6 +91,10 @@ class Certified(Immutable):
     def _claim(self) -> dict[str, Any]:
         return self._checked.verdict.claim
 
+    def _verdict(self, name: str) -> bool | None:
+        verdict: bool | None = self._claim[name]
+        return verdict
+
     @cached_property
     def _document(self) -> dict[str, Any]:
         return self.certificate

@@ -1,7 +1,9 @@
 """How a computation may spend its time, and an account of what it spent."""
 
+import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import NamedTuple
 
 from ..errors import InputError, Stopped
@@ -51,6 +53,16 @@ class Effort:
     def portion(self, seconds: float) -> "Effort":
         """An effort for one side task, which ends after these seconds or with this one."""
         return Effort(self.exact_only, seconds, self.expired)
+
+    @contextmanager
+    def limited(self, seconds: float) -> Iterator[None]:
+        """Bring the deadline forward for one side task."""
+        deadline = self._deadline
+        self._deadline = min(time.monotonic() + seconds, math.inf if deadline is None else deadline)
+        try:
+            yield
+        finally:
+            self._deadline = deadline
 
     def counts(self) -> LPCounts:
         return LPCounts(self.floating, self.basis, self.cddlib)

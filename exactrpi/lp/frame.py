@@ -85,6 +85,10 @@ class Frame:
         terms = zip(point.x, self.exponents, strict=True)
         return np.array([to_float(mpq(v, point.d) / mpq(2) ** e) for v, e in terms])
 
+    def relative_excess(self, row: Row, point: Point) -> Ratio:
+        """How far the point is beyond the row, in the scale of the row's cut."""
+        return mpq(point.excess(row), point.d or 1) / mpq(2) ** self.cut(row).shift
+
     def short_cover(
         self, row: Row, premises: Sequence[Row], multipliers: Sequence[float], box: Box | None
     ) -> Cover | None:

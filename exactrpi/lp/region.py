@@ -5,7 +5,6 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from gmpy2 import mpq
 
 from ..checker import CUT_BITS
 from ..rational import Integer
@@ -65,12 +64,12 @@ class Region:
         if point.d and not self.effort.exact_only:
             doubtful = self.table.doubtful(self.table.frame.floats(point))
             return [row for row in doubtful if point.excess(row, upper) > 0]
-        gaps = []
+        broken = []
         for row in self.rows():
             self.effort.poll()
-            if (excess := point.excess(row, upper)) > 0:
-                gaps.append((mpq(excess, 1) / mpq(2) ** self.table.frame.cut(row).shift, row))
-        return [row for _, row in sorted(gaps, key=lambda gap: -gap[0])]
+            if point.excess(row, upper) > 0:
+                broken.append(row)
+        return sorted(broken, key=lambda row: -self.table.frame.relative_excess(row, point))
 
     def _simplex(self, start: Sequence[Row]) -> exact.Simplex:
         self.float_failures += 1
@@ -104,6 +103,11 @@ class Region:
             if self._shrink_units(row):
                 return self.settle(row)
         return self._settle_by_simplex(row, premises)
+
+    def settle_quickly(self, row: Row) -> Cover | Witness | None:
+        """As `settle`, but None wherever the float solver's answer cannot be confirmed."""
+        self.effort.poll()
+        return None if self.effort.exact_only else self._settle_in_floats(row)[0]
 
     def _shrink_units(self, row: Row) -> bool:
         """Leave units that have proved far too large, as a loose or a noisy bound gives."""

@@ -92,6 +92,11 @@ class FloatTable:
                 multipliers.append(abs(v))
         return rows, multipliers
 
+    def bound(self, proposal: Proposal) -> float:
+        """An estimate of the maximum that is free of the margin."""
+        rows, multipliers = self.premises(proposal)
+        return sum(v * self.frame.cut(r).floats[-1] for r, v in zip(rows, multipliers, strict=True))
+
     def error(self, y: Floats) -> float:
         """More than any slack computed in doubles at y, or near it, can be off.
 

@@ -34,6 +34,14 @@ def prove_facets(search: Search, progress: Progress | None = None) -> dict[str, 
     return {"rows": rows, "points": [points[i] for i in rows], **tree.derivation(covers[::-1])}
 
 
+def facet_rows(search: Search) -> list[Row]:
+    """The facets without their proof, in the tree's order. After a tie, all kept rows."""
+    found = _sift(search, None)
+    rows = search.kept if found is None else list(found[0])
+    mirrors = [row.mirror() for row in rows if search.tree.paired]
+    return sorted(rows + mirrors, key=search.tree.number)
+
+
 def _sift(
     search: Search, progress: Progress | None
 ) -> tuple[dict[Row, Witness | None], list[Cover]] | None:

@@ -1,0 +1,65 @@
+"""An invariant set inside M, for when M itself is out of reach."""
+
+from contextlib import suppress
+from fractions import Fraction
+from typing import Any
+
+from .. import rational
+from ..errors import NotDecided
+from ..lp import exact
+from ..lp.effort import Effort
+from ..lp.frame import Frame
+from ..lp.rows import Row
+from ..problem import Problem
+from ..sets import forms
+from ..sets.polyhedron import Polyhedron
+from ..solve.certify import certify
+from .minimal import Reach
+from .rounded import rounded_set
+
+_MOST_ROWS = 20_000
+
+
+def inner_sets(problem: Problem, reach: Reach | None, effort: Effort) -> list[dict[str, Any]]:
+    """Proposals for a nonempty admissible invariant set, the largest first."""
+    found = []
+    if reach:
+        with suppress(NotDecided):
+            found.append(_boxed(problem, reach, effort))
+    return found + _equilibrium(problem, effort)
+
+
+def _boxed(problem: Problem, reach: Reach, effort: Effort) -> dict[str, Any]:
+    """M for X cut down to a large box around R: a bounded set, so that Theorem 5 applies."""
+    units = Frame.guess(problem.X._rows, problem.n, False).exponents
+    lows, widths = reach.widths(reach.axes)
+    box = [
+        rational.significant(max(abs(low) + width, Fraction(2) ** (e + 2)), 2, 1)
+        for low, width, e in zip(lows, widths, units * 2, strict=True)
+    ]
+    X = Polyhedron((*problem.X.H, *reach.axes), (*problem.X.h, *box))
+    result = certify(Problem(problem.A, X, problem.W), max_rows=_MOST_ROWS, stop=effort.expired)
+    try:  # Rounding gives short numbers, and moves the set into the interior of X.
+        inner = rounded_set(result, stop=effort.expired).set
+    except NotDecided:
+        if result.status != "determined" or not isinstance(result.set, Polyhedron):
+            raise
+        inner = result.set
+    return {"H": inner.H, "h": inner.h}
+
+
+def _equilibrium(problem: Problem, effort: Effort) -> list[dict[str, Any]]:
+    """If W is one point: a state that every vertex leaves in place."""
+    support, axes = problem._dynamics(effort).support, rational.identity(problem.n)
+    w = tuple(support.bounds(a)[1] for a in axes)
+    if w != tuple(-support.bounds([-v for v in a])[1] for a in axes):
+        return []
+    rows = [
+        Row.of([u - v for u, v in zip(axis, line, strict=True)], b)
+        for A in problem.A
+        for axis, line, b in zip(axes, A, w, strict=True)
+    ]
+    point = exact.corner(rows, problem.n, effort)
+    if point is None or not problem.X.contains(x := point.coordinates()):
+        return []
+    return [dict(zip("Hh", forms.box_rows(x, x), strict=True))]

@@ -1,0 +1,109 @@
+"""How far one set sticks out of another, relative to widths. These figures decide nothing."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from gmpy2 import mpq
+
+from ..checker import CUT_BITS
+from ..lp.effort import Effort
+from ..lp.region import Witness
+from ..lp.rows import Infeasible, Point, Row
+from ..rational import Integer, Ratio, to_float
+from .inclusion import enclosed_region
+
+_FLOAT_NOISE = 1e-9  # A row whose estimated gap is above minus this is tested exactly.
+ROUNDING = 1e-6  # Rows and sets that agree to this are described as alike.
+
+
+class Shape:
+    """A set's extreme points: from floats where they are provably inside it, exact otherwise."""
+
+    def __init__(
+        self, rows: Sequence[Row], n: int, effort: Effort, vertices: Sequence[Point] = ()
+    ) -> None:
+        self.rows, self.n, self.effort, self.vertices = rows, n, effort, vertices
+        self.region = enclosed_region(rows, n, effort)
+        try:
+            self.point = vertices[0] if vertices else self.region.inside()
+        except Infeasible:
+            self.point = None
+
+    def extreme(self, a: Sequence[Integer]) -> tuple[Point, Ratio] | None:
+        """A point where a·x is about largest, and that largest value. None if it has no bound."""
+        table = self.region.table
+        if self.vertices:
+            point = max(self.vertices, key=lambda vertex: vertex.value(a))
+            return point, point.value(a)
+        if self.region.box and any(a):
+            self.effort.poll()
+            proposal = table.maximize(table.frame.direction(a), 2.0 * self.n)
+            if proposal and table.holds(proposal.y):
+                scale = mpq(2) ** (table.frame.cut(Row(a, 0, 0)).shift + CUT_BITS)
+                return table.frame.point(proposal.y), mpq(table.bound(proposal)) * scale
+        optimum = self.region.maximize(a)
+        return None if optimum is None else (optimum.point, optimum.point.value(a))
+
+    def ends(self, a: Sequence[Integer]) -> list[Point]:
+        return [end[0] for end in (self.extreme(a), self.extreme([-v for v in a])) if end]
+
+    def width(self, row: Row) -> Ratio:
+        """The width along a row's normal. Where that is 0 or infinite, the states' sizes serve."""
+        ends = self.ends(row.a)
+        if len(ends) == 2 and (width := ends[0].value(row.a) - ends[1].value(row.a)) > 0:
+            return width
+        units = self.region.table.frame.exponents
+        return sum(abs(v) * mpq(2) ** e for v, e in zip(row.a, units, strict=True)) or mpq(1)
+
+
+class Overhang(NamedTuple):
+    """The largest share of a width by which a set passes a row, and a point where it does."""
+
+    amount: float
+    point: Point | None = None
+
+
+def overhang(shape: Shape, rows: Sequence[Row], reference: Shape) -> Overhang:
+    """max over the rows of (h_shape(a) - b) / (the reference's width along a).
+
+    The amount is 0 exactly if the shape satisfies the rows. Otherwise it is good to about 1e-12.
+    """
+    if shape.point is None:
+        return Overhang(0.0)
+    if reference.point is None:
+        return Overhang(math.inf, shape.point)
+    own, estimates = {row.key() for row in shape.rows}, []
+    for row in rows:
+        if row.key() not in own:
+            width, end = reference.width(row), shape.extreme(row.a)
+            share = math.inf if end is None else to_float((end[1] - row.high) / width)
+            estimates.append((share, row, width, end and end[0]))
+    for share, row, width, point in sorted(estimates, key=lambda estimate: -estimate[0]):
+        if share < -_FLOAT_NOISE:
+            break
+        if not (point and point.excess(row, upper=True) > 0):
+            verdict = None if shape.vertices else shape.region.settle(row)
+            point = verdict.point() if isinstance(verdict, Witness) else None
+        if point:
+            shown = to_float((point.value(row.a) - row.high) / width)
+            return Overhang(max(share, shown, math.ulp(0.0)), point)
+    return Overhang(0.0)
+
+
+def unmatched(reference: Shape, rows: Sequence[Row]) -> list[int]:
+    """The numbers of the reference's rows that have no near twin among these rows."""
+
+    def directions(some: Sequence[Row]) -> np.ndarray:
+        lines = [reference.region.table.frame.cut(row).floats for row in some]
+        table = np.array(lines).reshape(-1, reference.n + 1)
+        scaled: np.ndarray = table / np.maximum(abs(table).max(axis=1, keepdims=True), 1e-300)
+        return scaled
+
+    theirs = directions(rows)
+    return [
+        i
+        for i, line in enumerate(directions(reference.rows))
+        if abs(theirs - line).max(axis=1).min(initial=math.inf) > ROUNDING
+    ]

@@ -1,0 +1,267 @@
+"""The disturbance-reachable sets R_k and their limit R, through support functions alone."""
+
+import math
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from fractions import Fraction
+from itertools import chain, repeat
+from typing import Any, NamedTuple
+
+import gmpy2
+from gmpy2 import mpq
+
+from .. import rational
+from ..errors import InputError, NotDecided
+from ..lp.effort import Effort
+from ..lp.rows import Row, dot
+from ..problem import Problem
+from ..rational import Matrix, Ratio, Vector
+from ..sets.dynamics import Dynamics
+from ..solve.certify import certify, check_count
+from ..solve.result import Result
+from ..solve.search import Search
+from .stability import Ellipsoid, Polytope, stability
+from .worst_case import worst_words
+
+_LONGEST_SERIES, _LONGEST_WORD, _MOST_SEQUENCES = 200_000, 600, 200_000
+_TABLE_ROWS = 12_000  # Per search, in the ladder of ever tighter bounds for several matrices.
+
+
+class Enclosure(NamedTuple):
+    """lower <= the true value <= upper."""
+
+    lower: Fraction
+    upper: Fraction
+
+    def __str__(self) -> str:
+        if self.lower == self.upper:
+            return rational.brief(self.lower)
+        return f"{rational.brief(self.lower, 6, -1)} to {rational.brief(self.upper, 6, 1)}"
+
+
+class Reach:
+    """Bounds on h_R for a stable family. All arithmetic is exact or rounded outwards."""
+
+    def __init__(
+        self, dynamics: Dynamics, contraction: Ellipsoid | Polytope, effort: Effort
+    ) -> None:
+        self.dynamics, self.contraction, self.effort = dynamics, contraction, effort
+        self.axes = tuple(
+            tuple(s * v for v in a) for s in (1, -1) for a in rational.identity(dynamics.n)
+        )
+        tops = [mpq(dynamics.support.bounds(a)[1]) for a in self.axes]
+        self.W_radii = list(map(max, tops[: dynamics.n], tops[dynamics.n :]))
+        factor = contraction.gauge(self.W_radii) / (1 - mpq(contraction.rate))
+        self.radii = [factor * r for r in contraction.radii]  # R is in this box, by Corollary 7.
+
+    def crude(self, a: Sequence[Any]) -> Ratio:
+        return sum((abs(mpq(v)) * r for v, r in zip(a, self.radii, strict=True)), mpq(0))
+
+    def series(self, a: Vector, word: Iterable[int], accuracy: Ratio) -> Enclosure:
+        """h_W(a) + h_W(a A_j) + ... along a word, widened by all that the tail can add.
+
+        The lower end always bounds h_R(a). The upper end does so if there is one matrix.
+        """
+        dynamics, size = self.dynamics, self.crude(a)
+        if not size:
+            return Enclosure(Fraction(0), Fraction(0))
+        # Directions are integers in units of 1 / scale. Each rounding is charged to the bounds.
+        grain, rounding = dynamics.support.grain, sum(self.radii)
+        scale = gmpy2.mpz(1) << max(0, int(2**24 * rounding / accuracy).bit_length())
+        weights, denominator = rational.over_common_denominator([self.radii])
+        enough = int(accuracy * scale * denominator / 4)
+        d, low, high, steps = [math.floor(mpq(v) * scale) for v in a], 0, 0, 1
+        for j in word:
+            if dot(map(abs, d), weights[0]) <= enough:
+                break
+            self.effort.poll()
+            least, most = dynamics.support([v * grain for v in d])
+            low, high, steps = low + least, high + most, steps + 1
+            d = [dot(d, column) // dynamics.denominator for column in dynamics.columns[j]]
+        slack = self.crude(d) + steps * rounding
+        ends = (mpq(low) / grain - slack, mpq(high) / grain + slack)
+        return Enclosure(*(rational.fraction(end, scale) for end in ends))
+
+    def estimates(self, directions: Sequence[Vector], accuracy: Ratio = None) -> list[Enclosure]:
+        """Enclosures without any search: tight for one matrix, and tight from below for several."""
+        single = len(set(self.dynamics.matrices)) == 1
+        words: Sequence[Iterable[int]] = [repeat(0, _LONGEST_SERIES) for _ in directions]
+        if not single and directions:
+            steps = min(_LONGEST_WORD, 10 + int(12 / (1 - self.contraction.rate)))
+            rows = [Row.of(a, Fraction(0)) for a in directions]
+            found = worst_words(self.dynamics, rows, steps, self.effort)
+            words = [chain(word, repeat(0, _LONGEST_SERIES)) for word in found]
+        enclosures = []
+        for a, word in zip(directions, words, strict=True):
+            lower, upper = self.series(a, word, accuracy or self.crude(a) / 10**15)
+            enclosures.append(
+                Enclosure(lower, upper if single else rational.fraction(self.crude(a)))
+            )
+        return enclosures
+
+    def fits(self, H: Matrix, h: Sequence[Fraction], max_rows: int) -> bool | None:
+        """Whether R satisfies these rows: by Theorem 4, whether they hold an invariant set."""
+        search = Search(self.dynamics, self.dynamics.rows(H, h), self.effort).run(max_rows=max_rows)
+        return {"determined": True, "empty": False}.get(search.status)
+
+    def bounds_with_room(self, lows: Sequence[Fraction], room: Sequence[Any], share: Any) -> Vector:
+        return tuple(
+            short_up(low + share * gap, share * gap) for low, gap in zip(lows, room, strict=True)
+        )
+
+    def widths(self, directions: Sequence[Vector]) -> tuple[list[Fraction], list[Fraction]]:
+        """Lower bounds on h_R, and about R's width in each direction, but never 0."""
+        opposite = [tuple(-v for v in a) for a in directions]
+        lows = [e.lower for e in self.estimates([*directions, *opposite])]
+        floors = [rational.fraction(self.crude(a) or 1) / 10**9 for a in directions]
+        pairs = zip(lows, lows[len(directions) :], floors, strict=False)
+        return lows[: len(directions)], [max(u + v, floor) for u, v, floor in pairs]
+
+    def enclose(self, H: Matrix) -> list[Enclosure]:
+        """h_R for the rows of X, as tight as a bounded amount of work gets it."""
+        found = self.estimates(H)
+        if len(set(self.dynamics.matrices)) > 1 and any(self.radii):
+            with suppress(NotDecided):
+                lows, widths = self.widths([*H, *self.axes])
+                for share in ("1/4", "1/40", "1/400", "1/40000", "1/4000000"):
+                    bounds = self.bounds_with_room(
+                        lows[: len(H)], widths[: len(H)], Fraction(share)
+                    )
+                    box = self.bounds_with_room(lows[len(H) :], widths[len(H) :], 1)
+                    if not self.fits((*H, *self.axes), bounds + box, _TABLE_ROWS):
+                        break
+                    found = [
+                        Enclosure(e.lower, min(e.upper, b))
+                        for e, b in zip(found, bounds, strict=True)
+                    ]
+        return found
+
+
+def short_up(value: Any, room: Any) -> Fraction:
+    """A decimal of few digits, at most room / 10 above the value."""
+    unit = Fraction(10) ** (rational.decade(rational.fraction(room)) - 1)
+    return Fraction(math.ceil(rational.fraction(value) / unit)) * unit
+
+
+class MinimalSet:
+    """R, the least nonempty closed invariant set of a stable family (Proposition 2).
+
+    X plays no part, except that `outer` also makes the set tight along X's rows. The bounds
+    are computed exactly, but only `outer` comes with a certificate.
+
+    Examples
+    --------
+    >>> problem = Problem([[0.5]], {"lower": [-9], "upper": [9]}, {"lower": [-1], "upper": [1]})
+    >>> lower, upper = MinimalSet(problem).support([1], accuracy="1e-9")
+    >>> lower <= 2 <= upper
+    True
+    """
+
+    def __init__(self, problem: Problem, *, time_limit: float | None = 60) -> None:
+        """`time_limit` is in seconds, for each question."""
+        self.problem, self._time_limit = problem, time_limit
+        self._contraction: Ellipsoid | Polytope | None = None
+
+    def _reach(self) -> Reach:
+        effort = Effort(time_limit=self._time_limit)
+        dynamics = self.problem._dynamics(effort)
+        if self._contraction is None:
+            found = stability(dynamics, effort)
+            if not (found.stable and found.contraction):
+                state = "not stable" if found.stable is False else "not proven stable"
+                raise NotDecided(f"R is defined for stable families, and this one is {state}")
+            self._contraction = found.contraction
+        return Reach(dynamics, self._contraction, effort)
+
+    def reachable_support(self, k: int, direction: Any) -> Enclosure:
+        """The support of R_k, the states reached from the origin in k steps. Needs no stability.
+
+        The two ends are equal unless W is round.
+        """
+        check_count(k, "k")
+        effort = Effort(time_limit=self._time_limit)
+        dynamics = self.problem._dynamics(effort)
+        a = rational.vector(direction, "direction", self.problem.n)
+        rows = dynamics.rows((a,), (Fraction(0),))
+        for step in range(k):
+            # Of the sequences that lead to one normal, only the worst so far matters.
+            worst: dict[Vector, Row] = {}
+            for row in rows:
+                effort.poll()
+                for child in dynamics.children(row, [0] if step == k - 1 else None):
+                    other = worst.setdefault(normal := child.normal(), child)
+                    low = min(child.offset(), other.offset())
+                    high = min(child.offset(True), other.offset(True))
+                    worst[normal] = (
+                        child if child is other else _between(normal, low, high, dynamics)
+                    )
+            if len(rows := list(worst.values())) > _MOST_SEQUENCES:
+                raise NotDecided(f"R_{k} takes more than {_MOST_SEQUENCES} matrix sequences")
+        return Enclosure(max(-r.offset(True) for r in rows), max(-r.offset() for r in rows))
+
+    def support(self, direction: Any, accuracy: Any = "1e-6") -> Enclosure:
+        """Bounds on max{direction·x : x in R} that are at most `accuracy` apart."""
+        a = rational.vector(direction, "direction", self.problem.n)
+        reach, accuracy = self._reach(), _positive(accuracy)
+        lower, upper = reach.estimates([a], mpq(accuracy))[0]
+        if upper - lower > accuracy and len(set(self.problem.A)) > 1:
+            box = self._box(reach)
+            step = accuracy / 2  # The lower bound is usually tight, so try just above it first.
+            while upper - lower > accuracy:
+                bound = short_up(lower + min(step, (upper - lower) / 2), accuracy)
+                if (fits := reach.fits((a, *reach.axes), (bound, *box), 200_000)) is None:
+                    break
+                lower, upper, step = (lower, bound, step) if fits else (bound, upper, 8 * step)
+        if upper - lower > accuracy:
+            raise NotDecided(
+                f"within the limits, the support is only known to be {Enclosure(lower, upper)}"
+            )
+        return Enclosure(lower, upper)
+
+    @staticmethod
+    def _box(reach: Reach) -> Vector:
+        """Bounds along the axes that R is proven to satisfy, with room to spare."""
+        lows, widths = reach.widths(reach.axes)
+        box = reach.bounds_with_room(lows, widths, 1)
+        if reach.fits(reach.axes, box, 200_000):
+            return box
+        return tuple(rational.fraction(2 * r) for r in reach.radii * 2)
+
+    def outer(self, accuracy: Any = "1/100") -> Result:
+        """A proven invariant polytope that contains R, as tube MPC needs.
+
+        Along each axis and each row of X it exceeds R by at most `accuracy` times R's width.
+        It is the maximal invariant set within those bounds, so the result can be saved,
+        exported and rounded like any other. Its problem has the bounds in place of X.
+        """
+        reach, share = self._reach(), _positive(accuracy)
+        H = tuple(dict.fromkeys(a for a in (*self.problem.X.H, *reach.axes) if any(a)))
+        h = reach.bounds_with_room(*reach.widths(H), share * Fraction(9, 10))
+        form = self.problem.to_dict()
+        form.pop("constraints", None)
+        form |= {
+            "name": f"{(self.problem.name or 'unnamed')[:900]}, bounds around R",
+            "X": {"H": H, "h": h},
+        }
+        result = certify(
+            Problem(**form),
+            max_steps=10_000,
+            stop=reach.effort.expired,
+            time_limit=self._time_limit,
+        )
+        if result.status != "determined":
+            why = result.reason or "the search for the worst switching fell short"
+            raise NotDecided(f"no outer approximation of R to this accuracy was found: {why}")
+        return result
+
+
+def _between(normal: Vector, low: Fraction, high: Fraction, dynamics: Dynamics) -> Row:
+    (line,), d = rational.over_common_denominator([[*normal, low, high]])
+    *a, least, most = (v * dynamics.support.grain for v in line)
+    return Row(a, least, most, mpq(d * dynamics.support.grain))
+
+
+def _positive(accuracy: Any) -> Fraction:
+    if (value := rational.number(accuracy, "accuracy")) <= 0:
+        raise InputError("accuracy: must be positive")
+    return value

@@ -1,0 +1,64 @@
+"""Reading a certificate back, through the checker."""
+
+import json
+from collections.abc import Mapping
+from typing import Any
+
+from .. import checker, files
+from ..certificate.document import Certified, Checked
+from ..errors import InputError
+from ..problem import Problem
+from ..solve.result import Result
+
+
+def check(
+    certificate: files.PathLike | Mapping[str, Any], problem: Problem | None = None
+) -> Certified:
+    """Run the independent checker on a certificate file or dict, and return what it proves.
+
+    The result is a Result, an Analysis, a CrossCheck or a RoundedSet, by the kind of claim.
+    With `problem`, the certificate must also be about that A, X and W. Raises Rejected.
+    """
+    if isinstance(certificate, Mapping):
+        try:
+            data = json.dumps(certificate).encode()
+        except (TypeError, ValueError, RecursionError) as error:
+            raise InputError(f"the certificate is not JSON data: {error}") from error
+    else:
+        data = files.read(certificate)
+    checked = Checked(data, checker.check(data))
+    result = _class_for(checked.verdict.claim["kind"])(checked)
+    if problem is not None and problem.sha256 != checked.verdict.problem_sha256:
+        if differences := differing_parts(problem, result.problem):
+            raise checker.Rejected(
+                "problem: the certificate is about another problem, "
+                f"with a different {' and '.join(differences)}"
+            )
+    return result
+
+
+def differing_parts(first: Problem, second: Problem) -> list[str]:
+    """Which of A, X and W differ. A box and its rows are the same X, and W = {0} may be left out."""
+    parts = {
+        "A": first.A == second.A,
+        "X": (first.X.H, first.X.h) == (second.X.H, second.X.h),
+        "W": first.W == second.W,
+    }
+    return [name for name, same in parts.items() if not same]
+
+
+def _class_for(kind: str) -> type[Certified]:
+    """Only the module that is needed gets imported, which keeps `check` quick to start."""
+    if kind == "set":
+        from ..analysis.judged import CrossCheck
+
+        return CrossCheck
+    if kind == "rounded":
+        from ..analysis.rounded import RoundedSet
+
+        return RoundedSet
+    if kind == "analysis":
+        from ..analysis.analyze import Analysis
+
+        return Analysis
+    return Result
