@@ -94,7 +94,8 @@ class Row(NamedTuple):
         """The row whose offset is larger by an amount between low and high."""
         d = lcm(low.denominator, high.denominator)
         a = self.a if d == 1 else [d * v for v in self.a]
-        return Row(a, d * self.low + int(d * low), d * self.high + int(d * high))
+        least, most = (v.numerator * (d // v.denominator) for v in (low, high))
+        return Row(a, d * self.low + least, d * self.high + most)
 
 
 class Point(NamedTuple):
