@@ -66,10 +66,11 @@ class EnclosedPolyhedron(Immutable):
         return tuple(sympy.Add(offsets[r][0], *offsets[r][1], evaluate=False) for r in self._rows)
 
     def contains(self, other: Any) -> bool:
-        """Whether a point or a Polyhedron lies in the set. Raises NotDecided on a near tie."""
-        if self.inner.contains(other):
+        """Whether a point or another set lies in this one. Raises NotDecided on a near tie."""
+        enclosed = isinstance(other, EnclosedPolyhedron)
+        if self.inner.contains(other.outer if enclosed else other):
             return True
-        if not self.outer.contains(other):
+        if not self.outer.contains(other.inner if enclosed else other):
             return False
         raise NotDecided("the answer lies between the inner and the outer set")
 
@@ -86,8 +87,22 @@ class EnclosedPolyhedron(Immutable):
     def plot(self, ax: Any = None, *, states: Any = None, at: Any = None) -> Any:
         return self.inner.plot(ax, states=states, at=at)
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Ancestors go first, or pickle would recurse once for each step of a row's depth."""
+        lineage: dict[Row, None] = {}
+        for row in self._rows:
+            ancestor: Row | None = row
+            while ancestor and ancestor not in lineage:
+                lineage[ancestor], ancestor = None, ancestor.parent
+        by_depth = sorted(lineage, key=lambda row: row.depth)
+        return _unpickled, (by_depth, self._rows, self.dimension, self._W)
+
     def __repr__(self) -> str:
         return f"<EnclosedPolyhedron: {len(self._rows)} rows in {self.dimension} dimensions>"
+
+
+def _unpickled(_: list[Row], rows: Sequence[Row], n: int, W: Ball) -> EnclosedPolyhedron:
+    return EnclosedPolyhedron(rows, n, W)
 
 
 def polyhedron_of(rows: Sequence[Row], n: int, W: Disturbance) -> Polyhedron | EnclosedPolyhedron:

@@ -12,7 +12,7 @@ from ..rational import Matrix
 from . import disturbance
 from .dynamics import Dynamics
 from .enclosed import EnclosedPolyhedron, polyhedron_of
-from .polyhedron import Polyhedron
+from .polyhedron import Polyhedron, rational_set
 from .support import Support
 
 
@@ -56,7 +56,7 @@ def predecessor(S: Polyhedron, A: Any, W: Any = None) -> Polyhedron | EnclosedPo
     The paper's robust predecessor F⁻¹(S) is this set's intersection with X. `A` and `W` are
     written as in a Problem. A round W gives an EnclosedPolyhedron.
     """
-    n = S.dimension
+    n = rational_set(S, "S").dimension
     dynamics = Dynamics(family(A, n), Support(W := disturbance.read(W, n), Effort()))
     families = [dynamics.children(row) for row in dynamics.rows(S.H, S.h)]
     rows: list[Row] = [children[j] for j in range(dynamics.s) for children in families]
@@ -65,7 +65,7 @@ def predecessor(S: Polyhedron, A: Any, W: Any = None) -> Polyhedron | EnclosedPo
 
 def pontryagin_difference(S: Polyhedron, W: Any) -> Polyhedron | EnclosedPolyhedron:
     """S - W = {x : x + w in S for every w in W}."""
-    return predecessor(S, rational.identity(S.dimension), W)
+    return predecessor(S, rational.identity(rational_set(S, "S").dimension), W)
 
 
 def image(S: Polyhedron, A: Any, W: Any = None) -> Polyhedron:
@@ -74,8 +74,9 @@ def image(S: Polyhedron, A: Any, W: Any = None) -> Polyhedron:
     For one matrix this is F(S) itself. For several, F(S) need not be convex, but it lies in
     a convex set exactly when its hull does. The work goes through vertices.
     """
-    matrices, (vertices, rays) = family(A, S.dimension), S._generators()
+    matrices = family(A, rational_set(S, "S").dimension)
     shifts = disturbance.vertices(disturbance.read(W, S.dimension))
+    vertices, rays = S._generators()
     if not vertices:
         return S
     centers = {rational.apply(M, v) for M in matrices for v in vertices}

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import rational
-from ..errors import InputError
+from ..errors import InputError, shown
 from ..lp import cddlib
 from ..lp.effort import Effort
 from ..lp.region import Region
@@ -54,6 +54,8 @@ class Polyhedron(Immutable):
     def __init__(
         self, H: Any, h: Any, *, dimension: int | None = None, binary: bool = False
     ) -> None:
+        if dimension is not None and not (hasattr(dimension, "__index__") and dimension >= 1):
+            raise InputError(f"dimension: must be a whole number above 0, not {shown(dimension)}")
         H, h = forms.halfspaces({"H": H, "h": h}, "set", dimension, binary)
         if not (dimension := len(H[0]) if H else dimension):
             raise InputError("set.H: is empty, so the dimension must be given")
@@ -93,15 +95,13 @@ class Polyhedron(Immutable):
         return Region(self._rows, self.dimension, effort or Effort())
 
     def _matching(self, other: "Polyhedron") -> Sequence[Row]:
-        if not isinstance(other, Polyhedron):
-            raise InputError(f"expected a Polyhedron, found a {type(other).__name__}")
-        if other.dimension != self.dimension:
+        if rational_set(other, "other").dimension != self.dimension:
             raise InputError(f"the sets have {self.dimension} and {other.dimension} dimensions")
         return other._rows
 
     def contains(self, other: Any) -> bool:
         """Whether a point, or all of another Polyhedron, lies in this one."""
-        if not isinstance(other, Polyhedron):
+        if not hasattr(other, "dimension"):
             point = Point.of(rational.vector(other, "point", self.dimension))
             return all(point.excess(row) <= 0 for row in self._rows)
         self._matching(other)
@@ -175,6 +175,8 @@ class Polyhedron(Immutable):
         matrix = rational.matrix(A, "A")
         if len(matrix) != self.dimension:
             raise InputError(f"A: has {len(matrix)} rows, expected {self.dimension}")
+        if not matrix[0]:
+            raise InputError("A: has no columns")
         return Polyhedron(rational.product(self.H, matrix), self.h, dimension=len(matrix[0]))
 
     def reduced(self) -> "Polyhedron":
@@ -207,6 +209,14 @@ class Polyhedron(Immutable):
 
     def __repr__(self) -> str:
         return f"<Polyhedron: {len(self._rows)} rows in {self.dimension} dimensions>"
+
+
+def rational_set(value: Any, place: str) -> Polyhedron:
+    """The value, if it is a Polyhedron."""
+    if not isinstance(value, Polyhedron):
+        hint = "; take its inner or its outer set" if hasattr(value, "outer") else ""
+        raise InputError(f"{place}: expected a Polyhedron, found {shown(value)}{hint}")
+    return value
 
 
 def irredundant(rows: Sequence[Row], n: int, effort: Effort) -> list[Row]:

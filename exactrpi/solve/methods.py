@@ -9,7 +9,7 @@ from ..lp.region import Region, Witness
 from ..lp.rows import Infeasible, Row
 from ..problem import Problem
 from ..sets import disturbance
-from ..sets.polyhedron import Polyhedron
+from ..sets.polyhedron import Polyhedron, rational_set
 from ..sets.support import PRECISIONS
 from .certify import check_count
 from .primitives import Primitives
@@ -83,9 +83,7 @@ def iterations(
 
 def _verified_start(problem: Problem, P: Polyhedron, effort: Effort) -> Polyhedron:
     """P, once the two premises of Theorem 2 that do not involve M are proven."""
-    if not isinstance(P, Polyhedron):
-        raise InputError(f"start: expected a Polyhedron, found {shown(P)}")
-    if P.dimension != problem.n:
+    if rational_set(P, "start").dimension != problem.n:
         raise InputError(f"start: has {P.dimension} dimensions, expected {problem.n}")
     if not problem.X.contains(P):
         raise InputError("start: is not inside X, which Theorem 2 requires")
@@ -181,7 +179,8 @@ def _agrees(problem: Problem, outcome: _Outcome, found: Run, effort: Effort) -> 
     if "undetermined" not in (status, outcome.status) and status != outcome.status:
         return False
     if status == "undetermined" and not disturbance.is_irrational(problem.W):
-        if steps > outcome.k or (outcome.status == "empty" and 0 < steps == outcome.k):
+        has_point = steps == outcome.k and found.search.point is not None
+        if steps > outcome.k or (outcome.status == "empty" and has_point):
             return False
     if "empty" in (status, outcome.status):
         return True
