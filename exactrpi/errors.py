@@ -23,7 +23,7 @@ class SolverFault(RuntimeError):
 def shown(value: object) -> str:
     """A user's value for a message: short, and free of control characters."""
     try:
-        text = repr(str(value) if isinstance(value, str) else value)
+        text = repr(str(value)) if isinstance(value, str) else " ".join(repr(value).split())
     except (ValueError, RecursionError):
         text = f"a very large {type(value).__name__}"
     return text if len(text) <= 60 else text[:57] + "..."

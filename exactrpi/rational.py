@@ -229,7 +229,7 @@ def text(value: Fraction | int) -> str:
     places = int(max(twos, fives))
     if rest != 1 or places > MAX_DIGITS // 2:
         return f"{top.digits()}/{bottom.digits()}"
-    sign, digits = "-" * (top < 0), str((abs(top) * mpz(10) ** places // bottom).digits())
+    sign, digits = "-" * bool(top < 0), str((abs(top) * mpz(10) ** places // bottom).digits())
     if places - len(digits) > 20 and places <= MAX_EXPONENT:
         return f"{sign}{digits}e-{places}"
     digits = digits.rjust(places + 1, "0")

@@ -34,6 +34,9 @@ def parse(data: bytes, dimension: int | None) -> dict[str, Any]:
         rational.check_count(len(text.split(maxsplit=rational.MAX_ENTRIES)), "the file")
     titles, rows = _split(lines, delimiter)
     kind = _stated_kind(titles, len(rows[0][1])) or _kind_by_width(titles, rows, dimension)
+    if kind == "vertices" and not _headers(titles, rows) and delimiter != " ":
+        if not all(last.strip(" ").split(delimiter)[k].strip('" ') for k in (0, -1)):
+            raise InputError(f"has an empty column, so it may be half-spaces that lack one; {_ASK}")
     values = _numbers(rows, delimiter, kind)
     if kind == "vertices":
         return {"vertices": values}
@@ -66,7 +69,8 @@ def _split(lines: list[tuple[int, str]], delimiter: str) -> tuple[list[_Line], l
                 short = cells and all(re.fullmatch(r"[A-Za-z]_?\d*", cell) for cell in cells)
                 commented = [(number, cells)] if short else []
         elif cells := _cells(line, delimiter, number):
-            is_data = rows or any(map(_NUMERIC.fullmatch, cells))
+            with_units = len(cells) > 1 and all(re.match(r"[-+−]?\.?\d", cell) for cell in cells)
+            is_data = rows or with_units or any(map(_NUMERIC.fullmatch, cells))
             (rows if is_data else titles).append((number, cells))
     if not rows:
         raise InputError("has no line of numbers")
@@ -112,6 +116,10 @@ def _is_offset_among_normals(names: list[str]) -> bool:
     )
 
 
+def _headers(titles: list[_Line], rows: list[_Line]) -> list[_Line]:
+    return [(number, cells) for number, cells in titles if len(cells) == len(rows[0][1])]
+
+
 def _kind_by_width(titles: list[_Line], rows: list[_Line], dimension: int | None) -> str:
     number, first = rows[0]
     width = len(first)
@@ -122,7 +130,10 @@ def _kind_by_width(titles: list[_Line], rows: list[_Line], dimension: int | None
             f"has {width} columns, expected {dimension + 1} for half-spaces [H, h] "
             f"or {dimension} for vertices"
         )
-    if not any(len(cells) == width for _, cells in titles):
+    for line, cells in _headers(titles, rows):
+        if width == dimension and all(re.fullmatch(r"[HA]_?\d+", cell) for cell in cells):
+            raise InputError(f"line {line}: names the normals, but the column h is missing")
+    if not _headers(titles, rows):
         if width > 1 and first == [str(k) for k in range(width)]:
             raise InputError(f"line {number}: may be data or pandas' column numbers; {_ASK}")
         if dimension == 1 and width == 2 and all(cells[1].isdigit() for _, cells in rows):

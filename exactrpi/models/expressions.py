@@ -116,14 +116,15 @@ class Parameters:
         self.used.add(name)
         return self.known[name]
 
-    def _charge(self, count: int, bits: int) -> None:
-        self.steps += count * (1 + bits // 256)
+    def charge(self, count: int, bits: int) -> None:
+        """Account for work before it is done. Each call costs about ten short products."""
+        self.steps += 10 + count * (1 + bits // 256)
         if bits > _MAX_BITS or self.steps > MAX_STEPS:
             raise InputError("the expressions pass the limits on digits or on arithmetic")
 
     def _join(self, how: Callable[[Ratio, Ratio], Ratio], u: Entry, v: Entry) -> Entry:
         mask = u.mask | v.mask
-        self._charge(1 << mask.bit_count(), u.bits() + v.bits())
+        self.charge(1 << mask.bit_count(), u.bits() + v.bits())
         return Entry(
             mask, {c: how(u.values[c & u.mask], v.values[c & v.mask]) for c in corners(mask)}
         )
@@ -148,7 +149,7 @@ class Parameters:
             raise InputError("an exponent must be an integer, so that the value is rational")
         if k < 0 and not base.values[0]:
             raise InputError("it divides by zero")
-        self._charge(1, base.bits() * abs(int(k)))
+        self.charge(1, base.bits() * abs(int(k)))
         return constant(base.values[0] ** int(k))
 
     def _not_affine(self, mask: int, cause: str) -> InputError:
@@ -171,6 +172,7 @@ class _Parser:
         if len(text) > MAX_LENGTH:
             raise InputError(f"an expression may have at most {MAX_LENGTH} characters")
         self.box = parameters
+        parameters.charge(len(text), 0)
         self.tokens: list[str] = ["", *reversed(_TOKEN.findall(text.translate(_SIGNS)))]
 
     def take(self, *wanted: str) -> str | None:
