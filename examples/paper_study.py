@@ -16,6 +16,7 @@ from statistics import median
 
 import numpy as np
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator
 
 import exactrpi
 
@@ -178,7 +179,8 @@ def redundancy(folder, quick):
         title = "With disturbance" if disturbed else "W = {0}"
         ax.set(title=title, xlabel="family j", yscale="log")
         ax.yaxis.set_major_formatter("{x:g}")
-        ax.yaxis.set_minor_formatter("{x:.1g}")
+        ax.yaxis.set_major_locator(LogLocator(subs=(1, 1.5, 2, 3, 5, 7)))
+        ax.minorticks_off()
     figure.axes[0].set_ylabel("η = reduced / unreduced time")
     save_with_legend(figure, folder / "study-redundancy.png")
 

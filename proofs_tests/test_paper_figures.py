@@ -25,21 +25,22 @@ def test_four_vertices_give_index_5_with_24_facets_and_most_of_the_area(four_ver
     assert bf.is_invariant(four_vertex.to_dict(), bf.rows_of(result.set))
 
 
-@pytest.mark.parametrize(("method", "rows"), list(zip(METHODS, (5460, 12500, 5460), strict=True)))
-def test_unreduced_four_vertex_rows(four_vertex, method, rows):
+@pytest.mark.parametrize(("method", "rows"), [("standard", 5460), ("self-restricted", 12500)])
+def test_four_vertex_iterates_and_unreduced_rows(four_vertex, method, rows):
+    result, steps = certify(four_vertex), list(iterations(four_vertex, method))
+    assert [step.iterate.equals(result.iterate(step.k)) for step in steps] == [True] * 6
+    # Step 4 forms X_5. Its stopping test takes most of a run, so only the slowest is run in full.
+    *_, step = iterations(four_vertex, method, reduce="none", max_steps=4)
+    assert step.counts.inequalities == rows
+
+
+def test_the_unreduced_incremental_run_on_four_vertices(four_vertex):
     begun = time.process_time()
-    result = certify(four_vertex, method=method, reduce="none")
-    assert (result.status, result.index, result.facets, result.rows) == ("determined", 5, 24, rows)
+    result = certify(four_vertex, method="incremental", reduce="none")
+    assert (result.status, result.index, result.facets, result.rows) == ("determined", 5, 24, 5460)
     assert time.process_time() - begun < 30
-
-
-def test_the_methods_give_equal_four_vertex_iterates(four_vertex):
-    result = certify(four_vertex)
-    for method in METHODS:
-        # X_5 is compared in each unreduced run above.
-        for step in iterations(four_vertex, method, max_steps=4):
-            assert step.iterate.equals(result.iterate(step.k))
-        assert (step.k, step.holds) == (4, False)
+    steps = iterations(four_vertex, "incremental", max_steps=4)
+    assert [step.iterate.equals(result.iterate(step.k)) for step in steps] == [True] * 5
 
 
 @pytest.mark.parametrize("j", range(1, 7))
