@@ -35,9 +35,43 @@ _HOMES = {
     "solve.result": ["Result"],
 }
 _MODULE_OF = {name: module for module, names in _HOMES.items() for name in names}
-__all__ = sorted(_MODULE_OF)
 
-if not TYPE_CHECKING:
+if TYPE_CHECKING:
+    from .analysis.analyze import Analysis as Analysis
+    from .analysis.analyze import analyze as analyze
+    from .analysis.contraction import contraction_test as contraction_test
+    from .analysis.crosscheck import CrossCheck as CrossCheck
+    from .analysis.crosscheck import crosscheck as crosscheck
+    from .analysis.explain import explain as explain
+    from .analysis.minimal import MinimalSet as MinimalSet
+    from .analysis.rounded import RoundedSet as RoundedSet
+    from .analysis.rounded import rounded_set as rounded_set
+    from .analysis.start import certify_from as certify_from
+    from .batch import certify_many as certify_many
+    from .checker import Rejected as Rejected
+    from .errors import InputError as InputError
+    from .errors import NotDecided as NotDecided
+    from .errors import SolverFault as SolverFault
+    from .formats.certificate_file import check as check
+    from .formats.problem_file import load as load
+    from .formats.set_file import load_set as load_set
+    from .formats.set_file import save_set as save_set
+    from .formats.smtlib import smtlib as smtlib
+    from .models.closed_loop import closed_loop as closed_loop
+    from .models.uncertain import interval_matrices as interval_matrices
+    from .models.uncertain import parametric_matrices as parametric_matrices
+    from .problem import Problem as Problem
+    from .report.page import write_report as write_report
+    from .sets.enclosed import EnclosedPolyhedron as EnclosedPolyhedron
+    from .sets.operations import image as image
+    from .sets.operations import pontryagin_difference as pontryagin_difference
+    from .sets.operations import predecessor as predecessor
+    from .sets.polyhedron import Polyhedron as Polyhedron
+    from .solve.certify import certify as certify
+    from .solve.methods import iterations as iterations
+    from .solve.result import Result as Result
+else:
+    __all__ = sorted(_MODULE_OF)
 
     def __getattr__(name: str) -> Any:
         if name not in _MODULE_OF:

@@ -138,14 +138,14 @@ def analyze(
     if L:
         kind = "quadratic Lyapunov function" if isinstance(L, Ellipsoid) else "contractive polytope"
         notes.append(f"The upper bound comes from a {kind}.")
-    ending = f"was cut short, because {found.reason}"
-    notes.append(
-        f"The iteration {ending if status == 'undetermined' else f'ends at step {found.search.steps}'}."
-    )
+    if status == "undetermined":
+        notes.append(f"The iteration was cut short, because {found.reason}.")
+    else:
+        notes.append(f"The iteration ends at step {found.search.steps}.")
     measured = None
     try:
         reach = Reach(dynamics, L, effort) if L and rates.stable else None
-        bounded = reach and bounded_iterate(problem, dynamics, effort)
+        bounded = bounded_iterate(problem, dynamics, effort) if reach else None
         if reach and (ellipsoid := ellipsoid_in_X(problem, reach)):
             proof["ellipsoid"] = ellipsoid
             notes.append("Corollary 7 holds with the Lyapunov function's ellipsoid.")
@@ -172,7 +172,7 @@ def _apply_theorems(
     proof: dict[str, Any],
     effort: Effort,
 ) -> None:
-    """Where the iteration did not end: an invariant set inside X shows that R is (Theorems 4, 5)."""
+    """If the iteration did not end: an invariant set inside X shows that R is (Theorems 4, 5)."""
     interior = "ellipsoid" in proof
     if interior:
         claim["nonempty"] = claim["origin"] = True

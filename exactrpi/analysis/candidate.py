@@ -17,6 +17,7 @@ from ..lp.rows import Infeasible, Point, Row
 from ..rational import texts
 from ..sets import forms
 from ..sets.dynamics import Dynamics
+from ..sets.polyhedron import Polyhedron
 from .inclusion import Inclusion, include
 
 
@@ -28,6 +29,13 @@ def read_set(S: Any, n: int, binary: bool = False) -> dict[str, Any]:
     if not (vertices := rational.matrix(table["vertices"], "set.vertices", n, binary)):
         raise InputError("set.vertices: give at least one vertex")
     return {"vertices": vertices}
+
+
+def polyhedron_from(S: Any, n: int) -> Polyhedron:
+    table = read_set(S, n)
+    if "vertices" in table:
+        return Polyhedron.from_vertices(table["vertices"])
+    return Polyhedron(**table, dimension=n)
 
 
 class Candidate:

@@ -12,7 +12,7 @@ from ..problem import Problem
 from ..rational import texts
 from ..sets.polyhedron import Polyhedron
 from ..solve.facets import facet_rows
-from .candidate import read_set
+from .candidate import polyhedron_from
 from .crosscheck import certify_safe
 from .judged import CrossCheck
 from .minimal import Reach
@@ -44,7 +44,9 @@ def contraction_test(
 ) -> ContractionTest:
     """Corollary 7's test with a polyhedron L around the origin, or with one that is found."""
     effort = Effort(time_limit=time_limit)
-    polyhedron = _found(problem, effort) if L is None else _given(L, problem.n)
+    polyhedron = _found(problem, effort) if L is None else polyhedron_from(L, problem.n)
+    if not polyhedron.contains([0] * problem.n):
+        raise InputError("L: must contain the origin")
     support = problem._dynamics(effort).support
     rate = nu = Fraction(0)
     for i, (a, b) in enumerate(zip(polyhedron.H, polyhedron.h, strict=True)):
@@ -65,18 +67,6 @@ def contraction_test(
     H, h = polyhedron.H, [factor * b for b in polyhedron.h]
     verdict = certify_safe(problem, {"H": H, "h": h}, effort)
     return ContractionTest(bool(verdict.admissible and verdict.invariant), rate, nu, verdict)
-
-
-def _given(L: Any, n: int) -> Polyhedron:
-    table = read_set(L, n)
-    polyhedron = (
-        Polyhedron.from_vertices(table["vertices"])
-        if "vertices" in table
-        else Polyhedron(**table, dimension=n)
-    )
-    if not polyhedron.contains([0] * n):
-        raise InputError("L: must contain the origin")
-    return polyhedron
 
 
 def _found(problem: Problem, effort: Effort) -> Polyhedron:

@@ -108,4 +108,4 @@ def exit_from_X(
     broken = [row for row in rows if point.excess(row, upper=True) > 0]
     soonest = min((row.depth for row in broken), default=0)
     row = worst_broken(point, [row for row in broken if row.depth == soonest])
-    return row and replay(dynamics, point, row, names[rows.index(ancestry(row)[-1])])
+    return replay(dynamics, point, row, names[rows.index(ancestry(row)[-1])]) if row else None

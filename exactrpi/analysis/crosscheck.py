@@ -26,7 +26,7 @@ from .judged import Comparison, CrossCheck
 from .measure import ROUNDING, Shape, overhang, unmatched
 
 _SECONDS_FOR_M = 30  # Without a time limit. The first two verdicts do not need M.
-_NOTED_STEPS = 50  # An outer bound goes into the certificate only if it is this short.
+_NOTED_STEPS, _NOTED_ROWS = 50, 5000  # How much of an outer bound goes into the certificate.
 
 
 def crosscheck(
@@ -67,8 +67,9 @@ def crosscheck(
     table, effort = read_set(S, problem.n, binary), Effort(False, time_limit, stop)
     with effort.limited(_SECONDS_FOR_M if time_limit is None else time_limit / 2):
         found = run(problem, effort, max_steps)
-        if found.claim["status"] == "undetermined" and found.claim["steps"] > _NOTED_STEPS:
-            found = run(problem, effort, _NOTED_STEPS)._replace(reason=found.reason)
+    if found.claim["status"] == "undetermined":
+        steps = min(found.claim["steps"], _NOTED_STEPS)
+        found = run(problem, effort, steps, _NOTED_ROWS, facets=False)._replace(reason=found.reason)
     candidate = Candidate(table, found.search.dynamics, effort)
     claim: dict[str, Any] = {"kind": "set", "nonempty": candidate.nonempty()}
     claim |= dict.fromkeys(["admissible", "invariant", "maximal", "close"])

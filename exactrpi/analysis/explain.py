@@ -9,7 +9,7 @@ from ..certificate import encode
 from ..errors import NotDecided, printable
 from ..lp.effort import Effort
 from ..problem import Problem
-from ..rational import brief
+from ..rational import brief, identity
 from ..sets.dynamics import Dynamics, ancestry
 from ..solve.result import Result
 from .analyze import product_name
@@ -24,11 +24,17 @@ from .stability import stability
 
 
 class Explanation(NamedTuple):
-    """`text` is advice, and is not part of any certificate. `inner` has a certificate of its own."""
+    """`text` is advice, and is not part of any certificate. `inner` has its own certificate."""
 
     text: str
     counterexample: Counterexample | None = None
     inner: CrossCheck | None = None
+
+    @property
+    def inner_is_point(self) -> bool:
+        S = self.inner.set if self.inner else None
+        axes = identity(S.dimension) if S else ()
+        return S is not None and all(S.support(a) == -S.support([-v for v in a]) for a in axes)
 
     def __str__(self) -> str:
         return self.text
@@ -114,17 +120,18 @@ def _stable(problem: Problem, reach: Reach, steps: int) -> str:
     margin, name, _ = min(
         rows, key=lambda entry: (entry[0].upper >= 0, entry[0].lower > 0, entry[0].upper)
     )
+    name = printable(name)
     if margin.upper < 0:
         return (
-            f"The disturbance alone breaks {printable(name)} in the long run (its margin to R is {margin}). "
+            f"The disturbance alone breaks {name} in the long run: its margin to R is {margin}. "
             "So M is empty by Theorem 4; raise the limits to get a certificate for that."
         )
     if margin.lower <= 0:
         return (
-            f"R touches the boundary of X, as far as can be told: the margin of {printable(name)} is {margin}. "
-            "Then the iteration need not end; a smaller W or a larger X would settle it."
+            f"R touches the boundary of X, as far as can be told: the margin of {name} is "
+            f"{margin}. Then the iteration need not end; a smaller W or a larger X would settle it."
         )
     return (
-        f"The family is stable and R is strictly inside X, but no iterate up to X_{problem.n} is found to be bounded, "
-        "so Theorem 5 promises no end. Add bounds on the free states."
+        f"The family is stable and R is strictly inside X, but no iterate up to X_{problem.n} is "
+        "found to be bounded, so Theorem 5 promises no end. Add bounds on the free states."
     )

@@ -55,7 +55,8 @@ def _promising_words(matrices: Floats, effort: Effort) -> list[tuple[float, tupl
     """Estimated rates of the products that a beam search meets, the fastest and shortest first."""
     s, n, _ = matrices.shape
     words: list[tuple[int, ...]] = [()]
-    products, logs, found = np.eye(n)[None], np.zeros(1), []
+    found: list[tuple[float, tuple[int, ...]]] = []
+    products, logs = np.eye(n)[None], np.zeros(1)
     for length in range(1, _LONGEST + 1 if s > 1 else 2):
         if length > 1 and (len(found) > _PRODUCTS or effort.expired()):
             break

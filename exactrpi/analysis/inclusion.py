@@ -32,8 +32,8 @@ def include(inner: Sequence[Row], outer: Sequence[Row], n: int, effort: Effort) 
     verdicts: dict[Row, Cover | Witness | None] = {}
     for row in outer:
         twin = twins.get(row.key())
-        verdicts[row] = twin and exact.confirmed(exact.combination(row, [twin], effort))
-        verdicts[row] = verdicts[row] or region.settle_quickly(row)
+        cover = exact.confirmed(exact.combination(row, [twin], effort)) if twin else None
+        verdicts[row] = cover or region.settle_quickly(row)
     # A plain failure makes a better counterexample than a hairline one, and costs no exact LP.
     failures = [(row, v.point()) for row, v in verdicts.items() if isinstance(v, Witness)]
     if failures:

@@ -32,10 +32,9 @@ def inner_sets(problem: Problem, reach: Reach | None, effort: Effort) -> list[di
 def _boxed(problem: Problem, reach: Reach, effort: Effort) -> dict[str, Any]:
     """M for X cut down to a large box around R: a bounded set, so that Theorem 5 applies."""
     units = Frame.guess(problem.X._rows, problem.n, False).exponents
-    lows, widths = reach.widths(reach.axes)
     box = [
-        rational.significant(max(abs(low) + width, Fraction(2) ** (e + 2)), 2, 1)
-        for low, width, e in zip(lows, widths, units * 2, strict=True)
+        rational.significant(max(abs(support.lower) + width, Fraction(2) ** (e + 2)), 2, 1)
+        for (support, width), e in zip(reach.extents(reach.axes), units * 2, strict=True)
     ]
     X = Polyhedron((*problem.X.H, *reach.axes), (*problem.X.h, *box))
     result = certify(Problem(problem.A, X, problem.W), max_rows=_MOST_ROWS, stop=effort.expired)

@@ -11,7 +11,7 @@ from ..problem import Problem
 from ..sets.enclosed import EnclosedPolyhedron, polyhedron_of
 from ..sets.polyhedron import Polyhedron
 from ..solve.result import TreeRows
-from .candidate import read_set
+from .candidate import polyhedron_from
 from .counterexample import Counterexample, exit_from_X, replay, worst_broken
 
 
@@ -79,10 +79,8 @@ class CrossCheck(Certified):
     def set(self) -> Polyhedron:
         """The judged set. Vertices are converted to half-spaces."""
         table = self._claim["set"]
-        table = read_set(
-            self._document["proof"]["halfspaces"] if "vertices" in table else table, self.problem.n
-        )
-        return Polyhedron(table["H"], table["h"], dimension=self.problem.n)
+        rows = self._document["proof"]["halfspaces"] if "vertices" in table else table
+        return polyhedron_from(rows, self.problem.n)
 
     @cached_property
     def _tree(self) -> TreeRows | None:
@@ -116,14 +114,15 @@ class CrossCheck(Certified):
 
     @cached_property
     def counterexamples(self) -> dict[str, Counterexample]:
-        """By failure: "admissible", "invariant", "outside" (of M) and "maximal" (a state left out)."""
+        """By failure: "admissible", "invariant", "outside" (of M), "maximal" (a state left out)."""
         dynamics, proof, names = self._dynamics, self._document["proof"], self.problem.constraints
         rows = dynamics.rows(self.set.H, self.set.h)
 
         def out_of_set(point: Point, tested: list[Row]) -> Counterexample | None:
-            row = worst_broken(point, tested)
-            place = rows.index(row.parent or row) if row else 0
-            return row and replay(dynamics, point, row, f"row {place + 1} of the set")
+            if (row := worst_broken(point, tested)) is None:
+                return None
+            name = f"row {rows.index(row.parent or row) + 1} of the set"
+            return replay(dynamics, point, row, name)
 
         found: dict[str, Counterexample | None] = {}
         if self.admissible is False:

@@ -51,7 +51,7 @@ def margins(
     problem: Problem, reach: Reach, bounded: Bounded | None, nonempty: bool | None
 ) -> Margins:
     H, h = problem.X.H, problem.X.h
-    supports = reach.enclose(H)
+    supports = reach.enclose(H, h)
     if nonempty:  # Then R is in X, by Theorem 4.
         supports = [Enclosure(e.lower, min(e.upper, b)) for e, b in zip(supports, h, strict=True)]
     room = tuple(Enclosure(b - e.upper, b - e.lower) for e, b in zip(supports, h, strict=True))
@@ -95,20 +95,15 @@ def describe(problem: Problem, found: Margins) -> list[str]:
         elif margin.lower <= 0 and margin.upper - margin.lower <= abs(b) / 10**9:
             remark = "  (R touches it, to this accuracy)"
         lines.append(f"  {name:{min(width, 40)}}  {margin}{remark}")
-    low, high = (
-        v if isinstance(v, float) or v is None else rational.brief(v, 6, d)
-        for v, d in zip(found.disturbance, (-1, 1), strict=True)
-    )
-    if low == math.inf:
-        lines.append("Disturbance margin: none is reached, however much W is scaled up.")
-    elif low is None:
-        lines.append(
-            f"Disturbance margin: no factor on W is known to leave M nonempty; none above {high} does."
-        )
+    low, high = found.disturbance
+    factor = "Disturbance margin: the largest factor on W that leaves M nonempty"
+    most = "infinity" if isinstance(high, float) else rational.brief(high, 6, 1)
+    if low is None:
+        lines.append(f"{factor}, if any does, is at most {most}.")
+    elif isinstance(low, float):
+        lines.append("Disturbance margin: M stays nonempty however much W is scaled up.")
     else:
-        lines.append(
-            f"Disturbance margin: the largest factor on W that leaves M nonempty is {low} to {high}."
-        )
+        lines.append(f"{factor} is {rational.brief(low, 6, -1)} to {most}.")
     if found.index_bound is not None:
         lines.append(f"By Theorem 5, the determination index is at most {found.index_bound}.")
     return lines

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from contextlib import suppress
 from fractions import Fraction
 from itertools import chain, repeat
 from typing import Any, NamedTuple
@@ -16,6 +15,7 @@ from ..lp.effort import Effort
 from ..lp.rows import Row, dot
 from ..problem import Problem
 from ..rational import Matrix, Ratio, Vector
+from ..sets import disturbance
 from ..sets.dynamics import Dynamics
 from ..solve.certify import certify, check_count
 from ..solve.result import Result
@@ -24,7 +24,8 @@ from .stability import Ellipsoid, Polytope, stability
 from .worst_case import worst_words
 
 _LONGEST_SERIES, _LONGEST_WORD, _MOST_SEQUENCES = 200_000, 600, 200_000
-_TABLE_ROWS = 12_000  # Per search, in the ladder of ever tighter bounds for several matrices.
+_MOST_STEPS, _MOST_ROWS = 10_000, 200_000
+_TABLE_ROWS = 12_000  # For the whole ladder of ever tighter bounds that several matrices need.
 
 
 class Enclosure(NamedTuple):
@@ -37,6 +38,17 @@ class Enclosure(NamedTuple):
         if self.lower == self.upper:
             return rational.brief(self.lower)
         return f"{rational.brief(self.lower, 6, -1)} to {rational.brief(self.upper, 6, 1)}"
+
+
+class Extent(NamedTuple):
+    """R in one direction: its support, and about its width, which is never 0."""
+
+    support: Enclosure
+    width: Fraction
+
+    def loosened(self, share: Fraction) -> Fraction:
+        """A short number, about this share of the width above the support's lower end."""
+        return short_up(self.support.lower + share * self.width, share * self.width)
 
 
 class Reach:
@@ -84,56 +96,54 @@ class Reach:
 
     def estimates(self, directions: Sequence[Vector], accuracy: Ratio = None) -> list[Enclosure]:
         """Enclosures without any search: tight for one matrix, and tight from below for several."""
-        single = len(set(self.dynamics.matrices)) == 1
-        words: Sequence[Iterable[int]] = [repeat(0, _LONGEST_SERIES) for _ in directions]
-        if not single and directions:
+        if disturbance.is_symmetric(self.dynamics.support.W):  # Then R is symmetric too.
+            directions = [max(a, tuple(-v for v in a)) for a in directions]
+        distinct, single = list(dict.fromkeys(directions)), len(set(self.dynamics.matrices)) == 1
+        words: list[list[int]] = [[] for _ in distinct]
+        if not single and distinct and any(self.radii):
             steps = min(_LONGEST_WORD, 10 + int(12 / (1 - self.contraction.rate)))
-            rows = [Row.of(a, Fraction(0)) for a in directions]
-            found = worst_words(self.dynamics, rows, steps, self.effort)
-            words = [chain(word, repeat(0, _LONGEST_SERIES)) for word in found]
-        enclosures = []
-        for a, word in zip(directions, words, strict=True):
-            lower, upper = self.series(a, word, accuracy or self.crude(a) / 10**15)
-            enclosures.append(
-                Enclosure(lower, upper if single else rational.fraction(self.crude(a)))
-            )
-        return enclosures
+            rows = [Row.of(a, Fraction(0)) for a in distinct]
+            words = worst_words(self.dynamics, rows, steps, self.effort)
+        found = {}
+        for a, word in zip(distinct, words, strict=True):
+            endless = chain(word, repeat(0, _LONGEST_SERIES))
+            lower, upper = self.series(a, endless, accuracy or self.crude(a) / 10**15)
+            found[a] = Enclosure(lower, upper if single else rational.fraction(self.crude(a)))
+        return [found[a] for a in directions]
 
-    def fits(self, H: Matrix, h: Sequence[Fraction], max_rows: int) -> bool | None:
-        """Whether R satisfies these rows: by Theorem 4, whether they hold an invariant set."""
-        search = Search(self.dynamics, self.dynamics.rows(H, h), self.effort).run(max_rows=max_rows)
-        return {"determined": True, "empty": False}.get(search.status)
+    def search(self, H: Matrix, h: Sequence[Fraction], max_rows: int) -> Search:
+        """By Theorem 4, R satisfies these rows if this ends determined, and not if it ends empty."""
+        search = Search(self.dynamics, self.dynamics.rows(H, h), self.effort, least_index=False)
+        return search.run(_MOST_STEPS, max_rows)
 
-    def bounds_with_room(self, lows: Sequence[Fraction], room: Sequence[Any], share: Any) -> Vector:
-        return tuple(
-            short_up(low + share * gap, share * gap) for low, gap in zip(lows, room, strict=True)
-        )
-
-    def widths(self, directions: Sequence[Vector]) -> tuple[list[Fraction], list[Fraction]]:
-        """Lower bounds on h_R, and about R's width in each direction, but never 0."""
+    def extents(self, directions: Sequence[Vector]) -> list[Extent]:
         opposite = [tuple(-v for v in a) for a in directions]
-        lows = [e.lower for e in self.estimates([*directions, *opposite])]
-        floors = [rational.fraction(self.crude(a) or 1) / 10**9 for a in directions]
-        pairs = zip(lows, lows[len(directions) :], floors, strict=False)
-        return lows[: len(directions)], [max(u + v, floor) for u, v, floor in pairs]
+        found, extents = self.estimates([*directions, *opposite]), []
+        for a, forward, backward in zip(directions, found, found[len(directions) :], strict=False):
+            least = rational.fraction(self.crude(a) or 1) / 10**9
+            extents.append(Extent(forward, max(forward.lower + backward.lower, least)))
+        return extents
 
-    def enclose(self, H: Matrix) -> list[Enclosure]:
+    def enclose(self, H: Matrix, h: Vector) -> list[Enclosure]:
         """h_R for the rows of X, as tight as a bounded amount of work gets it."""
-        found = self.estimates(H)
-        if len(set(self.dynamics.matrices)) > 1 and any(self.radii):
-            with suppress(NotDecided):
-                lows, widths = self.widths([*H, *self.axes])
-                for share in ("1/4", "1/40", "1/400", "1/40000", "1/4000000"):
-                    bounds = self.bounds_with_room(
-                        lows[: len(H)], widths[: len(H)], Fraction(share)
-                    )
-                    box = self.bounds_with_room(lows[len(H) :], widths[len(H) :], 1)
-                    if not self.fits((*H, *self.axes), bounds + box, _TABLE_ROWS):
-                        break
-                    found = [
-                        Enclosure(e.lower, min(e.upper, b))
-                        for e, b in zip(found, bounds, strict=True)
-                    ]
+        if len(set(self.dynamics.matrices)) == 1 or not any(self.radii):
+            return self.estimates(H)
+        extents = self.extents([*H, *self.axes])
+        box = [extent.loosened(Fraction(1)) for extent in extents[len(H) :]]
+        # Where R seems to be inside a row, even the first bound should prove it.
+        extents = [
+            e._replace(width=min(e.width, b - e.support.lower)) if b > e.support.lower else e
+            for e, b in zip(extents, h, strict=False)
+        ]
+        found, room = [extent.support for extent in extents], _TABLE_ROWS
+        for share in ("1/2", "1/10", "1/100", "1/1000", "1/100000"):
+            bounds = [extent.loosened(Fraction(share)) for extent in extents]
+            search = self.search((*H, *self.axes), bounds + box, room)
+            if search.status != "determined":
+                break
+            found = [e._replace(upper=min(e.upper, b)) for e, b in zip(found, bounds, strict=True)]
+            if (room := room - search.tree.size) < 1.5 * search.tree.size:
+                break
         return found
 
 
@@ -206,12 +216,17 @@ class MinimalSet:
         lower, upper = reach.estimates([a], mpq(accuracy))[0]
         if upper - lower > accuracy and len(set(self.problem.A)) > 1:
             box = self._box(reach)
-            step = accuracy / 2  # The lower bound is usually tight, so try just above it first.
+            share = Fraction(1, 16)  # The lower bound is usually tight, so aim near it.
+            upper = min(upper, rational.inner(map(abs, a), map(max, box[: len(a)], box[len(a) :])))
             while upper - lower > accuracy:
-                bound = short_up(lower + min(step, (upper - lower) / 2), accuracy)
-                if (fits := reach.fits((a, *reach.axes), (bound, *box), 200_000)) is None:
+                bound = short_up(lower + max(accuracy / 2, share * (upper - lower)), accuracy)
+                status = reach.search((a, *reach.axes), (bound, *box), _MOST_ROWS).status
+                if status == "undetermined":
                     break
-                lower, upper, step = (lower, bound, step) if fits else (bound, upper, 8 * step)
+                if status == "determined":
+                    upper = bound
+                else:
+                    lower, share = bound, Fraction(1, 2)
         if upper - lower > accuracy:
             raise NotDecided(
                 f"within the limits, the support is only known to be {Enclosure(lower, upper)}"
@@ -221,9 +236,8 @@ class MinimalSet:
     @staticmethod
     def _box(reach: Reach) -> Vector:
         """Bounds along the axes that R is proven to satisfy, with room to spare."""
-        lows, widths = reach.widths(reach.axes)
-        box = reach.bounds_with_room(lows, widths, 1)
-        if reach.fits(reach.axes, box, 200_000):
+        box = tuple(extent.loosened(Fraction(1)) for extent in reach.extents(reach.axes))
+        if reach.search(reach.axes, box, _MOST_ROWS).status == "determined":
             return box
         return tuple(rational.fraction(2 * r) for r in reach.radii * 2)
 
@@ -236,19 +250,14 @@ class MinimalSet:
         """
         reach, share = self._reach(), _positive(accuracy)
         H = tuple(dict.fromkeys(a for a in (*self.problem.X.H, *reach.axes) if any(a)))
-        h = reach.bounds_with_room(*reach.widths(H), share * Fraction(9, 10))
+        h = [extent.loosened(share * Fraction(9, 10)) for extent in reach.extents(H)]
         form = self.problem.to_dict()
         form.pop("constraints", None)
         form |= {
             "name": f"{(self.problem.name or 'unnamed')[:900]}, bounds around R",
             "X": {"H": H, "h": h},
         }
-        result = certify(
-            Problem(**form),
-            max_steps=10_000,
-            stop=reach.effort.expired,
-            time_limit=self._time_limit,
-        )
+        result = certify(Problem(**form), max_steps=_MOST_STEPS, stop=reach.effort.expired)
         if result.status != "determined":
             why = result.reason or "the search for the worst switching fell short"
             raise NotDecided(f"no outer approximation of R to this accuracy was found: {why}")

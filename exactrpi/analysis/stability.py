@@ -103,9 +103,8 @@ def contractive_polytope(
 def _single(dynamics: Dynamics, lower: Fraction, effort: Effort) -> Ellipsoid | None:
     """One matrix always has a quadratic proof at any rate above its spectral radius."""
     spectrum = Spectrum(dynamics, [0])
-    rates = [
-        rational.significant(lower + Fraction(max(lower, 1), 10**k), 7, 1) for k in (5, 3, 2, 1)
-    ]
+    size = Fraction(max(lower, Fraction(1)))
+    rates = [rational.significant(lower + size / 10**k, 7, 1) for k in (5, 3, 2, 1)]
     if spectrum.below(Fraction(1)):  # Then stay below 1, however near the radius is to it.
         rates = [r for r in rates if r < 1] + [1 - Fraction(1, 10 ** (2**k)) for k in range(1, 11)]
     for rate in rates:

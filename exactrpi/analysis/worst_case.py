@@ -9,36 +9,42 @@ from ..lp.rows import Row
 from ..sets.dynamics import Dynamics
 from .growth import balanced
 
-_STARTS, _SWEEPS, _SAMPLES = 8, 6, 60
+_SWEEPS, _SAMPLES, _SCOUTS, _CLOUD = 10, 60, 24, 500
 
 
 def worst_words(dynamics: Dynamics, rows: list[Row], steps: int, effort: Effort) -> list[list[int]]:
     """For each row, matrix numbers from the last step backwards. Any word gives a valid bound.
 
-    Each sweep runs the state forwards, then carries the direction backwards and picks, step
-    by step, the matrix and the disturbance that serve it best. That can only raise the value.
+    A cloud of reached states stands in for R. Each sweep carries the directions backwards,
+    picking at each step the matrix that takes the cloud furthest along them. It then runs
+    these choices forwards, and the states met on the way improve the cloud.
     """
     exponents, A = balanced(dynamics.matrices)
     random, n = np.random.default_rng(0), dynamics.n
     W = _sample_of_W(dynamics, exponents, random)
-    targets = np.repeat([Frame(exponents).direction(row.a) for row in rows], _STARTS, axis=0)
-    words = random.integers(dynamics.s, size=(steps, len(targets)))
-    for j in range(min(dynamics.s, _STARTS - 2)):
-        words[:, j::_STARTS] = j
-    states, pushes = np.zeros((steps + 1, len(targets), n)), np.zeros((steps, len(targets), n))
+    wanted = np.array([Frame(exponents).direction(row.a) for row in rows])
+    count, cloud = len(rows) + _SCOUTS, W
+    words, everyone = np.zeros((steps, count), dtype=int), np.arange(count)
+    states = np.zeros((steps + 1, count, n))  # states[t] is the state t steps before the end.
+    directions, best, found = np.zeros((steps, count, n)), np.full(len(rows), -np.inf), words.copy()
     for _ in range(_SWEEPS):
         effort.poll()
-        direction = targets
-        for t in range(steps):  # states[t] is the state t steps before the end.
-            pushes[t] = W[(direction @ W.T).argmax(axis=1)]
-            options = np.einsum("bi,jik->bjk", direction, A)
-            if states[t + 1].any():
-                words[t] = np.einsum("bjk,bk->bj", options, states[t + 1]).argmax(axis=1)
-            direction = options[range(len(targets)), words[t]]
+        direction = np.vstack([wanted, random.standard_normal((_SCOUTS, n))])
+        for t in range(steps):
+            directions[t], options = direction, direction @ A
+            own = (options * states[t + 1]).sum(axis=2)
+            words[t] = np.maximum((options @ cloud.T).max(axis=2), own).argmax(axis=0)
+            direction = options[words[t], everyone]
         for t in reversed(range(steps)):
-            states[t] = np.einsum("bik,bk->bi", A[words[t]], states[t + 1]) + pushes[t]
-    best = (targets * states[0]).sum(axis=1).reshape(len(rows), _STARTS).argmax(axis=1)
-    return [words[:, i * _STARTS + start].tolist() for i, start in enumerate(best)]
+            push = W[(directions[t] @ W.T).argmax(axis=1)]
+            states[t] = np.einsum("bik,bk->bi", A[words[t]], states[t + 1]) + push
+        values = (wanted * states[0, : len(rows)]).sum(axis=1)
+        better = (values > best).nonzero()[0]
+        best[better], found[:, better] = values[better], words[:, better]
+        pool = np.vstack([cloud, states[: steps // 3 + 1].reshape(-1, n)])
+        probes = random.permutation(directions[: steps // 8 + 1].reshape(-1, n))[:_CLOUD]
+        cloud = pool[np.unique([(pool @ probe).argmax() for probe in (*wanted, *probes)])]
+    return [found[:, i].tolist() for i in range(len(rows))]
 
 
 def _sample_of_W(dynamics: Dynamics, exponents: list[int], random: np.random.Generator) -> Floats:

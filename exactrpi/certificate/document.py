@@ -7,7 +7,7 @@ from html import escape
 from typing import Any, NamedTuple
 
 from .. import checker, files
-from ..errors import NotDecided, SolverFault
+from ..errors import NotDecided, SolverFault, printable
 from ..lp.effort import Effort
 from ..lp.rows import Row
 from ..problem import Problem
@@ -103,7 +103,11 @@ class Certified(Immutable):
         """Lines of the unchecked notes. Anything but a list of text is passed over."""
         notes = self._document.get("notes")
         lines = notes.get(key) if isinstance(notes, dict) else None
-        return [line for line in lines if isinstance(line, str)] if isinstance(lines, list) else []
+        return (
+            [printable(line) for line in lines if isinstance(line, str)]
+            if isinstance(lines, list)
+            else []
+        )
 
     @cached_property
     def _dynamics(self) -> Dynamics:

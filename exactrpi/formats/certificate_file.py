@@ -38,7 +38,7 @@ def check(
 
 
 def differing_parts(first: Problem, second: Problem) -> list[str]:
-    """Which of A, X and W differ. A box and its rows are the same X, and W = {0} may be left out."""
+    """Which of A, X and W differ. A box and its rows are the same X, and no W is {0}."""
     parts = {
         "A": first.A == second.A,
         "X": (first.X.H, first.X.h) == (second.X.H, second.X.h),

@@ -50,10 +50,6 @@ class Effort:
             return True
         return False
 
-    def portion(self, seconds: float) -> "Effort":
-        """An effort for one side task, which ends after these seconds or with this one."""
-        return Effort(self.exact_only, seconds, self.expired)
-
     @contextmanager
     def limited(self, seconds: float) -> Iterator[None]:
         """Bring the deadline forward for one side task."""

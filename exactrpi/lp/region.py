@@ -15,7 +15,8 @@ from .rows import Box, Cover, Infeasible, Point, Row, dot
 from .table import FloatTable
 
 _FAR = 2.0**24  # An extent beyond this many guessed units counts as unbounded.
-_STALE_BITS = 26
+_STALE_BITS = 26  # Units that are this many bits too large blunt the float solver.
+_NOISE = 1e-9  # A float multiplier below this may be a rounding error.
 
 
 class Witness(NamedTuple):
@@ -84,30 +85,51 @@ class Region:
         beyond = dot(cut.floats, y.tolist()) - math.ldexp(cut.high, -CUT_BITS)
         return bool(beyond > self.table.error(y)) and self.table.holds(y)
 
-    def settle(self, row: Row) -> Cover | Witness | None:
+    def settle(self, row: Row, simplex: bool = True) -> Cover | Witness | None:
         """A cover if the region implies the row, and a witness if it does not.
 
-        None means that the intervals around irrational offsets are too wide to tell. Raises
-        Infeasible if the region turns out to be empty.
+        None means that the intervals around irrational offsets are too wide to tell, or that
+        it takes cddlib's `simplex` and that is not allowed. Raises Infeasible if the region
+        turns out to be empty.
         """
         self.effort.poll()
         if not any(row.a) and row.low >= 0:
             return Cover(row, 1, (), (), tied=row.low == 0)
         premises: Sequence[Row] = ()
         if not self.effort.exact_only:
-            verdict, premises = self._settle_in_floats(row)
+            verdict, premises, multipliers = self._settle_in_floats(row)
             if verdict is None and premises:
                 verdict = self._settle_on_basis(row, premises)
+            if verdict is None and (sharper := self._sharpen(row, premises, multipliers)):
+                verdict = self._settle_on_basis(row, premises := sharper)
             if verdict is not None:
                 return verdict
             if self._shrink_units(row):
-                return self.settle(row)
-        return self._settle_by_simplex(row, premises)
+                return self.settle(row, simplex)
+        return self._settle_by_simplex(row, premises) if simplex else None
 
     def settle_quickly(self, row: Row) -> Cover | Witness | None:
         """As `settle`, but None wherever the float solver's answer cannot be confirmed."""
         self.effort.poll()
         return None if self.effort.exact_only else self._settle_in_floats(row)[0]
+
+    def _sharpen(
+        self, row: Row, premises: Sequence[Row], multipliers: Sequence[float]
+    ) -> list[Row]:
+        """A better basis for a row that is parallel to a face, as far as doubles can tell.
+
+        Which corner of that face is highest depends on the part of the normal that lies along
+        the face. That part is computed exactly, and then is large enough for the float solver.
+        """
+        face = [r for r, v in zip(premises, multipliers, strict=True) if v > _NOISE]
+        if not 0 < len(face) < self.n:
+            return []
+        along = exact.along_face(row.a, face, self.effort)
+        if along is None or not any(along):
+            return []
+        proposal = self.table.maximize_on(face, self.table.frame.direction(along), _FAR)
+        others = self.table.premises(proposal)[0] if proposal else []
+        return face + [r for r in others if r not in face and r.twin not in face]
 
     def _shrink_units(self, row: Row) -> bool:
         """Leave units that have proved far too large, as a loose or a noisy bound gives."""
@@ -119,25 +141,24 @@ class Region:
         self.box = None
         return True
 
-    def _settle_in_floats(self, row: Row) -> tuple[Cover | Witness | None, Sequence[Row]]:
+    def _settle_in_floats(self, row: Row) -> tuple[Cover | Witness | None, list[Row], list[float]]:
+        """The confirmed verdict, if any, and the rows and multipliers that floats propose."""
         frame = self.table.frame
         *a, b = frame.cut(row).floats
         reach = sum(map(abs, a))
         if self.box and reach < b and (cover := frame.short_cover(row, (), (), self.box)):
-            return cover, ()
+            return cover, [], []
         if not reach:
-            return None, ()
-        c = np.array(a) / reach
-        proposal = self.table.maximize(c, max(b, 0.0) / reach + 1)
+            return None, [], []
+        proposal = self.table.maximize(np.array(a) / reach, max(b, 0.0) / reach + 1)
         if proposal is None:
-            return None, ()
+            return None, [], []
         if self.separates(witness := Witness(frame, proposal.y), row):
-            return witness, ()
+            return witness, [], []
         premises, multipliers = self.table.premises(proposal)
-        if self.box is None:
-            return None, premises
-        multipliers = [v * reach for v in multipliers]
-        return frame.short_cover(row, premises, multipliers, self.box), premises
+        weights = [v * reach for v in multipliers]
+        cover = frame.short_cover(row, premises, weights, self.box) if self.box else None
+        return cover, premises, multipliers
 
     def _settle_on_basis(self, row: Row, premises: Sequence[Row]) -> Cover | Witness | None:
         self.effort.basis += 1

@@ -1,7 +1,7 @@
 """The rows of a region as doubles: what the float solver sees, and a rigorous quick filter."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -70,6 +70,21 @@ class FloatTable:
             proposal = floating.maximize(c, G, self._g[:m], lower - _MARGIN)
             self._flat = self._flat or (proposal is not None and self._is_flat())
         return proposal
+
+    def maximize_on(self, face: Sequence[Row], c: Floats, cap: float) -> Proposal | None:
+        """The same, with these rows held tight."""
+        slots = [self._slots.get(row) for row in face]
+        held = [
+            self._slots[row.mirror()] if s is None else s
+            for row, s in zip(face, slots, strict=True)
+        ]
+        saved = self._lower[held], self._upper[held]
+        tight = np.where([slot is None for slot in slots], *saved)
+        self._lower[held] = self._upper[held] = tight
+        try:
+            return self.maximize(c, cap)
+        finally:
+            self._lower[held], self._upper[held] = saved
 
     def _is_flat(self) -> bool:
         proposal = self.deepest_point()

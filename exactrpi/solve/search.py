@@ -24,12 +24,20 @@ class Search:
     """The kept rows up to depth d describe X_d. After `run`, `status` says how it ended.
 
     In a centrally symmetric problem one row of each mirror pair stands for both (Corollary 3).
+    Without `least_index`, a row that only cddlib could settle is simply kept. That is sound and
+    quicker, but may take more steps than the index.
     """
 
     def __init__(
-        self, dynamics: Dynamics, roots: Sequence[Row], effort: Effort, settle_ties: bool = False
+        self,
+        dynamics: Dynamics,
+        roots: Sequence[Row],
+        effort: Effort,
+        settle_ties: bool = False,
+        least_index: bool = True,
     ) -> None:
-        self.dynamics, self.effort, self._settle_ties = dynamics, effort, settle_ties
+        self.dynamics, self.effort = dynamics, effort
+        self._settle_ties, self._least_index = settle_ties, least_index
         self.status, self.steps, self.reason = "undetermined", 0, ""
         self.covers: list[Cover] = []
         self.point: Point | None = None  # In the last nonempty iterate.
@@ -113,7 +121,7 @@ class Search:
                     progress(self.steps, (len(self.kept) + len(new)) * (1 + self.tree.paired))
                 families.append((parent, children := self.dynamics.children(parent)))
                 for child in children:
-                    if isinstance(verdict := region.settle(child), Cover):
+                    if isinstance(verdict := region.settle(child, self._least_index), Cover):
                         covers.append(verdict)
                         continue
                     if verdict is None:
@@ -138,7 +146,7 @@ class Search:
             self.region.drop(row)
             witness = new[row]
             if not (witness and self.region.separates(witness, row)):
-                if isinstance(verdict := self.region.settle(row), Cover):
+                if isinstance(verdict := self.region.settle(row, self._least_index), Cover):
                     covers.append(verdict)
                     continue
             self.region.add(row)

@@ -1,0 +1,72 @@
+"""`exactrpi analyze`"""
+
+from argparse import Namespace
+from fractions import Fraction
+from typing import Any
+
+from .. import files, rational
+from ..analysis.analyze import Analysis, analyze
+from ..analysis.contraction import contraction_test
+from ..analysis.minimal import MinimalSet
+from ..errors import NotDecided
+from ..formats.problem_file import load
+from ..formats.set_file import load_set
+from .console import Reply, gentle_interrupt
+
+
+def run(options: Namespace) -> Reply:
+    outputs, inputs = [options.output, options.minimal_set], [options.problem, options.contractive]
+    files.check_outputs(filter(None, outputs), filter(None, inputs))
+    problem = load(options.problem, binary=options.binary)
+    limit = {} if options.time_limit is None else {"time_limit": options.time_limit}
+    extra: dict[str, Any] = {}
+    lines = []
+    if options.contractive:
+        L = load_set(options.contractive, dimension=problem.n, binary=options.binary)
+        test = contraction_test(problem, L, **limit)
+        extra["contraction"] = {
+            "holds": test.holds,
+            "rate": _bound(test.rate, 1),
+            "nu": _bound(test.nu, 1),
+        }
+        lines.append(str(test))
+    if options.minimal_set:
+        try:
+            outer = MinimalSet(problem, **limit).outer(options.accuracy)
+            outer.save(options.minimal_set)
+            extra["minimal_set"] = {"facets": outer.facets, "certificate": options.minimal_set}
+            lines.append(
+                f"An invariant set around R, with {outer.facets} facets: {options.minimal_set}"
+            )
+        except NotDecided as why:
+            extra["minimal_set"] = {"error": str(why)}
+            lines.append(f"{options.minimal_set} is NOT written: {why}.")
+    with gentle_interrupt() as stop:
+        found = analyze(problem, max_steps=options.max_steps, stop=stop, **limit)
+        if options.output:
+            found.save(options.output)
+            lines.append(f"Certificate: {options.output}")
+    data = _summary(found) | extra | {"certificate": options.output}
+    return Reply(found.exit_status, data, [*str(found).split("\n"), *lines])
+
+
+def _bound(value: Fraction | float | None, direction: int) -> str | None:
+    """A bound as text, rounded outwards."""
+    if value is None or isinstance(value, float):
+        return None if value is None else "inf"
+    return rational.brief(value, 24, direction)
+
+
+def _pair(bounds: Any) -> list[str | None] | None:
+    return None if bounds is None else [_bound(bounds[0], -1), _bound(bounds[1], 1)]
+
+
+def _summary(found: Analysis) -> dict[str, Any]:
+    keys = ("stable", "nonempty", "finitely_determined", "contains_origin", "index_bound")
+    named = zip(found.problem.constraints, found.margins or (), strict=False)
+    return {key: getattr(found, key) for key in keys} | {
+        "joint_spectral_radius": _pair(found.joint_spectral_radius),
+        "disturbance_margin": _pair(found.disturbance_margin),
+        "margins": found.margins
+        and [{"constraint": name, "margin": _pair(m)} for name, m in named],
+    }

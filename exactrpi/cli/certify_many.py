@@ -1,0 +1,71 @@
+"""`exactrpi certify` with several problems."""
+
+import os
+from argparse import Namespace
+from typing import Any
+
+from .. import files
+from ..batch import Outcome, certify_many
+from ..errors import InputError
+from . import failure
+from .certify import certificate_in, solver_options, summary
+from .console import BAD_INPUT, REJECTED, UNDECIDED, Reply, gentle_interrupt, status_line
+
+_WORST_FIRST = (REJECTED, BAD_INPUT, 1, UNDECIDED, 0)
+
+
+def run_many(options: Namespace) -> Reply:
+    paths, folder = options.problems, options.output
+    if options.start or options.inner:
+        raise InputError("--start and --inner take a single problem")
+    outputs = [certificate_in(folder, path) for path in paths] if folder else []
+    if folder:
+        try:
+            os.makedirs(folder, exist_ok=True)
+        except OSError as error:
+            raise InputError(f"{folder}: cannot be used as a folder: {error.strerror}") from error
+        files.check_outputs(outputs, paths)
+    entries: dict[int, dict[str, Any]] = {}
+
+    def done(i: int, outcome: Outcome) -> None:
+        try:
+            if isinstance(outcome, Exception):
+                raise outcome
+            entry = summary(outcome) | {"exit": outcome.exit_status}
+            if outputs:
+                outcome.save(outputs[i])
+                entry["certificate"] = outputs[i]
+        except Exception as error:
+            reply = failure(error)
+            entry = {"status": "error", "error": reply.error, "exit": reply.status}
+        entries[i] = {"file": paths[i], **entry}
+
+    with gentle_interrupt() as stop, status_line() as show:
+
+        def tick() -> bool:
+            show(f"{len(entries)} of {len(paths)} problems done")
+            return stop()
+
+        certify_many(
+            paths,
+            jobs=options.jobs,
+            done=done,
+            stop=tick,
+            binary=options.binary,
+            **solver_options(options),
+        )
+    results = [entries[i] for i in range(len(paths))]
+    status = min((entry["exit"] for entry in results), key=_WORST_FIRST.index)
+    return Reply(status, {"results": results}, _table(results))
+
+
+def _table(results: list[dict[str, Any]]) -> list[str]:
+    width = max(len("problem"), *(len(entry["file"]) for entry in results))
+    lines = [f"{'problem':{width}}  {'status':12}  index  facets"]
+    for entry in results:
+        index, facets = ("-" if entry.get(k) is None else entry[k] for k in ("index", "facets"))
+        remark = entry.get("error") or entry["reason"]
+        line = f"{entry['file']:{width}}  {entry['status']:12}  {index:>5}  {facets:>6}  {remark}"
+        lines.append(line.rstrip())
+    statuses = [entry["status"] for entry in results]
+    return [*lines, ", ".join(f"{statuses.count(s)} {s}" for s in sorted(set(statuses)))]

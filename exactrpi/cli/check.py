@@ -1,0 +1,23 @@
+"""`exactrpi check`"""
+
+from argparse import Namespace
+
+from .. import checker, files
+from .console import Reply
+
+
+def run(options: Namespace) -> Reply:
+    if options.problem:
+        from ..formats.certificate_file import check
+        from ..formats.problem_file import load
+
+        verdict = check(
+            options.certificate, load(options.problem, binary=options.binary)
+        )._checked.verdict
+    else:  # Nothing but the checker is loaded.
+        verdict = checker.check(files.read(options.certificate))
+    claim = {key: value for key, value in verdict.claim.items() if key != "set"}
+    data = {"valid": True, "claim": claim, **claim, "problem_sha256": verdict.problem_sha256}
+    about = [f"It is about the problem in {options.problem}."] if options.problem else []
+    lines = ["The certificate is valid.", *about, *verdict.lines]
+    return Reply(verdict.exit_status, data | {"obligations": verdict.obligations}, lines)

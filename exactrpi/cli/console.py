@@ -1,0 +1,80 @@
+"""What a command prints, its progress line, and Ctrl-C."""
+
+import json
+import os
+import signal
+import sys
+import threading
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any, NamedTuple
+
+from ..errors import printable
+
+BAD_INPUT, UNDECIDED, REJECTED, INTERRUPTED = 2, 3, 4, 130
+
+
+class Reply(NamedTuple):
+    """A command's exit status, its JSON object, its lines of text, and any error message."""
+
+    status: int
+    data: dict[str, Any]
+    lines: Sequence[str]
+    error: str = ""
+
+
+def emit(reply: Reply, as_json: bool) -> None:
+    if reply.error:
+        _print(f"exactrpi: {printable(reply.error)}", sys.stderr)
+    if as_json:
+        _print(json.dumps(reply.data, allow_nan=False), sys.stdout)
+    elif reply.lines:
+        _print("\n".join(map(printable, reply.lines)), sys.stdout)
+
+
+def _print(text: str, stream: Any) -> None:
+    encoding = getattr(stream, "encoding", None) or "ascii"
+    try:
+        print(text.encode(encoding, "backslashreplace").decode(encoding), file=stream, flush=True)
+    except OSError:  # The reader has gone, or the disk is full. The exit status still counts.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+
+
+@contextmanager
+def status_line() -> Iterator[Callable[[str], None]]:
+    """A line on a terminal that is rewritten in place. Short runs and pipes see nothing."""
+    start = time.monotonic()
+    due, width = start + 0.5 if sys.stderr.isatty() else float("inf"), 0
+
+    def show(text: str) -> None:
+        nonlocal due, width
+        if (now := time.monotonic()) >= due:
+            line = f"{text}, {now - start:.1f} s"
+            print("\r" + line.ljust(width), end="", file=sys.stderr, flush=True)
+            due, width = now + 0.1, len(line)
+
+    try:
+        yield show
+    finally:
+        if width:
+            print("\r" + " " * width + "\r", end="", file=sys.stderr, flush=True)
+
+
+@contextmanager
+def gentle_interrupt() -> Iterator[Callable[[], bool]]:
+    """The first Ctrl-C or SIGTERM asks the work to stop and keep what it has. The second aborts."""
+    asked = threading.Event()
+
+    def handle(*_: object) -> None:
+        if asked.is_set():
+            raise KeyboardInterrupt
+        asked.set()
+
+    in_main = threading.current_thread() is threading.main_thread()
+    before = {s: signal.signal(s, handle) for s in (signal.SIGINT, signal.SIGTERM) if in_main}
+    try:
+        yield asked.is_set
+    finally:
+        for number, handler in before.items():
+            signal.signal(number, handler)

@@ -1,0 +1,16 @@
+"""`exactrpi report`"""
+
+from argparse import Namespace
+
+from ..report.page import write_report
+from .console import Reply
+
+
+def run(options: Namespace) -> Reply:
+    results = write_report(options.certificates, options.output, evidence=options.evidence)
+    statuses = [result.exit_status for result in results]
+    data = {"output": options.output, "evidence": options.evidence, "claims_exit": statuses}
+    lines = [f"The certificates are valid. Report: {options.output}"]
+    if any(statuses):
+        lines.append("Not every claim in it is a proven yes: see its first page.")
+    return Reply(0, data, lines + [f"Evidence: {options.evidence}"] * bool(options.evidence))
