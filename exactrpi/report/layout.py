@@ -1,0 +1,198 @@
+"""The report's sections, in order, as one HTML file that needs no network and no script."""
+
+import base64
+import warnings
+from collections.abc import Sequence
+from importlib.resources import files
+
+from ..analysis.judged import CrossCheck
+from ..certificate.document import Certified
+from ..errors import InputError
+from ..solve.result import Result
+from ..version import __version__
+from . import plots
+from .evidence import certificate_names, checker_source, sha256
+from .markup import paragraph, table, text, unchecked
+from .obligations import obligations_section
+from .problem_data import TERMS, problem_section, scope_section, system_facts
+from .set_tables import counterexamples_section, set_appendix, shaping_section
+from .verdict import KINDS, Verdict, verdict
+
+_POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
+_STATUS = {0: "proven yes", 1: "proven no", 3: "not decided"}
+
+
+def _banner(found: Verdict, label: str = "") -> str:
+    label = label and f"<small>{label}</small>"
+    return (
+        f'<div class="verdict {found.tone}"><strong>{found.word}</strong> '
+        f"<span>{label}{found.headline}</span></div>\n"
+    )
+
+
+def _claim(found: Verdict, facts: Sequence[tuple[str, str]] = ()) -> str:
+    symbols = "".join(f"<span>{part}</span> " for part in found.symbols)
+    return (
+        paragraph(found.words)
+        + (symbols and f'<p class="symbols">{symbols}</p>\n')
+        + table([], [*facts, *found.facts], "facts")
+    )
+
+
+def _figure(result: Certified, label: str = "") -> str:
+    try:
+        plots.require_matplotlib()
+    except InputError as error:
+        return f'<p class="absent">There is no picture: {text(str(error))}</p>\n'
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # The browser's fonts set the text.
+        image = base64.b64encode(plots.render(result, "svg")).decode()
+    caption = f"{label}The sets, drawn approximately. The picture is not part of the proof."
+    if result.problem.n > 2:
+        caption += (
+            f" It is a projection of {result.problem.n} states on two: a point inside an outline "
+            "belongs to that set for <em>some</em> values of the other states, maybe not all."
+        )
+    return (
+        f'<figure><img alt="The constraints and the sets of this certificate" '
+        f'src="data:image/svg+xml;base64,{image}"><figcaption>{caption}</figcaption></figure>\n'
+    )
+
+
+def _label(i: int, result: Certified) -> str:
+    return f"Certificate {i + 1}: {KINDS[result._claim['kind']]}"
+
+
+def _overall(verdicts: Sequence[Verdict]) -> str:
+    """The verdict on the whole report: never better than that of its worst certificate."""
+    words = dict.fromkeys(found.word for found in verdicts if found.tone != "proven")
+    if words and len(verdicts) > 1:
+        return f"NOT ALL PASS ({', '.join(words)})"
+    return next(iter(words), "PROVEN")
+
+
+def _first_page(results: Sequence[Certified], verdicts: Sequence[Verdict]) -> str:
+    first, facts = results[0], system_facts(results[0].problem)
+    if len(results) == 1:
+        body = _banner(verdicts[0]) + _claim(verdicts[0], facts) + _figure(first)
+    else:
+        short = sum(found.tone != "proven" for found in verdicts)
+        words = f"This report combines {len(results)} certificates about one problem. "
+        if short:
+            words += f"<strong>{short} of them {'is' if short == 1 else 'are'} not a pass.</strong>"
+        pairs = enumerate(zip(results, verdicts, strict=True))
+        body = paragraph(words) + "".join(_banner(v, _label(i, r)) for i, (r, v) in pairs)
+        lead = next((i for i, result in enumerate(results) if isinstance(result, Result)), None)
+        facts += [] if lead is None else verdicts[lead].facts
+        lead = lead or 0
+        body += table([], facts, "facts") + _figure(results[lead], f"Certificate {lead + 1}. ")
+    return body + (
+        '<p class="scope">M is the set of all safe states: those from which the model meets the '
+        "constraints for ever. The verdict is about the model in "
+        '<a href="#s2">section 2</a>, not about the plant; <a href="#s3">section 3</a> says what '
+        "is not proven. A separate checker program confirmed the proof in exact arithmetic before "
+        'this report was written, and <a href="#recheck">anyone can repeat that</a>.</p>\n'
+    )
+
+
+def _proof(result: Certified) -> str:
+    parts = ["<h3>What the checker confirmed</h3>", obligations_section(result)]
+    if isinstance(result, Result):
+        parts.append(shaping_section(result))
+    if isinstance(result, CrossCheck):
+        parts.append(counterexamples_section(result))
+    return "".join(parts) + unchecked(result._note("measured"))
+
+
+def _recheck(results: Sequence[Certified], verdicts: Sequence[Verdict]) -> str:
+    names = certificate_names(len(results))
+    digests = dict.fromkeys(result._checked.verdict.problem_sha256 for result in results)
+    sums = [
+        *(("The problem", digest) for digest in digests),
+        *((name, sha256(r._checked.data)) for name, r in zip(names, results, strict=True)),
+        ("checker.py", sha256(checker_source())),
+    ]
+    parts = [
+        paragraph(
+            "This report is a description; the evidence is the certificate. To check it you need "
+            "Python 3.11 or later and the files below, and nothing else. They are in the evidence "
+            "folder, if one came with this report. The checker is also the file "
+            f"<code>exactrpi/checker.py</code> of exactrpi {__version__}."
+        ),
+        "<h3>First, compare the SHA-256 checksums</h3>",
+        table([], [(name, f"<code>{digest}</code>") for name, digest in sums], "facts"),
+        paragraph(
+            "<code>sha256sum FILE</code> prints a file’s checksum, and <code>sha256sum -c "
+            "SHA256SUMS</code> tests a whole evidence folder. The problem’s checksum is not that "
+            "of a file: it covers the numbers in A, X and W, and the checker prints it."
+        ),
+        "<h3>Then run the checker</h3>",
+    ]
+    for name, result, found in zip(names, results, verdicts, strict=True):
+        lines = ["The certificate is valid.", *result._checked.verdict.lines]
+        output, status = "\n".join(map(text, lines)), result.exit_status
+        words = f"It must print these lines and exit with status {status} ({_STATUS[status]})."
+        if status == 0 and found.tone != "proven":
+            words = (
+                "It must print these lines and exit with status 0. <strong>That status is not a "
+                f"pass here:</strong> the verdict is {found.word}."
+            )
+        command = f"<b>python -I -S checker.py {name}</b>"
+        parts.append(f'<div class="run"><pre>{command}\n{output}</pre>{paragraph(words)}</div>')
+    parts.append(
+        paragraph(
+            "“Valid” means that the proof is right, whatever it proves. A certificate that does "
+            "not prove its claim makes the checker print REJECTED and exit with status 4."
+        )
+    )
+    return "".join(parts)
+
+
+def html_of(results: Sequence[Certified]) -> str:
+    problem, verdicts, single = results[0].problem, [*map(verdict, results)], len(results) == 1
+    reading = dict.fromkeys(line for result in results for line in result._note("reading"))
+    sections = [
+        ("Terms", table([], TERMS, "facts")),
+        ("The problem", problem_section(problem, list(reading))),
+        ("Assumptions and limits", scope_section()),
+    ]
+    appendices = []
+    for i, (result, found) in enumerate(zip(results, verdicts, strict=True)):
+        if single:
+            sections.append(("The proof", _proof(result)))
+        else:
+            summary = _banner(found) + _claim(found) + _figure(result)
+            sections.append((_label(i, result), summary + _proof(result)))
+        if appendix := set_appendix(result):
+            title, body = appendix
+            appendices.append((title + ("" if single else f" (certificate {i + 1})"), body))
+    last = len(sections) + 1
+    sections += [("How to check this again", _recheck(results, verdicts)), *appendices]
+    content = "".join(
+        f'<section id="{"recheck" if i == last else f"s{i}"}">'
+        f"<h2>{i}. {title}</h2>\n{body}</section>\n"
+        for i, (title, body) in enumerate(sections, 1)
+    )
+    name = text(problem.name or "Unnamed problem")
+    kind = KINDS[results[0]._claim["kind"]] if single else f"{len(results)} certificates"
+    # A loose page still says what it belongs to. No user's text goes into the style sheet.
+    footer = f"{_overall(verdicts)} · problem {results[0]._checked.verdict.problem_sha256[:16]}"
+    style = files(__package__).joinpath("style.css").read_text("utf-8").replace("FOOTER", footer)
+    return f"""<!DOCTYPE html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta http-equiv="Content-Security-Policy" content="{_POLICY}">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<title>{_overall(verdicts)}: {name}</title>
+<style>
+{style}</style>
+</head>
+<body>
+<header>
+<p class="kind">Invariant-set report · {kind} · exactrpi {__version__}</p>
+<h1>{name}</h1>
+{_first_page(results, verdicts)}</header>
+{content}</body>
+</html>
+"""

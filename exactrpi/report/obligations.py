@@ -1,0 +1,70 @@
+"""What the checker confirmed, one obligation a line."""
+
+from ..certificate.document import Certified
+from .markup import paragraph, table, text
+
+# Under the checker's own names, in the order of reading.
+MEANINGS = {
+    "closure": "An inequality that was left out of an iterate follows from those that were kept.",
+    "outer bound": "Every kept inequality was followed up to the last step, so M lies inside that "
+    "iterate. This says nothing about invariance.",
+    "nonempty": "A stated point meets every inequality of the set, so the set is not empty.",
+    "empty": "Inequalities of the set add up to the contradiction 0 ≤ −1, so it holds no state.",
+    "index": "A stated point lies in the last iterate but one and not in the last, so no fewer "
+    "steps would do.",
+    "facets": "The facets imply every other kept inequality, and none can be left out. One point "
+    "can show that for a whole chain of facets.",
+    "hull": "A vertex of the given set meets the inequalities that stand for the set.",
+    "admissible": "The set meets a constraint of X.",
+    "invariant": "No step from the set, with one matrix and any disturbance, breaks one of the "
+    "set’s own inequalities.",
+    "maximal": "M meets an inequality of the set, so the set leaves no safe state out.",
+    "close": "A stated point lies in M. Such points bound M’s widths from below.",
+    "excess": "The set passes an inequality of M by no more than the tolerance.",
+    "deficit": "M passes an inequality of the set by no more than the tolerance.",
+    "contraction": "A measure of the state’s size changes by at most the upper growth rate a step.",
+    "growth": "A stated product of the matrices grows at least at the lower growth rate.",
+    "ellipsoid": "An ellipsoid around the origin is invariant and lies strictly inside X.",
+    "support": "A stated point of W is the worst disturbance for an inequality.",
+    "box": "A state is bounded on one side. Other checks use such bounds to allow for their "
+    "shortened numbers.",
+}
+# Where the claim is a "no", what the checker confirms under the same name is a counterexample.
+_REFUTATIONS = {
+    "admissible": "A stated point of the set breaks a constraint of X.",
+    "invariant": "From a stated point of the set, one step leads out of the set.",
+    "maximal": "A stated point of M is not in the set.",
+}
+_AT_VERTICES = {
+    "admissible": "A vertex of the set meets every constraint of X.",
+    "invariant": "No step from a vertex of the set leads out of the set.",
+    "excess": "A vertex of the set passes no inequality of M by more than the tolerance.",
+}
+
+
+def obligations_section(result: Certified) -> str:
+    claim, counts = result._claim, dict(result._checked.verdict.obligations)
+    meanings = MEANINGS | (_AT_VERTICES if "vertices" in claim.get("set", ()) else {})
+    if claim["kind"] == "mrpi":  # These are checked even where they take no step of their own.
+        counts.setdefault("closure", 0)
+        if claim["status"] == "undetermined":
+            counts["outer bound"] = 1
+        if claim["status"] == "determined":
+            meanings["closure"] += " A further step adds nothing new, so the last iterate is M."
+    rows = []
+    for name in [*(n for n in MEANINGS if n in counts), *sorted(counts.keys() - MEANINGS.keys())]:
+        meaning, outcome = meanings.get(name, ""), "Checked"
+        if name in _REFUTATIONS and claim.get(name) is False:
+            meaning, outcome = _REFUTATIONS[name], f"<strong>Checked: NOT&nbsp;{name}</strong>"
+        rows.append((text(name), meaning, f"{counts[name]:,}", outcome))
+    if not rows:
+        return paragraph("The certificate needed no check beyond that of its form.")
+    words = (
+        "The proof falls into <em>obligations</em>. The count is the number of checks that the "
+        "checker made under each; one failure would have made it reject the certificate. "
+        "“Checked” says that the proof is right, not that the verdict is favourable."
+    )
+    if claim["kind"] in ("set", "analysis") and result._document["proof"].get("run"):
+        words += " The counts include the proof about M that this certificate rests on."
+    head = ["Obligation", "What it shows", "Count", "Result"]
+    return paragraph(words) + table(head, rows, "obligations")

@@ -1,0 +1,108 @@
+"""Writing a report, and its evidence folder."""
+
+import contextlib
+import os
+from collections.abc import Iterable
+
+from .. import files
+from ..certificate.document import Certified
+from ..checker import Rejected
+from ..errors import InputError, printable, shown
+from ..formats.certificate_file import check, differing_parts
+from . import evidence as evidence_folder
+from .layout import html_of
+
+Source = files.PathLike | Certified
+
+
+def write_report(
+    certificates: Source | Iterable[Source],
+    path: files.PathLike,
+    *,
+    evidence: files.PathLike | None = None,
+) -> list[Certified]:
+    """Write one self-contained HTML report on certificates about one problem.
+
+    Parameters
+    ----------
+    certificates : path, certified result, or several of these
+        Files are checked first. If one is rejected, Rejected is raised and nothing is written.
+    path : path
+        The report.
+    evidence : path, optional
+        A folder for the report, the certificates, the problem, the checker and their checksums.
+
+    Returns
+    -------
+    The checked results, in the order given.
+    """
+    sources = _sources(certificates)
+    inputs = [source for source in sources if not isinstance(source, Certified)]
+    new_folder = evidence if evidence is not None and not os.path.isdir(evidence) else None
+    if new_folder is not None:  # First, because the report itself may be meant to go there.
+        _make(new_folder)
+    try:
+        files.check_outputs([path], inputs)
+        results = _checked(sources)
+        report = html_of(results).encode()
+        outputs: dict[files.PathLike, bytes] = {path: report}
+        if evidence is not None:
+            held = evidence_folder.contents(results, report)
+            for name in list(held):
+                if os.path.realpath(path) == os.path.realpath(os.path.join(evidence, name)):
+                    if name != "report.html":
+                        place = printable(os.fspath(path))
+                        raise InputError(f"{place}: is a file of the evidence folder already")
+                    del held[name]
+            outputs |= evidence_folder.to_write(evidence, held)
+        files.check_outputs(outputs, inputs)
+        files.write(outputs)
+    except BaseException:
+        if new_folder is not None:
+            with contextlib.suppress(OSError):
+                os.rmdir(new_folder)
+        raise
+    return results
+
+
+def _sources(given: object) -> list[Source]:
+    several = isinstance(given, Iterable) and not isinstance(given, str | bytes | dict)
+    sources = []
+    for source in given if several and isinstance(given, Iterable) else [given]:
+        if not isinstance(source, str | os.PathLike | Certified):
+            raise InputError(
+                f"certificates: expected a path or a certified result, found {shown(source)}"
+            )
+        sources.append(source)
+    if not sources:
+        raise InputError("certificates: give at least one")
+    return sources
+
+
+def _make(folder: files.PathLike) -> None:
+    try:
+        os.mkdir(folder)
+    except (OSError, ValueError) as error:
+        cause = getattr(error, "strerror", None) or error
+        raise InputError(
+            f"{printable(os.fspath(folder))}: cannot be made a folder: {cause}"
+        ) from error
+
+
+def _checked(sources: list[Source]) -> list[Certified]:
+    results: list[Certified] = []
+    names = [
+        f"certificate {i + 1}" if isinstance(source, Certified) else printable(os.fspath(source))
+        for i, source in enumerate(sources)
+    ]
+    for name, source in zip(names, sources, strict=True):
+        try:
+            results.append(source if isinstance(source, Certified) else check(source))
+        except Rejected as error:
+            raise Rejected(f"{error} (in {name})") from None
+        if differences := differing_parts(results[0].problem, results[-1].problem):
+            raise InputError(
+                f"{name}: is about another problem than {names[0]}, with a different "
+                f"{' and '.join(differences)}; write a report for each"
+            )
+    return results
