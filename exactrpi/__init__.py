@@ -11,8 +11,9 @@ from .version import __version__ as __version__
 _HOMES = {
     "analysis.analyze": ["Analysis", "analyze"],
     "analysis.contraction": ["contraction_test"],
-    "analysis.crosscheck": ["CrossCheck", "crosscheck"],
+    "analysis.crosscheck": ["crosscheck"],
     "analysis.explain": ["explain"],
+    "analysis.judged": ["CrossCheck"],
     "analysis.minimal": ["MinimalSet"],
     "analysis.rounded": ["RoundedSet", "rounded_set"],
     "analysis.start": ["certify_from"],
@@ -40,9 +41,9 @@ if TYPE_CHECKING:
     from .analysis.analyze import Analysis as Analysis
     from .analysis.analyze import analyze as analyze
     from .analysis.contraction import contraction_test as contraction_test
-    from .analysis.crosscheck import CrossCheck as CrossCheck
     from .analysis.crosscheck import crosscheck as crosscheck
     from .analysis.explain import explain as explain
+    from .analysis.judged import CrossCheck as CrossCheck
     from .analysis.minimal import MinimalSet as MinimalSet
     from .analysis.rounded import RoundedSet as RoundedSet
     from .analysis.rounded import rounded_set as rounded_set

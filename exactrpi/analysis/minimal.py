@@ -112,7 +112,7 @@ class Reach:
         return [found[a] for a in directions]
 
     def search(self, H: Matrix, h: Sequence[Fraction], max_rows: int) -> Search:
-        """By Theorem 4, R satisfies these rows if this ends determined, and not if it ends empty."""
+        """By Theorem 4, R satisfies these rows if this ends determined, and not if empty."""
         search = Search(self.dynamics, self.dynamics.rows(H, h), self.effort, least_index=False)
         return search.run(_MOST_STEPS, max_rows)
 
