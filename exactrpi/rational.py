@@ -118,7 +118,7 @@ def infinite_sign(value: Any) -> int:
 
 
 def is_sequence(value: Any) -> bool:
-    return isinstance(value, list | tuple) or len(getattr(value, "shape", ())) > 0
+    return isinstance(value, list | tuple | range) or len(getattr(value, "shape", ())) > 0
 
 
 def cells(shape: Iterable[int]) -> int:

@@ -91,6 +91,12 @@ class Certified(Immutable):
     def _claim(self) -> dict[str, Any]:
         return self._checked.verdict.claim
 
+    @property
+    def _is_pass(self) -> bool:
+        """A given set that is empty, or merely close to M, exits with 0 but is not a safe set."""
+        needed = ("nonempty", "admissible", "invariant")
+        return self.exit_status == 0 and all(self._claim.get(key, True) for key in needed)
+
     def _verdict(self, name: str) -> bool | None:
         verdict: bool | None = self._claim[name]
         return verdict
@@ -139,7 +145,7 @@ class Certified(Immutable):
         return f"<{type(self).__name__}: {', '.join(claim)}>"
 
     def _repr_html_(self) -> str:
-        colour = {0: "#1a7f37", 1: "#b42318", 3: "#9a6700"}[self.exit_status]
+        colour = "#1a7f37" if self._is_pass else "#9a6700" if self.exit_status == 3 else "#b42318"
         lines = self._checked.verdict.lines
         body = "<br>".join(
             escape(line) for line in lines if not line.startswith(("Problem SHA", "Set SHA"))

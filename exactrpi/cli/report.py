@@ -11,6 +11,6 @@ def run(options: Namespace) -> Reply:
     statuses = [result.exit_status for result in results]
     data = {"output": options.output, "evidence": options.evidence, "claims_exit": statuses}
     lines = [f"The certificates are valid. Report: {options.output}"]
-    if any(statuses):
+    if not all(result._is_pass for result in results):
         lines.append("Not every claim in it is a proven yes: see its first page.")
     return Reply(0, data, lines + [f"Evidence: {options.evidence}"] * bool(options.evidence))

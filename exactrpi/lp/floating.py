@@ -1,5 +1,6 @@
 """The float LP solver, DAQP. Its answers are proposals: nothing here is trusted."""
 
+from functools import cache
 from typing import NamedTuple
 
 import daqp
@@ -19,22 +20,34 @@ class Proposal(NamedTuple):
     multipliers: list[float]
 
 
-def maximize(c: Floats, G: Floats, upper: Floats, lower: Floats) -> Proposal | None:
-    """Propose max c·y subject to lower <= G y <= upper, or None if the solver has no answer."""
+def _solve(Q: Floats | None, f: Floats, G: Floats, upper: Floats, lower: Floats) -> Proposal | None:
     try:
-        y, _, flag, info = daqp.solve(None, -c, G, upper, lower, primal_tol=1e-12, iter_limit=2000)
+        y, _, flag, info = daqp.solve(Q, f, G, upper, lower, primal_tol=1e-12, iter_limit=2000)
         # The arrays are uninitialised after a failure. A NaN fails the comparisons.
-        if flag != 1 or not all(-_HUGE < v < _HUGE for v in y.tolist()):
+        if flag != 1 or y.shape != f.shape or info["lam"].shape != upper.shape:
             return None
         active = info["lam"].nonzero()[0]
         multipliers = info["lam"][active].tolist()
-        if y.shape != c.shape or len(info["lam"]) != len(G):
-            return None
-        if not all(-_HUGE < v < _HUGE for v in multipliers):
+        if not all(-_HUGE < v < _HUGE for v in y.tolist() + multipliers):
             return None
         return Proposal(y, active.tolist(), multipliers)
     except Exception:  # Whatever goes wrong here costs time only: the exact layer takes over.
         return None
+
+
+def maximize(c: Floats, G: Floats, upper: Floats, lower: Floats) -> Proposal | None:
+    """Propose max c·y subject to lower <= G y <= upper, or None if the solver has no answer."""
+    return _solve(None, -c, G, upper, lower)
+
+
+def nearest(G: Floats, upper: Floats, lower: Floats) -> Proposal | None:
+    """Propose the shortest y with lower <= G y <= upper. It takes far fewer pivots than an LP."""
+    return _solve(*_distance(G.shape[1]), G, upper, lower)
+
+
+@cache
+def _distance(n: int) -> tuple[Floats, Floats]:
+    return np.eye(n), np.zeros(n)
 
 
 def deepest_point(G: Floats, upper: Floats) -> Proposal | None:

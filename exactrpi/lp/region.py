@@ -108,6 +108,13 @@ class Region:
                 return self.settle(row, simplex)
         return self._settle_by_simplex(row, premises) if simplex else None
 
+    def quick_witness(self, row: Row) -> Witness | None:
+        """A try that is cheaper than `settle`, for a row that probably cuts the region."""
+        self.effort.poll()
+        y = None if self.effort.exact_only else self.table.beyond(row)
+        witness = None if y is None else Witness(self.table.frame, y)
+        return witness if witness and self.separates(witness, row) else None
+
     def settle_quickly(self, row: Row) -> Cover | Witness | None:
         """As `settle`, but None wherever the float solver's answer cannot be confirmed."""
         self.effort.poll()

@@ -71,6 +71,17 @@ class FloatTable:
             self._flat = self._flat or (proposal is not None and self._is_flat())
         return proposal
 
+    def beyond(self, row: Row) -> Floats | None:
+        """Propose a point of the rows that is just beyond another row."""
+        m, (*a, b) = len(self.rows), self.frame.cut(row).floats
+        if self._flat:
+            return None
+        self._G[m], self._upper[m], self._lower[m] = a, ABSENT, b + _MARGIN
+        self.effort.floating += 1
+        proposal = floating.nearest(self._G[: m + 1], self._upper[: m + 1], self._lower[: m + 1])
+        self._lower[m] = -ABSENT
+        return None if proposal is None else proposal.y
+
     def maximize_on(self, face: Sequence[Row], c: Floats, cap: float) -> Proposal | None:
         """The same, with these rows held tight."""
         slots = [self._slots.get(row) for row in face]

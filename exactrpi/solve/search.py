@@ -121,7 +121,11 @@ class Search:
                     progress(self.steps, (len(self.kept) + len(new)) * (1 + self.tree.paired))
                 families.append((parent, children := self.dynamics.children(parent)))
                 for child in children:
-                    if isinstance(verdict := region.settle(child, self._least_index), Cover):
+                    # With one matrix, the child of a row that cuts nearly always cuts too.
+                    hint = region.quick_witness(child) if len(children) == 1 else None
+                    if isinstance(
+                        verdict := hint or region.settle(child, self._least_index), Cover
+                    ):
                         covers.append(verdict)
                         continue
                     if verdict is None:
