@@ -1,0 +1,117 @@
+"""Random alterations of a certificate, from a changed digit to broken bytes."""
+
+import json
+import re
+from fractions import Fraction
+
+ODD = [
+    None,
+    True,
+    False,
+    0,
+    1,
+    -1,
+    2,
+    0.5,
+    1.0,
+    "",
+    "0",
+    "1",
+    "-1",
+    "0x1",
+    "inf",
+    "-inf",
+    [],
+    {},
+    [0],
+    [[]],
+    "empty",
+]
+WORDS = ["determined", "empty", "undetermined"], ["mrpi", "set", "rounded", "analysis"]
+FACTORS = [*map(Fraction, ["0", "-1", "2", "1/2", "9/10", "11/10", "99/100", "101/100"])]
+FACTORS += [1 + Fraction(sign, 10**k) for sign in (1, -1) for k in (5, 20)]
+
+
+def places(parent, key):
+    """Each (container, key) at or below this one."""
+    yield parent, key
+    if isinstance(item := parent[key], dict | list):
+        for inner in item if isinstance(item, dict) else range(len(item)):
+            yield from places(item, inner)
+
+
+def nudged(value, random):
+    """A value of the same type, so that the alteration gets past the format."""
+    if value is None or isinstance(value, bool):
+        return random.choice([None, True, False, 0, 1, "1/10"])
+    if isinstance(value, int):
+        return random.choice(
+            [value + 1, value - 1, -value, 2 * value, 0, random.randrange(8), None]
+        )
+    if not isinstance(value, str):
+        return random.choice(ODD)
+    if re.fullmatch("-?0x[0-9a-f]+", value):
+        return hex(int(int(value, 16) * random.choice(FACTORS)) + random.randint(-1, 1))
+    if re.fullmatch(r"-?[0-9]+(\.[0-9]+|/[1-9][0-9]*)?(e-?[0-9]+)?", value):
+        return str((Fraction(value) or Fraction(1, 8)) * random.choice(FACTORS))
+    return random.choice(next((words for words in WORDS if value in words), ["1", "2", "3/2"]))
+
+
+def alter_entry(document, donor, random):
+    part = random.choices(["problem", "claim", "proof", "support", "format"], [25, 20, 50, 4, 1])[0]
+    if part not in document:
+        return
+    found = [*places(document, part)]
+    action = random.choices(
+        ["nudge", "retype", "drop", "repeat", "swap", "graft"], [12, 2, 2, 1, 2, 2]
+    )[0]
+    if action == "nudge":
+        found = [(c, k) for c, k in found if not isinstance(c[k], dict | list)] or found
+    parent, key = random.choice(found)
+    value = parent[key]
+    if action == "nudge":
+        parent[key] = nudged(value, random)
+    elif action == "retype":
+        alike = [[value], str(value), {"0": value}]
+        if isinstance(value, list):
+            alike += [dict.fromkeys(map(str, value)), "".join(map(str, value))]
+        parent[key] = json.loads(json.dumps(random.choice(random.choice([ODD, alike]))))
+    elif action == "drop":
+        del parent[key]
+    elif action == "graft":  # Take the entry of the same name from another certificate.
+        twins = [c[k] for c, k in places(donor, part) if k == key]
+        parent[key] = json.loads(json.dumps(random.choice(twins or ODD)))
+    elif action == "repeat" and isinstance(parent, list):
+        parent.insert(random.randint(0, len(parent)), json.loads(json.dumps(value)))
+    else:
+        other = random.choice([*parent] if isinstance(parent, dict) else range(len(parent)))
+        parent[key], parent[other] = parent[other], value
+
+
+def alter_bytes(data, random):
+    at = random.randrange(len(data))
+    key = random.choice([*re.finditer(rb'"\w+": ', data)])
+    repeated = key[0] + json.dumps(random.choice(ODD)).encode() + b", "
+    return random.choice(
+        [
+            data[: key.start()] + repeated + data[key.start() :],
+            data[:at],
+            data[:at] + data[at + random.randint(1, 4) :],
+            data[:at] + random.randbytes(1) + data[at + 1 :],
+            data[:at] + bytes([random.choice(b'0123456789-/e.,"[]')]) + data[at:],
+        ]
+    )
+
+
+def altered(data, donor, random):
+    """Bytes that differ from these, by one to three alterations."""
+    while True:
+        if random.random() < 0.1:
+            result = alter_bytes(data, random)
+        else:
+            document = json.loads(data)
+            for _ in range(random.choice([1, 1, 1, 2, 3])):
+                alter_entry(document, donor, random)
+            result = json.dumps(document).encode()
+        if result != data:
+            return result

@@ -1,0 +1,347 @@
+"""Input beyond the limits is refused quickly, in 1 GB of memory and a few seconds."""
+
+import subprocess
+import sys
+
+import pytest
+from checker_examples import (
+    LINE,
+    about_set,
+    analysis,
+    ball,
+    box,
+    certificate,
+    cover,
+    derived,
+    edit,
+    encoded,
+    mrpi,
+    on_line,
+    outer_bound,
+    rates,
+    supported,
+    table,
+    text,
+)
+
+from exactrpi import checker
+
+CPU_SECONDS, MEMORY = 10, 2**30
+CAPPED = f"""
+import resource, runpy, sys
+resource.setrlimit(resource.RLIMIT_AS, ({MEMORY}, {MEMORY}))
+resource.setrlimit(resource.RLIMIT_CPU, ({CPU_SECONDS}, {CPU_SECONDS}))
+runpy.run_path(sys.argv.pop(1), run_name="__main__")
+"""
+WORK, FULL, LONG = "too much arithmetic", "would not fit in memory", "numbers grow too long"
+
+
+def run_capped(path):
+    """The exit status and the output."""
+    words = [sys.executable, "-I", "-S", "-c", CAPPED, checker.__file__, path]
+    done = subprocess.run(words, capture_output=True, text=True, timeout=120)
+    return done.returncode, done.stdout + done.stderr
+
+
+def long(bits):
+    return "0x" + "b" * (bits // 4)
+
+
+def diagonal(n, value=1):
+    return [[value if i == k else 0 for k in range(n)] for i in range(n)]
+
+
+def dense(n, value):
+    return [[value if i == k else (i * k + i + k) % 7 for k in range(n)] for i in range(n)]
+
+
+def chain(A, depth, W=None, support=None, roots=1):
+    """Each expansion is of the last child of the one before."""
+    X = table(H=[[1] * len(A[0])] * roots, h=[1] * roots)
+    expanded = [roots - 1 + k * len(A) for k in range(depth)]
+    return outer_bound(A, X, W, 0, expanded, derived(), support)
+
+
+def long_rows(count, **changes):
+    """Rows 0 to count - 1 are x <= 1e9999, and so have 33,000 bits."""
+    X = table(H=[[1]] * count, h=["1e9999"] * count)
+    return edit(outer_bound([[[0]]], X, None, 0, [], derived()), **changes)
+
+
+def about(S, proof, n=1, **verdicts):
+    return certificate([diagonal(n, 0)], table(H=[], h=[]), None, about_set(S, **verdicts), proof)
+
+
+def hull(H, h, vertex, count):
+    bases = [{"vertex": 0, "rows": [*range(len(H))]}] * count
+    return about(table(vertices=[vertex]), {"halfspaces": table(H=H, h=h), "hull": bases}, len(H))
+
+
+def maximised(A, depth, W, point, used, weights, count=1):
+    entry = {"point": point, "from": used, "weights": weights}
+    return chain(A, depth, W, {"maximisers": [entry] * count})
+
+
+def boxes(n, count, rows):
+    """Each box cuts every row anew."""
+    H = [[sign * v for v in line] for line in diagonal(n) for sign in (1, -1)] + [[0] * n] * rows
+    sides = [dict.fromkeys(range(2 * n, len(H)), 0) | {0: 2}, *({i: 2} for i in range(1, 2 * n))]
+    closure = derived(boxes=[box([0] * n, *sides)] * count)
+    return outer_bound([diagonal(n, 0)], table(H=H, h=[0] * len(H)), None, 0, [], closure)
+
+
+def ellipsoid(n, X, W=None, P=None, support=None):
+    proof = {"ellipsoid": {"rate": "1/2", "P": text(P or diagonal(n))}}
+    return certificate([diagonal(n, 0)], X, W, analysis(), proof, support)
+
+
+def with_bound(number):
+    return edit(LINE, problem__X__upper=[number])
+
+
+def nested(key, depth):
+    return encoded(edit(LINE, **{key: "here"})).replace(b'"here"', b"[" * depth + b"]" * depth)
+
+
+ONE, SEVENS, FREE = [[[1]]], "7" * 20_000, table(H=[], h=[])
+SLOW_BALL = ball([0], [[1, 2]], "1.0001")
+REFUSED = {
+    "1e999999999": (lambda: with_bound("1e999999999"), "exponent"),
+    "1e-999999999": (lambda: with_bound("1e-999999999"), "exponent"),
+    "an exponent of 9,000 digits": (lambda: with_bound("1e" + "9" * 9000), "exponent"),
+    "a million digits": (lambda: with_bound("9" * 10**6), "too many digits"),
+    "a JSON integer of a million digits": (
+        lambda: encoded(LINE).replace(b"[1, 5]", b"9" * 10**6),
+        "decimal integer",
+    ),
+    "a long hexadecimal integer": (lambda: edit(LINE, proof__nonempty=[long(10**7), 0]), LONG),
+    "nested notes": (lambda: nested("notes", 10**6), "nested"),
+    "a nested name": (lambda: nested("problem__name", 10**5), "nested"),
+    "many large exponents": (
+        lambda: edit(LINE, problem__W=table(vertices=[["1e9999"]] * 20_000)),
+        WORK,
+    ),
+    "many denominators": (
+        lambda: edit(LINE, problem__W=table(vertices=[[f"1/{10**12 + k}"] for k in range(10**5)])),
+        "denominators",
+    ),
+    "a few long denominators": (
+        lambda: edit(LINE, problem__W=table(vertices=[[f"1/{10**40 + k}"] for k in range(2000)])),
+        WORK,
+    ),
+    "201 states": (lambda: chain([diagonal(201)], 0), "size of A"),
+    "no states": (lambda: edit(LINE, problem__A=[[]]), "size of A"),
+    "4,097 matrices": (lambda: chain(ONE * 4097, 0), "size of A"),
+    "a wide tree": (lambda: chain(ONE * 4096, 245), "too many rows"),
+    "a deep tree": (lambda: chain(ONE, 20_001), "too deep"),
+    "a tree of many short numbers": (
+        lambda: edit(chain([diagonal(20)] * 100, 0), proof__expanded=[0] * 9000),
+        FULL,
+    ),
+    "a tree of long numbers": (lambda: chain([[["1e-300"]]], 2000), FULL),
+    "a tree of long products": (lambda: chain([dense(20, "1e3000")], 80), WORK),
+    "a tree of very long numbers": (lambda: chain([[["1e9999"]]], 70), LONG),
+    "many vertices of W": (
+        lambda: chain([[["1e-9"]]], 3000, table(vertices=[[k] for k in range(9000)])),
+        WORK,
+    ),
+    "a long p": (
+        lambda: supported(ball([0, 0], diagonal(2), "1." + "1" * 999), 9, {"bits": 64}),
+        WORK,
+    ),
+    "many p-norms": (lambda: chain(ONE, 500, SLOW_BALL, {"bits": 1024}), WORK),
+    "many square roots": (
+        lambda: chain([[["1e99"]]], 1500, ball([0], [[1, 2]], 2), {"bits": 1}),
+        WORK,
+    ),
+    "many roots with a long grain": (
+        lambda: chain(
+            [diagonal(20)],
+            0,
+            ball(["1e-9999"] * 20, [["1/" + SEVENS]] + [[0]] * 19, 2),
+            {"bits": 9},
+            3000,
+        ),
+        FULL,
+    ),
+    "a long maximiser": (
+        lambda: maximised([[[0]]] * 4096, 1, table(H=[[1]], h=[0]), [long(10**6), 0], [0], [1]),
+        WORK,
+    ),
+    "a maximiser with many children": (
+        lambda: edit(
+            maximised([[[1]]] * 4096, 0, table(H=[[1]], h=["1e-900"]), [hex(10**900), 1], [0], [1]),
+            proof__expanded=[0] * 200,
+        ),
+        FULL,
+    ),
+    "long weights of a maximiser": (
+        lambda: maximised(
+            ONE, 0, table(H=[[1]], h=[0]), [1, 0], [0] * 20, [long(10**6)] + [1] * 19, 5
+        ),
+        WORK,
+    ),
+    "a long point": (
+        lambda: long_rows(
+            600,
+            claim=mrpi("determined", 0),
+            proof__expanded=[*range(600)],
+            proof__closure=derived(*(cover(600 + i, {}) for i in range(600))),
+            proof__nonempty=[long(2 * 10**6), 0],
+        ),
+        WORK,
+    ),
+    "a long point that breaks no row": (
+        lambda: long_rows(
+            1500,
+            claim=about_set(FREE, admissible=False),
+            proof={"admissible": [long(2 * 10**6), 0]},
+        ),
+        WORK,
+    ),
+    "an exact cover with long weights": (
+        lambda: edit(
+            long_rows(2),
+            proof__closure=derived(
+                cover(1, {0: 1}, long(2 * 10**6)) | {"from": [0] * 2000, "weights": [1] * 2000}
+            ),
+        ),
+        WORK,
+    ),
+    "a box with long weights": (
+        lambda: edit(
+            boxes(50, 1, 1),
+            proof__closure__boxes__0__covers__0={
+                "from": [0] * 5000,
+                "weights": [1] * 5000,
+                "scale": long(2 * 10**6),
+            },
+        ),
+        WORK,
+    ),
+    "many long bases": (lambda: hull(dense(6, "1e3000"), [0] * 6, [0] * 6, 3000), WORK),
+    "many bases at a long vertex": (lambda: hull([[1]], [SEVENS], [SEVENS], 30_000), WORK),
+    "a long product": (lambda: rates([dense(30, 9)], {"growth": [0] * 5000}, rate_lower="1"), WORK),
+    "a long polynomial": (lambda: rates([dense(30, 9)], {"growth": [0]}, rate_lower="1e300"), WORK),
+    "a large polynomial": (lambda: rates([dense(200, 1)], {"growth": [0]}, rate_lower="1"), WORK),
+    "a long P": (
+        lambda: rates([dense(30, 1)], {"quadratic": text(dense(30, "1e999"))}, rate_upper="999"),
+        WORK,
+    ),
+    "a long rate": (
+        lambda: rates([dense(30, 1)], {"quadratic": text(diagonal(30))}, rate_upper="1e9999"),
+        WORK,
+    ),
+    "a long rate for a polytope": (
+        lambda: rates([dense(60, 1)], {"polytope": {"radii": ["1"] * 60}}, rate_upper=SEVENS * 4),
+        WORK,
+    ),
+    "an ellipsoid and long rows": (
+        lambda: ellipsoid(20, table(H=[[1] * 20] * 50, h=["1e2000"] * 50), P=dense(20, 999)),
+        WORK,
+    ),
+    "an ellipsoid and p-norms": (
+        lambda: ellipsoid(40, FREE, ball([0] * 40, dense(40, 9), "1.0001"), support={"bits": 512}),
+        WORK,
+    ),
+    "a long tolerance": (
+        lambda: on_line(
+            table(H=[[-1]] + [[1]] * 9000, h=[-5] + [4] * 9000),
+            {"excess": {"empty": cover(None, {0: 1, 1: 1})}},
+            close="1/" + SEVENS * 4,
+        ),
+        WORK,
+    ),
+    "a rounded set with many children": (
+        lambda: certificate(
+            [[["1e-9999"]]] * 40,
+            FREE,
+            None,
+            {"kind": "rounded", "set": table(H=[[1]] * 9000, h=[1] * 9000), "binary": [53]},
+            {"readings": [{"nonempty": [1, 0]}] * 2},
+        ),
+        FULL,
+    ),
+}
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="the caps are those of Linux")
+@pytest.mark.parametrize("name", REFUSED)
+def test_refuses_quickly(name, tmp_path):
+    make, words = REFUSED[name]
+    data = make()
+    (path := tmp_path / "proof").write_bytes(data if isinstance(data, bytes) else encoded(data))
+    status, output = run_capped(path)
+    assert (status, output[:18]) == (4, "REJECTED. limits: ")
+    assert words in output
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="the caps are those of Linux")
+def test_a_rejection_with_long_numbers_is_quick(tmp_path):
+    (path := tmp_path / "proof").write_bytes(
+        encoded(edit(LINE, proof__nonempty=[1, long(2 * 10**6)]))
+    )
+    status, output = run_capped(path)
+    assert status == 4 and "about 2^2000000" in output
+
+
+def test_a_file_is_not_cut_short_at_the_limit(tmp_path, monkeypatch, capsys):
+    monkeypatch.setattr(checker, "MAX_BYTES", len(encoded(LINE)))
+    (path := tmp_path / "proof").write_bytes(encoded(LINE) + b" ")
+    assert checker.main([str(path)]) == 4
+    assert "limits: the file is larger" in capsys.readouterr().out
+
+
+def test_the_limits_are_the_published_ones():
+    assert {name: v for name, v in vars(checker).items() if name.startswith("MAX_")} == {
+        "MAX_BYTES": 134_217_728,
+        "MAX_DIGITS": 100_000,
+        "MAX_EXPONENT": 10_000,
+        "MAX_STATES": 200,
+        "MAX_MATRICES": 4096,
+        "MAX_ROWS": 1_000_000,
+        "MAX_DEPTH": 20_000,
+        "MAX_NUMBER_BITS": 2_097_152,
+        "MAX_HELD_BITS": 4_294_967_296,
+        "MAX_WORK": 20_000_000_000,
+    }
+
+
+@pytest.mark.parametrize(
+    ("name", "needed", "document"),
+    [
+        ("MAX_BYTES", len(encoded(LINE)), LINE),
+        ("MAX_DIGITS", 7, with_bound("8.00000")),
+        ("MAX_EXPONENT", 3, with_bound("8000e-3")),
+        ("MAX_STATES", 2, supported(None, 1)),
+        ("MAX_MATRICES", 3, chain(ONE * 3, 0)),
+        ("MAX_ROWS", 7, edit(chain(ONE * 3, 2), proof__expanded=[0, 0], claim__steps=1)),
+        ("MAX_DEPTH", 2, LINE),
+        ("MAX_DEPTH", 3, edit(chain(ONE, 3), claim__steps=3)),
+        ("MAX_NUMBER_BITS", 400, edit(LINE, proof__nonempty=[long(400), 0])),
+    ],
+)
+def test_a_limit_may_be_reached_but_not_passed(name, needed, document, monkeypatch):
+    monkeypatch.setattr(checker, name, needed)
+    assert checker.check(encoded(document)).claim == document["claim"]
+    monkeypatch.setattr(checker, name, needed - 1)
+    with pytest.raises(checker.Rejected, match=r"^limits: "):
+        checker.check(encoded(document))
+
+
+def test_the_budgets_may_be_used_up_but_not_overdrawn():
+    reader = checker.Reader(1)
+    reader.spend(checker.MAX_WORK // 40, 64, 256)  # Each product costs (1 + 4)(4 + 4).
+    reader.hold(checker.MAX_HELD_BITS // 512, 192)
+    assert (reader.work, reader.held) == (checker.MAX_WORK, checker.MAX_HELD_BITS)
+    with pytest.raises(checker.Rejected, match=WORK):
+        reader.spend(1, 0, 0)
+    with pytest.raises(checker.Rejected, match=FULL):
+        reader.hold(1, 0)
+
+
+def test_cuts_are_charged_to_memory(monkeypatch):
+    monkeypatch.setattr(checker, "MAX_HELD_BITS", 10**6)
+    assert checker.check(encoded(boxes(1, 1, 100))).exit_status == 3
+    with pytest.raises(checker.Rejected, match=FULL):
+        checker.check(encoded(boxes(1, 10, 100)))
