@@ -14,10 +14,11 @@ from ..problem import Problem
 from ..sets import forms
 from ..sets.polyhedron import Polyhedron
 from ..solve.certify import certify
+from ..solve.search import DEFAULT_MAX_STEPS
 from .minimal import Reach
 from .rounded import rounded_set
 
-_MOST_ROWS = 20_000
+_MOST_ROWS, _STEPS_WITHOUT_ROOM = 20_000, 50
 
 
 def inner_sets(problem: Problem, reach: Reach | None, effort: Effort) -> list[dict[str, Any]]:
@@ -30,15 +31,28 @@ def inner_sets(problem: Problem, reach: Reach | None, effort: Effort) -> list[di
 
 
 def _boxed(problem: Problem, reach: Reach, effort: Effort) -> dict[str, Any]:
-    """M for X cut down to a large box around R: a bounded set, so that Theorem 5 applies."""
-    units = Frame.guess(problem.X._rows, problem.n, False).exponents
+    """M for X cut down to a large box around R, so that Theorem 5 applies.
+
+    Each row of X also gives up a hundredth of its margin to R, so that none is touched.
+    """
+    (H, h), units = (problem.X.H, problem.X.h), Frame.guess(problem.X._rows, problem.n, False)
+    extents = reach.extents([*H, *reach.axes])
+    margins = [b - extent.support.lower for extent, b in zip(extents, h, strict=False)]
+    bounds = [
+        b - rational.significant(max(m, Fraction(0)) / 100, 1)
+        for m, b in zip(margins, h, strict=True)
+    ]
     box = [
         rational.significant(max(abs(support.lower) + width, Fraction(2) ** (e + 2)), 2, 1)
-        for (support, width), e in zip(reach.extents(reach.axes), units * 2, strict=True)
+        for (support, width), e in zip(extents[len(H) :], units.exponents * 2, strict=True)
     ]
-    X = Polyhedron((*problem.X.H, *reach.axes), (*problem.X.h, *box))
-    result = certify(Problem(problem.A, X, problem.W), max_rows=_MOST_ROWS, stop=effort.expired)
-    try:  # Rounding gives short numbers, and moves the set into the interior of X.
+    result = certify(
+        Problem(problem.A, {"H": (*H, *reach.axes), "h": bounds + box}, problem.W),
+        max_steps=DEFAULT_MAX_STEPS if min(margins, default=1) > 0 else _STEPS_WITHOUT_ROOM,
+        max_rows=_MOST_ROWS,
+        stop=effort.expired,
+    )
+    try:  # Rounding gives short rational numbers.
         inner = rounded_set(result, stop=effort.expired).set
     except NotDecided:
         if result.status != "determined" or not isinstance(result.set, Polyhedron):

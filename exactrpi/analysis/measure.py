@@ -31,31 +31,40 @@ class Shape:
         except Infeasible:
             self.point = None
 
-    def extreme(self, a: Sequence[Integer]) -> tuple[Point, Ratio] | None:
-        """A point where a·x is about largest, and that largest value. None if it has no bound."""
+    def extreme(self, a: Sequence[Integer], exactly: bool = False) -> Point | None:
+        """A point where a·x is (about) largest, or None if it has no bound."""
         table = self.region.table
         if self.vertices:
-            point = max(self.vertices, key=lambda vertex: vertex.value(a))
-            return point, point.value(a)
-        if self.region.box and any(a):
-            self.effort.poll()
+            return max(self.vertices, key=lambda vertex: vertex.value(a))
+        if self.region.box and any(a) and not exactly:
             proposal = table.maximize(table.frame.direction(a), 2.0 * self.n)
             if proposal and table.holds(proposal.y):
-                scale = mpq(2) ** (table.frame.cut(Row(a, 0, 0)).shift + CUT_BITS)
-                return table.frame.point(proposal.y), mpq(table.bound(proposal)) * scale
+                return table.frame.point(proposal.y)
         optimum = self.region.maximize(a)
-        return None if optimum is None else (optimum.point, optimum.point.value(a))
+        return optimum.point if optimum else None
+
+    def highest(self, a: Sequence[Integer], exactly: bool = False) -> Ratio:
+        """The largest a·x, or an estimate of it. None if it has no bound."""
+        self.effort.poll()
+        table = self.region.table
+        if self.region.box and any(a) and not (exactly or self.vertices):
+            if (value := table.estimate(table.frame.direction(a))) is not None:
+                return mpq(value) * mpq(2) ** (table.frame.cut(Row(a, 0, 0)).shift + CUT_BITS)
+        point = self.extreme(a, True)
+        return None if point is None else point.value(a)
 
     def ends(self, a: Sequence[Integer]) -> list[Point]:
-        return [end[0] for end in (self.extreme(a), self.extreme([-v for v in a])) if end]
+        return [end for end in (self.extreme(a), self.extreme([-v for v in a])) if end]
 
     def width(self, row: Row) -> Ratio:
         """The width along a row's normal. Where that is 0 or infinite, the states' sizes serve."""
-        ends = self.ends(row.a)
-        if len(ends) == 2 and (width := ends[0].value(row.a) - ends[1].value(row.a)) > 0:
-            return width
         units = self.region.table.frame.exponents
-        return sum(abs(v) * mpq(2) ** e for v, e in zip(row.a, units, strict=True)) or mpq(1)
+        size = sum(abs(v) * mpq(2) ** e for v, e in zip(row.a, units, strict=True))
+        for exactly, least in ((False, size / 10**6), (True, 0)):
+            ends = [self.highest(a, exactly) for a in (row.a, [-v for v in row.a])]
+            if None not in ends and sum(ends) > least:
+                return sum(ends)
+        return size or mpq(1)
 
 
 class Overhang(NamedTuple):
@@ -77,12 +86,13 @@ def overhang(shape: Shape, rows: Sequence[Row], reference: Shape) -> Overhang:
     own, estimates = {row.key() for row in shape.rows}, []
     for row in rows:
         if row.key() not in own:
-            width, end = reference.width(row), shape.extreme(row.a)
-            share = math.inf if end is None else to_float((end[1] - row.high) / width)
-            estimates.append((share, row, width, end and end[0]))
-    for share, row, width, point in sorted(estimates, key=lambda estimate: -estimate[0]):
+            width, top = reference.width(row), shape.highest(row.a)
+            share = math.inf if top is None else to_float((top - row.high) / width)
+            estimates.append((share, row, width))
+    for share, row, width in sorted(estimates, key=lambda estimate: -estimate[0]):
         if share < -_FLOAT_NOISE:
             break
+        point = shape.extreme(row.a)
         if not (point and point.excess(row, upper=True) > 0):
             verdict = None if shape.vertices else shape.region.settle(row)
             point = verdict.point() if isinstance(verdict, Witness) else None

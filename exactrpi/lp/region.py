@@ -62,11 +62,9 @@ class Region:
 
     def violated(self, point: Point, upper: bool = False) -> list[Row]:
         """The rows that a point or a direction breaks, the worst first."""
-        if point.d and not self.effort.exact_only:
-            doubtful = self.table.doubtful(self.table.frame.floats(point))
-            return [row for row in doubtful if point.excess(row, upper) > 0]
+        filtered = point.d and not self.effort.exact_only
         broken = []
-        for row in self.rows():
+        for row in self.table.doubtful(self.table.frame.floats(point)) if filtered else self.rows():
             self.effort.poll()
             if point.excess(row, upper) > 0:
                 broken.append(row)

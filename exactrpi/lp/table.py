@@ -118,10 +118,12 @@ class FloatTable:
                 multipliers.append(abs(v))
         return rows, multipliers
 
-    def bound(self, proposal: Proposal) -> float:
-        """An estimate of the maximum that is free of the margin."""
-        rows, multipliers = self.premises(proposal)
-        return sum(v * self.frame.cut(r).floats[-1] for r, v in zip(rows, multipliers, strict=True))
+    def estimate(self, c: Floats) -> float | None:
+        """About max c·y over a bounded set, without the margin."""
+        m = len(self.rows)
+        self.effort.floating += 1
+        proposal = floating.maximize(c, self._G[:m], self._g[:m], self._lower[:m] - _MARGIN)
+        return None if proposal is None else float(c @ proposal.y)
 
     def error(self, y: Floats) -> float:
         """More than any slack computed in doubles at y, or near it, can be off.
@@ -142,13 +144,11 @@ class FloatTable:
         return not self.rows or bool(self.slacks(y).min() > self.error(y))
 
     def doubtful(self, y: Floats) -> Iterator[Row]:
-        """The rows that are not proven to hold at y, the most violated first."""
+        """The rows that are not proven to hold at y."""
         if not math.isfinite(error := self.error(y)) or error > 1:
             slots = list(range(len(self.rows)))
         else:
-            slacks = self.slacks(y)
-            near = (slacks <= error).nonzero()[0]
-            slots = near[slacks[near].argsort(kind="stable")].tolist()
+            slots = (self.slacks(y) <= error).nonzero()[0].tolist()
         for slot in slots:
             yield self.rows[slot]
             if self.paired:

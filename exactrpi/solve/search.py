@@ -136,7 +136,7 @@ class Search:
                     new[child] = verdict
             self._find_point(list(new))
         except Infeasible:
-            self._record(families, list(new), [])
+            self._record(families, [child for _, children in families for child in children], [])
             raise
         witness = next(filter(None, new.values()), None)
         kept = self._prune(new, covers) if self.dynamics.s > 1 and self.point else list(new)
