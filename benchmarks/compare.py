@@ -65,7 +65,7 @@ def ampyc(python, data, answer, ours, limit):
     return f"{seconds:.1f} ({seconds / ours:.0f}×{remark})"
 
 
-def start_up():
+def start_up(rounds):
     command = Path(sys.executable).with_name("exactrpi")
     with tempfile.TemporaryDirectory() as folder:
         example = HERE.parent / "examples" / "four-vertex.json"
@@ -77,7 +77,7 @@ def start_up():
             name: lambda words=words: subprocess.run(words, check=True, capture_output=True)
             for name, words in commands.items()
         }
-        times, _ = best_times(tasks, 20)
+        times, _ = best_times(tasks, 3 * rounds)
     print(
         f"The whole command on four-vertex: {times['whole']:.3f} s, which is "
         f"{times['whole'] / times['imports']:.2f} times `python -c 'import numpy, gmpy2'`."
@@ -129,7 +129,7 @@ def main():
     for loop, column in zip(("HiGHS", "DAQP"), zip(*ratios, strict=True), strict=True):
         mean = statistics.geometric_mean(column)
         print(f"certify / {loop} loop: geometric mean {mean:.3f}, worst {max(column):.2f}.")
-    start_up()
+    start_up(options.rounds)
 
 
 if __name__ == "__main__":

@@ -12,7 +12,7 @@ try:
     from hypothesis import strategies as st
 except ImportError as error:
     raise ImportError(
-        "exactrpi.strategies needs Hypothesis: pip install 'exactrpi[strategies]'"
+        'exactrpi.strategies needs Hypothesis. In a clone, run: pip install ".[strategies]"'
     ) from error
 
 from . import rational

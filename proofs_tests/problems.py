@@ -29,7 +29,7 @@ UNSTABLE_PRODUCT = Problem([[[0, 2], [0, 0]], [[0, 0], [2, 0]]], cube(2), cube(2
 def governor(order=6):
     """A reference governor: a held reference is an eigenvalue at 1, and y - v is rounding noise.
 
-    Without a steady-state margin, its rows creep towards a limit and never stop cutting.
+    Without a steady-state margin, its rows creep towards a limit by ever finer cuts.
     """
     random = np.random.default_rng(1)
     T = random.standard_normal((order, order))

@@ -55,16 +55,16 @@ def explain(
     dynamics, reach, inner = problem._dynamics(effort), None, None
     text = "No cause was found in the time allowed; `analyze` takes longer and may find one."
     with suppress(NotDecided):
-        effort.poll()
         with effort.limited(time_limit / 2):
             growth, L = rates = stability(dynamics, effort)
+            hurried = effort.expired()
         if growth and rates.stable is False:
-            text = _unstable(dynamics, growth)
+            text = _unstable(dynamics, growth, effort)
         elif L and rates.stable:
             reach = Reach(dynamics, L, effort)
             with effort.limited(time_limit / 2):
                 text = _stable(problem, reach, result.steps)
-        elif not effort.expired():
+        elif not hurried:
             bounds = (
                 f"{brief(growth.rate) if growth else 0} and {brief(L.rate) if L else 'infinity'}"
             )
@@ -93,9 +93,9 @@ def why_empty(result: Result) -> Explanation:
     return Explanation(text, example)
 
 
-def _unstable(dynamics: Dynamics, growth: Growth) -> str:
+def _unstable(dynamics: Dynamics, growth: Growth, effort: Effort) -> str:
     name = product_name(growth)
-    if growth.rate == 1 and Spectrum(dynamics, growth.word).below(1 + Fraction(1, 10**12)):
+    if growth.rate == 1 and Spectrum(dynamics, growth.word, effort).below(1 + Fraction(1, 10**12)):
         cause = f"{name} has an eigenvalue on the unit circle, or outside it by less than 1e-12"
     else:
         cause = (

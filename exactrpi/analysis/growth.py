@@ -74,7 +74,7 @@ def _promising_words(matrices: Floats, effort: Effort) -> list[tuple[float, tupl
 class Spectrum:
     """Exact comparisons with the spectral radius of one product of vertices."""
 
-    def __init__(self, dynamics: Dynamics, word: Sequence[int]) -> None:
+    def __init__(self, dynamics: Dynamics, word: Sequence[int], effort: Effort) -> None:
         from sympy import ZZ
         from sympy.polys.matrices import DomainMatrix
 
@@ -84,13 +84,14 @@ class Spectrum:
             product = [[dot(line, column) for column in dynamics.columns[j]] for line in product]
         matrix = DomainMatrix([[ZZ(int(v)) for v in line] for line in product], (n, n), ZZ)
         self._polynomial = [gmpy2.mpz(int(v)) for v in matrix.charpoly()]
-        self._denominator, self._length = dynamics.denominator, len(word)
+        self._denominator, self._length, self._effort = dynamics.denominator, len(word), effort
 
     def below(self, rate: Fraction) -> bool:
         """Whether all eigenvalues are smaller than rate ** len(word), by Schur and Cohn's test."""
         radius = (gmpy2.mpq(rate) * self._denominator) ** self._length
         monic = [v / radius**k for k, v in enumerate(self._polynomial)]
         while len(monic) > 1:
+            self._effort.poll()
             if abs(last := monic[-1]) >= 1:
                 return False
             lead = 1 - last * last
@@ -106,12 +107,12 @@ def fastest_growth(dynamics: Dynamics, effort: Effort) -> Growth | None:
     estimate, word = words[0]
     if estimate < 1 + 1e-4:
         for candidate in near:
-            if not Spectrum(dynamics, candidate).below(Fraction(1)):
+            if not Spectrum(dynamics, candidate, effort).below(Fraction(1)):
                 estimate, word = max(estimate, 1.0), candidate
                 break
     if not 1e-12 < estimate < math.inf:
         return None
-    spectrum, guess = Spectrum(dynamics, word), Fraction(estimate)
+    spectrum, guess = Spectrum(dynamics, word, effort), Fraction(estimate)
     rates = {
         rational.significant(guess * (1 - Fraction(1, 10**k)), 7, -1) for k in (12, 6, 4, 2, 1)
     }

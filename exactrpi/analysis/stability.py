@@ -102,7 +102,7 @@ def contractive_polytope(
 
 def _single(dynamics: Dynamics, lower: Fraction, effort: Effort) -> Ellipsoid | None:
     """One matrix always has a quadratic proof at any rate above its spectral radius."""
-    spectrum = Spectrum(dynamics, [0])
+    spectrum = Spectrum(dynamics, [0], effort)
     size = Fraction(max(lower, Fraction(1)))
     rates = [rational.significant(lower + size / 10**k, 7, 1) for k in (5, 3, 2, 1)]
     if spectrum.below(Fraction(1)):  # Then stay below 1, however near the radius is to it.
@@ -130,9 +130,11 @@ def _several(matrices: Sequence[Matrix], effort: Effort) -> Ellipsoid | None:
 def stability(dynamics: Dynamics, effort: Effort) -> Stability:
     """Try a quadratic proof first, since a contractive polytope can have thousands of facets."""
     matrices = list(dict.fromkeys(dynamics.matrices))
-    found = Stability(fastest_growth(dynamics, effort), None)
-    lower = found.growth.rate if found.growth else Fraction(0)
+    found = Stability(None, None)
     with suppress(NotDecided):
+        effort.poll()
+        found = Stability(fastest_growth(dynamics, effort), None)
+        lower = found.growth.rate if found.growth else Fraction(0)
         ellipsoid = (
             _single(dynamics, lower, effort) if len(matrices) == 1 else _several(matrices, effort)
         )

@@ -14,7 +14,7 @@ from ..solve.certify import certify
 from ..solve.result import Result
 from .console import Reply, gentle_interrupt, status_line
 
-_SECONDS_TO_EXPLAIN = 5.0
+_SECONDS_TO_EXPLAIN, _SECONDS_AFTER_LIMIT = 6.0, 1.5
 
 
 def solver_options(options: Namespace) -> dict[str, Any]:
@@ -78,8 +78,8 @@ def _explanation(
 ) -> list[str]:
     from ..analysis.explain import explain
 
-    limit = _SECONDS_TO_EXPLAIN if options.time_limit is None else options.time_limit / 2
-    why = explain(result, time_limit=min(limit, _SECONDS_TO_EXPLAIN), stop=stop)
+    limit = _SECONDS_TO_EXPLAIN if options.time_limit is None else _SECONDS_AFTER_LIMIT
+    why = explain(result, time_limit=limit, stop=stop)
     data["explanation"], lines = why.text, [f"Why: {why.text}"]
     if why.counterexample:
         data["counterexample"] = why.counterexample.to_dict()

@@ -1,0 +1,98 @@
+"""The manual's code runs, its links lead somewhere, and the examples work."""
+
+import doctest
+import importlib
+import json
+import pkgutil
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from problems import ROOT
+
+import exactrpi
+from exactrpi.cli.arguments import parser
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+SCRIPTS = {"paper_study.py": ["--quick"], "test_your_routine.py": None}
+
+
+@pytest.fixture
+def scratch(command):
+    shutil.copytree(ROOT / "examples", "examples")
+    return command
+
+
+def run_shell_line(line, command):
+    words = shlex.split(line, comments=True)
+    expected = int(match[1]) if (match := re.search(r"# exits (\d)", line)) else 0
+    if words[0] == "exactrpi":
+        assert command(*words[1:])[0] == expected, line
+    elif words[:2] == ["python", "-I"]:
+        assert subprocess.run([sys.executable, *words[1:]]).returncode == expected, line
+    elif words[0] == "make":
+        assert f"\n{words[1]}:" in (ROOT / "Makefile").read_text(), line
+    else:  # Installs, and scripts that have their own tests.
+        paths = [word for word in words if word.endswith(".py")]
+        assert (words[0] == "pip" or paths) and all((ROOT / p).exists() for p in paths), line
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_code_blocks(page, scratch):
+    names = {"__name__": "manual"}
+    for language, code in re.findall(r"^```(\w+)\n(.*?)^```", page.read_text(), re.M | re.S):
+        if language == "python":
+            exec(compile(code, page.name, "exec"), names)
+        elif language == "sh":
+            for line in code.splitlines():
+                run_shell_line(line, scratch)
+        elif language in ("json", "toml"):
+            (path := Path(f"block.{language}")).write_text(code)
+            is_certificate = language == "json" and "proof" in json.loads(code)
+            assert scratch("check" if is_certificate else "certify", path)[0] == 0
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links(page):
+    for name, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text()):
+        target = page.parent / name if name else page
+        assert target.exists(), name
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text(), re.M)
+            assert anchor in [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings]
+
+
+def test_the_reference_names_every_option_and_every_public_name():
+    commands, api = ((ROOT / "docs" / f"{name}.md").read_text() for name in ("commands", "api"))
+    assert [name for name in exactrpi.__all__ if f"`{name}`" not in api] == []
+    for sub in parser()._subparsers._group_actions[0].choices.values():
+        options = [action.option_strings for action in sub._actions if action.dest != "help"]
+        assert [o for o in options if o and not any(word in commands for word in o)] == []
+
+
+@pytest.mark.parametrize("script", sorted(path.name for path in (ROOT / "examples").glob("*.py")))
+def test_examples(script, scratch):
+    path, arguments = f"examples/{script}", SCRIPTS.get(script, [])
+    words = ["-m", "pytest", "-q", path] if arguments is None else [path, *arguments]
+    done = subprocess.run([sys.executable, *words], capture_output=True, text=True)
+    assert done.returncode == 0 and done.stdout and "Error" not in done.stdout, done.stderr
+
+
+def test_docstrings():
+    public = {name: getattr(exactrpi, name) for name in exactrpi.__all__}
+    outcomes = [
+        doctest.testmod(importlib.import_module(module.name), extraglobs=public)
+        for module in pkgutil.walk_packages(exactrpi.__path__, "exactrpi.")
+    ]
+    assert sum(o.failed for o in outcomes) == 0 < sum(o.attempted for o in outcomes)
+
+
+def test_the_benchmark_runs_and_its_rivals_agree():
+    problem = ROOT / "benchmarks" / "problems" / "chain6-s2.json"
+    words = [ROOT / "benchmarks" / "compare.py", problem, "--limit", "0", "--rounds", "1"]
+    done = subprocess.run([sys.executable, *words], capture_output=True, text=True, check=True)
+    assert "| chain6-s2 | 6, 2 | 6 | 104 |" in done.stdout and "answers" not in done.stdout
