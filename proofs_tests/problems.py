@@ -41,12 +41,22 @@ def governor(order=6):
     return Problem(held, {"H": np.vstack([H, -H]), "h": [1] * 4})
 
 
+def in_W(form, w):
+    try:
+        return bf.in_disturbance(form, w)
+    except ValueError:  # On a round boundary the oracle cannot tell, so step just inside.
+        center = bf.exact(form["W"]["center"])
+        return bf.in_disturbance(
+            form, [v + (c - v) / 2**60 for v, c in zip(w, center, strict=True)]
+        )
+
+
 def assert_replays(problem, example):
     """The trajectory obeys the system, and its last state breaks the row."""
     form, steps = problem.to_dict(), len(example.matrices)
     assert len(example.states) == steps + 1 == len(example.disturbances) + 1
     for t, (j, w) in enumerate(zip(example.matrices, example.disturbances, strict=True)):
-        assert bf.in_disturbance(form, w)
+        assert in_W(form, w)
         assert example.states[t + 1] == bf.plus(
             bf.apply(bf.matrices(form)[j], example.states[t]), w
         )

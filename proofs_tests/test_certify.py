@@ -4,6 +4,7 @@ import pickle
 from fractions import Fraction
 
 import brute_force as bf
+import numpy as np
 import pytest
 from problems import JUST_EMPTY, JUST_INVARIANT, ROOT, ROTATION, UNSTABLE_PRODUCT, case, cube
 
@@ -110,6 +111,27 @@ def test_numbers_that_would_grow_too_long_end_the_run_with_a_valid_proof():
     tiny = Fraction(1, 10**9000)
     result = certify(Problem([[Fraction(3, 5) + tiny, "-4/5"], ["4/5", "3/5"]], cube(2)))
     assert result.status == "undetermined" and "size limits" in result.reason
+
+
+def test_facets_that_the_checker_cannot_afford_cost_only_that_part(four_vertex, monkeypatch):
+    size = len(certify(four_vertex)._checked.data)
+    monkeypatch.setattr(exactrpi.checker, "MAX_BYTES", size - 100)
+    result = certify(four_vertex)
+    assert (result.status, result.index, result.facets) == ("determined", 5, None)
+    assert "limits" in result.reason
+
+
+@pytest.mark.parametrize("seed", [3, 4])
+def test_floats_stay_sharp_on_a_thin_diagonal_set(seed):
+    """An input constraint alone bounds the states only weakly, and in no axis' direction."""
+    random, n = np.random.default_rng(seed), 7
+    T = random.standard_normal((n, n))
+    A = T @ np.diag(np.linspace(0.55, 0.9, n)) @ np.linalg.inv(T)
+    gain = random.standard_normal(n)
+    result = certify(Problem(A, {"H": [gain, -gain], "h": [1, 1]}))
+    assert (
+        result.status == "determined" and result.lp_counts.cddlib <= result.lp_counts.floating // 10
+    )
 
 
 def test_iterates(four_vertex):

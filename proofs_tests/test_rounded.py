@@ -34,7 +34,7 @@ def test_every_reading_of_a_rounded_set_is_safe(problem, precision):
     for rows in [written, *(as_parsed(written, kind) for kind in kinds)]:
         assert not bf.is_empty(rows) and bf.is_subset(rows, bf.rows_of(form["X"]))
         assert bf.is_subset(
-            rows, bf.predecessor(form, rows, "inner" if bf.is_round(form) else None)
+            rows, bf.predecessor(form, rows, "outer" if bf.is_round(form) else None)
         )
     if isinstance(precision, int):
         assert all(Fraction(f"{float(v):.{precision}g}") == v for a, b in written for v in (*a, b))

@@ -143,7 +143,7 @@ def _compare(
         redundant = tuple(i for i, row in enumerate(S.rows) if row not in kept)
         lines.append(
             f"Measured: the set has {len(S.rows)} rows, {len(redundant)} of them redundant. "
-            f"It has no row like {len(missing)} of the {len(rows)} facets of M."
+            f"Of the {len(rows)} facets of M, {len(missing)} are missing from it."
         )
     matches = None if None in (index, found.claim["index"]) else index == found.claim["index"]
     if matches is not None:

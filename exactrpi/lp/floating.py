@@ -10,6 +10,7 @@ from .frame import Floats
 
 ABSENT = 1e30  # DAQP's infinity.
 _HUGE = 1e12
+_OUT_OF_ITERATIONS = -4
 
 
 class Proposal(NamedTuple):
@@ -22,7 +23,14 @@ class Proposal(NamedTuple):
 
 def _solve(Q: Floats | None, f: Floats, G: Floats, upper: Floats, lower: Floats) -> Proposal | None:
     try:
-        y, _, flag, info = daqp.solve(Q, f, G, upper, lower, primal_tol=1e-12, iter_limit=2000)
+        # An LP ends when its duals miss the objective by less than eta_prox. The default of 1e-6
+        # often leaves a wrong basis, but the tight value is sometimes never reached.
+        for eta in (1e-11, 1e-7):
+            y, _, flag, info = daqp.solve(
+                Q, f, G, upper, lower, primal_tol=1e-12, eta_prox=eta, iter_limit=1000
+            )
+            if flag != _OUT_OF_ITERATIONS:
+                break
         # The arrays are uninitialised after a failure. A NaN fails the comparisons.
         if flag != 1 or y.shape != f.shape or info["lam"].shape != upper.shape:
             return None
@@ -37,7 +45,29 @@ def _solve(Q: Floats | None, f: Floats, G: Floats, upper: Floats, lower: Floats)
 
 def maximize(c: Floats, G: Floats, upper: Floats, lower: Floats) -> Proposal | None:
     """Propose max c·y subject to lower <= G y <= upper, or None if the solver has no answer."""
-    return _solve(None, -c, G, upper, lower)
+    return _solve(None, -c, G, upper, lower) or _maximize_rounder(c, G, upper, lower)
+
+
+def _maximize_rounder(c: Floats, G: Floats, upper: Floats, lower: Floats) -> Proposal | None:
+    """Try again in coordinates where the set is round. Units alone cannot mend a thin diagonal."""
+    if not len(G):
+        return None
+    try:
+        _, sizes, axes = np.linalg.svd(
+            G / np.maximum(abs(upper), 1e-4)[:, None], full_matrices=False
+        )
+    except np.linalg.LinAlgError:
+        return None
+    wide = sizes > 1e-13 * sizes[0]
+    T = axes[wide].T / sizes[wide]
+    rows, goal = G @ T, c @ T
+    lengths, reach = np.maximum(np.linalg.norm(rows, axis=1), 1e-9), np.linalg.norm(goal)
+    bounds = (np.clip(bound / lengths, -ABSENT, ABSENT) for bound in (upper, lower))
+    found = _solve(None, -goal / reach, rows / lengths[:, None], *bounds) if reach else None
+    if found is None:
+        return None
+    multipliers = np.array(found.multipliers) * reach / lengths[found.active]
+    return Proposal(T @ found.y, found.active, multipliers.tolist())
 
 
 def nearest(G: Floats, upper: Floats, lower: Floats) -> Proposal | None:

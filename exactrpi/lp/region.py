@@ -96,6 +96,8 @@ class Region:
         premises: Sequence[Row] = ()
         if not self.effort.exact_only:
             verdict, premises, multipliers = self._settle_in_floats(row)
+            if verdict is None and not (self.box and premises):  # The LP failed or went far out.
+                verdict = self.quick_witness(row)
             if verdict is None and premises:
                 verdict = self._settle_on_basis(row, premises)
             if verdict is None and (sharper := self._sharpen(row, premises, multipliers)):

@@ -1,10 +1,11 @@
 """The main entry point."""
 
 import gc
+import json
 from collections.abc import Callable
 
 from ..certificate.document import seal, serialise
-from ..errors import InputError, shown
+from ..errors import InputError, NotDecided, shown
 from ..lp.effort import Effort
 from ..problem import Problem
 from .result import Result
@@ -72,4 +73,12 @@ def certify(
     del found  # The checker builds its own rows, and both sets need not be in memory at once.
     if large:
         gc.collect()
-    return Result(seal(data), problem, reason, effort.counts(), rows)
+    try:
+        checked = seal(data)
+    except NotDecided as why:
+        document = json.loads(data)
+        if document["proof"].pop("facets", None) is None:
+            raise
+        document["claim"]["facets"], reason = None, f"with its facets, {why}"
+        checked = seal(json.dumps(document, separators=(",", ":")).encode())
+    return Result(checked, problem, reason, effort.counts(), rows)

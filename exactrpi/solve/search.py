@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from ..certificate import encode
-from ..checker import MAX_DEPTH, MAX_HELD_BITS, MAX_NUMBER_BITS, MAX_ROWS, MAX_WORK
+from ..checker import MAX_BYTES, MAX_DEPTH, MAX_HELD_BITS, MAX_NUMBER_BITS, MAX_ROWS, MAX_WORK
 from ..errors import NotDecided
 from ..lp.effort import Effort
 from ..lp.region import Region, Witness
@@ -52,7 +52,7 @@ class Search:
         self._frontier = list(self.kept)
         self._next_fit, self._failures_at_fit, self._had_box = 0, -1, False
         self._root_bits = max((row.bits() for row in roots), default=0)
-        self._held = self._work = 0
+        self._held = self._work = self._bytes = 0
 
     def run(
         self,
@@ -102,12 +102,13 @@ class Search:
         n, step = self.dynamics.n, self.dynamics.step_bits
         count = len(self._frontier) * self.dynamics.s * (1 + self.tree.paired)
         bits = self._root_bits + 2 * self.dynamics.support.data_bits + (self.steps + 1) * step
-        self._held += count * (n + 2) * bits
+        self._held += count * (n + 2) * (bits + 320)
         self._work += count * n * n * (bits // 64 + 4) * (step // 64 + 4)
         if self.tree.size + count > (limit := min(max_rows, MAX_ROWS)):
             raise NotDecided(f"the next step would pass the limit of {limit} rows")
         too_long = bits > MAX_NUMBER_BITS // 2 or self.steps >= MAX_DEPTH - 1
-        if too_long or self._held > MAX_HELD_BITS * 0.9 or self._work > MAX_WORK / 2:
+        too_much = self._held > MAX_HELD_BITS * 0.9 or self._bytes > MAX_BYTES / 3
+        if too_long or too_much or self._work > MAX_WORK / 2:
             raise NotDecided("the exact numbers of the next step would pass the size limits")
 
     def _next_level(self, last: bool, progress: Progress | None) -> None:
@@ -162,6 +163,12 @@ class Search:
     ) -> None:
         for parent, children in families:
             self.tree.expand(parent, children)
+        for cover in covers:
+            terms, bits = len(cover.weights) + 1, cover.scale.bit_length()
+            self._bytes += (40 + terms * (16 + bits // 4)) * (1 + self.tree.paired)
+            if cover.box is None:
+                products = terms * (self.dynamics.n + 1) * (1 + self.tree.paired)
+                self._work += products * (bits // 64 + 4) * (cover.row.bits() // 64 + 4)
         self.covers += covers
         self.kept += kept
         self._frontier = kept
