@@ -66,6 +66,12 @@ def test_theorem_5_is_certified_where_the_iteration_is_cut_short(four_vertex):
         )
 
 
+def test_emptiness_beyond_the_usual_step_limit_is_followed_up():
+    problem = Problem([[0.999]], cube(1), cube(1, "0.0013"))
+    assert certify(problem).status == "undetermined"
+    assert analyze(problem).nonempty is False
+
+
 def test_R_touches_the_boundary():
     found = analyze(JUST_INVARIANT)
     assert all(m.lower == 0 < m.upper < 1e-9 for m in found.margins)

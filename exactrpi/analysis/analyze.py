@@ -7,6 +7,7 @@ from typing import Any
 
 from .. import rational
 from ..certificate.document import Certified, Checked, seal, serialise
+from ..checker import MAX_DEPTH
 from ..errors import NotDecided
 from ..lp.effort import Effort
 from ..problem import Problem
@@ -96,13 +97,14 @@ def product_name(growth: Growth) -> str:
 def analyze(
     problem: Problem,
     *,
-    max_steps: int = DEFAULT_MAX_STEPS,
+    max_steps: int | None = None,
     time_limit: float | None = None,
     stop: Callable[[], bool] | None = None,
 ) -> Analysis:
     """Decide stability, nonemptiness and finite determination (the paper's section 3.4).
 
-    `time_limit` is in seconds, 45 by default. What is open by then is "not decided".
+    `time_limit` is in seconds, 45 by default. What is open by then is "not decided". Without
+    `max_steps` the iteration gets 1000 steps, and more if R shows that it will end empty.
 
     Examples
     --------
@@ -110,9 +112,19 @@ def analyze(
     >>> analyze(Problem(family, {"lower": [-1, -1], "upper": [1, 1]})).stable
     False
     """
-    check_count(max_steps, "max_steps")
+    steps = DEFAULT_MAX_STEPS if max_steps is None else max_steps
+    check_count(steps, "max_steps")
     seconds = DEFAULT_SECONDS if time_limit is None else time_limit
     effort = Effort(False, seconds, stop)
+    found = _analyze(problem, steps, seconds, effort)
+    doomed = any(margin.upper < 0 for margin in found.margins or ())
+    if doomed and found.nonempty is None and max_steps is None:
+        again = _analyze(problem, MAX_DEPTH, seconds, effort)
+        return again if again.stable and again.nonempty is False else found
+    return found
+
+
+def _analyze(problem: Problem, max_steps: int, seconds: float, effort: Effort) -> Analysis:
     with effort.limited(seconds / 3):
         found = run(problem, effort, max_steps, _MOST_ROWS, facets=False)
     dynamics, status = found.search.dynamics, found.claim["status"]

@@ -96,6 +96,7 @@ def parser() -> argparse.ArgumentParser:
     add = sub.add_argument
     add("problem", metavar="PROBLEM")
     solving(sub)
+    sub.set_defaults(max_steps=None)
     add("--contractive", metavar="SET", help="run Corollary 7's test with this set")
     add("--minimal-set", metavar="CERT", help="certify an invariant outer approximation of R")
     add("--accuracy", default="0.01", metavar="SHARE", help="of that, in R's widths (default 0.01)")
