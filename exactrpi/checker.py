@@ -195,8 +195,8 @@ class Reader:
         self.spend(len(points) * len(rows) * (self.n + 1), bits, longest(points))
         for point, skipped in zip_longest(points, skip):
             for i, row in enumerate(rows):
-                if i != skipped and (excess := point.excess(row)) > 0:
-                    require(False, name, "a point fails row {} of those tested by {}", i, excess)
+                if i != skipped and dot(row.a, point.x) > row.low * point.d:
+                    require(False, name, "a point fails tested row {} by {}", i, point.excess(row))
             self.met[name] += 1
 
     def member(self, entry: Any, rows: list[Row], name: str) -> Point:
@@ -810,7 +810,7 @@ def check_analysis(system: System, claim: Any, proof: Any) -> int:
         ("nonempty", True): safe or ellipsoid,
         ("nonempty", False): status == "empty",
         ("origin", True): ellipsoid or any(all(row.low >= 0 for row in rows) for rows in safe),
-        ("origin", False): status == "empty" or any(row.high < 0 for row in M),
+        ("origin", False): any(row.high < 0 for row in M),  # An empty run always has such a row.
         ("finitely_determined", True): status != "undetermined" or theorem_5,
     }
     for name, value in zip(names, claimed, strict=True):

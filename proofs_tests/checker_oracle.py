@@ -1,7 +1,7 @@
 """Decides by brute force whether what a certificate claims is true, without the checker.
 
 It reads from a proof only the sets that a user can export, and witnesses that cannot be searched
-for. Vertex sets and spectral radii are handled for one and two states.
+for. It handles vertex sets in up to three states, and spectral radii in up to two.
 """
 
 import json
@@ -36,6 +36,13 @@ def decimal_norm(sizes, q):
             Decimal(v.numerator) / v.denominator for v in [q, *(Fraction(v, top) for v in sizes)]
         )
         return top * Fraction(sum(v**q for v in shares) ** (1 / q))
+
+
+def perpendicular(u, v=None):
+    """To one vector in the plane, or to two in space."""
+    if v is None:
+        return u[1], -u[0]
+    return tuple(u[k - 2] * v[k - 1] - u[k - 1] * v[k - 2] for k in range(3))
 
 
 class Truth:
@@ -99,10 +106,11 @@ class Truth:
             return bf.rows_of(S)
         if not (points := S["vertices"]):
             return [((0,) * self.n, -1)]
-        normals = {a for a, _ in bf.rows_of({"lower": [0] * self.n, "upper": [0] * self.n})}
-        for u, v in permutations(points, 2) if self.n != 1 else ():
-            x, y = (p - q for p, q in zip(u, v, strict=True))
-            normals.add((y, -x))
+        axes = [a for a, _ in bf.rows_of({"lower": [0] * self.n, "upper": [0] * self.n})]
+        normals = set(axes)
+        edges = [bf.plus(u, [-q for q in v]) for u, v in permutations(points, 2)]
+        if self.n > 1:
+            normals |= {perpendicular(*lines) for lines in permutations(edges + axes, self.n - 1)}
         return bf.irredundant([(a, max(bf.dot(a, v) for v in points)) for a in sorted(normals)])
 
 

@@ -153,6 +153,10 @@ SUPPORT = {
     "p below 1": (round_ball("0.99", 99), "support: p is"),
     "no bits": (round_ball(2, 99, 0), "format: not an integer from 1 to 4096"),
     "an empty box": (line(problem__W=interval(1, -1)), "support: W is empty"),
+    "a box that is empty in one state": (
+        supported(table(lower=[0, 1], upper=[1, 0]), 9),
+        "support: W is empty",
+    ),
     "no vertices": (line(problem__W={"vertices": []}), "support: W is empty"),
     "a maximiser outside W": (wedge(point=[1, 2, 0]), "support: a point fails"),
     "a maximiser off one row": (wedge(point=[1, 1, 0]), "support: bad maximiser"),
@@ -233,6 +237,7 @@ CLOSURE = {
     "true for a premise": (first_cover(cover(2, {True: 1})), "closure: may not be used"),
     "premise -4": (first_cover(cover(2, {-4: 1})), "closure: may not be used"),
     "a negative weight": (first_cover(cover(2, {0: -1})), "closure: wrong sign"),
+    "one negative weight of two": (first_cover(cover(2, {1: 0, 0: -1})), "closure: wrong sign"),
     "scale 0": (first_cover(cover(2, {}, 0)), "closure: wrong sign"),
     "another normal": (first_cover(cover(2, {1: 2})), "closure: row 2 misses by -1 in state 0"),
     "another second entry": (
@@ -281,10 +286,13 @@ NONEMPTY = {
     "on the boundary": (line(proof__nonempty=[2, 8]), 0),
     "just outside": (
         line(proof__nonempty=[10**30, 4 * 10**30 + 1]),
-        "nonempty: row 2 of those tested by 1",
+        "nonempty: tested row 2 by 1",
     ),
     "far outside": (line(proof__nonempty=[1, -(2**300)]), "nonempty: by about 2^300"),
-    "outside the first row": (edit(CORNER, proof__nonempty=[1, 2, -9]), "nonempty: fails row 0"),
+    "outside the first row": (
+        edit(CORNER, proof__nonempty=[1, 2, -9]),
+        "nonempty: fails tested row 0",
+    ),
     "on low": (edit(ROOT_2, proof__nonempty=[1, 3]), 0),
     "between low and high": (edit(ROOT_2, proof__nonempty=[4, 13]), "nonempty: a point fails"),
     "X is everything": (
@@ -388,6 +396,7 @@ def no_states(upper):
 EMPTY = {
     "at step 2": (DRIFT, 1),
     "by step 3": (edit(DRIFT, claim=mrpi("empty", 3)), 1),
+    "by a step beyond the limit": (edit(DRIFT, claim=mrpi("empty", 20_001)), "format: to 20000"),
     "by step 1": (edit(DRIFT, claim=mrpi("empty", 1)), "empty: a row of depth 2"),
     "from the start": (no_states(0), 1),
     "a single point": (no_states(1), "empty: slack -1"),
@@ -507,8 +516,18 @@ MAXIMAL = {
     ),
 }
 
+TETRAHEDRON = edit(
+    polygon(
+        [[1, 0, 0], [0, 1, 0], [0, 0, 1], [0, 0, 0]],
+        [[-1, 0, 0], [0, -1, 0], [0, 0, -1], [1, 1, 1]],
+        [0, 0, 0, 1],
+        *((k, [i for i in range(4) if i != k]) for k in range(4)),
+    ),
+    problem__A=[[["0"] * 3] * 3],
+)
 HULL = {
     "a triangle": (TRIANGLE, 3),
+    "a tetrahedron": (TETRAHEDRON, 3),
     "a vertex outside": (edit(TRIANGLE, claim__set__vertices__1=["1", "0"]), "hull: a point fails"),
     "a vertex inside": (edit(TRIANGLE, claim__set__vertices__1=["1/3", "0"]), "hull: do not meet"),
     "a row twice": (edit(TRIANGLE, proof__hull__0__rows=[0, 0]), "hull: do not meet"),
@@ -608,6 +627,8 @@ CONTRACTION = {
         "contraction: matrix 0",
     ),
     "the second matrix": (quadratic(SHEARS, [[1, 0], [0, 17]], "1/2"), "contraction: matrix 1"),
+    "a rate of 2/5": (quadratic([[["1/2"]]], [[1]], "2/5"), "contraction: matrix 0"),
+    "a P without a rate": (quadratic([[[2]]], [[1]], None), 3),
     "a negative P": (quadratic([[[2]]], [[-1]], "1/2"), "contraction: not positive definite"),
     "a skew P": (quadratic(TURN, [[1, 1], [0, 1]], "9"), "contraction: not symmetric"),
     "a negative rate": (quadratic([[[2]]], [[1]], "-3"), "format: not positive"),
@@ -628,6 +649,10 @@ CONTRACTION = {
     "a polytope with an open row": (
         edit(POLYTOPE, proof__polytope__closure=derived()),
         "contraction: row 2 is kept",
+    ),
+    "one radius 0 of two": (
+        rates(TURN, {"polytope": {"radii": ["1", "0"]}}, rate_upper="1/2"),
+        "contraction: a radius",
     ),
     "radius 0": (edit(POLYTOPE, proof__polytope__radii=["0"]), "contraction: a radius"),
 }
@@ -653,6 +678,10 @@ ELLIPSOIDS = {
     "tilted": (TILTED, 3),
     "tilted, with a wider W": (
         edit(TILTED, problem__W__vertices__1__0="-1.01"),
+        "ellipsoid: W is too large",
+    ),
+    "tilted, with a higher W": (
+        edit(TILTED, problem__W__vertices__1__1="2.01"),
         "ellipsoid: W is too large",
     ),
     "tilted, in a narrower X": (edit(TILTED, problem__X__h=["16"]), "ellipsoid: reaches row 0"),
@@ -682,6 +711,13 @@ def at_rest(lower, evidence, **verdicts):
 
 def drifting(**verdicts):
     return edit(DRIFT, claim=analysis(**verdicts), proof={"run": DRIFT_RUN})
+
+
+def near_origin(verdict):
+    """Row 3 of the run is 2x <= -2..0."""
+    run = edit(RUN, claim=mrpi("determined", 1), proof__nonempty=[1, -4])
+    problem = ROOT_2["problem"] | {"X": interval(-8, 8), "W": ball([-7], [[1, 1]], 2)}
+    return edit(ROOT_2, problem=problem, claim=analysis(origin=verdict), proof={"run": run})
 
 
 def theorem_5(**changes):
@@ -722,6 +758,9 @@ VERDICTS = {
     "it is not outside": (at_rest(0, "run", origin=False), "origin: False is not shown"),
     "the origin outside": (at_rest(1, "run", origin=False), 3),
     "it is not inside": (at_rest(1, "run", origin=True), "origin: True is not shown"),
+    "the origin between low and high": (near_origin(True), "origin: True is not shown"),
+    "nor is it outside": (near_origin(False), "origin: False is not shown"),
+    "all but finite determination": (theorem_5(claim__finitely_determined=None), 3),
     "the origin in an inner set": (at_rest(0, "inner", origin=True, nonempty=True), 3),
     "the origin outside an inner set": (
         at_rest(1, "inner", origin=True),

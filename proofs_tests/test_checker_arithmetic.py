@@ -2,7 +2,7 @@
 
 import struct
 from fractions import Fraction
-from math import floor
+from math import ceil, floor
 from random import Random
 
 import numpy as np
@@ -140,3 +140,14 @@ def test_rows_are_in_the_specified_integer_form():
     assert root[:4] == ([2, -3], 10, 10, 0)
     assert child[:4] == ([30, -70], 294, 294, 1)  # 5 * 6 * (1, -7/3, 10 - 1/5)
     assert checker.Row([1], 0, 1).moved(Fraction(1, 2), Fraction(2, 3))[:4] == ([6], 3, 10, 0)
+
+
+def test_powers_lose_no_more_than_they_must():
+    for bits in range(3, 13):
+        for t in range(2**bits):
+            assert checker.power(t, 3, bits, False) == (t * t >> bits) * t >> bits
+    for t in range(33):
+        assert checker.power(t, 3, 5, True) == ceil(ceil(Fraction(t * t, 32)) * Fraction(t, 32))
+        assert (
+            checker.raised(t, Fraction(1), 5, True) - checker.raised(t, Fraction(1), 5, False) <= 1
+        )

@@ -15,6 +15,7 @@ from checker_examples import (
     derived,
     edit,
     encoded,
+    frozen,
     mrpi,
     on_line,
     outer_bound,
@@ -329,9 +330,15 @@ def test_a_limit_may_be_reached_but_not_passed(name, needed, document, monkeypat
         checker.check(encoded(document))
 
 
+def test_a_row_at_the_greatest_depth_must_be_closed_too():
+    document = edit(chain(ONE, 20_000), claim=mrpi("determined", 20_000), proof__nonempty=[1, 0])
+    with pytest.raises(checker.Rejected, match=r"^closure: row 20000 is kept"):
+        checker.check(encoded(document))
+
+
 def test_the_budgets_may_be_used_up_but_not_overdrawn():
     reader = checker.Reader(1)
-    reader.spend(checker.MAX_WORK // 40, 64, 256)  # Each product costs (1 + 4)(4 + 4).
+    reader.spend(checker.MAX_WORK // 40, 127, 319)  # Each product costs (1 + 4)(4 + 4).
     reader.hold(checker.MAX_HELD_BITS // 512, 192)
     assert (reader.work, reader.held) == (checker.MAX_WORK, checker.MAX_HELD_BITS)
     with pytest.raises(checker.Rejected, match=WORK):
@@ -345,3 +352,18 @@ def test_cuts_are_charged_to_memory(monkeypatch):
     assert checker.check(encoded(boxes(1, 1, 100))).exit_status == 3
     with pytest.raises(checker.Rejected, match=FULL):
         checker.check(encoded(boxes(1, 10, 100)))
+
+
+def test_the_charges_do_not_drift(monkeypatch):
+    """A higher charge can refuse a released certificate, and a lower one can let a check hang."""
+    readers, start = set(), checker.Reader.__init__
+    monkeypatch.setattr(checker.Reader, "__init__", lambda r, n: readers.add(r) or start(r, n))
+    far = table(H=[[1, 0]], h=["1e200"])
+    unusual = [
+        supported(ball([0, 0], diagonal(2), "100/99"), 9, {"bits": 64}),
+        ellipsoid(2, far, table(vertices=[["1e-9", 0]])),
+        rates([dense(3, 9)], {"growth": [0] * 9}, rate_lower="1.0000001"),
+    ]
+    for document in [*frozen().values(), *unusual]:
+        checker.check(encoded(document))
+    assert (sum(r.work for r in readers), sum(r.held for r in readers)) == (3082741, 2995307)

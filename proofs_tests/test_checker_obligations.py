@@ -49,7 +49,7 @@ def test_rejects(name):
     [
         (encoded(LINE).replace(b'"steps": 1', b'"steps": 0, "steps": 1'), "repeated"),
         (encoded(LINE).replace(b'"steps": 1', b'"steps": 0, "st\\u0065ps": 1'), "repeated"),
-        (encoded(LINE) + b"{}", "malformed"),
+        (encoded(LINE) + b"{}", "Extra data"),
         (encoded(LINE)[:-1], "malformed"),
         (b"\xff" + encoded(LINE), "malformed"),
         (b"", "malformed"),

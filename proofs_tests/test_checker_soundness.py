@@ -57,7 +57,7 @@ def test_no_false_claim_is_accepted():
         ("require(not residual,", "require(True,"),
         ("require(same(claim[key], value),", "require(True,"),
         ("require(self.rows[i].depth >= depth,", "require(True,"),
-        ("(excess := point.excess(row)) > 0", "False"),
+        ("dot(row.a, point.x) > row.low * point.d", "False"),
         ("require(factors and len(c) > 1,", "require(factors,"),
         ("require(dominates(u, P, v, image),", "require(True,"),
         ("value is None or proven.get((name, value))", "True"),
