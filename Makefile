@@ -3,7 +3,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint test-cdd3 test-install bench mutation toolchain
+.PHONY: demo test lint test-cdd3 test-ampyc test-install bench mutation toolchain
 
 demo: $(VENV)/.core
 	mkdir -p build
@@ -26,6 +26,11 @@ test-cdd3: | toolchain
 	.venv-cdd3/bin/pip install -q --no-deps -e .
 	.venv-cdd3/bin/python -m pytest $(addprefix proofs_tests/test_,lp.py agreement.py set_operations.py)
 
+# The test with real ampyc sets. ampyc is large, so it has an environment of its own.
+test-ampyc: .venv-ampyc/.ready
+	.venv-ampyc/bin/pip install -q -e ".[control,strategies]" pytest
+	.venv-ampyc/bin/python -m pytest proofs_tests/test_integrations.py -k ampyc
+
 # A wheel and the git URL, each in a new environment, must run the example from elsewhere.
 test-install: | toolchain
 	PYTHON=$(PYTHON) bash .ci/install-check
@@ -46,7 +51,7 @@ $(VENV)/.full: $(VENV)/.core
 	$(BIN)/pip install -q -e ".[test,lint]"
 	touch $@
 
-.venv-ampyc/.ready:
+.venv-ampyc/.ready: | toolchain
 	$(PYTHON) -m venv .venv-ampyc
 	.venv-ampyc/bin/pip install -q ampyc==0.0.3 pycddlib==2.1.8.post1
 	touch $@

@@ -73,6 +73,7 @@ def test_a_rejected_certificate_exits_4_and_nothing_is_written(command, words, d
         (["certify", "missing.json"], "missing.json: cannot be read"),
         (["check", "missing.json"], "missing.json: cannot be read"),
         (["certify", "typo.json"], "Did you mean 'W'"),
+        (["certify", "null.json"], "W: is null"),
         (["certify", FOUR_VERTEX, "--max-steps", "-1"], "--max-steps"),
         (["certify", FOUR_VERTEX, "--time-limit", "nan"], "--time-limit"),
         (["certify", FOUR_VERTEX, "--reduce", "some"], "reduce"),
@@ -86,6 +87,7 @@ def test_a_rejected_certificate_exits_4_and_nothing_is_written(command, words, d
 )
 def test_bad_input_exits_2_with_its_cause(command, words, cause):
     Path("typo.json").write_text('{"A": [[0.5]], "X": {"H": [[1]], "h": [1]}, "w": {}}')
+    Path("null.json").write_text('{"A": [[0.5]], "X": {"H": [[1]], "h": [1]}, "W": null}')
     status, data, errors = command(*words, "--json")
     assert status == 2 and cause in data["error"] and cause in errors
 

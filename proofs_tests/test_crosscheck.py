@@ -52,6 +52,7 @@ def test_verdicts_agree_with_brute_force(drawn, by_vertices):
     assert verdict.exit_status == (0 if verdict.admissible and verdict.invariant else 1)
     if status != "undetermined":
         assert verdict.maximal == bf.same_set(rows, M)
+        assert bf.same_set(bf.rows_of(verdict.maximal_set), M)
         assert (verdict.excess == 0) == bf.is_subset(rows, M)
         assert (verdict.deficit == 0) == bf.is_subset(M, rows)
         assert ("outside" in verdict.counterexamples) == (verdict.excess > 0)

@@ -37,7 +37,7 @@ def run_shell_line(line, command):
     elif words[0] == "make":
         assert f"\n{words[1]}:" in (ROOT / "Makefile").read_text(), line
     else:  # Installs, and scripts that have their own tests.
-        paths = [word for word in words if word.endswith(".py")]
+        paths = [word for word in words if word.startswith(("examples", "proofs_tests"))]
         assert (words[0] == "pip" or paths) and all((ROOT / p).exists() for p in paths), line
 
 

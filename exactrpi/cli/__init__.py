@@ -1,5 +1,7 @@
 """The `exactrpi` command: arguments, messages and exit status."""
 
+import gc
+import os
 import sys
 from collections.abc import Sequence
 from importlib import import_module
@@ -8,6 +10,16 @@ from ..checker import Rejected
 from ..errors import InputError, NotDecided, SolverFault
 from .arguments import parser
 from .console import BAD_INPUT, INTERRUPTED, REJECTED, UNDECIDED, Reply, emit
+
+
+def start() -> int:
+    """The process's entry point: `main`, with two settings that shorten every run."""
+    # The matrices are small, so BLAS threads only cost start-up time and compete with --jobs.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.set_threshold(100_000)  # Imports and proofs make many objects and hardly any garbage.
+    status = main()
+    gc.freeze()  # Spares the collection at exit.
+    return status
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

@@ -51,6 +51,9 @@ def _problem(table: dict[str, Any], binary: bool) -> Problem:
     check_keys(table, PLAIN_KEYS + MODEL_KEYS, "top level")
     if table.get("A") is None:
         raise InputError("'A' is missing")
+    for key in ("W", "U", "Y", "E"):  # A script's failed look-up must not weaken the problem.
+        if key in table and table[key] is None:
+            raise InputError(f"{key}: is null; if there is none, leave the key out")
     if isinstance(table["A"], dict) or table.keys() & set(MODEL_KEYS):
         from ..models.closed_loop import closed_loop
 

@@ -6,6 +6,7 @@ The file imports nothing from the package, so that the script starts quickly.
 
 import json
 import sys
+from contextlib import suppress
 from fractions import Fraction
 from typing import Any
 
@@ -67,6 +68,11 @@ def decode(message: str) -> Answer:
 
 
 if __name__ == "__main__":
+    if sys.platform == "linux":  # Die with the parent, even if that is killed.
+        with suppress(ImportError):
+            import ctypes
+
+            ctypes.CDLL(None).prctl(1, 9)  # PR_SET_PDEATHSIG, SIGKILL
     sys.path[:] = sys.argv[1:]
     sys.set_int_max_str_digits(0)
     print(encode(*call(*decode(sys.stdin.read()))))

@@ -105,7 +105,8 @@ def _given(claim: Claim) -> Verdict:
     }
     facts, close = _answers(claim, questions), claim["close"] is not None
     if close:
-        within = f"Within {text(claim['close'])} of M’s widths. Close does not mean invariant."
+        within = f"Within {text(claim['close'])} of M’s widths, where those are finite. "
+        within += "Close does not mean invariant."
         facts.append(("S is close to M?", within))
     tone: Tone
     if claim["nonempty"] is False:
