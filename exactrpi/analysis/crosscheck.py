@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Sequence
-from contextlib import suppress
 from fractions import Fraction
 from typing import Any
 
@@ -139,7 +138,8 @@ def _compare(
     lines.append(_reading(claim, status, *amounts))
     missing = redundant = None
     if status == "determined" and claim["nonempty"]:
-        missing, kept = tuple(unmatched(M, S.rows)), set(irredundant(S.rows, n, effort))
+        missing = tuple(unmatched(M, S.rows))
+        kept = set(S.rows if S.vertices else irredundant(S.rows, n, effort))  # A hull has none.
         redundant = tuple(i for i, row in enumerate(S.rows) if row not in kept)
         lines.append(
             f"Measured: the set has {len(S.rows)} rows, {len(redundant)} of them redundant. "
@@ -150,11 +150,15 @@ def _compare(
         verdict = "right" if matches else f"WRONG: it is {found.claim['index']}"
         lines.append(f"The claimed index {index} is {verdict}.")
     if tolerance is not None and status == "determined":
-        with suppress(NotDecided):
+        cause = ""
+        try:
             if max(amounts) <= 2 * tolerance and _prove_close(S, M, tolerance):
                 claim["close"] = rational.text(tolerance)
+        except NotDecided as why:
+            cause = f", because {why}"
         if claim["close"] is None:
-            lines.append(f"The set is not shown to be within {rational.brief(tolerance)} of M.")
+            within = f"within {rational.brief(tolerance)} of M"
+            lines.append(f"The set is not shown to be {within}{cause}.")
         elif not (claim["admissible"] and claim["invariant"]):
             lines.append("The set is within the tolerance: close to M, but not proven invariant.")
     return Comparison(*amounts, missing, redundant, matches)
