@@ -192,6 +192,11 @@ def inner(u: Iterable[Fraction], v: Iterable[Fraction]) -> Fraction:
     return fraction(sum(mpq(p) * mpq(q) for p, q in zip(u, v, strict=True)))
 
 
+def box_support(a: Iterable[Any], radii: Iterable[Ratio]) -> Ratio:
+    """The largest a·x over the box |x_k| <= radii[k]."""
+    return sum((abs(mpq(v)) * r for v, r in zip(a, radii, strict=True)), mpq(0))
+
+
 def apply(M: Matrix, x: Sequence[Fraction]) -> Vector:
     return tuple(inner(line, x) for line in M)
 

@@ -69,13 +69,13 @@ class Candidate:
         reach = [max(abs(mpq(v.x[k], v.d)) for v in self.vertices) for k in range(self.n)]
         for row in outer:
             self.effort.poll()
-            size = sum(abs(v) * r for v, r in zip(row.a, reach, strict=True)) + abs(row.high)
+            size = rational.box_support(row.a, reach) + abs(row.high)
             for i, vertex in enumerate(self.vertices):
                 if vertex.excess(row) > 0:
                     open_tie = True
                     worst = max(worst, (vertex.excess(row, upper=True) / (size * vertex.d), i))
         if worst[0] > 0:
-            return Inclusion(False, worst[1], self.vertices[worst[1]])
+            return Inclusion(False, worst[1])
         return Inclusion(None if open_tie else True)
 
     def judge(self, name: str, outer: Sequence[Row]) -> Inclusion:

@@ -89,7 +89,7 @@ def ellipsoid_in_X(problem: Problem, reach: Reach) -> dict[str, Any] | None:
     rows = [([*map(mpq, a)], mpq(b)) for a, b in zip(problem.X.H, problem.X.h, strict=True)]
     factor = L.gauge(reach.W_radii) / (1 - mpq(L.rate))
     if not factor:  # Without disturbance, any size that fits will do.
-        sizes = (sum(abs(v) * r for v, r in zip(a, L.radii, strict=True)) / b for a, b in rows)
+        sizes = (rational.box_support(a, L.radii) / b for a, b in rows)
         factor = 1 / (2 * max(sizes, default=0) or mpq(1))
     shrink = rational.significant(rational.fraction(1, factor**2), 4, -1)
     P = tuple(tuple(shrink * v for v in line) for line in L.P)

@@ -12,7 +12,6 @@ from ..certificate import encode
 from ..certificate.document import seal, serialise
 from ..errors import InputError, NotDecided
 from ..lp.effort import Effort
-from ..lp.region import Witness
 from ..lp.rows import Cover, Point, Row
 from ..problem import Problem
 from ..sets.polyhedron import irredundant
@@ -152,7 +151,7 @@ def _compare(
     if tolerance is not None and status == "determined":
         cause = ""
         try:
-            if max(amounts) <= 2 * tolerance and _prove_close(S, M, tolerance):
+            if max(amounts) <= 2 * tolerance and _prove_close(S, shape, M, tolerance):
                 claim["close"] = rational.text(tolerance)
         except NotDecided as why:
             cause = f", because {why}"
@@ -184,7 +183,7 @@ def _reading(claim: dict[str, Any], status: str, excess: float, deficit: float) 
     return f"Measured: WRONG SET. It sticks out of M {far}, with {amounts}."
 
 
-def _prove_close(S: Candidate, M: Shape, tolerance: Fraction) -> bool:
+def _prove_close(S: Candidate, shape: Shape, M: Shape, tolerance: Fraction) -> bool:
     """Loosen each set's rows by the tolerance times a width that points of M show."""
     points: list[Point] = [M.point] if M.point else []
 
@@ -192,15 +191,14 @@ def _prove_close(S: Candidate, M: Shape, tolerance: Fraction) -> bool:
         values = [point.value(row.a) for point in points]
         return row.moved(mpq(tolerance) * (max(values) - min(values)))
 
-    def gather(rows: Sequence[Row], shape: Shape) -> None:
+    def gather(rows: Sequence[Row], inner: Shape) -> None:
         for row in rows:
-            verdict: Cover | Witness | None = shape.region.settle_quickly(loosened(row))
-            if not isinstance(verdict, Cover):
+            if not isinstance(inner.region.settle_quickly(loosened(row)), Cover):
                 points.extend(M.ends(row.a))
 
     if not points:
         return False
-    gather(M.rows, Shape(S.rows, S.n, S.effort))
+    gather(M.rows, shape)
     gather(S.rows, M)
     excess = S.within([*map(loosened, M.rows)])
     if (

@@ -7,7 +7,7 @@ from ..certificate import encode
 from ..lp import exact
 from ..lp.effort import Effort
 from ..lp.region import Region, Witness
-from ..lp.rows import Cover, Infeasible, Point, Row
+from ..lp.rows import Cover, Infeasible, Row
 
 
 class Inclusion(NamedTuple):
@@ -15,19 +15,12 @@ class Inclusion(NamedTuple):
 
     holds: bool | None
     proof: Any = None
-    point: Point | None = None
     strict: bool = False
-
-
-def enclosed_region(rows: Sequence[Row], n: int, effort: Effort) -> Region:
-    region = Region(rows, n, effort)
-    region.enclose()
-    return region
 
 
 def include(inner: Sequence[Row], outer: Sequence[Row], n: int, effort: Effort) -> Inclusion:
     """Whether the inner rows imply the outer ones. No Row object may be among both."""
-    region, number = enclosed_region(inner, n, effort), encode.by_position([*inner, *outer])
+    region, number = Region.enclosed(inner, n, effort), encode.by_position([*inner, *outer])
     twins = {row.key(): row for row in inner if row.low == row.high}
     verdicts: dict[Row, Cover | Witness | None] = {}
     for row in outer:
@@ -39,15 +32,15 @@ def include(inner: Sequence[Row], outer: Sequence[Row], n: int, effort: Effort) 
     if failures:
         frame = region.table.frame
         _, point = max(failures, key=lambda f: frame.relative_excess(*f))
-        return Inclusion(False, encode.point(point), point)
+        return Inclusion(False, encode.point(point))
     try:
         for row in outer:
             verdict = verdicts[row] = verdicts[row] or region.settle(row)
             if isinstance(verdict, Witness):
-                return Inclusion(False, encode.point(verdict.point()), verdict.point())
+                return Inclusion(False, encode.point(verdict.point()))
     except Infeasible as empty:
         return Inclusion(True, {"empty": encode.combination(empty.cover, number)})
     covers = [verdict for verdict in verdicts.values() if isinstance(verdict, Cover)]
     if len(covers) < len(outer):
         return Inclusion(None)
-    return Inclusion(True, encode.derivation(covers, number), None, not any(c.tied for c in covers))
+    return Inclusion(True, encode.derivation(covers, number), not any(c.tied for c in covers))

@@ -74,10 +74,7 @@ def _index_bound(reach: Reach, bounded: Bounded, rows: Sequence[tuple[Any, Fract
     """Theorem 5's q - 1. After q steps a state is within rate^q · gauge · L of a point of R."""
     L = reach.contraction
     distance = L.gauge([u + v for u, v in zip(bounded.radii, reach.radii, strict=True)])
-    ratios = (
-        distance * sum(abs(mpq(v)) * r for v, r in zip(a, L.radii, strict=True)) / mpq(gap)
-        for a, gap in rows
-    )
+    ratios = (distance * rational.box_support(a, L.radii) / mpq(gap) for a, gap in rows)
     precision = 64 + 2 * L.rate.denominator.bit_length()
     with gmpy2.context(precision=precision, round=gmpy2.RoundUp):
         needed = gmpy2.log(mpfr(max([mpq(1), *ratios])))

@@ -9,10 +9,9 @@ from gmpy2 import mpq
 
 from ..checker import CUT_BITS
 from ..lp.effort import Effort
-from ..lp.region import Witness
+from ..lp.region import Region, Witness
 from ..lp.rows import Infeasible, Point, Row
-from ..rational import Integer, Ratio, to_float
-from .inclusion import enclosed_region
+from ..rational import Integer, Ratio, box_support, to_float
 
 _FLOAT_NOISE = 1e-9  # A row whose estimated gap is above minus this is tested exactly.
 ROUNDING = 1e-6  # Rows and sets that agree to this are described as alike.
@@ -25,7 +24,7 @@ class Shape:
         self, rows: Sequence[Row], n: int, effort: Effort, vertices: Sequence[Point] = ()
     ) -> None:
         self.rows, self.n, self.effort, self.vertices = rows, n, effort, vertices
-        self.region = enclosed_region(rows, n, effort)
+        self.region = Region.enclosed(rows, n, effort)
         try:
             self.point = vertices[0] if vertices else self.region.inside()
         except Infeasible:
@@ -59,7 +58,7 @@ class Shape:
     def width(self, row: Row) -> Ratio:
         """The width along a row's normal. Where that is 0 or infinite, the states' sizes serve."""
         units = self.region.table.frame.exponents
-        size = sum(abs(v) * mpq(2) ** e for v, e in zip(row.a, units, strict=True))
+        size = box_support(row.a, (mpq(2) ** e for e in units))
         for exactly, least in ((False, size / 10**6), (True, 0)):
             ends = [self.highest(a, exactly) for a in (row.a, [-v for v in row.a])]
             if None not in ends and sum(ends) > least:

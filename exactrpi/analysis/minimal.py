@@ -67,7 +67,7 @@ class Reach:
         self.radii = [factor * r for r in contraction.radii]  # R is in this box, by Corollary 7.
 
     def crude(self, a: Sequence[Any]) -> Ratio:
-        return sum((abs(mpq(v)) * r for v, r in zip(a, self.radii, strict=True)), mpq(0))
+        return rational.box_support(a, self.radii)
 
     def series(self, a: Vector, word: Iterable[int], accuracy: Ratio) -> Enclosure:
         """h_W(a) + h_W(a A_j) + ... along a word, widened by all that the tail can add.

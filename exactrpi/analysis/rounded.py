@@ -115,7 +115,7 @@ class _Enlarged(Support):
         self.radii = radii
 
     def margin(self, a: Sequence[Integer]) -> Ratio:
-        return sum((abs(v) * r for v, r in zip(a, self.radii, strict=True)), mpq(0))
+        return rational.box_support(a, self.radii)
 
     def __call__(self, a: Sequence[Integer]) -> tuple[Ratio, Ratio]:
         value = super().__call__(a)[1] + self.margin(a)
@@ -143,10 +143,14 @@ def rounded_set(
     problem, effort = result.problem, Effort(False, time_limit, stop)
     M = Shape(result._rows.listed, problem.n, effort)
     for H, h in _proposals(result, M, form, effort):
-        if checked := _prove(problem, H, h, form, effort):
+        dynamics = problem._dynamics(effort)
+        if readings := _safe_readings(problem.X, H, h, form, dynamics, effort):
             loss = overhang(M, list(map(Row.of, H, h)), M).amount
             note = f"Measured: the set has {len(h)} rows, and loses {loss:.2g} of M's widths."
-            return RoundedSet(seal(checked({"measured": [note]})), problem, loss)
+            claim = {"kind": "rounded", "binary": form.binary, "set": readings[0].form}
+            proof = {"readings": [reading.proof for reading in readings]}
+            data = serialise(problem, claim, proof, dynamics.support, {"measured": [note]})
+            return RoundedSet(seal(data), problem, loss)
     raise NotDecided(
         f"no rounded set is proven invariant, because this problem has no margin for errors of "
         f"{rational.brief(form.error, 1)}: with a slightly larger W and a smaller X, no bounded "
@@ -195,16 +199,14 @@ def _rounded_row(row: Row, units: Sequence[Ratio], form: _Format) -> Vector:
     return tuple(form.decimal(rational.fraction(v, top)) for v in (*a, row.low))
 
 
-def _prove(
-    problem: Problem, H: Matrix, h: Vector, form: _Format, effort: Effort
-) -> Callable[[dict[str, Any]], bytes] | None:
-    """If every reading of the set is safe: a function from notes to the certificate."""
-    dynamics, readings = problem._dynamics(effort), []
+def _safe_readings(
+    X: Polyhedron, H: Matrix, h: Vector, form: _Format, dynamics: Dynamics, effort: Effort
+) -> list[Candidate] | None:
+    """The set as written and in each binary precision, if every one of them is proven safe."""
+    readings = []
     for bits in (0, *form.binary):
         lines = [tuple(_binary(v, bits) if bits else v for v in line) for line in (*H, h)]
         readings.append(Candidate({"H": tuple(lines[:-1]), "h": lines[-1]}, dynamics, effort))
-        if not readings[-1].is_safe(problem.X):
+        if not readings[-1].is_safe(X):
             return None
-    claim = {"kind": "rounded", "binary": form.binary, "set": readings[0].form}
-    proof = {"readings": [reading.proof for reading in readings]}
-    return lambda notes: serialise(problem, claim, proof, dynamics.support, notes)
+    return readings

@@ -66,10 +66,7 @@ class Polytope:
         self.search, self.radii, self.rate = search, [mpq(r) for r in radii], rate
 
     def gauge(self, radii: Sequence[Ratio]) -> Ratio:
-        return max(
-            sum(abs(v) * r for v, r in zip(row.a, radii, strict=True)) / mpq(row.low)
-            for row in self.search.kept
-        )
+        return max(rational.box_support(row.a, radii) / mpq(row.low) for row in self.search.kept)
 
     def proof(self) -> dict[str, Any]:
         return {"polytope": {"radii": texts(self.radii), **self.search.closure()}}

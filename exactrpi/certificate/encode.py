@@ -83,7 +83,7 @@ class Tree:
     """
 
     def __init__(self, roots: Sequence[Row], paired: bool = False) -> None:
-        self.roots, self.paired = roots, paired
+        self.paired = paired
         self.expanded: list[int] = []
         self.size = len(roots)
         self._numbers = {row: i for i, row in enumerate(roots)}

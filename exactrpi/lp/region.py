@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -48,6 +48,13 @@ class Region:
         self._basis: Sequence[Row] = ()  # Where cddlib starts when floats give no lead.
         for row in rows:
             self.table.add(row)
+
+    @classmethod
+    def enclosed(cls, rows: Iterable[Row], n: int, effort: Effort) -> Self:
+        """A region that is ready for many questions: see `enclose`."""
+        region = cls(rows, n, effort)
+        region.enclose()
+        return region
 
     def add(self, row: Row) -> None:
         self.table.add(row)

@@ -7,8 +7,8 @@ from typing import TypeAlias
 
 from gmpy2 import mpq
 
-from ..analysis.inclusion import enclosed_region
 from ..lp.effort import Effort
+from ..lp.region import Region
 from ..lp.rows import Infeasible, Point, Row, dot
 from ..rational import Ratio, Vector, decade, fraction, to_float
 
@@ -40,7 +40,7 @@ class Shadow:
     ) -> None:
         self.rows, self.n, self.axes = [Row(row.a, row.low, row.low) for row in rows], n, axes
         self.corners = [tuple(mpq(v[k]) for k in axes) for v in vertices]
-        self.region = enclosed_region(self.rows, n, Effort())
+        self.region = Region.enclosed(self.rows, n, Effort())
         self.units = [mpq(2) ** self.region.table.frame.exponents[k] for k in axes]
         self.exact = False
         try:

@@ -222,8 +222,7 @@ def rational_set(value: Any, place: str) -> Polyhedron:
 def irredundant(rows: Sequence[Row], n: int, effort: Effort) -> list[Row]:
     """The rows of a nonempty set, without those that follow from the others."""
     distinct = list(dict.fromkeys(rows))
-    region = Region(distinct, n, effort)
-    region.enclose()
+    region = Region.enclosed(distinct, n, effort)
     kept = []
     for row in reversed(distinct):
         region.drop(row)

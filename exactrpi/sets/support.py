@@ -20,6 +20,11 @@ from .disturbance import Ball, Box, Disturbance, Halfspaces, Hull
 PRECISIONS = (128, 512, 2048)
 
 
+def precisions_for(W: Disturbance) -> tuple[int, ...]:
+    """The precisions to try in turn. A rational support needs only one."""
+    return PRECISIONS if disturbance.is_irrational(W) else PRECISIONS[:1]
+
+
 class Support:
     """One computation's view of W. Directions must be multiples of `grain`."""
 

@@ -196,8 +196,7 @@ def _sticks_out(inner: Sequence[Row], outer: Sequence[Row], n: int, effort: Effo
     rest = [row for row in dict.fromkeys(outer) if row.key() not in shared]
     if not rest:
         return False
-    region = Region(dict.fromkeys(inner), n, effort)
-    region.enclose()
+    region = Region.enclosed(dict.fromkeys(inner), n, effort)
     try:
         return any(isinstance(region.settle(row), Witness) for row in rest)
     except Infeasible:

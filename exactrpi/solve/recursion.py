@@ -9,10 +9,9 @@ from ..errors import InputError, NotDecided, shown
 from ..lp.effort import Effort
 from ..lp.rows import Row
 from ..problem import Problem
-from ..sets import disturbance
 from ..sets.enclosed import EnclosedPolyhedron, polyhedron_of
 from ..sets.polyhedron import Polyhedron
-from ..sets.support import PRECISIONS
+from ..sets.support import precisions_for
 from .primitives import Primitives
 from .reduction import Reduction
 from .search import Progress
@@ -100,7 +99,7 @@ class Recursion:
 
     def first(self, most: int) -> Iterator[Step]:
         """At most this many steps. After a tie, those so far are replayed more precisely."""
-        precisions = PRECISIONS if disturbance.is_irrational(self.problem.W) else PRECISIONS[:1]
+        precisions = precisions_for(self.problem.W)
         done = 0
         for bits in precisions:
             for step in self._steps(bits, most):

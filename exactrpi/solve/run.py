@@ -6,9 +6,8 @@ from ..certificate import encode
 from ..errors import NotDecided
 from ..lp.effort import Effort
 from ..problem import Problem
-from ..sets import disturbance
 from ..sets.dynamics import Dynamics
-from ..sets.support import PRECISIONS
+from ..sets.support import precisions_for
 from .facets import prove_facets
 from .search import DEFAULT_MAX_ROWS, DEFAULT_MAX_STEPS, Progress, Search, Tie
 
@@ -34,7 +33,7 @@ def run(
     facets: bool = True,
 ) -> Run:
     """Search, and start again with tighter enclosures whenever an irrational tie is met."""
-    *coarse, finest = PRECISIONS if disturbance.is_irrational(problem.W) else PRECISIONS[:1]
+    *coarse, finest = precisions_for(problem.W)
 
     def attempt(dynamics: Dynamics, settle_ties: bool) -> Run:
         search = Search(dynamics, dynamics.rows(problem.X.H, problem.X.h), effort, settle_ties)

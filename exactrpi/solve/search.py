@@ -36,7 +36,7 @@ class Search:
         settle_ties: bool = False,
         least_index: bool = True,
     ) -> None:
-        self.dynamics, self.effort = dynamics, effort
+        self.dynamics = dynamics
         self._settle_ties, self._least_index = settle_ties, least_index
         self.status, self.steps, self.reason = "undetermined", 0, ""
         self.covers: list[Cover] = []
