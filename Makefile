@@ -24,12 +24,12 @@ test-cdd3: | toolchain
 	$(PYTHON) -m venv .venv-cdd3
 	.venv-cdd3/bin/pip install -q "pycddlib>=3.0.2" daqp gmpy2 numpy sympy pytest hypothesis
 	.venv-cdd3/bin/pip install -q --no-deps -e .
-	.venv-cdd3/bin/python -m pytest $(addprefix proofs_tests/test_,lp.py agreement.py set_operations.py)
+	.venv-cdd3/bin/python -m pytest $(addprefix proofs_tests/,lp sets maximal/test_agreement.py)
 
 # The test with real ampyc sets. ampyc is large, so it has an environment of its own.
 test-ampyc: .venv-ampyc/.ready
 	.venv-ampyc/bin/pip install -q -e ".[control,strategies]" pytest
-	.venv-ampyc/bin/python -m pytest proofs_tests/test_integrations.py -k ampyc
+	.venv-ampyc/bin/python -m pytest proofs_tests/formats/test_integrations.py -k ampyc
 
 # A wheel and the git URL, each in a new environment, must run the example from elsewhere.
 test-install: | toolchain
@@ -40,7 +40,7 @@ bench: $(VENV)/.full .venv-ampyc/.ready
 	$(BIN)/python benchmarks/growth.py docs/images/growth.png
 
 mutation: $(VENV)/.full
-	$(BIN)/python proofs_tests/mutate_checker.py
+	$(BIN)/python proofs_tests/support/mutate_checker.py
 
 $(VENV)/.core: pyproject.toml | toolchain
 	$(PYTHON) -m venv $(VENV)

@@ -88,7 +88,7 @@ def measure(path, options):
     """One line of the table, and the ratios to the two float loops."""
     problem = exactrpi.load(path)
     data, result = float_loop.arrays(problem), exactrpi.certify(problem)
-    answer, certificate = (result.index, result.facets), result._checked.data
+    answer, certificate = (result.index, result.facets), result.checked.data
     tasks = {
         "certify": lambda: exactrpi.certify(problem),
         "check": lambda: exactrpi.checker.check(certificate),

@@ -52,7 +52,7 @@ def measure(problem):
     start = time.perf_counter()
     result = exactrpi.certify(problem, max_steps=5000)
     middle = time.perf_counter()
-    exactrpi.checker.check(result._checked.data)
+    exactrpi.checker.check(result.checked.data)
     return result, middle - start, time.perf_counter() - middle
 
 
@@ -64,7 +64,7 @@ def main(picture=None):
         for problem in problems:
             result, whole, check = measure(problem)
             cells = [name, problem.n, len(problem.A), result.index, result.facets]
-            cells += [f"{whole:.3f}", f"{check:.3f}", len(result._checked.data) // 1000]
+            cells += [f"{whole:.3f}", f"{check:.3f}", len(result.checked.data) // 1000]
             print("| " + " | ".join(map(str, cells)) + " |", flush=True)
             curves.setdefault(name, []).append((size(problem, result), whole, check))
     if picture:

@@ -9,14 +9,14 @@ from typing import TYPE_CHECKING, Any
 from .version import __version__ as __version__
 
 _HOMES = {
-    "analysis.analyze": ["Analysis", "analyze"],
-    "analysis.contraction": ["contraction_test"],
-    "analysis.crosscheck": ["crosscheck"],
-    "analysis.explain": ["explain"],
-    "analysis.judged": ["CrossCheck"],
-    "analysis.minimal": ["MinimalSet"],
-    "analysis.rounded": ["RoundedSet", "rounded_set"],
-    "analysis.start": ["certify_from"],
+    "diagnosis.analyze": ["Analysis", "analyze"],
+    "stability.contraction": ["contraction_test"],
+    "judging.crosscheck": ["crosscheck"],
+    "diagnosis.explain": ["explain"],
+    "judging.result": ["CrossCheck"],
+    "stability.minimal": ["MinimalSet"],
+    "safe_sets.rounded": ["RoundedSet", "rounded_set"],
+    "judging.descent": ["certify_from"],
     "batch": ["certify_many"],
     "checker": ["Rejected"],
     "errors": ["InputError", "NotDecided", "SolverFault"],
@@ -31,25 +31,18 @@ _HOMES = {
     "sets.enclosed": ["EnclosedPolyhedron"],
     "sets.operations": ["image", "pontryagin_difference", "predecessor"],
     "sets.polyhedron": ["Polyhedron"],
-    "solve.certify": ["certify"],
-    "solve.methods": ["iterations"],
-    "solve.result": ["Result"],
+    "maximal.certify": ["certify"],
+    "paper.methods": ["iterations"],
+    "maximal.result": ["Result"],
 }
 _MODULE_OF = {name: module for module, names in _HOMES.items() for name in names}
 
 if TYPE_CHECKING:
-    from .analysis.analyze import Analysis as Analysis
-    from .analysis.analyze import analyze as analyze
-    from .analysis.contraction import contraction_test as contraction_test
-    from .analysis.crosscheck import crosscheck as crosscheck
-    from .analysis.explain import explain as explain
-    from .analysis.judged import CrossCheck as CrossCheck
-    from .analysis.minimal import MinimalSet as MinimalSet
-    from .analysis.rounded import RoundedSet as RoundedSet
-    from .analysis.rounded import rounded_set as rounded_set
-    from .analysis.start import certify_from as certify_from
     from .batch import certify_many as certify_many
     from .checker import Rejected as Rejected
+    from .diagnosis.analyze import Analysis as Analysis
+    from .diagnosis.analyze import analyze as analyze
+    from .diagnosis.explain import explain as explain
     from .errors import InputError as InputError
     from .errors import NotDecided as NotDecided
     from .errors import SolverFault as SolverFault
@@ -58,19 +51,26 @@ if TYPE_CHECKING:
     from .formats.set_file import load_set as load_set
     from .formats.set_file import save_set as save_set
     from .formats.smtlib import smtlib as smtlib
+    from .judging.crosscheck import crosscheck as crosscheck
+    from .judging.descent import certify_from as certify_from
+    from .judging.result import CrossCheck as CrossCheck
+    from .maximal.certify import certify as certify
+    from .maximal.result import Result as Result
     from .models.closed_loop import closed_loop as closed_loop
     from .models.uncertain import interval_matrices as interval_matrices
     from .models.uncertain import parametric_matrices as parametric_matrices
+    from .paper.methods import iterations as iterations
     from .problem import Problem as Problem
     from .report.page import write_report as write_report
+    from .safe_sets.rounded import RoundedSet as RoundedSet
+    from .safe_sets.rounded import rounded_set as rounded_set
     from .sets.enclosed import EnclosedPolyhedron as EnclosedPolyhedron
     from .sets.operations import image as image
     from .sets.operations import pontryagin_difference as pontryagin_difference
     from .sets.operations import predecessor as predecessor
     from .sets.polyhedron import Polyhedron as Polyhedron
-    from .solve.certify import certify as certify
-    from .solve.methods import iterations as iterations
-    from .solve.result import Result as Result
+    from .stability.contraction import contraction_test as contraction_test
+    from .stability.minimal import MinimalSet as MinimalSet
 else:
     __all__ = sorted(_MODULE_OF)
 

@@ -6,12 +6,12 @@ from concurrent import futures
 from functools import partial
 from typing import Any
 
-from .errors import NotDecided, Stopped
+from .errors import NotDecided, Stopped, check_count
 from .files import PathLike
 from .formats.problem_file import load
+from .maximal.certify import certify
+from .maximal.result import Result
 from .problem import Problem
-from .solve.certify import certify, check_count
-from .solve.result import Result
 
 Outcome = Result | Exception
 Work = Callable[[Problem], Result]

@@ -43,6 +43,11 @@ def within(place: str) -> Iterator[None]:
         raise InputError(f"{printable(place)}: {error}") from None
 
 
+def check_count(value: object, name: str, least: int = 0) -> None:
+    if isinstance(value, bool) or not hasattr(value, "__index__") or value.__index__() < least:
+        raise InputError(f"{name}: must be a whole number of at least {least}, not {shown(value)}")
+
+
 def check_keys(keys: Iterable[object], known: Collection[str], place: str) -> None:
     """Refuse an unknown key, and suggest the nearest known one."""
     for key in keys:

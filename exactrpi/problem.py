@@ -1,6 +1,7 @@
 """The validated problem: x⁺ = A x + w with x in X."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from copy import copy, deepcopy
 from typing import Any, Self
 
 from . import rational
@@ -49,7 +50,7 @@ class Problem(Immutable):
     units: tuple[str, ...]
     constraints: tuple[str, ...]
     _form: dict[str, Any]
-    _reading: tuple[str, ...]  # How the user's model became these numbers, for the report.
+    reading: tuple[str, ...]  # How the user's model became these numbers, for the report.
 
     def __init__(
         self,
@@ -89,7 +90,7 @@ class Problem(Immutable):
             states=names,
             units=tuple(form.get("units", [""] * n)),
             _form=form,
-            _reading=("Doubles were read as the exact values of their bits.",) if binary else (),
+            reading=("Doubles were read as the exact values of their bits.",) if binary else (),
         )
         rows = row_names(H, h, self.states, self.units, "constraint")
         vars(self)["constraints"] = tuple(form.get("constraints", rows))
@@ -109,18 +110,14 @@ class Problem(Immutable):
                 f"the problem is beyond the limits ({MAX_DIGITS} digits): {error}"
             ) from None
 
-    def _noting(self, sentences: Iterable[str]) -> Self:
-        """Add to `_reading`. Only for the code that has just built this problem."""
-        vars(self)["_reading"] = (*self._reading, *sentences)
-        return self
-
-    def _dynamics(self, effort: Effort, bits: int = PRECISIONS[0]) -> Dynamics:
-        return Dynamics(self.A, Support(self.W, effort, bits))
+    def noting(self, sentences: Iterable[str]) -> Self:
+        """The same problem, with more sentences in `reading`."""
+        noted = copy(self)
+        vars(noted)["reading"] = (*self.reading, *sentences)
+        return noted
 
     def to_dict(self) -> dict[str, Any]:
         """The problem as a problem file holds it, with every number as exact text."""
-        from copy import deepcopy
-
         return deepcopy(self._form)
 
     def __eq__(self, other: object) -> bool:
@@ -132,6 +129,11 @@ class Problem(Immutable):
     def __repr__(self) -> str:
         sizes = f"states {self.n}, matrices {len(self.A)}, constraints {len(self.X.h)}"
         return f"<Problem '{printable(self.name or 'unnamed')}': {sizes}>"
+
+
+def dynamics_of(problem: Problem, effort: Effort, bits: int = PRECISIONS[0]) -> Dynamics:
+    """The problem's step, with irrational supports enclosed to this many bits."""
+    return Dynamics(problem.A, Support(problem.W, effort, bits))
 
 
 def row_names(

@@ -79,7 +79,7 @@ def _from_sympy_float(value: Any, place: str, binary: bool) -> Fraction:
         raise InputError(f"{place}: the exponent is beyond ±{MAX_EXPONENT}")
     if binary:
         return fraction((-1) ** sign * int(mantissa) * mpq(2) ** exponent)
-    is_double = value._prec == 53 and abs(exponent) < 960
+    is_double = value._prec == 53 and abs(exponent) < 960  # noqa: SLF001 (sympy has no other name)
     return _from_text(repr(float(value)) if is_double else str(value), place)
 
 

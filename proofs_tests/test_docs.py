@@ -17,7 +17,7 @@ from problems import ROOT
 import exactrpi
 from exactrpi.cli.arguments import parser
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 SCRIPTS = {"paper_study.py": ["--quick"], "test_your_routine.py": None}
 
 
@@ -67,7 +67,9 @@ def test_links(page):
 
 
 def test_the_reference_names_every_option_and_every_public_name():
-    commands, api = ((ROOT / "docs" / f"{name}.md").read_text() for name in ("commands", "api"))
+    commands, api = (
+        (ROOT / "docs" / "reference" / f"{name}.md").read_text() for name in ("commands", "api")
+    )
     assert [name for name in exactrpi.__all__ if f"`{name}`" not in api] == []
     for sub in parser()._subparsers._group_actions[0].choices.values():
         options = [action.option_strings for action in sub._actions if action.dest != "help"]

@@ -7,8 +7,8 @@ from types import FunctionType
 import brute_force as bf
 import numpy as np
 import pytest
-from conftest import ROOT
 from hypothesis import Phase, given, settings
+from problems import ROOT
 
 from exactrpi import InputError, certify
 from exactrpi.strategies import POLYHEDRAL, ROUND, problems

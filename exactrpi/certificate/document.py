@@ -4,24 +4,61 @@ import json
 from collections.abc import Mapping
 from functools import cached_property
 from html import escape
-from typing import Any, NamedTuple
+from typing import Any
 
 from .. import checker, files
 from ..errors import NotDecided, SolverFault, printable
 from ..lp.effort import Effort
 from ..lp.rows import Row
-from ..problem import Problem
+from ..problem import Problem, dynamics_of
 from ..sets.dynamics import Dynamics
 from ..sets.polyhedron import Immutable
 from ..sets.support import PRECISIONS, Support
 from . import encode
 
 
-class Checked(NamedTuple):
+class Checked:
     """A certificate's bytes, with the checker's verdict on exactly these bytes."""
 
-    data: bytes
-    verdict: checker.Verdict
+    def __init__(self, data: bytes, verdict: checker.Verdict) -> None:
+        self.data, self.verdict = data, verdict
+
+    @property
+    def claim(self) -> dict[str, Any]:
+        return self.verdict.claim
+
+    @cached_property
+    def document(self) -> dict[str, Any]:
+        return dict(json.loads(self.data))
+
+    @cached_property
+    def problem(self) -> Problem:
+        return Problem(**self.document["problem"])
+
+    @cached_property
+    def dynamics(self) -> Dynamics:
+        hints = self.document["support"]
+        bits = hints.get("bits") if isinstance(hints, dict) else None
+        return dynamics_of(self.problem, Effort(), bits if type(bits) is int else PRECISIONS[0])
+
+    def grow(self, expanded: list[int]) -> list[Row]:
+        """The rows of one of the certificate's trees, in the checker's order."""
+        rows = self.dynamics.rows(self.problem.X.H, self.problem.X.h)
+        for i in expanded:
+            rows += self.dynamics.children(rows[i])
+        return rows
+
+    def note(self, key: str) -> list[str]:
+        """Lines of the unchecked notes. Anything but a list of text is passed over."""
+        notes = self.document.get("notes")
+        lines = notes.get(key) if isinstance(notes, dict) else None
+        if not isinstance(lines, list):
+            return []
+        return [printable(line) for line in lines if isinstance(line, str)]
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Everything cached can be rebuilt from the bytes."""
+        return Checked, (self.data, self.verdict)
 
 
 def serialise(
@@ -35,8 +72,8 @@ def serialise(
     parts = {
         "format": checker.FORMAT,
         "claim": claim,
-        "problem": problem._form,
-        "notes": {"reading": problem._reading, **(notes or {})},
+        "problem": problem.to_dict(),
+        "notes": {"reading": problem.reading, **(notes or {})},
         "support": encode.support_hints(support),
         "proof": proof,
     }
@@ -57,76 +94,45 @@ def seal(data: bytes) -> Checked:
 class Certified(Immutable):
     """A result with a certificate that the independent checker has accepted."""
 
-    _checked: Checked
+    checked: Checked
 
     def __init__(self, checked: Checked, problem: Problem | None = None) -> None:
-        vars(self).update({"_checked": checked} | ({"problem": problem} if problem else {}))
+        vars(self).update({"checked": checked} | ({"problem": problem} if problem else {}))
 
     @cached_property
     def problem(self) -> Problem:
         """The problem that the certificate is about."""
-        return Problem(**self._document["problem"])
+        return self.checked.problem
 
     @property
     def certificate(self) -> dict[str, Any]:
         """The certificate as a new JSON-ready dict."""
-        return dict(json.loads(self._checked.data))
+        return dict(json.loads(self.checked.data))
 
     @property
     def exit_status(self) -> int:
         """0 for a proven yes, 1 for a proven no, 3 for not decided."""
-        return self._checked.verdict.exit_status
+        return self.checked.verdict.exit_status
 
     def save(self, path: files.PathLike) -> None:
         """Write the certificate. A failure leaves any earlier file as it was."""
-        files.write({path: self._checked.data})
+        files.write({path: self.checked.data})
 
     def plot(self, ax: Any = None, *, states: Any = None, at: Any = None) -> Any:
         """Draw the sets' projections on two states, or their slices through the point `at`."""
-        from ..report.plots import plot
+        from ..plots.drawing import plot
 
         return plot(self, ax, states=states, at=at)
 
     @property
-    def _claim(self) -> dict[str, Any]:
-        return self._checked.verdict.claim
-
-    @property
-    def _is_pass(self) -> bool:
+    def passes(self) -> bool:
         """A given set that is empty, or merely close to M, exits with 0 but is not a safe set."""
         needed = ("nonempty", "admissible", "invariant")
-        return self.exit_status == 0 and all(self._claim.get(key, True) for key in needed)
+        return self.exit_status == 0 and all(self.checked.claim.get(key, True) for key in needed)
 
     def _verdict(self, name: str) -> bool | None:
-        verdict: bool | None = self._claim[name]
+        verdict: bool | None = self.checked.claim[name]
         return verdict
-
-    @cached_property
-    def _document(self) -> dict[str, Any]:
-        return self.certificate
-
-    def _note(self, key: str) -> list[str]:
-        """Lines of the unchecked notes. Anything but a list of text is passed over."""
-        notes = self._document.get("notes")
-        lines = notes.get(key) if isinstance(notes, dict) else None
-        return (
-            [printable(line) for line in lines if isinstance(line, str)]
-            if isinstance(lines, list)
-            else []
-        )
-
-    @cached_property
-    def _dynamics(self) -> Dynamics:
-        hints = self._document["support"]
-        bits = hints.get("bits") if isinstance(hints, dict) else None
-        return self.problem._dynamics(Effort(), bits if type(bits) is int else PRECISIONS[0])
-
-    def _grow(self, expanded: list[int]) -> list[Row]:
-        """The rows of one of the certificate's trees, in the checker's order."""
-        rows = self._dynamics.rows(self.problem.X.H, self.problem.X.h)
-        for i in expanded:
-            rows += self._dynamics.children(rows[i])
-        return rows
 
     def __getstate__(self) -> dict[str, Any]:
         """Everything cached can be rebuilt from the certificate."""
@@ -136,17 +142,19 @@ class Certified(Immutable):
         return {key: value for key, value in vars(self).items() if key not in cached}
 
     def __str__(self) -> str:
-        return "\n".join(self._checked.verdict.lines)
+        return "\n".join(self.checked.verdict.lines)
 
     def __repr__(self) -> str:
         claim = (
-            f"{key}={value}" for key, value in self._claim.items() if key not in ("kind", "set")
+            f"{key}={value}"
+            for key, value in self.checked.claim.items()
+            if key not in ("kind", "set")
         )
         return f"<{type(self).__name__}: {', '.join(claim)}>"
 
     def _repr_html_(self) -> str:
-        colour = "#1a7f37" if self._is_pass else "#9a6700" if self.exit_status == 3 else "#b42318"
-        lines = self._checked.verdict.lines
+        colour = "#1a7f37" if self.passes else "#9a6700" if self.exit_status == 3 else "#b42318"
+        lines = self.checked.verdict.lines
         body = "<br>".join(
             escape(line) for line in lines if not line.startswith(("Problem SHA", "Set SHA"))
         )

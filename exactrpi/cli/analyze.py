@@ -1,17 +1,28 @@
 """`exactrpi analyze`"""
 
-from argparse import Namespace
+from argparse import ArgumentParser, Namespace
 from fractions import Fraction
 from typing import Any
 
 from .. import files, rational
-from ..analysis.analyze import Analysis, analyze
-from ..analysis.contraction import contraction_test
-from ..analysis.minimal import MinimalSet
+from ..diagnosis.analyze import Analysis, analyze
 from ..errors import NotDecided
 from ..formats.problem_file import load
 from ..formats.set_file import load_set
+from ..stability.contraction import contraction_test
+from ..stability.minimal import MinimalSet
 from .console import Reply, gentle_interrupt
+from .options import add_solving
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("problem", metavar="PROBLEM")
+    add_solving(parser)
+    parser.set_defaults(max_steps=None)
+    add("--contractive", metavar="SET", help="run Corollary 7's test with this set")
+    add("--minimal-set", metavar="CERT", help="certify an invariant outer approximation of R")
+    add("--accuracy", default="0.01", metavar="SHARE", help="of that, in R's widths (default 0.01)")
 
 
 def run(options: Namespace) -> Reply:

@@ -2,38 +2,35 @@
 
 import os
 import time
-from argparse import Namespace
+from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
 from typing import Any
 
 from .. import files
 from ..errors import InputError
 from ..formats.problem_file import load
+from ..maximal.certify import certify
+from ..maximal.result import Result
 from ..problem import Problem
-from ..solve.certify import certify
-from ..solve.result import Result
+from .certify_common import certificate_in, solver_options, summary
 from .console import Reply, gentle_interrupt, status_line
+from .options import add_solving, count
 
 _SECONDS_TO_EXPLAIN, _SECONDS_AFTER_LIMIT = 6.0, 1.5
 
 
-def solver_options(options: Namespace) -> dict[str, Any]:
-    keys = ("max_steps", "max_rows", "time_limit", "exact_only", "method", "reduce")
-    return {key: getattr(options, key) for key in keys}
-
-
-def certificate_in(folder: str, problem: str) -> str:
-    return os.path.join(folder, os.path.splitext(os.path.basename(problem))[0] + ".cert.json")
-
-
-def summary(result: Result) -> dict[str, Any]:
-    data = {key: getattr(result, key) for key in ("status", "index", "facets", "steps", "reason")}
-    data |= {"rows": result.rows} if result.rows is not None else {}
-    return data | {
-        "name": result.problem.name,
-        "problem_sha256": result._checked.verdict.problem_sha256,
-        "lps": result.lp_counts._asdict(),
-    }
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("problems", nargs="+", metavar="PROBLEM")
+    add_solving(parser, "write the certificate here; for several problems, a folder")
+    add = parser.add_argument
+    add("--max-rows", type=count, default=100_000, metavar="N", help="row limit (default 100000)")
+    add("--exact-only", action="store_true", help="solve every linear program with cddlib")
+    methods = ["standard", "self-restricted", "incremental"]
+    add("--method", choices=methods, help="run one of the paper's three iterations")
+    add("--reduce", metavar="HOW", help="none, duplicates, periodic:K, threshold:M or full")
+    add("--start", metavar="SET", help="iterate from this set instead of X (Theorem 2)")
+    add("--inner", metavar="CERT", help="if undetermined, write an inner set's certificate here")
+    add("--jobs", type=count, default=1, metavar="N", help="processes for several problems")
 
 
 def run(options: Namespace) -> Reply:
@@ -58,7 +55,7 @@ def run(options: Namespace) -> Reply:
             )
         if output:
             result.save(output)
-        data, lines, lps = summary(result), list(result._checked.verdict.lines), result.lp_counts
+        data, lines, lps = summary(result), list(result.checked.verdict.lines), result.lp_counts
         work = (
             f"The proof passed the checker. {time.monotonic() - begun:.2f} s; linear programs: "
             f"{lps.floating} in floats ({lps.basis} redone exactly), {lps.cddlib} by cddlib."
@@ -76,7 +73,7 @@ def run(options: Namespace) -> Reply:
 def _explanation(
     result: Result, options: Namespace, data: dict[str, Any], stop: Callable[[], bool]
 ) -> list[str]:
-    from ..analysis.explain import explain
+    from ..diagnosis.explain import explain
 
     limit = _SECONDS_TO_EXPLAIN if options.time_limit is None else _SECONDS_AFTER_LIMIT
     why = explain(result, time_limit=limit, stop=stop)
@@ -98,9 +95,9 @@ def _explanation(
 
 
 def _from_start(problem: Problem, options: Namespace, output: str | None) -> Reply:
-    from ..analysis.candidate import polyhedron_from
-    from ..analysis.start import certify_from
     from ..formats.set_file import load_set
+    from ..judging.candidate import polyhedron_from
+    from ..judging.descent import certify_from
     from .crosscheck import reply
 
     if options.exact_only or options.inner:

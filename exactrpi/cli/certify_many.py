@@ -7,9 +7,8 @@ from typing import Any
 from .. import files
 from ..batch import Outcome, certify_many
 from ..errors import InputError
-from . import failure
-from .certify import certificate_in, solver_options, summary
-from .console import BAD_INPUT, REJECTED, UNDECIDED, Reply, gentle_interrupt, status_line
+from .certify_common import certificate_in, solver_options, summary
+from .console import BAD_INPUT, REJECTED, UNDECIDED, Reply, failure, gentle_interrupt, status_line
 
 _WORST_FIRST = (REJECTED, BAD_INPUT, 1, UNDECIDED, 0)
 

@@ -1,9 +1,17 @@
 """`exactrpi check`"""
 
-from argparse import Namespace
+from argparse import ArgumentParser, Namespace
 
 from .. import checker, files
 from .console import Reply
+from .options import add_binary
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add_binary(parser)
+    add("certificate", metavar="CERT")
+    add("--problem", metavar="PROBLEM", help="also confirm that it is about this file")
 
 
 def run(options: Namespace) -> Reply:
@@ -13,7 +21,7 @@ def run(options: Namespace) -> Reply:
 
         verdict = check(
             options.certificate, load(options.problem, binary=options.binary)
-        )._checked.verdict
+        ).checked.verdict
     else:  # Nothing but the checker is loaded.
         verdict = checker.check(files.read(options.certificate))
     claim = {key: value for key, value in verdict.claim.items() if key != "set"}

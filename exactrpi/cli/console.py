@@ -10,7 +10,8 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, NamedTuple
 
-from ..errors import printable
+from ..checker import Rejected
+from ..errors import InputError, NotDecided, SolverFault, printable
 
 BAD_INPUT, UNDECIDED, REJECTED, INTERRUPTED = 2, 3, 4, 130
 
@@ -22,6 +23,24 @@ class Reply(NamedTuple):
     data: dict[str, Any]
     lines: Sequence[str]
     error: str = ""
+
+
+def failure(error: BaseException) -> Reply:
+    """An error as a message. None of them may exit with 0 or 1, which are proven answers."""
+    if isinstance(error, Rejected):
+        return Reply(REJECTED, {"valid": False, "reason": str(error)}, [f"REJECTED. {error}"])
+    if isinstance(error, InputError):
+        status, message = BAD_INPUT, str(error)
+    elif isinstance(error, NotDecided):
+        status, message = UNDECIDED, f"not decided: {error}"
+    elif isinstance(error, MemoryError):
+        status, message = UNDECIDED, "not decided: out of memory"
+    elif isinstance(error, KeyboardInterrupt):
+        status, message = INTERRUPTED, "interrupted"
+    else:
+        status = REJECTED if isinstance(error, SolverFault) else UNDECIDED
+        message = f"internal error, so nothing is claimed: {type(error).__name__}: {error}"
+    return Reply(status, {"error": message}, [], message)
 
 
 def emit(reply: Reply, as_json: bool) -> None:

@@ -1,14 +1,24 @@
 """`exactrpi crosscheck`"""
 
 import sys
-from argparse import Namespace
+from argparse import ArgumentParser, Namespace
 
 from .. import files
-from ..analysis.crosscheck import crosscheck
-from ..analysis.judged import CrossCheck
 from ..formats.problem_file import load
 from ..formats.set_file import load_set
+from ..judging.crosscheck import crosscheck
+from ..judging.result import CrossCheck
 from .console import Reply, gentle_interrupt
+from .options import add_solving, count
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("problem", metavar="PROBLEM")
+    add("set", metavar="SET")
+    add_solving(parser)
+    add("--tolerance", metavar="T", help="also exit 0 if within this share of M's widths")
+    add("--index", type=count, metavar="K", help="the index that the other tool reported")
 
 
 def run(options: Namespace) -> Reply:
@@ -31,6 +41,6 @@ def reply(verdict: CrossCheck, output: str | None) -> Reply:
     for key in ("excess", "deficit"):  # JSON has no infinity.
         data[key] = (amount := getattr(verdict, key)) and min(amount, sys.float_info.max)
     data["counterexamples"] = {key: c.to_dict() for key, c in verdict.counterexamples.items()}
-    data |= {"remarks": verdict._note("measured"), "certificate": output}
+    data |= {"remarks": verdict.checked.note("measured"), "certificate": output}
     saved = [f"Certificate: {output}"] if output else []
     return Reply(verdict.exit_status, data, [*str(verdict).split("\n"), *saved])

@@ -2,28 +2,42 @@
 
 import json
 import os
-from argparse import Namespace
+from argparse import ArgumentParser, Namespace
 from typing import Any
 
 from .. import files
-from ..analysis.judged import CrossCheck
-from ..analysis.rounded import RoundedSet, rounded_set
 from ..certificate.document import Certified
 from ..errors import InputError
 from ..formats.certificate_file import check
 from ..formats.set_file import encode_set
 from ..formats.smtlib import smtlib
+from ..judging.result import CrossCheck
+from ..maximal.result import Result
 from ..rational import texts
+from ..safe_sets.rounded import RoundedSet, rounded_set
 from ..sets.enclosed import EnclosedPolyhedron, outer_of
 from ..sets.polyhedron import Polyhedron
-from ..solve.result import Result
 from .console import Reply, gentle_interrupt
+from .options import count, seconds
 
 _FORMATS = (".json", ".csv", ".ine", ".smt2", ".mat", ".npz", ".h")
 _ROUND = (
     "The offsets are irrational. H and h are the inner set, which is contained in the true set; "
     "the outer set contains it. Neither is proven invariant: export --rounded gives a set that is."
 )
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("certificate", metavar="CERT")
+    text = ".json, .csv, .ine or .smt2; with --rounded also .mat, .npz or .h"
+    add("-o", "--output", metavar="SET", required=True, help=text)
+    add("--rounded", action="store_true", help="a set of doubles that is itself proven safe")
+    add("--single", action="store_true", help="the same in single precision")
+    add("--digits", type=count, metavar="N", help="the same with N significant digits")
+    text = "where the rounded set's certificate goes (default SET.cert.json)"
+    add("--certificate", dest="proof", metavar="CERT", help=text)
+    add("--time-limit", type=seconds, metavar="SECONDS", help="give up rounding after this time")
 
 
 def run(options: Namespace) -> Reply:
@@ -51,11 +65,10 @@ def run(options: Namespace) -> Reply:
             source = rounded_set(source, precision, time_limit=options.time_limit, stop=stop)
     S, note = _set_of(source, options.certificate)
     files.write(
-        {output: _encode(source, S, suffix, note)}
-        | ({proof: source._checked.data} if proof else {})
+        {output: _encode(source, S, suffix, note)} | ({proof: source.checked.data} if proof else {})
     )
     data: dict[str, Any] = {"output": output, "rows": len(S.H), "note": note, "certificate": proof}
-    lines = [*source._checked.verdict.lines, *([note] if note else [])]
+    lines = [*source.checked.verdict.lines, *([note] if note else [])]
     if isinstance(source, RoundedSet) and proof:
         data["loss"], lines = source.loss, [*str(source).split("\n"), f"Its certificate: {proof}"]
     return Reply(source.exit_status, data, [*lines, f"Wrote {len(S.H)} rows to {output}"])

@@ -1,12 +1,21 @@
 """`exactrpi plot`"""
 
-from argparse import Namespace
+from argparse import ArgumentParser, Namespace
 
 from .. import files
 from ..errors import InputError, shown
 from ..formats.certificate_file import check
-from ..report.plots import save_plot
+from ..plots.drawing import save_plot
 from .console import Reply
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("certificate", metavar="CERT")
+    add("-o", "--output", metavar="FILE", required=True, help=".png, .svg or .pdf")
+    add("--states", nargs=2, metavar="NAME", help="the two states to show (default: the first two)")
+    text = "show the slice with the other states at these values, or at 0, not the projection"
+    add("--at", nargs="*", metavar="NAME=VALUE", help=text)
 
 
 def run(options: Namespace) -> Reply:

@@ -1,9 +1,16 @@
 """`exactrpi report`"""
 
-from argparse import Namespace
+from argparse import ArgumentParser, Namespace
 
 from ..report.page import write_report
 from .console import Reply
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("certificates", nargs="+", metavar="CERT")
+    add("-o", "--output", metavar="FILE.html", required=True)
+    add("--evidence", metavar="FOLDER", help="also write a folder with all that a re-check needs")
 
 
 def run(options: Namespace) -> Reply:
@@ -11,6 +18,6 @@ def run(options: Namespace) -> Reply:
     statuses = [result.exit_status for result in results]
     data = {"output": options.output, "evidence": options.evidence, "claims_exit": statuses}
     lines = [f"The certificates are valid. Report: {options.output}"]
-    if not all(result._is_pass for result in results):
+    if not all(result.passes for result in results):
         lines.append("Not every claim in it is a proven yes: see its first page.")
     return Reply(0, data, lines + [f"Evidence: {options.evidence}"] * bool(options.evidence))

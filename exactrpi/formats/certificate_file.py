@@ -7,8 +7,8 @@ from typing import Any
 from .. import checker, files
 from ..certificate.document import Certified, Checked
 from ..errors import InputError
+from ..maximal.result import Result
 from ..problem import Problem
-from ..solve.result import Result
 
 
 def check(
@@ -50,15 +50,15 @@ def differing_parts(first: Problem, second: Problem) -> list[str]:
 def _class_for(kind: str) -> type[Certified]:
     """Only the module that is needed gets imported, which keeps `check` quick to start."""
     if kind == "set":
-        from ..analysis.judged import CrossCheck
+        from ..judging.result import CrossCheck
 
         return CrossCheck
     if kind == "rounded":
-        from ..analysis.rounded import RoundedSet
+        from ..safe_sets.rounded import RoundedSet
 
         return RoundedSet
     if kind == "analysis":
-        from ..analysis.analyze import Analysis
+        from ..diagnosis.analyze import Analysis
 
         return Analysis
     return Result

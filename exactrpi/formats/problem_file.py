@@ -1,4 +1,4 @@
-"""Problem files. docs/problem-format.md describes them."""
+"""Problem files. docs/reference/problem-format.md describes them."""
 
 import os
 import re
@@ -42,7 +42,7 @@ def load(path: files.PathLike, *, binary: bool = False) -> Problem:
             return _problem(table, binary=False)
         table = _nested(table)
         reading = _stacks(table, suffix)
-        return _problem(table, binary)._noting(reading)
+        return _problem(table, binary).noting(reading)
 
 
 def _problem(table: dict[str, Any], binary: bool) -> Problem:

@@ -1,4 +1,4 @@
-"""Set files, in and out. docs/set-files.md describes them."""
+"""Set files, in and out. docs/reference/set-files.md describes them."""
 
 import json
 import os

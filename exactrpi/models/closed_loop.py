@@ -111,7 +111,7 @@ def closed_loop(
     problem = Problem(
         closed, X, W, name=name, states=names, units=units, constraints=constraints, binary=binary
     )
-    return problem._noting([*_sentences(given, model, sign, box), *reading])
+    return problem.noting([*_sentences(given, model, sign, box), *reading])
 
 
 def _with_system(given: dict[str, Any]) -> dict[str, Any]:

@@ -1,1 +1,1 @@
-"""Reports and plots."""
+"""Reports for a safety case, and their evidence folder."""

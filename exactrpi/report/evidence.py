@@ -35,7 +35,7 @@ def contents(results: Sequence[Certified], report: bytes) -> dict[str, bytes]:
     names = certificate_names(len(results))
     held = {
         "report.html": report,
-        **{name: result._checked.data for name, result in zip(names, results, strict=True)},
+        **{name: result.checked.data for name, result in zip(names, results, strict=True)},
         "problem.json": (json.dumps(results[0].problem.to_dict(), indent=1) + "\n").encode(),
         "checker.py": checker_source(),
     }

@@ -5,12 +5,12 @@ import warnings
 from collections.abc import Sequence
 from importlib.resources import files
 
-from ..analysis.judged import CrossCheck
 from ..certificate.document import Certified
 from ..errors import InputError
-from ..solve.result import Result
+from ..judging.result import CrossCheck
+from ..maximal.result import Result
+from ..plots import drawing
 from ..version import __version__
-from . import plots
 from .evidence import certificate_names, checker_source, sha256
 from .markup import paragraph, table, text, unchecked
 from .obligations import obligations_section
@@ -41,12 +41,12 @@ def _claim(found: Verdict, facts: Sequence[tuple[str, str]] = ()) -> str:
 
 def _figure(result: Certified, label: str = "") -> str:
     try:
-        plots.require_matplotlib()
+        drawing.require_matplotlib()
     except InputError as error:
         return f'<p class="absent">There is no picture: {text(str(error))}</p>\n'
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # The browser's fonts set the text.
-        image = base64.b64encode(plots.render(result, "svg")).decode()
+        image = base64.b64encode(drawing.render(result, "svg")).decode()
     caption = f"{label}The sets, drawn approximately. The picture is not part of the proof."
     if result.problem.n > 2:
         caption += (
@@ -60,7 +60,7 @@ def _figure(result: Certified, label: str = "") -> str:
 
 
 def _label(i: int, result: Certified) -> str:
-    return f"Certificate {i + 1}: {KINDS[result._claim['kind']]}"
+    return f"Certificate {i + 1}: {KINDS[result.checked.claim['kind']]}"
 
 
 def _overall(verdicts: Sequence[Verdict]) -> str:
@@ -101,15 +101,15 @@ def _proof(result: Certified) -> str:
         parts.append(shaping_section(result))
     if isinstance(result, CrossCheck):
         parts.append(counterexamples_section(result))
-    return "".join(parts) + unchecked(result._note("measured"))
+    return "".join(parts) + unchecked(result.checked.note("measured"))
 
 
 def _recheck(results: Sequence[Certified], verdicts: Sequence[Verdict]) -> str:
     names = certificate_names(len(results))
-    digests = dict.fromkeys(result._checked.verdict.problem_sha256 for result in results)
+    digests = dict.fromkeys(result.checked.verdict.problem_sha256 for result in results)
     sums = [
         *(("The problem", digest) for digest in digests),
-        *((name, sha256(r._checked.data)) for name, r in zip(names, results, strict=True)),
+        *((name, sha256(r.checked.data)) for name, r in zip(names, results, strict=True)),
         ("checker.py", sha256(checker_source())),
     ]
     parts = [
@@ -129,7 +129,7 @@ def _recheck(results: Sequence[Certified], verdicts: Sequence[Verdict]) -> str:
         "<h3>Then run the checker</h3>",
     ]
     for name, result, found in zip(names, results, verdicts, strict=True):
-        lines = ["The certificate is valid.", *result._checked.verdict.lines]
+        lines = ["The certificate is valid.", *result.checked.verdict.lines]
         output, status = "\n".join(map(text, lines)), result.exit_status
         words = f"It must print these lines and exit with status {status} ({_STATUS[status]})."
         if status == 0 and found.tone != "proven":
@@ -150,7 +150,7 @@ def _recheck(results: Sequence[Certified], verdicts: Sequence[Verdict]) -> str:
 
 def html_of(results: Sequence[Certified]) -> str:
     problem, verdicts, single = results[0].problem, [*map(verdict, results)], len(results) == 1
-    reading = dict.fromkeys(line for result in results for line in result._note("reading"))
+    reading = dict.fromkeys(line for result in results for line in result.checked.note("reading"))
     sections = [
         ("Terms", table([], TERMS, "facts")),
         ("The problem", problem_section(problem, list(reading))),
@@ -174,9 +174,9 @@ def html_of(results: Sequence[Certified]) -> str:
         for i, (title, body) in enumerate(sections, 1)
     )
     name = text(problem.name or "Unnamed problem")
-    kind = KINDS[results[0]._claim["kind"]] if single else f"{len(results)} certificates"
+    kind = KINDS[results[0].checked.claim["kind"]] if single else f"{len(results)} certificates"
     # A loose page still says what it belongs to. No user's text goes into the style sheet.
-    footer = f"{_overall(verdicts)} · problem {results[0]._checked.verdict.problem_sha256[:16]}"
+    footer = f"{_overall(verdicts)} · problem {results[0].checked.verdict.problem_sha256[:16]}"
     style = files(__package__).joinpath("style.css").read_text("utf-8").replace("FOOTER", footer)
     return f"""<!DOCTYPE html>
 <html lang="en">

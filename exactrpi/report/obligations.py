@@ -43,7 +43,7 @@ _AT_VERTICES = {
 
 
 def obligations_section(result: Certified) -> str:
-    claim, counts = result._claim, dict(result._checked.verdict.obligations)
+    claim, counts = result.checked.claim, dict(result.checked.verdict.obligations)
     meanings = MEANINGS | (_AT_VERTICES if "vertices" in claim.get("set", ()) else {})
     if claim["kind"] == "mrpi":  # These are checked even where they take no step of their own.
         counts.setdefault("closure", 0)
@@ -64,7 +64,7 @@ def obligations_section(result: Certified) -> str:
         "checker made under each; one failure would have made it reject the certificate. "
         "“Checked” says that the proof is right, not that the verdict is favourable."
     )
-    if claim["kind"] in ("set", "analysis") and result._document["proof"].get("run"):
+    if claim["kind"] in ("set", "analysis") and result.checked.document["proof"].get("run"):
         words += " The counts include the proof about M that this certificate rests on."
     head = ["Obligation", "What it shows", "Count", "Result"]
     return paragraph(words) + table(head, rows, "obligations")

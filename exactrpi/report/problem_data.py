@@ -101,7 +101,7 @@ def inequality(a: Vector, b: Fraction) -> str:
 def constraint_name(problem: Problem, i: int) -> str:
     """The number and the user's label; without a label, a bound on one state speaks for itself."""
     a, b = problem.X.H[i], problem.X.h[i]
-    if "constraints" in problem._form:
+    if "constraints" in problem.to_dict():
         return f"C{i + 1}: {text(problem.constraints[i])}"
     return f"C{i + 1}" + (f": {inequality(a, b)}" if sum(map(bool, a)) == 1 else "")
 
@@ -161,11 +161,11 @@ def problem_section(problem: Problem, reading: Sequence[str]) -> str:
         ),
         unchecked(reading),
     ]
-    if {"states", "units"} & set(problem._form):
+    if {"states", "units"} & set(problem.to_dict()):
         labels = (map(text, problem.states), map(text, problem.units))
         rows = zip(symbols("x", problem.n), *labels, strict=True)
         parts += ["<h3>States</h3>", table(["Symbol", "Name", "Unit"], rows)]
-    named = "constraints" in problem._form
+    named = "constraints" in problem.to_dict()
     constraints = [
         [f"C{i + 1}", f"<b>{text(problem.constraints[i])}:</b> " * named + inequality(a, b)]
         for i, (a, b) in enumerate(zip(problem.X.H, problem.X.h, strict=True))

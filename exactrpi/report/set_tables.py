@@ -4,13 +4,13 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from itertools import groupby
 
-from ..analysis.counterexample import Counterexample
-from ..analysis.judged import CrossCheck
 from ..certificate.document import Certified
+from ..judging.counterexample import Counterexample
+from ..judging.result import CrossCheck
 from ..lp.rows import Row
+from ..maximal.result import Result
 from ..rational import Vector
 from ..sets.dynamics import ancestry
-from ..solve.result import Result
 from .markup import counted, long_table, paragraph, text
 from .number_text import number_table, quotient, symbols
 from .problem_data import constraint_name
@@ -30,12 +30,12 @@ def _ranges(numbers: Iterable[int]) -> str:
 
 def _origins(result: Result, rows: Sequence[Row]) -> list[int]:
     """For each row, the number of the constraint that it descends from."""
-    roots = {row: i for i, row in enumerate(result._rows.named[: len(result.problem.X.h)])}
+    roots = {row: i for i, row in enumerate(result.tree.named[: len(result.problem.X.h)])}
     return [roots[ancestry(row)[-1]] for row in rows]
 
 
 def shaping_section(result: Result) -> str:
-    rows, name = result._rows.listed, "M" if result.status == "determined" else "the outer bound"
+    rows, name = result.tree.listed, "M" if result.status == "determined" else "the outer bound"
     title, noun = f"Which constraints shape {name}", "Facets" if result.facets else "Inequalities"
     words = (
         f"Each inequality of {name} keeps one constraint from being broken a certain number of "
@@ -43,9 +43,9 @@ def shaping_section(result: Result) -> str:
         "whenever the listed inequalities are."
     )
     if result.status == "empty":
-        cover = result._document["proof"]["empty"]
+        cover = result.checked.document["proof"]["empty"]
         used = zip(cover["from"], cover["weights"], strict=True)
-        rows = [result._rows.named[i] for i, weight in used if weight]
+        rows = [result.tree.named[i] for i, weight in used if weight]
         title = "Which constraints cannot be kept"
         words = (
             "No state can keep these constraints at these numbers of steps ahead, against every "
@@ -66,7 +66,7 @@ def shaping_section(result: Result) -> str:
 
 
 def _facets(result: Result) -> str:
-    n, rows = result.problem.n, result._rows.listed
+    n, rows = result.problem.n, result.tree.listed
     if not rows:
         return paragraph("There is no inequality: the set is the whole state space.")
     pairs = sorted(zip(_origins(result, rows), rows, strict=True), key=lambda p: (p[1].depth, p[0]))
@@ -99,7 +99,7 @@ def set_appendix(result: Certified) -> tuple[str, str] | None:
         if result.status == "undetermined":
             title = f"The outer bound X<sub>{result.steps}</sub>, which is NOT proven safe"
         return title, _facets(result)
-    if (form := result._claim.get("set")) is None:
+    if (form := result.checked.claim.get("set")) is None:
         return None
     if "vertices" in form:
         lines, words = form["vertices"], "S is the convex hull of these points."
@@ -111,7 +111,7 @@ def set_appendix(result: Certified) -> tuple[str, str] | None:
         words = "S is the box with these upper bounds (row 1) and lower bounds (row 2)."
     rows = [([str(i + 1)], [*map(text, line)]) for i, line in enumerate(lines)]
     words += " The numbers are exact, as the certificate has them."
-    title = "The rounded set S" if result._claim["kind"] == "rounded" else "The given set S"
+    title = "The rounded set S" if result.checked.claim["kind"] == "rounded" else "The given set S"
     names = symbols("x", result.problem.n)
     return title, paragraph(words) + number_table(["No."], names, rows, "H" in form)
 

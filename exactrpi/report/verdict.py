@@ -36,7 +36,7 @@ class Verdict(NamedTuple):
 
 
 def verdict(result: Certified) -> Verdict:
-    claim = result._claim
+    claim = result.checked.claim
     kinds = {"mrpi": _maximal, "set": _given, "rounded": _rounded, "analysis": _analysis}
     return kinds[claim["kind"]](claim)
 

@@ -22,13 +22,19 @@ class EnclosedPolyhedron(Immutable):
     dimension: int
     inner: Polyhedron
     outer: Polyhedron
-    _rows: tuple[Row, ...]
+    integer_rows: tuple[Row, ...]
     _W: Ball
 
     def __init__(self, rows: Sequence[Row], dimension: int, W: Ball) -> None:
-        inner = Polyhedron._of((Row(r.a, r.low, r.low, r.base, r.unit) for r in rows), dimension)
-        outer = Polyhedron._of((Row(r.a, r.high, r.high, r.base, r.unit) for r in rows), dimension)
-        vars(self).update(dimension=dimension, inner=inner, outer=outer, _rows=tuple(rows), _W=W)
+        inner = Polyhedron.from_integer_rows(
+            (Row(r.a, r.low, r.low, r.base, r.unit) for r in rows), dimension
+        )
+        outer = Polyhedron.from_integer_rows(
+            (Row(r.a, r.high, r.high, r.base, r.unit) for r in rows), dimension
+        )
+        vars(self).update(
+            dimension=dimension, inner=inner, outer=outer, integer_rows=tuple(rows), _W=W
+        )
 
     @property
     def H(self) -> Matrix:
@@ -55,7 +61,7 @@ class EnclosedPolyhedron(Immutable):
             norm = sympy.Pow(total, 1 / q, evaluate=False) if len(sizes) > 1 else sum(sizes)
             return exact(rational.inner(a, W.center)), norm
 
-        for row in self._rows:
+        for row in self.integer_rows:
             pending = [row]
             while (last := pending[-1]) not in offsets and last.low != last.high and last.parent:
                 pending.append(last.parent)
@@ -63,7 +69,9 @@ class EnclosedPolyhedron(Immutable):
             for child, parent in zip(pending[-2::-1], pending[:0:-1], strict=True):
                 (constant, norms), (shift, norm) = offsets[parent], support(parent)
                 offsets[child] = constant - shift, (*norms, sympy.Mul(-1, norm, evaluate=False))
-        return tuple(sympy.Add(offsets[r][0], *offsets[r][1], evaluate=False) for r in self._rows)
+        return tuple(
+            sympy.Add(offsets[r][0], *offsets[r][1], evaluate=False) for r in self.integer_rows
+        )
 
     def contains(self, other: Any) -> bool:
         """Whether a point or another set lies in this one. Raises NotDecided on a near tie."""
@@ -90,15 +98,15 @@ class EnclosedPolyhedron(Immutable):
     def __reduce__(self) -> tuple[Any, ...]:
         """Ancestors go first, or pickle would recurse once for each step of a row's depth."""
         lineage: dict[Row, None] = {}
-        for row in self._rows:
+        for row in self.integer_rows:
             ancestor: Row | None = row
             while ancestor and ancestor not in lineage:
                 lineage[ancestor], ancestor = None, ancestor.parent
         by_depth = sorted(lineage, key=lambda row: row.depth)
-        return _unpickled, (by_depth, self._rows, self.dimension, self._W)
+        return _unpickled, (by_depth, self.integer_rows, self.dimension, self._W)
 
     def __repr__(self) -> str:
-        return f"<EnclosedPolyhedron: {len(self._rows)} rows in {self.dimension} dimensions>"
+        return f"<EnclosedPolyhedron: {len(self.integer_rows)} rows in {self.dimension} dimensions>"
 
 
 def _unpickled(_: list[Row], rows: Sequence[Row], n: int, W: Ball) -> EnclosedPolyhedron:
@@ -109,7 +117,7 @@ def polyhedron_of(rows: Sequence[Row], n: int, W: Disturbance) -> Polyhedron | E
     """The set of these rows: a plain Polyhedron if every offset is rational."""
     if isinstance(W, Ball) and any(row.low != row.high for row in rows):
         return EnclosedPolyhedron(rows, n, W)
-    return Polyhedron._of(rows, n)
+    return Polyhedron.from_integer_rows(rows, n)
 
 
 def outer_of(polyhedron: Polyhedron | EnclosedPolyhedron) -> Polyhedron:

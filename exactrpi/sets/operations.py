@@ -76,7 +76,7 @@ def image(S: Polyhedron, A: Any, W: Any = None) -> Polyhedron:
     """
     matrices = family(A, rational_set(S, "S").dimension)
     shifts = disturbance.vertices(disturbance.read(W, S.dimension))
-    vertices, rays = S._generators()
+    vertices, rays = S.generators()
     if not vertices:
         return S
     centers = {rational.apply(M, v) for M in matrices for v in vertices}

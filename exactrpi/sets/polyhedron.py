@@ -49,7 +49,7 @@ class Polyhedron(Immutable):
     """
 
     dimension: int
-    _rows: tuple[Row, ...]
+    integer_rows: tuple[Row, ...]
 
     def __init__(
         self, H: Any, h: Any, *, dimension: int | None = None, binary: bool = False
@@ -59,12 +59,12 @@ class Polyhedron(Immutable):
         H, h = forms.halfspaces({"H": H, "h": h}, "set", dimension, binary)
         if not (dimension := len(H[0]) if H else dimension):
             raise InputError("set.H: is empty, so the dimension must be given")
-        vars(self).update(H=H, h=h, dimension=dimension, _rows=tuple(map(Row.of, H, h)))
+        vars(self).update(H=H, h=h, dimension=dimension, integer_rows=tuple(map(Row.of, H, h)))
 
     @classmethod
-    def _of(cls, rows: Iterable[Row], dimension: int) -> Self:
+    def from_integer_rows(cls, rows: Iterable[Row], dimension: int) -> Self:
         polyhedron = cls.__new__(cls)
-        vars(polyhedron).update(dimension=dimension, _rows=tuple(rows))
+        vars(polyhedron).update(dimension=dimension, integer_rows=tuple(rows))
         return polyhedron
 
     @classmethod
@@ -84,31 +84,34 @@ class Polyhedron(Immutable):
     @cached_property
     def H(self) -> Matrix:
         """The normals, as a tuple of rows of Fractions."""
-        return tuple(row.normal() for row in self._rows)
+        return tuple(row.normal() for row in self.integer_rows)
 
     @cached_property
     def h(self) -> Vector:
         """The offsets, as a tuple of Fractions."""
-        return tuple(row.offset() for row in self._rows)
+        return tuple(row.offset() for row in self.integer_rows)
 
     def _region(self, effort: Effort | None = None) -> Region:
-        return Region(self._rows, self.dimension, effort or Effort())
+        return Region(self.integer_rows, self.dimension, effort or Effort())
 
     def _matching(self, other: "Polyhedron") -> Sequence[Row]:
         if rational_set(other, "other").dimension != self.dimension:
             raise InputError(f"the sets have {self.dimension} and {other.dimension} dimensions")
-        return other._rows
+        return other.integer_rows
 
     def contains(self, other: Any) -> bool:
         """Whether a point, or all of another Polyhedron, lies in this one."""
         if not hasattr(other, "dimension"):
             point = Point.of(rational.vector(other, "point", self.dimension))
-            return all(point.excess(row) <= 0 for row in self._rows)
+            return all(point.excess(row) <= 0 for row in self.integer_rows)
         self._matching(other)
-        region, known = other._region(), {row.key() for row in other._rows}
+        region, known = (
+            Region(other.integer_rows, self.dimension, Effort()),
+            {row.key() for row in other.integer_rows},
+        )
         region.enclose()
         try:
-            rest = (row for row in self._rows if row.key() not in known)
+            rest = (row for row in self.integer_rows if row.key() not in known)
             return all(isinstance(region.settle(row), Cover) for row in rest)
         except Infeasible:
             return True
@@ -140,15 +143,15 @@ class Polyhedron(Immutable):
             return -math.inf
         return rational.fraction(optimum.point.value(row.a), row.base) if optimum else math.inf
 
-    def _generators(self, effort: Effort | None = None) -> tuple[list[Vector], list[Vector]]:
+    def generators(self, effort: Effort | None = None) -> tuple[list[Vector], list[Vector]]:
         if self.is_empty():  # cddlib's enumeration can crash on an empty set.
             return [], []
-        lines = [[*row.a, row.low] for row in self._rows]
+        lines = [[*row.a, row.low] for row in self.integer_rows]
         return cddlib.generators(lines, self.dimension, effort or Effort())
 
     def vertices(self) -> Matrix:
         """The vertices of a bounded set: counter-clockwise in the plane, sorted otherwise."""
-        vertices, rays = self._generators()
+        vertices, rays = self.generators()
         if rays:
             raise InputError("the set is unbounded, so its vertices do not describe it")
         vertices = sorted(set(vertices))
@@ -168,7 +171,9 @@ class Polyhedron(Immutable):
         return sum((p[0] * q[1] - p[1] * q[0] for p, q in edges), Fraction(0)) / 2
 
     def intersection(self, other: "Polyhedron") -> "Polyhedron":
-        return Polyhedron._of([*self._rows, *self._matching(other)], self.dimension)
+        return Polyhedron.from_integer_rows(
+            [*self.integer_rows, *self._matching(other)], self.dimension
+        )
 
     def preimage(self, A: Any) -> "Polyhedron":
         """{x : A x in the set}. A need not be square or invertible."""
@@ -183,7 +188,9 @@ class Polyhedron(Immutable):
         """The same set without redundant rows. An empty set becomes the one row 0 <= -1."""
         if self.is_empty():
             return Polyhedron([[0] * self.dimension], [-1])
-        return Polyhedron._of(irredundant(self._rows, self.dimension, Effort()), self.dimension)
+        return Polyhedron.from_integer_rows(
+            irredundant(self.integer_rows, self.dimension, Effort()), self.dimension
+        )
 
     def to_arrays(self) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
         """H and h rounded to doubles. The rounded set is no longer proven to be anything."""
@@ -191,7 +198,7 @@ class Polyhedron(Immutable):
             [rational.to_float(v) for v in (*a, b)] for a, b in zip(self.H, self.h, strict=True)
         ]
         table = np.array(lines).reshape(-1, self.dimension + 1)
-        for line, row in zip(table, self._rows, strict=True):
+        for line, row in zip(table, self.integer_rows, strict=True):
             lost = (row.low and not line[-1]) or (any(row.a) and not line[:-1].any())
             if lost or not np.isfinite(line).all():
                 raise InputError("the set's numbers are outside the range of doubles")
@@ -199,16 +206,16 @@ class Polyhedron(Immutable):
 
     def plot(self, ax: Any = None, *, states: Any = None, at: Any = None) -> Any:
         """Draw the set's projection on two states, or its slice through the point `at`."""
-        from ..report.plots import plot
+        from ..plots.drawing import plot
 
         return plot(self, ax, states=states, at=at)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        rows = [Row(row.a, row.low, row.high, row.base, row.unit) for row in self._rows]
-        return Polyhedron._of, (rows, self.dimension)
+        rows = [Row(row.a, row.low, row.high, row.base, row.unit) for row in self.integer_rows]
+        return Polyhedron.from_integer_rows, (rows, self.dimension)
 
     def __repr__(self) -> str:
-        return f"<Polyhedron: {len(self._rows)} rows in {self.dimension} dimensions>"
+        return f"<Polyhedron: {len(self.integer_rows)} rows in {self.dimension} dimensions>"
 
 
 def rational_set(value: Any, place: str) -> Polyhedron:

@@ -1,1 +1,0 @@
-"""Stability, reachable sets, cross-checks and rounded sets."""

@@ -1,0 +1,26 @@
+"""What `exactrpi certify` does alike for one problem and for several."""
+
+import os
+from argparse import Namespace
+from typing import Any
+
+from ..maximal.result import Result
+
+
+def solver_options(options: Namespace) -> dict[str, Any]:
+    keys = ("max_steps", "max_rows", "time_limit", "exact_only", "method", "reduce")
+    return {key: getattr(options, key) for key in keys}
+
+
+def certificate_in(folder: str, problem: str) -> str:
+    return os.path.join(folder, os.path.splitext(os.path.basename(problem))[0] + ".cert.json")
+
+
+def summary(result: Result) -> dict[str, Any]:
+    data = {key: getattr(result, key) for key in ("status", "index", "facets", "steps", "reason")}
+    data |= {"rows": result.rows} if result.rows is not None else {}
+    return data | {
+        "name": result.problem.name,
+        "problem_sha256": result.checked.verdict.problem_sha256,
+        "lps": result.lp_counts._asdict(),
+    }

@@ -1,0 +1,1 @@
+"""Why M is empty, or why the iteration does not end."""

@@ -1,0 +1,1 @@
+"""Verdicts on a given set, with counterexamples and distances from M."""

@@ -1,0 +1,1 @@
+"""`certify` and its result: the maximal set M with a checked proof."""

@@ -1,0 +1,79 @@
+"""The main entry point."""
+
+import gc
+import json
+from collections.abc import Callable
+
+from ..certificate.document import seal, serialise
+from ..errors import InputError, NotDecided, check_count, shown
+from ..lp.effort import Effort
+from ..problem import Problem
+from ..tree.claim import run
+from ..tree.search import DEFAULT_MAX_ROWS, DEFAULT_MAX_STEPS, Progress
+from .result import Result
+
+_LARGE_TREE = 2000
+
+
+def certify(
+    problem: Problem,
+    *,
+    max_steps: int = DEFAULT_MAX_STEPS,
+    max_rows: int = DEFAULT_MAX_ROWS,
+    time_limit: float | None = None,
+    exact_only: bool = False,
+    method: str | None = None,
+    reduce: str | None = None,
+    progress: Progress | None = None,
+    stop: Callable[[], bool] | None = None,
+) -> Result:
+    """Compute the maximal robust positively invariant set, prove it, and check the proof.
+
+    Parameters
+    ----------
+    max_steps, max_rows, time_limit
+        Limits on the index, on the rows generated and on the seconds of search. At a limit
+        the status is "undetermined", and the set is a proven outer bound.
+    exact_only : bool
+        Solve every linear program with cddlib. The claim is the same.
+    method, reduce : str, optional
+        Run one of the paper's iterations, with this redundancy removal; see `iterations`.
+    progress : callable, optional
+        Called now and then with the step and the number of rows.
+    stop : callable, optional
+        Asked now and then whether to stop, as at a time limit.
+
+    Examples
+    --------
+    >>> swap = Problem([[0, 2], [0, 0]], {"lower": [-1, -1], "upper": [1, 1]})
+    >>> result = certify(swap)
+    >>> result.status, result.index, result.set.support([0, 1])
+    ('determined', 1, Fraction(1, 2))
+    """
+    if not isinstance(problem, Problem):
+        raise InputError(f"expected a Problem, found {shown(problem)}; load() reads a file")
+    check_count(max_steps, "max_steps")
+    check_count(max_rows, "max_rows", 1)
+    effort, rows = Effort(exact_only, time_limit, stop), None
+    if method is None and reduce is None:
+        found = run(problem, effort, max_steps, max_rows, progress)
+    else:
+        from ..paper.methods import run_method
+
+        found, rows = run_method(
+            problem, effort, method or "standard", reduce or "full", max_steps, max_rows, progress
+        )
+    data = serialise(problem, found.claim, found.proof, found.search.dynamics.support)
+    reason, large = found.reason, found.search.tree.size > _LARGE_TREE
+    del found  # The checker builds its own rows, and both sets need not be in memory at once.
+    if large:
+        gc.collect()
+    try:
+        checked = seal(data)
+    except NotDecided as why:
+        document = json.loads(data)
+        if document["proof"].pop("facets", None) is None:
+            raise
+        document["claim"]["facets"], reason = None, f"with its facets, {why}"
+        checked = seal(json.dumps(document, separators=(",", ":")).encode())
+    return Result(checked, problem, reason, effort.counts(), rows)

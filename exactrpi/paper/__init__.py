@@ -1,0 +1,1 @@
+"""The three iterations of Wang and Axehill, step by step."""

@@ -1,0 +1,1 @@
+"""Proven safe sets inside M."""

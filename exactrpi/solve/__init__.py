@@ -1,1 +1,0 @@
-"""The search over the row tree, and the paper's three iterations."""

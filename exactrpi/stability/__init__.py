@@ -1,0 +1,1 @@
+"""Stability, and the set R of states that the disturbance can reach."""
