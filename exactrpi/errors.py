@@ -8,6 +8,10 @@ class InputError(ValueError):
     """Bad input. The message names the place and the cause."""
 
 
+class InputWarning(UserWarning):
+    """Input that was accepted, but is probably not what was meant."""
+
+
 class NotDecided(RuntimeError):
     """A question was not settled within the limits. The message says why."""
 
@@ -46,6 +50,11 @@ def within(place: str) -> Iterator[None]:
 def check_count(value: object, name: str, least: int = 0) -> None:
     if isinstance(value, bool) or not hasattr(value, "__index__") or value.__index__() < least:
         raise InputError(f"{name}: must be a whole number of at least {least}, not {shown(value)}")
+
+
+def check_type(value: object, kind: type, name: str) -> None:
+    if not isinstance(value, kind):
+        raise InputError(f"{name}: expected a {kind.__name__}, found {shown(value)}")
 
 
 def check_keys(keys: Iterable[object], known: Collection[str], place: str) -> None:

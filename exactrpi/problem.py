@@ -1,22 +1,27 @@
-"""The validated problem: x⁺ = A x + w with x in X."""
+"""The validated problem: x⁺ = A x + w with x in X, perhaps with switching or with inputs."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from copy import copy, deepcopy
+from itertools import islice
 from typing import Any, Self
 
 from . import rational
-from .checker import MAX_DIGITS, Reader, Rejected, fingerprint
-from .errors import InputError, printable, shown
+from .checker import MAX_DIGITS, MAX_MATRICES, Reader, Rejected, fingerprint
+from .errors import InputError, printable, shown, within
+from .graph import Edge, Graph, Mode
+from .labels import counted, label, labels, numbered, row_names
 from .lp.effort import Effort
-from .rational import Matrix, Vector, texts
+from .rational import Matrix, texts
 from .sets import disturbance, forms
 from .sets.disturbance import Disturbance
 from .sets.dynamics import Dynamics
-from .sets.operations import family
+from .sets.operations import family, matrix_list, shape
 from .sets.polyhedron import Immutable, Polyhedron
 from .sets.support import PRECISIONS, Support
+from .switching import Rule, mode_sizes, read_rule, table_of
 
-MAX_CONSTRAINTS, MAX_LABEL = 100_000, 1000
+MAX_CONSTRAINTS = 100_000
+_NO_SWITCHING = Rule(("node 0",), (Edge(0, 0, 0),))
 
 
 class Problem(Immutable):
@@ -25,32 +30,55 @@ class Problem(Immutable):
     Parameters
     ----------
     A : array_like
-        One n by n matrix, or a list of vertex matrices.
+        One n by n matrix, or a list of vertex matrices. With `switching` it lists the modes,
+        each of which is a matrix or a list of vertex matrices.
     X : dict or Polyhedron
-        ``{"H", "h"}`` or ``{"lower", "upper"}``, or an object with ``.A`` and ``.b``.
+        ``{"H", "h"}``, ``{"lower", "upper"}`` or ``{"vertices"}``, a pair ``(H, h)``, or an
+        object with ``.A`` and ``.b``. With `switching` it may be a list, one for each node.
     W : dict or Polyhedron, optional
-        As X, or ``{"vertices"}``, or ``{"center", "generators", "p"}``. By default {0}.
+        As X, or ``{"center", "generators", "p"}``. By default {0}. With `switching` it may be a
+        list, one for each mode.
+    switching : dict, optional
+        ``{"edges": [[from, to, mode], ...]}``, ``{"dwell": d}`` or ``{"misses": m, "window": k}``.
+    B : array_like, optional
+        For x⁺ = A x + B u + w with a free input u: one n by m matrix for each A, or one for all.
+    XU : dict or Polyhedron, optional
+        Constraints on (x, u), in n + m dimensions.
     name : str, optional
-    states, units, constraints : list of str, optional
-        Labels for messages, plots and reports: one for each state, or for each row of X.
+    states, units, inputs, constraints : list of str, optional
+        Labels for messages, plots and reports: one for each state, input or row of X.
     binary : bool
         Read floats as the exact values of their bits, not as their shortest decimals.
+
+    Attributes
+    ----------
+    graph : Graph
+        The nodes, edges and modes. Without switching there is one of each.
+    switching : bool
+    reading : tuple of str
+        How the user's model became these numbers, for the report.
+    design : dict or None
+        The model that `closed_loop` was given, as JSON data.
 
     Examples
     --------
     >>> Problem([[0.5]], {"lower": [-1], "upper": [1]}, {"lower": [-0.1], "upper": [0.1]})
     <Problem 'unnamed': states 1, matrices 1, constraints 2>
+    >>> Problem([[[0.5]], [[2]]], {"upper": [1]}, switching={"misses": 1, "window": 2}).graph.names
+    ('no recent miss', 'missed 1 step ago')
     """
 
-    A: tuple[Matrix, ...]
-    X: Polyhedron
-    W: Disturbance
+    graph: Graph
+    switching: bool
+    B: tuple[Matrix, ...]
+    XU: Polyhedron | None
     name: str | None
     states: tuple[str, ...]
     units: tuple[str, ...]
-    constraints: tuple[str, ...]
+    inputs: tuple[str, ...]
+    reading: tuple[str, ...]
     _form: dict[str, Any]
-    reading: tuple[str, ...]  # How the user's model became these numbers, for the report.
+    _design: dict[str, Any] | None = None
 
     def __init__(
         self,
@@ -58,51 +86,174 @@ class Problem(Immutable):
         X: Any,
         W: Any = None,
         *,
+        switching: Any = None,
+        B: Any = None,
+        XU: Any = None,
         name: str | None = None,
         states: Any = None,
         units: Any = None,
+        inputs: Any = None,
         constraints: Any = None,
         binary: bool = False,
     ) -> None:
-        matrices = family(A, binary=binary)
-        n, table = len(matrices[0]), forms.as_table(X, "X", len(matrices[0]))
-        H, h = forms.rows_of(table, "X", n, binary)
-        if len(H) > MAX_CONSTRAINTS:
-            raise InputError(f"X: has {len(H)} rows; the limit is {MAX_CONSTRAINTS}")
-        form: dict[str, Any] = {} if name is None else {"name": _label(name, "name")}
-        for key, given, count in (
-            ("states", states, n),
-            ("units", units, n),
-            ("constraints", constraints, len(H)),
-        ):
+        if switching is not None and B is not None:
+            raise InputError("switching: cannot be combined with free inputs; give a gain K")
+        modes, rule = _modes(A, switching, binary)
+        matrices = [matrix for mode in modes for matrix in mode]
+        n, switches = len(matrices[0]), switching is not None
+
+        form: dict[str, Any] = {} if name is None else {"name": label(name, "name")}
+        for key, given in (("states", states), ("units", units)):
             if given is not None:
-                form[key] = labels(given, key, count)
-        form |= {"A": texts(matrices), "X": _form_of_X(table, H, h, n, binary)}
-        checked = disturbance.read(W, n, binary=binary)
-        if W is not None:
-            form["W"] = disturbance.form(checked)
-        names = tuple(form.get("states", (f"x{k + 1}" for k in range(n))))
+                form[key] = labels(given, key, n)
         vars(self).update(
-            A=matrices,
-            X=Polyhedron(H, h, dimension=n),
-            W=checked,
+            switching=switches,
             name=form.get("name"),
-            states=names,
+            states=tuple(form.get("states", numbered("x", n))),
             units=tuple(form.get("units", [""] * n)),
+            reading=("Doubles were read as the exact values of their bits.",) * bool(binary)
+            + rule.reading,
             _form=form,
-            reading=("Doubles were read as the exact values of their bits.",) if binary else (),
         )
-        rows = row_names(H, h, self.states, self.units, "constraint")
-        vars(self)["constraints"] = tuple(form.get("constraints", rows))
+        nodes = len(rule.names)
+        written, sets, row_labels = self._read_X(X, constraints, nodes, binary)
+        form |= {"A": texts(matrices), "X": written}
+        disturbances = self._read_W(W, len(modes), binary)
+        vars(self)["graph"] = Graph(
+            rule.names, rule.edges, tuple(map(Mode, modes, disturbances)), sets, row_labels
+        )
+        if switches:
+            form["switching"] = {
+                "edges": [list(edge) for edge in rule.edges],
+                "modes": [len(mode) for mode in modes],
+                "names": list(rule.names),
+            }
+        self._read_inputs(B, XU, inputs, binary)
+
+    def _each(self, value: Any, place: str, count: int, kind: str) -> list[tuple[str, Any]] | None:
+        """The places and items of a list with a set for each node or mode. None for one set."""
+        if not forms.is_list_of_sets(value):
+            return None
+        if not self.switching:
+            raise InputError(f"{place}: is a list of sets, which needs 'switching'")
+        items = rational.entries(value, place)
+        if len(items) != count:
+            raise InputError(
+                f"{place}: lists {counted(len(items), 'set')}, but there are {count} {kind}s; "
+                f"give one set, or one for each {kind}"
+            )
+        return [(f"{place}[{i}]", item) for i, item in enumerate(items)]
+
+    def _read_X(
+        self, X: Any, constraints: Any, nodes: int, binary: bool
+    ) -> tuple[Any, tuple[Polyhedron, ...], tuple[tuple[str, ...], ...]]:
+        """X as a file holds it, and each node's set and the names of its rows."""
+        each = self._each(X, "X", nodes, "node")
+        read = [_constraints(item, place, self.n, binary) for place, item in each or [("X", X)]]
+        sets = tuple(S for _, S in read)
+        if (rows := sum(len(S.h) for S in sets)) > MAX_CONSTRAINTS:
+            raise InputError(f"X: has {rows} rows; the limit is {MAX_CONSTRAINTS}")
+        if constraints is None:
+            names = [row_names(S.H, S.h, self.states, self.units, "constraint") for S in sets]
+        else:
+            names = _row_labels(constraints, sets, by_node=each is not None)
+            self._form["constraints"] = names if each else names[0]
+        if each:
+            return [form for form, _ in read], sets, tuple(map(tuple, names))
+        return read[0][0], sets * nodes, (tuple(names[0]),) * nodes
+
+    def _read_W(self, W: Any, modes: int, binary: bool) -> list[Disturbance]:
+        if (each := self._each(W, "W", modes, "mode")) is None:
+            shared = disturbance.read(W, self.n, binary=binary)
+            if W is not None:
+                self._form["W"] = disturbance.form(shared)
+            return [shared] * modes
+        for place, item in each:
+            if item is None:
+                raise InputError(f"{place}: is null; for no disturbance, give a box of zeros")
+        found = [disturbance.read(item, self.n, place, binary) for place, item in each]
+        self._form["W"] = [disturbance.form(item) for item in found]
+        return found
+
+    def _read_inputs(self, B: Any, XU: Any, inputs: Any, binary: bool) -> None:
+        if B is None:
+            if XU is not None or inputs is not None:
+                raise InputError(f"{'inputs' if XU is None else 'XU'}: needs 'B', which is missing")
+            vars(self).update(B=(), XU=None, inputs=())
+            return
+        matrices, s = matrix_list(B, "B", binary), len(self.A)
+        m = len(matrices[0][0])
+        if len(matrices[0]) != self.n:
+            raise InputError(
+                f"B: is {shape(matrices[0])}, expected {self.n} by {m} (states by inputs)"
+            )
+        if len(matrices) not in (1, s):
+            raise InputError(f"B: has {len(matrices)} matrices, expected one or {s}, as A has")
+        H, h = ((), ()) if XU is None else forms.rows_of(XU, "XU", self.n + m, binary)
+        if len(H) > MAX_CONSTRAINTS:
+            raise InputError(f"XU: has {len(H)} rows; the limit is {MAX_CONSTRAINTS}")
+        matrices *= s // len(matrices)
+        self._form.update(B=texts(matrices), XU={"H": texts(H), "h": texts(h)})
+        if inputs is not None:
+            self._form["inputs"] = labels(inputs, "inputs", m)
+        vars(self).update(
+            B=matrices,
+            XU=Polyhedron(H, h, dimension=self.n + m),
+            inputs=tuple(self._form.get("inputs", numbered("u", m))),
+        )
 
     @property
     def n(self) -> int:
         """The number of states."""
-        return len(self.A[0])
+        return len(self.states)
+
+    @property
+    def m(self) -> int:
+        """The number of free inputs, which is 0 for a closed loop."""
+        return len(self.inputs)
+
+    @property
+    def A(self) -> tuple[Matrix, ...]:
+        """All matrices, in mode order."""
+        return self.graph.matrices
+
+    @property
+    def X(self) -> Polyhedron:
+        """The constraints, if all nodes have the same."""
+        first = self.graph.X[0]
+        if any(S is not first and (S.H, S.h) != (first.H, first.h) for S in self.graph.X):
+            raise InputError("X: differs from node to node, but one X is needed here")
+        return first
+
+    @property
+    def W(self) -> Disturbance:
+        """The disturbance set, if all modes have the same."""
+        first = self.graph.modes[0].W
+        if any(first != mode.W for mode in self.graph.modes):
+            raise InputError("W: differs from mode to mode, but one W is needed here")
+        return first
+
+    @property
+    def constraints(self) -> tuple[str, ...]:
+        """The name of each row of X, if all nodes have the same X."""
+        return self.graph.constraints[self.graph.X.index(self.X)]
+
+    @property
+    def design(self) -> dict[str, Any] | None:
+        return deepcopy(self._design)
+
+    @property
+    def summary(self) -> tuple[str, ...]:
+        """Lines that say what was read, so that a misread shape is noticed."""
+        sizes = [counted(self.n, "state"), counted(self.m, "input")]
+        sizes.append(counted(len(self.A), "vertex", "vertices"))
+        if self.switching:
+            sizes += [counted(len(self.graph.modes), "mode"), counted(len(self.graph.X), "node")]
+        return (f"Read: {', '.join(sizes)}.",)
 
     @property
     def sha256(self) -> str:
-        """The checker's fingerprint of A, X and W. Labels and spellings do not change it."""
+        """The checker's fingerprint of the problem. Labels and spellings do not change it."""
         try:
             return fingerprint(Reader(self.n), self._form)
         except Rejected as error:
@@ -124,53 +275,90 @@ class Problem(Immutable):
         return isinstance(other, Problem) and self._form == other._form
 
     def __hash__(self) -> int:
-        return hash((self.A, self.X.h))
+        return hash((self.A, self.graph.X[0].h))
 
     def __repr__(self) -> str:
-        sizes = f"states {self.n}, matrices {len(self.A)}, constraints {len(self.X.h)}"
+        sizes = f"states {self.n}, " + f"inputs {self.m}, " * bool(self.m)
+        if self.switching:
+            sizes += f"modes {len(self.graph.modes)}, nodes {len(self.graph.names)}"
+        else:
+            sizes += f"matrices {len(self.A)}, constraints {len(self.X.h)}"
         return f"<Problem '{printable(self.name or 'unnamed')}': {sizes}>"
+
+
+def require_problem(value: Any) -> Problem:
+    """The value, if it is a Problem."""
+    if not isinstance(value, Problem):
+        hint = "closed_loop() takes a system" if hasattr(value, "dt") else "load() reads a file"
+        raise InputError(f"expected a Problem, found {shown(value)}; {hint}")
+    return value
+
+
+def require_closed(problem: Any) -> None:
+    """Refuse anything but a Problem without free inputs."""
+    if require_problem(problem).m:
+        raise InputError(
+            "B: needs 'K', which is missing. Give a gain, or use `exactrpi control-invariant` "
+            "for the states that some input can keep safe"
+        )
+
+
+def require_plain(problem: Any, job: str) -> None:
+    """Refuse anything but a Problem with neither free inputs nor switching."""
+    require_closed(problem)
+    if problem.switching:
+        raise InputError(f"switching: {job} does not take a problem with a graph of modes")
 
 
 def dynamics_of(problem: Problem, effort: Effort, bits: int = PRECISIONS[0]) -> Dynamics:
     """The problem's step, with irrational supports enclosed to this many bits."""
+    require_plain(problem, "this function")
     return Dynamics(problem.A, Support(problem.W, effort, bits))
 
 
-def row_names(
-    H: Matrix, h: Vector, names: Sequence[str], units: Sequence[str], kind: str
-) -> list[str]:
-    """A bound on one variable is named by what it says, and another row by its number."""
-    result = []
-    for i, (a, b) in enumerate(zip(H, h, strict=True)):
-        match [(k, v) for k, v in enumerate(a) if v]:
-            case [(k, v)]:
-                bound = rational.brief(rational.fraction(b, v))
-                result.append(f"{names[k]} {'<=' if v > 0 else '>='} {bound} {units[k]}".rstrip())
-            case _:
-                result.append(f"{kind} {i + 1}")
-    return result
+def _modes(A: Any, switching: Any, binary: bool) -> tuple[list[tuple[Matrix, ...]], Rule]:
+    """The matrices of each mode, and the rule for switching among them."""
+    if any(hasattr(item, "dt") for item in (A if isinstance(A, list | tuple) else [A])):
+        raise InputError("A: is a system; closed_loop() takes one, or give Problem its matrix A")
+    if switching is None:
+        return [family(A, binary=binary)], _NO_SWITCHING
+    table = table_of(switching)
+    if "on_miss" in table:
+        raise InputError("switching.on_miss: needs a plant with B and a gain; see closed_loop()")
+    if "modes" in table or rational.nesting(A) < 3:
+        flat = family(A, binary=binary)
+        sizes = mode_sizes(table, len(flat)) if "modes" in table else [1] * len(flat)
+        remaining = iter(flat)
+        modes = [tuple(islice(remaining, size)) for size in sizes]
+    else:
+        modes = []
+        for j, item in enumerate(rational.entries(A, "A")):
+            with within(f"mode {j}"):
+                modes.append(family(item, len(modes[0][0]) if modes else None, binary))
+            if sum(map(len, modes)) > MAX_MATRICES:
+                raise InputError(f"A: has more than {MAX_MATRICES} matrices, which is the limit")
+    return modes, read_rule(table, len(modes))
 
 
-def labels(value: Any, place: str, count: int) -> list[str]:
-    items = rational.flat_entries(value, place, count)
-    return [_label(item, f"{place}[{i}]") for i, item in enumerate(items)]
+def _constraints(value: Any, place: str, n: int, binary: bool) -> tuple[dict[str, Any], Polyhedron]:
+    """A set of constraints as a file holds it, and as a Polyhedron."""
+    table: Mapping[str, Any] = forms.as_table(value, place, n)
+    H, h = forms.rows_of(table, place, n, binary)
+    form = {"H": texts(H), "h": texts(h)}
+    if "lower" in table or "upper" in table:
+        lower, upper = forms.box(table, place, n, binary)
+        form = {
+            "lower": ["-inf" if v is None else texts(v) for v in lower],
+            "upper": ["inf" if v is None else texts(v) for v in upper],
+        }
+    return form, Polyhedron(H, h, dimension=n)
 
 
-def _label(value: Any, place: str) -> str:
-    if not isinstance(value, str):
-        raise InputError(f"{place}: expected text, found {shown(value)}")
-    if len(value) > MAX_LABEL:
-        raise InputError(f"{place}: may have at most {MAX_LABEL} characters")
-    if any("\ud800" <= c <= "\udfff" for c in value):  # No file or terminal could take it.
-        raise InputError(f"{place}: {shown(value)} is not valid Unicode")
-    return str(value)
-
-
-def _form_of_X(table: Mapping[str, Any], H: Matrix, h: Any, n: int, binary: bool) -> dict[str, Any]:
-    if "H" in table:
-        return {"H": texts(H), "h": texts(h)}
-    lower, upper = forms.box(table, "X", n, binary)
-    return {
-        "lower": ["-inf" if v is None else texts(v) for v in lower],
-        "upper": ["inf" if v is None else texts(v) for v in upper],
-    }
+def _row_labels(given: Any, sets: tuple[Polyhedron, ...], by_node: bool) -> list[list[str]]:
+    """The user's names for the rows of each set: one list for all, or a list for each."""
+    if not by_node or rational.nesting(given) < 2:
+        return [labels(given, "constraints", len(S.h)) for S in sets]
+    lists = rational.entries(given, "constraints")
+    if len(lists) != len(sets):
+        raise InputError(f"constraints: has {len(lists)} lists, expected one for each node")
+    return [labels(lists[i], f"constraints[{i}]", len(S.h)) for i, S in enumerate(sets)]

@@ -160,6 +160,11 @@ def flat_entries(value: Any, place: str, length: int | None = None) -> list[Any]
     return items
 
 
+def scalar(value: Any, place: str, binary: bool = False) -> Fraction:
+    """A number, which MATLAB holds as a 1 by 1 matrix."""
+    return number(flat_entries(value, place, 1)[0], place, binary)
+
+
 def vector(value: Any, place: str, length: int | None = None, binary: bool = False) -> Vector:
     items = flat_entries(value, place, length)
     return tuple(number(v, f"{place}[{i}]", binary) for i, v in enumerate(items))

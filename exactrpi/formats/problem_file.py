@@ -11,7 +11,7 @@ from ..errors import InputError, check_keys, within
 from ..problem import Problem
 from . import tables
 
-PLAIN_KEYS = ("A", "X", "W", "name", "states", "units", "constraints")
+PLAIN_KEYS = ("A", "X", "W", "name", "states", "units", "constraints", "switching")
 MODEL_KEYS = (
     *("B", "K", "feedback", "U", "C", "D", "Y", "E", "pairing", "parameters"),
     *("inputs", "input_units", "outputs", "output_units"),
@@ -48,13 +48,24 @@ def load(path: files.PathLike, *, binary: bool = False) -> Problem:
 def _problem(table: dict[str, Any], binary: bool) -> Problem:
     if "X" not in table and table.keys() & {"h", "b", "vertices", "lower"}:
         raise InputError("looks like a set, not a problem, which has the keys A and X")
-    check_keys(table, PLAIN_KEYS + MODEL_KEYS, "top level")
+    check_keys(table, (*PLAIN_KEYS, *MODEL_KEYS, "XU"), "top level")
     if table.get("A") is None:
         raise InputError("'A' is missing")
-    for key in ("W", "U", "Y", "E"):  # A script's failed look-up must not weaken the problem.
+    for key in (
+        "W",
+        "U",
+        "Y",
+        "E",
+        "K",
+        "XU",
+        "switching",
+    ):  # A script's failed look-up must not weaken the problem.
         if key in table and table[key] is None:
             raise InputError(f"{key}: is null; if there is none, leave the key out")
-    if isinstance(table["A"], dict) or table.keys() & set(MODEL_KEYS):
+    model_keys = table.keys() & set(MODEL_KEYS)
+    if "XU" in table and model_keys <= {"B", "inputs"}:
+        model_keys = set()
+    if isinstance(table["A"], dict) or model_keys:
         from ..models.closed_loop import closed_loop
 
         return closed_loop(**table, binary=binary)

@@ -5,16 +5,17 @@ from typing import Any
 
 from .. import rational
 from ..errors import InputError, shown
-from ..problem import MAX_CONSTRAINTS, Problem, labels, row_names
+from ..labels import labels, row_names
+from ..problem import MAX_CONSTRAINTS, Problem
 from ..rational import Matrix, Vector
 from ..sets import disturbance, forms
 from . import systems
 from .expressions import Parameters
-from .feedback import check_pairing, sign_of, vertices
+from .feedback import check_pairing, sign_of, together, vertices
 from .uncertain import Family, read_family
 
 # A key is refused without those that give it meaning, so that nothing given goes unused.
-_NEEDS = {"B": "K", "K": "B", "feedback": "K", "U": "K", "C": "Y", "Y": "C", "D": "CK", "E": "W"}
+_NEEDS = {"K": "B", "feedback": "K", "U": "B", "C": "Y", "Y": "C", "D": "CB", "E": "W"}
 
 _Row = tuple[Vector, Fraction, str]
 
@@ -91,6 +92,37 @@ def closed_loop(
     if constraints is not None:
         chosen = labels(constraints, "constraints", len(rows))
         rows = [(a, b, label) for (a, b, _), label in zip(rows, chosen, strict=True)]
+    if E is not None:
+        W = disturbance.mapped(
+            disturbance.read(W, model["E"].columns, binary=binary), model["E"].at(0, 0)
+        )
+    if "B" in model and gain is None:
+        m, joint = model["B"].columns, list[_Row]()
+        if U is not None:
+            limits = _rows(U, "U", m, (given.get("inputs"), input_units), binary)
+            joint += [((Fraction(0),) * n + a, b, label) for a, b, label in limits]
+        if Y is not None:
+            limits = _rows(Y, "Y", model["C"].rows, (given.get("outputs"), output_units), binary)
+            zero = ((Fraction(0),) * m,) * model["C"].rows
+            maps = [
+                tuple(c + d for c, d in zip(pair[0], (*pair, zero)[1], strict=True))
+                for pair in together([model[key] for key in "CD" if key in model], paired)
+            ]
+            joint += _on_states(limits, maps, "Y")
+        As, Bs = zip(*together([model["A"], model["B"]], paired), strict=True)
+        return Problem(
+            As,
+            {"H": [], "h": []} if X is None else X,
+            W,
+            B=Bs,
+            XU={"H": [a for a, _, _ in joint], "h": [b for _, b, _ in joint]},
+            inputs=given.get("inputs"),
+            name=name,
+            states=names,
+            units=units,
+            constraints=constraints,
+            binary=binary,
+        ).noting(reading)
     if U is not None:
         limits = _rows(U, "U", model["K"].rows, (given.get("inputs"), input_units), binary)
         rows += _on_states(limits, vertices(None, None, gain, sign, paired, box), "U")
@@ -103,10 +135,6 @@ def closed_loop(
     if U is not None or Y is not None:
         X = {"H": [a for a, _, _ in rows], "h": [b for _, b, _ in rows]}
         constraints = [label for _, _, label in rows]
-    if E is not None:
-        W = disturbance.mapped(
-            disturbance.read(W, model["E"].columns, binary=binary), model["E"].at(0, 0)
-        )
     closed = vertices(model["A"], model.get("B"), gain, sign, paired, box)
     problem = Problem(
         closed, X, W, name=name, states=names, units=units, constraints=constraints, binary=binary
@@ -121,8 +149,6 @@ def _with_system(given: dict[str, Any]) -> dict[str, Any]:
     if "B" in given:
         raise InputError("B: the system has its own; give the gain by name, as K=...")
     parts = systems.parts(found)
-    if "K" not in given:
-        raise InputError("K: is missing; for a loop that is closed already, give system.A")
     if "Y" not in given or "C" in given:
         del parts["C"], parts["D"]
         parts.pop("outputs", None)

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from .. import rational
@@ -64,6 +65,31 @@ def _check_product(N: Family, K: Family, paired: bool, box: Parameters) -> None:
             )
 
 
+def combinations(
+    families: Sequence[Family], paired: bool, entries: int
+) -> Iterator[tuple[Matrix, ...]]:
+    """The matrices that occur together at each vertex. Each vertex costs this many entries."""
+    mask = 0
+    groups: dict[str, int] = {}  # Families in one group share their vertex number.
+    group = {f.name: "paired" if paired and f.listed else f.name for f in families}
+    for family in families:
+        mask |= family.mask()
+        groups[group[family.name]] = len(family.members)
+    count = math.prod(groups.values()) << mask.bit_count()
+    place = " with ".join(family.name for family in families)
+    check_expansion(place, count, entries, sum(family.bits() for family in families))
+    for corner in corners(mask):
+        for choice in itertools.product(*map(range, groups.values())):
+            number = dict(zip(groups, choice, strict=True))
+            yield tuple(f.at(number[group[f.name]], corner) for f in families)
+
+
+def together(families: Sequence[Family], paired: bool) -> list[tuple[Matrix, ...]]:
+    """The distinct vertices of several matrices, such as (A, B)."""
+    entries = sum(family.rows * family.columns for family in families)
+    return list(dict.fromkeys(combinations(families, paired, entries)))
+
+
 def vertices(
     M: Family | None, N: Family | None, K: Family | None, sign: int, paired: bool, box: Parameters
 ) -> list[Matrix]:
@@ -71,28 +97,13 @@ def vertices(
     if N and K:
         _check_product(N, K, paired, box)
     present = [family for family in (M, N, K) if family]
-    mask = 0
-    groups: dict[str, int] = {}  # Families in one group share their vertex number.
-    group = {f.name: "paired" if paired and f.listed else f.name for f in present}
-    for family in present:
-        mask |= family.mask()
-        groups[group[family.name]] = len(family.members)
-    count = math.prod(groups.values()) << mask.bit_count()
-    entries = present[0].rows * present[-1].columns
-    place = " with ".join(family.name for family in present)
-    products = 1 + (K.rows // 4 if N and K else 0)
-    check_expansion(place, count, entries * products, sum(family.bits() for family in present))
+    entries = present[0].rows * present[-1].columns * (1 + (K.rows // 4 if N and K else 0))
     found: dict[Matrix, None] = {}
-    for corner in corners(mask):
-        for choice in itertools.product(*map(range, groups.values())):
-            number = dict(zip(groups, choice, strict=True))
-            first, *rest = (f.at(number[group[f.name]], corner) for f in present)
-            if rest:
-                lines = zip(first, rational.product(*rest), strict=True)
-                first = tuple(
-                    tuple(u + sign * v for u, v in zip(*pair, strict=True)) for pair in lines
-                )
-            elif K:
-                first = tuple(tuple(sign * v for v in line) for line in first)
-            found[first] = None
+    for first, *rest in combinations(present, paired, entries):
+        if rest:
+            lines = zip(first, rational.product(*rest), strict=True)
+            first = tuple(tuple(u + sign * v for u, v in zip(*pair, strict=True)) for pair in lines)
+        elif K:
+            first = tuple(tuple(sign * v for v in line) for line in first)
+        found[first] = None
     return list(found)

@@ -1,16 +1,24 @@
 """The ways in which users write a set: a table of keys, or another library's object."""
 
 from collections.abc import Mapping
+from dataclasses import is_dataclass
 from fractions import Fraction
 from typing import Any
 
 from .. import rational
 from ..errors import InputError, check_keys, shown
+from ..lp import cddlib
+from ..lp.effort import Effort
 from ..rational import Matrix, Vector
 
 Bounds = tuple[Fraction | None, ...]  # None stands for no bound.
 _EQUALITIES = (("Ae", "be"), ("Aeq", "beq"), ("A_eq", "b_eq"), ("C", "d"))
-_SYNONYMS = {("A", "b"): ("H", "h"), ("V",): ("vertices",), ("lb", "ub"): ("lower", "upper")}
+_SYNONYMS = {
+    ("A", "b"): ("H", "h"),
+    ("V",): ("vertices",),
+    ("lb",): ("lower",),
+    ("ub",): ("upper",),
+}
 _SYNONYMS |= dict.fromkeys(_EQUALITIES[:3], ("He", "he"))
 
 
@@ -31,10 +39,39 @@ def _renamed(table: Mapping[str, Any], place: str) -> Mapping[str, Any]:
     return result
 
 
+def _is_pair(value: Any) -> bool:
+    """Whether it is (H, h), as `to_arrays` gives. Two columns could be (lower, upper) instead."""
+    if not (isinstance(value, tuple) and len(value) == 2 and all(map(rational.is_sequence, value))):
+        return False
+    H, h = value
+    if not (lines := rational.entries(H, "H")):
+        return True
+    return rational.nesting(H) == 2 and (
+        rational.nesting(h) == 1 or len(rational.entries(lines[0], "H")) > 1
+    )
+
+
+def is_list_of_sets(value: Any) -> bool:
+    """Whether the value lists sets, as for the nodes or the modes of a graph."""
+    if not rational.is_sequence(value) or _is_pair(value):
+        return False
+    items = rational.entries(value, "")
+    return any(
+        _is_pair(item)
+        or isinstance(item, Mapping)
+        or is_dataclass(item)
+        or hasattr(item, "b")
+        or hasattr(item, "h")
+        for item in items
+    )
+
+
 def as_table(value: Any, place: str, n: int | None) -> Mapping[str, Any]:
     """The set as a table. An object needs H and h, or A and b with any equalities beside them."""
     if isinstance(value, Mapping):
         return _renamed(value, place)
+    if _is_pair(value):
+        return {"H": value[0], "h": value[1]}
     if hasattr(value, "H") and hasattr(value, "h") and not hasattr(value, "A"):
         return {"H": value.H, "h": value.h}
     if not (hasattr(value, "A") and hasattr(value, "b")):
@@ -68,6 +105,17 @@ def form_of(table: Mapping[str, Any], forms: list[tuple[str, ...]], place: str) 
     raise InputError(f"{place}: give exactly one of {choices}")
 
 
+def matrix(value: Any, place: str, columns: int | None, binary: bool) -> Matrix:
+    """A matrix. MATLAB's jsonencode flattens one row or column, which `columns` tells apart."""
+    if columns and rational.nesting(value) < 2:
+        items = rational.flat_entries(value, place)
+        if columns == 1:
+            value = [[item] for item in items]
+        elif len(items) == columns:
+            value = [items]
+    return rational.matrix(value, place, columns, binary)
+
+
 def bounds(value: Any, place: str, n: int | None, side: int, binary: bool) -> Bounds:
     """Upper (side 1) or lower (side -1) bounds, where that side's infinity means no bound."""
     return tuple(
@@ -77,7 +125,13 @@ def bounds(value: Any, place: str, n: int | None, side: int, binary: bool) -> Bo
 
 
 def box(table: Mapping[str, Any], place: str, n: int | None, binary: bool) -> tuple[Bounds, Bounds]:
+    """The lower and the upper bounds. A side that is left out has no bounds."""
+    if "lower" not in table:
+        upper = bounds(table["upper"], f"{place}.upper", n, 1, binary)
+        return (None,) * len(upper), upper
     lower = bounds(table["lower"], f"{place}.lower", n, -1, binary)
+    if "upper" not in table:
+        return lower, (None,) * len(lower)
     return lower, bounds(table["upper"], f"{place}.upper", len(lower), 1, binary)
 
 
@@ -96,13 +150,13 @@ def halfspaces(
     table: Mapping[str, Any], place: str, n: int | None, binary: bool
 ) -> tuple[Matrix, Vector]:
     """H and h, without the rows whose offset is infinite. He x = he adds two rows each."""
-    H = rational.matrix(table["H"], f"{place}.H", n, binary)
+    H = matrix(table["H"], f"{place}.H", n, binary)
     offsets = bounds(table["h"], f"{place}.h", len(H), 1, binary)
     rows = [(a, b) for a, b in zip(H, offsets, strict=True) if b is not None]
     if ("He" in table) != ("he" in table):
         raise InputError(f"{place}: 'He' and 'he' go together")
     if "He" in table:
-        He = rational.matrix(table["He"], f"{place}.He", len(H[0]) if H else n, binary)
+        He = matrix(table["He"], f"{place}.He", len(H[0]) if H else n, binary)
         for a, b in zip(
             He, rational.vector(table["he"], f"{place}.he", len(He), binary), strict=True
         ):
@@ -111,13 +165,25 @@ def halfspaces(
 
 
 def rows_of(value: Any, place: str, n: int | None, binary: bool) -> tuple[Matrix, Vector]:
-    """H and h of a box or of half-spaces."""
+    """H and h of half-spaces, of a box, which may have one side only, or of listed vertices."""
     table = as_table(value, place, n)
-    if "vertices" in table:
-        raise InputError(
-            f"{place}: give {{H, h}} or {{lower, upper}}, not vertices; in Python, "
-            "Polyhedron.from_vertices converts them"
-        )
-    if form_of(table, [("H", "h"), ("lower", "upper")], place) == "H":
+    if set(table) in ({"lower"}, {"upper"}):
+        return box_rows(*box(table, place, n, binary))
+    kind = form_of(table, [("H", "h"), ("lower", "upper"), ("vertices",)], place)
+    if kind == "H":
         return halfspaces(table, place, n, binary)
-    return box_rows(*box(table, place, n, binary))
+    if kind == "lower":
+        return box_rows(*box(table, place, n, binary))
+    points = matrix(table["vertices"], f"{place}.vertices", n, binary)
+    if not points or not points[0]:
+        raise InputError(f"{place}.vertices: give at least one point")
+    H, h = cddlib.hull(points, (), Effort())
+    # Sorted, so that the problem's fingerprint does not depend on the version of cddlib.
+    rows = sorted(map(_scaled, H, h), reverse=True)
+    return tuple(a for a, _ in rows), tuple(b for _, b in rows)
+
+
+def _scaled(a: Vector, b: Fraction) -> tuple[Vector, Fraction]:
+    """The same half-space with 1 as its largest coefficient in size."""
+    size = max(map(abs, a)) or 1
+    return tuple(v / size for v in a), b / size
