@@ -4,24 +4,32 @@ import json
 from collections.abc import Mapping
 from functools import cached_property
 from html import escape
-from typing import Any
+from typing import Any, Literal
 
 from .. import checker, files
 from ..errors import NotDecided, SolverFault, printable
 from ..lp.effort import Effort
 from ..lp.rows import Row
+from ..plots import drawing
+from ..plots.scene import Layer, Scene
 from ..problem import Problem, dynamics_of
 from ..sets.dynamics import Dynamics
 from ..sets.polyhedron import Immutable
 from ..sets.support import PRECISIONS, Support
 from . import encode
+from .held import HeldSet
+
+Outcome = Literal["PROVEN", "EMPTY", "REFUTED", "NOT DECIDED"]
 
 
 class Checked:
-    """A certificate's bytes, with the checker's verdict on exactly these bytes."""
+    """A certificate's bytes, with the checker's verdict on exactly these bytes.
 
-    def __init__(self, data: bytes, verdict: checker.Verdict) -> None:
-        self.data, self.verdict = data, verdict
+    `own` says that the solver has just written them, so nobody has edited the unchecked notes.
+    """
+
+    def __init__(self, data: bytes, verdict: checker.Verdict, own: bool = False) -> None:
+        self.data, self.verdict, self.own = data, verdict, own
 
     @property
     def claim(self) -> dict[str, Any]:
@@ -58,7 +66,7 @@ class Checked:
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Everything cached can be rebuilt from the bytes."""
-        return Checked, (self.data, self.verdict)
+        return Checked, (self.data, self.verdict, self.own)
 
 
 def serialise(
@@ -84,7 +92,7 @@ def serialise(
 def seal(data: bytes) -> Checked:
     """Have the checker confirm a new certificate. No result exists without passing here."""
     try:
-        return Checked(data, checker.check(data))
+        return Checked(data, checker.check(data), own=True)
     except checker.Rejected as error:
         if str(error).startswith("limits"):
             raise NotDecided(f"the proof is beyond the checker's {error}") from error
@@ -92,7 +100,11 @@ def seal(data: bytes) -> Checked:
 
 
 class Certified(Immutable):
-    """A result with a certificate that the independent checker has accepted."""
+    """A result with a certificate that the independent checker has accepted.
+
+    Each kind of claim has a subclass, which defines `sets`. Export, plot and report reach a
+    result's sets through that alone.
+    """
 
     checked: Checked
 
@@ -118,17 +130,41 @@ class Certified(Immutable):
         """Write the certificate. A failure leaves any earlier file as it was."""
         files.write({path: self.checked.data})
 
-    def plot(self, ax: Any = None, *, states: Any = None, at: Any = None) -> Any:
-        """Draw the sets' projections on two states, or their slices through the point `at`."""
-        from ..plots.drawing import plot
-
-        return plot(self, ax, states=states, at=at)
+    @property
+    def outcome(self) -> Outcome:
+        """The verdict in a word. Only "PROVEN" is a pass."""
+        claim = self.checked.claim
+        if claim.get("status") == "empty" or claim.get("nonempty") is False:
+            return "EMPTY"
+        needed = [claim.get(key, True) for key in ("nonempty", "admissible", "invariant")]
+        if False in needed:
+            return "REFUTED"
+        return "PROVEN" if all(needed) and self.exit_status == 0 else "NOT DECIDED"
 
     @property
     def passes(self) -> bool:
-        """A given set that is empty, or merely close to M, exits with 0 but is not a safe set."""
-        needed = ("nonempty", "admissible", "invariant")
-        return self.exit_status == 0 and all(self.checked.claim.get(key, True) for key in needed)
+        """Whether the outcome is "PROVEN". An exit status of 0 alone does not show that."""
+        return self.outcome == "PROVEN"
+
+    @property
+    def sets(self) -> tuple[HeldSet, ...]:
+        """The sets that the certificate describes, the outermost first."""
+        return ()
+
+    def scene(self) -> Scene:
+        """X and the sets. Only a pass has green in it."""
+        problem = self.problem
+        layers = [Layer("constraints", "X, the constraints", problem.X.integer_rows)]
+        layers += [held.layer(green=self.passes) for held in self.sets]
+        return Scene(layers, [*map(printable, problem.states)], [*map(printable, problem.units)])
+
+    def plot(self, ax: Any = None, *, states: Any = None, at: Any = None) -> Any:
+        """Draw the sets' projections on two states, or their slices through the point `at`."""
+        return drawing.plot(self, ax, states=states, at=at)
+
+    def remarks(self) -> list[str]:
+        """What the solver measured but did not prove. A file's notes could be anyone's."""
+        return self.checked.note("measured") if self.checked.own else []
 
     def _verdict(self, name: str) -> bool | None:
         verdict: bool | None = self.checked.claim[name]
@@ -142,7 +178,10 @@ class Certified(Immutable):
         return {key: value for key, value in vars(self).items() if key not in cached}
 
     def __str__(self) -> str:
-        return "\n".join(self.checked.verdict.lines)
+        lines = list(self.checked.verdict.lines)
+        if remarks := self.remarks():
+            lines += ["Not confirmed by the checker:", *(f"  {line}" for line in remarks)]
+        return "\n".join(lines)
 
     def __repr__(self) -> str:
         claim = (
@@ -153,7 +192,7 @@ class Certified(Immutable):
         return f"<{type(self).__name__}: {', '.join(claim)}>"
 
     def _repr_html_(self) -> str:
-        colour = "#1a7f37" if self.passes else "#9a6700" if self.exit_status == 3 else "#b42318"
+        colour = {"PROVEN": "#1a7f37", "NOT DECIDED": "#9a6700"}.get(self.outcome, "#b42318")
         lines = self.checked.verdict.lines
         body = "<br>".join(
             escape(line) for line in lines if not line.startswith(("Problem SHA", "Set SHA"))

@@ -7,24 +7,19 @@ from typing import Any
 
 from .. import files
 from ..certificate.document import Certified
-from ..errors import InputError
+from ..certificate.held import HeldSet
+from ..errors import InputError, printable, shown
 from ..formats.certificate_file import check
 from ..formats.set_file import encode_set
 from ..formats.smtlib import smtlib
-from ..judging.result import CrossCheck
 from ..maximal.result import Result
 from ..rational import texts
 from ..safe_sets.rounded import RoundedSet, rounded_set
-from ..sets.enclosed import EnclosedPolyhedron, outer_of
 from ..sets.polyhedron import Polyhedron
 from .console import Reply, gentle_interrupt
 from .options import count, seconds
 
 _FORMATS = (".json", ".csv", ".ine", ".smt2", ".mat", ".npz", ".h")
-_ROUND = (
-    "The offsets are irrational. H and h are the inner set, which is contained in the true set; "
-    "the outer set contains it. Neither is proven invariant: export --rounded gives a set that is."
-)
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -32,6 +27,8 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("certificate", metavar="CERT")
     text = ".json, .csv, .ine or .smt2; with --rounded also .mat, .npz or .h"
     add("-o", "--output", metavar="SET", required=True, help=text)
+    text = "which set, if the certificate holds several (default: the one that it is about)"
+    add("--set", metavar="NAME", help=text)
     add("--rounded", action="store_true", help="a set of doubles that is itself proven safe")
     add("--single", action="store_true", help="the same in single precision")
     add("--digits", type=count, metavar="N", help="the same with N significant digits")
@@ -46,6 +43,8 @@ def run(options: Namespace) -> Reply:
     rounding = options.rounded or options.single or options.digits is not None
     if options.proof and not rounding:
         raise InputError("--certificate goes with --rounded")
+    if options.set and rounding:
+        raise InputError("give --set or --rounded, not both")
     output, suffix = options.output, os.path.splitext(options.output)[1].lower()
     proof = (options.proof or f"{output}.cert.json") if rounding else None
     files.check_outputs(filter(None, [output, proof]), [options.certificate])
@@ -63,9 +62,10 @@ def run(options: Namespace) -> Reply:
         )
         with gentle_interrupt() as stop:
             source = rounded_set(source, precision, time_limit=options.time_limit, stop=stop)
-    S, note = _set_of(source, options.certificate)
+    held = _chosen(source, options.set, options.certificate)
+    S, note = held.set, held.warning
     files.write(
-        {output: _encode(source, S, suffix, note)} | ({proof: source.checked.data} if proof else {})
+        {output: _encode(source, held, suffix)} | ({proof: source.checked.data} if proof else {})
     )
     data: dict[str, Any] = {"output": output, "rows": len(S.H), "note": note, "certificate": proof}
     lines = [*source.checked.verdict.lines, *([note] if note else [])]
@@ -74,29 +74,28 @@ def run(options: Namespace) -> Reply:
     return Reply(source.exit_status, data, [*lines, f"Wrote {len(S.H)} rows to {output}"])
 
 
-def _set_of(source: Certified, path: str) -> tuple[Polyhedron | EnclosedPolyhedron, str]:
-    """The set, and the warning that has to travel with it."""
-    if isinstance(source, RoundedSet):
-        return source.set, ""
-    if isinstance(source, CrossCheck):
-        safe = source.admissible and source.invariant
-        return source.set, "" if safe else "This set is NOT proven to be inside X and invariant."
-    if not isinstance(source, Result):
-        raise InputError(f"{path}: is an analysis, which holds no set; see `analyze --minimal-set`")
-    if source.status == "empty":
-        return Polyhedron([[0] * source.problem.n], [-1]), "M is EMPTY: the one row says 0 <= -1."
-    if source.status == "undetermined":
-        note = f"This is X_{source.steps}, an OUTER BOUND on M. It is not proven invariant."
-        return outer_of(source.set), note
-    return source.set, _ROUND if isinstance(source.set, EnclosedPolyhedron) else ""
+def _chosen(source: Certified, name: str | None, path: str) -> HeldSet:
+    """The named set, or else the one set that the certificate is about."""
+    found = [held for held in source.sets if (held.primary if name is None else held.name == name)]
+    if len(found) == 1:
+        return found[0]
+    names = ", ".join(held.name for held in source.sets)
+    if name is not None:
+        cause = f"has no set named {shown(name)}; it holds {names or 'none'}"
+    elif found:
+        cause = f"holds several sets; choose one of {names} with --set"
+    else:
+        cause = "is an analysis, which holds no set of its own; see `analyze --minimal-set`"
+        cause += f", or give --set {names}" * bool(names)
+    raise InputError(f"{printable(path)}: {cause}")
 
 
-def _encode(source: Certified, S: Polyhedron | EnclosedPolyhedron, suffix: str, note: str) -> bytes:
+def _encode(source: Certified, held: HeldSet, suffix: str) -> bytes:
+    S, note = held.set, held.warning
     if suffix == ".smt2":
         return smtlib(source.problem, S).encode()
     if isinstance(S, Polyhedron):
-        numbers = source.numbers if isinstance(source, RoundedSet) else "exact"
-        return encode_set(S.H, S.h, suffix, numbers=numbers, note=note)
+        return encode_set(S.H, S.h, suffix, numbers=held.numbers, note=note)
     if suffix != ".json":
         raise InputError("the set's offsets are irrational: write it as .json, or use --rounded")
     inner, outer = ({"H": texts(P.H), "h": texts(P.h)} for P in (S.inner, S.outer))

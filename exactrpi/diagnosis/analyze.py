@@ -3,15 +3,18 @@
 from collections.abc import Callable
 from contextlib import suppress
 from fractions import Fraction
+from functools import cached_property
 from typing import Any
 
 from .. import rational
-from ..certificate.document import Certified, Checked, seal, serialise
+from ..certificate.document import Certified, Checked, Outcome, seal, serialise
+from ..certificate.held import HeldSet
 from ..checker import MAX_DEPTH
 from ..errors import NotDecided, check_count
 from ..judging.candidate import Candidate
 from ..judging.counterexample import runs
 from ..lp.effort import Effort
+from ..maximal.result import embedded_run, last_iterate
 from ..problem import Problem
 from ..safe_sets.inner import inner_sets
 from ..sets.dynamics import Dynamics
@@ -79,8 +82,17 @@ class Analysis(Certified):
         lower, upper = self.checked.claim["rate_lower"], self.checked.claim["rate_upper"]
         return rational.number(lower or 0, "rate"), upper and rational.number(upper, "rate")
 
-    def __str__(self) -> str:
-        return "\n".join([super().__str__(), *self.checked.note("measured")])
+    @property
+    def outcome(self) -> Outcome:
+        """An analysis passes if the family is stable, and M nonempty and finitely determined."""
+        outcomes: dict[int, Outcome] = {0: "PROVEN", 1: "REFUTED"}
+        return outcomes.get(self.exit_status, "NOT DECIDED")
+
+    @cached_property
+    def sets(self) -> tuple[HeldSet, ...]:
+        if (embedded := embedded_run(self.checked)) is None:
+            return ()
+        return (last_iterate(self.problem, *embedded)._replace(primary=False),)
 
 
 def product_name(growth: Growth) -> str:

@@ -2,13 +2,21 @@
 
 import json
 from collections.abc import Mapping
+from importlib import import_module
 from typing import Any
 
 from .. import checker, files
 from ..certificate.document import Certified, Checked
 from ..errors import InputError
-from ..maximal.result import Result
 from ..problem import Problem
+
+# By the kind of claim. Only the module that is needed gets imported, so `check` starts quickly.
+_CLASSES = {
+    "mrpi": ("maximal.result", "Result"),
+    "set": ("judging.result", "CrossCheck"),
+    "rounded": ("safe_sets.rounded", "RoundedSet"),
+    "analysis": ("diagnosis.analyze", "Analysis"),
+}
 
 
 def check(
@@ -48,17 +56,6 @@ def differing_parts(first: Problem, second: Problem) -> list[str]:
 
 
 def _class_for(kind: str) -> type[Certified]:
-    """Only the module that is needed gets imported, which keeps `check` quick to start."""
-    if kind == "set":
-        from ..judging.result import CrossCheck
-
-        return CrossCheck
-    if kind == "rounded":
-        from ..safe_sets.rounded import RoundedSet
-
-        return RoundedSet
-    if kind == "analysis":
-        from ..diagnosis.analyze import Analysis
-
-        return Analysis
-    return Result
+    module, name = _CLASSES[kind]
+    found: type[Certified] = getattr(import_module(f"..{module}", __package__), name)
+    return found

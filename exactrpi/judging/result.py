@@ -6,9 +6,12 @@ from typing import Any, NamedTuple
 from .. import rational
 from ..certificate import encode
 from ..certificate.document import Certified, Checked
+from ..certificate.held import HeldSet
 from ..lp.rows import Point, Row
-from ..maximal.result import TreeRows
+from ..maximal.result import TreeRows, embedded_run, last_iterate
+from ..plots.scene import Escape, Scene
 from ..problem import Problem
+from ..rational import Matrix
 from ..sets.enclosed import EnclosedPolyhedron, polyhedron_of
 from ..sets.polyhedron import Polyhedron
 from .candidate import polyhedron_from
@@ -76,31 +79,82 @@ class CrossCheck(Certified):
         return self.checked.claim["close"] is not None
 
     @cached_property
-    def set(self) -> Polyhedron:
-        """The judged set. Vertices are converted to half-spaces."""
-        table = self.checked.claim["set"]
-        rows = self.checked.document["proof"]["halfspaces"] if "vertices" in table else table
-        return polyhedron_from(rows, self.problem.n)
+    def _vertices(self) -> Matrix:
+        return rational.matrix(self.checked.claim["set"].get("vertices", []), "vertices")
 
     @cached_property
-    def _tree(self) -> TreeRows | None:
-        run = self.checked.document["proof"].get("run")
-        return None if run is None else TreeRows.of(self.checked, run["claim"], run["proof"])
+    def _proof_rows(self) -> Polyhedron:
+        """The rows that the checker used. Around vertices, they may hold more than the set."""
+        table = self.checked.claim["set"]
+        rows = self.checked.document["proof"]["halfspaces"] if self._vertices else table
+        return polyhedron_from(rows, self.problem.n)
+
+    @property
+    def _rows_are_confirmed(self) -> bool:
+        return not self._vertices or "hull" in self.checked.document["proof"]
+
+    @cached_property
+    def set(self) -> Polyhedron:
+        """The judged set. Vertices are converted to half-spaces, in exact arithmetic."""
+        if self._rows_are_confirmed or self.checked.own:
+            return self._proof_rows
+        return Polyhedron.from_vertices(self._vertices)
+
+    @cached_property
+    def _run(self) -> tuple[dict[str, Any], TreeRows] | None:
+        return embedded_run(self.checked)
 
     @cached_property
     def maximal_set(self) -> Polyhedron | EnclosedPolyhedron | None:
         """M, if the certificate determines it."""
-        if (
-            self._tree is None
-            or self.checked.document["proof"]["run"]["claim"]["status"] == "undetermined"
-        ):
+        if self._run is None or self._run[0]["status"] == "undetermined":
             return None
-        return polyhedron_of(self._tree.listed, self.problem.n, self.problem.W)
+        return polyhedron_of(self._run[1].listed, self.problem.n, self.problem.W)
+
+    @cached_property
+    def sets(self) -> tuple[HeldSet, ...]:
+        given = HeldSet(
+            "S",
+            "The given set" + ("" if self.passes else f" ({self.outcome})"),
+            self.set,
+            "safe" if self.passes else "unsafe",
+            self._warning(),
+            empty=self.outcome == "EMPTY",
+            vertices=self._vertices,
+        )
+        if self._run is None:
+            return (given,)
+        return last_iterate(self.problem, *self._run)._replace(primary=False), given
+
+    def _warning(self) -> str:
+        if self.passes:
+            return ""
+        if self.outcome == "EMPTY":
+            return "This set is EMPTY: no state meets its rows. It is NOT a safe set."
+        verdicts = {
+            "nonempty": self.nonempty,
+            "inside X": self.admissible,
+            "invariant": self.invariant,
+        }
+        warning = "This set is NOT proven to be "
+        warning += " and ".join(name for name, holds in verdicts.items() if not holds) + "."
+        if refuted := [name for name, holds in verdicts.items() if holds is False]:
+            warning = f"This set is NOT safe: it is proven not to be {' or '.join(refuted)}."
+        if not self._rows_are_confirmed:
+            warning += (
+                " Its rows were computed from its vertices, and not confirmed by the checker."
+            )
+        return warning
+
+    def scene(self) -> Scene:
+        scene, found = super().scene(), self.counterexamples
+        for key, leaves in (("admissible", "X"), ("outside", "X"), ("invariant", "the set")):
+            if key in found:
+                return scene._replace(escape=Escape(found[key].states, found[key].normal, leaves))
+        return scene._replace(left_out=found["maximal"].states[0]) if "maximal" in found else scene
 
     def _member(self, entry: Any) -> Point:
-        if isinstance(entry, int):
-            return Point.of(rational.vector(self.checked.claim["set"]["vertices"][entry], "vertex"))
-        return encode.read_point(entry)
+        return Point.of(self._vertices[entry]) if self._vertices else encode.read_point(entry)
 
     def _outside(self) -> Point | None:
         """The noted point of the set outside M. The checker has not seen it, so test it."""
@@ -108,8 +162,7 @@ class CrossCheck(Certified):
             x = rational.vector(self.checked.note("outside"), "notes.outside", self.problem.n)
         except ValueError:
             return None
-        vertices = self.checked.claim["set"].get("vertices")
-        inside = x in rational.matrix(vertices, "vertices") if vertices else self.set.contains(x)
+        inside = x in self._vertices if self._vertices else self.set.contains(x)
         return Point.of(x) if inside else None
 
     @cached_property
@@ -120,12 +173,14 @@ class CrossCheck(Certified):
             self.checked.document["proof"],
             self.problem.constraints,
         )
-        rows = dynamics.rows(self.set.H, self.set.h)
+        rows = dynamics.rows(self._proof_rows.H, self._proof_rows.h)
 
         def out_of_set(point: Point, tested: list[Row]) -> Counterexample | None:
             if (row := worst_broken(point, tested)) is None:
                 return None
             name = f"row {rows.index(row.parent or row) + 1} of the set"
+            if not (self._rows_are_confirmed or self.checked.own):
+                name = "an inequality that holds on the set"
             return replay(dynamics, point, row, name)
 
         found: dict[str, Counterexample | None] = {}
@@ -135,8 +190,8 @@ class CrossCheck(Certified):
         if self.invariant is False:
             children = [child for row in rows for child in dynamics.children(row)]
             found["invariant"] = out_of_set(self._member(proof["invariant"]), children)
-        if self._tree and (outside := self._outside()):
-            found["outside"] = exit_from_X(dynamics, outside, self._tree.named, names)
+        if self._run and (outside := self._outside()):
+            found["outside"] = exit_from_X(dynamics, outside, self._run[1].named, names)
         if self.maximal is False and False not in (self.admissible, self.invariant):
             found["maximal"] = out_of_set(encode.read_point(proof["maximal"]), rows)
         return {key: example for key, example in found.items() if example}
@@ -149,4 +204,4 @@ class CrossCheck(Certified):
             "maximal": "A safe state that the set leaves out",
         }
         examples = [f"{titles[key]}: {example}." for key, example in self.counterexamples.items()]
-        return "\n".join([super().__str__(), *self.checked.note("measured"), *examples])
+        return "\n".join([super().__str__(), *examples])

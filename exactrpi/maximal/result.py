@@ -1,15 +1,25 @@
 """What `certify` returns."""
 
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from ..certificate.document import Certified, Checked
-from ..errors import InputError, NotDecided
+from ..certificate.held import HeldSet
+from ..errors import NotDecided, check_count
 from ..lp.effort import LPCounts
 from ..lp.rows import Row
+from ..plots.scene import Layer, Scene
 from ..problem import Problem
-from ..sets.enclosed import EnclosedPolyhedron, polyhedron_of
+from ..sets.enclosed import EnclosedPolyhedron, outer_of, polyhedron_of
 from ..sets.polyhedron import Polyhedron
+
+Status = Literal["determined", "empty", "undetermined"]
+
+_MOST_ITERATES = 6
+_ROUND = (
+    "The offsets are irrational. H and h are the inner set, which is contained in the true set; "
+    "the outer set contains it. Neither is proven invariant: export --rounded gives a set that is."
+)
 
 
 class TreeRows(NamedTuple):
@@ -27,6 +37,32 @@ class TreeRows(NamedTuple):
         if claim["facets"] is None:
             return cls(rows, kept, kept)
         return cls(rows, kept, [rows[i] for i in proof["facets"]["rows"]])
+
+
+def iterate_name(k: int) -> str:
+    return "X" + str(k).translate(str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉"))
+
+
+def last_iterate(problem: Problem, claim: dict[str, Any], tree: TreeRows) -> HeldSet:
+    """What a checked claim about M holds: M itself, which may be empty, or an outer bound."""
+    name = iterate_name(claim["steps"])
+    if claim["status"] == "empty":
+        nothing = Polyhedron([[0] * problem.n], [-1])
+        warning = "M is EMPTY: the one row says 0 <= -1."
+        return HeldSet("M", f"M = {name}", nothing, "unsafe", warning, empty=True)
+    S = polyhedron_of(tree.listed, problem.n, problem.W)
+    if claim["status"] == "undetermined":
+        label = f"{name}: an outer bound, NOT proven invariant"
+        warning = f"This is X_{claim['steps']}, an OUTER BOUND on M. It is not proven invariant."
+        return HeldSet("outer", label, outer_of(S), "bound", warning)
+    return HeldSet("M", f"M = {name}", S, "maximal", _ROUND * isinstance(S, EnclosedPolyhedron))
+
+
+def embedded_run(checked: Checked) -> tuple[dict[str, Any], TreeRows] | None:
+    """The claim about M in `proof.run`, and its rows. Only for kinds whose check reads it."""
+    if (run := checked.document["proof"].get("run")) is None:
+        return None
+    return run["claim"], TreeRows.of(checked, run["claim"], run["proof"])
 
 
 class Result(Certified):
@@ -58,9 +94,10 @@ class Result(Certified):
         vars(self).update(reason=reason, lp_counts=lp_counts or LPCounts(0, 0, 0), rows=rows)
 
     @property
-    def status(self) -> str:
+    def status(self) -> Status:
         """One of "determined", "empty" and "undetermined"."""
-        return str(self.checked.claim["status"])
+        status: Status = self.checked.claim["status"]
+        return status
 
     @property
     def index(self) -> int | None:
@@ -70,7 +107,10 @@ class Result(Certified):
 
     @property
     def facets(self) -> int | None:
-        """The number of rows of M, none of them redundant, or None if that is not proven."""
+        """The number of rows in an irredundant description of M, or None if that is not proven.
+
+        They are M's facets unless M is flat, in which case other descriptions may have fewer.
+        """
         facets: int | None = self.checked.claim["facets"]
         return facets
 
@@ -90,8 +130,7 @@ class Result(Certified):
 
     def iterate(self, k: int) -> Polyhedron | EnclosedPolyhedron:
         """X_k: the states from which every trajectory stays in X for k steps."""
-        if k < 0:
-            raise InputError(f"k: must be 0 or more, but is {k}")
+        check_count(k, "k")
         if k > self.steps and self.status == "undetermined":
             raise NotDecided(f"the run ended at X_{self.steps}")
         if k < self.steps and self.status == "empty":
@@ -100,3 +139,24 @@ class Result(Certified):
                 raise NotDecided(f"the certificate does not describe X_{k}")
         rows = [row for row in self.tree.kept if row.depth <= k]
         return polyhedron_of(rows, self.problem.n, self.problem.W)
+
+    @cached_property
+    def sets(self) -> tuple[HeldSet, ...]:
+        return (last_iterate(self.problem, self.checked.claim, self.tree),)
+
+    def scene(self) -> Scene:
+        scene = super().scene()
+        X, *rest = scene.layers
+        return scene._replace(layers=[X, *self._iterate_layers(), *rest])
+
+    def _iterate_layers(self) -> list[Layer]:
+        """Early iterates differ most, so a long run is sampled more densely at its start."""
+        last, most = self.steps - 1, _MOST_ITERATES
+        spread = {round(last ** (i / (most - 1))) for i in range(most)} if last > most else ()
+        layers = []
+        for k in sorted(spread or range(1, last + 1)):
+            try:
+                layers.append(Layer("iterate", iterate_name(k), self.iterate(k).integer_rows))
+            except NotDecided:  # A proof of emptiness need not describe the iterates.
+                break
+        return layers

@@ -1,1 +1,1 @@
-"""Pictures of sets and results."""
+"""Pictures of plain data. This layer knows nothing of problems or certificates."""

@@ -10,18 +10,13 @@ from typing import TYPE_CHECKING, Any
 from gmpy2 import mpq
 
 from .. import files
-from ..certificate.document import Certified
 from ..errors import InputError, printable
 from ..rational import Vector, brief, to_float
-from ..sets.enclosed import EnclosedPolyhedron
-from ..sets.polyhedron import Polyhedron
 from .outline import Shadow, Span, Spot, power_of_ten, sliced, window
-from .scene import Layer, Scene, chosen_axes, scene_of, slice_point
+from .scene import Drawable, Layer, Scene, chosen_axes, scene_of, slice_point
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-Subject = Polyhedron | EnclosedPolyhedron | Certified
 
 _SIZE, _STRIP_SIZE = (7.2, 4.6), (7.2, 3.2)
 _RED = "#b42318"
@@ -57,9 +52,9 @@ def require_matplotlib() -> None:
 class _Picture:
     """A scene's geometry. Building it checks all input, before any figure exists."""
 
-    def __init__(self, subject: Subject, states: Any, at: Any) -> None:
+    def __init__(self, subject: Drawable, states: Any, at: Any) -> None:
         require_matplotlib()
-        self.scene = scene = scene_of(subject, at is not None)
+        self.scene = scene = scene_of(subject)
         self.axes = axes = chosen_axes(scene, states)
         point = None if at is None else slice_point(scene, at)
         self.hidden = len(scene.states) > len(axes)
@@ -84,7 +79,8 @@ class _Picture:
             return None
         if self.at:
             return Shadow(sliced(layer.rows, self.axes, self.at), 2, (0, 1))
-        return Shadow(layer.rows, len(self.scene.states), self.axes, layer.vertices)
+        rows = () if layer.vertices else layer.rows
+        return Shadow(rows, len(self.scene.states), self.axes, layer.vertices)
 
     def _floats(self, spots: Sequence[Spot | Span]) -> list[list[float]]:
         """The coordinates of the spots, one list for each axis."""
@@ -184,12 +180,12 @@ class _Picture:
             ax.plot(x, y, shape, color=colour, label=label, **style)
 
         if example := self.scene.escape:
-            steps = len(example.matrices)
+            steps = len(example.states) - 1
             if steps:
                 mark(self.escape, ".-", "Escaping trajectory", "#222222", linewidth=1)
                 mark(self.escape[:1], "o", "Its start, in the set", "#222222", mfc="white")
             end = f"Step {steps}: outside " if steps else "A state outside "
-            mark(self.escape[-1:], "X", end + self.scene.escaped, _RED, markersize=9)
+            mark(self.escape[-1:], "X", end + example.leaves, _RED, markersize=9)
         if self.left_out:
             mark(self.left_out, "D", "A state of M that the set leaves out", "#14632b")
 
@@ -211,7 +207,7 @@ def _title(scene: Scene, axes: Sequence[int], at: Vector | None) -> str:
 
 
 def plot(
-    subject: Subject, ax: "Axes | None" = None, *, states: Any = None, at: Any = None
+    subject: Drawable, ax: "Axes | None" = None, *, states: Any = None, at: Any = None
 ) -> "Axes":
     """Draw a set, or the sets of a certified result. A picture is approximate, and no proof.
 
@@ -237,7 +233,7 @@ def plot(
     return ax
 
 
-def render(subject: Subject, kind: str, *, states: Any = None, at: Any = None) -> bytes:
+def render(subject: Drawable, kind: str, *, states: Any = None, at: Any = None) -> bytes:
     """The picture as a PNG, SVG or PDF file. It needs no display, and ignores the user's style."""
     picture = _Picture(subject, states, at)
     from matplotlib import style
@@ -251,7 +247,7 @@ def render(subject: Subject, kind: str, *, states: Any = None, at: Any = None) -
 
 
 def save_plot(
-    subject: Subject, path: files.PathLike, *, states: Any = None, at: Any = None
+    subject: Drawable, path: files.PathLike, *, states: Any = None, at: Any = None
 ) -> None:
     """Write the picture that `plot` draws to a .png, .svg or .pdf file."""
     kind = os.path.splitext(path)[1][1:].lower()

@@ -7,30 +7,30 @@ from importlib.resources import files
 
 from ..certificate.document import Certified
 from ..errors import InputError
-from ..judging.result import CrossCheck
 from ..maximal.result import Result
 from ..plots import drawing
 from ..version import __version__
+from .description import Description, Facts, Statement
 from .evidence import certificate_names, checker_source, sha256
+from .kinds import describe
 from .markup import paragraph, table, text, unchecked
 from .obligations import obligations_section
 from .problem_data import TERMS, problem_section, scope_section, system_facts
-from .set_tables import counterexamples_section, set_appendix, shaping_section
-from .verdict import KINDS, Verdict, verdict
 
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
+_TONES = {"PROVEN": "proven", "NOT DECIDED": "open", "EMPTY": "failed", "REFUTED": "failed"}
 _STATUS = {0: "proven yes", 1: "proven no", 3: "not decided"}
 
 
-def _banner(found: Verdict, label: str = "") -> str:
+def _banner(result: Certified, found: Description, label: str = "") -> str:
     label = label and f"<small>{label}</small>"
     return (
-        f'<div class="verdict {found.tone}"><strong>{found.word}</strong> '
-        f"<span>{label}{found.headline}</span></div>\n"
+        f'<div class="verdict {_TONES[result.outcome]}"><strong>{result.outcome}</strong> '
+        f"<span>{label}{found.statement.headline}</span></div>\n"
     )
 
 
-def _claim(found: Verdict, facts: Sequence[tuple[str, str]] = ()) -> str:
+def _claim(found: Statement, facts: Facts = ()) -> str:
     symbols = "".join(f"<span>{part}</span> " for part in found.symbols)
     return (
         paragraph(found.words)
@@ -59,31 +59,31 @@ def _figure(result: Certified, label: str = "") -> str:
     )
 
 
-def _label(i: int, result: Certified) -> str:
-    return f"Certificate {i + 1}: {KINDS[result.checked.claim['kind']]}"
+def _label(i: int, found: Description) -> str:
+    return f"Certificate {i + 1}: {found.title}"
 
 
-def _overall(verdicts: Sequence[Verdict]) -> str:
+def _overall(results: Sequence[Certified]) -> str:
     """The verdict on the whole report: never better than that of its worst certificate."""
-    words = dict.fromkeys(found.word for found in verdicts if found.tone != "proven")
-    if words and len(verdicts) > 1:
+    words = dict.fromkeys(result.outcome for result in results if not result.passes)
+    if words and len(results) > 1:
         return f"NOT ALL PASS ({', '.join(words)})"
     return next(iter(words), "PROVEN")
 
 
-def _first_page(results: Sequence[Certified], verdicts: Sequence[Verdict]) -> str:
+def _first_page(results: Sequence[Certified], described: Sequence[Description]) -> str:
     first, facts = results[0], system_facts(results[0].problem)
     if len(results) == 1:
-        body = _banner(verdicts[0]) + _claim(verdicts[0], facts) + _figure(first)
+        body = _banner(first, described[0]) + _claim(described[0].statement, facts) + _figure(first)
     else:
-        short = sum(found.tone != "proven" for found in verdicts)
+        short = sum(not result.passes for result in results)
         words = f"This report combines {len(results)} certificates about one problem. "
         if short:
             words += f"<strong>{short} of them {'is' if short == 1 else 'are'} not a pass.</strong>"
-        pairs = enumerate(zip(results, verdicts, strict=True))
-        body = paragraph(words) + "".join(_banner(v, _label(i, r)) for i, (r, v) in pairs)
+        pairs = enumerate(zip(results, described, strict=True))
+        body = paragraph(words) + "".join(_banner(r, d, _label(i, d)) for i, (r, d) in pairs)
         lead = next((i for i, result in enumerate(results) if isinstance(result, Result)), None)
-        facts += [] if lead is None else verdicts[lead].facts
+        facts += [] if lead is None else described[lead].statement.facts
         lead = lead or 0
         body += table([], facts, "facts") + _figure(results[lead], f"Certificate {lead + 1}. ")
     return body + (
@@ -95,16 +95,16 @@ def _first_page(results: Sequence[Certified], verdicts: Sequence[Verdict]) -> st
     )
 
 
-def _proof(result: Certified) -> str:
-    parts = ["<h3>What the checker confirmed</h3>", obligations_section(result)]
-    if isinstance(result, Result):
-        parts.append(shaping_section(result))
-    if isinstance(result, CrossCheck):
-        parts.append(counterexamples_section(result))
-    return "".join(parts) + unchecked(result.checked.note("measured"))
+def _proof(result: Certified, found: Description) -> str:
+    return (
+        "<h3>What the checker confirmed</h3>"
+        + obligations_section(result, found.meanings)
+        + found.details
+        + unchecked(result.checked.note("measured"))
+    )
 
 
-def _recheck(results: Sequence[Certified], verdicts: Sequence[Verdict]) -> str:
+def _recheck(results: Sequence[Certified]) -> str:
     names = certificate_names(len(results))
     digests = dict.fromkeys(result.checked.verdict.problem_sha256 for result in results)
     sums = [
@@ -128,14 +128,14 @@ def _recheck(results: Sequence[Certified], verdicts: Sequence[Verdict]) -> str:
         ),
         "<h3>Then run the checker</h3>",
     ]
-    for name, result, found in zip(names, results, verdicts, strict=True):
+    for name, result in zip(names, results, strict=True):
         lines = ["The certificate is valid.", *result.checked.verdict.lines]
         output, status = "\n".join(map(text, lines)), result.exit_status
         words = f"It must print these lines and exit with status {status} ({_STATUS[status]})."
-        if status == 0 and found.tone != "proven":
+        if status == 0 and not result.passes:
             words = (
                 "It must print these lines and exit with status 0. <strong>That status is not a "
-                f"pass here:</strong> the verdict is {found.word}."
+                f"pass here:</strong> the verdict is {result.outcome}."
             )
         command = f"<b>python -I -S checker.py {name}</b>"
         parts.append(f'<div class="run"><pre>{command}\n{output}</pre>{paragraph(words)}</div>')
@@ -149,7 +149,7 @@ def _recheck(results: Sequence[Certified], verdicts: Sequence[Verdict]) -> str:
 
 
 def html_of(results: Sequence[Certified]) -> str:
-    problem, verdicts, single = results[0].problem, [*map(verdict, results)], len(results) == 1
+    problem, described, single = results[0].problem, [*map(describe, results)], len(results) == 1
     reading = dict.fromkeys(line for result in results for line in result.checked.note("reading"))
     sections = [
         ("Terms", table([], TERMS, "facts")),
@@ -157,26 +157,25 @@ def html_of(results: Sequence[Certified]) -> str:
         ("Assumptions and limits", scope_section()),
     ]
     appendices = []
-    for i, (result, found) in enumerate(zip(results, verdicts, strict=True)):
+    for i, (result, found) in enumerate(zip(results, described, strict=True)):
         if single:
-            sections.append(("The proof", _proof(result)))
+            sections.append(("The proof", _proof(result, found)))
         else:
-            summary = _banner(found) + _claim(found) + _figure(result)
-            sections.append((_label(i, result), summary + _proof(result)))
-        if appendix := set_appendix(result):
-            title, body = appendix
+            summary = _banner(result, found) + _claim(found.statement) + _figure(result)
+            sections.append((_label(i, found), summary + _proof(result, found)))
+        for title, body in found.appendices:
             appendices.append((title + ("" if single else f" (certificate {i + 1})"), body))
     last = len(sections) + 1
-    sections += [("How to check this again", _recheck(results, verdicts)), *appendices]
+    sections += [("How to check this again", _recheck(results)), *appendices]
     content = "".join(
         f'<section id="{"recheck" if i == last else f"s{i}"}">'
         f"<h2>{i}. {title}</h2>\n{body}</section>\n"
         for i, (title, body) in enumerate(sections, 1)
     )
     name = text(problem.name or "Unnamed problem")
-    kind = KINDS[results[0].checked.claim["kind"]] if single else f"{len(results)} certificates"
+    kind = described[0].title if single else f"{len(results)} certificates"
     # A loose page still says what it belongs to. No user's text goes into the style sheet.
-    footer = f"{_overall(verdicts)} · problem {results[0].checked.verdict.problem_sha256[:16]}"
+    footer = f"{_overall(results)} · problem {results[0].checked.verdict.problem_sha256[:16]}"
     style = files(__package__).joinpath("style.css").read_text("utf-8").replace("FOOTER", footer)
     return f"""<!DOCTYPE html>
 <html lang="en">
@@ -184,7 +183,7 @@ def html_of(results: Sequence[Certified]) -> str:
 <meta charset="utf-8">
 <meta http-equiv="Content-Security-Policy" content="{_POLICY}">
 <meta name="viewport" content="width=device-width, initial-scale=1">
-<title>{_overall(verdicts)}: {name}</title>
+<title>{_overall(results)}: {name}</title>
 <style>
 {style}</style>
 </head>
@@ -192,7 +191,7 @@ def html_of(results: Sequence[Certified]) -> str:
 <header>
 <p class="kind">Invariant-set report · {kind} · exactrpi {__version__}</p>
 <h1>{name}</h1>
-{_first_page(results, verdicts)}</header>
+{_first_page(results, described)}</header>
 {content}</body>
 </html>
 """

@@ -1,5 +1,7 @@
 """What the checker confirmed, one obligation a line."""
 
+from collections.abc import Mapping
+
 from ..certificate.document import Certified
 from .markup import paragraph, table, text
 
@@ -42,9 +44,10 @@ _AT_VERTICES = {
 }
 
 
-def obligations_section(result: Certified) -> str:
+def obligations_section(result: Certified, own_meanings: Mapping[str, str]) -> str:
     claim, counts = result.checked.claim, dict(result.checked.verdict.obligations)
     meanings = MEANINGS | (_AT_VERTICES if "vertices" in claim.get("set", ()) else {})
+    meanings |= own_meanings
     if claim["kind"] == "mrpi":  # These are checked even where they take no step of their own.
         counts.setdefault("closure", 0)
         if claim["status"] == "undetermined":
@@ -52,7 +55,7 @@ def obligations_section(result: Certified) -> str:
         if claim["status"] == "determined":
             meanings["closure"] += " A further step adds nothing new, so the last iterate is M."
     rows = []
-    for name in [*(n for n in MEANINGS if n in counts), *sorted(counts.keys() - MEANINGS.keys())]:
+    for name in [*(n for n in meanings if n in counts), *sorted(counts.keys() - meanings.keys())]:
         meaning, outcome = meanings.get(name, ""), "Checked"
         if name in _REFUTATIONS and claim.get(name) is False:
             meaning, outcome = _REFUTATIONS[name], f"<strong>Checked: NOT&nbsp;{name}</strong>"

@@ -6,10 +6,13 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 import gmpy2
+import numpy as np
 from gmpy2 import mpq
+from numpy.typing import NDArray
 
 from .. import rational
 from ..certificate.document import Certified, Checked, seal, serialise
+from ..certificate.held import HeldSet, Numbers
 from ..errors import InputError, NotDecided, shown
 from ..judging.candidate import Candidate
 from ..judging.measure import Shape, overhang
@@ -59,18 +62,53 @@ class RoundedSet(Certified):
         return self.set.h
 
     @property
-    def numbers(self) -> str:
+    def numbers(self) -> Numbers:
         """The shortest binary type in which the set is proven: "single", "double" or "exact"."""
         binary = self.checked.claim["binary"]
         return "exact" if 53 not in binary else "single" if 24 in binary else "double"
 
-    def to_arrays(self) -> Any:
-        """H and h as arrays of that type. These very values are proven admissible and invariant."""
-        dtype = "float32" if self.numbers == "single" else "float64"
-        return tuple(array.astype(dtype) for array in self.set.to_arrays())
+    def to_arrays(self) -> tuple[NDArray[np.floating[Any]], NDArray[np.floating[Any]]]:
+        """H and h as floats. These very values are proven admissible and invariant.
 
-    def __str__(self) -> str:
-        return "\n".join([super().__str__(), *self.checked.note("measured")])
+        They are singles if the certificate covers those, and else doubles. Raises NotDecided if
+        it covers neither, and the numbers as written are not doubles already.
+        """
+        binary = self.checked.claim["binary"]
+        bits = 24 if 24 in binary else 53
+        lines = [(*a, b) for a, b in zip(self.H, self.h, strict=True)]
+        floats = [tuple(rational.to_float(_nearest(v, bits)) for v in line) for line in lines]
+        if not binary and floats != lines:
+            raise NotDecided(
+                "the certificate proves the set only as written, not with its numbers rounded to "
+                "floats; use H and h, which are exact"
+            )
+        table = np.array(floats, "float32" if bits == 24 else "float64")
+        table = table.reshape(-1, self.problem.n + 1)
+        return table[:, :-1], table[:, -1]
+
+    @cached_property
+    def sets(self) -> tuple[HeldSet, ...]:
+        held = HeldSet("S", "The rounded set", self.set, "safe", numbers=self.numbers)
+        if self.numbers == "exact":
+            warning = "This set is proven for its exact numbers, NOT for the nearest doubles."
+            return (held._replace(warning=warning),)
+        numbers = (v for line in (*self.H, self.h) for v in line)
+        if self.numbers == "single" and any(map(_rounds_twice, numbers)):
+            warning = (
+                "Round these decimals to single precision directly. By way of a double they "
+                "become other numbers, which are NOT proven."
+            )
+            return (held._replace(warning=warning),)
+        return (held,)
+
+
+def _nearest(value: Fraction, bits: int) -> Fraction:
+    """The nearest number with so many significant bits, in one rounding as the checker does."""
+    return rational.fraction(*gmpy2.mpfr(mpq(value), bits).as_integer_ratio())
+
+
+def _rounds_twice(value: Fraction) -> bool:
+    return _nearest(_nearest(value, 53), 24) != _nearest(value, 24)
 
 
 class _Format(NamedTuple):
@@ -83,7 +121,7 @@ def _binary(value: Fraction, bits: int) -> Fraction:
     limit = 2.0 ** (120 if bits == 24 else 1000)
     if value and not 1 / limit < abs(value) < limit:
         raise NotDecided("the set's numbers are outside the range of this floating-point type")
-    return rational.fraction(*gmpy2.mpfr(mpq(value), bits).as_integer_ratio())
+    return _nearest(value, bits)
 
 
 def _format(precision: str | int) -> _Format:

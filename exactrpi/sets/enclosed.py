@@ -7,6 +7,7 @@ from typing import Any
 from .. import rational
 from ..errors import NotDecided
 from ..lp.rows import Row
+from ..plots.scene import Scene
 from ..rational import Matrix
 from .disturbance import Ball, Disturbance
 from .polyhedron import Immutable, Polyhedron
@@ -94,6 +95,9 @@ class EnclosedPolyhedron(Immutable):
 
     def plot(self, ax: Any = None, *, states: Any = None, at: Any = None) -> Any:
         return self.inner.plot(ax, states=states, at=at)
+
+    def scene(self) -> Scene:
+        return self.inner.scene()
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Ancestors go first, or pickle would recurse once for each step of a row's depth."""

@@ -15,6 +15,8 @@ from ..lp import cddlib
 from ..lp.effort import Effort
 from ..lp.region import Region
 from ..lp.rows import Cover, Infeasible, Point, Row
+from ..plots import drawing
+from ..plots.scene import Layer, Scene
 from ..rational import Matrix, Vector
 from . import forms
 
@@ -206,9 +208,11 @@ class Polyhedron(Immutable):
 
     def plot(self, ax: Any = None, *, states: Any = None, at: Any = None) -> Any:
         """Draw the set's projection on two states, or its slice through the point `at`."""
-        from ..plots.drawing import plot
+        return drawing.plot(self, ax, states=states, at=at)
 
-        return plot(self, ax, states=states, at=at)
+    def scene(self) -> Scene:
+        names = [f"x{k + 1}" for k in range(self.dimension)]
+        return Scene([Layer("plain", "The set", self.integer_rows)], names, [""] * len(names))
 
     def __reduce__(self) -> tuple[Any, ...]:
         rows = [Row(row.a, row.low, row.high, row.base, row.unit) for row in self.integer_rows]

@@ -69,7 +69,7 @@ def open_analysis():
 
 def test_the_first_page_states_the_claim(result):
     first = words(html_of([result]).partition("</header>")[0])
-    for part in ("PROVEN", "M = X5 ≠ ∅", "2 states", "Determination index 5", "Facets of M 24"):
+    for part in ("PROVEN", "M = X5 ≠ ∅", "2 states", "Determination index 5", "with 24 rows"):
         assert part in first
 
 

@@ -1,0 +1,52 @@
+"""The report on an analysis."""
+
+from ...diagnosis.analyze import Analysis
+from ..description import Claim, Description, Statement, answers, decided
+from ..markup import text
+
+
+def describe(result: Analysis) -> Description:
+    return Description("Analysis", _statement(result.checked.claim))
+
+
+def _statement(claim: Claim) -> Statement:
+    questions = {
+        "stable": "The system is stable?",
+        "nonempty": "A safe state exists?",
+        "finitely_determined": "The iteration ends?",
+        "origin": "The origin is safe?",
+    }
+    relations = {
+        "stable": ("ρ &lt; 1", "ρ ≥ 1"),
+        "nonempty": ("M ≠ ∅", "M = ∅"),
+        "finitely_determined": ("M = X<sub>k</sub> for some k", "M ≠ X<sub>k</sub> for all k"),
+        "origin": ("0 ∈ M", "0 ∉ M"),
+    }
+    facts, symbols = answers(claim, questions), decided(claim, relations)
+    bounds = [
+        f"{side} {text(claim[key])}"
+        for key, side in (("rate_lower", "at least"), ("rate_upper", "at most"))
+        if claim[key] is not None
+    ]
+    facts.append(
+        ("Growth rate ρ", "Proven " + " and ".join(bounds) if bounds else "No bound is proven")
+    )
+    words = (
+        "This certificate answers questions about the system, and offers no set for use. "
+        "<em>Stable</em> means that without disturbance the state decays exponentially under "
+        "every sequence of allowed matrices: the worst long-run growth a step, the joint spectral "
+        "radius ρ, is below 1."
+    )
+    phrases = {
+        "stable": ("the system is stable", "the system is not stable"),
+        "nonempty": ("safe states exist", "no state is safe"),
+        "finitely_determined": ("the iteration ends", "the iteration does not end"),
+    }
+    if failures := [no for key, (_, no) in phrases.items() if claim[key] is False]:
+        headline = f"It is proven that {' and that '.join(failures)}."
+        return Statement(headline, words, symbols, facts)
+    if unknown := [yes for key, (yes, _) in phrases.items() if claim[key] is None]:
+        headline = f"It is not known whether {' or whether '.join(unknown)}."
+        return Statement(headline, words, symbols, facts)
+    headline = "The system is stable, safe states exist and the iteration ends."
+    return Statement(headline, words, symbols, facts)

@@ -1,0 +1,101 @@
+"""The report on a given set: its verdicts, the counterexamples, and the set itself."""
+
+from ...judging.counterexample import Counterexample
+from ...judging.result import CrossCheck
+from ...rational import Vector
+from ..description import INVARIANT, WHATEVER, Description, Statement, answers, decided
+from ..markup import counted, paragraph, text
+from ..number_text import number_table, quotient, symbols
+from ..set_tables import exact_set
+
+
+def describe(result: CrossCheck) -> Description:
+    appendix = ("The given set S", exact_set(result.checked.claim["set"], result.problem.n))
+    title = "Cross-check of a given set"
+    return Description(title, _statement(result), _counterexamples(result), [appendix])
+
+
+def _statement(result: CrossCheck) -> Statement:
+    claim = result.checked.claim
+    questions = {
+        "nonempty": "S holds a state?",
+        "admissible": "S is inside X?",
+        "invariant": "S is invariant?",
+        "maximal": "S equals M?",
+    }
+    relations = {
+        "nonempty": ("S ≠ ∅", "S = ∅"),
+        "admissible": ("S ⊆ X", "S ⊈ X"),
+        "invariant": (INVARIANT.format("S"), "A·S ⊕ W ⊈ S for some allowed A"),
+        "maximal": ("S = M", "S ≠ M"),
+    }
+    facts, close = answers(claim, questions), claim["close"] is not None
+    if close:
+        within = f"Within {text(claim['close'])} of M’s widths, where those are finite. "
+        within += "Close does not mean invariant."
+        facts.append(("S is close to M?", within))
+    if result.outcome == "EMPTY":
+        headline = "The given set holds no state."
+        words = "An empty set is invariant and inside X only because there is nothing in it."
+    elif result.outcome == "REFUTED":
+        faults = {
+            "admissible": ("inside the constraints", "A state of S breaks a constraint."),
+            "invariant": ("invariant", "From some state of S, one allowed step leads out of S."),
+        }
+        found = [fault for key, fault in faults.items() if claim[key] is False]
+        headline = f"The given set is not {' and not '.join(name for name, _ in found)}."
+        words = " ".join(sentence for _, sentence in found)
+    elif result.passes:
+        headline = "The given set is invariant and safe."
+        words = f"Started in S, the system stays in S and meets every constraint, {WHATEVER}. "
+        words += {
+            True: "S is exactly M: it holds every safe state.",
+            False: "S is smaller than M: it leaves some safe states out.",
+            None: "Whether S holds every safe state is not decided.",
+        }[claim["maximal"]]
+    else:
+        headline = "The given set is not proven safe."
+        words = "The certificate does not show that S is nonempty, inside X and invariant."
+    if not result.passes:
+        words += " S is close to M, but that does not make it invariant." * close
+        words += " <strong>Do not use S as an invariant safe set.</strong>"
+    words = "A set S was given to be checked. " + words
+    return Statement(headline, words, decided(claim, relations), facts)
+
+
+def _rounded(x: Vector) -> list[str]:
+    return [quotient(v.numerator, v.denominator) for v in x]
+
+
+def _trajectory(example: Counterexample) -> str:
+    n = len(example.normal)
+    states = [([str(t)], _rounded(x)) for t, x in enumerate(example.states)]
+    moves = [
+        ([f"{t}→{t + 1}", f"A<sub>{j + 1}</sub>"], _rounded(w))
+        for t, (j, w) in enumerate(zip(example.matrices, example.disturbances, strict=True))
+    ]
+    causes = number_table(["Step", "Matrix"], symbols("w", n), moves) if moves else ""
+    return number_table(["Step"], symbols("x", n), states) + causes
+
+
+def _counterexamples(result: CrossCheck) -> str:
+    titles = {
+        "admissible": "A state of S that breaks a constraint",
+        "invariant": "A step out of S",
+        "outside": "A way from S to a broken constraint",
+        "maximal": "A safe state that S leaves out",
+    }
+    parts = []
+    for key, example in result.counterexamples.items():
+        steps, (amount,) = len(example.matrices), _rounded((example.violation,))
+        when = f"After {counted(steps, 'step')}, the state" if steps else "This state"
+        words = f"{when} breaks “{text(example.row)}” by {amount}. "
+        if key == "outside":
+            words += (
+                "<strong>Not part of the proof:</strong> exactrpi replayed this in exact "
+                "arithmetic from a note in the certificate, but the checker has not seen it."
+            )
+        else:
+            words += "The checker confirmed the state at step 0; exactrpi computed the rest."
+        parts += [f"<h3>{titles[key]}</h3>", paragraph(words), _trajectory(example)]
+    return "".join(parts)
