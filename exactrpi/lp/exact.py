@@ -69,31 +69,6 @@ def contradiction(premises: Sequence[Row], n: int, effort: Effort) -> Cover | No
     return _nonnegative(impossible(n), premises, solve_linear(list(lines), len(premises), effort))
 
 
-def along_face(a: Sequence[Integer], face: Sequence[Row], effort: Effort) -> list[Integer] | None:
-    """A positive multiple of a, less a combination of the face's normals that zeroes some entries.
-
-    On the face, both have the same maximisers.
-    """
-    lines = [list(line) for line in (*(row.a for row in face), a)]
-    last = mpz(1)
-    while len(lines) > 1:
-        effort.poll()
-        head = lines.pop(0)
-        k = max(range(len(a)), key=lambda i: abs(head[i]))
-        if not head[k]:
-            return None
-        head = head if head[k] > 0 else [-v for v in head]
-        lines = [
-            [
-                gmpy2.divexact(head[k] * v - line[k] * h, last)
-                for v, h in zip(line, head, strict=True)
-            ]
-            for line in lines
-        ]
-        last = mpz(head[k])
-    return lines[0]
-
-
 def corner(rows: Sequence[Row], n: int, effort: Effort) -> Point | None:
     """A point at which all of these rows are tight."""
     return solve_linear([[*row.a, row.low] for row in rows], n, effort)

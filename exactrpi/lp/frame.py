@@ -2,14 +2,15 @@
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+import gmpy2
 import numpy as np
-from gmpy2 import mpq, mpz
+from gmpy2 import mpfr, mpq, mpz
 from numpy.typing import NDArray
 
 from ..checker import CUT_BITS
-from ..rational import Integer, Ratio, to_float
+from ..rational import Integer, Ratio
 from .rows import Box, Cover, Point, Row, dot
 
 Floats = NDArray[np.float64]
@@ -68,6 +69,12 @@ class Frame:
         t = max([v.bit_length() + e for v, e in terms if v], default=0)
         return [v * mpq(2) ** (e - t) for v, e in terms]
 
+    def long_floats(self, row: Row, bits: int) -> list[Any]:
+        """The normal and the lower offset as in the cut's `floats`, but with this many bits."""
+        t = self.cut(row).shift + CUT_BITS
+        terms = zip((*row.a, row.low), self._padded, strict=False)
+        return [_times_power(mpfr(v, bits), e - t) for v, e in terms]
+
     def direction(self, a: Sequence[Integer]) -> Floats:
         return np.array(self.cut(Row(a, 0, 0)).floats[:-1])
 
@@ -76,18 +83,22 @@ class Frame:
 
     def point(self, y: Floats) -> Point:
         """The point whose coordinates in these units are y, rounded to multiples of 2^-50."""
-        least = min(_POINT_BITS, *self.exponents)
         whole = [mpz(round(math.ldexp(v, _POINT_BITS))) for v in y.tolist()]
+        return self.dyadic(whole, _POINT_BITS)
+
+    def dyadic(self, whole: Sequence[Integer], places: int) -> Point:
+        """The point whose coordinates in these units are whole / 2^places."""
+        least = min(places, *self.exponents)
         x = [v << (e - least) for v, e in zip(whole, self.exponents, strict=True)]
-        return Point(mpz(1) << (_POINT_BITS - least), x)
+        return Point(mpz(1) << (places - least), x)
 
     def floats(self, point: Point) -> Floats:
         terms = zip(point.x, self.exponents, strict=True)
-        return np.array([to_float(mpq(v, point.d) / mpq(2) ** e) for v, e in terms])
+        return np.array([float(_quotient(v, point.d, e)) for v, e in terms])
 
     def relative_excess(self, row: Row, point: Point) -> Ratio:
-        """How far the point is beyond the row, in the scale of the row's cut."""
-        return mpq(point.excess(row), point.d or 1) / mpq(2) ** self.cut(row).shift
+        """How far the point is beyond the row, in the scale of the row's cut, to 64 bits."""
+        return mpq(_quotient(point.excess(row), point.d or 1, self.cut(row).shift))
 
     def short_cover(
         self, row: Row, premises: Sequence[Row], multipliers: Sequence[float], box: Box | None
@@ -112,12 +123,26 @@ class Frame:
             return Cover(row, scale, premises, weights, box)
         return None
 
+    def far_side(self, k: int, sign: int, bits: int) -> Row:
+        """The row sign * y_k <= 2^bits."""
+        n, e = len(self.exponents), self.exponents[k] + bits
+        limit = mpz(1) << max(e, 0)
+        return Row([sign * (i == k) << max(-e, 0) for i in range(n)], limit, limit)
+
     def side(self, k: int, sign: int) -> Row:
         """The side sign * x_k <= 2^e_k of the unit cube, with the cut that the checker uses."""
-        n, e = len(self.exponents), self.exponents[k]
-        limit = mpz(1) << max(e, 0)
-        row = Row([sign * (i == k) << max(-e, 0) for i in range(n)], limit, limit)
+        n, row = len(self.exponents), self.far_side(k, sign, 0)
         floats = [float(sign * (i == k)) for i in range(n)]
         a = [int(v) << CUT_BITS for v in floats]
         row.cut = Cut(self, a, 1 << CUT_BITS, 1 << CUT_BITS, 0, [*floats, 1.0])
         return row
+
+
+def _times_power(value: Any, exponent: int) -> Any:
+    return gmpy2.mul_2exp(value, exponent) if exponent >= 0 else gmpy2.div_2exp(value, -exponent)
+
+
+def _quotient(top: Integer, bottom: Integer, exponent: int) -> Any:
+    """top / bottom / 2^exponent, within a relative 2^-62. A long fraction is slow to reduce."""
+    with gmpy2.context(precision=64):
+        return _times_power(mpfr(top) / mpfr(bottom), -exponent)

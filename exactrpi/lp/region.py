@@ -8,7 +8,7 @@ import numpy as np
 
 from ..checker import CUT_BITS
 from ..rational import Integer
-from . import exact
+from . import exact, precise
 from .effort import Effort
 from .frame import Floats, Frame
 from .rows import Box, Cover, Infeasible, Point, Row, dot
@@ -16,7 +16,6 @@ from .table import FloatTable
 
 _FAR = 2.0**24  # An extent beyond this many guessed units counts as unbounded.
 _STALE_BITS = 26  # Units that are this many bits too large blunt the float solver.
-_NOISE = 1e-9  # A float multiplier below this may be a rounding error.
 
 
 class Witness(NamedTuple):
@@ -102,17 +101,21 @@ class Region:
             return Cover(row, 1, (), (), tied=row.low == 0)
         premises: Sequence[Row] = ()
         if not self.effort.exact_only:
-            verdict, premises, multipliers = self._settle_in_floats(row)
+            verdict, premises = self._settle_in_floats(row)
             if verdict is None and not (self.box and premises):  # The LP failed or went far out.
                 verdict = self.quick_witness(row)
             if verdict is None and premises:
-                verdict = self._settle_on_basis(row, premises)
-            if verdict is None and (sharper := self._sharpen(row, premises, multipliers)):
-                verdict = self._settle_on_basis(row, premises := sharper)
+                verdict = self._exact_cover(row, premises)
             if verdict is not None:
                 return verdict
+            self.float_failures += 1
             if self._shrink_units(row):
                 return self.settle(row, simplex)
+            for bits in precise.PRECISIONS if simplex else precise.PRECISIONS[:1]:
+                if corner := precise.maximize(self.table, row, premises, bits):
+                    if verdict := self._confirm(row, corner):
+                        return verdict
+                    premises = corner.premises
         return self._settle_by_simplex(row, premises) if simplex else None
 
     def quick_witness(self, row: Row) -> Witness | None:
@@ -127,24 +130,6 @@ class Region:
         self.effort.poll()
         return None if self.effort.exact_only else self._settle_in_floats(row)[0]
 
-    def _sharpen(
-        self, row: Row, premises: Sequence[Row], multipliers: Sequence[float]
-    ) -> list[Row]:
-        """A better basis for a row that is parallel to a face, as far as doubles can tell.
-
-        Which corner of that face is highest depends on the part of the normal that lies along
-        the face. That part is computed exactly, and then is large enough for the float solver.
-        """
-        face = [r for r, v in zip(premises, multipliers, strict=True) if v > _NOISE]
-        if not 0 < len(face) < self.n:
-            return []
-        along = exact.along_face(row.a, face, self.effort)
-        if along is None or not any(along):
-            return []
-        proposal = self.table.maximize_on(face, self.table.frame.direction(along), _FAR)
-        others = self.table.premises(proposal)[0] if proposal else []
-        return face + [r for r in others if r not in face and r.twin not in face]
-
     def _shrink_units(self, row: Row) -> bool:
         """Leave units that have proved far too large, as a loose or a noisy bound gives."""
         old = self.table.frame.exponents
@@ -155,34 +140,46 @@ class Region:
         self.box = None
         return True
 
-    def _settle_in_floats(self, row: Row) -> tuple[Cover | Witness | None, list[Row], list[float]]:
-        """The confirmed verdict, if any, and the rows and multipliers that floats propose."""
+    def _settle_in_floats(self, row: Row) -> tuple[Cover | Witness | None, list[Row]]:
+        """The confirmed verdict, if any, and the rows that floats propose."""
         frame = self.table.frame
         *a, b = frame.cut(row).floats
         reach = sum(map(abs, a))
         if self.box and reach < b and (cover := frame.short_cover(row, (), (), self.box)):
-            return cover, [], []
+            return cover, []
         if not reach:
-            return None, [], []
+            return None, []
         proposal = self.table.maximize(np.array(a) / reach, max(b, 0.0) / reach + 1)
         if proposal is None:
-            return None, [], []
+            return None, []
         if self.separates(witness := Witness(frame, proposal.y), row):
-            return witness, [], []
+            return witness, []
         premises, multipliers = self.table.premises(proposal)
         weights = [v * reach for v in multipliers]
         cover = frame.short_cover(row, premises, weights, self.box) if self.box else None
-        return cover, premises, multipliers
+        return cover, premises
 
-    def _settle_on_basis(self, row: Row, premises: Sequence[Row]) -> Cover | Witness | None:
+    def _exact_cover(self, row: Row, premises: Sequence[Row]) -> Cover | None:
         self.effort.basis += 1
-        if cover := exact.confirmed(exact.combination(row, premises, self.effort)):
+        return exact.confirmed(exact.combination(row, premises, self.effort))
+
+    def _confirm(self, row: Row, corner: precise.Corner) -> Cover | Witness | None:
+        """The verdict that a corner in long floats suggests, if it holds exactly."""
+        frame = self.table.frame
+        if corner.point is None:
+            if cover := exact.contradiction(corner.premises, self.n, self.effort):
+                raise Infeasible(cover)
+            return None
+        if self._breaks_alone(corner.point, row):
+            return Witness(frame, corner.point)
+        short = self.box and frame.short_cover(row, corner.premises, corner.multipliers, self.box)
+        if cover := short or self._exact_cover(row, corner.premises):
             return cover
-        self.float_failures += 1
-        point = exact.corner(premises, self.n, self.effort)
-        if point and point.excess(row, upper=True) > 0 and not self.violated(point):
-            return Witness(self.table.frame, point)
-        return None
+        point = exact.corner(corner.tight, self.n, self.effort)  # A flat set has no room to round.
+        return Witness(frame, point) if point and self._breaks_alone(point, row) else None
+
+    def _breaks_alone(self, point: Point, row: Row) -> bool:
+        return point.excess(row, upper=True) > 0 and not self.violated(point)
 
     def _settle_by_simplex(self, row: Row, start: Sequence[Row]) -> Cover | Witness | None:
         simplex = self._simplex(start)

@@ -1,7 +1,7 @@
 """The rows of a region as doubles: what the float solver sees, and a rigorous quick filter."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -82,21 +82,6 @@ class FloatTable:
         self._lower[m] = -ABSENT
         return None if proposal is None else proposal.y
 
-    def maximize_on(self, face: Sequence[Row], c: Floats, cap: float) -> Proposal | None:
-        """The same, with these rows held tight."""
-        slots = [self._slots.get(row) for row in face]
-        held = [
-            self._slots[row.mirror()] if s is None else s
-            for row, s in zip(face, slots, strict=True)
-        ]
-        saved = self._lower[held], self._upper[held]
-        tight = np.where([slot is None for slot in slots], *saved)
-        self._lower[held] = self._upper[held] = tight
-        try:
-            return self.maximize(c, cap)
-        finally:
-            self._lower[held], self._upper[held] = saved
-
     def _is_flat(self) -> bool:
         proposal = self.deepest_point()
         return proposal is not None and bool(proposal.y[-1] < 2 * _MARGIN)
@@ -143,13 +128,22 @@ class FloatTable:
         """Whether the point is proven to satisfy every row."""
         return not self.rows or bool(self.slacks(y).min() > self.error(y))
 
+    def clearly_broken(self, y: Floats) -> Row | None:
+        """The row that y breaks most, if doubles can tell that it breaks any."""
+        if not self.rows or not math.isfinite(error := self.error(y)):
+            return None
+        slacks = self.slacks(y)
+        if slacks[slot := int(slacks.argmin())] >= -error:
+            return None
+        row = self.rows[slot]
+        return row.mirror() if self.paired and self._G[slot].dot(y) < 0 else row
+
     def doubtful(self, y: Floats) -> Iterator[Row]:
         """The rows that are not proven to hold at y."""
-        if not math.isfinite(error := self.error(y)) or error > 1:
-            slots = list(range(len(self.rows)))
-        else:
-            slots = (self.slacks(y) <= error).nonzero()[0].tolist()
-        for slot in slots:
-            yield self.rows[slot]
-            if self.paired:
-                yield self.rows[slot].mirror()
+        m, error = len(self.rows), self.error(y)
+        finite = math.isfinite(error)
+        values = self._G[:m].dot(y) if finite else np.zeros(m)
+        limits = self._g[:m] - error if finite else values
+        yield from (self.rows[slot] for slot in np.flatnonzero(values >= limits))
+        if self.paired:
+            yield from (self.rows[slot].mirror() for slot in np.flatnonzero(-values >= limits))
