@@ -1,12 +1,14 @@
 """Many problems at once, on any executor."""
 
+import os
 import signal
+import sys
 from collections.abc import Callable, Iterable, Iterator
 from concurrent import futures
 from functools import partial
 from typing import Any
 
-from .errors import NotDecided, Stopped, check_count
+from .errors import InputError, NotDecided, Stopped, check_count, shown
 from .files import PathLike
 from .formats.problem_file import load
 from .maximal.certify import certify
@@ -15,13 +17,18 @@ from .problem import Problem
 
 Outcome = Result | Exception
 Work = Callable[[Problem], Result]
+_NOT_BEGUN = "the run was interrupted before this problem began"
+_NEVER_STARTED = (
+    "no worker process could start. Each one imports the main script again, so that script must "
+    'be a file that calls certify_many only under `if __name__ == "__main__":`'
+)
 _worker_stop: Any = None  # In a worker process: the event that asks it to stop.
 
 
 def certify_many(
     problems: Iterable[Problem | PathLike],
     *,
-    executor: futures.Executor | None = None,
+    executor: Any = None,
     jobs: int = 1,
     done: Callable[[int, Outcome], None] | None = None,
     stop: Callable[[], bool] | None = None,
@@ -32,7 +39,7 @@ def certify_many(
 
     Parameters
     ----------
-    executor : concurrent.futures.Executor, optional
+    executor : concurrent.futures.Executor or dask.distributed.Client, optional
         Where to run. Files are read here, so the workers need not see them.
     jobs : int
         Without an executor: the number of processes. With 1, all runs in this one.
@@ -41,9 +48,16 @@ def certify_many(
     stop : callable, optional
         Once it returns true, problems that have not begun end with a NotDecided error.
     binary, **options
-        As for `load` and `certify`.
+        As for `load` and `certify`. A time limit is for each problem.
+
+    Examples
+    --------
+    >>> halving = Problem([[0.5]], {"lower": [-1], "upper": [1]})
+    >>> [type(outcome).__name__ for outcome in certify_many([halving, "missing.json"])]
+    ['Result', 'InputError']
     """
     check_count(jobs, "jobs", 1)
+    _check_arguments(problems, executor, {"done": done, "stop": stop})
     outcomes: dict[int, Outcome] = {}
     loaded: dict[int, Problem] = {}
 
@@ -54,11 +68,13 @@ def certify_many(
 
     for i, problem in enumerate(problems):
         try:
-            loaded[i] = problem if isinstance(problem, Problem) else load(problem, binary=binary)
+            loaded[i] = _loaded(problem, binary, f"problems[{i}]")
         except Exception as error:
             record(i, error)
     stop = stop or (lambda: False)
-    if executor:
+    if client := _dask_client(executor):
+        finished = _on_dask(client, executor, options, loaded, stop)
+    elif executor:
         finished = _on_executor(executor, partial(certify, **options), loaded, stop)
     elif jobs > 1 and len(loaded) > 1:
         finished = _in_processes(jobs, partial(_unless_stopped, options, None), loaded, stop)
@@ -70,11 +86,31 @@ def certify_many(
     return [outcomes[i] for i in sorted(outcomes)]
 
 
+def _check_arguments(problems: Any, executor: Any, callbacks: dict[str, Any]) -> None:
+    if isinstance(problems, str | bytes | dict) or not isinstance(problems, Iterable):
+        raise InputError(f"problems: expected a list of problems or files, found {shown(problems)}")
+    if executor is not None and not hasattr(executor, "submit"):
+        raise InputError(
+            f"executor: expected an Executor or a Dask client, found {shown(executor)}"
+        )
+    for name, callback in callbacks.items():
+        if callback is not None and not callable(callback):
+            raise InputError(f"{name}: expected a function, found {shown(callback)}")
+
+
+def _loaded(problem: Any, binary: bool, place: str) -> Problem:
+    if isinstance(problem, Problem):
+        return problem
+    if not isinstance(problem, str | bytes | os.PathLike):
+        raise InputError(f"{place}: expected a Problem or a file name, found {shown(problem)}")
+    return load(os.fsdecode(problem), binary=binary)
+
+
 def _attempt(call: Callable[[], Result]) -> Outcome:
     try:
         return call()
     except futures.CancelledError:
-        return Stopped("the run was interrupted before this problem began")
+        return Stopped(_NOT_BEGUN)
     except Exception as error:
         return error
 
@@ -105,9 +141,46 @@ def _on_executor(
                 yield pending.pop(future), _attempt(future.result)
 
 
-def _start_worker(event: Any) -> None:
+def _dask_client(executor: Any) -> Any:
+    """The Dask client that an executor is or stands for, if any."""
+    if (distributed := sys.modules.get("distributed")) is None:
+        return None
+    client = getattr(executor, "_client", executor)  # Dask's executor has no public way to it.
+    return client if isinstance(client, distributed.Client) else None
+
+
+def _unless_flagged(options: dict[str, Any], flag: Any, problem: Problem) -> Result:
+    if flag.is_set():
+        raise Stopped(_NOT_BEGUN)
+    return certify(problem, **options)
+
+
+def _on_dask(
+    client: Any,
+    executor: Any,
+    options: dict[str, Any],
+    problems: dict[int, Problem],
+    stop: Callable[[], bool],
+) -> Iterator[tuple[int, Outcome]]:
+    """Cancelling a Dask task discards it even while it runs, so a stop raises a flag instead."""
+    flag, raised = sys.modules["distributed"].Event(client=client), False
+
+    def raise_flag() -> bool:
+        nonlocal raised
+        if not raised and (raised := stop()):
+            flag.set()
+        return False
+
+    raise_flag()
+    pool = client.get_executor(pure=False) if executor is client else executor
+    yield from _on_executor(pool, partial(_unless_flagged, options, flag), problems, raise_flag)
+    flag.clear()  # The scheduler forgets it.
+
+
+def _start_worker(event: Any, started: Any) -> None:
     global _worker_stop
     _worker_stop = event
+    started.set()
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # The parent decides what Ctrl-C means.
 
 
@@ -118,7 +191,7 @@ def _in_processes(
     import multiprocessing
 
     context = multiprocessing.get_context("spawn")
-    event, victims = context.Event(), []
+    event, started, victims = context.Event(), context.Event(), []
 
     def relay() -> bool:
         if stop():
@@ -126,7 +199,7 @@ def _in_processes(
         return event.is_set()
 
     size = min(jobs, len(problems))
-    with futures.ProcessPoolExecutor(size, context, _start_worker, (event,)) as pool:
+    with futures.ProcessPoolExecutor(size, context, _start_worker, (event, started)) as pool:
         try:
             for i, outcome in _on_executor(pool, work, problems, relay):
                 if isinstance(outcome, futures.BrokenExecutor):
@@ -136,7 +209,9 @@ def _in_processes(
         finally:
             event.set()  # After an error here, the pool must not wait for long runs.
     for i in victims:
-        if len(problems) == 1:
+        if not started.is_set():
+            yield i, NotDecided(_NEVER_STARTED)
+        elif len(problems) == 1:
             yield i, NotDecided("its process ended abnormally, perhaps for lack of memory")
         else:
             yield from _in_processes(1, work, {i: problems[i]}, stop)
