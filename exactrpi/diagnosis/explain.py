@@ -2,25 +2,26 @@
 
 from collections.abc import Callable
 from contextlib import suppress
-from fractions import Fraction
+from numbers import Real
 from typing import NamedTuple
 
 from ..certificate import encode
-from ..errors import NotDecided, printable
+from ..checker import MAX_ROWS
+from ..errors import NotDecided, check_type, printable
 from ..judging.counterexample import Counterexample, exit_from_X
 from ..judging.crosscheck import certify_safe
 from ..judging.result import CrossCheck
 from ..lp.effort import Effort
 from ..maximal.result import Result
-from ..problem import Problem, dynamics_of
-from ..rational import brief, identity
+from ..problem import Problem
+from ..rational import identity
 from ..safe_sets.inner import inner_sets
-from ..sets.dynamics import Dynamics, ancestry
-from ..stability.growth import Growth, Spectrum
-from ..stability.margins import bounded_iterate, margins
+from ..sets.dynamics import ancestry
 from ..stability.minimal import Reach
-from ..stability.rates import stability
-from .analyze import product_name
+from .cause import Cause, estimated_cause, find_cause
+from .instability import describe_instability
+
+NO_CAUSE = Cause("No cause was found in the time allowed; `analyze` takes longer and may find one.")
 
 
 class Explanation(NamedTuple):
@@ -46,33 +47,72 @@ def explain(
     """Say why M is empty or why the iteration did not end, in about `time_limit` seconds at most.
 
     For an undetermined result, `inner` is a proven invariant set inside M if one is found.
+
+    Examples
+    --------
+    >>> slow = Problem([[0.9, 0.3], [-0.3, 0.9]], {"lower": [-1, -1], "upper": [1, 1]})
+    >>> "Theorem 5 guarantees an end" in explain(certify(slow, max_steps=1)).text
+    True
     """
+    check_type(result, Result, "result")
+    check_type(time_limit, Real, "time_limit")
+    effort = Effort(False, time_limit, stop)
     if result.status == "determined":
         return Explanation(f"The iteration ends at step {result.steps}.")
     if result.status == "empty":
-        return why_empty(result)
-    problem, effort = result.problem, Effort(False, time_limit, stop)
-    dynamics, reach, inner = dynamics_of(problem, effort), None, None
-    text = "No cause was found in the time allowed; `analyze` takes longer and may find one."
+        return explain_empty(result, effort)
+    cause = find_cause(result.problem, effort, time_limit * 0.7) or fallback(result.problem)
+    return Explanation(advice(result, cause), None, inner_set(result.problem, cause.reach, effort))
+
+
+def fallback(problem: Problem) -> Cause:
+    """What can be said when `find_cause` has found nothing."""
+    if problem.switching:
+        return Cause("No cause is looked for in a problem with a graph of modes.")
+    estimate = estimated_cause(problem)
+    return Cause(f"{NO_CAUSE.text} {estimate.text}") if estimate else NO_CAUSE
+
+
+def higher_limits_help(result: Result, cause: Cause) -> bool:
+    """Whether the iteration is known to end, and the user can lift the limit that it met."""
+    fixed = ("size limit", f"limit of {MAX_ROWS} rows", "checker's", "irrational tie")
+    return cause.ends and not any(words in result.reason for words in fixed)
+
+
+def advice(result: Result, cause: Cause) -> str:
+    """The cause of an undetermined run, and what to do about the limit that it met."""
+    if not cause.ends:
+        return cause.text
+    if not higher_limits_help(result, cause):
+        return f"{cause.text} But its proof would be too large, and no option lifts that limit."
+    if "rows" in result.reason:
+        remedy = "a higher row limit"
+    elif "steps" in result.reason:
+        remedy = "a higher step limit"
+    else:
+        remedy = "more time" if result.reason else "to go on further"
+    return f"{cause.text} To get there, the run needs {remedy}."
+
+
+def inner_set(problem: Problem, reach: Reach | None, effort: Effort) -> CrossCheck | None:
+    """A proven invariant set inside M, if one is found in time."""
+    if problem.switching:
+        return None
     with suppress(NotDecided):
-        with effort.limited(time_limit / 2):
-            growth, L = rates = stability(dynamics, effort)
-            hurried = effort.expired()
-        if growth and rates.stable is False:
-            text = _unstable(dynamics, growth, effort)
-        elif L and rates.stable:
-            reach = Reach(dynamics, L, effort)
-            with effort.limited(time_limit / 2):
-                text = _stable(problem, reach, result.steps)
-        elif not hurried:
-            bounds = (
-                f"{brief(growth.rate) if growth else 0} and {brief(L.rate) if L else 'infinity'}"
-            )
-            text = f"Stability is not decided: the joint spectral radius is between {bounds}."
-    with suppress(NotDecided):
-        verdicts = (certify_safe(problem, S, effort) for S in inner_sets(problem, reach, effort))
-        inner = next((v for v in verdicts if v.nonempty and v.admissible and v.invariant), None)
-    return Explanation(text, None, inner)
+        for S in inner_sets(problem, reach, effort):
+            verdict = certify_safe(problem, S, effort)
+            if verdict.nonempty and verdict.admissible and verdict.invariant:
+                return verdict
+    return None
+
+
+def explain_empty(result: Result, effort: Effort) -> Explanation:
+    """An unstable loop comes first, because the constraint that it breaks is only a symptom."""
+    if result.problem.switching:
+        return Explanation(f"From every state, some path leaves X within {result.steps} steps.")
+    why = why_empty(result)
+    unstable = describe_instability(result.problem, effort) if result.steps else None
+    return why._replace(text=f"{unstable} {why.text}") if unstable else why
 
 
 def why_empty(result: Result) -> Explanation:
@@ -97,47 +137,3 @@ def why_empty(result: Result) -> Explanation:
     if example:
         text += f" Even for a state that holds out longest: {example}."
     return Explanation(text, example)
-
-
-def _unstable(dynamics: Dynamics, growth: Growth, effort: Effort) -> str:
-    name = product_name(growth)
-    if growth.rate == 1 and Spectrum(dynamics, growth.word, effort).below(1 + Fraction(1, 10**12)):
-        cause = f"{name} has an eigenvalue on the unit circle, or outside it by less than 1e-12"
-    else:
-        cause = (
-            f"{name} is unstable, and grows by a factor of at least {brief(growth.rate, 7)} a step"
-        )
-    return f"The family is not stable: {cause}. So no theorem promises that the iteration ends."
-
-
-def _stable(problem: Problem, reach: Reach, steps: int) -> str:
-    bounded = bounded_iterate(problem, reach.dynamics, reach.effort)
-    found = margins(problem, reach, bounded, None)
-    if found.index_bound is not None:
-        return (
-            "The family is stable and R is strictly inside X, so Theorem 5 guarantees an end. "
-            f"Raise the limits: {max(found.index_bound, steps + 1)} steps are enough."
-        )
-    rows = [
-        entry
-        for entry in zip(found.constraints, problem.constraints, problem.X.H, strict=True)
-        if any(entry[2])
-    ]
-    margin, name, _ = min(
-        rows, key=lambda entry: (entry[0].upper >= 0, entry[0].lower > 0, entry[0].upper)
-    )
-    name = printable(name)
-    if margin.upper < 0:
-        return (
-            f"The disturbance alone breaks {name} in the long run: its margin to R is {margin}. "
-            "So M is empty by Theorem 4; raise the limits to get a certificate for that."
-        )
-    if margin.lower <= 0:
-        return (
-            f"R touches the boundary of X, as far as can be told: the margin of {name} is "
-            f"{margin}. Then the iteration need not end; a smaller W or a larger X would settle it."
-        )
-    return (
-        f"The family is stable and R is strictly inside X, but no iterate up to X_{problem.n} is "
-        "found to be bounded, so Theorem 5 promises no end. Add bounds on the free states."
-    )

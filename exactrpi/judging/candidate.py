@@ -9,26 +9,16 @@ from gmpy2 import mpq
 
 from .. import rational
 from ..certificate import encode
-from ..errors import InputError, NotDecided
+from ..errors import NotDecided
 from ..lp import cddlib, exact
 from ..lp.effort import Effort
 from ..lp.region import Region
 from ..lp.rows import Infeasible, Point, Row
 from ..rational import texts
-from ..sets import forms
 from ..sets.dynamics import Dynamics
+from ..sets.given import read_set
 from ..sets.polyhedron import Polyhedron
 from .inclusion import Inclusion, include
-
-
-def read_set(S: Any, n: int, binary: bool = False) -> dict[str, Any]:
-    """A user's set as exact {"H", "h"} or {"vertices"}."""
-    table: Mapping[str, Any] = forms.as_table(S, "set", n)
-    if forms.form_of(table, [("H", "h"), ("lower", "upper"), ("vertices",)], "set") != "vertices":
-        return dict(zip("Hh", forms.rows_of(table, "set", n, binary), strict=True))
-    if not (vertices := rational.matrix(table["vertices"], "set.vertices", n, binary)):
-        raise InputError("set.vertices: give at least one vertex")
-    return {"vertices": vertices}
 
 
 def polyhedron_from(S: Any, n: int) -> Polyhedron:

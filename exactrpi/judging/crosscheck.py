@@ -13,11 +13,12 @@ from ..certificate.document import seal, serialise
 from ..errors import InputError, NotDecided, check_count
 from ..lp.effort import Effort
 from ..lp.rows import Cover, Point, Row
-from ..problem import Problem, dynamics_of
+from ..problem import Problem, dynamics_of, require_plain
+from ..sets.given import read_set
 from ..sets.polyhedron import irredundant
 from ..tree.claim import Run, run
 from ..tree.search import DEFAULT_MAX_STEPS
-from .candidate import Candidate, read_set
+from .candidate import Candidate
 from .inclusion import include
 from .measure import ROUNDING, Shape, overhang, unmatched
 from .result import Comparison, CrossCheck
@@ -57,6 +58,9 @@ def crosscheck(
     >>> verdict.admissible, verdict.invariant, verdict.excess
     (True, False, 0.5)
     """
+    if isinstance(S, Problem) and not isinstance(problem, Problem):
+        raise InputError("the arguments are swapped: give the problem first, and then the set")
+    require_plain(problem, "crosscheck")
     check_count(max_steps, "max_steps")
     check_count(0 if index is None else index, "index")
     if tolerance is not None and (tolerance := rational.number(tolerance, "tolerance")) < 0:

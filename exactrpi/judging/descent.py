@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from ..errors import NotDecided
 from ..paper.methods import iterations
-from ..problem import Problem
-from ..sets.polyhedron import Polyhedron
+from ..problem import Problem, require_plain
+from ..sets.polyhedron import Polyhedron, rational_set
 from ..tree.search import DEFAULT_MAX_ROWS, DEFAULT_MAX_STEPS
 from .crosscheck import crosscheck
 from .result import CrossCheck
@@ -59,12 +59,13 @@ def certify_from(
     >>> descent.steps, descent.maximal
     (1, True)
     """
+    require_plain(problem, "certify_from")
     begun = time.monotonic()
     steps = iterations(
         problem,
         method,
         reduce=reduce,
-        start=P,
+        start=rational_set(P, "P"),
         max_steps=max_steps,
         max_rows=max_rows,
         time_limit=time_limit,

@@ -11,7 +11,7 @@ from ..judging.candidate import polyhedron_from
 from ..judging.crosscheck import certify_safe
 from ..judging.result import CrossCheck
 from ..lp.effort import Effort
-from ..problem import Problem, dynamics_of
+from ..problem import Problem, dynamics_of, require_plain
 from ..rational import texts
 from ..sets.polyhedron import Polyhedron
 from ..tree.facets import facet_rows
@@ -43,6 +43,7 @@ def contraction_test(
     problem: Problem, L: Any = None, *, time_limit: float | None = 60
 ) -> ContractionTest:
     """Corollary 7's test with a polyhedron L around the origin, or with one that is found."""
+    require_plain(problem, "contraction_test")
     effort = Effort(time_limit=time_limit)
     polyhedron = _found(problem, effort) if L is None else polyhedron_from(L, problem.n)
     if not polyhedron.contains([0] * problem.n):

@@ -11,7 +11,6 @@ import numpy as np
 from .. import rational
 from ..lp.effort import Effort
 from ..lp.frame import Floats
-from ..lp.rows import dot
 from ..rational import Integer, Matrix
 from ..sets.dynamics import Dynamics
 
@@ -71,19 +70,37 @@ def _promising_words(matrices: Floats, effort: Effort) -> list[tuple[float, tupl
     return sorted(found, key=lambda entry: (-float(f"{entry[0]:.9e}"), len(entry[1])))
 
 
+def _characteristic_polynomial(M: np.ndarray, effort: Effort) -> list[Integer]:
+    """Berkowitz's method on integers, the leading coefficient first.
+
+    sympy has it too, but takes a second to load and cannot be stopped at a time limit.
+    """
+    polynomial = np.array([gmpy2.mpz(1)], dtype=object)
+    for k in range(len(M)):
+        factor, column = [1, -M[k, k]], M[:k, k]
+        for _ in range(k):
+            effort.poll()
+            factor.append(-(M[k, :k] @ column))
+            column = M[:k, :k] @ column
+        polynomial = np.convolve(np.array(factor, dtype=object), polynomial)[: k + 2]
+    return list(polynomial)
+
+
+def estimated_rate(matrices: Sequence[Matrix], effort: Effort) -> float:
+    """About the fastest growth a step, from floats alone. It proves nothing."""
+    return _promising_words(balanced(matrices)[1], effort)[0][0]
+
+
 class Spectrum:
     """Exact comparisons with the spectral radius of one product of vertices."""
 
     def __init__(self, dynamics: Dynamics, word: Sequence[int], effort: Effort) -> None:
-        from sympy import ZZ
-        from sympy.polys.matrices import DomainMatrix
-
-        n = dynamics.n
-        product: list[list[Integer]] = [[int(i == k) for k in range(n)] for i in range(n)]
-        for j in reversed(word):
-            product = [[dot(line, column) for column in dynamics.columns[j]] for line in product]
-        matrix = DomainMatrix([[ZZ(int(v)) for v in line] for line in product], (n, n), ZZ)
-        self._polynomial = [gmpy2.mpz(int(v)) for v in matrix.charpoly()]
+        product = np.eye(dynamics.n, dtype=int).astype(object)
+        for step, j in enumerate(word):
+            effort.poll()
+            A = np.array(dynamics.columns[j], dtype=object).T
+            product = A @ product if step else A
+        self._polynomial = _characteristic_polynomial(product, effort)
         self._denominator, self._length, self._effort = dynamics.denominator, len(word), effort
 
     def below(self, rate: Fraction) -> bool:

@@ -50,10 +50,33 @@ class Margins(NamedTuple):
 def margins(
     problem: Problem, reach: Reach, bounded: Bounded | None, nonempty: bool | None
 ) -> Margins:
-    H, h = problem.X.H, problem.X.h
-    supports = reach.enclose(H, h)
+    h = problem.X.h
+    supports = reach.enclose(problem.X.H, h)
     if nonempty:  # Then R is in X, by Theorem 4.
         supports = [Enclosure(e.lower, min(e.upper, b)) for e, b in zip(supports, h, strict=True)]
+    return _from_supports(problem, reach, bounded, supports)
+
+
+def rough_margins(problem: Problem, reach: Reach, bounded: Bounded | None) -> Margins:
+    """As `margins`, but no tighter than it takes to show that R is strictly inside X."""
+    H, h = problem.X.H, problem.X.h
+    if min(h, default=0) > 0:
+        supports = [Enclosure(-(top := rational.fraction(reach.crude(a))), top) for a in H]
+        doubtful = [i for i, b in enumerate(h) if supports[i].upper >= b]
+        if doubtful and len(set(problem.A)) == 1:
+            accuracy = mpq(min(h[i] for i in doubtful)) / 100
+            closer = reach.estimates([H[i] for i in doubtful], accuracy)
+            for i, support in zip(doubtful, closer, strict=True):
+                supports[i] = support
+        if all(support.upper < b for support, b in zip(supports, h, strict=True)):
+            return _from_supports(problem, reach, bounded, supports)
+    return margins(problem, reach, bounded, None)
+
+
+def _from_supports(
+    problem: Problem, reach: Reach, bounded: Bounded | None, supports: Sequence[Enclosure]
+) -> Margins:
+    H, h = problem.X.H, problem.X.h
     room = tuple(Enclosure(b - e.upper, b - e.lower) for e, b in zip(supports, h, strict=True))
     tested = [(a, e.lower) for a, e, b in zip(H, room, h, strict=True) if any(a) or b < 0]
     interior = all(gap > 0 for _, gap in tested)

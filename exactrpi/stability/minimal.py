@@ -15,7 +15,7 @@ from ..lp.effort import Effort
 from ..lp.rows import Row, dot
 from ..maximal.certify import certify
 from ..maximal.result import Result
-from ..problem import Problem, dynamics_of
+from ..problem import Problem, dynamics_of, require_plain
 from ..rational import Matrix, Ratio, Vector
 from ..sets import disturbance
 from ..sets.dynamics import Dynamics
@@ -169,6 +169,7 @@ class MinimalSet:
 
     def __init__(self, problem: Problem, *, time_limit: float | None = 60) -> None:
         """`time_limit` is in seconds, for each question."""
+        require_plain(problem, "MinimalSet")
         self.problem, self._time_limit = problem, time_limit
         self._contraction: Ellipsoid | Polytope | None = None
 

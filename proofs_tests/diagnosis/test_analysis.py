@@ -123,7 +123,7 @@ def test_R_needs_stability():
         (UNSTABLE_PRODUCT, "the product of A", False),
         (load(FOUR_VERTEX), "Theorem 5 guarantees an end", True),
         (HALF_PLANE, "no iterate up to X_2 is found to be bounded", True),
-        (TOUCHING, "R touches the boundary", True),
+        (TOUCHING, "the origin, which lies on the boundary of X", True),
         (Problem([[0.99]], cube(1), cube(1, "0.011")), "breaks x1 <= 1 in the long run", False),
     ],
 )

@@ -1,0 +1,139 @@
+"""What in a problem keeps the iteration from ending, or the guarantee that it does end."""
+
+from contextlib import suppress
+from fractions import Fraction
+from typing import NamedTuple
+
+from ..errors import NotDecided, printable
+from ..lp.effort import Effort
+from ..problem import Problem, dynamics_of
+from ..rational import brief
+from ..sets import disturbance
+from ..stability.growth import estimated_rate
+from ..stability.margins import bounded_iterate, rough_margins
+from ..stability.minimal import Enclosure, Reach
+from ..stability.rates import stability
+from .instability import NEAR_ONE, describe_instability
+
+_R = "R, the set of states that the disturbance reaches,"
+_NO_PROMISE = "No theorem promises that the iteration ends."
+_SLOW = 0.98  # A mode that keeps this much a step takes hundreds of steps to die out.
+
+
+class Cause(NamedTuple):
+    """Advice, which is no part of a certificate.
+
+    If the iteration `ends`, higher limits give an answer; `step_bound` steps are then enough,
+    where that is known. `reach` is there for a loop that is proven stable.
+    """
+
+    text: str
+    ends: bool = False
+    step_bound: int | None = None
+    reach: Reach | None = None
+
+
+def evident_cause(problem: Problem, effort: Effort) -> Cause | None:
+    """The causes that take next to no time to find."""
+    if problem.switching:
+        return None
+    if unstable := describe_instability(problem, effort):
+        return Cause(f"{unstable} {_NO_PROMISE}")
+    if _undisturbed(problem):  # Then R is the origin, if the loop is stable.
+        margin, name = _tightest(problem, [Enclosure(b, b) for b in problem.X.h])
+        if margin.upper <= 0 and estimated_rate(problem.A, effort) < 1 - NEAR_ONE:
+            return Cause(_about_origin(margin, name), ends=margin.upper < 0)
+    return None
+
+
+def find_cause(problem: Problem, effort: Effort, seconds: float) -> Cause | None:
+    """The cause, or None if it is not found in about so many seconds.
+
+    The `reach` of the answer goes on using `effort`.
+    """
+    if problem.switching:
+        return None
+    cause = reach = None
+    with suppress(NotDecided), effort.limited(seconds):
+        if unstable := describe_instability(problem, effort):
+            return Cause(f"{unstable} {_NO_PROMISE}")
+        cause, dynamics = evident_cause(problem, effort), dynamics_of(problem, effort)
+        growth, L = rates = stability(dynamics, effort)
+        if L and rates.stable:
+            reach = Reach(dynamics, L, effort)
+            cause = _stable(problem, reach)
+        elif not (cause or effort.expired()):
+            low, high = brief(growth.rate) if growth else 0, brief(L.rate) if L else "infinity"
+            cause = Cause(
+                f"Stability is not decided: the joint spectral radius is between {low} and {high}."
+            )
+    return cause and cause._replace(reach=reach)
+
+
+def estimated_cause(problem: Problem) -> Cause | None:
+    """For when nothing exact was found in time: what makes a stable loop slow to settle."""
+    if problem.switching or (rate := estimated_rate(problem.A, Effort(time_limit=0.2))) > 1:
+        return None
+    reasons = []
+    if rate > _SLOW:
+        reasons.append(f"Its slowest mode keeps about {rate:.6g} of its size a step.")
+    if len(problem.A) > 1:
+        reasons.append(f"With {len(problem.A)} vertex matrices, the rows can multiply every step.")
+    if not reasons:
+        return None
+    return Cause(" ".join(["Floating-point estimates show no growth in the loop.", *reasons]))
+
+
+def _undisturbed(problem: Problem) -> bool:
+    return disturbance.none(problem.n) == problem.W
+
+
+def _tightest(problem: Problem, margins: list[Enclosure]) -> tuple[Enclosure, str]:
+    """The margin and the name of the constraint that R breaks, touches or comes nearest to."""
+    entries = zip(margins, problem.constraints, problem.X.H, strict=True)
+    return min(
+        ((margin, printable(name)) for margin, name, normal in entries if any(normal)),
+        key=lambda entry: (entry[0].upper >= 0, entry[0].lower > 0, entry[0].upper),
+        default=(Enclosure(Fraction(1), Fraction(1)), ""),
+    )
+
+
+def _about_origin(margin: Enclosure, name: str) -> str:
+    if margin.upper < 0:
+        return (
+            f"Every trajectory tends to the origin, which breaks {name}, so M is empty. "
+            "Write X in deviations from the operating point."
+        )
+    return (
+        f"Every trajectory tends to the origin, which lies on the boundary of X, at {name}. Then "
+        "the iteration need not end. Loosen that constraint, or write X in deviations from an "
+        "operating point inside it."
+    )
+
+
+def _stable(problem: Problem, reach: Reach) -> Cause:
+    bounded = bounded_iterate(problem, reach.dynamics, reach.effort)
+    found = rough_margins(problem, reach, bounded)
+    inside = f"The loop is stable and {_R} is strictly inside X"
+    if _undisturbed(problem):
+        inside = "The loop is stable and the origin is strictly inside X"
+    if (bound := found.index_bound) is not None:
+        return Cause(f"{inside}, so Theorem 5 guarantees an end by step {bound}.", True, bound)
+    margin, name = _tightest(problem, list(found.constraints))
+    if margin.lower > 0:
+        return Cause(
+            f"{inside}, but no iterate up to X_{problem.n} is found to be bounded, so Theorem 5 "
+            "promises no end. Add bounds on the free states."
+        )
+    if _undisturbed(problem):
+        return Cause(_about_origin(margin, name), ends=margin.upper < 0)
+    if margin.upper < 0:
+        text = (
+            f"The disturbance alone breaks {name} in the long run: {_R} leaves it a margin of "
+            f"{margin}. So M is empty, by Theorem 4."
+        )
+        return Cause(text, ends=True)
+    return Cause(
+        f"{_R} touches the boundary of X, as far as can be told: the margin of {name} is "
+        f"{margin}. Then the iteration need not end; a smaller W or a larger X would settle it."
+    )

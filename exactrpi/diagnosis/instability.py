@@ -1,0 +1,92 @@
+"""An unstable loop, and the two slips that usually cause it."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from fractions import Fraction
+
+import numpy as np
+
+from ..errors import NotDecided
+from ..judging.counterexample import runs
+from ..lp.effort import Effort
+from ..problem import Problem, dynamics_of
+from ..rational import Matrix, brief
+from ..stability.growth import Growth, Spectrum, balanced, estimated_rate, fastest_growth
+
+NEAR_ONE = 1e-4  # Floats cannot tell a rate this close to 1 from 1.
+
+
+def instability(problem: Problem, time_limit: float = 2.0) -> str | None:
+    """Sentences that say how the loop is unstable, or None if it is not found to be.
+
+    The growth is confirmed in exact arithmetic unless the text says otherwise, but it is not
+    part of any certificate.
+
+    Examples
+    --------
+    >>> instability(Problem([[2]], {"lower": [-1], "upper": [1]}))
+    'The loop is unstable: A1 grows some state by a factor of at least 2 a step.'
+    """
+    return describe_instability(problem, Effort(time_limit=time_limit))
+
+
+def describe_instability(problem: Problem, effort: Effort) -> str | None:
+    if problem.switching or problem.m:  # A graph or an input can tame an unstable matrix.
+        return None
+    estimate = estimated_rate(problem.A, effort)
+    if estimate < 1 - NEAR_ONE:
+        return None
+    try:
+        dynamics = dynamics_of(problem, effort)
+        growth = fastest_growth(dynamics, effort)
+        if growth is None or growth.rate < 1:
+            return None
+        name = product_name(growth)
+        if Spectrum(dynamics, growth.word, effort).below(1 + Fraction(1, 10**12)):
+            fact = (
+                f"The loop is not asymptotically stable: {name} has an eigenvalue on the unit "
+                "circle, or outside it by less than 1e-12."
+            )
+        else:
+            factor = f"at least {brief(growth.rate, 7)}" if growth.rate > 1 else "just over 1"
+            fact = f"The loop is unstable: {name} grows some state by a factor of {factor} a step."
+    except NotDecided:
+        if estimate < 1 + NEAR_ONE:
+            return None
+        fact = (
+            f"The loop looks unstable: some state grows by a factor of about {estimate:.4g} a "
+            "step, by a floating-point estimate that there was no time to confirm."
+        )
+    return " ".join([fact, *_slips(problem, estimate, effort)])
+
+
+def product_name(growth: Growth) -> str:
+    if len(growth.word) == 1:
+        return f"A{growth.word[0] + 1}"
+    return f"the product of {runs([f'A{j + 1}' for j in growth.word], 24)} (applied in this order)"
+
+
+def _slips(problem: Problem, estimate: float, effort: Effort) -> list[str]:
+    """Hints from floats alone."""
+    hints = []
+    opposite = getattr(problem, "opposite_loop", None)
+    if opposite and (rate := estimated_rate(opposite, effort)) < 1 - 1e-9:
+        hints.append(
+            f"With the other sign of K the loop looks stable (a factor of about {rate:.6g} a "
+            "step), so check `feedback`."
+        )
+    if estimate > 1 + NEAR_ONE and _decays_in_continuous_time(problem.A):
+        hints.append(
+            "The matrices look continuous-time: as those of dx/dt they would not be unstable. "
+            "If that is what they are, sample the plant first."
+        )
+    return hints
+
+
+def _decays_in_continuous_time(matrices: Sequence[Matrix]) -> bool:
+    """Whether no eigenvalue is in the right half-plane, and some are in the left one."""
+    with suppress(np.linalg.LinAlgError):
+        values = np.linalg.eigvals(balanced(matrices)[1])
+        noise = 1e-7 * abs(values).max()
+        return bool(values.real.max() <= noise and values.real.min() < -noise)
+    return False
