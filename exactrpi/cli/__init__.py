@@ -3,10 +3,12 @@
 import gc
 import os
 import sys
+import time
 from collections.abc import Sequence
 
 from .arguments import parser
-from .console import Reply, emit, failure
+from .console import Reply, emit, failure, input_warnings
+from .options import problems_read
 
 
 def start() -> int:
@@ -21,12 +23,18 @@ def start() -> int:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if arguments is None else arguments)
-    try:
-        options = parser(words[:1]).parse_args(words)
-        reply: Reply = options.run(options)
-    except SystemExit:  # --help or --version has been printed.
-        return 0
-    except (Exception, KeyboardInterrupt) as error:
-        reply = failure(error)
+    begun = time.monotonic()
+    with input_warnings() as warned, problems_read() as read:
+        try:
+            options = parser(words[:1]).parse_args(words)
+            options.words, options.begun = words, begun
+            reply: Reply = options.run(options)
+        except SystemExit:  # --help or --version has been printed.
+            return 0
+        except (Exception, KeyboardInterrupt) as error:
+            reply = failure(error)
+    extra = {key: lines for key, lines in (("read", read), ("warnings", warned)) if lines}
+    lines = [*read, *reply.lines] if reply.lines else []
+    reply = reply._replace(data=reply.data | extra, lines=lines)
     emit(reply, "--json" in words)
     return reply.status

@@ -3,20 +3,16 @@
 import os
 import time
 from argparse import ArgumentParser, Namespace
-from collections.abc import Callable
-from typing import Any
 
 from .. import files
 from ..errors import InputError
-from ..formats.problem_file import load
 from ..maximal.certify import certify
-from ..maximal.result import Result
 from ..problem import Problem
 from .certify_common import certificate_in, solver_options, summary
+from .clock import Clock
 from .console import Reply, gentle_interrupt, status_line
-from .options import add_solving, count
-
-_SECONDS_TO_EXPLAIN, _SECONDS_AFTER_LIMIT = 6.0, 1.5
+from .options import add_solving, add_variable, check_extension, count, read_problem
+from .watch import Watch
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -29,11 +25,14 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--method", choices=methods, help="run one of the paper's three iterations")
     add("--reduce", metavar="HOW", help="none, duplicates, periodic:K, threshold:M or full")
     add("--start", metavar="SET", help="iterate from this set instead of X (Theorem 2)")
+    add_variable(parser)
     add("--inner", metavar="CERT", help="if undetermined, write an inner set's certificate here")
     add("--jobs", type=count, default=1, metavar="N", help="processes for several problems")
 
 
 def run(options: Namespace) -> Reply:
+    if options.variable and not options.start:
+        raise InputError("--variable names a set in the file of --start, which is not given")
     if len(options.problems) > 1:
         from .certify_many import run_many
 
@@ -42,16 +41,20 @@ def run(options: Namespace) -> Reply:
     if output and os.path.isdir(output):
         output = certificate_in(output, path)
     files.check_outputs(filter(None, [output, options.inner]), filter(None, [path, options.start]))
-    problem, begun = load(path, binary=options.binary), time.monotonic()
+    check_extension(output)
+    check_extension(options.inner)
+    problem, begun = read_problem(path, options.binary), time.monotonic()
+    clock = Clock(options)
     if options.start:
-        return _from_start(problem, options, output)
+        return _from_start(problem, options, output, clock)
     with gentle_interrupt() as stop:
+        watch = Watch(problem, stop, clock)
         with status_line() as show:
             result = certify(
                 problem,
-                **solver_options(options),
+                **solver_options(options) | {"time_limit": clock.for_solver()},
                 progress=lambda step, rows: show(f"step {step}, {rows} rows"),
-                stop=stop,
+                stop=watch.stop,
             )
         if output:
             result.save(output)
@@ -65,36 +68,15 @@ def run(options: Namespace) -> Reply:
         if result.reason:
             lines.append(f"No more is claimed, because {result.reason}.")
         if result.status != "determined" and not stop():
-            lines += _explanation(result, options, data, stop)
+            from .certify_advice import advise  # A determined run does not wait for it to load.
+
+            more, advice = advise(result, options, watch, clock)
+            data, lines = data | more, lines + advice
     saved = f"Certificate: {output}" if output else "Add -o FILE to keep the certificate."
     return Reply(result.exit_status, data | {"certificate": output}, [*lines, work, saved])
 
 
-def _explanation(
-    result: Result, options: Namespace, data: dict[str, Any], stop: Callable[[], bool]
-) -> list[str]:
-    from ..diagnosis.explain import explain
-
-    limit = _SECONDS_TO_EXPLAIN if options.time_limit is None else _SECONDS_AFTER_LIMIT
-    why = explain(result, time_limit=limit, stop=stop)
-    data["explanation"], lines = why.text, [f"Why: {why.text}"]
-    if why.counterexample:
-        data["counterexample"] = why.counterexample.to_dict()
-    if why.inner:
-        rows = len(why.inner.set.h)
-        data["inner"] = {"rows": rows, "certificate": options.inner}
-        where = "add --inner FILE to keep its certificate"
-        if options.inner:
-            why.inner.save(options.inner)
-            where = f"its certificate is {options.inner}"
-        size = "a single point" if why.inner_is_point else f"{rows} rows"
-        lines.append(f"A proven invariant set inside M is at hand ({size}); {where}.")
-    elif options.inner:
-        lines.append(f"No invariant set inside M was found, so {options.inner} is not written.")
-    return lines
-
-
-def _from_start(problem: Problem, options: Namespace, output: str | None) -> Reply:
+def _from_start(problem: Problem, options: Namespace, output: str | None, clock: Clock) -> Reply:
     from ..formats.set_file import load_set
     from ..judging.candidate import polyhedron_from
     from ..judging.descent import certify_from
@@ -102,13 +84,19 @@ def _from_start(problem: Problem, options: Namespace, output: str | None) -> Rep
 
     if options.exact_only or options.inner:
         raise InputError("--start does not go with --exact-only or --inner")
-    table = load_set(options.start, dimension=problem.n, binary=options.binary)
+    table = load_set(
+        options.start,
+        dimension=problem.n,
+        binary=options.binary,
+        **({"variable": options.variable} if options.variable else {}),
+    )
     given = {
         key: v
-        for key, v in solver_options(options).items()
+        for key, v in (solver_options(options) | {"time_limit": clock.for_solver()}).items()
         if v is not None and key != "exact_only"
     }
-    descent = certify_from(problem, polyhedron_from(table, problem.n), **given)
+    with clock.enforced():
+        descent = certify_from(problem, polyhedron_from(table, problem.n), **given)
     status, data, lines, _ = reply(descent.verdict, output)
     first = f"The iteration from the given set stands still after {descent.steps} steps."
     return Reply(status, data | {"steps": descent.steps}, [first, *lines])

@@ -7,6 +7,8 @@ from typing import Any
 from .. import files
 from ..batch import Outcome, certify_many
 from ..errors import InputError
+from ..formats.problem_file import load
+from ..problem import Problem
 from .certify_common import certificate_in, solver_options, summary
 from .console import BAD_INPUT, REJECTED, UNDECIDED, Reply, failure, gentle_interrupt, status_line
 
@@ -25,6 +27,7 @@ def run_many(options: Namespace) -> Reply:
             raise InputError(f"{folder}: cannot be used as a folder: {error.strerror}") from error
         files.check_outputs(outputs, paths)
     entries: dict[int, dict[str, Any]] = {}
+    problems: dict[int, Problem] = {}
 
     def done(i: int, outcome: Outcome) -> None:
         try:
@@ -37,8 +40,15 @@ def run_many(options: Namespace) -> Reply:
         except Exception as error:
             reply = failure(error)
             entry = {"status": "error", "error": reply.error, "exit": reply.status}
-        entries[i] = {"file": paths[i], **entry}
+        read = {"read": list(problems[i].summary)} if i in problems else {}
+        entries[i] = {"file": paths[i], **entry, **read}
 
+    for i, path in enumerate(paths):
+        try:
+            problems[i] = load(path, binary=options.binary)
+        except Exception as error:
+            done(i, error)
+    places = list(problems)
     with gentle_interrupt() as stop, status_line() as show:
 
         def tick() -> bool:
@@ -46,11 +56,10 @@ def run_many(options: Namespace) -> Reply:
             return stop()
 
         certify_many(
-            paths,
+            problems.values(),
             jobs=options.jobs,
-            done=done,
+            done=lambda k, outcome: done(places[k], outcome),
             stop=tick,
-            binary=options.binary,
             **solver_options(options),
         )
     results = [entries[i] for i in range(len(paths))]
@@ -63,7 +72,7 @@ def _table(results: list[dict[str, Any]]) -> list[str]:
     lines = [f"{'problem':{width}}  {'status':12}  index  facets"]
     for entry in results:
         index, facets = ("-" if entry.get(k) is None else entry[k] for k in ("index", "facets"))
-        remark = entry.get("error") or entry["reason"]
+        remark = "  ".join([*entry.get("read", ())[:1], entry.get("error") or entry["reason"]])
         line = f"{entry['file']:{width}}  {entry['status']:12}  {index:>5}  {facets:>6}  {remark}"
         lines.append(line.rstrip())
     statuses = [entry["status"] for entry in results]

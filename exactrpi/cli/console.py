@@ -6,12 +6,13 @@ import signal
 import sys
 import threading
 import time
+import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 from ..checker import Rejected
-from ..errors import InputError, NotDecided, SolverFault, printable
+from ..errors import InputError, InputWarning, NotDecided, SolverFault, printable
 
 BAD_INPUT, UNDECIDED, REJECTED, INTERRUPTED = 2, 3, 4, 130
 
@@ -50,6 +51,30 @@ def emit(reply: Reply, as_json: bool) -> None:
         _print(json.dumps(reply.data, allow_nan=False), sys.stdout)
     elif reply.lines:
         _print("\n".join(map(printable, reply.lines)), sys.stdout)
+
+
+def note(text: str) -> None:
+    """A line for the user while the command runs. It overwrites any progress line."""
+    _print("\r" * sys.stderr.isatty() + f"exactrpi: {printable(text)}", sys.stderr)
+
+
+@contextmanager
+def input_warnings() -> Iterator[list[str]]:
+    """Print each InputWarning once, as a plain line, and gather their texts."""
+    texts: list[str] = []
+    with warnings.catch_warnings():
+        usual = warnings.showwarning
+
+        def show(message: Warning | str, category: type[Warning], *place: Any) -> None:
+            if not issubclass(category, InputWarning):
+                usual(message, category, *place)
+            elif str(message) not in texts:
+                texts.append(str(message))
+                note(f"warning: {message}")
+
+        warnings.simplefilter("always", InputWarning)
+        warnings.showwarning = show  # type: ignore[assignment]
+        yield texts
 
 
 def _print(text: str, stream: Any) -> None:

@@ -4,12 +4,13 @@ import sys
 from argparse import ArgumentParser, Namespace
 
 from .. import files
-from ..formats.problem_file import load
 from ..formats.set_file import load_set
 from ..judging.crosscheck import crosscheck
 from ..judging.result import CrossCheck
+from .clock import Clock
 from .console import Reply, gentle_interrupt
-from .options import add_solving, count
+from .options import add_solving, add_variable, check_extension, count, read_problem
+from .watch import Watch
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -17,19 +18,31 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("problem", metavar="PROBLEM")
     add("set", metavar="SET")
     add_solving(parser)
+    add_variable(parser)
     add("--tolerance", metavar="T", help="also exit 0 if within this share of M's widths")
     add("--index", type=count, metavar="K", help="the index that the other tool reported")
 
 
 def run(options: Namespace) -> Reply:
     files.check_outputs(filter(None, [options.output]), [options.problem, options.set])
-    problem = load(options.problem, binary=options.binary)
-    S = load_set(options.set, dimension=problem.n, binary=options.binary)
-    given = {
-        key: getattr(options, key) for key in ("tolerance", "index", "max_steps", "time_limit")
-    }
+    check_extension(options.output)
+    clock = Clock(options)
+    given = {key: getattr(options, key) for key in ("tolerance", "index", "max_steps")}
+    with clock.enforced():
+        problem = read_problem(options.problem, options.binary)
+        S = load_set(
+            options.set,
+            dimension=problem.n,
+            binary=options.binary,
+            **({"variable": options.variable} if options.variable else {}),
+        )
     with gentle_interrupt() as stop:
-        return reply(crosscheck(problem, S, stop=stop, **given), options.output)
+        watch = Watch(problem, stop, clock, thorough=False)
+        with clock.enforced():
+            verdict = crosscheck(
+                problem, S, stop=watch.stop, time_limit=clock.for_solver(), **given
+            )
+        return reply(verdict, options.output)
 
 
 def reply(verdict: CrossCheck, output: str | None) -> Reply:

@@ -1,6 +1,38 @@
-"""Options that several commands share."""
+"""Options that several commands share, and the files that they name."""
 
+import os
+import warnings
 from argparse import ArgumentParser, ArgumentTypeError
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import TYPE_CHECKING
+
+from ..errors import InputWarning
+
+if TYPE_CHECKING:
+    from ..problem import Problem
+
+_FORMATS = {
+    "JSON": ".json",
+    "HTML": ".html .htm",
+    "PDF": ".pdf",
+    "C source": ".h .c .hpp .cpp",
+    "a table": ".csv .tsv .xls .xlsx .ods",
+    "MATLAB data or code": ".mat .m",
+    "NumPy data": ".npy .npz",
+    "a cddlib file": ".ine .ext",
+    "a picture": ".png .svg .jpg .jpeg .eps",
+    "a document": ".doc .docx .odt .md .tex",
+    "an archive": ".zip .gz .tar",
+    "SMT-LIB": ".smt2",
+    "TOML": ".toml",
+    "YAML": ".yaml .yml",
+    "XML": ".xml",
+    "Python": ".py .pkl",
+}
+_FORMAT_OF = {suffix: name for name, suffixes in _FORMATS.items() for suffix in suffixes.split()}
+_read: ContextVar[list[str]] = ContextVar("read")
 
 
 def count(text: str) -> int:
@@ -21,7 +53,7 @@ def add_binary(parser: ArgumentParser) -> None:
 
 
 def add_time_limit(parser: ArgumentParser) -> None:
-    text = "stop after this time, and keep what is proven by then"
+    text = "end within about this time, and keep what is proven by then"
     parser.add_argument("--time-limit", type=seconds, metavar="SECONDS", help=text)
 
 
@@ -32,3 +64,40 @@ def add_solving(parser: ArgumentParser, output: str = "write the certificate her
     text = "go no further than X_K (default 1000)"
     parser.add_argument("--max-steps", type=count, default=1000, metavar="K", help=text)
     add_time_limit(parser)
+
+
+def add_variable(parser: ArgumentParser) -> None:
+    text = "which set to take from a file that holds several"
+    parser.add_argument("--variable", metavar="NAME", help=text)
+
+
+def check_extension(path: str | None, written: str = ".json") -> None:
+    """Warn if an output's extension promises another format than the one that is written."""
+    promised = _FORMAT_OF.get(os.path.splitext(path or "")[1].lower())
+    if promised not in (None, _FORMAT_OF[written]):
+        message = (
+            f"{path}: the name promises {promised}, but the file will hold {_FORMAT_OF[written]}; "
+            f"end it in {written}"
+        )
+        if written == ".json":
+            message += ". `exactrpi export` writes a certificate's set in other formats"
+        warnings.warn(message, InputWarning, stacklevel=2)
+
+
+@contextmanager
+def problems_read() -> Iterator[list[str]]:
+    """Gather what `read_problem` reads, so that every command's reply can start with it."""
+    token = _read.set(lines := [])
+    try:
+        yield lines
+    finally:
+        _read.reset(token)
+
+
+def read_problem(path: str, binary: bool = False) -> "Problem":
+    """Load a problem, and have the command say what it read."""
+    from ..formats.problem_file import load  # `check` is quicker without it.
+
+    problem = load(path, binary=binary)
+    _read.get([]).extend(problem.summary)
+    return problem
