@@ -56,10 +56,19 @@ class Checked:
             rows += self.dynamics.children(rows[i])
         return rows
 
+    @property
+    def notes(self) -> dict[str, Any]:
+        """What the checker does not read, and anyone may have edited."""
+        notes = self.document.get("notes")
+        return notes if isinstance(notes, dict) else {}
+
+    def origin(self) -> dict[str, Any]:
+        """The notes on where the problem came from, for another certificate about it."""
+        return {key: self.notes[key] for key in ("reading", "design") if key in self.notes}
+
     def note(self, key: str) -> list[str]:
         """Lines of the unchecked notes. Anything but a list of text is passed over."""
-        notes = self.document.get("notes")
-        lines = notes.get(key) if isinstance(notes, dict) else None
+        lines = self.notes.get(key)
         if not isinstance(lines, list):
             return []
         return [printable(line) for line in lines if isinstance(line, str)]
@@ -77,11 +86,12 @@ def serialise(
     notes: Mapping[str, Any] | None = None,
 ) -> bytes:
     """One top-level key a line. `notes` are for people, and prove nothing."""
+    design = {} if problem.design is None else {"design": problem.design}
     parts = {
         "format": checker.FORMAT,
         "claim": claim,
         "problem": problem.to_dict(),
-        "notes": {"reading": problem.reading, **(notes or {})},
+        "notes": {"reading": problem.reading, **design, **(notes or {})},
         "support": encode.support_hints(support),
         "proof": proof,
     }

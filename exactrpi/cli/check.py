@@ -23,9 +23,20 @@ def run(options: Namespace) -> Reply:
             options.certificate, load(options.problem, binary=options.binary)
         ).checked.verdict
     else:  # Nothing but the checker is loaded.
-        verdict = checker.check(files.read(options.certificate))
+        verdict = _verdict_on(options.certificate)
     claim = {key: value for key, value in verdict.claim.items() if key != "set"}
     data = {"valid": True, "claim": claim, **claim, "problem_sha256": verdict.problem_sha256}
     about = [f"It is about the problem in {options.problem}."] if options.problem else []
     lines = ["The certificate is valid.", *about, *verdict.lines]
     return Reply(verdict.exit_status, data | {"obligations": verdict.obligations}, lines)
+
+
+def _verdict_on(path: str) -> checker.Verdict:
+    content = files.read(path)
+    try:
+        return checker.check(content)
+    except checker.Rejected:
+        from ..formats.certificate_file import refuse_other_file
+
+        refuse_other_file(content, path)
+        raise

@@ -50,7 +50,7 @@ def run(options: Namespace) -> Reply:
     files.check_outputs(filter(None, [output, proof]), [options.certificate])
     if suffix not in _FORMATS:  # Refuse it before the work, not after.
         raise InputError(f"{output}: a set is written as one of {', '.join(_FORMATS)}")
-    source = check(options.certificate)
+    source: Certified = check(options.certificate)
     if rounding:
         if not isinstance(source, Result):
             raise InputError(f"{options.certificate}: only a certificate from `certify` is rounded")
@@ -93,7 +93,7 @@ def _chosen(source: Certified, name: str | None, path: str) -> HeldSet:
 def _encode(source: Certified, held: HeldSet, suffix: str) -> bytes:
     S, note = held.set, held.warning
     if suffix == ".smt2":
-        return smtlib(source.problem, S).encode()
+        return smtlib(source.problem, S, note=note).encode()
     if isinstance(S, Polyhedron):
         return encode_set(S.H, S.h, suffix, numbers=held.numbers, note=note)
     if suffix != ".json":

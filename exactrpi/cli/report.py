@@ -4,6 +4,7 @@ from argparse import ArgumentParser, Namespace
 
 from ..report.page import write_report
 from .console import Reply
+from .view import add_view, view
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -11,12 +12,16 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("certificates", nargs="+", metavar="CERT")
     add("-o", "--output", metavar="FILE.html", required=True)
     add("--evidence", metavar="FOLDER", help="also write a folder with all that a re-check needs")
+    add_view(parser, "the slice has the other states at these values, or at 0 if not named")
 
 
 def run(options: Namespace) -> Reply:
-    results = write_report(options.certificates, options.output, evidence=options.evidence)
+    results = write_report(
+        options.certificates, options.output, evidence=options.evidence, **view(options)
+    )
     statuses = [result.exit_status for result in results]
     data = {"output": options.output, "evidence": options.evidence, "claims_exit": statuses}
+    data["outcomes"] = [result.outcome for result in results]
     lines = [f"The certificates are valid. Report: {options.output}"]
     if not all(result.passes for result in results):
         lines.append("Not every claim in it is a proven yes: see its first page.")

@@ -15,7 +15,7 @@ from ..judging.candidate import Candidate
 from ..judging.counterexample import runs
 from ..lp.effort import Effort
 from ..maximal.result import embedded_run, last_iterate
-from ..problem import Problem
+from ..problem import Problem, require_plain
 from ..safe_sets.inner import inner_sets
 from ..sets.dynamics import Dynamics
 from ..stability.contraction import ellipsoid_in_X
@@ -123,6 +123,7 @@ def analyze(
     >>> analyze(Problem(family, {"lower": [-1, -1], "upper": [1, 1]})).stable
     False
     """
+    require_plain(problem, "analyze")
     steps = DEFAULT_MAX_STEPS if max_steps is None else max_steps
     check_count(steps, "max_steps")
     seconds = DEFAULT_SECONDS if time_limit is None else time_limit

@@ -1,14 +1,16 @@
 """Reading a certificate back, through the checker."""
 
 import json
+import os
+import re
 from collections.abc import Mapping
 from importlib import import_module
-from typing import Any
+from typing import TYPE_CHECKING, Any, cast
 
 from .. import checker, files
 from ..certificate.document import Certified, Checked
-from ..errors import InputError
-from ..problem import Problem
+from ..errors import InputError, printable, shown
+from ..problem import Problem, require_problem
 
 # By the kind of claim. Only the module that is needed gets imported, so `check` starts quickly.
 _CLASSES = {
@@ -19,22 +21,43 @@ _CLASSES = {
 }
 
 
-def check(
-    certificate: files.PathLike | Mapping[str, Any], problem: Problem | None = None
-) -> Certified:
-    """Run the independent checker on a certificate file or dict, and return what it proves.
+if TYPE_CHECKING:
+    from ..maximal.result import Result
 
-    The result is a Result, an Analysis, a CrossCheck or a RoundedSet, by the kind of claim.
-    With `problem`, the certificate must also be about that A, X and W. Raises Rejected.
+    class AnyResult(Result):
+        """To a type checker, the result of `check`: its class is known only from the file."""
+
+        def __getattr__(self, name: str) -> Any: ...
+
+
+def check(
+    certificate: files.PathLike | Mapping[str, Any] | Certified, problem: Problem | None = None
+) -> "AnyResult":
+    """Run the independent checker on a certificate, and return what it proves.
+
+    Parameters
+    ----------
+    certificate : path, dict or certified result
+    problem : Problem, optional
+        The certificate must also be about this problem.
+
+    Returns
+    -------
+    A result of the class that fits the kind of claim, such as Result or CrossCheck.
+
+    Raises
+    ------
+    Rejected
+        If the certificate does not prove its claim.
     """
-    if isinstance(certificate, Mapping):
-        try:
-            data = json.dumps(certificate).encode()
-        except (TypeError, ValueError, RecursionError) as error:
-            raise InputError(f"the certificate is not JSON data: {error}") from error
-    else:
-        data = files.read(certificate)
-    checked = Checked(data, checker.check(data))
+    if problem is not None:
+        require_problem(problem)
+    data = _bytes_of(certificate)
+    try:
+        checked = Checked(data, checker.check(data))
+    except checker.Rejected:
+        refuse_other_file(data, certificate)
+        raise
     result = _class_for(checked.verdict.claim["kind"])(checked)
     if problem is not None and problem.sha256 != checked.verdict.problem_sha256:
         if differences := differing_parts(problem, result.problem):
@@ -42,7 +65,43 @@ def check(
                 "problem: the certificate is about another problem, "
                 f"with a different {' and '.join(differences)}"
             )
-    return result
+    return cast("AnyResult", result)
+
+
+def _bytes_of(certificate: object) -> bytes:
+    if isinstance(certificate, Certified):
+        return certificate.checked.data
+    if isinstance(certificate, str | bytes | os.PathLike):
+        return files.read(os.fsdecode(certificate))
+    if not isinstance(certificate, Mapping):
+        raise InputError(f"certificate: expected a path or a dict, found {shown(certificate)}")
+    try:
+        return json.dumps(certificate).encode()
+    except (TypeError, ValueError, RecursionError) as error:
+        raise InputError(f"the certificate is not JSON data: {error}") from error
+
+
+def refuse_other_file(data: bytes, source: object) -> None:
+    """Raise InputError if what the checker rejected is a problem or a set, given by mistake."""
+    from . import tables
+
+    path = os.fsdecode(source) if isinstance(source, str | bytes | os.PathLike) else ""
+    suffix = tables.suffix_of(path)
+    try:
+        tables.check_size(data)
+        keys = tables.parse(data, suffix if suffix in (".toml", ".mat", ".npz") else ".json").keys()
+    except InputError:
+        return
+    if keys & {"claim", "proof", "problem"}:
+        return
+    place = printable(path or "certificate")
+    if keys & {"h", "b", "vertices", "lower"} and "X" not in keys:
+        raise InputError(f"{place}: is a set, not a certificate; `exactrpi crosscheck` judges it")
+    if any(re.fullmatch(r"A([._].+)?", key) for key in keys):
+        raise InputError(
+            f"{place}: is a problem, not a certificate; `exactrpi certify PROBLEM -o CERT` "
+            "writes a certificate for it"
+        )
 
 
 def differing_parts(first: Problem, second: Problem) -> list[str]:

@@ -7,18 +7,20 @@ from typing import Any
 from gmpy2 import mpz
 
 from ..errors import InputError
-from ..problem import Problem
+from ..problem import Problem, require_plain
 from ..rational import Matrix, Vector
 from ..sets import disturbance, forms
 from ..sets.disturbance import Box, Disturbance, Halfspaces, Hull
+from .text import comment_lines
 
 
-def smtlib(problem: Problem, S: Any) -> str:
+def smtlib(problem: Problem, S: Any, *, note: str = "") -> str:
     """SMT-LIB text that is unsatisfiable exactly if the half-spaces S are inside X and invariant.
 
     It asks for a state of S that is outside X, or that a vertex matrix and a disturbance take
-    out of S. It uses no part of any proof. W must be polyhedral.
+    out of S. It uses no part of any proof. W must be polyhedral. `note` becomes a comment.
     """
+    require_plain(problem, "the SMT-LIB export")
     if disturbance.is_irrational(problem.W):
         raise InputError("W: is round, which linear real arithmetic cannot express")
     H, h = forms.rows_of(S, "set", problem.n, False)
@@ -31,6 +33,7 @@ def smtlib(problem: Problem, S: Any) -> str:
     return "\n".join(
         [
             "; unsat: the set is inside X and invariant. sat: the model is a counterexample.",
+            *(f"; {line}" for line in comment_lines(note)),
             "(set-logic QF_LRA)",
             *(f"(declare-const {name} Real)" for name in (*x, *w, *y, *extra)),
             "; x is in the set",

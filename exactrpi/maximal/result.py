@@ -10,7 +10,7 @@ from ..lp.effort import LPCounts
 from ..lp.rows import Row
 from ..plots.scene import Layer, Scene
 from ..problem import Problem
-from ..sets.enclosed import EnclosedPolyhedron, outer_of, polyhedron_of
+from ..sets.enclosed import EnclosedPolyhedron, polyhedron_of
 from ..sets.polyhedron import Polyhedron
 
 Status = Literal["determined", "empty", "undetermined"]
@@ -54,7 +54,7 @@ def last_iterate(problem: Problem, claim: dict[str, Any], tree: TreeRows) -> Hel
     if claim["status"] == "undetermined":
         label = f"{name}: an outer bound, NOT proven invariant"
         warning = f"This is X_{claim['steps']}, an OUTER BOUND on M. It is not proven invariant."
-        return HeldSet("outer", label, outer_of(S), "bound", warning)
+        return HeldSet("outer", label, S.outer, "bound", warning)
     return HeldSet("M", f"M = {name}", S, "maximal", _ROUND * isinstance(S, EnclosedPolyhedron))
 
 

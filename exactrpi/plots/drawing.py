@@ -4,21 +4,29 @@ import io
 import os
 import textwrap
 from collections.abc import Sequence
+from functools import cached_property
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from gmpy2 import mpq
 
 from .. import files
-from ..errors import InputError, printable
+from ..errors import InputError, printable, shown
 from ..rational import Vector, brief, to_float
-from .outline import Shadow, Span, Spot, power_of_ten, sliced, window
+from .outline import Shadow, Span, Spot, central_point, power_of_ten, sliced, window
 from .scene import Drawable, Layer, Scene, chosen_axes, scene_of, slice_point
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_SIZE, _STRIP_SIZE = (7.2, 4.6), (7.2, 3.2)
+_SIZE, _STRIP_SIZE, _PAIR_SIZE = (7.2, 4.6), (7.2, 3.2), (8.6, 5.2)
+_PIXELS = 400  # Outlines that agree on a grid this fine look the same.
+# A legend outside the axes of somebody else's figure could cover a neighbour.
+_LEGENDS: dict[str, dict[str, Any]] = {
+    "right": {"loc": "upper left", "bbox_to_anchor": (1.02, 1), "frameon": False},
+    "below": {"loc": "upper center", "bbox_to_anchor": (0.5, -0.16), "frameon": False},
+    "inside": {"loc": "upper right", "fontsize": "small"},
+}
 _RED = "#b42318"
 _AS_TEXT: dict[str, Any] = {"parse_math": False, "usetex": False}
 # Green is kept for what is proven invariant. Dashes and hatching say the same without colour.
@@ -52,13 +60,14 @@ def require_matplotlib() -> None:
 class _Picture:
     """A scene's geometry. Building it checks all input, before any figure exists."""
 
-    def __init__(self, subject: Drawable, states: Any, at: Any) -> None:
+    def __init__(self, scene: Scene, states: Any, at: Any) -> None:
         require_matplotlib()
-        self.scene = scene = scene_of(subject)
+        self.scene = scene
         self.axes = axes = chosen_axes(scene, states)
         point = None if at is None else slice_point(scene, at)
         self.hidden = len(scene.states) > len(axes)
         self.at = point if self.hidden else None
+        self.title = _title(scene, axes, self.at) if self.hidden else ""
         self.size = _SIZE if len(axes) == 2 else _STRIP_SIZE
         self.shadows = [self._shadow(layer) for layer in scene.layers]
         self.escape = [self._spot(x) for x in scene.escape.states] if scene.escape else []
@@ -70,6 +79,23 @@ class _Picture:
             self.escape + self.left_out,
         )
         self.powers = [power_of_ten(span) for span in self.window]
+
+    @cached_property
+    def outlines(self) -> list[list[Spot]]:
+        return [shadow.outline(self.window) if shadow else [] for shadow in self.shadows]
+
+    def looks_like(self, other: "_Picture") -> bool:
+        """Whether each corner of either picture's sets is within a pixel of one in the other."""
+        pixels = [(high - low) / _PIXELS for low, high in self.window]
+
+        def near(p: Spot, q: Spot) -> bool:
+            return all(abs(u - v) <= pixel for u, v, pixel in zip(p, q, pixels, strict=True))
+
+        def among(corners: list[Spot], others: list[Spot]) -> bool:
+            return all(any(near(p, q) for q in others) for p in corners)
+
+        pairs = zip(self.outlines, other.outlines, strict=True)
+        return all(among(ours, theirs) and among(theirs, ours) for ours, theirs in pairs)
 
     def _spot(self, x: Vector) -> Spot:
         return tuple(mpq(x[k]) for k in self.axes)
@@ -97,7 +123,7 @@ class _Picture:
         cut = any(low < least or high > most for (low, high), (least, most) in pairs)
         return layer.name + " (goes beyond this view)" * cut
 
-    def draw(self, ax: "Axes", own_figure: bool = True) -> None:
+    def draw(self, ax: "Axes", legend: str = "right") -> None:
         limits = self._floats(list(zip(*self.window, strict=True)))
         plane = len(self.axes) == 2
         if ax.has_data():  # What the user has drawn already stays in view.
@@ -114,14 +140,10 @@ class _Picture:
             if alike and max(widths) < min(widths) * 3 / 2:
                 ax.set_aspect("equal")
         if self.hidden:
-            ax.set_title(_title(self.scene, self.axes, self.at), fontsize="medium", **_AS_TEXT)
+            ax.set_title(self.title, fontsize="medium", **_AS_TEXT)
         if ax.get_legend_handles_labels()[0]:
-            if own_figure:
-                legend = ax.legend(loc="upper left", bbox_to_anchor=(1.02, 1), frameon=False)
-            else:  # Outside the axes it could cover a neighbour.
-                legend = ax.legend(loc="upper right", fontsize="small")
-            for text in legend.get_texts():
-                text.set(text=textwrap.fill(text.get_text(), 24))
+            for text in ax.legend(**_LEGENDS[legend]).get_texts():
+                text.set(text=textwrap.fill(text.get_text(), 44 if legend == "below" else 24))
         last, shadow = self.scene.layers[-1], self.shadows[-1]
         if plane and (shadow is None or shadow.member is None):
             box = {"facecolor": "white", "edgecolor": _RED}
@@ -135,8 +157,8 @@ class _Picture:
 
     def _plane(self, ax: "Axes") -> None:
         iterates = [layer.name for layer in self.scene.layers if layer.role == "iterate"]
-        for layer, shadow in zip(self.scene.layers, self.shadows, strict=True):
-            corners = shadow.outline(self.window) if shadow else []
+        drawn = zip(self.scene.layers, self.shadows, self.outlines, strict=True)
+        for layer, shadow, corners in drawn:
             style, label = _STYLES[layer.role], self._label(layer, shadow)
             if layer.role == "iterate":  # They share one entry in the legend.
                 word = "Iterates " if len(iterates) > 1 else "Iterate "
@@ -157,7 +179,7 @@ class _Picture:
         """With one state the sets are intervals, and each gets a line of its own."""
         names = []
         for level, (layer, shadow) in enumerate(zip(self.scene.layers, self.shadows, strict=True)):
-            (x,) = self._floats(shadow.outline(self.window) if shadow else [])
+            (x,) = self._floats(self.outlines[level])
             style = _STYLES[layer.role]
             names.append(textwrap.fill(self._label(layer, shadow), 24))
             if len(x) == 2:
@@ -222,26 +244,49 @@ def plot(
         Draw the slice through this state, not the projection. A dict maps names to values, and
         leaves the other states at 0.
     """
-    picture, own_figure = _Picture(subject, states, at), ax is None
+    picture, own_figure = _Picture(scene_of(subject), states, at), ax is None
     if ax is None:
         from matplotlib import pyplot
 
         _, ax = pyplot.subplots(figsize=picture.size, layout="constrained")
     elif not hasattr(ax, "fill"):
         raise InputError(f"ax: expected matplotlib Axes, found {type(ax).__name__}")
-    picture.draw(ax, own_figure)
+    picture.draw(ax, "right" if own_figure else "inside")
     return ax
 
 
-def render(subject: Drawable, kind: str, *, states: Any = None, at: Any = None) -> bytes:
-    """The picture as a PNG, SVG or PDF file. It needs no display, and ignores the user's style."""
-    picture = _Picture(subject, states, at)
+def overview(subject: Drawable, *, states: Any = None, at: Any = None) -> bytes:
+    """An SVG of the sets. Above two states it has a slice beside the projection.
+
+    Without `at`, the slice goes through the origin if the innermost set holds it, and else
+    through the middle of that set.
+    """
+    projection = _Picture(scene := scene_of(subject), states, None)
+    if at is None and projection.hidden:
+        pairs = zip(scene.layers, projection.shadows, strict=True)
+        filled = [layer.rows for layer, shadow in pairs if shadow and shadow.member is not None]
+        at = central_point(filled[-1] or (), len(scene.states)) if filled else {}
+    point = None if at is None else slice_point(scene, at)
+    if not projection.hidden:
+        return _file_of([projection], "svg")
+    section = _Picture(scene, projection.axes, point)
+    if not section.looks_like(projection):
+        return _file_of([projection, section], "svg")
+    projection.title += f"\n{section.title}: the same"
+    return _file_of([projection], "svg")
+
+
+def _file_of(pictures: Sequence[_Picture], kind: str) -> bytes:
+    """Pictures side by side as PNG, SVG or PDF. It needs no display, and ignores user styles."""
     from matplotlib import style
     from matplotlib.figure import Figure
 
+    size, legend = (_PAIR_SIZE, "below") if pictures[1:] else (pictures[0].size, "right")
     with style.context(["default", {"svg.hashsalt": "exactrpi", "svg.fonttype": "none"}]):
-        figure, file = Figure(figsize=picture.size, layout="constrained"), io.BytesIO()
-        picture.draw(figure.subplots())
+        figure, file = Figure(figsize=size, layout="constrained"), io.BytesIO()
+        (panels,) = figure.subplots(1, len(pictures), squeeze=False)
+        for picture, ax in zip(pictures, panels, strict=True):
+            picture.draw(ax, legend)
         figure.savefig(file, format=kind, dpi=150, bbox_inches="tight", metadata=_METADATA[kind])
     return file.getvalue()
 
@@ -250,8 +295,10 @@ def save_plot(
     subject: Drawable, path: files.PathLike, *, states: Any = None, at: Any = None
 ) -> None:
     """Write the picture that `plot` draws to a .png, .svg or .pdf file."""
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"path: expected a file name, found {shown(path)}")
     kind = os.path.splitext(path)[1][1:].lower()
     if kind not in _METADATA:
         raise InputError(f"{printable(os.fspath(path))}: must end in .png, .svg or .pdf")
     files.check_outputs([path], [])
-    files.write({path: render(subject, kind, states=states, at=at)})
+    files.write({path: _file_of([_Picture(scene_of(subject), states, at)], kind)})

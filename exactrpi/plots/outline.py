@@ -10,7 +10,7 @@ from gmpy2 import mpq
 from ..lp.effort import Effort
 from ..lp.region import Region
 from ..lp.rows import Infeasible, Point, Row, dot
-from ..rational import Ratio, Vector, decade, fraction, to_float
+from ..rational import Ratio, Vector, decade, fraction, significant, to_float
 
 Span: TypeAlias = tuple[Ratio, Ratio]
 Spot: TypeAlias = tuple[Ratio, ...]
@@ -127,6 +127,22 @@ class Shadow:
                 if (((z := probe(normal)) - p) / normal).real > _DETAIL:
                     edges += [(p, z), (z, q)]
         return [spots[z] for z in _hull(list(spots))]
+
+
+def central_point(rows: Sequence[Row], n: int) -> Vector:
+    """A point of a nonempty set: the origin, or else near the mean of its ends along the axes."""
+    if all(row.low >= 0 for row in rows):
+        return (Fraction(0),) * n
+    shadow = Shadow(rows, n, range(n))
+    member = shadow.member or ()
+    directions = [[mpq(sign * (i == k)) for k in range(n)] for i in range(n) for sign in (1, -1)]
+    ends = [shadow.extreme(direction) or member for direction in directions]
+    mean = [fraction(sum(column) / len(ends)) for column in zip(*ends, strict=True)]
+    for digits in (2, 4, 6):
+        point = Point.of([significant(v, digits) for v in mean])
+        if all(point.excess(row) <= 0 for row in rows):
+            return point.coordinates()
+    return tuple(map(fraction, member))
 
 
 def _hull(points: list[complex]) -> list[complex]:

@@ -1,17 +1,15 @@
 """The report's sections, in order, as one HTML file that needs no network and no script."""
 
-import base64
-import warnings
 from collections.abc import Sequence
 from importlib.resources import files
+from typing import Any
 
 from ..certificate.document import Certified
-from ..errors import InputError
 from ..maximal.result import Result
-from ..plots import drawing
 from ..version import __version__
 from .description import Description, Facts, Statement
 from .evidence import certificate_names, checker_source, sha256
+from .figures import Figures
 from .kinds import describe
 from .markup import paragraph, table, text, unchecked
 from .obligations import obligations_section
@@ -39,26 +37,6 @@ def _claim(found: Statement, facts: Facts = ()) -> str:
     )
 
 
-def _figure(result: Certified, label: str = "") -> str:
-    try:
-        drawing.require_matplotlib()
-    except InputError as error:
-        return f'<p class="absent">There is no picture: {text(str(error))}</p>\n'
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")  # The browser's fonts set the text.
-        image = base64.b64encode(drawing.render(result, "svg")).decode()
-    caption = f"{label}The sets, drawn approximately. The picture is not part of the proof."
-    if result.problem.n > 2:
-        caption += (
-            f" It is a projection of {result.problem.n} states on two: a point inside an outline "
-            "belongs to that set for <em>some</em> values of the other states, maybe not all."
-        )
-    return (
-        f'<figure><img alt="The constraints and the sets of this certificate" '
-        f'src="data:image/svg+xml;base64,{image}"><figcaption>{caption}</figcaption></figure>\n'
-    )
-
-
 def _label(i: int, found: Description) -> str:
     return f"Certificate {i + 1}: {found.title}"
 
@@ -71,10 +49,13 @@ def _overall(results: Sequence[Certified]) -> str:
     return next(iter(words), "PROVEN")
 
 
-def _first_page(results: Sequence[Certified], described: Sequence[Description]) -> str:
+def _first_page(
+    results: Sequence[Certified], described: Sequence[Description], figures: Figures
+) -> str:
     first, facts = results[0], system_facts(results[0].problem)
     if len(results) == 1:
-        body = _banner(first, described[0]) + _claim(described[0].statement, facts) + _figure(first)
+        body = _banner(first, described[0]) + _claim(described[0].statement, facts)
+        body += figures.of(first, "on the first page")
     else:
         short = sum(not result.passes for result in results)
         words = f"This report combines {len(results)} certificates about one problem. "
@@ -85,7 +66,8 @@ def _first_page(results: Sequence[Certified], described: Sequence[Description]) 
         lead = next((i for i, result in enumerate(results) if isinstance(result, Result)), None)
         facts += [] if lead is None else described[lead].statement.facts
         lead = lead or 0
-        body += table([], facts, "facts") + _figure(results[lead], f"Certificate {lead + 1}. ")
+        body += table([], facts, "facts")
+        body += figures.of(results[lead], "on the first page", f"Certificate {lead + 1}. ")
     return body + (
         '<p class="scope">M is the set of all safe states: those from which the model meets the '
         "constraints for ever. The verdict is about the model in "
@@ -148,8 +130,10 @@ def _recheck(results: Sequence[Certified]) -> str:
     return "".join(parts)
 
 
-def html_of(results: Sequence[Certified]) -> str:
+def html_of(results: Sequence[Certified], states: Any = None, at: Any = None) -> str:
     problem, described, single = results[0].problem, [*map(describe, results)], len(results) == 1
+    figures = Figures(problem, states, at)
+    first_page = _first_page(results, described, figures)
     reading = dict.fromkeys(line for result in results for line in result.checked.note("reading"))
     sections = [
         ("Terms", table([], TERMS, "facts")),
@@ -161,7 +145,8 @@ def html_of(results: Sequence[Certified]) -> str:
         if single:
             sections.append(("The proof", _proof(result, found)))
         else:
-            summary = _banner(result, found) + _claim(found.statement) + _figure(result)
+            summary = _banner(result, found) + _claim(found.statement)
+            summary += figures.of(result, f"in section {len(sections) + 1}")
             sections.append((_label(i, found), summary + _proof(result, found)))
         for title, body in found.appendices:
             appendices.append((title + ("" if single else f" (certificate {i + 1})"), body))
@@ -191,7 +176,7 @@ def html_of(results: Sequence[Certified]) -> str:
 <header>
 <p class="kind">Invariant-set report · {kind} · exactrpi {__version__}</p>
 <h1>{name}</h1>
-{_first_page(results, described)}</header>
+{first_page}</header>
 {content}</body>
 </html>
 """

@@ -3,6 +3,7 @@
 import contextlib
 import os
 from collections.abc import Iterable
+from typing import Any
 
 from .. import files
 from ..certificate.document import Certified
@@ -20,6 +21,8 @@ def write_report(
     path: files.PathLike,
     *,
     evidence: files.PathLike | None = None,
+    states: Any = None,
+    at: Any = None,
 ) -> list[Certified]:
     """Write one self-contained HTML report on certificates about one problem.
 
@@ -31,12 +34,20 @@ def write_report(
         The report.
     evidence : path, optional
         A folder for the report, the certificates, the problem, the checker and their checksums.
+    states : pair of str or int, optional
+        The two states that the pictures show, by name or by position from 0.
+    at : array_like or dict, optional
+        The state that the slice goes through. A dict maps names to values, and leaves the other
+        states at 0. By default it is the origin, or the middle of a set that lacks the origin.
 
     Returns
     -------
     The checked results, in the order given.
     """
     sources = _sources(certificates)
+    for name, given in (("path", path), ("evidence", "" if evidence is None else evidence)):
+        if not isinstance(given, str | os.PathLike):
+            raise InputError(f"{name}: expected a file name, found {shown(given)}")
     inputs = [source for source in sources if not isinstance(source, Certified)]
     new_folder = evidence if evidence is not None and not os.path.isdir(evidence) else None
     if new_folder is not None:  # First, because the report itself may be meant to go there.
@@ -44,7 +55,7 @@ def write_report(
     try:
         files.check_outputs([path], inputs)
         results = _checked(sources)
-        report = html_of(results).encode()
+        report = html_of(results, states, at).encode()
         outputs: dict[files.PathLike, bytes] = {path: report}
         if evidence is not None:
             held = evidence_folder.contents(results, report)

@@ -144,8 +144,9 @@ def _disturbance(problem: Problem) -> str:
             words = "W holds the w that meet every row: the sum of coefficient × entry ≤ bound."
             return paragraph(words) + listed(lines, bound=True)
         case Ball(center, generators, p):
-            words = f"W holds the points c + D u for which the {_norm(p)} of u is at most 1."
-            tables = _matrix("c", tuple((v,) for v in center)) + _matrix("D", generators)
+            words = "W holds the points w = centre + shape · z for which the "
+            words += f"{_norm(p)} of the vector z is at most 1."
+            tables = _matrix("centre", tuple((v,) for v in center)) + _matrix("shape", generators)
             return paragraph(words) + tables
 
 

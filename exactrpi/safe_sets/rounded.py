@@ -187,7 +187,8 @@ def rounded_set(
             note = f"Measured: the set has {len(h)} rows, and loses {loss:.2g} of M's widths."
             claim = {"kind": "rounded", "binary": form.binary, "set": readings[0].form}
             proof = {"readings": [reading.proof for reading in readings]}
-            data = serialise(problem, claim, proof, dynamics.support, {"measured": [note]})
+            notes = result.checked.origin() | {"measured": [note]}
+            data = serialise(problem, claim, proof, dynamics.support, notes)
             return RoundedSet(seal(data), problem, loss)
     raise NotDecided(
         f"no rounded set is proven invariant, because this problem has no margin for errors of "

@@ -1,23 +1,27 @@
 """Polyhedra whose offsets are irrational, as a round disturbance set makes them."""
 
 from collections.abc import Sequence
+from fractions import Fraction
 from functools import cached_property
-from typing import Any
+from typing import Any, NoReturn
 
 from .. import rational
-from ..errors import NotDecided
+from ..errors import InputError, NotDecided
 from ..lp.rows import Row
 from ..plots.scene import Scene
 from ..rational import Matrix
 from .disturbance import Ball, Disturbance
 from .polyhedron import Immutable, Polyhedron
 
+_NEAR_TIE = "the answer lies between the inner and the outer set"
+
 
 class EnclosedPolyhedron(Immutable):
     """{x : H x <= h} with rational H and irrational h, between two rational polyhedra.
 
     `inner` is contained in the set and `outer` contains it. What is proven of the set itself,
-    such as invariance, is not thereby proven of either.
+    such as invariance, is not thereby proven of either. The methods of a Polyhedron that need
+    rational offsets, such as `vertices`, raise InputError: call them on `inner` or `outer`.
     """
 
     dimension: int
@@ -81,13 +85,44 @@ class EnclosedPolyhedron(Immutable):
             return True
         if not self.outer.contains(other.inner if enclosed else other):
             return False
-        raise NotDecided("the answer lies between the inner and the outer set")
+        raise NotDecided(_NEAR_TIE)
 
     __contains__ = contains
 
     def support(self, direction: Any) -> tuple[Any, Any]:
         """Bounds below and above max{direction·x : x in the set}."""
         return self.inner.support(direction), self.outer.support(direction)
+
+    def is_empty(self) -> bool:
+        """Raises NotDecided on a near tie."""
+        if (empty := self.outer.is_empty()) == self.inner.is_empty():
+            return empty
+        raise NotDecided(_NEAR_TIE)
+
+    def is_bounded(self) -> bool:
+        """Raises NotDecided if that hangs on whether the set is empty, and that is a near tie."""
+        return self.outer.is_bounded() or self.is_empty()
+
+    def _needs_rational_offsets(self) -> NoReturn:
+        raise InputError("the set's offsets are irrational; take its inner or its outer set")
+
+    def vertices(self) -> Matrix:
+        self._needs_rational_offsets()
+
+    def area(self) -> Fraction:
+        self._needs_rational_offsets()
+
+    def equals(self, other: Any) -> bool:
+        self._needs_rational_offsets()
+
+    def intersection(self, other: Any) -> Polyhedron:
+        self._needs_rational_offsets()
+
+    def preimage(self, A: Any) -> Polyhedron:
+        self._needs_rational_offsets()
+
+    def reduced(self) -> Polyhedron:
+        self._needs_rational_offsets()
 
     def to_arrays(self) -> Any:
         """H and h rounded to doubles. The rounded set is no longer proven to be anything."""
@@ -125,4 +160,4 @@ def polyhedron_of(rows: Sequence[Row], n: int, W: Disturbance) -> Polyhedron | E
 
 
 def outer_of(polyhedron: Polyhedron | EnclosedPolyhedron) -> Polyhedron:
-    return polyhedron.outer if isinstance(polyhedron, EnclosedPolyhedron) else polyhedron
+    return polyhedron.outer

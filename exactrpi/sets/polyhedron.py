@@ -93,6 +93,16 @@ class Polyhedron(Immutable):
         """The offsets, as a tuple of Fractions."""
         return tuple(row.offset() for row in self.integer_rows)
 
+    @property
+    def inner(self) -> Self:
+        """The set itself. With `outer`, it lets code treat an EnclosedPolyhedron and this alike."""
+        return self
+
+    @property
+    def outer(self) -> Self:
+        """The set itself."""
+        return self
+
     def _region(self, effort: Effort | None = None) -> Region:
         return Region(self.integer_rows, self.dimension, effort or Effort())
 

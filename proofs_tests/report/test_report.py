@@ -26,13 +26,13 @@ HALVING = Problem([[0.5]], UNIT, {"lower": [-0.25], "upper": [0.25]})
 DOOMED = Problem([[0.5]], UNIT, {"lower": [-0.6], "upper": [0.6]})
 ROTATION = Problem([[0.6, -0.8], [0.8, 0.6]], SQUARE)
 MARKUP = '<script>document.title="run"</script><img src=x>'
-REAL_RENDER = drawing.render
+REAL_OVERVIEW = drawing.overview
 
 
 @pytest.fixture(autouse=True)
 def quick_pictures(monkeypatch):
     """Drawing takes most of a report's time, and has its own tests."""
-    monkeypatch.setattr(drawing, "render", lambda *_: b"<svg/>")
+    monkeypatch.setattr(drawing, "overview", lambda *_, **__: b"<svg/>")
 
 
 @pytest.fixture(scope="module")
@@ -131,7 +131,7 @@ def test_each_kind_of_pass_says_how_far_it_goes(make, sentence):
         (None, "There is no disturbance"),
         ({"vertices": [[0, "1/30"], [0.1, 0]]}, "1 0 1/30 2 0.1 0"),
         ({"H": [[1, 1], [-1, 0], [0, -1]], "h": [0.1, 0, 0]}, "1 1 1 0.1 2 -1 0 0"),
-        ({"center": [0, 0], "generators": [[0.1, 0], [0, 0.1]], "p": 2}, "2-norm of u"),
+        ({"center": [0, 0], "generators": [[0.1, 0], [0, 0.1]], "p": 2}, "2-norm of the vector z"),
     ],
 )
 def test_every_form_of_W_is_shown(W, sentence):
@@ -172,7 +172,7 @@ def test_a_number_is_marked_exactly_when_it_is_rounded(top, bottom, exponent):
 
 
 def test_a_path_and_a_result_give_the_same_bytes(result, tmp_path, monkeypatch):
-    monkeypatch.setattr(drawing, "render", REAL_RENDER)
+    monkeypatch.setattr(drawing, "overview", REAL_OVERVIEW)
     result.save(tmp_path / "c.json")
     (checked,) = write_report(tmp_path / "c.json", tmp_path / "a.html")
     write_report([result], tmp_path / "b.html")
@@ -255,7 +255,7 @@ def test_chromium_loads_and_prints_a_report(tmp_path, monkeypatch):
     names = ("chromium", "chromium-browser", "google-chrome")
     if not (browser := next(filter(None, map(shutil.which, names)), None)):
         pytest.skip("no Chromium on PATH, so the report was not opened in a browser")
-    monkeypatch.setattr(drawing, "render", REAL_RENDER)
+    monkeypatch.setattr(drawing, "overview", REAL_OVERVIEW)
     labels = {"states": [MARKUP, "速度"], "units": [MARKUP, "$"], "constraints": [MARKUP] * 4}
     problem = Problem([[0.5, 1], [0, 0.5]], SQUARE, name=MARKUP, **labels)
     results = [exactrpi.certify(problem), exactrpi.crosscheck(problem, SQUARE)]
@@ -268,6 +268,6 @@ def test_chromium_loads_and_prints_a_report(tmp_path, monkeypatch):
     dom = subprocess.run(command, capture_output=True, check=True, timeout=120).stdout.decode()
     assert banners(dom)[:2] == [("proven", "PROVEN"), ("failed", "REFUTED")]
     assert MARKUP in words(dom) and "<script" not in dom
-    assert dom.count("<img") == dom.count('src="data:image/svg+xml') == 3
+    assert dom.count("<img") == dom.count('src="data:image/svg+xml') == 2
     box = re.search(rb"/MediaBox \[0 0 (\S+) (\S+)\]", (tmp_path / "r.pdf").read_bytes())
     assert [float(side) for side in box.groups()] == pytest.approx([595, 842], abs=1)  # A4
