@@ -83,7 +83,7 @@ def last_step(problem, method, reduce, updates=None):
 
 def median_seconds(tasks, runs):
     """Each task's median time after a warm-up. Their order alternates between runs."""
-    times = {task: [] for task in tasks}
+    times: dict[object, list[float]] = {task: [] for task in tasks}
     for run in range(runs + 1):
         for task in tasks[:: (-1) ** run]:
             begun = time.process_time()

@@ -40,7 +40,8 @@ def test_my_routine_finds_the_maximal_set(problem):
     A, lower, upper = (
         np.array(v, dtype=float) for v in (problem.A, problem.W.lower, problem.W.upper)
     )
-    H, h = my_routine(A, *problem.X.to_arrays(), lower, upper)
+    X_H, X_h = problem.X.to_arrays()
+    H, h = my_routine(A, X_H, X_h, lower, upper)
     verdict = exactrpi.crosscheck(problem, {"H": H, "h": h})
     assert verdict.excess <= ACCURACY, "the set has states that are not safe"
     assert verdict.deficit <= ACCURACY, "the set misses safe states"

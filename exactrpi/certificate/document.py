@@ -1,13 +1,14 @@
 """A certificate that the checker has accepted, and what every kind of result has in common."""
 
 import json
+import re
 from collections.abc import Mapping
 from functools import cached_property
 from html import escape
-from typing import Any, Literal
+from typing import Any, Literal, TypeAlias
 
-from .. import checker, files
-from ..errors import NotDecided, SolverFault, printable
+from .. import checker, files, rational
+from ..errors import InputError, NotDecided, SolverFault, printable
 from ..lp.effort import Effort
 from ..lp.rows import Row
 from ..plots import drawing
@@ -20,6 +21,22 @@ from . import encode
 from .held import HeldSet
 
 Outcome = Literal["PROVEN", "EMPTY", "REFUTED", "NOT DECIDED"]
+# A float, or None where it was not measured. `Any` spares callers who know it a test for None.
+Measured: TypeAlias = float | Any
+
+_DECIMAL_QUOTIENT = re.compile(r"(-?[0-9]+[.e][-.e0-9]+)/([0-9]+)")
+
+
+def respelt(item: Any) -> Any:
+    """Checked data, with the value of each text such as "1.5/2", which only certificates allow."""
+    if isinstance(item, dict):
+        return {key: v if key in checker.LABELS else respelt(v) for key, v in item.items()}
+    if isinstance(item, list):
+        return [*map(respelt, item)]
+    if isinstance(item, str) and (match := _DECIMAL_QUOTIENT.fullmatch(item)):
+        top, bottom = (rational.number(part, "certificate") for part in match.groups())
+        return top / bottom
+    return item
 
 
 class Checked:
@@ -41,7 +58,12 @@ class Checked:
 
     @cached_property
     def problem(self) -> Problem:
-        return Problem(**self.document["problem"])
+        form = self.document["problem"]
+        numbers = {key: respelt(part) for key, part in form.items() if key not in checker.LABELS}
+        try:
+            return Problem(**(form | numbers))
+        except InputError:  # The checker passes over labels, so they may be unusable.
+            return Problem(**numbers)
 
     @cached_property
     def dynamics(self) -> Dynamics:

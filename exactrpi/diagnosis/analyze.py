@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Any
 
 from .. import rational
-from ..certificate.document import Certified, Checked, Outcome, seal, serialise
+from ..certificate.document import Certified, Checked, Outcome, respelt, seal, serialise
 from ..certificate.held import HeldSet
 from ..checker import MAX_DEPTH
 from ..errors import NotDecided, check_count
@@ -79,7 +79,7 @@ class Analysis(Certified):
     @property
     def joint_spectral_radius(self) -> tuple[Fraction, Fraction | None]:
         """Proven bounds below and above. None if no upper bound was found."""
-        lower, upper = self.checked.claim["rate_lower"], self.checked.claim["rate_upper"]
+        lower, upper = (respelt(self.checked.claim[key]) for key in ("rate_lower", "rate_upper"))
         return rational.number(lower or 0, "rate"), upper and rational.number(upper, "rate")
 
     @property

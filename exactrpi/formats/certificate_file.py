@@ -105,13 +105,21 @@ def refuse_other_file(data: bytes, source: object) -> None:
 
 
 def differing_parts(first: Problem, second: Problem) -> list[str]:
-    """Which of A, X and W differ. A box and its rows are the same X, and no W is {0}."""
-    parts = {
-        "A": first.A == second.A,
-        "X": (first.X.H, first.X.h) == (second.X.H, second.X.h),
-        "W": first.W == second.W,
-    }
-    return [name for name, same in parts.items() if not same]
+    """The keys under which two problems differ. A box and its rows are one X, and no W is {0}."""
+
+    def parts(problem: Problem) -> dict[str, object]:
+        graph = problem.graph
+        return {
+            "A": [mode.matrices for mode in graph.modes],
+            "B": problem.B,
+            "X": [(X.H, X.h) for X in graph.X],
+            "XU": problem.XU and (problem.XU.H, problem.XU.h),
+            "W": [mode.W for mode in graph.modes],
+            "switching": graph.edges,
+        }
+
+    theirs = parts(second)
+    return [name for name, part in parts(first).items() if part != theirs[name]]
 
 
 def _class_for(kind: str) -> type[Certified]:

@@ -5,14 +5,14 @@ from typing import Any, NamedTuple
 
 from .. import rational
 from ..certificate import encode
-from ..certificate.document import Certified, Checked
+from ..certificate.document import Certified, Checked, Measured, respelt
 from ..certificate.held import HeldSet
 from ..lp.rows import Point, Row
 from ..maximal.result import TreeRows, embedded_run, last_iterate
 from ..plots.scene import Escape, Scene
 from ..problem import Problem
 from ..rational import Matrix
-from ..sets.enclosed import EnclosedPolyhedron, polyhedron_of
+from ..sets.enclosed import SomePolyhedron, polyhedron_of
 from ..sets.polyhedron import Polyhedron
 from .candidate import polyhedron_from
 from .counterexample import Counterexample, exit_from_X, replay, worst_broken
@@ -42,8 +42,8 @@ class CrossCheck(Certified):
         Whether the claimed index is the determination index.
     """
 
-    excess: float | None
-    deficit: float | None
+    excess: Measured
+    deficit: Measured
     missing_facets: tuple[int, ...] | None
     redundant_rows: tuple[int, ...] | None
     index_matches: bool | None
@@ -80,14 +80,14 @@ class CrossCheck(Certified):
 
     @cached_property
     def _vertices(self) -> Matrix:
-        return rational.matrix(self.checked.claim["set"].get("vertices", []), "vertices")
+        return rational.matrix(respelt(self.checked.claim["set"].get("vertices", [])), "vertices")
 
     @cached_property
     def _proof_rows(self) -> Polyhedron:
         """The rows that the checker used. Around vertices, they may hold more than the set."""
         table = self.checked.claim["set"]
         rows = self.checked.document["proof"]["halfspaces"] if self._vertices else table
-        return polyhedron_from(rows, self.problem.n)
+        return polyhedron_from(respelt(rows), self.problem.n)
 
     @property
     def _rows_are_confirmed(self) -> bool:
@@ -105,7 +105,7 @@ class CrossCheck(Certified):
         return embedded_run(self.checked)
 
     @cached_property
-    def maximal_set(self) -> Polyhedron | EnclosedPolyhedron | None:
+    def maximal_set(self) -> SomePolyhedron | None:
         """M, if the certificate determines it."""
         if self._run is None or self._run[0]["status"] == "undetermined":
             return None

@@ -10,7 +10,7 @@ from ..lp.effort import LPCounts
 from ..lp.rows import Row
 from ..plots.scene import Layer, Scene
 from ..problem import Problem
-from ..sets.enclosed import EnclosedPolyhedron, polyhedron_of
+from ..sets.enclosed import EnclosedPolyhedron, SomePolyhedron, polyhedron_of
 from ..sets.polyhedron import Polyhedron
 
 Status = Literal["determined", "empty", "undetermined"]
@@ -124,11 +124,11 @@ class Result(Certified):
         return TreeRows.of(self.checked, self.checked.claim, self.checked.document["proof"])
 
     @cached_property
-    def set(self) -> Polyhedron | EnclosedPolyhedron:
+    def set(self) -> SomePolyhedron:
         """M. If the status is "undetermined", only an outer bound, which need not be invariant."""
         return polyhedron_of(self.tree.listed, self.problem.n, self.problem.W)
 
-    def iterate(self, k: int) -> Polyhedron | EnclosedPolyhedron:
+    def iterate(self, k: int) -> SomePolyhedron:
         """X_k: the states from which every trajectory stays in X for k steps."""
         check_count(k, "k")
         if k > self.steps and self.status == "undetermined":

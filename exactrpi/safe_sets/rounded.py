@@ -11,7 +11,7 @@ from gmpy2 import mpq
 from numpy.typing import NDArray
 
 from .. import rational
-from ..certificate.document import Certified, Checked, seal, serialise
+from ..certificate.document import Certified, Checked, Measured, respelt, seal, serialise
 from ..certificate.held import HeldSet, Numbers
 from ..errors import InputError, NotDecided, shown
 from ..judging.candidate import Candidate
@@ -40,7 +40,7 @@ class RoundedSet(Certified):
         Measured: how far M sticks out of it, as a share of M's width across the row concerned.
     """
 
-    loss: float | None
+    loss: Measured
 
     def __init__(
         self, checked: Checked, problem: Problem | None = None, loss: float | None = None
@@ -51,7 +51,7 @@ class RoundedSet(Certified):
     @cached_property
     def set(self) -> Polyhedron:
         """The set, with its decimals as exact Fractions."""
-        return Polyhedron(**self.checked.claim["set"], dimension=self.problem.n)
+        return Polyhedron(**respelt(self.checked.claim["set"]), dimension=self.problem.n)
 
     @property
     def H(self) -> Matrix:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import cached_property
-from typing import Any, NoReturn
+from typing import Any, NoReturn, TypeAlias
 
 from .. import rational
 from ..errors import InputError, NotDecided
@@ -12,6 +12,10 @@ from ..plots.scene import Scene
 from ..rational import Matrix
 from .disturbance import Ball, Disturbance
 from .polyhedron import Immutable, Polyhedron
+
+# A Polyhedron, or with a round W an EnclosedPolyhedron. Only the problem tells which, so `Any`
+# stands for the second: a type checker then accepts the set wherever it accepts a Polyhedron.
+SomePolyhedron: TypeAlias = Polyhedron | Any
 
 _NEAR_TIE = "the answer lies between the inner and the outer set"
 
@@ -89,8 +93,8 @@ class EnclosedPolyhedron(Immutable):
 
     __contains__ = contains
 
-    def support(self, direction: Any) -> tuple[Any, Any]:
-        """Bounds below and above max{direction·x : x in the set}."""
+    def support(self, direction: Any) -> Any:
+        """A pair of bounds, below and above max{direction·x : x in the set}."""
         return self.inner.support(direction), self.outer.support(direction)
 
     def is_empty(self) -> bool:

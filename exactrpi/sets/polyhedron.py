@@ -130,7 +130,7 @@ class Polyhedron(Immutable):
 
     __contains__ = contains
 
-    def equals(self, other: "Polyhedron") -> bool:
+    def equals(self, other: Any) -> bool:
         """Whether both describe the same set of points."""
         self._matching(other)
         return self.contains(other) and other.contains(self)
@@ -182,7 +182,7 @@ class Polyhedron(Immutable):
         edges = zip(corners, corners[1:] + corners[:1], strict=True)
         return sum((p[0] * q[1] - p[1] * q[0] for p, q in edges), Fraction(0)) / 2
 
-    def intersection(self, other: "Polyhedron") -> "Polyhedron":
+    def intersection(self, other: Any) -> "Polyhedron":
         return Polyhedron.from_integer_rows(
             [*self.integer_rows, *self._matching(other)], self.dimension
         )
