@@ -7,20 +7,28 @@ from collections.abc import Iterable, Mapping
 from typing import TypeAlias
 
 from .checker import MAX_BYTES
-from .errors import InputError, printable
+from .errors import InputError, printable, shown
 
 PathLike: TypeAlias = str | os.PathLike[str]
 
 
+def name_of(path: PathLike) -> str:
+    """The path as text. A number is refused, though `open` would take it for an open file."""
+    if not isinstance(path, str | bytes | os.PathLike):
+        raise InputError(f"expected the path of a file, found {shown(path)}")
+    return os.fsdecode(path)
+
+
 def _failure(path: PathLike, action: str, error: Exception) -> InputError:
     cause = getattr(error, "strerror", None) or error
-    return InputError(f"{printable(os.fspath(path))}: cannot be {action}: {cause}")
+    return InputError(f"{printable(name_of(path))}: cannot be {action}: {cause}")
 
 
 def read(path: PathLike) -> bytes:
     """The file's bytes. One byte past the limit is kept, so that the caller sees the excess."""
+    name = name_of(path)
     try:
-        with open(path, "rb") as file:
+        with open(name, "rb") as file:
             chunks, room = [], MAX_BYTES + 1
             while room and (chunk := file.read(min(room, 2**20))):
                 chunks.append(chunk)
@@ -42,7 +50,7 @@ def check_outputs(outputs: Iterable[PathLike], inputs: Iterable[PathLike]) -> No
     """Before any work: refuse an output that is an input, is named twice or has no folder."""
     taken = {_identity(path): "overwrite its own input" for path in inputs}
     for path in outputs:
-        name, identity = printable(os.fspath(path)), _identity(path)
+        name, identity = printable(name_of(path)), _identity(path)
         if identity in taken:
             raise InputError(f"{name}: the command would {taken[identity]}; choose another name")
         if os.path.isdir(path):
@@ -55,9 +63,10 @@ def check_outputs(outputs: Iterable[PathLike], inputs: Iterable[PathLike]) -> No
 def write(contents: Mapping[PathLike, bytes]) -> None:
     """Write every file beside its target first, and only then move them all into place."""
     staged: list[tuple[str, str]] = []
-    path: PathLike = ""
+    named = {name_of(path): data for path, data in contents.items()}
+    path = ""
     try:
-        for path, data in contents.items():
+        for path, data in named.items():
             target = os.path.realpath(path)
             mode = os.stat(path).st_mode if os.path.exists(path) else None
             if mode is not None and not stat.S_ISREG(mode):  # A pipe or a device stays one.
@@ -74,7 +83,7 @@ def write(contents: Mapping[PathLike, bytes]) -> None:
                 os.chmod(draft, stat.S_IMODE(mode))
         for draft, path in staged:
             os.replace(draft, path)
-    except OSError as error:
+    except (OSError, ValueError) as error:
         raise _failure(path, "written", error) from error
     finally:
         for draft, _ in staged:

@@ -1,35 +1,253 @@
-"""A set as a C header."""
+"""Writing a set as a C header, with a membership test that round-off cannot fool.
 
+docs/guides/deploying.md derives the margin of that test.
+"""
+
+import hashlib
+import math
 import re
 from collections.abc import Sequence
+from fractions import Fraction
+from itertools import accumulate
+from string import Template
+from typing import NamedTuple
 
+from .. import rational
+from ..certificate.document import Certified
+from ..errors import InputError, printable, shown
+from ..rational import Matrix
 from .text import comment_lines
 
+DEFAULT_PREFIX = "exactrpi"
 
-def encode(lines: Sequence[Sequence[str]], single: bool, note: str) -> str:
-    """The arrays exactrpi_H and exactrpi_h, from lines [a, b] of decimals."""
-    kind, mark = ("float", "f") if single else ("double", "")
-    literals = [[(v + ".0" if v.lstrip("-").isdigit() else v) + mark for v in r] for r in lines]
-    # A space keeps the note from ending the comment, opening another or forming a trigraph.
-    comments = [re.sub(r"(?<=[*/?])(?=[*/?])", " ", line) for line in comment_lines(note)]
-    parts = [
-        "/* The set of all x with exactrpi_H x <= exactrpi_h.",
-        *(f" * {line}" for line in comments),
-        " */",
-        "#ifndef EXACTRPI_SET_H",
-        "#define EXACTRPI_SET_H",
-        "",
-        f"#define EXACTRPI_ROWS {len(lines)}",
-        f"#define EXACTRPI_STATES {len(lines[0]) - 1}",
-        "",
-        f"static const {kind} exactrpi_H[EXACTRPI_ROWS][EXACTRPI_STATES] = {{",
-        *(f"    {{{', '.join(row[:-1])}}}," for row in literals),
-        "};",
-        "",
-        f"static const {kind} exactrpi_h[EXACTRPI_ROWS] = {{",
-        *(f"    {row[-1]}," for row in literals),
-        "};",
-        "",
-        "#endif",
+
+class _Type(NamedTuple):
+    name: str
+    suffix: str  # Of a literal.
+    macro: str  # Of its names in <float.h>.
+    width: int
+    digits: int
+    top: int  # The normal numbers run from 2^(1 - top) to just below 2^(top + 1).
+
+
+_FLOAT, _DOUBLE = _Type("float", "f", "FLT", 32, 24, 127), _Type("double", "", "DBL", 64, 53, 1023)
+
+# Headers of the first release have the guard EXACTRPI_SET_H, whatever their set. It must stay
+# undefined here, or such a header would be skipped in silence after this one.
+_FILE = Template("""\
+$comment
+#ifndef ${P}_SET_$digest
+#define ${P}_SET_$digest
+
+#ifdef ${P}_ROWS
+#error "Another set has the names ${p}_*. Export one of the two with --prefix."
+#endif
+
+$body
+#endif
+""")
+
+_ARRAYS = Template("""\
+#include <float.h>
+#include <stdint.h>
+
+#if FLT_RADIX != 2 || ${F}_MANT_DIG != $digits
+#error "The set is proven for IEEE 754 numbers of $width bits, and $T is not such a type here."
+#endif
+/* This fails if an option such as -fsingle-precision-constant changes the numbers below. */
+typedef char ${p}_constants_are_whole[sizeof(0.5$f) == sizeof(uint${width}_t) ? 1 : -1];
+
+#define ${P}_ROWS $rows
+#define ${P}_STATES $states
+$nodes
+static const $T ${p}_H[${P}_ROWS][${P}_STATES] = {
+$H
+};
+
+static const $T ${p}_h[${P}_ROWS] = {
+$h
+};
+""")
+
+_NODES = Template("""\
+#define ${P}_NODES $count
+
+/* Node q has the rows from ${p}_first[q] up to, but without, ${p}_first[q + 1]. */
+static const long ${p}_first[${P}_NODES + 1] = {$first};
+""")
+
+_CONTAINS = Template("""\
+/* Returns 1 only if the state x lies in the set, whatever the round-off, and otherwise 0.
+ * Each row a x <= b must hold with the margin
+ *     $steps * ${F}_EPSILON * (|a_1 x_1| + ... + |a_n x_n| + |b|) + $floor,
+ * so a state nearer to the boundary than twice that may get 0, although it lies in the set.
+ * A NaN, an infinity and any entry beyond 2^$reach in size give 0.
+ * This holds in every rounding mode, with fused multiply-add, with excess precision, with
+ * subnormal numbers flushed to zero, and for any order of the sums (-ffast-math).
+ */
+#if defined(__cplusplus) || (defined(__STDC_VERSION__) && __STDC_VERSION__ >= 199901L)
+static inline
+#elif defined(__GNUC__)
+static __inline__
+#else
+static
+#endif
+int ${p}_contains(${node}const $T *x)
+{
+    long i;
+    int k;
+$check_node
+    /* The bits are compared, since a compiler may be told to assume that no NaN exists. */
+    for (k = 0; k < ${P}_STATES; k++) {
+        uint${width}_t bits = 0;
+        unsigned byte;
+        for (byte = 0; byte < sizeof bits; byte++) {
+            ((unsigned char *)&bits)[byte] = ((const unsigned char *)&x[k])[byte];
+        }
+        if ((bits & UINT${width}_C($unsigned)) > UINT${width}_C($largest)) {
+            return 0;
+        }
+    }
+    for (i = $start; i < $end; i++) {
+        $T sum = -${p}_h[i];
+        $T size = sum < 0 ? -sum : sum;
+        volatile $T excess, margin; /* No optimiser may merge these with the sums. */
+        for (k = 0; k < ${P}_STATES; k++) {
+            const $T term = ${p}_H[i][k] * x[k];
+            sum += term;
+            size += term < 0 ? -term : term;
+        }
+        excess = sum;
+        margin = size;
+        margin = $steps * ${F}_EPSILON * margin + $floor$f;
+        if (excess > -margin) {
+            return 0;
+        }
+    }
+    return 1;
+}
+""")
+
+
+def check_prefix(prefix: object) -> None:
+    # C and C++ reserve names that start with an underscore, or have two in a row.
+    if not isinstance(prefix, str) or not re.fullmatch(r"[A-Za-z](?:_?[A-Za-z0-9]){0,39}", prefix):
+        raise InputError(
+            "prefix: expected a C name of at most 40 letters and digits that starts with a "
+            f"letter, with single underscores between them, found {shown(prefix)}"
+        )
+
+
+def encode(
+    sets: Sequence[Matrix],
+    numbers: str,
+    note: str,
+    source: Certified | None,
+    prefix: str | None,
+    *,
+    nodes: Sequence[str] | None,
+) -> str:
+    """The header for sets of rows [a, b] of decimals: one set, or one for each of the `nodes`."""
+    kind, prefix = _FLOAT if numbers == "single" else _DOUBLE, prefix or DEFAULT_PREFIX
+    rows = [row for lines in sets for row in lines]
+    literals = [[_literal(v) + kind.suffix for v in row] for row in rows]
+    words: dict[str, object] = {
+        "p": prefix,
+        "P": prefix.upper(),
+        "T": kind.name,
+        "f": kind.suffix,
+        "F": kind.macro,
+        "width": kind.width,
+        "digits": kind.digits,
+        "rows": len(rows),
+        "states": len(rows[0]) - 1,
+        "H": "\n".join(f"    {{{', '.join(row[:-1])}}}," for row in literals),
+        "h": "\n".join(f"    {row[-1]}," for row in literals),
+        **_round_off(rows, kind),
+        **_node_words(None if nodes is None else [len(lines) for lines in sets], prefix),
+    }
+    comment = _comment(note, source, prefix, nodes)
+    body = _ARRAYS.substitute(words) + "\n" + _CONTAINS.substitute(words)
+    # Only the very same header shares a guard, so any other one reaches the #error.
+    digest = hashlib.sha256((comment + body).encode()).hexdigest()[:16].upper()
+    return _FILE.substitute(words, comment=comment, body=body, digest=digest)
+
+
+def _literal(value: Fraction) -> str:
+    word = rational.text(value)
+    return word + ".0" if word.lstrip("-").isdigit() else word
+
+
+def _round_off(rows: Sequence[Sequence[Fraction]], kind: _Type) -> dict[str, object]:
+    """The margin's two constants, and the largest entry of a state for which nothing overflows."""
+    n, least, room = len(rows[0]) - 1, Fraction(2) ** (1 - kind.top), kind.top - 2
+    if not all(2 * least <= abs(v) <= 2**room for row in rows for v in row if v):
+        raise InputError(
+            f"the set's numbers are too near the ends of the range of {kind.name} "
+            "to bound the round-off of a membership test"
+        )
+    largest = math.ceil(max(1, *(abs(v) for row in rows for v in row[:-1])))
+    reach = room - (n * largest - 1).bit_length()
+    return {
+        "steps": n + 5,
+        "floor": rational.brief(4 * n * (2 + largest) * least, 2, 1),
+        "reach": reach,
+        "unsigned": hex(2 ** (kind.width - 1) - 1),
+        "largest": hex((reach + kind.top) << (kind.digits - 1)),
+    }
+
+
+def _node_words(counts: Sequence[int] | None, prefix: str) -> dict[str, object]:
+    """The parts of the header that differ between one set and a set for each node."""
+    P = prefix.upper()
+    if counts is None:
+        return {"nodes": "", "node": "", "check_node": "", "start": 0, "end": f"{P}_ROWS"}
+    first = ", ".join(map(str, accumulate(counts, initial=0)))
+    return {
+        "nodes": _NODES.substitute(p=prefix, P=P, count=len(counts), first=first),
+        "node": "int node, ",
+        "check_node": f"    if (node < 0 || node >= {P}_NODES) {{\n        return 0;\n    }}",
+        "start": f"{prefix}_first[node]",
+        "end": f"{prefix}_first[node + 1]",
+    }
+
+
+def _comment(note: str, source: Certified | None, prefix: str, nodes: Sequence[str] | None) -> str:
+    """What the set is. Users' labels are quoted, so that none can pass for a line of the proof."""
+    each = "" if nodes is None else ", for the rows of each node"
+    usage = (
+        f"The set of all x with {prefix}_H x <= {prefix}_h{each}.\n"
+        f"Test a state with {prefix}_contains: a plain loop can accept one that lies outside."
+    )
+    paragraphs = [usage, note]
+    if source is None:
+        paragraphs.append("Written without a certificate: nothing is stated to be proven about it.")
+    else:
+        problem = source.problem
+        states = (
+            f"x[{k}]: {_quoted(state)}" + (f" in {_quoted(unit)}" if unit else "")
+            for k, (state, unit) in enumerate(zip(problem.states, problem.units, strict=True))
+        )
+        name = _quoted(problem.name) if problem.name else "unnamed"
+        file_digest = f"Certificate file SHA-256: {hashlib.sha256(source.checked.data).hexdigest()}"
+        paragraphs.append("\n".join([f"Problem: {name}", *states]))
+        paragraphs.append("\n".join([*source.checked.verdict.lines, file_digest]))
+    if nodes and any(nodes):
+        paragraphs.append("\n".join(f"node {q}: {_quoted(name)}" for q, name in enumerate(nodes)))
+    lines = [line for text in paragraphs if text for line in (*_wrapped(text), "")][:-1]
+    # A space keeps a line from ending the comment, opening another or forming a trigraph.
+    lines = [re.sub(r"(?<=[*/?])(?=[*/?])", " ", line) for line in lines]
+    return "/*" + "\n *".join(f" {line}".rstrip() for line in lines) + "\n */"
+
+
+def _wrapped(text: str) -> list[str]:
+    """Short lines, where one that continues another is indented."""
+    return [
+        "  " * bool(k) + part
+        for line in text.split("\n")
+        for k, part in enumerate(comment_lines(line))
     ]
-    return "\n".join(parts) + "\n"
+
+
+def _quoted(label: str) -> str:
+    return '"' + printable(label).replace('"', "'") + '"'

@@ -19,11 +19,27 @@ _KEYWORD = re.compile(
 )
 
 
+# What cddexec prints around a matrix: headings, row lists, and tables of incidence or adjacency.
+_CDDEXEC_HEADING = re.compile(r"^The (?:second|first \(input\)) representation:?[ \t]*$", re.M)
+_CDDEXEC_TABLE = re.compile(
+    r"^(?:Vertex|Facet) (?:incidence|adjacency)[ \t]*\n\s*+begin\b[-\d\s:]*+end\b", re.M
+)
+_CDDEXEC_REMARK = re.compile(
+    r"^(?:(?:Implicit linearity|Redundant) rows are:[\d ]*|Nonredundant representation:) *$", re.M
+)
+
+
+def is_cdd_text(data: bytes) -> bool:
+    size = r"^[ \t]*begin\s++[\d*]++\s++\d++\s++(?:integer|rational|real)"
+    return re.search(size, decode(data, labels_matter=False), re.M) is not None
+
+
 def parse(data: bytes, suffix: str) -> dict[str, Any]:
     text = decode(data, labels_matter=False)
     words = len(text.split(maxsplit=rational.MAX_ENTRIES))
     rational.check_count(max(words, text.count("\n")), "the file")
     check_exponents([text])
+    text = _without_cddexec_prose(text)
     lines = [
         (number, line.lower().split())
         for number, line in enumerate(text.split("\n"), 1)
@@ -47,6 +63,21 @@ def parse(data: bytes, suffix: str) -> dict[str, Any]:
         table["He" if i in equalities else "H"].append([-v for v in minus_a])
         table["he" if i in equalities else "h"].append(b)
     return table
+
+
+def _without_cddexec_prose(text: str) -> str:
+    """One matrix, with the line numbers kept. Of two representations, the half-spaces stay."""
+
+    def blank(part: str) -> str:
+        return "\n" * part.count("\n")
+
+    text = _CDDEXEC_REMARK.sub("", _CDDEXEC_TABLE.sub(lambda match: blank(match[0]), text))
+    parts = _CDDEXEC_HEADING.split(text)
+    kinds = [part.split()[:1] for part in parts[1:]]
+    if sorted(kinds) == [["H-representation"], ["V-representation"]]:
+        vertices = 1 + kinds.index(["V-representation"])
+        parts[vertices] = blank(parts[vertices])
+    return "".join(parts)
 
 
 def _rows(body: list[tuple[int, str]]) -> list[list[Fraction]]:

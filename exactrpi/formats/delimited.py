@@ -1,24 +1,33 @@
-"""Sets as CSV: one half-space [H, h] or one vertex a line."""
+"""Sets as CSV: one half-space [H, h], one vertex or one state's two bounds a line."""
 
 import csv
 import re
+import warnings
 from collections.abc import Sequence
 from typing import Any
 
 from .. import rational
-from ..errors import InputError, shown
+from ..errors import InputError, InputWarning, shown
 from .text import check_exponents, comment_lines, decode
 
 _Line = tuple[int, list[str]]  # A line's number in the file, and its cells.
 
 # What may be a number, even a broken one. A line that has such a cell is never taken as a title.
+# A spreadsheet's error is # and a word in the user's language, a row of #, or like Err:502.
 _NUMERIC = re.compile(
-    r"[-+−–—(=']*\s*(?:[.,]?\d[-+−\d.,/eEdD\s%)]*|nan|inf|infinity|∞)|#(?:N/A|\S+[!?])", re.I
+    r"[-+−–—(=']*\s*(?:[.,]?\d[-+−\d.,/eEdD\s%)]*|nan|inf|infinity|∞)"
+    r"|#[¡¿]?[^\W\d].*|##+|[^\W\d]+ ?: ?[57]\d\d|n/?a|<na>|null|none|missing",
+    re.I,
 )
-_COMMENT = re.compile(r"#(?!N/A|[A-Z/0]+[!?]|#*[,;\t])|%|//")  # But not a spreadsheet's #REF!.
+_COMMENT = re.compile(r"#|%|//")
+_PLAIN_ERROR = re.compile(r"#(?:N/A|[A-Z/0]+[!?]|#*[,;\t])")
 _GROUPED = re.compile(r"[-+−]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 _OFFSETS = {"h", "b", "rhs", "offset"}
 _COUNTERS = {"", "#", "index", "id", "row", "no", "no.", "nr", "vertex", "facet", "unnamed: 0"}
+_SIDES = {
+    **dict.fromkeys(["lower", "low", "lo", "lb", "min", "minimum"], "lower"),
+    **dict.fromkeys(["upper", "high", "hi", "ub", "max", "maximum"], "upper"),
+}
 _ASK = "add the header H1,H2,...,h for half-spaces or x1,x2,... for vertices"
 
 
@@ -32,13 +41,22 @@ def parse(data: bytes, dimension: int | None) -> dict[str, Any]:
     delimiter = next((mark for mark in ";\t|," if mark in last.strip()), " ")
     if delimiter == " ":
         rational.check_count(len(text.split(maxsplit=rational.MAX_ENTRIES)), "the file")
-    titles, rows = _split(lines, delimiter)
+    titles, rows = _split(lines, delimiter, len(_cells(last, delimiter, len(lines))))
+    if sides := _box_columns(titles, len(rows[0][1])):
+        return dict(zip(sides, zip(*_numbers(rows, delimiter, "box"), strict=True), strict=True))
     kind = _stated_kind(titles, len(rows[0][1])) or _kind_by_width(titles, rows, dimension)
     if kind == "vertices" and not _headers(titles, rows) and delimiter != " ":
         if not all(last.strip(" ").split(delimiter)[k].strip('" ') for k in (0, -1)):
             raise InputError(f"has an empty column, so it may be half-spaces that lack one; {_ASK}")
     values = _numbers(rows, delimiter, kind)
     if kind == "vertices":
+        if not _stated_kind(titles, len(values[0])) and _may_be_box(values):
+            warnings.warn(
+                "the two lines of the set file were read as two vertices, which span a segment; "
+                "for a box, write the header lower,upper and then one line for each state",
+                InputWarning,
+                stacklevel=4,
+            )
         return {"vertices": values}
     return {"H": [line[:-1] for line in values], "h": [line[-1] for line in values]}
 
@@ -57,17 +75,33 @@ def _cells(line: str, delimiter: str, number: int) -> list[str]:
     return cells
 
 
-def _split(lines: list[tuple[int, str]], delimiter: str) -> tuple[list[_Line], list[_Line]]:
+def _is_comment(line: str, delimiter: str, width: int) -> bool:
+    """A line that starts with a spreadsheet's error is a broken row, though it starts with #."""
+    line = line.lstrip()
+    if not _COMMENT.match(line) or _PLAIN_ERROR.match(line):
+        return False
+    cells = [cell.strip('" ') for cell in line.split(None if delimiter == " " else delimiter)]
+    if not all(_NUMERIC.fullmatch(cell) for cell in cells if cell):
+        return True
+    if len(cells) == 1:  # Such as #TODO, which only a table of one column can take for a row.
+        return width > 1 or line != line.upper() or not line.strip("# ")
+    return len(cells) < width
+
+
+def _split(
+    lines: list[tuple[int, str]], delimiter: str, columns: int
+) -> tuple[list[_Line], list[_Line]]:
     """The titles and headers above the numbers, and the lines of numbers."""
     titles: list[_Line] = []
     commented: list[_Line] = []
     rows: list[_Line] = []
     for number, line in lines:
-        if _COMMENT.match(line.lstrip()):
+        if _is_comment(line, delimiter, columns):
             if not rows and '"' not in line:  # numpy.savetxt writes its header as a comment.
                 cells = _cells(line.lstrip("#%/ "), delimiter, number)
                 short = cells and all(re.fullmatch(r"[A-Za-z]_?\d*", cell) for cell in cells)
-                commented = [(number, cells)] if short else []
+                is_header = short or (len(cells) == 2 and all(map(_side, cells)))
+                commented = [(number, cells)] if is_header else []
         elif cells := _cells(line, delimiter, number):
             with_units = len(cells) > 1 and all(re.match(r"[-+−]?\.?\d", cell) for cell in cells)
             is_data = rows or with_units or any(map(_NUMERIC.fullmatch, cells))
@@ -84,6 +118,35 @@ def _split(lines: list[tuple[int, str]], delimiter: str) -> tuple[list[_Line], l
         if len(cells) != width:
             raise InputError(f"line {number}: has {len(cells)} cells, but line {first} has {width}")
     return titles, rows
+
+
+def _side(cell: str) -> str | None:
+    """Which bound a column's name stands for, as in "lower", "x_max" or "Upper bound [m]"."""
+    words = re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", cell[:100]).lower())
+    words = [re.sub(r"^[xu](?=min|max|[lu]b)|(?<=er)(bound|limit)s?$", "", word) for word in words]
+    return next((_SIDES[word] for word in words if word in _SIDES), None)
+
+
+def _box_columns(titles: list[_Line], width: int) -> list[str] | None:
+    """The keys of a box in the order of the columns, if a header names both bounds."""
+    for number, cells in titles:
+        sides = [side for side in map(_side, cells) if side]
+        if {"lower", "upper"} <= set(sides):
+            if len(cells) != 2 or width != 2:
+                raise InputError(
+                    f"line {number}: a box has just the two columns lower,upper, and one line "
+                    "for each state, in order"
+                )
+            return sides
+    return None
+
+
+def _may_be_box(points: list[list[Any]]) -> bool:
+    """Whether two points might be meant as lower and upper bounds, by lines or by columns."""
+    if len(points) != 2 or len(points[0]) == 1:
+        return False
+    by_columns = len(points[0]) == 2 and all(low < high for low, high in points)
+    return by_columns or all(low < high for low, high in zip(*points, strict=True))
 
 
 def _stated_kind(titles: list[_Line], width: int) -> str | None:
@@ -161,12 +224,22 @@ def _numbers(rows: list[_Line], delimiter: str, kind: str) -> list[list[Any]]:
     return [
         [
             cell
-            if kind == "H" and k == len(cells) and rational.infinite_sign(cell) > 0
-            else rational.number(cell.replace(",", "."), f"line {number}, column {k}")
+            if (kind == "box" and rational.infinite_sign(cell))
+            or (kind == "H" and k == len(cells) and rational.infinite_sign(cell) > 0)
+            else _number(cell, f"line {number}, column {k}")
             for k, cell in enumerate(cells, 1)
         ]
         for number, cells in rows
     ]
+
+
+def _number(cell: str, place: str) -> Any:
+    if cell.startswith("#"):
+        raise InputError(
+            f"{place}: {shown(cell)} is a spreadsheet's error, not a number; if the line is a "
+            "comment, put a space after the #"
+        )
+    return rational.number(cell.replace(",", "."), place)
 
 
 def encode(lines: Sequence[Sequence[str]], note: str) -> str:

@@ -1,7 +1,8 @@
 """MAT-files of level 5, which MATLAB and Octave write with -v6 and -v7.
 
 scipy's compiled reader trusts the types and sizes in a file, so a damaged one can crash the
-interpreter or fill the memory. This reader checks each before it uses it.
+interpreter or fill the memory. This reader checks each before it uses it. What it
+cannot read goes to mat-io, in another process.
 """
 
 import math
@@ -17,6 +18,8 @@ from numpy.typing import NDArray
 from ..checker import MAX_BYTES
 from ..errors import InputError, printable
 from ..rational import cells, check_count
+from . import mat_objects, octave_text
+from .variables import Unreadable, complex_variable, require_readable, unreadable_in
 
 # The format's codes for how data is stored, and for the class of an array.
 _STORED = {1: "i1", 2: "u1", 3: "i2", 4: "u2", 5: "i4", 6: "u4", 7: "f4", 9: "f8"}
@@ -27,26 +30,45 @@ _INTEGERS = range(8, 16)
 _COMPLEX = 0x800
 _MAX_DEPTH, _MAX_ARRAYS = 8, 200_000
 
-_SAVE = "save('plain.mat', '-v7', '-struct', 'S')"
+_RESAVE = f"In MATLAB or Octave, run: S = load('FILE.mat'); {mat_objects.SAVE}"
 _Elements = Iterator[tuple[int, memoryview]]
 
 
 def parse(data: bytes) -> dict[str, Any]:
-    """The variables, or the fields of the only variable if that is a struct.
+    """The variables, all of which must be readable, or the fields of a struct that is alone."""
+    table = variables(data)
+    require_readable(table)
+    only = next(iter(table.values())) if len(table) == 1 else None
+    return only if isinstance(only, dict) else table
+
+
+def variables(data: bytes) -> dict[str, Any]:
+    """The variables by name, with an Unreadable in place of any that is of no use.
 
     A cell array becomes a list and a struct a dict. An n by m by s stack becomes s by n by m.
     """
+    if data.startswith(b"MATLAB 7.3") or data[124:128] in (b"\x00\x02IM", b"\x02\x00MI"):
+        try:
+            return mat_objects.variables(data)
+        except InputError as error:
+            raise InputError(f"is a v7.3 file, and {error}. {_RESAVE}") from None
     if data[124:128] not in (b"\x00\x01IM", b"\x01\x00MI"):
-        kind = "a v7.3 file" if data.startswith(b"MATLAB 7.3") else "not a -v6 or -v7 MAT-file"
-        raise InputError(f"is {kind}. In MATLAB or Octave, run: S = load('FILE.mat'); {_SAVE}")
+        if octave_text.is_octave_text(data):
+            return octave_text.variables(data)
+        raise InputError(f"is not a -v6, -v7 or -v7.3 MAT-file. {_RESAVE}")
     try:
         table = _Reader(data).variables()
     except InputError:
         raise
     except (ValueError, LookupError, StopIteration, struct.error, zlib.error):
         raise InputError("is a damaged or incomplete MAT-file") from None
-    only = next(iter(table.values())) if len(table) == 1 else None
-    return only if isinstance(only, dict) else table
+    for found in unreadable_in(table):
+        if found.matlab_class == "Polyhedron":
+            try:
+                return mat_objects.variables(data)
+            except InputError as error:
+                raise InputError(f"holds an MPT3 set, and {error}. {found.reason}") from None
+    return table
 
 
 class _Reader:
@@ -118,11 +140,11 @@ class _Reader:
         if kind in (_OBJECT, _OPAQUE):
             if kind == _OPAQUE:
                 next(parts)
-            raise InputError(_about_object(place, _name(next(parts)[1])))
+            return name, mat_objects.object_variable(place, _name(next(parts)[1]))
         if flags & _COMPLEX:
-            raise InputError(f"{place}: is complex; if that is rounding, save real({place})")
+            return name, complex_variable(place)
         if not 2 <= len(shape) <= (2 if kind in (_CHAR, _SPARSE) else 3):
-            raise InputError(f"{place}: has too many or too few axes")
+            return name, Unreadable(f"{place}: has too many or too few axes")
         self.entries += cells(shape)
         check_count(self.entries, place)
         if kind in (_CELL, _STRUCT):
@@ -132,7 +154,7 @@ class _Reader:
         if kind == _SPARSE:
             return name, self.sparse(shape, parts)
         if kind not in (_DOUBLES, _SINGLES, *_INTEGERS):
-            raise InputError(f"{place}: is not numbers, text, a cell array or a struct")
+            return name, Unreadable(f"{place}: is not numbers, text, a cell array or a struct")
         values = self.numbers(parts).reshape(shape, order="F")
         if values.dtype.kind == "f" and kind in (_DOUBLES, _SINGLES):
             # The class, not the storage, says which decimal is a number's shortest spelling.
@@ -141,7 +163,7 @@ class _Reader:
         if len(shape) == 2:
             return name, values
         if self.from_scipy and shape[0] == shape[1] == shape[2] > 1:
-            raise InputError(
+            return name, Unreadable(
                 f"{place}: scipy wrote this cube, so its matrices may run along the first axis, "
                 "as in NumPy, or the last, as in MATLAB; save it as .npz or as a cell array"
             )
@@ -153,10 +175,12 @@ class _Reader:
         count = math.prod(shape)
         if kind == _CELL:
             if count not in (0, max(shape)):
-                raise InputError(f"{place}: expected one row or column of cells; save {place}(:)")
+                cause = f"expected one row or column of cells; save {place}(:)"
+                return Unreadable(f"{place}: {cause}", may_be_set=True)
             return [self.array(next(parts), f"{place}{{{k + 1}}}", depth)[1] for k in range(count)]
         if count != 1:
-            raise InputError(f"{place}: is an array of {count} structs, expected one")
+            cause = f"is an array of {count} structs, expected one"
+            return Unreadable(f"{place}: {cause}", may_be_set=count > 1)
         width, names = int(self.integers(parts)[0]), next(parts)[1]
         fields: dict[str, Any] = {}
         for at in range(0, len(names), width or 1):
@@ -191,22 +215,6 @@ class _Reader:
 
 def _name(body: memoryview) -> str:
     return printable(bytes(body[:128]).split(b"\0")[0].decode("latin-1"))
-
-
-def _about_object(place: str, kind: str) -> str:
-    P = f"S.{place}"
-    if kind == "string":
-        fix = f"{P} = cellstr({P}); if isscalar({P}), {P} = {P}{{1}}; end"
-    elif kind == "ss":
-        fix = f"[S.A, S.B] = ssdata({P}); S = rmfield(S, '{place}')"
-    elif kind == "Polyhedron":
-        fix = f"{P} = struct('A', {P}.A, 'b', {P}.b, 'Ae', {P}.Ae, 'be', {P}.be)"
-    else:
-        fix = f"{P} = double({P})"
-    return (
-        f"{place}: is a {kind} object, which only MATLAB can read. There, run: "
-        f"S = load('FILE.mat'); {fix}; {_SAVE}"
-    )
 
 
 def encode(variables: Mapping[str, NDArray[Any]]) -> bytes:

@@ -28,7 +28,7 @@ _JSON_HINTS = {
 
 def suffix_of(path: files.PathLike) -> str:
     """The extension in lower case. A pipe has none, and is taken to carry JSON."""
-    return os.path.splitext(path)[1].lower() or ".json"
+    return os.path.splitext(files.name_of(path))[1].lower() or ".json"
 
 
 def check_size(data: bytes) -> None:
@@ -36,8 +36,11 @@ def check_size(data: bytes) -> None:
         raise InputError(f"is larger than the limit of {MAX_BYTES >> 20} MiB")
 
 
-def parse(data: bytes, suffix: str) -> dict[str, Any]:
-    """The table in a file. Numbers that the file spells out stay text."""
+def parse(data: bytes, suffix: str, *, bare: str | None = None) -> dict[str, Any]:
+    """The table in a file. Numbers that the file spells out stay text.
+
+    With `bare`, a file that holds just a list gives a table with that one key.
+    """
     if suffix == ".mat":
         from . import matlab
 
@@ -53,6 +56,8 @@ def parse(data: bytes, suffix: str) -> dict[str, Any]:
             table = _toml(text) if suffix == ".toml" else _json(text)
         except RecursionError:
             raise InputError(_TOO_DEEP) from None
+    if bare and isinstance(table, list):
+        table = {bare: table}
     if not isinstance(table, dict):
         raise InputError(f"expected a table of keys and values, found {shown(table)}")
     check_exponents(_texts(table, 0))

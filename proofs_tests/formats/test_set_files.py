@@ -37,6 +37,7 @@ def test_frozen_samples(name):
 
 def test_vertices(read):
     assert load_set(SAMPLES / "vertices.mat") == POINTS
+    assert load_set(SAMPLES / "vertices_text.mat") == POINTS
     assert read("v.json", '{"V": [[0, 0], [1, 0.1], ["-1/2", 2]], "name": "v"}') == POINTS
     assert read("v.csv", "0 0\n1 0.1\n-0.5 2") == POINTS
     assert read("v.csv", "x1 (m),x2 [m/s]\n0,0\n1,0.1\n-0.5,2", None) == POINTS
@@ -105,12 +106,11 @@ INE = (SAMPLES / "set.ine").read_text()
         ("s.ine", INE.replace("end", ""), "'end'"),
         ("s.ext", INE.replace("H-representation", ""), "add the line"),
         ("s.json", '{"H": [[1, 0]], "h": [1], "Hee": []}', "unknown key 'Hee'"),
-        ("s.json", '{"H": [[1, 0, 1]]}', "'h' is missing"),
+        ("s.json", '{"H": [[1, 0]]}', "'h' is missing"),
         ("s.json", '{"vertices": []}', "at least one"),
         ("s.json", '{"format": {"name": "exactrpi-certificate"}}', "exactrpi export"),
         ("s.json", (SAMPLES / "format1.json").read_text(), "looks like a problem"),
         ("s.xlsx", "", "must end in"),
-        ("s.mat", (SAMPLES / "refused_text.mat").read_bytes(), "-v7"),
         ("s.mat", (SAMPLES / "refused_v4.mat").read_bytes(), "-v7"),
         ("s.mat", (SAMPLES / "refused_complex.mat").read_bytes(), "V: is complex"),
         ("s.mat", (SAMPLES / "refused_huge.mat").read_bytes(), "limit"),

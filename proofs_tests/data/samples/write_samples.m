@@ -29,9 +29,9 @@ P = struct('A', sparse([1 0; -1 0.5]), 'b', [1; 0.1], 'Ae', [1 1], 'be', 0.3);
 save('-v7', 'set.mat', 'P');
 V = [0 0; 1 0.1; -0.5 2];
 save('-v6', 'vertices.mat', 'V');
+save('-text', 'vertices_text.mat', 'V');
 
 % Files that must be refused.
-save('-text', 'refused_text.mat', 'V');
 save('-v4', 'refused_v4.mat', 'V');
 V = V * 1i;
 save('-v7', 'refused_complex.mat', 'V');
