@@ -7,12 +7,11 @@ from typing import Any
 from .. import files, rational
 from ..diagnosis.analyze import Analysis, analyze
 from ..errors import NotDecided
-from ..formats.problem_file import load
 from ..formats.set_file import load_set
 from ..stability.contraction import contraction_test
 from ..stability.minimal import MinimalSet
 from .console import Reply, gentle_interrupt
-from .options import add_solving
+from .options import add_solving, check_extension, read_problem
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -28,7 +27,9 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(options: Namespace) -> Reply:
     outputs, inputs = [options.output, options.minimal_set], [options.problem, options.contractive]
     files.check_outputs(filter(None, outputs), filter(None, inputs))
-    problem = load(options.problem, binary=options.binary)
+    for output in outputs:
+        check_extension(output)
+    problem = read_problem(options.problem, options.binary)
     limit = {} if options.time_limit is None else {"time_limit": options.time_limit}
     extra: dict[str, Any] = {}
     lines = []

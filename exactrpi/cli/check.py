@@ -4,7 +4,7 @@ from argparse import ArgumentParser, Namespace
 
 from .. import checker, files
 from .console import Reply
-from .options import add_binary
+from .options import add_binary, read_problem
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -17,11 +17,9 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(options: Namespace) -> Reply:
     if options.problem:
         from ..formats.certificate_file import check
-        from ..formats.problem_file import load
 
-        verdict = check(
-            options.certificate, load(options.problem, binary=options.binary)
-        ).checked.verdict
+        problem = read_problem(options.problem, options.binary)
+        verdict = check(options.certificate, problem).checked.verdict
     else:  # Nothing but the checker is loaded.
         verdict = _verdict_on(options.certificate)
     claim = {key: value for key, value in verdict.claim.items() if key != "set"}

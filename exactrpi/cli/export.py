@@ -17,7 +17,7 @@ from ..rational import texts
 from ..safe_sets.rounded import RoundedSet, rounded_set
 from ..sets.polyhedron import Polyhedron
 from .console import Reply, gentle_interrupt
-from .options import count, seconds
+from .options import check_extension, count, seconds
 
 _FORMATS = (".json", ".csv", ".ine", ".smt2", ".mat", ".npz", ".h")
 
@@ -48,6 +48,7 @@ def run(options: Namespace) -> Reply:
     output, suffix = options.output, os.path.splitext(options.output)[1].lower()
     proof = (options.proof or f"{output}.cert.json") if rounding else None
     files.check_outputs(filter(None, [output, proof]), [options.certificate])
+    check_extension(proof)
     if suffix not in _FORMATS:  # Refuse it before the work, not after.
         raise InputError(f"{output}: a set is written as one of {', '.join(_FORMATS)}")
     source: Certified = check(options.certificate)

@@ -4,6 +4,7 @@ from argparse import ArgumentParser, Namespace
 
 from ..report.page import write_report
 from .console import Reply
+from .options import check_extension
 from .view import add_view, view
 
 
@@ -16,6 +17,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> Reply:
+    check_extension(options.output, ".html")
     results = write_report(
         options.certificates, options.output, evidence=options.evidence, **view(options)
     )

@@ -247,7 +247,7 @@ def irredundant(rows: Sequence[Row], n: int, effort: Effort) -> list[Row]:
     kept = []
     for row in reversed(distinct):
         region.drop(row)
-        if not isinstance(region.settle(row), Cover):
+        if not isinstance(region.quick_witness(row) or region.settle(row), Cover):
             region.add(row)
             kept.append(row)
     return kept[::-1]
