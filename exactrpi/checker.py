@@ -1,8 +1,24 @@
-"""Check an exactrpi certificate: python -I -S checker.py CERTIFICATE
+"""Check an exactrpi certificate: python -I -S checker.py CERTIFICATE [--require safe|maximal]
 
-This file is the whole trusted base. It uses integers and fractions only, searches for nothing
-and shares no code with the solver. docs/certificate.md defines its terms and obligations.
+This file uses integers and fractions only, searches for nothing, and shares no code with the
+solver. docs/certificate.md defines its terms and numbers its obligations.
+
+It is in parts, and no part uses a later one. Part 0 can only reject, so you may skip it. Every
+claim needs part 1, and part 10, which hands the certificate to the other parts.
+
+    To believe                                        read, besides 1 and 10
+    that a set is inside X and invariant, or is M     nothing, or 2 if the proof has `trim`
+    the index, the facets, an empty M, an outer bound 2
+    anything about a W that is {H, h} or round        3
+    a verdict on a given set, or a rounded set        2, 4
+    an analysis                                       2, 4, 5
+    a gap                                             2, 4, 6
+    anything about switching                          7, and the parts for the claim
+    anything about control inputs                     8, and the parts for the claim
+    a tube                                            4, 5, 9
+
 Exit status: 0 proven yes, 1 proven no, 2 usage, 3 not decided, 4 certificate rejected.
+With --require it is 0 only for a nonempty set that is proven inside X, invariant (and maximal).
 """
 
 import hashlib
@@ -10,26 +26,32 @@ import json
 import re
 import sys
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from decimal import Decimal
+from enum import Enum
 from fractions import Fraction
-from itertools import chain, zip_longest
+from itertools import chain
 from math import gcd, isqrt, lcm
 from operator import mul
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, NoReturn
 
 FORMAT = {"name": "exactrpi-certificate", "version": 1}
-MAX_BYTES, MAX_DIGITS, MAX_EXPONENT = 2**27, 100_000, 10_000
-MAX_STATES, MAX_MATRICES, MAX_ROWS, MAX_DEPTH = 200, 4096, 1_000_000, 20_000
-MAX_NUMBER_BITS, MAX_HELD_BITS, MAX_WORK = 2**21, 2**32, 2 * 10**10
-NUMBER = re.compile(r"(-?[0-9]+(?:\.[0-9]+)?(?:e-?([0-9]+))?)(?:/([1-9][0-9]*))?")
-CUT_BITS = 60
-LABELS = {"name", "states", "units", "constraints"}
-EXIT_STATUS = {"determined": 0, "empty": 1, "undetermined": 3}
+FORMAT_2 = {"name": "exactrpi-certificate", "version": 2}
+LABELS = {"name", "names", "states", "inputs", "units", "constraints"}
 
 Ints = Sequence[int]
 Exact = Fraction | int
-Support = Callable[[Ints], tuple[Exact, Exact]]
+Table = list[list[Fraction]]
+
+
+# ==== Part 0. Rejections and the budget ==========================================================
+# Nothing here can make a certificate pass. The budget refuses work that would exhaust the machine.
+
+MAX_BYTES, MAX_DIGITS, MAX_EXPONENT = 2**27, 100_000, 10_000
+MAX_STATES, MAX_MATRICES, MAX_ROWS, MAX_DEPTH = 200, 4096, 1_000_000, 20_000
+MAX_NUMBER_BITS, MAX_HELD_BITS, MAX_WORK = 2**21, 2**32, 2 * 10**10
+MAX_NODES, MAX_MOVES = 4096, 65_536
+CUT_BITS, TRIM_BITS = 60, 512
 
 
 class Rejected(Exception):
@@ -43,41 +65,13 @@ def shown(value: object) -> str:
     return ascii(value)[:120]
 
 
+def reject(obligation: str, message: str, *values: object) -> NoReturn:
+    raise Rejected(f"{obligation}: {message.format(*map(shown, values))}")
+
+
 def require(condition: object, obligation: str, message: str, *values: object) -> None:
     if not condition:
-        raise Rejected(f"{obligation}: {message.format(*map(shown, values))}")
-
-
-# ---- Reading --------------------------------------------------------------------------------
-
-
-def listed(value: Any, length: int | None = None) -> list[Any]:
-    require(type(value) is list, "format", "expected a list, found {}", value)
-    require(length in (None, len(value)), "format", "{} entries, not {}", len(value), length)
-    return list(value)
-
-
-def integer(value: Any) -> int:
-    """A JSON integer, or hexadecimal text for a long one."""
-    if type(value) is str and re.fullmatch("-?0x[0-9a-f]+", value):
-        return int(value, 16)
-    require(type(value) is int, "format", "expected an integer, found {}", value)
-    return int(value)
-
-
-def index(value: Any, stop: int, start: int = 0) -> int:
-    inside = type(value) is int and start <= value < stop
-    require(inside, "format", "{} is not an integer from {} to {}", value, start, stop - 1)
-    return int(value)
-
-
-def same(first: object, second: object) -> bool:
-    """Equal as JSON, where true is not 1."""
-    return json.dumps(first, sort_keys=True) == json.dumps(second, sort_keys=True)
-
-
-def dot(u: Iterable[int], v: Iterable[int]) -> int:
-    return sum(map(mul, u, v))
+        reject(obligation, message, *values)
 
 
 def size(numbers: Iterable[int]) -> int:
@@ -85,441 +79,664 @@ def size(numbers: Iterable[int]) -> int:
     return max(map(int.bit_length, numbers), default=0)
 
 
+class SupportCost(NamedTuple):
+    """What one value of h_W takes: lines of data and their bits, and the same for a norm."""
+
+    lines: int = 0
+    bits: int = 0
+    norm_bits: int = 0
+    norm_steps: int = 0
+
+
+class StepCost(NamedTuple):
+    """What children take. For a row of each node: its children's nodes, and the h_W they need."""
+
+    n: int
+    width: int  # The length of a child's normal.
+    bits: int  # The most that one step adds to a number.
+    children: Sequence[Ints]
+    supports: Sequence[Sequence[SupportCost]]
+
+
+class Budget:
+    """Charges for arithmetic and memory. Each is made before the work that it pays for."""
+
+    def __init__(self) -> None:
+        self.work = self.held = 0
+
+    def spend(self, products: int, bits: int, other_bits: int) -> None:
+        """Products of two numbers of these lengths."""
+        self.work += products * (bits // 64 + 4) * (other_bits // 64 + 4)
+        if bits > MAX_NUMBER_BITS or other_bits > MAX_NUMBER_BITS:
+            reject("limits", "numbers grow too long")
+        if self.work > MAX_WORK:
+            reject("limits", "the check would take too much arithmetic")
+
+    def hold(self, count: int, bits: int) -> None:
+        """Stored numbers of this length. Python adds some 320 bits to each."""
+        self.held += count * (bits + 320)
+        if self.held > MAX_HELD_BITS:
+            reject("limits", "the numbers would not fit in memory")
+
+    def number(self, text: str, exponent_text: str | None) -> None:
+        require(len(text) <= MAX_DIGITS, "limits", "{} has too many digits", text)
+        exponent = Decimal(exponent_text or 0)  # Unlike int, Decimal reads any number of digits.
+        require(exponent <= MAX_EXPONENT, "limits", "{} has too large an exponent", text)
+        bits = 4 * (len(text) + int(exponent))
+        self.spend(4, bits, bits)
+        self.hold(2, bits // 2)
+
+    def denominator(self, count: int, common: int, latest: int) -> None:
+        self.spend(3, common.bit_length(), latest.bit_length())
+        fits = count * common.bit_length() <= MAX_HELD_BITS
+        require(fits, "limits", "denominators grow too long")
+
+    def scaling(self, count: int, bits: int) -> None:
+        """Numbers that are each multiplied by a factor of this length, and stored."""
+        self.spend(count, bits, bits)
+        self.hold(count, bits)
+
+    def point_tests(self, count: int, n: int, row_bits: int, point_bits: int) -> None:
+        self.spend(count * (n + 1), row_bits, point_bits)
+
+    def screening(self, points: int, rows: int, n: int) -> None:
+        self.spend(points * rows * n // 16, 0, 0)
+
+    def maximiser(self, n: int, rows: int, bits: int) -> None:
+        self.spend(n * (rows + 1), bits, bits)
+        self.hold(n, bits)
+
+    def supports(self, count: int, n: int, cost: SupportCost, bits: int) -> None:
+        """Values of h_W for normals of this length."""
+        self.spend(count * cost.lines * n, bits, cost.bits)
+        if cost.norm_bits:
+            self.spend(count * cost.lines, bits + cost.bits, bits + cost.bits)
+            self.spend(count * cost.lines * cost.norm_steps, cost.norm_bits, cost.norm_bits)
+
+    def expansion(self, step: StepCost, node: int, bits: int, count: int) -> None:
+        """The arithmetic for this many children of a row of this length."""
+        self.spend(count * step.n * step.width, bits, step.bits)
+        for cost in step.supports[node]:
+            self.supports(1, step.n, cost, bits)
+
+    def rows(self, count: int, width: int, bits: int) -> None:
+        """The memory for rows of this length."""
+        self.hold(count * (width + 2), bits)
+
+    def child(self, step: StepCost, node: int, bits: int, rows_so_far: int) -> None:
+        require(rows_so_far < MAX_ROWS, "limits", "too many rows")
+        self.expansion(step, node, bits, 1)
+        self.rows(1, step.width, bits + step.bits + 2 * self.data_bits(step))
+
+    def long_support(self, step: StepCost, row_bits: int, point_bits: int) -> None:
+        """A maximiser's denominator lengthens the children beyond what `tree` foresees."""
+        count = max(map(len, step.children))
+        self.spend(step.n, row_bits, row_bits)
+        self.spend(count * step.n * step.width, row_bits + point_bits, step.bits + point_bits)
+        self.rows(count, step.width, row_bits + point_bits)
+
+    @staticmethod
+    def data_bits(step: StepCost) -> int:
+        return sum(cost.bits for cost in set(chain(*step.supports)))
+
+    def tree(
+        self,
+        step: StepCost,
+        roots: Iterable[tuple[int, int]],
+        expanded: Ints,
+        whole: Collection[int] | None,
+    ) -> None:
+        """A tree from roots (node, bits). Rows not in `whole` are trimmed, unless that is None."""
+        added = 2 * self.data_bits(step)
+        plan = [(node, bits + added, 0) for node, bits in roots]
+        fewest = len(plan) + len(expanded) * min(map(len, step.children))
+        require(fewest <= MAX_ROWS, "limits", "too many rows")
+        parents, waiting = set(expanded), dict[int, int]()
+        for i in expanded:
+            require(0 <= i < len(plan), "format", "{} is not an integer below {}", i, len(plan))
+            node, bits, depth = plan[i]
+            children, longer = step.children[node], bits + step.bits
+            require(depth < MAX_DEPTH, "limits", "the tree is too deep")
+            require(len(plan) + len(children) <= MAX_ROWS, "limits", "too many rows")
+            self.expansion(step, node, bits, len(children))
+            if whole is None:
+                self.rows(len(children), step.width, longer)
+            else:
+                for j in range(len(plan), len(plan) + len(children)):
+                    self.rows(1, step.width, longer if j in whole else min(longer, TRIM_BITS))
+                    if j in parents:  # It is held in full until its children exist.
+                        self.hold(1, waiting.setdefault(j, (step.width + 2) * longer))
+                self.held -= waiting.pop(i, 0)
+            plan += [(child, longer, depth + 1) for child in children]
+
+    def cover(self, premises: int, width: int, weight_bits: int) -> None:
+        self.spend((premises + 1) * width, weight_bits, CUT_BITS)
+
+    def exact_cover(self, premises: int, width: int, row_bits: int, weight_bits: int) -> None:
+        """What an exact cover takes beyond `cover`."""
+        self.spend((premises + 1) * (width + 1), row_bits, weight_bits)
+
+    def cut(self, width: int) -> None:
+        self.hold(width + 4, CUT_BITS)
+
+    def moved_rows(self, count: int, n: int, points: int, row_bits: int, added_bits: int) -> None:
+        """Rows whose offsets move by an amount that depends on some points."""
+        self.spend(count * (points + 1) * (n + 2), row_bits + added_bits, added_bits)
+        self.rows(count, n, row_bits + added_bits)
+
+    def determinants(self, count: int, n: int, bits: int) -> None:
+        self.spend(count * (n**3 // 4 + 1), n * bits, n * bits)
+
+    def bases(self, count: int, n: int, row_bits: int, vertex_bits: int) -> None:
+        self.determinants(count, n, row_bits)
+        self.spend(count * n * n, row_bits, vertex_bits)
+        self.hold(count * n, 64 * n)
+
+    def polynomial(self, n: int, factors: int, bits: int) -> None:
+        """The characteristic polynomial of a product with entries of this length."""
+        self.spend(n**4 + factors * n**3, n * bits, bits)
+        self.spend(n * n // 4 + 1, n * n * bits, n * n * bits)
+
+    def schur_step(self, coefficients: Ints) -> None:
+        self.spend(4 * len(coefficients), size(coefficients), size(coefficients))
+
+    def pairs(self, count: int, width: int, bits: int) -> None:
+        """Rows that are each a combination of two rows of this length."""
+        require(count <= MAX_ROWS, "limits", "too many rows")
+        self.spend(2 * count * (width + 2), bits, bits)
+        self.rows(count, width, 2 * bits)
+
+
+# ==== Part 1. Safety: numbers, rows, covers, the tree and invariance =============================
+
+
+def listed(value: Any, length: int | None = None) -> list[Any]:
+    if type(value) is not list:
+        reject("format", "expected a list, found {}", value)
+    if length is not None and len(value) != length:
+        reject("format", "{} entries, not {}", len(value), length)
+    return value
+
+
+def integer(value: Any) -> int:
+    """A JSON integer, or hexadecimal text for a long one."""
+    if type(value) is int:
+        return value
+    if type(value) is not str or not re.fullmatch("-?0x[0-9a-f]+", value):
+        reject("format", "expected an integer, found {}", value)
+    return int(value, 16)
+
+
+def index(value: Any, stop: int, start: int = 0) -> int:
+    if type(value) is not int or not start <= value < stop:
+        reject("format", "{} is not an integer from {} to {}", value, start, stop - 1)
+    return value
+
+
+def dot(u: Iterable[int], v: Iterable[int]) -> int:
+    return sum(map(mul, u, v))
+
+
 def coprime(numbers: Ints) -> list[int]:
     divisor = gcd(*numbers) or 1
     return [v // divisor for v in numbers]
 
 
-class Row(NamedTuple):
-    """a.x <= b, with low <= b <= high. The two differ only where b is irrational."""
+class Point(NamedTuple):
+    """The point x / d, with d > 0. Without switching, every point and row is at node 0."""
+
+    d: int
+    x: Ints
+    node: int = 0
+
+    def bits(self) -> int:
+        return size((self.d, *self.x))
+
+
+class Cut(NamedTuple):
+    """A row in short integers: a <= its normal < a + 1 entrywise, and low <= its offset <= high."""
 
     a: Ints
     low: int
     high: int
-    depth: int = 0
-    parent: "Row | None" = None
-
-    def moved(self, low: Exact, high: Exact) -> "Row":
-        """The row whose offset is larger by an amount between low and high."""
-        d = lcm(low.denominator, high.denominator)
-        a = self.a if d == 1 else [d * v for v in self.a]
-        least, most = (v.numerator * (d // v.denominator) for v in (low, high))
-        return Row(a, d * self.low + least, d * self.high + most)
 
 
-class Point(NamedTuple):
-    """The point x / d, with d > 0."""
+class Row:
+    """a.x <= b, with low <= b <= high. The two differ only where b is irrational (part 3)."""
 
-    d: int
-    x: Ints
+    def __init__(self, a: Ints, low: int, high: int, node: int = 0) -> None:
+        self.a, self.low, self.high, self.node = a, low, high, node
+        self.depth = 0
+        self.name = object()
+        self.family: object = None  # Rows of one family have the very same offset b.
 
-    def excess(self, row: Row) -> int:
-        """At most 0 where the point satisfies the row."""
-        return dot(row.a, self.x) - row.low * self.d
+    def bits(self) -> int:
+        return size((self.low, *self.a))
 
-    def breaks(self, row: Row) -> bool:
-        return dot(row.a, self.x) > row.high * self.d
+    def excess(self, point: Point) -> int:
+        """At most 0 if the point satisfies the row."""
+        return dot(self.a, point.x) - self.low * point.d
+
+    def is_broken_by(self, point: Point) -> bool:
+        return dot(self.a, point.x) > self.high * point.d
+
+    def moved(self, least: Exact, most: Exact) -> "Row":
+        """The row with its offset raised by an amount in [least, most], scaled to integers."""
+        d = lcm(least.denominator, most.denominator)
+        low = d * self.low + least.numerator * (d // least.denominator)
+        high = d * self.high + most.numerator * (d // most.denominator)
+        return Row(self.a if d == 1 else [d * v for v in self.a], low, high, self.node)
+
+    def cut(self, exponents: Ints, bits: int = CUT_BITS) -> Cut:
+        """The row in y, where x_k = 2^e_k y_k, divided by the 2^t that leaves it this many bits."""
+        terms = [*zip(self.a, exponents, strict=True), (self.low, 0), (self.high, 0)]
+        t = max([v.bit_length() + e for v, e in terms if v], default=0) - bits
+        *a, low, high = [v >> (t - e) if t >= e else v << (e - t) for v, e in terms]
+        return Cut(a, low, high + 1)  # A shift to the right rounds down, so high needs the 1.
 
 
 def longest(items: Iterable[Row | Point]) -> int:
-    numbers = ((*v.a, v.low) if isinstance(v, Row) else (*v.x, v.d) for v in items)
-    return size(chain.from_iterable(numbers))
+    return max([item.bits() for item in items], default=0)
 
 
 class Reader:
-    """Reads numbers, and keeps account of the work, the memory and the obligations met."""
+    """Reads exact numbers for a problem with n states, and counts the obligations met."""
 
-    def __init__(self, n: int) -> None:
-        self.n, self.work, self.held = n, 0, 0
+    NUMBER = re.compile(r"(-?[0-9]+(?:\.[0-9]+)?(?:e-?([0-9]+))?)(?:/([1-9][0-9]*))?")
+
+    def __init__(self, n: int, version: int = 1) -> None:
+        self.n, self.version, self.budget = n, version, Budget()
         self.met: Counter[str] = Counter()
 
-    def spend(self, products: int, bits: int, other_bits: int) -> None:
-        """Charge for products of two numbers of these lengths, before they are computed."""
-        self.work += products * (bits // 64 + 4) * (other_bits // 64 + 4)
-        require(max(bits, other_bits) <= MAX_NUMBER_BITS, "limits", "numbers grow too long")
-        require(self.work <= MAX_WORK, "limits", "the check would take too much arithmetic")
-
-    def hold(self, count: int, bits: int) -> None:
-        """Charge for storing numbers of this length. Python adds some 320 bits to each."""
-        self.held += count * (bits + 320)
-        require(self.held <= MAX_HELD_BITS, "limits", "the numbers would not fit in memory")
-
     def number(self, text: Any) -> Fraction:
-        match = NUMBER.fullmatch(text) if type(text) is str else None
+        match = self.NUMBER.fullmatch(text) if type(text) is str else None
         if match is None:
-            raise Rejected(f"format: expected a number as text, found {shown(text)}")
-        require(len(text) <= MAX_DIGITS, "limits", "{} has too many digits", text)
-        exponent = Decimal(match[2] or 0)  # Unlike int, Decimal reads any number of digits.
-        require(exponent <= MAX_EXPONENT, "limits", "{} has too large an exponent", text)
-        self.spend(4, bits := 4 * (len(text) + int(exponent)), bits)
-        self.hold(2, bits // 2)
-        value = Fraction(Decimal(match[1]))
-        return value / int(Decimal(match[3])) if match[3] else value
+            reject("format", "expected a number as text, found {}", text)
+        self.budget.number(text, match[2])
+        top, bottom = Decimal(match[1]).as_integer_ratio()  # Decimal reads text without rounding.
+        return Fraction(top, bottom * int(Decimal(match[3] or 1)))
 
-    def table(self, texts: Any, width: int) -> list[list[Fraction]]:
+    def table(self, texts: Any, width: int) -> Table:
         return [[self.number(v) for v in listed(line, width)] for line in listed(texts)]
 
-    def whole(self, table: list[list[Fraction]]) -> tuple[list[list[int]], int]:
+    def whole(self, table: Table) -> tuple[list[list[int]], int]:
         """The table as integers over their least common denominator."""
         d, count = 1, sum(map(len, table))
         for denominator in {v.denominator for line in table for v in line}:
             d = lcm(d, denominator)
-            self.spend(3, d.bit_length(), denominator.bit_length())
-            require(count * d.bit_length() <= MAX_HELD_BITS, "limits", "denominators grow too long")
-        self.spend(count, d.bit_length(), d.bit_length())
-        self.hold(count, d.bit_length())
+            self.budget.denominator(count, d, denominator)
+        self.budget.scaling(count, d.bit_length())
         return [[v.numerator * (d // v.denominator) for v in line] for line in table], d
 
-    def halfspaces(self, form: Any) -> list[list[Fraction]]:
+    def halfspaces(self, form: Any, width: int | None = None) -> Table:
         """The lines [a, b] of {H, h}, or of {lower, upper} with the upper bounds first."""
+        n = self.n if width is None else width
         if set(form) == {"H", "h"}:
-            normals = self.table(form["H"], self.n)
+            normals = self.table(form["H"], n)
             offsets = self.table([form["h"]], len(normals))[0]
             return [[*a, b] for a, b in zip(normals, offsets, strict=True)]
         require(set(form) == {"lower", "upper"}, "format", "a set has the keys {}", sorted(form))
         return [
-            [Fraction(sign * (i == k)) for i in range(self.n)] + [sign * self.number(text)]
+            [Fraction(sign * (i == k)) for i in range(n)] + [sign * self.number(text)]
             for sign, key, absent in ((1, "upper", "inf"), (-1, "lower", "-inf"))
-            for k, text in enumerate(listed(form[key], self.n))
+            for k, text in enumerate(listed(form[key], n))
             if text != absent
         ]
 
-    def point(self, entry: Any) -> Point:
+    def rows(self, lines: Table, node: int = 0, grain: int = 1) -> list[Row]:
+        """Each line as coprime integers times the grain, which is 1 unless W is round."""
+        self.budget.hold(sum(map(len, lines)), grain.bit_length())
+        scaled = ([grain * v for v in coprime(self.whole([line])[0][0])] for line in lines)
+        return [Row(a, b, b, node) for *a, b in scaled]
+
+    def point(self, entry: Any, node: int = 0) -> Point:
         d, *x = map(integer, listed(entry, self.n + 1))
         require(d > 0, "format", "a point has the denominator {}", d)
-        return Point(d, x)
+        return Point(d, x, node)
 
-    def inside(self, points: list[Point], rows: list[Row], name: str, skip: Ints = ()) -> None:
-        """Each point satisfies the rows, except for the one at its own place in `skip`."""
-        bits = sum(longest([row]) for row in rows) // max(1, len(rows))
-        self.spend(len(points) * len(rows) * (self.n + 1), bits, longest(points))
-        for point, skipped in zip_longest(points, skip):
+    def check_inside(self, points: list[Point], rows: list[Row], obligation: str) -> None:
+        """Each point satisfies every row of its node: a.x <= b."""
+        usual_bits = sum([row.bits() for row in rows]) // max(1, len(rows))
+        self.budget.point_tests(len(points) * len(rows), self.n, usual_bits, longest(points))
+        for point in points:
             for i, row in enumerate(rows):
-                if i != skipped and dot(row.a, point.x) > row.low * point.d:
-                    require(False, name, "a point fails tested row {} by {}", i, point.excess(row))
-            self.met[name] += 1
-
-    def member(self, entry: Any, rows: list[Row], name: str) -> Point:
-        self.inside([point := self.point(entry)], rows, name)
-        return point
-
-    def outside(self, point: Point, rows: list[Row], name: str) -> None:
-        self.spend(len(rows) * (self.n + 1), longest(rows), longest([point]))
-        require(any(map(point.breaks, rows)), name, "the point breaks no row")
+                if row.node == point.node and row.excess(point) > 0:
+                    reject(obligation, "a point fails tested row {} by {}", i, row.excess(point))
+            self.met[obligation] += 1
 
 
-# ---- The system and its rows ----------------------------------------------------------------
+class Disturbance:
+    """A box, a hull of vertices, or c + G B_p for p = 1 or infinity. Obligation 1, support."""
+
+    grain = 1
+
+    def __init__(self, reader: Reader, form: Any) -> None:
+        n, self.form = reader.n, form
+        if set(form) == {"center", "generators", "p"}:
+            generators = listed(form["generators"], n)
+            columns = zip(*reader.table(generators, len(listed(generators[0]))), strict=True)
+            lines = [*reader.table([form["center"]], n), *map(list, columns)]
+        elif set(form) == {"lower", "upper"}:
+            lines = reader.table([form["lower"], form["upper"]], n)
+            require(all(u <= v for u, v in zip(*lines, strict=True)), "support", "W is empty")
+        else:
+            require(set(form) == {"vertices"}, "format", "W has the keys {}", sorted(form))
+            lines = reader.table(form["vertices"], n)
+            require(lines, "support", "W is empty")
+        self.data, self.d = reader.whole(lines)
+        self.cost = SupportCost(len(self.data), size(chain([self.d], *self.data)))
+
+    def support(self, a: Ints, system: "System") -> tuple[Exact, Exact]:
+        """Bounds below and above h_W(a) = max{a.w : w in W}. Here both are its exact value."""
+        if "lower" in self.form:
+            top = sum(
+                [v * (up if v > 0 else low) for v, low, up in zip(a, *self.data, strict=True)]
+            )
+        elif "vertices" in self.form:
+            top = max([dot(a, vertex) for vertex in self.data])
+        else:  # h_W(a) is a.c plus the 1-norm of a G for p = infinity, and its largest entry for 1.
+            center, *z = [dot(a, line) for line in self.data]
+            sizes = [*map(abs, z)]
+            top = center + (sum(sizes) if self.form["p"] == "inf" else max(sizes, default=0))
+        value = Fraction(top, self.d)
+        return value, value
 
 
-def power(t: int, exponent: int, bits: int, up: bool) -> int:
-    """(t / 2^bits)^exponent in units of 2^-bits, for 0 <= t <= 2^bits, rounded up or down."""
-    result, carry = 1 << bits, (1 << bits) - 1 if up else 0
-    for digit in bin(exponent)[2:]:
-        result = (result * result + carry) >> bits
-        if digit == "1":
-            result = (result * t + carry) >> bits
-    return result
+class Move(NamedTuple):
+    """x+ = A x + w, from one node to another. Without switching there is one move for each A_j."""
 
-
-def raised(t: int, exponent: Fraction, bits: int, up: bool) -> int:
-    """The same for a rational exponent. Bisection keeps the root between low and high."""
-    low, high = 0, 1 << bits
-    while high - low > 1:
-        middle = (low + high) // 2
-        below = power(middle, exponent.denominator, bits, not up) < t
-        low, high = (middle, high) if below else (low, middle)
-    return power(high if up or t == 1 << bits else low, exponent.numerator, bits, up)
-
-
-def norm(z: Ints, q: Fraction, bits: int) -> tuple[int, int]:
-    """Integers below and above the q-norm of z, for 1 < q < infinity, working with these bits."""
-    if q == 2 or not any(z):
-        root = isqrt(dot(z, z))
-        return root, root + (root * root < dot(z, z))
-    # The norm is top / (1 / S)^(1/q), where S sums (|z_k| / top)^q.
-    top, one = max(map(abs, z)), 1 << bits
-    small = sum(raised(abs(v) * one // top, q, bits, False) for v in z if v)
-    large = sum(raised(-(-abs(v) * one // top), q, bits, True) for v in z if v)
-    low = top * one // raised(-(-one * one // small), 1 / q, bits, True)
-    return low, -(-top * one // raised(one * one // large, 1 / q, bits, False))
+    start: int
+    end: int
+    edge: int
+    matrix: int
+    W: Disturbance
 
 
 class System(Reader):
-    """x+ = A x + w with x in X. Matrices are held as integer columns over one denominator."""
+    """The matrices, the moves, and X's rows. Matrices are integer columns over one denominator."""
 
-    def __init__(self, problem: Any, hints: Any, rate: Exact = 1) -> None:
-        require(set(problem) - LABELS <= {"A", "X", "W"}, "format", "the keys are {}", [*problem])
-        super().__init__(n := len(listed(listed(problem["A"])[0])))
-        self.A, self.s = problem["A"], len(problem["A"])
-        require(0 < n <= MAX_STATES and self.s <= MAX_MATRICES, "limits", "size of A")
-        lines = self.table([line for matrix in self.A for line in listed(matrix, n)], n)
-        if rate != 1:  # The family A / rate, for a contractive polytope.
-            self.spend(len(lines) * n, length := size(rate.as_integer_ratio()), length)
-            self.hold(len(lines) * n, 2 * length)
-            lines = [[v / rate for v in line] for line in lines]
-        whole, self.denominator = self.whole(lines)
-        self.columns = [list(zip(*whole[j * n : j * n + n], strict=True)) for j in range(self.s)]
-        self.step = size(chain([self.denominator], *whole)) + n.bit_length()  # Bits per depth.
-        self.grain = 1  # Rows start as multiples of this, so that norms can round to integers.
-        self.W_size = self.W_bits = self.norm_bits = self.norm_steps = 0  # What a support costs.
-        self.support = self.read_support(problem.get("W", {"vertices": [["0"] * n]}), hints)
-        self.X = self.rows(self.halfspaces(problem["X"]))
+    nodes, switching, inputs = 1, False, 0
 
-    def rows(self, lines: list[list[Fraction]]) -> list[Row]:
-        self.hold(len(lines) * (self.n + 1), self.grain.bit_length())
-        scaled = ([self.grain * v for v in coprime(self.whole([line])[0][0])] for line in lines)
-        return [Row(a, b, b) for *a, b in scaled]
+    def define(self, matrices: list[Table], moves: list[Move], X: list[Table]) -> None:
+        """Finish the system. X has the lines of each node."""
+        n, self.matrices, self.moves, self.X_lines = self.n, matrices, moves, X
+        lines, self.denominator = self.whole([line for matrix in matrices for line in matrix])
+        self.columns = [[*zip(*lines[k : k + n], strict=True)] for k in range(0, len(lines), n)]
+        self.into: list[list[Move]] = [[] for _ in X]
+        for move in moves:
+            self.into[move.end].append(move)
+        self.cost = StepCost(
+            n,
+            n + self.inputs,
+            size(chain([self.denominator], *lines)) + n.bit_length(),
+            [[move.start for move in into] for into in self.into],
+            [[*{move.edge: move.W.cost for move in into}.values()] for into in self.into],
+        )
+        self.grain = lcm(*{move.W.grain for move in moves})
+        self.X = [row for node, lines in enumerate(X) for row in self.rows(lines, node, self.grain)]
 
-    def read_support(self, W: Any, hints: Any) -> Support:
-        """The function that bounds h_W(a) = max{a.w : w in W} from below and above."""
-        if set(W) == {"H", "h"}:
-            return self.read_maximisers(self.rows(self.halfspaces(W)), listed(hints["maximisers"]))
-        p = None
-        if set(W) == {"center", "generators", "p"}:
-            generators = listed(W["generators"], self.n)
-            columns = self.table(generators, len(listed(generators[0])))
-            lines = [*self.table([W["center"]], self.n), *map(list, zip(*columns, strict=True))]
-            p = None if W["p"] == "inf" else self.number(W["p"])
-            require(p is None or p >= 1, "support", "p is {}", W["p"])
-        elif set(W) == {"lower", "upper"}:
-            lines = self.table([W["lower"], W["upper"]], self.n)
-            require(all(u <= v for u, v in zip(*lines, strict=True)), "support", "W is empty")
-        else:
-            require(set(W) == {"vertices"}, "format", "W has the keys {}", sorted(W))
-            require(lines := self.table(W["vertices"], self.n), "support", "W is empty")
-        data, d = self.whole(lines)
-        self.W_size, self.W_bits = len(data), size(chain([d], *data))
-        if p is not None and p > 1:
-            return self.round_support(data, d, p / (p - 1), index(hints["bits"], 4097, 1))
+    def each(self, entry: Any) -> list[tuple[int, Any]]:
+        """(node, value) for something that is given for each node. Here there is only node 0."""
+        return [(0, entry)]
 
-        def support(a: Ints) -> tuple[Exact, Exact]:
-            if "lower" in W:
-                top = sum(v * (up if v > 0 else down) for v, down, up in zip(a, *data, strict=True))
-            elif "vertices" in W:
-                top = max(dot(a, line) for line in data)
-            else:
-                z = [abs(dot(a, line)) for line in data[1:]]
-                top = dot(a, data[0]) + (max(z, default=0) if p == 1 else sum(z))
-            return (value := Fraction(top, d)), value
+    def node_of(self, entry: Any) -> int:
+        return index(entry["node"], self.nodes) if self.switching else 0
 
-        return support
+    def members(self, entry: Any, rows: list[Row], obligation: str) -> list[Point]:
+        """Points that satisfy the rows, at one node or more."""
+        points = [self.point(value, node) for node, value in self.each(entry)]
+        require(points, obligation, "no node has a point")
+        self.check_inside(points, rows, obligation)
+        return points
 
-    def round_support(self, data: list[list[int]], d: int, q: Fraction, bits: int) -> Support:
-        """For c + G B_p, h_W(a) is a.c plus the q-norm of a G. The data are c and G times d."""
-        self.grain, length = d << bits, q.numerator.bit_length()
-        self.norm_bits = bits + 2 * length + 32
-        self.norm_steps = 0 if q == 2 else 8 * self.norm_bits * length
+    def children(self, row: Row, moves: Sequence[Move] | None = None) -> list[Row]:
+        """(a A, b - h_W(a)) for each move into the row's node, at the node where it starts.
 
-        def support(a: Ints) -> tuple[Exact, Exact]:
-            center, *z = (dot(a, line) // d for line in data)  # Exact: d divides a.
-            low, high = norm(z, q, self.norm_bits)
-            return center + low, center + high
+        A state satisfies a child exactly when every successor by that move satisfies the row,
+        because the largest a.(A x + w) is a A x + h_W(a).
+        """
+        D, edge, children = self.denominator, None, []
+        for move in self.into[row.node] if moves is None else moves:
+            if move.edge != edge:  # The moves of an edge have one W, and so one offset.
+                least, most = move.W.support(row.a, self)
+                tightened, edge = row.moved(-most, -least), move.edge
+                low, high = D * tightened.low, D * tightened.high
+            normal = [dot(tightened.a, column) for column in self.columns[move.matrix]]
+            child = Row(normal, low, high, move.start)
+            child.depth, child.family = row.depth + 1, (row.name, edge)
+            children.append(child)
+        return children
 
-        return support
+    def all_children(self, rows: list[Row]) -> list[Row]:
+        self.budget.tree(self.cost, [(r.node, r.bits()) for r in rows], range(len(rows)), None)
+        return [child for row in rows for child in self.children(row)]
 
-    def read_maximisers(self, W: list[Row], entries: list[Any]) -> Support:
-        """A point of W maximises every nonnegative combination of the rows tight at it."""
-        best: dict[tuple[int, ...], Point] = {}
-        self.inside(points := [self.point(entry["point"]) for entry in entries], W, "support")
-        for w, entry in zip(points, entries, strict=True):
-            used = [W[index(i, len(W))] for i in listed(entry["from"])]
-            weights = [integer(v) for v in listed(entry["weights"], len(used))]
-            bits = size(weights) + longest([w]) + longest(used)
-            self.spend(self.n * (len(used) + 1), bits, bits)
-            self.hold(self.n, bits)
-            tight = all(w.excess(row) == 0 for row in used)
-            require(tight and min(weights, default=0) >= 0, "support", "bad maximiser {}", entry)
-            direction = [dot(weights, (row.a[k] for row in used)) for k in range(self.n)]
-            best[tuple(coprime(direction))] = w
-
-        def support(a: Ints) -> tuple[Exact, Exact]:
-            self.spend(self.n, size(a), size(a))
-            require((key := tuple(coprime(a))) in best, "support", "a row has no maximiser")
-            bits = longest([w := best[key]])  # This lengthens the children beyond `grow`'s plan.
-            self.spend(self.s * self.n**2, size(a) + bits, self.step + bits)
-            self.hold(self.s * (self.n + 2), size(a) + bits)
-            return (value := Fraction(dot(a, w.x), w.d)), value
-
-        return support
-
-    def spend_eliminations(self, count: int, bits: int) -> None:
-        """Charge for the determinants of n by n matrices with entries of this length."""
-        self.spend(count * (self.n**3 // 4 + 1), self.n * bits, self.n * bits)
-
-    def spend_supports(self, count: int, bits: int) -> None:
-        """Charge for h_W of normals of this length."""
-        self.spend(count * self.W_size * self.n, bits, self.W_bits)
-        if self.norm_bits:
-            self.spend(count * self.W_size, bits + self.W_bits, bits + self.W_bits)
-            self.spend(count * self.W_size * self.norm_steps, self.norm_bits, self.norm_bits)
-
-    def grow(self, roots: list[Row], expanded: Any) -> list[Row]:
-        """Append the s children (a A_j, b - h_W(a)) of each expanded row to the roots."""
-        require(len(roots) + len(listed(expanded)) * self.s <= MAX_ROWS, "limits", "too many rows")
-        plan = [(0, longest([row]) + 2 * self.W_bits) for row in roots]
-        for i in expanded:  # Charge for the whole tree before building any of it.
-            depth, bits = plan[index(i, len(plan))]
-            require(depth < MAX_DEPTH, "limits", "the tree is too deep")
-            self.spend(self.s * self.n**2, bits, self.step)
-            self.spend_supports(1, bits)
-            self.hold(self.s * (self.n + 2), bits + self.step)
-            plan += [(depth + 1, bits + self.step)] * self.s
-        rows = list(roots)
+    def grow(self, roots: list[Row], expanded: Any) -> tuple[list[Row], list[int]]:
+        """The roots and then the children of each expanded row, and the number of each's parent."""
+        expanded = [index(i, MAX_ROWS) for i in listed(expanded)]
+        self.budget.tree(self.cost, [(r.node, r.bits()) for r in roots], expanded, None)
+        rows, parents = list(roots), [-1] * len(roots)
         for i in expanded:
-            least, most = self.support(rows[i].a)
-            a, low, high, *_ = rows[i].moved(-most, -least)
-            low, high, depth = low * self.denominator, high * self.denominator, rows[i].depth + 1
-            rows += [Row([dot(a, c) for c in A], low, high, depth, rows[i]) for A in self.columns]
-        return rows
+            rows += self.children(rows[i])
+            parents += [i] * (len(rows) - len(parents))
+        return rows, parents
+
+    def check_step(self, start: list[Row], target: list[Row], proof: Any, obligation: str) -> None:
+        """Every successor of a state that satisfies `start` satisfies `target`."""
+        check_inclusion(self, start, self.all_children(target), proof, obligation)
+
+    def necessary_for(self, target: list[Row], proof: Any) -> list[Row]:
+        """Rows that a state must satisfy if its successors are to satisfy `target`."""
+        return self.all_children(target)
+
+    def outer_roots(self) -> list[Row]:
+        return list(self.X)
 
 
-# ---- Covers: a row follows from other rows ---------------------------------------------------
+class Combination(NamedTuple):
+    """A cover's numbers: scale > 0 for its row, and a weight >= 0 for each of its premises."""
+
+    scale: int
+    premises: list[int]
+    weights: list[int]
 
 
 class Box:
-    """|x_k| <= 2^e_k, proven from known rows. Inside it, rows can be cut to short integers."""
+    """The box |x_k| <= 2^e_k, or |y_k| <= 1, proven from known rows. Short covers work in it."""
 
-    def __init__(self, proof: "Derivation", entry: Any) -> None:
-        n = proof.system.n
+    def __init__(self, derivation: "Derivation", entry: Any) -> None:
+        n, self.rows, self.budget = derivation.width, derivation.rows, derivation.system.budget
         self.exponents = [index(e, 2**20, -(2**20)) for e in listed(entry["exponents"], n)]
-        self.system, self.rows, self.depth = proof.system, proof.rows, 0
-        self.cuts: dict[int, Row] = {}
+        self.node, self.depth = derivation.system.node_of(entry), 0
+        self.cuts: dict[int, Cut] = {}
         for side, cover in enumerate(listed(entry["covers"], 2 * n)):
-            scale, used, weights = proof.read(cover, "box")
+            combination = derivation.read(cover, self.node, "box")
             face = [(-1) ** side * (k == side // 2) << CUT_BITS for k in range(n)]
-            bound, spill = self.combine(face, scale, used, weights)
-            # A point t > 1 times as far out as the box would give t * limit <= bound + t * spill.
-            slack = (scale << CUT_BITS) - max(bound, 0) - spill
+            bound, spill = self.combine(face, combination)
+            # Obligation 2: max(bound, 0) + spill < scale 2^60. A point with t = max|y_k| >= 1 would
+            # give t scale 2^60 <= bound + t spill on the side where it is furthest out.
+            slack = (combination.scale << CUT_BITS) - max(bound, 0) - spill
             require(slack > 0, "box", "side {} has the slack {}", side, slack)
-            self.depth = max([self.depth, *(self.rows[i].depth for i in used)])
+            self.depth = max(self.depth, derivation.depth_of(combination))
 
-    def cut(self, i: int) -> Row:
-        """Row i in units of the box, scaled by a power of two, with its normal rounded down."""
+    def cut(self, i: int) -> Cut:
         if i not in self.cuts:
-            row = self.rows[i]
-            self.system.hold(len(row.a) + 4, CUT_BITS)
-            terms = [*zip(row.a, self.exponents, strict=True), (row.low, 0), (row.high, 0)]
-            t = max((v.bit_length() + e for v, e in terms if v), default=0) - CUT_BITS
-            *a, low, high = (v >> (t - e) if t >= e else v << (e - t) for v, e in terms)
-            self.cuts[i] = Row(a, low, high + 1)
+            self.budget.cut(len(self.exponents))
+            self.cuts[i] = self.rows[i].cut(self.exponents)
         return self.cuts[i]
 
-    def combine(self, a: Ints, scale: int, used: Ints, weights: Ints) -> tuple[int, int]:
-        """(bound, spill): scale * a.y <= bound + spill * max|y_k| wherever the used rows hold."""
-        cuts, factors = [self.cut(i) for i in used], [-scale, *weights]
-        columns = zip(a, *(cut.a for cut in cuts), strict=True)
-        residual = sum(abs(dot(factors, column)) for column in columns)
+    def combine(self, a: Ints, combination: Combination) -> tuple[int, int]:
+        """(bound, spill): where the premises hold, scale (a + f).y <= bound + spill max|y_k|.
+
+        Cutting took f off the normal, and f_i off each premise's, all with entries in [0, 1). So
+        scale (a + f) = sum weight_i (a_i + f_i) + residual + (scale f - sum weight_i f_i), where
+        residual = scale a - sum weight_i a_i. Times y, the first term is at most `bound`. Each of
+        the n entries of the last is smaller than scale + sum weight_i, which gives `rounding`.
+        """
+        scale, premises, weights = combination
+        cuts, factors = [self.cut(i) for i in premises], [-scale, *weights]
+        columns = zip(a, *[cut.a for cut in cuts], strict=True)
+        residual = sum([abs(sum(map(mul, factors, column))) for column in columns])
         rounding = len(a) * (scale + sum(weights))
         return dot(weights, [cut.high for cut in cuts]), residual + rounding
+
+
+class Premises(NamedTuple):
+    """What a cover rests on: the depth of its deepest row, and its premises if it has no slack."""
+
+    depth: int
+    tied: Ints = ()
 
 
 class Derivation:
     """Covers, in order. Each adds one row to the known rows, from rows known before it."""
 
-    def __init__(self, system: System, rows: list[Row], known: Iterable[int]) -> None:
+    def __init__(
+        self, system: System, rows: list[Row], known: Iterable[int], width: int | None = None
+    ) -> None:
         self.system, self.rows, self.known = system, rows, set(known)
-        self.tied: set[int] = set()  # The premises of the covers that have no slack.
+        self.width = system.n if width is None else width  # The length of the normals.
 
-    def read(self, cover: Any, obligation: str) -> tuple[int, list[int], list[int]]:
-        used, scale = listed(cover["from"]), integer(cover["scale"])
-        weights = [integer(v) for v in listed(cover["weights"], len(used))]
-        barred = [i for i in used if type(i) is not int or i not in self.known]
-        require(not barred, obligation, "rows {} may not be used", barred)
+    def read(self, cover: Any, node: int, obligation: str) -> Combination:
+        premises, scale = listed(cover["from"]), integer(cover["scale"])
+        weights = [*map(integer, listed(cover["weights"], len(premises)))]
+        # Every cover: its premises are known rows of its node, scale > 0, and weights >= 0.
+        for i in premises:
+            if type(i) is not int or i not in self.known or self.rows[i].node != node:
+                reject(obligation, "rows {} may not be used", [i])
         require(scale > 0 and min(weights, default=0) >= 0, obligation, "wrong sign in {}", cover)
-        self.system.spend((len(used) + 1) * self.system.n, size([scale, *weights]), CUT_BITS)
+        self.system.budget.cover(len(premises), self.width, size([scale, *weights]))
         self.system.met[obligation] += 1
-        return scale, used, weights
+        return Combination(scale, premises, weights)
 
-    def exact(self, row: Row, name: object, cover: Any, obligation: str) -> list[int]:
-        """A cover whose weighted normals sum to the row's normal exactly."""
-        scale, used, weights = self.read(cover, obligation)
-        premises = [self.rows[i] for i in used]
-        factors, terms = [-scale, *weights], [row, *premises]
-        self.system.spend(len(terms) * (self.system.n + 1), longest(terms), size(factors))
-        for k, column in enumerate(zip(*(r.a for r in terms), strict=True)):
-            residual = dot(factors, column)
-            require(not residual, obligation, "row {} misses by {} in state {}", name, residual, k)
+    def depth_of(self, combination: Combination) -> int:
+        return max([self.rows[i].depth for i in combination.premises], default=0)
+
+    def exact(self, row: Row, name: object, cover: Any, obligation: str) -> Premises:
+        scale, used, weights = combination = self.read(cover, row.node, obligation)
+        premises, factors = [self.rows[i] for i in used], [-scale, *weights]
+        bits = longest([row, *premises])
+        self.system.budget.exact_cover(len(used), self.width, bits, size(factors))
+        # An exact cover: sum weight_i a_i = scale a ...
+        for k, column in enumerate(zip(row.a, *[r.a for r in premises], strict=True)):
+            if residual := dot(factors, column):
+                reject(obligation, "row {} misses by {} in state {}", name, residual, k)
+        # ... and sum weight_i b_i <= scale b. If every b is one and the same number, it cancels.
         slack = scale * row.low - dot(weights, [r.high for r in premises])
-        if row.parent and sum(weights) == scale and all(r.parent is row.parent for r in premises):
-            slack = 0  # Children of one row have the same offset, even an irrational one.
+        if row.family and sum(weights) == scale and all(r.family == row.family for r in premises):
+            slack = 0
         require(slack >= 0, obligation, "row {} has the slack {}", name, slack)
-        self.tied.update(used if slack == 0 else ())
-        return used
+        return Premises(self.depth_of(combination), used if slack == 0 else ())
 
-    def derive(self, proof: Any, targets: Iterable[int], obligation: str, by_depth: bool) -> None:
-        """Cover every target. With by_depth, no cover may rest on a row deeper than its own."""
-        boxes = [Box(self, entry) for entry in listed(proof["boxes"])]
+    def short(self, i: int, box: Box, cover: Any, obligation: str) -> Premises:
+        require(box.node == self.rows[i].node, obligation, "row {} uses another node's box", i)
+        combination, cut = self.read(cover, box.node, obligation), box.cut(i)
+        # A short cover: bound + spill < scale low. In the box max|y_k| <= 1, so the row holds.
+        slack = combination.scale * cut.low - sum(box.combine(cut.a, combination))
+        require(slack > 0, obligation, "row {} has the slack {}", i, slack)
+        return Premises(max(box.depth, self.depth_of(combination)))
+
+    def contradiction(self, cover: Any, node: int = 0) -> Premises:
+        """Obligation 7: the known rows give 0 <= -1, so no state of this node satisfies them."""
+        return self.exact(Row([0] * self.width, -1, -1, node), "0 <= -1", cover, "empty")
+
+    def add(self, i: int, cover: Any, boxes: list[Box], obligation: str) -> Premises:
+        """Make row i known, by whichever kind of cover this is."""
+        if cover["box"] is None:
+            premises = self.exact(self.rows[i], i, cover, obligation)
+        elif cover["box"] == "empty" and self.system.version > 1:
+            premises = self.contradiction(cover, self.rows[i].node)
+        else:
+            premises = self.short(i, boxes[index(cover["box"], len(boxes))], cover, obligation)
+        self.known.add(i)
+        return premises
+
+    def derive(
+        self, proof: Any, targets: Iterable[int], obligation: str, by_depth: bool = False
+    ) -> set[int]:
+        """Make every target known. Returns the tied rows: the premises of covers without slack."""
+        boxes, tied = [Box(self, entry) for entry in listed(proof["boxes"])], set[int]()
         for cover in listed(proof["covers"]):
-            i, depth = index(cover["row"], len(self.rows)), 0
-            if cover["box"] is None:
-                used = self.exact(self.rows[i], i, cover, obligation)
-            else:
-                box = boxes[index(cover["box"], len(boxes))]
-                scale, used, weights = self.read(cover, obligation)
-                cut, depth = box.cut(i), box.depth
-                slack = scale * cut.low - sum(box.combine(cut.a, scale, used, weights))
-                require(slack > 0, obligation, "row {} has the slack {}", i, slack)
-            depth = max([depth, *(self.rows[j].depth for j in used)])
-            shallow = not by_depth or depth <= self.rows[i].depth
-            require(shallow, obligation, "row {} rests on a deeper row, of depth {}", i, depth)
-            self.known.add(i)
+            i = index(cover["row"], len(self.rows))
+            premises = self.add(i, cover, boxes, obligation)
+            # Obligation 3 only: no premise is deeper than the row.
+            if by_depth and premises.depth > self.rows[i].depth:
+                reject(obligation, "row {} rests on a deeper row, of depth {}", i, premises.depth)
+            tied.update(premises.tied)
         missing = min(set(targets) - self.known, default=None)
         require(missing is None, obligation, "row {} has no cover", missing)
-
-    def contradiction(self, cover: Any) -> int:
-        """Derive 0 <= -1, and return the depth of the deepest row that it takes."""
-        used = self.exact(Row([0] * self.system.n, -1, -1), "0 <= -1", cover, "empty")
-        return max(self.rows[i].depth for i in used)
+        return tied
 
 
-def include(system: System, inner: list[Row], outer: list[Row], proof: Any, name: str) -> bool:
-    """The inner rows imply the outer rows. Returns whether all of these hold strictly."""
-    derivation = Derivation(system, inner + outer, range(len(inner)))
-    if "empty" in proof:
-        derivation.contradiction(proof["empty"])
-    else:
-        derivation.derive(proof, range(len(inner), len(inner) + len(outer)), name, False)
-    return not derivation.tied
+def check_inclusion(
+    system: System,
+    inner: list[Row],
+    outer: list[Row],
+    proof: Any,
+    obligation: str,
+    width: int | None = None,
+) -> set[int]:
+    """Whatever satisfies the inner rows satisfies the outer rows. Returns the tied rows."""
+    derivation = Derivation(system, inner + outer, range(len(inner)), width)
+    if "empty" in proof and not system.switching:
+        return set(derivation.contradiction(proof["empty"]).tied)
+    return derivation.derive(proof, range(len(inner), len(inner) + len(outer)), obligation)
 
 
-# ---- The maximal set ------------------------------------------------------------------------
+def check_safe(system: System, S: list[Row], proof: Any) -> list[Point]:
+    """S is nonempty, invariant and inside X. Returns the points that show it nonempty."""
+    points = system.members(proof["nonempty"], S, "nonempty")  # Obligation 4.
+    system.check_step(S, S, proof["invariant"], "invariant")  # Obligation 10.
+    check_inclusion(system, S, system.X, proof["admissible"], "admissible")  # Obligation 9.
+    return points
 
 
 class Tree:
-    """Closure: the kept rows up to depth d describe X_d, for every d up to the first open row."""
+    """Obligation 3, closure: the kept rows imply every row of the tree."""
 
-    def __init__(self, system: System, roots: list[Row], proof: Any) -> None:
-        self.system, self.rows = system, system.grow(roots, proof["expanded"])
-        self.parents = [-1] * len(roots) + [i for i in proof["expanded"] for _ in range(system.s)]
-        covered = {index(c["row"], len(self.rows)) for c in listed(proof["closure"]["covers"])}
-        self.ids = [i for i in range(len(self.rows)) if i not in covered]
-        self.kept = [self.rows[i] for i in self.ids]
-        self.closure = Derivation(system, self.rows, self.ids)
-        self.closure.derive(proof["closure"], covered, "closure", True)
-        self.open = sorted(set(self.ids) - set(self.parents))
-        self.depth = max((row.depth for row in self.kept), default=0)
+    def __init__(self, system: System, rows: list[Row], parents: list[int], proof: Any) -> None:
+        self.system, self.rows, self.parents = system, rows, parents
+        covered = {index(cover["row"], len(rows)) for cover in listed(proof["closure"]["covers"])}
+        self.kept_numbers = [i for i in range(len(rows)) if i not in covered]
+        self.kept = [rows[i] for i in self.kept_numbers]
+        closure = Derivation(system, rows, self.kept_numbers)
+        self.tied = closure.derive(proof["closure"], covered, "closure", by_depth=True)
+        self.open = sorted(set(self.kept_numbers) - set(proof["expanded"]))
+        self.depth = max([row.depth for row in self.kept], default=0)
 
-    def closed(self, obligation: str, depth: int = MAX_DEPTH + 1) -> None:
-        """Every kept row shallower than this depth has had its children accounted for."""
+    def check_closed(self, obligation: str, depth: int = MAX_DEPTH + 1) -> None:
+        """Every kept row that is shallower than this depth has its children in the tree."""
         for i in self.open:
             require(self.rows[i].depth >= depth, obligation, "row {} is kept but not expanded", i)
 
-    def facets(self, proof: Any) -> list[Row]:
-        """The listed rows imply the kept rows, and none of them can be left out."""
-        ids = [index(i, len(self.rows)) for i in listed(proof["rows"])]
-        require(set(ids) <= set(self.ids), "facets", "a listed row is not a kept row")
-        require(len(set(ids)) == len(ids), "facets", "a row is listed twice")
-        derivation = Derivation(self.system, self.rows, ids)
-        derivation.derive(proof, self.ids, "facets", False)
-        rows, entries = [self.rows[i] for i in ids], listed(proof["points"], len(ids))
-        points = {k: self.system.point(v) for k, v in enumerate(entries) if v is not None}
-        self.system.inside([*points.values()], rows, "facets", skip=[*points])
-        # One step takes a point just beyond a facet to a point beyond its parent alone.
-        inherited = {self.parents[i] for i in set(ids) - derivation.tied - self.closure.tied}
-        for k, i in enumerate(ids):
-            needed = points[k].breaks(rows[k]) if k in points else i in inherited
-            require(needed, "facets", "no point or untied child shows that row {} is needed", i)
-        return rows
+    def check_maximal(self, proof: Any) -> list[Point]:
+        """The kept rows describe M, which is not empty. Returns the points that show this.
+
+        They imply the roots and their own children, so their set is inside X and invariant. Every
+        invariant subset of X satisfies the roots, and so their children, and so every row.
+        """
+        self.check_closed("closure")
+        return self.system.members(proof["nonempty"], self.kept, "nonempty")  # Obligation 4.
+
+
+# ==== Part 2. The index, the facets, and trees of long rows ======================================
+
+EXIT_STATUS = {"determined": 0, "bracketed": 0, "empty": 1, "undetermined": 3}
+
+
+class Outcome(NamedTuple):
+    """The exit status, and whether the claim's set is proven (True) or refuted (False) to be
+    nonempty, inside X and invariant (`safe`), and equal to M (`maximal`)."""
+
+    status: int
+    safe: bool | None = None
+    maximal: bool | None = None
+    lines: Sequence[str] = ()  # What is proven beyond the words of the claim.
+
+
+def same(first: object, second: object) -> bool:
+    """Equal as JSON, where true is not 1."""
+    return json.dumps(first, sort_keys=True) == json.dumps(second, sort_keys=True)
 
 
 def verdicts(claim: Any, names: list[str], others: list[str]) -> list[bool | None]:
@@ -530,37 +747,318 @@ def verdicts(claim: Any, names: list[str], others: list[str]) -> list[bool | Non
     return values
 
 
-def check_mrpi(system: System, claim: Any, proof: Any) -> list[Row]:
-    """Check a claim about the iterates. Returns rows that hold on M, and are M if determined."""
-    verdicts(claim, [], ["status", "steps", "index", "facets"])
-    tree, k = Tree(system, system.X, proof), index(claim["steps"], MAX_DEPTH + 1)
-    status, rows, least, facets = claim["status"], tree.kept, None, None
-    require(claim["kind"] == "mrpi" and status in EXIT_STATUS, "format", "the claim is {}", claim)
-    if status == "undetermined":
-        tree.closed("outer bound", k)
-        require(tree.depth <= k, "outer bound", "a kept row has depth {}", tree.depth)
-    elif status == "empty":
-        depth = Derivation(system, tree.rows, tree.ids).contradiction(proof["empty"])
-        require(depth <= k, "empty", "the contradiction takes a row of depth {}", depth)
-    else:
-        tree.closed("closure")
-        require(tree.depth == k, "index", "the deepest kept row has depth {}", tree.depth)
-        system.member(proof["nonempty"], rows, "nonempty")
-        if claim["facets"] is not None:
-            facets = len(rows := tree.facets(proof["facets"]))
-    if claim["index"] is not None and status != "undetermined":
-        least = k
-        if k > 0:  # The point is in X_(k-1), and not in X_k.
-            tree.closed("closure", k - 1)
-            point = system.member(proof["index"], [r for r in tree.kept if r.depth < k], "index")
-            if status == "determined":
-                system.outside(point, tree.kept, "index")
-    for key, value in (("index", least), ("facets", facets)):
+def check_claimed(claim: Any, **proven: object) -> None:
+    for key, value in proven.items():
         require(same(claim[key], value), key, "{} is claimed, {} shown", claim[key], value)
+
+
+def check_outside(system: System, points: list[Point], rows: list[Row], obligation: str) -> None:
+    """Each point breaks a row of its node: a.x > b."""
+    system.budget.point_tests(len(points) * len(rows), system.n, longest(rows), longest(points))
+    for point in points:
+        broken = any(row.node == point.node and row.is_broken_by(point) for row in rows)
+        require(broken, obligation, "the point breaks no row")
+
+
+class TrimmedRow(Row):
+    """Obligation 18: a long row of which only the leading bits are held, to save memory.
+
+    In units of 2^t, each entry of the true row is that of `leading` plus something in [0, 1).
+    """
+
+    def __init__(self, row: Row) -> None:
+        t = row.bits() - TRIM_BITS
+        self.leading = Row([v >> t for v in row.a], row.low >> t, row.high >> t, row.node)
+        self.node, self.depth = row.node, row.depth
+
+    def __getattr__(self, name: str) -> NoReturn:
+        reject("trim", "a trimmed row is needed whole")
+
+    def bits(self) -> int:
+        return TRIM_BITS
+
+    def excess(self, point: Point) -> int:
+        return self.leading.excess(point) + sum(map(abs, point.x))
+
+    def is_broken_by(self, point: Point) -> bool:
+        error = sum(map(abs, point.x))
+        return dot(self.leading.a, point.x) - error > (self.leading.high + 1) * point.d
+
+    def cut(self, exponents: Ints, bits: int = CUT_BITS) -> Cut:
+        # With units this close together the cut only shifts to the right, and rounding down twice
+        # is the same as rounding down once.
+        spread = max(0, *exponents) - min(0, *exponents)
+        require(spread + bits < TRIM_BITS, "trim", "the units are {} bits apart", spread)
+        return self.leading.cut(exponents, bits)
+
+
+def grow_trimmed(system: System, expanded: Any, whole: Any) -> tuple[list[Row], list[int]]:
+    """As System.grow, but a long row that is not in `whole` is trimmed once its children exist."""
+    expanded = [index(i, MAX_ROWS) for i in listed(expanded)]
+    whole = {index(i, MAX_ROWS) for i in listed(whole)}
+    system.budget.tree(system.cost, [(r.node, r.bits()) for r in system.X], expanded, whole)
+    rows, parents, waiting = list(system.X), [-1] * len(system.X), set(expanded)
+    for i in expanded:
+        first = len(rows)
+        rows += system.children(rows[i])
+        parents += [i] * (len(rows) - first)
+        waiting.discard(i)
+        for j in (i, *range(first, len(rows))):
+            if j not in whole and j not in waiting and rows[j].bits() > TRIM_BITS:
+                rows[j] = TrimmedRow(rows[j])
+    return rows, parents
+
+
+def doubtful_rows(rows: list[Row], points: list[Point]) -> Iterator[Iterator[int]]:
+    """For each point, the rows that a test in short integers does not show it to satisfy.
+
+    In units where the points have |y_k| <= 1, a row is cut to 27 bits and a point to z with
+    z_k <= 2^27 y_k < z_k + 1. Then 2^27 times the true slack is at least 2^27 low - a.z - n 2^29.
+    That number plus 2^63 lies in [0, 2^64), so one long integer can hold it for every row, in a
+    field of 64 bits each. The field's top bit is set exactly if the number is 0 or more.
+    """
+    bits, n = 27, len(points[0].x)
+    exponents = [max(p.x[k].bit_length() - p.d.bit_length() for p in points) + 1 for k in range(n)]
+    cuts = [row.cut(exponents, bits) for row in rows]
+
+    def packed(fields: Iterable[int]) -> int:
+        return int.from_bytes(b"".join([v.to_bytes(8, "little") for v in fields]), "little")
+
+    offsets = packed(2**63 + (cut.low << bits) - (n << (bits + 2)) for cut in cuts)
+    bias = packed([1 << bits] * len(cuts))  # It makes the fields positive for `packed`.
+    columns = [packed(cut.a[k] + (1 << bits) for cut in cuts) - bias for k in range(n)]
+    for d, x, _ in points:
+        terms = zip(x, exponents, strict=True)
+        z = [(v << max(0, bits - e)) // (d << max(0, e - bits)) for v, e in terms]
+        top_bytes = (offsets - dot(z, columns)).to_bytes(8 * len(cuts), "little")[7::8]
+        yield (match.start() for match in re.finditer(rb"[\x00-\x7f]", top_bytes))
+
+
+def check_needed(system: System, rows: list[Row], entries: dict[int, Any]) -> None:
+    """Obligation 6: the point for row k breaks it, and satisfies the other rows of its node."""
+    at_node: dict[int, list[int]] = {}
+    for k, row in enumerate(rows):
+        at_node.setdefault(row.node, []).append(k)
+    bits = [row.bits() for row in rows]
+    for node, places in at_node.items():
+        points = {k: system.point(entries[k], node) for k in places if k in entries}
+        if not points:
+            continue
+        system.budget.screening(len(points), len(places), system.n)
+        doubts = doubtful_rows([rows[i] for i in places], [*points.values()])
+        for (k, point), doubtful in zip(points.items(), doubts, strict=True):
+            others = [places[j] for j in doubtful if places[j] != k]
+            usual_bits = sum([bits[i] for i in (k, *others)]) // (len(others) + 1)
+            system.budget.point_tests(len(others) + 1, system.n, usual_bits, point.bits())
+            for i in others:
+                excess = rows[i].excess(point)
+                require(excess <= 0, "facets", "a point fails tested row {} by {}", i, excess)
+            require(
+                rows[k].is_broken_by(point), "facets", "the point does not break listed row {}", k
+            )
+            system.met["facets"] += 1
+
+
+def check_facets(tree: Tree, proof: Any, nodes: Collection[int]) -> list[Row]:
+    """Obligation 6: at these nonempty nodes, the listed rows describe M and each is needed."""
+    numbers = [index(i, len(tree.rows)) for i in listed(proof["rows"])]
+    kept = {i for i in tree.kept_numbers if tree.rows[i].node in nodes}
+    require(set(numbers) <= kept, "facets", "a listed row is not a kept row")
+    require(len(set(numbers)) == len(numbers), "facets", "a row is listed twice")
+    tied = Derivation(tree.system, tree.rows, numbers).derive(proof, kept, "facets")
+    rows, entries = [tree.rows[i] for i in numbers], listed(proof["points"], len(numbers))
+    check_needed(tree.system, rows, {k: v for k, v in enumerate(entries) if v is not None})
+    # A row without a point needs a listed child that is not tied. The specification's "why a
+    # parent needs no point" turns the child's point into one for the parent.
+    inherited = {tree.parents[i] for i in set(numbers) - tied - tree.tied}
+    for i, entry in zip(numbers, entries, strict=True):
+        needed = entry is not None or i in inherited
+        require(needed, "facets", "no point or untied child shows that row {} is needed", i)
     return rows
 
 
-# ---- A given set ----------------------------------------------------------------------------
+class Run(NamedTuple):
+    """A checked claim about M. The rows hold on M, and describe it if it is determined or empty."""
+
+    status: str
+    rows: list[Row]
+    nonempty: Collection[int] = ()  # The nodes that are proven so.
+    empty: Collection[int] = ()
+
+
+def check_run(system: System, claim: Any, proof: Any) -> Run:
+    """A claim about the iterates X_k and their limit M."""
+    for_graph = ["nonempty", "node_facets", "common"] if system.switching else []  # See part 7.
+    verdicts(claim, [], ["status", "steps", "index", "facets", *for_graph])
+    status, k = claim["status"], index(claim["steps"], MAX_DEPTH + 1)
+    known = claim["kind"] == "mrpi" and status in ("determined", "empty", "undetermined")
+    require(known and not system.inputs, "format", "the claim is {}", claim)
+    if system.version > 1 and "trim" in proof:
+        tree = Tree(system, *grow_trimmed(system, proof["expanded"], proof["trim"]["whole"]), proof)
+    else:
+        tree = Tree(system, *system.grow(system.X, proof["expanded"]), proof)
+
+    empty, nonempty = set[int](), set[int]()
+    if status == "empty" or (system.switching and "empty" in proof):
+        derivation = Derivation(system, tree.rows, tree.kept_numbers)
+        for node, cover in system.each(proof["empty"]):
+            # Obligation 7: the contradiction takes no row deeper than k, so X_k is empty there.
+            depth = derivation.contradiction(cover, node).depth
+            require(depth <= k, "empty", "the contradiction takes a row of depth {}", depth)
+            empty.add(node)
+
+    rows, facets = tree.kept, None
+    if status == "undetermined":
+        # Obligation 8: the kept rows are those of X_k.
+        tree.check_closed("outer bound", k)
+        require(tree.depth <= k, "outer bound", "a kept row has depth {}", tree.depth)
+    elif status == "determined":
+        nonempty = {point.node for point in tree.check_maximal(proof)}
+        require(tree.depth == k, "index", "the deepest kept row has depth {}", tree.depth)
+        if claim["facets"] is not None:
+            rows = check_facets(tree, proof["facets"], nonempty)
+            facets = len(rows)
+            rows += [Row([0] * system.n, -1, -1, node) for node in sorted(empty)]
+    if status != "undetermined":
+        require(len(empty | nonempty) == system.nodes, "nonempty", "a node is left undecided")
+
+    least = None if claim["index"] is None or status == "undetermined" else k
+    if least:
+        # Obligation 5: a point is in X_(k-1). It is not in X_k, because that is empty or it breaks
+        # a kept row.
+        tree.check_closed("closure", k - 1)
+        points = system.members(proof["index"], [r for r in tree.kept if r.depth < k], "index")
+        if status == "determined":
+            check_outside(system, points, tree.kept, "index")
+    check_claimed(claim, index=least, facets=facets)
+    return Run(status, rows, nonempty, empty)
+
+
+def outcome_of(run: Run) -> Outcome:
+    safe = False if run.empty else True if run.status == "determined" else None
+    return Outcome(EXIT_STATUS[run.status], safe, None if run.status == "undetermined" else True)
+
+
+def check_mrpi(system: System, claim: Any, proof: Any) -> Outcome:
+    return outcome_of(check_run(system, claim, proof))
+
+
+# ==== Part 3. A W that is given by half-spaces, or is round ======================================
+
+
+class HalfspaceDisturbance(Disturbance):
+    """W = {H w <= h}. The hints give, for each direction that occurs, a point that maximises it."""
+
+    def __init__(self, reader: Reader, form: Any, hints: Any) -> None:
+        W, entries = reader.rows(reader.halfspaces(form)), listed(hints["maximisers"])
+        points = [reader.point(entry["point"]) for entry in entries]
+        reader.check_inside(points, W, "support")
+        self.cost, self.maximisers = SupportCost(), {}
+        for w, entry in zip(points, entries, strict=True):
+            used = [W[index(i, len(W))] for i in listed(entry["from"])]
+            weights = [integer(v) for v in listed(entry["weights"], len(used))]
+            reader.budget.maximiser(reader.n, len(used), size(weights) + w.bits() + longest(used))
+            # Obligation 1: with weights >= 0 and a_i.w = b_i, every v in W has
+            # (sum weight_i a_i).v <= sum weight_i b_i = (sum weight_i a_i).w.
+            tight = all(dot(row.a, w.x) == row.low * w.d for row in used)
+            require(tight and min(weights, default=0) >= 0, "support", "bad maximiser {}", entry)
+            direction = [dot(weights, [row.a[k] for row in used]) for k in range(reader.n)]
+            self.maximisers[tuple(coprime(direction))] = w
+
+    def support(self, a: Ints, system: System) -> tuple[Exact, Exact]:
+        w = self.maximisers.get(tuple(coprime(a)))
+        if w is None:
+            reject("support", "a row has no maximiser")
+        system.budget.long_support(system.cost, size(a), w.bits())
+        value = Fraction(dot(a, w.x), w.d)
+        return value, value
+
+
+class Rounding(Enum):
+    DOWN = "down"
+    UP = "up"
+
+    def opposite(self) -> "Rounding":
+        return UP if self is DOWN else DOWN
+
+    def divide(self, top: int, bottom: int) -> int:
+        return top // bottom if self is DOWN else -(-top // bottom)
+
+    def shift(self, value: int, bits: int) -> int:
+        """The value divided by 2^bits."""
+        return value >> bits if self is DOWN else -(-value >> bits)
+
+
+DOWN, UP = Rounding.DOWN, Rounding.UP
+
+
+def power(t: int, exponent: int, bits: int, rounding: Rounding) -> int:
+    """(t / 2^bits)^exponent in units of 2^-bits, for 0 <= t <= 2^bits, by repeated squaring."""
+    result = 1 << bits
+    for digit in bin(exponent)[2:]:
+        result = rounding.shift(result * result, bits)
+        if digit == "1":
+            result = rounding.shift(result * t, bits)
+    return result
+
+
+def raised(t: int, exponent: Fraction, bits: int, rounding: Rounding) -> int:
+    """The same for a rational exponent. Bisection finds the root first.
+
+    Rounding down, `low` moves only to a number whose power is below t even when rounded up.
+    Rounding up, `high` moves only to one whose power is at least t even when rounded down.
+    """
+    low, high = 0, 1 << bits
+    while high - low > 1:
+        middle = (low + high) // 2
+        if power(middle, exponent.denominator, bits, rounding.opposite()) < t:
+            low = middle
+        else:
+            high = middle
+    root = high if rounding is UP or t == 1 << bits else low
+    return power(root, exponent.numerator, bits, rounding)
+
+
+def norm(z: Ints, q: Fraction, bits: int) -> tuple[int, int]:
+    """Integers below and above the q-norm of z, for 1 < q < infinity, working with these bits."""
+    if q == 2 or not any(z):
+        root = isqrt(dot(z, z))
+        return root, root + (root * root < dot(z, z))
+    top, one = max(map(abs, z)), 1 << bits
+
+    def bound(rounding: Rounding) -> int:
+        # The norm is top / (1 / S)^(1/q), where S >= 1 sums (|z_k| / top)^q. What stands below a
+        # fraction bar is rounded the opposite way.
+        shares = [rounding.divide(abs(v) * one, top) for v in z if v]
+        S = sum(raised(share, q, bits, rounding) for share in shares)
+        below = rounding.opposite()
+        return rounding.divide(top * one, raised(below.divide(one * one, S), 1 / q, bits, below))
+
+    return bound(DOWN), bound(UP)
+
+
+class RoundDisturbance(Disturbance):
+    """W = c + G B_p with 1 < p < infinity. h_W(a) is a.c plus the q-norm of a G, 1/p + 1/q = 1."""
+
+    def __init__(self, reader: Reader, form: Any, p: Fraction, hints: Any) -> None:
+        super().__init__(reader, form)
+        self.q, bits = p / (p - 1), index(hints["bits"], 4097, 1)
+        # Rows are multiples of the grain, so that rounding a norm to an integer loses little.
+        self.grain, length = self.d << bits, self.q.numerator.bit_length()
+        self.bits = bits + 2 * length + 32
+        steps = 0 if self.q == 2 else 8 * self.bits * length
+        self.cost = SupportCost(self.cost.lines, self.cost.bits, self.bits, steps)
+
+    def support(self, a: Ints, system: System) -> tuple[Exact, Exact]:
+        # Obligation 1: the data are c and G times d, so d must divide the products exactly.
+        products = [divmod(dot(a, line), self.d) for line in self.data]
+        require(not any(rest for _, rest in products), "support", "the grain does not divide a row")
+        center, *z = [quotient for quotient, _ in products]
+        low, high = norm(z, self.q, self.bits)
+        return center + low, center + high
+
+
+# ==== Part 4. Given sets and rounded sets ========================================================
 
 
 def eliminate(matrix: Sequence[Ints]) -> tuple[int, bool]:
@@ -570,7 +1068,8 @@ def eliminate(matrix: Sequence[Ints]) -> tuple[int, bool]:
         place = next((i for i, line in enumerate(rest) if line[0]), None)
         if place is None:
             return 0, False
-        (top, *head), sign = rest.pop(place), sign * (-1) ** place
+        top, *head = rest.pop(place)
+        sign *= (-1) ** place
         positive = positive and place == 0 and top > 0
         rest = [[(top * r[k] - r[0] * h) // pivot for k, h in enumerate(head, 1)] for r in rest]
         pivot = top
@@ -586,249 +1085,598 @@ def nearest_binary(value: Fraction, bits: int) -> Fraction:
     return round(value / unit) * unit  # round() sends a tie to the even side.
 
 
-class Candidate:
+def set_lines(system: System, form: Any) -> list[Table]:
+    """The lines [a, b] of a set at each node. With switching, null stands for the empty set."""
+    if not system.switching:
+        return [system.halfspaces(form)]
+    require(set(form) == {"nodes"}, "format", "a set has the keys {}", sorted(form))
+    nothing = [[Fraction(0)] * system.n + [Fraction(-1)]]  # 0 <= -1
+    parts = listed(form["nodes"], system.nodes)
+    return [nothing if part is None else system.halfspaces(part) for part in parts]
+
+
+def set_rows(system: System, lines: list[Table]) -> list[Row]:
+    return [row for node, part in enumerate(lines) for row in system.rows(part, node, system.grain)]
+
+
+def at_every_node(system: System, form: Any, points: list[Point]) -> tuple[bool | None, list[str]]:
+    """Whether a set is nonempty at every node, and words for the nodes where that is not shown."""
+    missing = sorted(set(range(system.nodes)) - {point.node for point in points})
+    if not missing or not system.switching:
+        return not missing or None, []
+    words = f"The set is NOT proven nonempty at the nodes {missing}: do not start there."
+    return False if None in form["nodes"] else None, [words]
+
+
+def lifted(row: Row, width: int) -> Row:
+    """The row with zeros for the inputs of part 8. Without inputs it is the row itself."""
+    missing = width - len(row.a)
+    return Row([*row.a, *[0] * missing], row.low, row.high, row.node) if missing else row
+
+
+def on_states(row: Row, n: int, obligation: str) -> Row:
+    """A row in which the inputs of part 8 have cancelled."""
+    require(not any(row.a[n:]), obligation, "the inputs do not cancel")
+    return Row(row.a[:n], row.low, row.high, row.node) if len(row.a) > n else row
+
+
+def check_outer(system: System, steps: Any, targets: list[Row], proof: Any, name: str) -> None:
+    """Obligation 19: M satisfies the targets.
+
+    Each step adds a row that holds on M: M is invariant, so it satisfies the children of such a
+    row, and it satisfies whatever follows from such rows. With inputs, the rows hold on the pairs
+    (x, u) for which x and all its successors are in the maximal set, and u is allowed.
+    """
+    width, rows = system.cost.width, system.outer_roots()
+    derivation, boxes = Derivation(system, rows, range(len(rows)), width), []
+    for step in listed(steps):
+        if "parent" in step:
+            parent = on_states(rows[index(step["parent"], len(rows))], system.n, "outer")
+            moves = system.into[parent.node]
+            system.budget.child(system.cost, parent.node, parent.bits(), len(rows))
+            rows += system.children(parent, [moves[index(step["child"], len(moves))]])
+            derivation.known.add(len(rows) - 1)
+        elif "exponents" in step:
+            boxes.append(Box(derivation, step))
+        else:
+            line = [Fraction(integer(v)) for v in listed(step["row"], width + 1)]
+            system.budget.scaling(len(line), size(v.numerator for v in line))
+            rows += system.rows([line], system.node_of(step), system.grain)
+            derivation.add(len(rows) - 1, step, boxes, "outer")
+    check_inclusion(system, rows, [lifted(row, width) for row in targets], proof, name, width)
+
+
+class GivenSet:
     """A set S: its half-spaces, or its vertices with some half-spaces that hold on all of them."""
 
-    def __init__(self, system: System, form: Any, proof: Any, bits: int = 0) -> None:
-        self.system, self.proof, self.complete = system, proof, set(form) != {"vertices"}
+    def __init__(self, system: System, form: Any, proof: Any) -> None:
+        self.system, self.proof = system, proof
+        self.complete = set(form) != {"vertices"}  # Whether the rows are known to describe S.
         self.vertices: list[Point] | None = None
-        lines = system.halfspaces(form if self.complete else proof["halfspaces"])
-        read = [[nearest_binary(v, bits) if bits else v for v in line] for line in lines]
-        self.rows = system.rows(read)
-        if not self.complete:
-            whole = (system.whole([vertex]) for vertex in system.table(form["vertices"], system.n))
-            self.vertices = [Point(d, x) for (x,), d in whole]
-            system.inside(self.vertices, self.rows, "hull")
-            if "hull" in proof:
-                self.hull(self.vertices, listed(proof["hull"]))
+        if self.complete or system.switching:
+            self.rows = set_rows(system, set_lines(system, form))
+            return
+        self.rows = set_rows(system, set_lines(system, proof["halfspaces"]))
+        whole = (system.whole([vertex]) for vertex in system.table(form["vertices"], system.n))
+        self.vertices = [Point(d, x) for (x,), d in whole]
+        system.check_inside(self.vertices, self.rows, "hull")
+        if "hull" in proof:
+            self.check_hull(self.vertices, listed(proof["hull"]))
+            self.complete = True
 
-    def hull(self, vertices: list[Point], bases: list[Any]) -> None:
-        """The half-spaces describe no more than S: each direction is maximised at a vertex."""
+    def check_hull(self, vertices: list[Point], bases: list[Any]) -> None:
+        """Obligation 12: the rows hold no more than S, as a vertex maximises each direction."""
         n, sides = self.system.n, set()
-        self.system.spend_eliminations(len(bases), longest(self.rows))
-        self.system.spend(len(bases) * n * n, longest(self.rows), longest(vertices))
-        self.system.hold(len(bases) * n, 64 * n)
+        self.system.budget.bases(len(bases), n, longest(self.rows), longest(vertices))
         for basis in bases:
-            vertex = vertices[index(basis["vertex"], len(vertices))]
+            d, x, _ = vertices[index(basis["vertex"], len(vertices))]
             ids = sorted(index(i, len(self.rows)) for i in listed(basis["rows"], n))
+            # The n normals are independent, and a_i.x = b_i at the vertex.
             volume, _ = eliminate([self.rows[i].a for i in ids])
-            tight = all(vertex.excess(self.rows[i]) == 0 for i in ids)
+            tight = all(dot(self.rows[i].a, x) == self.rows[i].low * d for i in ids)
             require(tight and volume, "hull", "rows {} do not meet in their vertex alone", ids)
-            sides |= {((*ids[:k], *ids[k + 1 :]), (volume > 0) ^ (k % 2)) for k in range(n)}
+            for k in range(
+                n
+            ):  # The sign of a determinant tells on which side of the ridge row k is.
+                sides.add(((*ids[:k], *ids[k + 1 :]), (volume > 0) ^ (k % 2)))
+        # Every ridge has a cone on each of its sides.
         closed = sides and all((ridge, 1 - side) in sides for ridge, side in sides)
         require(closed, "hull", "the cones of the bases leave a direction out")
-        self.complete = True
 
-    def within(self, outer: list[Row], name: str) -> bool:
-        """S satisfies the outer rows. Returns whether it is shown to do so strictly."""
+    def members(self, name: str) -> list[Point]:
         if self.vertices is None:
-            return include(self.system, self.rows, outer, self.proof[name], name)
-        self.system.inside(self.vertices, outer, name)
-        return False
-
-    def member(self, name: str) -> Point:
-        if self.vertices is None:
-            return self.system.member(self.proof[name], self.rows, name)
+            return self.system.members(self.proof[name], self.rows, name)
         self.system.met[name] += 1
-        return self.vertices[index(self.proof[name], len(self.vertices))]
+        return [self.vertices[index(self.proof[name], len(self.vertices))]]
 
-    def judge(self, name: str, verdict: Any) -> bool:
-        """Admissible: S satisfies the rows of X. Invariant: S satisfies its rows' children."""
-        outer = self.system.X
-        if name == "invariant" and verdict is not None:
-            require(self.complete or not verdict, name, "the half-spaces are not shown to be S")
-            outer = self.system.grow(self.rows, [*range(len(self.rows))])[len(self.rows) :]
-        if verdict is False:
-            self.system.outside(self.member(name), outer, name)
-        return verdict is True and self.within(outer, name)
+    def check_within(self, outer: list[Row], name: str) -> None:
+        if self.vertices is None:
+            check_inclusion(self.system, self.rows, outer, self.proof[name], name)
+        else:  # A row that holds at every vertex holds on their convex hull.
+            self.system.check_inside(self.vertices, outer, name)
 
-    def safe(self) -> bool:
-        """S is nonempty, invariant and admissible. Returns whether it is in the interior of X."""
-        self.member("nonempty")
-        self.judge("invariant", True)
-        return self.judge("admissible", True)
+    def check_admissible(self, verdict: bool | None) -> None:
+        """Obligation 9: S satisfies the rows of X, or has a point that breaks one."""
+        if verdict:
+            self.check_within(self.system.X, "admissible")
+        elif verdict is False:
+            check_outside(self.system, self.members("admissible"), self.system.X, "admissible")
+
+    def check_invariant(self, verdict: bool | None) -> None:
+        """Obligation 10: S satisfies its rows' children, or has a point that breaks one."""
+        system, name = self.system, "invariant"
+        if verdict:
+            require(self.complete, name, "the half-spaces are not shown to be S")
+            if self.vertices is None or system.inputs:
+                system.check_step(self.rows, self.rows, self.proof[name], name)
+            else:
+                self.check_within(system.all_children(self.rows), name)
+        elif verdict is False:
+            necessary = system.necessary_for(self.rows, self.proof)
+            check_outside(system, self.members(name), necessary, name)
 
 
-def check_run(system: System, proof: Any) -> tuple[str, list[Row]]:
-    """The status and the rows of the claim about M that another claim rests on."""
-    if (run := proof.get("run")) is None:
-        return "undetermined", system.X
-    return run["claim"]["status"], check_mrpi(system, run["claim"], run["proof"])
+def embedded_run(system: System, proof: Any) -> Run:
+    """The claim about M that another claim rests on. Without one, M is only known to be in X."""
+    run = proof.get("run")
+    if run is None:
+        return Run("undetermined", system.X)
+    return check_run(system, run["claim"], run["proof"])
 
 
 def loosened(system: System, rows: list[Row], points: list[Point], part: Fraction) -> list[Row]:
-    """Each offset raised by this part of the spread of a.x over the points."""
+    """Each offset raised by this part of the spread of a.x over the points of its node."""
     added = 2 * longest(points) + size(part.as_integer_ratio())
-    system.spend(len(rows) * (len(points) + 1) * (system.n + 2), longest(rows) + added, added)
-    system.hold(len(rows) * (system.n + 2), longest(rows) + added)
-    values = ([Fraction(dot(row.a, x), d) for d, x in points] for row in rows)
-    amounts = (part * (max(line) - min(line)) for line in values)
-    return [row.moved(amount, amount) for row, amount in zip(rows, amounts, strict=True)]
+    system.budget.moved_rows(len(rows), system.n, len(points), longest(rows), added)
+    result = []
+    for row in rows:
+        values = [Fraction(dot(row.a, x), d) for d, x, node in points if node == row.node]
+        amount = part * (max(values, default=0) - min(values, default=0))
+        result.append(row.moved(amount, amount))
+    return result
 
 
-def check_set(system: System, claim: Any, proof: Any) -> int:
+def check_close(S: GivenSet, M: Run, tolerance: Fraction) -> None:
+    """Obligation 13: each of S and M lies in the other's loosened rows."""
+    system, proof = S.system, S.proof
+    require(tolerance >= 0, "close", "it is negative")
+    require(M.status == "determined" and S.complete, "close", "M or the set is not known whole")
+    points = [
+        system.point(v, node) for node, vs in system.each(proof["widths"]) for v in listed(vs)
+    ]
+    system.check_inside(points, M.rows, "close")
+    S.check_within(loosened(system, M.rows, points, tolerance), "excess")
+    outer = loosened(system, S.rows, points, tolerance)
+    check_inclusion(system, M.rows, outer, proof["deficit"], "deficit")
+
+
+def check_smaller(S: GivenSet, M: Run) -> None:
+    """Obligation 11, false: a point of M, or of a safe set and so of M, breaks a row of S."""
+    system, proof, rows = S.system, S.proof, M.rows
+    if system.version > 1 and "inner" in proof:
+        rows = set_rows(system, set_lines(system, proof["inner"]["set"]))
+        check_safe(system, rows, proof["inner"])
+    else:
+        require(M.status == "determined", "maximal", "M is not determined")
+    check_outside(system, system.members(proof["maximal"], rows, "maximal"), S.rows, "maximal")
+
+
+def check_set(system: System, claim: Any, proof: Any) -> Outcome:
     names = ["nonempty", "admissible", "invariant", "maximal"]
     nonempty, admissible, invariant, maximal = verdicts(claim, names, ["set", "close"])
-    S, (status, M) = Candidate(system, claim["set"], proof), check_run(system, proof)
-    if nonempty:
-        S.member("nonempty")
-    elif nonempty is False:
-        Derivation(system, S.rows, range(len(S.rows))).contradiction(proof["empty"])
-    S.judge("admissible", admissible)
-    S.judge("invariant", invariant)
-    refuted, safe = admissible is False or invariant is False, admissible and invariant
+    S, M = GivenSet(system, claim["set"], proof), embedded_run(system, proof)
+    points = S.members("nonempty") if nonempty else []
+    if nonempty is False:
+        derivation = Derivation(system, S.rows, range(len(S.rows)))
+        covers = system.each(proof["empty"])
+        require(len(covers) == system.nodes, "empty", "a node has no contradiction")
+        for node, cover in covers:
+            derivation.contradiction(cover, node)
+    S.check_admissible(admissible)
+    S.check_invariant(invariant)
+    refuted, holds = False in (admissible, invariant), admissible and invariant
     if maximal:
-        require(safe, "maximal", "the set is not claimed admissible and invariant")
-        include(system, M, S.rows, proof["maximal"], "maximal")
+        # Obligation 11, true: an invariant S inside X lies in M, so M inside S makes them equal.
+        require(holds, "maximal", "the set is not claimed admissible and invariant")
+        if system.version > 1 and "outer" in proof:
+            check_outer(system, proof["outer"], S.rows, proof["maximal"], "maximal")
+        else:
+            check_inclusion(system, M.rows, S.rows, proof["maximal"], "maximal")
     elif maximal is False and not refuted:
-        require(status == "determined", "maximal", "M is not determined")
-        system.outside(system.member(proof["maximal"], M, "maximal"), S.rows, "maximal")
-    if claim["close"] is not None:
-        require((tolerance := system.number(claim["close"])) >= 0, "close", "it is negative")
-        require(status == "determined" and S.complete, "close", "M or the set is not known whole")
-        system.inside(points := [*map(system.point, listed(proof["widths"]))], M, "close")
-        S.within(loosened(system, M, points, tolerance), "excess")
-        include(system, M, loosened(system, S.rows, points, tolerance), proof["deficit"], "deficit")
-    return 0 if safe or claim["close"] is not None else 1 if refuted else 3
+        check_smaller(S, M)
+    close = claim["close"] is not None
+    if close:
+        check_close(S, M, system.number(claim["close"]))
+    # An empty set is inside X and invariant whatever the system, so it passes only if it is M.
+    passes, fails = (holds or close) and (nonempty or maximal), refuted or nonempty is False
+    everywhere, lines = at_every_node(system, claim["set"], points)
+    safe = False if fails or everywhere is False else (holds and everywhere) or None
+    return Outcome(0 if passes else 1 if fails else 3, safe, maximal, lines)
 
 
-def check_rounded(system: System, claim: Any, proof: Any) -> int:
-    """The set is nonempty, admissible and invariant as written, and in each binary precision."""
+def check_rounded(system: System, claim: Any, proof: Any) -> Outcome:
+    """Obligation 14: the set is safe as written, and with its numbers in each binary precision."""
     verdicts(claim, [], ["set", "binary"])
-    require(set(claim["set"]) == {"H", "h"}, "rounded", "the set must have H and h")
+    require(system.switching or set(claim["set"]) == {"H", "h"}, "rounded", "it must have H and h")
     require(claim["binary"] in ([], [24], [53], [24, 53], [53, 24]), "format", "bad precisions")
-    for bits, part in zip([0, *claim["binary"]], listed(proof["readings"]), strict=True):
-        Candidate(system, claim["set"], part, bits).safe()
-    return 0
+    first, *others = listed(proof["readings"], 1 + len(claim["binary"]))
+    written = set_lines(system, claim["set"])
+    points = check_safe(system, set_rows(system, written), first)
+    for bits, part in zip(claim["binary"], others, strict=True):
+        read = [[[nearest_binary(v, bits) for v in line] for line in lines] for lines in written]
+        if part is None and system.version > 1:
+            require(read == written, "rounded", "{} bits change a number", bits)
+        else:
+            nodes = {point.node for point in check_safe(system, set_rows(system, read), part)}
+            points = [point for point in points if point.node in nodes]
+    safe, lines = at_every_node(system, claim["set"], points)
+    return Outcome(0, safe, None, lines)
 
 
-# ---- Stability and the theorems that need it -------------------------------------------------
+# ==== Part 5. Stability, and the theorems that need it ===========================================
+
+Matrix = list[list[int]]
 
 
-def times(lines: Sequence[Ints], columns: Sequence[Ints]) -> list[list[int]]:
+def times(lines: Sequence[Ints], columns: Sequence[Ints]) -> Matrix:
     return [[dot(line, column) for column in columns] for line in lines]
 
 
 def dominates(u: int, P: Sequence[Ints], v: int, Q: Sequence[Ints]) -> bool:
-    """Whether u P - v Q is positive definite, for symmetric P and Q."""
+    """Whether u P - v Q is positive definite, for symmetric P and Q, by its leading minors."""
     return eliminate([[u * p - v * Q[i][k] for k, p in enumerate(P[i])] for i in range(len(P))])[1]
 
 
-def check_quadratic(system: System, rate: Fraction, entry: Any) -> tuple[list[list[int]], int]:
-    """Every vertex shrinks the norm sqrt(x'Px) by the rate. Returns P as integers over d."""
-    P, d = system.whole(system.table(listed(entry, system.n), system.n))
-    require([*map(list, zip(*P, strict=True))] == P, "contraction", "P is not symmetric")
-    u, v = (rate.numerator * system.denominator) ** 2, rate.denominator**2
-    bits = size(chain(*P)) + 2 * (system.step + size(rate.as_integer_ratio()))
-    system.spend_eliminations(system.s + 1, bits)
-    require(eliminate(P)[1], "contraction", "P is not positive definite")
-    for j, columns in enumerate(system.columns):
-        image = times(times(columns, P), columns)
-        require(dominates(u, P, v, image), "contraction", "matrix {} is too large", j)
-        system.met["contraction"] += 1
-    return P, d
-
-
-def check_polytope(system: System, rate: Fraction, proof: Any) -> None:
-    """A bounded neighbourhood of the origin is invariant under every A / rate."""
-    radii = listed(proof["radii"], system.n)
-    require(min(map(system.number, radii)) > 0, "contraction", "a radius is not positive")
-    X = {"lower": ["-" + radius for radius in radii], "upper": radii}
-    scaled = System({"A": system.A, "X": X}, None, rate)
-    Tree(scaled, scaled.X, proof).closed("contraction")
-    system.met.update(scaled.met, contraction=1)
-
-
 def check_growth(system: System, rate: Fraction, word: Any) -> None:
-    """The product of the named vertices has spectral radius at least rate ** len(word)."""
-    n, factors = system.n, [system.columns[index(j, system.s)] for j in listed(word)]
-    bits = len(factors) * (system.step + size(rate.as_integer_ratio()))
-    system.spend(n**4 + len(factors) * n**3, n * bits, bits)
-    system.spend(n * n // 4 + 1, n * n * bits, n * n * bits)
+    """Obligation 15: the product along the word has spectral radius at least rate^len(word)."""
+    n, moves = system.n, [system.moves[index(j, len(system.moves))] for j in listed(word)]
+    # Each move starts where the one before it ends, so the word can be repeated for ever.
+    cyclic = all(moves[k - 1].end == move.start for k, move in enumerate(moves))
+    require(cyclic, "growth", "{} is not a cycle of the graph", word)
+    bits = len(moves) * (system.cost.bits + size(rate.as_integer_ratio()))
+    system.budget.polynomial(n, len(moves), bits)
     product = term = [[int(i == k) for k in range(n)] for i in range(n)]
-    for A in reversed(factors):  # The first one acts first.
-        product = times(product, A)
+    for move in reversed(moves):  # The first one acts first.
+        product = times(product, system.columns[move.matrix])
     polynomial = [1]  # Faddeev and LeVerrier's recursion; the highest power comes first.
     for k in range(1, n + 1):
         term = times(term, product)  # This is for the transpose, which has the same polynomial.
         polynomial.append(-sum(term[i][i] for i in range(n)) // k)
         for i in range(n):
             term[i][i] += polynomial[-1]
-    radius = (rate * system.denominator) ** len(factors)
+    # The roots of c are the eigenvalues divided by the radius. Schur and Cohn's reduction reaches
+    # a constant exactly if all of them are inside the unit circle.
+    radius = (rate * system.denominator) ** len(moves)
     c = [v * radius.numerator ** (n - k) * radius.denominator**k for k, v in enumerate(polynomial)]
-    while len(c) > 1 and abs(c[-1]) < abs(c[0]):  # Schur and Cohn's test for roots inside.
-        system.spend(4 * len(c), size(c), size(c))
+    while len(c) > 1 and abs(c[-1]) < abs(c[0]):
+        system.budget.schur_step(c)
         c = coprime([c[0] * u - c[-1] * v for u, v in zip(c[:-1], c[:0:-1], strict=True)])
-    require(factors and len(c) > 1, "growth", "the product {} grows more slowly", word)
+    require(moves and len(c) > 1, "growth", "the product {} grows more slowly", word)
     system.met["growth"] += 1
 
 
+def check_quadratic(system: System, rate: Fraction, entry: Any) -> tuple[list[Matrix], int]:
+    """Obligation 16: every move shrinks sqrt(x'Px) by the rate. Returns each node's P, over d."""
+    n, entries = system.n, [listed(value, system.n) for _, value in system.each(entry)]
+    lines, d = system.whole(system.table([*chain(*listed(entries, system.nodes))], n))
+    forms = [lines[k : k + n] for k in range(0, len(lines), n)]
+    bits = size(chain(*lines)) + 2 * (system.cost.bits + size(rate.as_integer_ratio()))
+    system.budget.determinants(len(system.moves) + len(forms), n, bits)
+    for P in forms:  # P = P' > 0.
+        require([*map(list, zip(*P, strict=True))] == P, "contraction", "P is not symmetric")
+        require(eliminate(P)[1], "contraction", "P is not positive definite")
+    u, v = (rate.numerator * system.denominator) ** 2, rate.denominator**2
+    for j, move in enumerate(system.moves):  # rate^2 P_start - A' P_end A > 0.
+        columns = system.columns[move.matrix]
+        image = times(times(columns, forms[move.end]), columns)
+        require(
+            dominates(u, forms[move.start], v, image), "contraction", "matrix {} is too large", j
+        )
+        system.met["contraction"] += 1
+    return forms, d
+
+
+def check_polytope(system: System, rate: Fraction, proof: Any) -> None:
+    """Obligation 16: a bounded neighbourhood of the origin is invariant under every A / rate."""
+    n, radii = system.n, listed(proof["radii"], system.n)
+    require(min(map(system.number, radii)) > 0, "contraction", "a radius is not positive")
+    scaled = type(system)(n, system.version)
+    scaled.nodes = system.nodes
+    scaled.budget.scaling(len(system.matrices) * n * n, size(rate.as_integer_ratio()))
+    matrices = [[[v / rate for v in line] for line in matrix] for matrix in system.matrices]
+    still = Disturbance(scaled, {"vertices": [["0"] * n]})
+    box = scaled.halfspaces({"lower": ["-" + radius for radius in radii], "upper": radii})
+    scaled.define(matrices, [move._replace(W=still) for move in system.moves], [box] * system.nodes)
+    Tree(scaled, *scaled.grow(scaled.X, proof["expanded"]), proof).check_closed("contraction")
+    system.met.update(scaled.met, contraction=1)
+
+
+def check_contraction(system: System, text: Any, proof: Any) -> bool:
+    """The joint spectral radius is at most this rate, if there is one. Returns rate < 1."""
+    if text is None:
+        return False
+    rate = system.number(text)
+    require(rate > 0, "format", "a rate is not positive")
+    if "quadratic" in proof:
+        check_quadratic(system, rate, proof["quadratic"])
+    else:
+        check_polytope(system, rate, proof["polytope"])
+    return rate < 1
+
+
 def check_ellipsoid(system: System, proof: Any) -> None:
-    """{x'Px <= 1} is invariant and lies in the interior of X (Corollary 7)."""
-    rate, n = system.number(proof["rate"]), system.n
+    """Obligation 17: {x'Px <= 1} is invariant and lies in the interior of X."""
+    rate, n, W = system.number(proof["rate"]), system.n, system.moves[0].W
+    require(not system.switching, "ellipsoid", "it is not for switching")
     require(0 < rate < 1, "ellipsoid", "the rate is {}", proof["rate"])
-    P, d = check_quadratic(system, rate, proof["P"])
+    (P,), d = check_quadratic(system, rate, proof["P"])
     sides = [[system.grain * v * (i == k) for i in range(n)] for k in range(n) for v in (1, -1)]
-    system.spend_supports(2 * n, system.grain.bit_length())
-    tops = [Fraction(system.support(a)[1], system.grain) for a in sides]
+    system.budget.supports(2 * n, n, W.cost, system.grain.bit_length())
+    tops = [Fraction(W.support(a, system)[1], system.grain) for a in sides]
     (r,), e = system.whole([[*map(max, tops[::2], tops[1::2])]])  # W is in the box |w| <= r / e.
     bits = size(chain([d], *P)) + 2 * max(size(r), longest(system.X))
-    system.spend_eliminations(len(system.X) + 1, bits)
+    system.budget.determinants(len(system.X) + 1, n, bits)
+    # w'Pw <= sum |P_ik| r_i r_k <= (1 - rate)^2, so a step from the ellipsoid stays in it.
     reach = dot(r, [dot(r, map(abs, line)) for line in P])
     require(reach <= d * (e * (1 - rate)) ** 2, "ellipsoid", "W is too large for it")
-    for i, (a, b, *_) in enumerate(system.X):
-        inside = b > 0 and dominates(b * b, P, d, [[u * v for v in a] for u in a])
+    for i, row in enumerate(system.X):  # b > 0 and b^2 P - a'a > 0, so a.x < b on the ellipsoid.
+        square = [[u * v for v in row.a] for u in row.a]
+        inside = row.low > 0 and dominates(row.low * row.low, P, d, square)
         require(inside, "ellipsoid", "it reaches row {} of X", i)
     system.met["ellipsoid"] += 1
 
 
-def check_analysis(system: System, claim: Any, proof: Any) -> int:
+def check_inner(system: System, proof: Any) -> tuple[list[Row], bool]:
+    """A safe set's rows, and whether it is shown to lie in the interior of X."""
+    S = GivenSet(system, proof["set"], proof)
+    S.members("nonempty")
+    S.check_invariant(True)
+    if S.vertices is not None:
+        S.check_admissible(True)
+        return S.rows, False
+    tied = check_inclusion(system, S.rows, system.X, proof["admissible"], "admissible")
+    return S.rows, not tied
+
+
+def check_analysis(system: System, claim: Any, proof: Any) -> Outcome:
     names = ["stable", "nonempty", "finitely_determined", "origin"]
-    claimed = verdicts(claim, names, rates := ["rate_lower", "rate_upper"])
-    lower, upper = (None if claim[key] is None else system.number(claim[key]) for key in rates)
-    require(all(v is None or v > 0 for v in (lower, upper)), "format", "a rate is not positive")
-    if lower:
+    claimed = verdicts(claim, names, ["rate_lower", "rate_upper"])
+    lower = None if claim["rate_lower"] is None else system.number(claim["rate_lower"])
+    if lower is not None:
+        require(lower > 0, "format", "a rate is not positive")
         check_growth(system, lower, proof["growth"])
-    if upper and "quadratic" in proof:
-        check_quadratic(system, upper, proof["quadratic"])
-    elif upper:
-        check_polytope(system, upper, proof["polytope"])
-    stable, (status, M) = upper and upper < 1, check_run(system, proof)
-    safe = [M] if status == "determined" else []  # The nonempty invariant sets inside X.
-    interior = False  # Whether one of them, and with it R, is in the interior of X.
+    stable, M = check_contraction(system, claim["rate_upper"], proof), embedded_run(system, proof)
+    safe_sets = [M.rows] if M.status == "determined" else []
+    interior = False  # Whether a safe set, and with it R, is in the interior of X.
     if "inner" in proof:
-        S = Candidate(system, proof["inner"]["set"], proof["inner"])
-        interior, safe = S.safe(), [*safe, S.rows]
-    if ellipsoid := "ellipsoid" in proof:
+        rows, interior = check_inner(system, proof["inner"])
+        safe_sets.append(rows)
+    ellipsoid = "ellipsoid" in proof
+    if ellipsoid:
         check_ellipsoid(system, proof["ellipsoid"])
-    if theorem_5 := stable and (interior or ellipsoid) and "bounded" in proof:
-        rows = system.grow(system.X, proof["bounded"]["expanded"])
+    # Theorem 5: a stable family with R inside X and a bounded iterate is finitely determined.
+    theorem_5 = stable and (interior or ellipsoid) and "bounded" in proof and not system.switching
+    if theorem_5:
+        rows, _ = system.grow(system.X, proof["bounded"]["expanded"])
         Box(Derivation(system, rows, range(len(rows))), proof["bounded"]["box"])
+    origin = Point(1, [0] * system.n)
     proven = {
         ("stable", True): stable,
-        ("stable", False): lower and lower >= 1,
-        ("nonempty", True): safe or ellipsoid,
-        ("nonempty", False): status == "empty",
-        ("origin", True): ellipsoid or any(all(row.low >= 0 for row in rows) for rows in safe),
-        ("origin", False): any(row.high < 0 for row in M),  # An empty run always has such a row.
-        ("finitely_determined", True): status != "undetermined" or theorem_5,
+        ("stable", False): lower is not None and lower >= 1,
+        ("nonempty", True): safe_sets or ellipsoid,
+        ("nonempty", False): M.status == "empty",
+        ("origin", True): ellipsoid
+        or any(all(r.excess(origin) <= 0 for r in S) for S in safe_sets),
+        ("origin", False): any(
+            row.is_broken_by(origin) for row in M.rows
+        ),  # An empty M has such a row.
+        ("finitely_determined", True): M.status != "undetermined" or theorem_5,
     }
     for name, value in zip(names, claimed, strict=True):
         require(value is None or proven.get((name, value)), name, "{} is not shown", value)
-    return 1 if False in claimed[:3] else 3 if None in claimed[:3] else 0
+    status = 1 if False in claimed[:3] else 3 if None in claimed[:3] else 0
+    return Outcome(status, False if claim["nonempty"] is False else None)  # It holds no set.
 
 
-# ---- The verdict ----------------------------------------------------------------------------
+# ==== Part 6. A safe set with a gap ==============================================================
 
 
-class Verdict(NamedTuple):
-    """What a valid certificate proves. `obligations` counts the steps checked under each name."""
+def stretched(system: System, S: list[Row], centers: list[Point], gap: Fraction) -> list[Row]:
+    """The rows of c + (1 + gap)(S - c): a.x <= b + gap (b - a.c), or a.x <= b without a c."""
+    added = longest(centers) + size(gap.as_integer_ratio())
+    system.budget.moved_rows(len(S), system.n, 1, longest(S), added)
+    center_at, rows = {c.node: c for c in centers}, []
+    for row in S:
+        c = center_at.get(row.node)
+        amount = 0 if c is None else gap * (row.low - Fraction(dot(row.a, c.x), c.d))
+        rows.append(row.moved(amount, amount))
+    return rows
 
-    claim: dict[str, Any]
-    exit_status: int
-    problem_sha256: str
-    obligations: dict[str, int]
-    lines: list[str]
+
+def check_irredundant(system: System, claim: Any, rows: list[Row], proof: Any) -> None:
+    """Obligation 6 for a set that is written out: if `facets` is claimed, each row has a point."""
+    if claim["facets"] is not None:
+        check_needed(system, rows, dict(enumerate(listed(proof["facets"], len(rows)))))
+        check_claimed(claim, facets=len(rows))
+
+
+def check_bracket(system: System, claim: Any, proof: Any) -> Outcome:
+    """Obligation 20: S is safe and so lies in M, and M lies in S stretched about its center."""
+    verdicts(claim, [], ["status", "set", "center", "gap", "facets"])
+    status = claim["status"]
+    if status in ("empty", "undetermined"):
+        check_claimed(claim, center=None, gap=None, facets=None)
+        if status == "empty":
+            check_claimed(claim, set=None)
+            bound = [Row([0] * system.n, -1, -1, node) for node in range(system.nodes)]
+        else:
+            bound = set_rows(system, set_lines(system, claim["set"]))
+        check_outer(system, proof["outer"], bound, proof["gap"], "gap")
+        return Outcome(1, False, True) if status == "empty" else Outcome(3)
+    S = set_rows(system, set_lines(system, claim["set"]))
+    points, centers = check_safe(system, S, proof), []
+    for node, texts in system.each(claim["center"]):
+        (x,), d = system.whole(system.table([texts], system.n))
+        centers.append(Point(d, x, node))
+    system.check_inside(centers, S, "gap")
+    gap = None if claim["gap"] is None else system.number(claim["gap"])
+    if gap is not None:
+        require(gap >= 0, "gap", "it is negative")
+        check_outer(system, proof["outer"], stretched(system, S, centers, gap), proof["gap"], "gap")
+    check_claimed(claim, status="determined" if gap == 0 else "bracketed")
+    check_irredundant(system, claim, S, proof)
+    safe, lines = at_every_node(system, claim["set"], points)
+    return Outcome(0, safe, gap == 0 or None, lines)
+
+
+# ==== Part 7. Switching ==========================================================================
+
+
+class SwitchingSystem(System):
+    """A graph whose edges say which matrices may act next. Each node has a set of its own."""
+
+    switching = True
+
+    def each(self, entry: Any) -> list[tuple[int, Any]]:
+        """A list with a value or null for each node."""
+        return [(node, v) for node, v in enumerate(listed(entry, self.nodes)) if v is not None]
+
+    def read_moves(self, graph: Any, matrices: int, W: list[Disturbance]) -> list[Move]:
+        """Obligation 21: one move for each edge and each matrix of its mode, in that order."""
+        require(set(graph) - {"names"} == {"edges", "modes"}, "graph", "the keys are {}", [*graph])
+        modes, first = [], 0
+        for count in listed(graph["modes"], len(W)):
+            modes.append(range(first, first + index(count, matrices + 1, 1)))
+            first = modes[-1].stop
+        require(first == matrices, "graph", "the modes have {} matrices, not {}", first, matrices)
+        moves: list[Move] = []
+        for k, edge in enumerate(listed(graph["edges"])):
+            start, end = (index(node, MAX_NODES) for node in listed(edge, 3)[:2])
+            mode = index(edge[2], len(modes))
+            moves += [Move(start, end, k, j, W[mode]) for j in modes[mode]]
+            require(len(moves) <= MAX_MOVES, "limits", "the graph has too many moves")
+        self.nodes = 1 + max(max(move.start, move.end) for move in moves)
+        # A node with no way out would be safe merely because time stops there.
+        stuck = sorted(set(range(self.nodes)) - {move.start for move in moves})
+        require(not stuck, "graph", "the nodes {} have no way out", stuck)
+        return moves
+
+
+def check_switching(system: System, claim: Any, proof: Any) -> Outcome:
+    """Obligation 22: a claim about M, with what it says of each node and of their common part."""
+    run, nodes = check_run(system, claim, proof), range(system.nodes)
+    nonempty = [True if v in run.nonempty else False if v in run.empty else None for v in nodes]
+    counts = Counter(row.node for row in run.rows)
+    facets = [counts[v] if v in run.nonempty else None for v in nodes]
+    check_claimed(claim, nonempty=nonempty, node_facets=None if claim["facets"] is None else facets)
+    common = None
+    if claim["common"] is True:  # One point satisfies the rows of every node.
+        require(run.status == "determined", "common", "M is not determined")
+        system.members([proof["common"]] * system.nodes, run.rows, "common")
+        common = True
+    elif claim["common"] is False:  # A node is empty, or the rows of all nodes give 0 <= -1.
+        if not run.empty:
+            used = [run.rows[index(i, len(run.rows))] for i in listed(proof["common"]["from"])]
+            rows = [Row(row.a, row.low, row.high) for row in used]
+            cover = proof["common"] | {"from": [*range(len(rows))]}
+            Derivation(system, rows, range(len(rows))).contradiction(cover)
+        common = False
+    check_claimed(claim, common=common)
+    return outcome_of(run)
+
+
+# ==== Part 8. Control inputs =====================================================================
+
+
+class ControlSystem(System):
+    """x+ = A x + B u + w with (x, u) in XU. The matrices are [A B], so children are rows in (x, u).
+
+    One input must serve every matrix and every disturbance. "Invariant" then means that each
+    state of the set has such an input, and M is the maximal control-invariant set.
+    """
+
+    XU: list[Row]
+
+    def outer_roots(self) -> list[Row]:
+        return [lifted(row, self.cost.width) for row in self.X] + self.XU
+
+    def steering(self, target: list[Row]) -> list[Row]:
+        """The rows of the allowed pairs (x, u) whose successors are all in the target."""
+        return self.XU + self.all_children(target)
+
+    def check_step(self, start: list[Row], target: list[Row], proof: Any, obligation: str) -> None:
+        """Obligation 23: each state that satisfies `start` has an input that reaches the target.
+
+        Each round removes the last input. A state of `start`, with inputs that satisfy the rows
+        after a round, has a value of the removed input that satisfies the rows before it.
+        """
+        if "empty" in proof:
+            Derivation(self, start, range(len(start))).contradiction(proof["empty"])
+            return
+        rows = self.steering(target)
+        for done, part in enumerate(listed(proof["eliminations"], self.inputs)):
+            width = self.cost.width - done
+            numbered = [lifted(row, width) for row in start] + rows
+            covers = listed(part["covers"])
+            covered = {index(cover["row"], len(numbered), len(start)) for cover in covers}
+            kept = [i for i in range(len(numbered)) if i not in covered]
+            Derivation(self, numbered, kept, width).derive(part, covered, obligation)
+            rows = self.without_last([numbered[i] for i in kept[len(start) :]], width)
+        check_inclusion(self, start, rows, proof["inclusion"], obligation)
+
+    def without_last(self, rows: list[Row], width: int) -> list[Row]:
+        """Fourier and Motzkin: the last variable has a value if no lower bound passes an upper."""
+        upper, lower = [r for r in rows if r.a[-1] > 0], [r for r in rows if r.a[-1] < 0]
+        self.budget.pairs(len(upper) * len(lower), width, longest(rows))
+        result = [Row(r.a[:-1], r.low, r.high) for r in rows if r.a[-1] == 0]
+        for p in upper:
+            for q in lower:
+                both = weighted_sum([p, q], [-q.a[-1], p.a[-1]])
+                result.append(Row(both.a[:-1], both.low, both.high))
+        return result
+
+    def necessary_for(self, target: list[Row], proof: Any) -> list[Row]:
+        """Obligation 24: a sum of steering rows in which the inputs cancel."""
+        rows = self.steering(target)
+        derivation = Derivation(self, rows, range(len(rows)), self.cost.width)
+        _, used, weights = derivation.read(proof["stuck"] | {"scale": 1}, 0, "stuck")
+        premises = [rows[i] for i in used]
+        self.budget.exact_cover(len(used), self.cost.width, longest(premises), size(weights))
+        return [on_states(weighted_sum(premises, weights), self.n, "stuck")]
+
+
+def weighted_sum(rows: list[Row], weights: Ints) -> Row:
+    """The sum of the rows times weights that are 0 or more."""
+    a = [dot(weights, column) for column in zip(*[row.a for row in rows], strict=True)]
+    return Row(a, dot(weights, [r.low for r in rows]), dot(weights, [r.high for r in rows]))
+
+
+def check_controllable(system: System, claim: Any, proof: Any) -> Outcome:
+    """Obligation 25: each set is exactly the states of X that one step can take into the last."""
+    (nonempty,) = verdicts(claim, ["nonempty"], ["set", "target", "steps", "facets"])
+    if not isinstance(system, ControlSystem):
+        reject("format", "the problem has no inputs")
+    parts = listed(proof["steps"], index(claim["steps"], MAX_DEPTH + 1, 1))
+    forms = [*listed(proof["sets"], len(parts) - 1), claim["set"]]
+    S, width = set_rows(system, set_lines(system, claim["target"])), system.cost.width
+    for form, part in zip(forms, parts, strict=True):
+        target, S = S, set_rows(system, set_lines(system, form))
+        check_inclusion(system, S, system.X, part["admissible"], "admissible")
+        system.check_step(S, target, part["steered"], "steered")
+        # Every pair (x, u) with x in X that steers into the target has its x in S.
+        pairs = [lifted(row, width) for row in system.X] + system.steering(target)
+        rows = [lifted(row, width) for row in S]
+        check_inclusion(system, pairs, rows, part["maximal"], "maximal", width)
+    if nonempty:
+        system.members(proof["nonempty"], S, "nonempty")
+        check_irredundant(system, claim, S, proof)
+        return Outcome(0)  # Nothing says that the set is invariant.
+    check_claimed(claim, nonempty=False, facets=None)
+    Derivation(system, S, range(len(S))).contradiction(proof["empty"])
+    return Outcome(1, False)
+
+
+# ==== Part 9. A tube =============================================================================
 
 
 def fingerprint(reader: Reader, form: Any) -> str:
@@ -839,55 +1687,221 @@ def fingerprint(reader: Reader, form: Any) -> str:
             return {key: canonical(v) for key, v in item.items() if key not in LABELS}
         if type(item) is list:
             return [canonical(v) for v in item]
-        if item in ("inf", "-inf"):
+        if item is None or type(item) is int or item in ("inf", "-inf"):
             return item
-        return "{:x}/{:x}".format(*reader.number(item).as_integer_ratio())
+        value = item if type(item) is Fraction else reader.number(item)
+        return f"{value.numerator:x}/{value.denominator:x}"
 
     text = json.dumps(canonical(form), sort_keys=True, separators=(",", ":"))
     return hashlib.sha256(text.encode()).hexdigest()
 
 
+def check_tube(system: System, claim: Any, proof: Any) -> Outcome:
+    """Obligation 26: the error x - z stays in Z, where z+ = A z + drift is the nominal system.
+
+    Then x is in X whenever z satisfies the tightened constraints.
+    """
+    verdicts(claim, [], ["set", "drift", "tightened", "rate_upper"])
+    n, (X,) = system.n, system.X_lines
+    Z = set_rows(system, set_lines(system, claim["set"]))
+    system.members(proof["nonempty"], Z, "nonempty")
+    # The error's disturbance is w - drift. So A e + w must satisfy a.x <= b + a.drift.
+    (drift,) = system.table([claim["drift"]], n)
+    (f,), d = system.whole([drift])
+    system.budget.moved_rows(len(Z), n, 1, longest(Z), size([d, *f]))
+    amounts = [Fraction(dot(row.a, f), d) for row in Z]
+    shifted = [row.moved(amount, amount) for row, amount in zip(Z, amounts, strict=True)]
+    system.check_step(Z, shifted, proof["invariant"], "invariant")
+    # For each constraint a.x <= b with the tightened offset t: a.e <= b - t on Z.
+    (tightened,) = system.table([claim["tightened"]], len(X))
+    margins = [[*a, b - t] for (*a, b), t in zip(X, tightened, strict=True)]
+    check_inclusion(system, Z, set_rows(system, [margins]), proof["tightened"], "tightened")
+    lines = []
+    if check_contraction(system, claim["rate_upper"], proof):
+        lines.append("Proven: the loop is stable, so the tube contains the error's minimal set R.")
+    nominal = {"A": system.matrices, "X": {"H": [line[:-1] for line in X], "h": tightened}}
+    nominal |= {"W": {"vertices": [drift]}} if any(drift) else {}
+    lines.append(f"Nominal problem SHA-256: {fingerprint(system, nominal)}")
+    # With no drift and t >= 0, Z is itself inside X and invariant for the problem as given.
+    return Outcome(0, (not any(drift) and min(tightened, default=0) >= 0) or None, None, lines)
+
+
+# ==== Part 10. Reading the certificate, and the verdict ==========================================
+
+
+def read_disturbance(reader: Reader, form: Any, hints: Any) -> Disturbance:
+    if set(form) == {"H", "h"}:
+        return HalfspaceDisturbance(reader, form, hints)
+    if set(form) == {"center", "generators", "p"} and form["p"] != "inf":
+        p = reader.number(form["p"])
+        require(p >= 1, "support", "p is {}", form["p"])
+        if p > 1:
+            return RoundDisturbance(reader, form, p, hints)
+    return Disturbance(reader, form)
+
+
+def read_system(problem: Any, hints: Any, version: int = 1) -> System:
+    keys, n, s = set(problem), len(listed(listed(problem["A"])[0])), len(problem["A"])
+    allowed = {"A", "X", "W", "name", "states", "units", "constraints"}
+    if version > 1:
+        allowed |= {"B", "XU", "inputs"} if "B" in keys else {"switching"}
+    require(keys <= allowed, "format", "the keys are {}", [*problem])
+    require(0 < n <= MAX_STATES and s <= MAX_MATRICES, "limits", "size of A")
+    kind = ControlSystem if "B" in keys else SwitchingSystem if "switching" in keys else System
+    system = kind(n, version)
+    matrices = [system.table(listed(matrix, n), n) for matrix in problem["A"]]
+    W, X = problem.get("W", {"vertices": [["0"] * n]}), [problem["X"]]
+
+    if isinstance(system, SwitchingSystem):
+        graph = problem["switching"]
+        if type(W) is list:
+            pairs = zip(W, listed(hints, len(W)), strict=True)
+            disturbances = [read_disturbance(system, form, hint) for form, hint in pairs]
+        else:
+            disturbances = [read_disturbance(system, W, hints)] * len(listed(graph["modes"]))
+        moves = system.read_moves(graph, s, disturbances)
+        X = listed(X[0], system.nodes) if type(X[0]) is list else X * system.nodes
+    else:
+        disturbance = read_disturbance(system, W, hints)
+        moves = [Move(0, 0, 0, j, disturbance) for j in range(s)]
+
+    if isinstance(system, ControlSystem):
+        system.inputs = m = index(len(listed(problem["B"][0][0])), MAX_STATES + 1, 1)
+        for matrix, B in zip(matrices, listed(problem["B"], s), strict=True):
+            for line, more in zip(matrix, system.table(listed(B, n), m), strict=True):
+                line += more
+    system.define(matrices, moves, [system.halfspaces(form) for form in X])
+    if isinstance(system, ControlSystem):
+        system.XU = system.rows(
+            system.halfspaces(problem["XU"], system.cost.width), 0, system.grain
+        )
+    return system
+
+
+def check_claim(system: System, claim: Any, proof: Any) -> Outcome:
+    checks: dict[str, Callable[[System, Any, Any], Outcome]] = {
+        "mrpi": check_switching if system.switching else check_mrpi,
+        "set": check_set,
+        "rounded": check_rounded,
+    }
+    if not system.inputs:
+        checks["analysis"] = check_analysis
+    if system.version > 1:
+        checks |= {"bracket": check_bracket, "controllable": check_controllable}
+        if not system.inputs and not system.switching:
+            checks["tube"] = check_tube
+    require(claim["kind"] in checks, "format", "the claim is {}", claim)
+    return checks[claim["kind"]](system, claim, proof)
+
+
+QUESTIONS = {
+    "admissible": "Is the set inside X?",
+    "invariant": "Is the set {invariant}?",
+    "maximal": "Is the set equal to {M}?",
+    "stable": "Is the family uniformly exponentially stable?",
+    "nonempty": "Is {subject} nonempty?",
+    "origin": "Is the origin in M?",
+    "finitely_determined": "Is M finitely determined?",
+    "common": "Is some state safe whichever node the system starts in?",
+}
+NOT_SAFE = "Nothing is proven about its invariance: do not use it as a safe set."
+HEADLINES = {
+    "mrpi determined": "Proven: M = X_{steps}. It is nonempty, inside X, invariant and maximal.",
+    "mrpi empty": "Proven: M is EMPTY, because X_{steps} is. No state is safe forever.",
+    "mrpi undetermined": "NOT DECIDED. Proven only: M lies inside X_{steps}, an outer bound. "
+    + NOT_SAFE,
+    "bracket determined": "Proven: the set is {M}. It is nonempty, inside X, {invariant} and "
+    "maximal.",
+    "bracket bracketed": "Proven: the set is nonempty, inside X and {invariant}. It lies in {M}.",
+    "bracket empty": "Proven: {M} is EMPTY. No state is safe forever.",
+    "bracket undetermined": "NOT DECIDED. Proven only: {M} lies inside the set, an outer bound. "
+    + NOT_SAFE,
+    "controllable": "Proven: the set is exactly the states that can be steered into the target in "
+    "{steps} steps within the constraints. That does not make it invariant.",
+    "tube": "Proven: the tube is nonempty and invariant for the error, and a nominal state within "
+    "the tightened constraints keeps the true state in X.",
+}
 STATEMENTS = {
-    "determined": "Proven: M = X_{steps}. It is nonempty, inside X, invariant and maximal.",
-    "empty": "Proven: M is EMPTY, because X_{steps} is. No state is safe forever.",
-    "undetermined": "NOT DECIDED. Proven only: M lies inside X_{steps}, an outer bound. "
-    "Nothing is proven about its invariance: do not use it as a safe set.",
     "index": "Proven: the determination index is exactly {index}.",
-    "facets": "Proven: M has {facets} facets, none of them redundant.",
-    "binary": "Proven: the set is nonempty, inside X and invariant, both as written "
+    "facets": "Proven: {subject} has an irredundant description with {facets} rows. "
+    "Unless it is flat, these are its facets.",
+    "gap": "Proven: the gap is at most {gap}. {M} lies in the set stretched about its center by "
+    "the factor 1 + gap.",
+    "binary": "Proven: the set is nonempty, inside X and {invariant}, both as written "
     "and with its numbers rounded to binary precisions of {binary} bits.",
     "close": "Proven: the set is within {close} of M, relative to M's widths. "
     "An infinite width bounds nothing, and close does not mean invariant.",
     "rate_lower": "Proven: the joint spectral radius is at least {rate_lower}.",
     "rate_upper": "Proven: the joint spectral radius is at most {rate_upper}.",
 }
-QUESTIONS = {
-    "admissible": "Is the set inside X?",
-    "invariant": "Is the set invariant?",
-    "maximal": "Is the set equal to M?",
-    "stable": "Is the family uniformly exponentially stable?",
-    "nonempty": "Is {} nonempty?",
-    "origin": "Is the origin in M?",
-    "finitely_determined": "Is M finitely determined?",
+
+
+def statements(system: System, claim: Any) -> list[str]:
+    """The claim in plain words. M is the maximal invariant set, which is called C with inputs."""
+    words = claim | {
+        "M": "C" if system.inputs else "M",
+        "invariant": "control-invariant" if system.inputs else "invariant",
+        "subject": "the set" if "set" in claim else "M",
+    }
+    answers = {True: " Proven yes.", False: " Proven NO.", None: " Not decided."}
+    asked = [key for key in QUESTIONS if key in claim and type(claim[key]) is not list]
+    lines = [QUESTIONS[key].format_map(words) + answers[claim[key]] for key in asked]
+    headline = f"{claim['kind']} {claim['status']}" if "status" in claim else claim["kind"]
+    made = [HEADLINES[headline]] if headline in HEADLINES else []
+    made += [text for key, text in STATEMENTS.items() if claim.get(key) is not None]
+    lines += [text.format_map(words) for text in made]
+    if headline == "bracket bracketed" and claim["gap"] is None:
+        lines.append(f"Nothing is proven about how much larger {words['M']} is.")
+    if claim["kind"] == "mrpi" and system.switching:
+        if claim["node_facets"] is not None:
+            lines.append(
+                f"Proven: the nodes have {json.dumps(claim['node_facets'])} of those rows."
+            )
+        if empty := [node for node, v in enumerate(claim["nonempty"]) if v is False]:
+            lines.append(f"Proven: M is EMPTY at the nodes {empty}. No state is safe there.")
+    return lines
+
+
+REQUIREMENTS = {
+    "safe": "a nonempty set that is inside X and invariant",
+    "maximal": "a nonempty set that is inside X, invariant and maximal",
 }
 
 
-def statements(claim: Any) -> list[str]:
-    """The claim in plain words. M is the maximal robust positively invariant set."""
-    answers = {True: " Proven yes.", False: " Proven NO.", None: " Not decided."}
-    subject = "the set" if "set" in claim else "M"
-    lines = [q.format(subject) + answers[claim[k]] for k, q in QUESTIONS.items() if k in claim]
-    made = [key for key in STATEMENTS if key == claim.get("status") or claim.get(key) is not None]
-    return lines + [STATEMENTS[key].format_map(claim) for key in made]
+class Verdict(NamedTuple):
+    """What a valid certificate proves. `obligations` counts the steps checked under each name.
+
+    `safe` and `maximal` are as in Outcome: True if proven, False if refuted, and else None.
+    """
+
+    claim: dict[str, Any]
+    exit_status: int
+    problem_sha256: str
+    obligations: dict[str, int]
+    lines: list[str]
+    safe: bool | None = None
+    maximal: bool | None = None
+    set_sha256: str | None = None
+
+    def gate(self, requirement: str) -> int:
+        """0 if the requirement is proven, 1 if it is refuted, and else 3."""
+        answers = {"safe": [self.safe], "maximal": [self.safe, self.maximal]}[requirement]
+        return 1 if False in answers else 3 if None in answers else 0
+
+    def gate_line(self, requirement: str) -> str:
+        answer = {0: "Proven.", 1: "REFUTED.", 3: "NOT PROVEN."}[self.gate(requirement)]
+        return f"Required: {REQUIREMENTS[requirement]}. {answer}"
 
 
 def parse(data: bytes) -> Any:
     def unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-        require(len(found := dict(pairs)) == len(pairs), "format", "a JSON key is repeated")
+        found = dict(pairs)
+        if len(found) < len(pairs):
+            reject("format", "a JSON key is repeated")
         return found
 
     def refuse(text: str) -> None:
-        require(False, "format", "{} is a floating-point number", text)
+        reject("format", "{} is a floating-point number", text)
 
     require(len(data) <= MAX_BYTES, "limits", "the file is larger than {} bytes", MAX_BYTES)
     try:
@@ -897,45 +1911,64 @@ def parse(data: bytes) -> Any:
         raise
 
 
+def verdict_on(document: Any) -> Verdict:
+    stated, problem, claim = document["format"], document["problem"], document["claim"]
+    require(same(stated, FORMAT) or same(stated, FORMAT_2), "format", "unknown: {}", stated)
+    system = read_system(problem, document["support"], stated["version"])
+    outcome = check_claim(system, claim, document["proof"])
+
+    # The name is cut and escaped, so that it cannot pass for a line of the verdict.
+    name = json.dumps(str(problem.get("name", "unnamed"))[:60])
+    sizes = f"states {system.n}, matrices {len(system.matrices)}, constraints {len(system.X)}"
+    sizes += f", inputs {system.inputs}" if system.inputs else ""
+    sizes += f", nodes {system.nodes}" if system.switching else ""
+    reader = Reader(system.n)
+    digest = fingerprint(reader, problem)
+    sets = {key: fingerprint(reader, claim[key]) for key in ("set", "target") if claim.get(key)}
+    lines = [f"Problem {name}: {sizes}", f"Problem SHA-256: {digest}"]
+    lines += [f"{key.title()} SHA-256: {value}" for key, value in sets.items()]
+    lines += [*statements(system, claim), *outcome.lines]
+    status, safe, maximal, _ = outcome
+    return Verdict(claim, status, digest, dict(system.met), lines, safe, maximal, sets.get("set"))
+
+
 def check(data: bytes) -> Verdict:
     """Check the bytes of a certificate. Returns what they prove, or raises Rejected."""
     try:
-        document = parse(data)
-        require(same(document["format"], FORMAT), "format", "unknown: {}", document["format"])
-        problem, claim, proof = document["problem"], document["claim"], document["proof"]
-        system = System(problem, document["support"])
-        others = {"set": check_set, "rounded": check_rounded, "analysis": check_analysis}
-        if claim["kind"] in others:
-            status = others[claim["kind"]](system, claim, proof)
-        else:
-            check_mrpi(system, claim, proof)
-            status = EXIT_STATUS[claim["status"]]
-        # The name is cut and escaped, so that it cannot pass for a line of the verdict.
-        name = json.dumps(str(problem.get("name", "unnamed"))[:60])
-        sizes = f"states {system.n}, matrices {system.s}, constraints {len(system.X)}"
-        digest = fingerprint(reader := Reader(system.n), problem)
-        lines = [f"Problem {name}: {sizes}", f"Problem SHA-256: {digest}"]
-        lines += [f"Set SHA-256: {fingerprint(reader, claim['set'])}"] if "set" in claim else []
-        return Verdict(claim, status, digest, dict(system.met), lines + statements(claim))
+        return verdict_on(parse(data))
     except (ArithmeticError, AttributeError, LookupError, TypeError, ValueError) as error:
         raise Rejected(f"format: malformed certificate ({shown(error)})") from error
     except (RecursionError, MemoryError) as error:
         raise Rejected("limits: the certificate is nested too deeply or is too large") from error
 
 
+def read_arguments(arguments: list[str]) -> tuple[str, str | None]:
+    """The certificate's path, and what is required of it."""
+    match arguments:
+        case [path]:
+            return path, None
+        case [path, "--require", word] | ["--require", word, path] if word in REQUIREMENTS:
+            return path, word
+    raise ValueError(f"the arguments are {shown(arguments)}")
+
+
 def main(arguments: list[str]) -> int:
     try:
-        (path,) = arguments
+        path, requirement = read_arguments(arguments)
         with open(path, "rb") as file:
             verdict = check(file.read(MAX_BYTES + 1))
     except (OSError, ValueError) as error:
-        print(f"usage: python -I -S checker.py CERTIFICATE ({error})", file=sys.stderr)
+        usage = "python -I -S checker.py CERTIFICATE [--require safe|maximal]"
+        print(f"usage: {usage} ({error})", file=sys.stderr)
         return 2
     except Rejected as error:
         print(f"REJECTED. {error}")
         return 4
     print("The certificate is valid.", *verdict.lines, sep="\n")
-    return verdict.exit_status
+    if requirement is None:
+        return verdict.exit_status
+    print(verdict.gate_line(requirement))
+    return verdict.gate(requirement)
 
 
 if __name__ == "__main__":
