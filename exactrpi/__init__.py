@@ -19,7 +19,7 @@ _HOMES = {
     "judging.descent": ["certify_from"],
     "batch": ["certify_many"],
     "checker": ["Rejected"],
-    "errors": ["InputError", "NotDecided", "SolverFault"],
+    "errors": ["InputError", "InputWarning", "NotDecided", "SolverFault"],
     "formats.certificate_file": ["check"],
     "formats.problem_file": ["load"],
     "formats.set_file": ["load_set", "save_set"],
@@ -44,6 +44,7 @@ if TYPE_CHECKING:
     from .diagnosis.analyze import analyze as analyze
     from .diagnosis.explain import explain as explain
     from .errors import InputError as InputError
+    from .errors import InputWarning as InputWarning
     from .errors import NotDecided as NotDecided
     from .errors import SolverFault as SolverFault
     from .formats.certificate_file import check as check
