@@ -228,10 +228,9 @@ def _comment(note: str, source: Certified | None, prefix: str, nodes: Sequence[s
             f"x[{k}]: {_quoted(state)}" + (f" in {_quoted(unit)}" if unit else "")
             for k, (state, unit) in enumerate(zip(problem.states, problem.units, strict=True))
         )
-        name = _quoted(problem.name) if problem.name else "unnamed"
         file_digest = f"Certificate file SHA-256: {hashlib.sha256(source.checked.data).hexdigest()}"
-        paragraphs.append("\n".join([f"Problem: {name}", *states]))
         paragraphs.append("\n".join([*source.checked.verdict.lines, file_digest]))
+        paragraphs.append("\n".join(["The states:", *states]))
     if nodes and any(nodes):
         paragraphs.append("\n".join(f"node {q}: {_quoted(name)}" for q, name in enumerate(nodes)))
     lines = [line for text in paragraphs if text for line in (*_wrapped(text), "")][:-1]

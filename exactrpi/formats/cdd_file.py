@@ -74,7 +74,10 @@ def _without_cddexec_prose(text: str) -> str:
     text = _CDDEXEC_REMARK.sub("", _CDDEXEC_TABLE.sub(lambda match: blank(match[0]), text))
     parts = _CDDEXEC_HEADING.split(text)
     kinds = [part.split()[:1] for part in parts[1:]]
-    if sorted(kinds) == [["H-representation"], ["V-representation"]]:
+    if "The first (input)" in text and sorted(kinds) == [
+        ["H-representation"],
+        ["V-representation"],
+    ]:
         vertices = 1 + kinds.index(["V-representation"])
         parts[vertices] = blank(parts[vertices])
     return "".join(parts)

@@ -58,7 +58,7 @@ class _Converter:
         return ["complex"] if value.dtype.kind == "c" else ["object", value.dtype.name]
 
 
-def _refuse_other_files(path: str) -> None:
+def _uses_other_files(path: str) -> bool:
     """HDF5 lets a file take its data from other files. MATLAB never writes that."""
     import h5py
 
@@ -68,10 +68,20 @@ def _refuse_other_files(path: str) -> None:
         item = file[name]
         return (isinstance(item, h5py.Dataset) and bool(item.external or item.is_virtual)) or None
 
-    if h5py.is_hdf5(path):
-        with h5py.File(path, "r") as file:
-            if file.visititems_links(points_outside):
-                raise ValueError("the file refers to other files")
+    if not h5py.is_hdf5(path):
+        return False
+    with h5py.File(path, "r") as file:
+        return bool(file.visititems_links(points_outside))
+
+
+def _read(path: str, room: int) -> list[Any]:
+    import matio
+
+    if _uses_other_files(path):
+        return ["failed", "it refers to other files, which are never opened"]
+    found = matio.load_from_mat(path, raw_data=True)
+    named = [pair for pair in found.items() if not pair[0].startswith("__")]
+    return ["struct", _Converter(room).fields(named, -1)]
 
 
 def main() -> None:
@@ -82,12 +92,7 @@ def main() -> None:
         resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
         resource.setrlimit(resource.RLIMIT_AS, (_MEMORY, _MEMORY))
     try:
-        import matio
-
-        _refuse_other_files(path)
-        found = matio.load_from_mat(path, raw_data=True)
-        named = [pair for pair in found.items() if not pair[0].startswith("__")]
-        reply = ["struct", _Converter(int(room)).fields(named, -1)]
+        reply = _read(path, int(room))
     except ImportError as error:
         reply = ["failed", f"mat-io does not start ({error})"]
     except MemoryError:

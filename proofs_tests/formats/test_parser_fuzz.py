@@ -1,9 +1,11 @@
 """Whatever a file or an expression holds, the outcome is a value or a clean refusal."""
 
 import contextlib
+import io
 import json
 import os
 import random
+import zipfile
 from fractions import Fraction as F
 from pathlib import Path
 
@@ -12,17 +14,21 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from exactrpi import InputError, load, load_set, parametric_matrices
-from exactrpi.formats.set_file import encode_set
+from exactrpi.formats.set_writer import encode_nodes, encode_set
 
-pytestmark = pytest.mark.filterwarnings("error")
+pytestmark = pytest.mark.filterwarnings("error", "ignore::exactrpi.errors.InputWarning")
 
 SAMPLES = Path(__file__).parents[1] / "data" / "samples"
 ROUNDS = 6 * int(os.environ.get("EXACTRPI_EXAMPLES", "50"))
 PROBLEMS = ["format1.json", "format1.toml", "cells.mat", "stack.mat", "open_loop_v6.mat"]
-SETS = ["set.csv", "set.ine", "set.mat", "vertices.mat"]
+SETS = ["set.csv", "set.ine", "set.mat", "vertices.mat", "set_release1.h", "workspace.txt"]
 SEEDS = {name: (SAMPLES / name).read_bytes() for name in PROBLEMS + SETS}
 SEEDS["open_loop.toml"] = (SAMPLES.parents[2] / "examples" / "open_loop.toml").read_bytes()
 SEEDS["set.npz"] = encode_set(((F(1), F(2)),), (F(3),), ".npz", numbers="double", note="n")
+SEEDS["set.npy"] = zipfile.ZipFile(io.BytesIO(SEEDS["set.npz"])).read("H.npy")
+SEEDS["nodes.h"] = encode_nodes(
+    [(((F(1), F(2)),), (F(3),)), None], ".h", dimension=2, numbers="double", note=""
+).split(b"/* Returns")[0]
 PIECES = [
     *(bytes([c]) for c in b'\0\1\2\5\x09\x0e\x11\x7f\x80\xff[]{}",;.#\n\t -/^e09'),
     *(b"\xff\xff\xff\x7f", b"1e9999999", b"nan", b"inf", b"null", b"true", "−²".encode()),
@@ -45,7 +51,7 @@ def test_damaged_files(tmp_path, name):
             at, piece = rng.randrange(128 * name.endswith("mat"), len(data)), rng.choice(PIECES)
             data[at : at + rng.choice([len(piece)] * 4 + [0, 8])] = piece
         path.write_bytes(data)
-        if name in SETS or name == "set.npz":
+        if name in SETS or name in ("set.npz", "set.npy", "nodes.h"):
             attempt(load_set, path, dimension=rng.choice([None, 1, 2]))
         else:
             attempt(load, path)

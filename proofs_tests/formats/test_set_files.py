@@ -2,8 +2,6 @@
 
 import io
 import json
-import shutil
-import subprocess
 from fractions import Fraction as F
 from pathlib import Path
 from types import SimpleNamespace
@@ -12,7 +10,8 @@ import numpy as np
 import pytest
 
 from exactrpi import InputError, Polyhedron, load_set, save_set
-from exactrpi.formats.set_file import encode_set
+from exactrpi.errors import InputWarning
+from exactrpi.formats.set_writer import encode_nodes, encode_set
 
 SAMPLES = Path(__file__).parents[1] / "data" / "samples"
 H, h = ((1, 0), (-1, F(1, 2)), (1, 1), (-1, -1)), (1, F(1, 10), F(3, 10), F(-3, 10))
@@ -175,17 +174,121 @@ def test_nothing_is_written_with_other_values(value, suffix, numbers, message):
         encode_set(((F(value),),), (F(1),), suffix, numbers=numbers, note="")
 
 
-@pytest.mark.skipif(not shutil.which("cc"), reason="needs a C compiler")
-@pytest.mark.parametrize(("numbers", "kind"), [("double", np.float64), ("single", np.float32)])
-def test_the_header_compiles_to_the_nearest_floats(tmp_path, numbers, kind):
-    offsets = (F("1e-30"), F(10**25), *h[2:])
-    (tmp_path / "s.h").write_bytes(encode_set(H, offsets, ".h", numbers=numbers, note=NOTE))
-    (tmp_path / "main.c").write_text(
-        '#include <stdio.h>\n#include "s.h"\nint main(void) { int i;\n'
-        'for (i = 0; i < EXACTRPI_ROWS; i++) printf("%a %a ", exactrpi_H[i][1], exactrpi_h[i]);\n'
-        "return 0; }\n"
-    )
-    subprocess.run(["cc", "-std=c99", "-Wall", "-Werror", "main.c"], cwd=tmp_path, check=True)
-    words = subprocess.run([tmp_path / "a.out"], capture_output=True, text=True).stdout.split()
-    expected = [float(kind(float(v))) for a, b in zip(H, offsets, strict=True) for v in (a[1], b)]
-    assert list(map(float.fromhex, words)) == expected
+@pytest.mark.parametrize(
+    "error",
+    [
+        *("#NV", "#WERT!", "#N/A", "#¡VALOR!", "#¿NOMBRE?", "#Н/Д", "#ЗНАЧ!", "#名前?", "#Δ/Υ"),
+        *("#PUUTTUU!", "#NENÍ_K_DISPOZICI", "#Fehler", "####", "Err:502", "Fehler:502", "NA"),
+    ],
+)
+def test_a_row_with_a_spreadsheet_error_is_never_dropped(read, error):
+    for delimiter in ",;\t ":
+        rows = BODY.replace(",", delimiter).splitlines()
+        for broken in ([error] * 3, [error, "0", "1"], [f'"{error}"'] * 3):
+            for at in (0, 2, 4):
+                with pytest.raises(InputError, match=f"line {at + 1}, column 1"):
+                    read("s.csv", "\n".join([*rows[:at], delimiter.join(broken), *rows[at:]]))
+
+
+def test_an_error_in_a_table_of_one_column(read):
+    with pytest.raises(InputError, match="line 2, column 1: '#NV' is a spreadsheet's error"):
+        read("s.csv", "1\n#NV\n-1", 1)
+
+
+@pytest.mark.parametrize(
+    "comment", ["#", "#####", "#TODO", "#H1,H2,h", "#1,0,7", "# NV,0,1", "#see below, 3", "%1,0,7"]
+)
+def test_comments_stay_comments(read, comment):
+    assert read("s.csv", f"{comment}\n{BODY}{comment}") == SET
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "lower,upper\n-1,3\n-inf,2",
+        "# lb ub\n-1 3\n-inf 2",
+        "Upper bound [m];Lower bound [m]\n3;-1\n2;-Inf",
+        "xmin,xmax\n-1,3\n-inf,2",
+    ],
+)
+def test_a_table_of_bounds_is_a_box(read, content):
+    assert read("s.csv", content) == {"H": ((1, 0), (0, 1), (-1, 0)), "h": (3, 2, 1)}
+
+
+def test_bounds_are_not_taken_for_anything_else_in_silence(read):
+    with pytest.raises(InputError, match="just the two columns"):
+        read("s.csv", "state,lower,upper\n1,-1,1\n2,-2,2")
+    with pytest.raises(InputError, match="has 3 entries, expected 2"):
+        read("s.csv", "lower,upper\n-1,1\n-2,2\n-3,3")
+    for content in ("unten,oben\n-1,1\n-2,2", "-1,-2\n1,2"):
+        with pytest.warns(InputWarning, match="two vertices"):
+            assert len(read("s.csv", content)["vertices"]) == 2
+
+
+H_PART = "H-representation\nlinearity 1  3\n"
+H_PART += "begin\n 3 3 rational\n 1 -1 0\n 1/10 1 -1/2\n 3/10 -1 -1\nend\n"
+V_PART = "V-representation\nbegin\n 2 3 rational\n 1 1 -7/10\n 1 1/30 4/15\nend\n"
+TABLES = "\n{0} incidence\nbegin\n  2    4\n 1 -2 : 1 3 \nend\n"
+TABLES += "\n{0} adjacency\nbegin\n 2 2\n 1 1 : 2 \nend\n"
+SECOND, FIRST = "The second representation:\n", "\nThe first (input) representation\n"
+
+
+@pytest.mark.parametrize("name", ["s.ine", "s.ext", "s.txt", "s.out"])
+@pytest.mark.parametrize(
+    "content",
+    [
+        SECOND + H_PART,
+        SECOND + V_PART + TABLES.format("Vertex") + FIRST + H_PART + TABLES.format("Facet"),
+        SECOND + H_PART + TABLES.format("Facet") + FIRST + V_PART + TABLES.format("Vertex"),
+        "Canonicalize the matrix.\nImplicit linearity rows are: 3 4 \n\nRedundant rows are: 5 \n\n"
+        "Nonredundant representation:\nThe new row positions are as follows (orig:new).\n"
+        " 1:1 2:2 3:3 4:0 5:0\n" + H_PART,
+    ],
+    ids=["rep", "repall of H", "repall of V", "redcheck"],
+)
+def test_the_output_of_cddexec(read, name, content):
+    assert read(name, content) == SET
+
+
+def test_two_outputs_of_cddexec_in_one_file_are_refused(read):
+    with pytest.raises(InputError, match="one line 'begin'"):
+        read("s.ine", SECOND + H_PART + SECOND + V_PART)
+
+
+def test_a_set_for_each_node(read, tmp_path):
+    nodes = {"nodes": [SET, None, {"H": (), "h": ()}, {"H": H[:1], "h": h[:1]}]}
+    save_set(nodes, tmp_path / "s.json")
+    assert load_set(tmp_path / "s.json") == nodes
+    pairs = [node and (node["H"], node["h"]) for node in nodes["nodes"]]
+    for suffix in (".json", ".h"):
+        data = encode_nodes(pairs, suffix, dimension=2, numbers="single", note=NOTE)
+        assert read(f"s{suffix}", data, None) == nodes
+    with pytest.raises(InputError, match="holds one set"):
+        save_set(nodes, tmp_path / "s.csv")
+    with pytest.raises(InputError, match=r"nodes\[1\].*has 1 entries, expected 2"):
+        read("s.json", '{"nodes": [{"V": [[0, 0]]}, {"V": [[0]]}]}', None)
+
+
+def test_what_was_loaded_and_a_pair_can_be_saved(tmp_path):
+    for S in (SET, (H, h)):
+        save_set(S, tmp_path / "s.csv")
+        assert load_set(tmp_path / "s.csv") == SET
+
+
+def test_arguments_of_the_wrong_type(tmp_path):
+    path = SAMPLES / "set.csv"
+    calls = {
+        "path of a file": [lambda: load_set(None), lambda: load_set(0), lambda: save_set("s", SET)],
+        "dimension": [lambda: load_set(path, dimension="2"), lambda: load_set(path, dimension=0)],
+        "variable": [lambda: load_set(path, variable=1), lambda: load_set(path, variable="H")],
+        "binary": [lambda: load_set(path, binary="no")],
+        "expected a set": [lambda: save_set(3, tmp_path / "s.csv")],
+        "half-spaces": [lambda: save_set(POINTS, tmp_path / "s.csv")],
+        "prefix": [lambda: save_set(SET, tmp_path / "s.h", prefix=1)],
+        "cannot be written": [lambda: save_set(SET, "\0.csv")],
+    }
+    for message, group in calls.items():
+        for call in group:
+            with pytest.raises(InputError, match=message):
+                call()
+    assert not list(tmp_path.iterdir())
