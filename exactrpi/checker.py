@@ -890,7 +890,7 @@ def check_run(system: System, claim: Any, proof: Any) -> Run:
     """A claim about the iterates X_k and their limit M."""
     for_graph = ["nonempty", "node_facets", "common"] if system.switching else []  # See part 7.
     verdicts(claim, [], ["status", "steps", "index", "facets", *for_graph])
-    status, k = claim["status"], index(claim["steps"], MAX_DEPTH + 1)
+    status = claim["status"]
     known = claim["kind"] == "mrpi" and status in ("determined", "empty", "undetermined")
     require(known and not system.inputs, "format", "the claim is {}", claim)
     if system.version > 1 and "trim" in proof:
@@ -898,7 +898,7 @@ def check_run(system: System, claim: Any, proof: Any) -> Run:
     else:
         tree = Tree(system, *system.grow(system.X, proof["expanded"]), proof)
 
-    empty, nonempty = set[int](), set[int]()
+    k, empty, nonempty = index(claim["steps"], MAX_DEPTH + 1), set[int](), set[int]()
     if status == "empty" or (system.switching and "empty" in proof):
         derivation = Derivation(system, tree.rows, tree.kept_numbers)
         for node, cover in system.each(proof["empty"]):

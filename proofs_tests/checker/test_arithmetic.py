@@ -13,6 +13,8 @@ from checker_oracle import decimal_norm
 
 from exactrpi import checker
 
+DOWN, UP = checker.Rounding
+
 
 @pytest.mark.parametrize("q", ["2", "3", "3/2", "7/3", "101/100", "1000", "1234567/100000"])
 def test_norm_encloses_the_decimal_value_narrowly(q):
@@ -49,7 +51,7 @@ def test_norm_rounds_outwards_even_with_few_bits(q):
 @pytest.mark.parametrize("exponent", [*map(Fraction, ["1", "3", "1/2", "2/3", "7/5"])])
 def test_powers_are_rounded_as_asked(exponent):
     for t in range(33):
-        low, high = (Fraction(checker.raised(t, exponent, 5, up), 32) for up in (False, True))
+        low, high = (Fraction(checker.raised(t, exponent, 5, up), 32) for up in (DOWN, UP))
         assert (
             low**exponent.denominator
             <= Fraction(t, 32) ** exponent.numerator
@@ -117,7 +119,7 @@ def test_growth_agrees_with_the_eigenvalues():
 
 def test_a_cut_is_as_specified():
     random, cube = Random(1), [[1, 0], [-1, 0], [0, 1], [0, -1]]
-    system = checker.System(
+    system = checker.read_system(
         rates([[[0, 0], [0, 0]]], {})["problem"] | {"X": table(H=cube, h=[0] * 4)}, {}
     )
     for _ in range(200):
@@ -135,19 +137,20 @@ def test_a_cut_is_as_specified():
 
 def test_rows_are_in_the_specified_integer_form():
     problem = {"A": [[["1/2", "1/3"], ["0", "1"]]], "X": table(H=[["0.4", "-0.6"]], h=[2])}
-    system = checker.System(edit(problem, W=table(vertices=[["1/10", 0]])), {})
-    root, child = system.grow(system.X, [0])
-    assert root[:4] == ([2, -3], 10, 10, 0)
-    assert child[:4] == ([30, -70], 294, 294, 1)  # 5 * 6 * (1, -7/3, 10 - 1/5)
-    assert checker.Row([1], 0, 1).moved(Fraction(1, 2), Fraction(2, 3))[:4] == ([6], 3, 10, 0)
+    system = checker.read_system(edit(problem, W=table(vertices=[["1/10", 0]])), {})
+    (root, child), _ = system.grow(system.X, [0])
+    moved = checker.Row([1], 0, 1).moved(Fraction(1, 2), Fraction(2, 3))
+    assert [(r.a, r.low, r.high, r.depth) for r in (root, child, moved)] == [
+        ([2, -3], 10, 10, 0),
+        ([30, -70], 294, 294, 1),  # 5 * 6 * (1, -7/3, 10 - 1/5)
+        ([6], 3, 10, 0),
+    ]
 
 
 def test_powers_lose_no_more_than_they_must():
     for bits in range(3, 13):
         for t in range(2**bits):
-            assert checker.power(t, 3, bits, False) == (t * t >> bits) * t >> bits
+            assert checker.power(t, 3, bits, DOWN) == (t * t >> bits) * t >> bits
     for t in range(33):
-        assert checker.power(t, 3, 5, True) == ceil(ceil(Fraction(t * t, 32)) * Fraction(t, 32))
-        assert (
-            checker.raised(t, Fraction(1), 5, True) - checker.raised(t, Fraction(1), 5, False) <= 1
-        )
+        assert checker.power(t, 3, 5, UP) == ceil(ceil(Fraction(t * t, 32)) * Fraction(t, 32))
+        assert checker.raised(t, Fraction(1), 5, UP) - checker.raised(t, Fraction(1), 5, DOWN) <= 1

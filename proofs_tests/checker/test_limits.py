@@ -259,7 +259,7 @@ REFUSED = {
             FREE,
             None,
             {"kind": "rounded", "set": table(H=[[1]] * 9000, h=[1] * 9000), "binary": [53]},
-            {"readings": [{"nonempty": [1, 0]}] * 2},
+            {"readings": [{"nonempty": [1, 0], "invariant": derived()}] * 2},
         ),
         FULL,
     ),
@@ -305,6 +305,8 @@ def test_the_limits_are_the_published_ones():
         "MAX_NUMBER_BITS": 2_097_152,
         "MAX_HELD_BITS": 4_294_967_296,
         "MAX_WORK": 20_000_000_000,
+        "MAX_NODES": 4096,
+        "MAX_MOVES": 65_536,
     }
 
 
@@ -337,14 +339,14 @@ def test_a_row_at_the_greatest_depth_must_be_closed_too():
 
 
 def test_the_budgets_may_be_used_up_but_not_overdrawn():
-    reader = checker.Reader(1)
-    reader.spend(checker.MAX_WORK // 40, 127, 319)  # Each product costs (1 + 4)(4 + 4).
-    reader.hold(checker.MAX_HELD_BITS // 512, 192)
-    assert (reader.work, reader.held) == (checker.MAX_WORK, checker.MAX_HELD_BITS)
+    budget = checker.Budget()
+    budget.spend(checker.MAX_WORK // 40, 127, 319)  # Each product costs (1 + 4)(4 + 4).
+    budget.hold(checker.MAX_HELD_BITS // 512, 192)
+    assert (budget.work, budget.held) == (checker.MAX_WORK, checker.MAX_HELD_BITS)
     with pytest.raises(checker.Rejected, match=WORK):
-        reader.spend(1, 0, 0)
+        budget.spend(1, 0, 0)
     with pytest.raises(checker.Rejected, match=FULL):
-        reader.hold(1, 0)
+        budget.hold(1, 0)
 
 
 def test_cuts_are_charged_to_memory(monkeypatch):
@@ -356,8 +358,8 @@ def test_cuts_are_charged_to_memory(monkeypatch):
 
 def test_the_charges_do_not_drift(monkeypatch):
     """A higher charge can refuse a released certificate, and a lower one can let a check hang."""
-    readers, start = set(), checker.Reader.__init__
-    monkeypatch.setattr(checker.Reader, "__init__", lambda r, n: readers.add(r) or start(r, n))
+    budgets, start = set(), checker.Budget.__init__
+    monkeypatch.setattr(checker.Budget, "__init__", lambda b: budgets.add(b) or start(b))
     far = table(H=[[1, 0]], h=["1e200"])
     unusual = [
         supported(ball([0, 0], diagonal(2), "100/99"), 9, {"bits": 64}),
@@ -366,4 +368,4 @@ def test_the_charges_do_not_drift(monkeypatch):
     ]
     for document in [*frozen().values(), *unusual]:
         checker.check(encoded(document))
-    assert (sum(r.work for r in readers), sum(r.held for r in readers)) == (3082741, 2995307)
+    assert (sum(b.work for b in budgets), sum(b.held for b in budgets)) == (3063429, 2926355)

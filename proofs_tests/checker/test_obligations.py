@@ -89,7 +89,7 @@ def test_the_verdict_names_the_problem_and_the_set():
             [
                 "Proven: M = X_1.",
                 "Proven: the determination index is exactly 1.",
-                "Proven: M has 2 facets",
+                "Proven: M has an irredundant description with 2 rows.",
             ],
         ),
         (edit(LINE, claim__index=None, claim__facets=None), ["Proven: M = X_1."]),

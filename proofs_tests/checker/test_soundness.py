@@ -54,12 +54,12 @@ def test_no_false_claim_is_accepted():
     ("demand", "weaker"),
     [
         ("require(slack >= 0,", "require(True,"),
-        ("require(not residual,", "require(True,"),
+        ("if residual := dot(factors, column):", "if False:"),
         ("require(same(claim[key], value),", "require(True,"),
         ("require(self.rows[i].depth >= depth,", "require(True,"),
-        ("dot(row.a, point.x) > row.low * point.d", "False"),
-        ("require(factors and len(c) > 1,", "require(factors,"),
-        ("require(dominates(u, P, v, image),", "require(True,"),
+        ("row.excess(point) > 0", "False"),
+        ("require(moves and len(c) > 1,", "require(moves,"),
+        ("dominates(u, forms[move.start], v, image)", "True"),
         ("value is None or proven.get((name, value))", "True"),
     ],
 )

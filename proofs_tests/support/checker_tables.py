@@ -90,7 +90,8 @@ FORMAT = {
     "a long point": (line(proof__nonempty=[1, 0, 0]), "format: 3 entries, not 2"),
     "a point over 0": (line(proof__nonempty=[0, 0]), "format: denominator 0"),
     "a point over -1": (line(proof__nonempty=[-1, 0]), "format: denominator -1"),
-    "version 2": (line(format__version=2), "format: unknown"),
+    "version 2": (line(format__version=2), 0),
+    "version 3": (line(format__version=3), "format: unknown"),
     "version true": (line(format__version=True), "format: unknown"),
     "the format's keys in another order": (
         line(format={"version": 1, "name": "exactrpi-certificate"}),
@@ -107,7 +108,7 @@ FORMAT = {
     "true for the steps": (line(claim__steps=True), "format: not an integer"),
     "expanding row -1": (
         line(proof__expanded=[0, 1, -1]),
-        "format: -1 is not an integer from 0 to 3",
+        "format: -1 is not an integer from 0",
     ),
     "expanding a row to come": (line(proof__expanded=[0, 1, 4]), "format: 4 is not an integer"),
     "1 for a verdict": (on_line(interval(-3, 4), admissible=1), "format: the claim is"),
@@ -353,7 +354,7 @@ FACETS = {
     "a row left out": (facets([1, 3], [None, [1, 5]]), "facets: row 0 has no cover"),
     "a cover from an unlisted row": (facets([1], [[1, -4]], BY_3), "facets: may not be used"),
     "a redundant row": (facets([0, 1, 3], [[1, 9], None, [1, 5]]), "facets: a point fails"),
-    "a point on its row": (facets([1, 3], [None, [1, 4]], BY_3), "facets: row 3 is needed"),
+    "a point on its row": (facets([1, 3], [None, [1, 4]], BY_3), "facets: does not break"),
     "a leaf without a point": (facets([1, 3], [None, None], BY_3), "facets: row 3 is needed"),
     "a parent of a covered row": (
         facets([0, 1, 3], [None, None, [1, 5]]),
@@ -465,7 +466,7 @@ INVARIANT = {
         1,
     ),
     "falsely nonempty": (on_line(VOID, nonempty=True), "nonempty: a point fails"),
-    "not nonempty": (on_line(VOID, {"empty": BOTH}, nonempty=False), 3),
+    "not nonempty": (on_line(VOID, {"empty": BOTH}, nonempty=False), 1),
     "falsely not nonempty": (on_line(M, {"empty": BOTH}, nonempty=False), "empty: slack"),
     "no support is needed unless claimed": (
         edit(
@@ -489,7 +490,8 @@ MAXIMAL = {
     ),
     "without invariance": (on_line(LARGE, maximal=True, admissible=True), "maximal: not claimed"),
     "without admissibility": (on_line(M, maximal=True, invariant=True), "maximal: not claimed"),
-    "no": (on_line(SMALL, {"maximal": [1, 3]}, maximal=False, **YES), 0),
+    "no": (on_line(SMALL, {"maximal": [1, 3]}, maximal=False, nonempty=True, **YES), 0),
+    "safe, unless it is empty": (on_line(SMALL, **YES), 3),
     "no, as it is not invariant": (
         on_line(LARGE, {"invariant": [1, 5], "run": None}, invariant=False, maximal=False),
         1,
@@ -550,12 +552,16 @@ HULL = {
 }
 
 CLOSE = {
-    "exactly": (on_line(M, close="0"), 0),
-    "the whole deficit": (on_line(SMALL, close="2/7"), 0),
+    "exactly": (on_line(M, close="0", nonempty=True), 0),
+    "not shown nonempty": (on_line(M, close="0"), 3),
+    "the whole deficit": (on_line(SMALL, close="2/7", nonempty=True), 0),
     "half the deficit": (on_line(SMALL, close="1/7"), "deficit: slack -1"),
-    "the whole excess": (on_line(LARGE, {"invariant": [1, 5]}, close="1/7", invariant=False), 0),
+    "the whole excess": (
+        on_line(LARGE, {"invariant": [1, 5]}, close="1/7", invariant=False, nonempty=True),
+        0,
+    ),
     "none of the excess": (on_line(LARGE, close="0"), "excess: slack -1"),
-    "vertices": (ends(-3, 5, close="1/7"), 0),
+    "vertices": (ends(-3, 5, close="1/7", nonempty=True), 0),
     "vertices, falsely": (ends(-3, 5, close="0.14"), "excess: a point fails"),
     "vertices without a hull": (
         edit(ends(-3, 4, close="0"), proof__hull=GONE),
@@ -576,7 +582,7 @@ ROUNDED = {
     "a single below": (rounded("0.7", [24]), 0),
     "a single above": (rounded("0.3", [53, 24]), "admissible: slack"),
     "both": (rounded("0.7", [24, 53]), 0),
-    "a reading left out": (edit(rounded("0.1", []), claim__binary=[53]), "format: malformed"),
+    "a reading left out": (edit(rounded("0.1", []), claim__binary=[53]), "format: 1 entries"),
     "another precision": (rounded("0.5", [52]), "format: precisions"),
     "a precision twice": (rounded("0.5", [53, 53]), "format: precisions"),
     "below the normal range": (rounded("1e-39", [24]), "rounded: out of range"),
