@@ -5,10 +5,10 @@ import re
 from collections.abc import Mapping
 from functools import cached_property
 from html import escape
-from typing import Any, Literal, TypeAlias
+from typing import Any, Literal, Self, TypeAlias
 
 from .. import checker, files, rational
-from ..errors import InputError, NotDecided, SolverFault, printable
+from ..errors import InputError, NotDecided, SolverFault, printable, shown
 from ..lp.effort import Effort
 from ..lp.rows import Row
 from ..plots import drawing
@@ -21,10 +21,24 @@ from . import encode
 from .held import HeldSet
 
 Outcome = Literal["PROVEN", "EMPTY", "REFUTED", "NOT DECIDED"]
+Requirement = Literal["safe", "maximal"]
 # A float, or None where it was not measured. `Any` spares callers who know it a test for None.
 Measured: TypeAlias = float | Any
 
 _DECIMAL_QUOTIENT = re.compile(r"(-?[0-9]+[.e][-.e0-9]+)/([0-9]+)")
+
+
+class NotProven(Exception):
+    """A valid certificate does not prove what was required. `refuted` if it proves the opposite."""
+
+    def __init__(self, message: str, refuted: bool = False) -> None:
+        super().__init__(message)
+        self.refuted = refuted
+
+
+def check_requirement(requirement: object) -> None:
+    if not isinstance(requirement, str) or requirement not in checker.REQUIREMENTS:
+        raise InputError(f'require: expected "safe" or "maximal", found {shown(requirement)}')
 
 
 def respelt(item: Any) -> Any:
@@ -106,11 +120,16 @@ def serialise(
     proof: Mapping[str, Any],
     support: Support,
     notes: Mapping[str, Any] | None = None,
+    version: int = 1,
 ) -> bytes:
-    """One top-level key a line. `notes` are for people, and prove nothing."""
+    """One top-level key a line. `notes` are for people, and prove nothing.
+
+    `version` is the oldest format that has the proof's rules. Switching and inputs imply 2.
+    """
+    newer = version > 1 or problem.switching or problem.m
     design = {} if problem.design is None else {"design": problem.design}
     parts = {
-        "format": checker.FORMAT,
+        "format": checker.FORMAT_2 if newer else checker.FORMAT,
         "claim": claim,
         "problem": problem.to_dict(),
         "notes": {"reading": problem.reading, **design, **(notes or {})},
@@ -155,7 +174,7 @@ class Certified(Immutable):
 
     @property
     def exit_status(self) -> int:
-        """0 for a proven yes, 1 for a proven no, 3 for not decided."""
+        """0 for a proven yes, 1 for a proven no, 3 for not decided. For a gate, use `require`."""
         return self.checked.verdict.exit_status
 
     def save(self, path: files.PathLike) -> None:
@@ -165,18 +184,31 @@ class Certified(Immutable):
     @property
     def outcome(self) -> Outcome:
         """The verdict in a word. Only "PROVEN" is a pass."""
-        claim = self.checked.claim
+        claim, safe = self.checked.claim, self.checked.verdict.safe
         if claim.get("status") == "empty" or claim.get("nonempty") is False:
             return "EMPTY"
-        needed = [claim.get(key, True) for key in ("nonempty", "admissible", "invariant")]
-        if False in needed:
-            return "REFUTED"
-        return "PROVEN" if all(needed) and self.exit_status == 0 else "NOT DECIDED"
+        return "NOT DECIDED" if safe is None else "PROVEN" if safe else "REFUTED"
 
     @property
     def passes(self) -> bool:
         """Whether the outcome is "PROVEN". An exit status of 0 alone does not show that."""
         return self.outcome == "PROVEN"
+
+    def require(self, requirement: Requirement) -> Self:
+        """Return this result if it proves a "safe" or a "maximal" set, and else raise NotProven.
+
+        A safe set is nonempty, inside X and invariant. A maximal one is also equal to M.
+
+        Examples
+        --------
+        >>> certify(Problem([[0.5]], {"lower": [-1], "upper": [1]})).require("maximal").index
+        0
+        """
+        check_requirement(requirement)
+        verdict = self.checked.verdict
+        if status := verdict.gate(requirement):
+            raise NotProven(verdict.gate_line(requirement), refuted=status == 1)
+        return self
 
     @property
     def sets(self) -> tuple[HeldSet, ...]:

@@ -12,6 +12,8 @@ def add_arguments(parser: ArgumentParser) -> None:
     add_binary(parser)
     add("certificate", metavar="CERT")
     add("--problem", metavar="PROBLEM", help="also confirm that it is about this file")
+    text = "exit 0 only if a nonempty invariant set inside X is proven (maximal: and it is M)"
+    add("--require", choices=list(checker.REQUIREMENTS), help=text)
 
 
 def run(options: Namespace) -> Reply:
@@ -26,7 +28,12 @@ def run(options: Namespace) -> Reply:
     data = {"valid": True, "claim": claim, **claim, "problem_sha256": verdict.problem_sha256}
     about = [f"It is about the problem in {options.problem}."] if options.problem else []
     lines = ["The certificate is valid.", *about, *verdict.lines]
-    return Reply(verdict.exit_status, data | {"obligations": verdict.obligations}, lines)
+    data["obligations"] = verdict.obligations
+    if options.require is None:
+        return Reply(verdict.exit_status, data, lines)
+    status = verdict.gate(options.require)
+    data["required"] = {"level": options.require, "met": {0: True, 1: False}.get(status)}
+    return Reply(status, data, [*lines, verdict.gate_line(options.require)])
 
 
 def _verdict_on(path: str) -> checker.Verdict:

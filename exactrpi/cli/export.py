@@ -10,7 +10,7 @@ from ..certificate.document import Certified
 from ..certificate.held import HeldSet
 from ..errors import InputError, printable, shown
 from ..formats.certificate_file import check
-from ..formats.set_file import encode_set
+from ..formats.set_writer import check_prefix, encode_set
 from ..formats.smtlib import smtlib
 from ..maximal.result import Result
 from ..rational import texts
@@ -20,6 +20,8 @@ from .console import Reply, gentle_interrupt
 from .options import check_extension, count, seconds
 
 _FORMATS = (".json", ".csv", ".ine", ".smt2", ".mat", ".npz", ".h")
+# Unlike the checker's own status, this is not 0 for a set that is merely close to M.
+_STATUS = {"PROVEN": 0, "EMPTY": 1, "REFUTED": 1, "NOT DECIDED": 3}
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -34,6 +36,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--digits", type=count, metavar="N", help="the same with N significant digits")
     text = "where the rounded set's certificate goes (default SET.cert.json)"
     add("--certificate", dest="proof", metavar="CERT", help=text)
+    add("--prefix", metavar="NAME", help="start the names in a C header with NAME, not exactrpi")
     add("--time-limit", type=seconds, metavar="SECONDS", help="give up rounding after this time")
 
 
@@ -51,6 +54,7 @@ def run(options: Namespace) -> Reply:
     check_extension(proof)
     if suffix not in _FORMATS:  # Refuse it before the work, not after.
         raise InputError(f"{output}: a set is written as one of {', '.join(_FORMATS)}")
+    check_prefix(options.prefix, suffix)
     source: Certified = check(options.certificate)
     if rounding:
         if not isinstance(source, Result):
@@ -66,13 +70,14 @@ def run(options: Namespace) -> Reply:
     held = _chosen(source, options.set, options.certificate)
     S, note = held.set, held.warning
     files.write(
-        {output: _encode(source, held, suffix)} | ({proof: source.checked.data} if proof else {})
+        {output: _encode(source, held, suffix, options.prefix)}
+        | ({proof: source.checked.data} if proof else {})
     )
     data: dict[str, Any] = {"output": output, "rows": len(S.H), "note": note, "certificate": proof}
     lines = [*source.checked.verdict.lines, *([note] if note else [])]
     if isinstance(source, RoundedSet) and proof:
         data["loss"], lines = source.loss, [*str(source).split("\n"), f"Its certificate: {proof}"]
-    return Reply(source.exit_status, data, [*lines, f"Wrote {len(S.H)} rows to {output}"])
+    return Reply(_STATUS[source.outcome], data, [*lines, f"Wrote {len(S.H)} rows to {output}"])
 
 
 def _chosen(source: Certified, name: str | None, path: str) -> HeldSet:
@@ -91,12 +96,15 @@ def _chosen(source: Certified, name: str | None, path: str) -> HeldSet:
     raise InputError(f"{printable(path)}: {cause}")
 
 
-def _encode(source: Certified, held: HeldSet, suffix: str) -> bytes:
+def _encode(source: Certified, held: HeldSet, suffix: str, prefix: str | None) -> bytes:
     S, note = held.set, held.warning
     if suffix == ".smt2":
         return smtlib(source.problem, S, note=note).encode()
     if isinstance(S, Polyhedron):
-        return encode_set(S.H, S.h, suffix, numbers=held.numbers, note=note)
+        about = source if held.primary else None
+        return encode_set(
+            S.H, S.h, suffix, numbers=held.numbers, note=note, source=about, prefix=prefix
+        )
     if suffix != ".json":
         raise InputError("the set's offsets are irrational: write it as .json, or use --rounded")
     inner, outer = ({"H": texts(P.H), "h": texts(P.h)} for P in (S.inner, S.outer))

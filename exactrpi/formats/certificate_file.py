@@ -8,7 +8,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any, cast
 
 from .. import checker, files
-from ..certificate.document import Certified, Checked
+from ..certificate.document import Certified, Checked, Requirement, check_requirement
 from ..errors import InputError, printable, shown
 from ..problem import Problem, require_problem
 
@@ -31,7 +31,10 @@ if TYPE_CHECKING:
 
 
 def check(
-    certificate: files.PathLike | Mapping[str, Any] | Certified, problem: Problem | None = None
+    certificate: files.PathLike | Mapping[str, Any] | Certified,
+    problem: Problem | None = None,
+    *,
+    require: Requirement | None = None,
 ) -> "AnyResult":
     """Run the independent checker on a certificate, and return what it proves.
 
@@ -40,6 +43,9 @@ def check(
     certificate : path, dict or certified result
     problem : Problem, optional
         The certificate must also be about this problem.
+    require : {"safe", "maximal"}, optional
+        It must also prove a nonempty set that is inside X and invariant, or that and equal to M.
+        Without this, a valid certificate is returned whatever it proves.
 
     Returns
     -------
@@ -49,7 +55,17 @@ def check(
     ------
     Rejected
         If the certificate does not prove its claim.
+    NotProven
+        If its claim falls short of `require`.
+
+    Examples
+    --------
+    >>> result = certify(Problem([[0.5]], {"lower": [-1], "upper": [1]}))
+    >>> check(result.certificate, require="safe").status
+    'determined'
     """
+    if require is not None:
+        check_requirement(require)
     if problem is not None:
         require_problem(problem)
     data = _bytes_of(certificate)
@@ -65,7 +81,7 @@ def check(
                 "problem: the certificate is about another problem, "
                 f"with a different {' and '.join(differences)}"
             )
-    return cast("AnyResult", result)
+    return cast("AnyResult", result if require is None else result.require(require))
 
 
 def _bytes_of(certificate: object) -> bytes:

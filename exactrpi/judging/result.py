@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from .. import rational
 from ..certificate import encode
-from ..certificate.document import Certified, Checked, Measured, respelt
+from ..certificate.document import Certified, Checked, Measured, Outcome, respelt
 from ..certificate.held import HeldSet
 from ..lp.rows import Point, Row
 from ..maximal.result import TreeRows, embedded_run, last_iterate
@@ -77,6 +77,14 @@ class CrossCheck(Certified):
     def close(self) -> bool:
         """Whether the set is proven to be within the given tolerance of M. That is not safety."""
         return self.checked.claim["close"] is not None
+
+    @property
+    def outcome(self) -> Outcome:
+        """A set that is invariant and inside X lies in M, so it is empty if M is."""
+        run = self.checked.document["proof"].get("run")
+        if self.admissible and self.invariant and run and run["claim"]["status"] == "empty":
+            return "EMPTY"
+        return super().outcome
 
     @cached_property
     def _vertices(self) -> Matrix:

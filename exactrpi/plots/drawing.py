@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 from gmpy2 import mpq
 
 from .. import files
-from ..errors import InputError, printable, shown
+from ..errors import InputError, printable
 from ..rational import Vector, brief, to_float
 from .outline import Shadow, Span, Spot, central_point, power_of_ten, sliced, window
 from .scene import Drawable, Layer, Scene, chosen_axes, scene_of, slice_point
@@ -295,9 +295,7 @@ def save_plot(
     subject: Drawable, path: files.PathLike, *, states: Any = None, at: Any = None
 ) -> None:
     """Write the picture that `plot` draws to a .png, .svg or .pdf file."""
-    if not isinstance(path, str | os.PathLike):
-        raise InputError(f"path: expected a file name, found {shown(path)}")
-    kind = os.path.splitext(path)[1][1:].lower()
+    kind = os.path.splitext(files.name_of(path))[1][1:].lower()
     if kind not in _METADATA:
         raise InputError(f"{printable(os.fspath(path))}: must end in .png, .svg or .pdf")
     files.check_outputs([path], [])

@@ -3,6 +3,7 @@
 from collections import deque
 from collections.abc import Sequence
 from fractions import Fraction
+from itertools import product
 from typing import TypeAlias
 
 from gmpy2 import mpq
@@ -130,16 +131,18 @@ class Shadow:
 
 
 def central_point(rows: Sequence[Row], n: int) -> Vector:
-    """A point of a nonempty set: the origin, or else near the mean of its ends along the axes."""
+    """A point of a nonempty set: the origin, or else one with few digits near its middle."""
     if all(row.low >= 0 for row in rows):
         return (Fraction(0),) * n
     shadow = Shadow(rows, n, range(n))
     member = shadow.member or ()
     directions = [[mpq(sign * (i == k)) for k in range(n)] for i in range(n) for sign in (1, -1)]
     ends = [shadow.extreme(direction) or member for direction in directions]
-    mean = [fraction(sum(column) / len(ends)) for column in zip(*ends, strict=True)]
-    for digits in (2, 4, 6):
-        point = Point.of([significant(v, digits) for v in mean])
+    columns = list(zip(*ends, strict=True))
+    middle = [(min(column) + max(column)) / 2 for column in columns]
+    mean = [sum(column) / len(column) for column in columns]
+    for centre, digits in product((middle, mean), (2, 4, 6)):
+        point = Point.of([significant(fraction(v), digits) for v in centre])
         if all(point.excess(row) <= 0 for row in rows):
             return point.coordinates()
     return tuple(map(fraction, member))

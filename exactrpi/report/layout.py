@@ -5,7 +5,9 @@ from importlib.resources import files
 from typing import Any
 
 from ..certificate.document import Certified
+from ..diagnosis.instability import instability
 from ..maximal.result import Result
+from ..problem import Problem
 from ..version import __version__
 from .description import Description, Facts, Statement
 from .evidence import certificate_names, checker_source, sha256
@@ -18,6 +20,7 @@ from .problem_data import TERMS, problem_section, scope_section, system_facts
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 _TONES = {"PROVEN": "proven", "NOT DECIDED": "open", "EMPTY": "failed", "REFUTED": "failed"}
 _STATUS = {0: "proven yes", 1: "proven no", 3: "not decided"}
+_GATE = {0: "proven", 1: "refuted", 3: "NOT proven"}
 
 
 def _banner(result: Certified, found: Description, label: str = "") -> str:
@@ -49,12 +52,22 @@ def _overall(results: Sequence[Certified]) -> str:
     return next(iter(words), "PROVEN")
 
 
+def _cause(results: Sequence[Certified], problem: Problem) -> str:
+    """An unstable loop explains a failure better than anything in its proof, so it comes first."""
+    if all(result.passes for result in results) or not (sentences := instability(problem)):
+        return ""
+    return (
+        f'<p class="cause"><strong>{text(sentences)}</strong> exactrpi worked this out for the '
+        "report. It is advice, and not part of the proof.</p>\n"
+    )
+
+
 def _first_page(
-    results: Sequence[Certified], described: Sequence[Description], figures: Figures
+    results: Sequence[Certified], described: Sequence[Description], figures: Figures, cause: str
 ) -> str:
     first, facts = results[0], system_facts(results[0].problem)
     if len(results) == 1:
-        body = _banner(first, described[0]) + _claim(described[0].statement, facts)
+        body = _banner(first, described[0]) + cause + _claim(described[0].statement, facts)
         body += figures.of(first, "on the first page")
     else:
         short = sum(not result.passes for result in results)
@@ -63,6 +76,7 @@ def _first_page(
             words += f"<strong>{short} of them {'is' if short == 1 else 'are'} not a pass.</strong>"
         pairs = enumerate(zip(results, described, strict=True))
         body = paragraph(words) + "".join(_banner(r, d, _label(i, d)) for i, (r, d) in pairs)
+        body += cause
         lead = next((i for i, result in enumerate(results) if isinstance(result, Result)), None)
         facts += [] if lead is None else described[lead].statement.facts
         lead = lead or 0
@@ -84,6 +98,22 @@ def _proof(result: Certified, found: Description) -> str:
         + found.details
         + unchecked(result.checked.note("measured"))
     )
+
+
+def _run(name: str, result: Certified) -> str:
+    """The checker's command and its output. A claim that offers a set gets the gate for it."""
+    verdict = result.checked.verdict
+    command, status = f"python -I -S checker.py {name}", verdict.exit_status
+    lines = ["The certificate is valid.", *verdict.lines]
+    meaning = _STATUS[status]
+    if any(held.primary for held in result.sets) and result.passes == bool(verdict.safe):
+        requirement = "safe" if verdict.gate("maximal") else "maximal"
+        command, status = f"{command} --require {requirement}", verdict.gate(requirement)
+        lines.append(verdict.gate_line(requirement))
+        meaning = f"a {requirement} set is {_GATE[status]}"
+    words = f"It must print these lines and exit with status {status} ({meaning})."
+    output = "\n".join(map(text, lines))
+    return f'<div class="run"><pre><b>{command}</b>\n{output}</pre>{paragraph(words)}</div>'
 
 
 def _recheck(results: Sequence[Certified]) -> str:
@@ -110,17 +140,7 @@ def _recheck(results: Sequence[Certified]) -> str:
         ),
         "<h3>Then run the checker</h3>",
     ]
-    for name, result in zip(names, results, strict=True):
-        lines = ["The certificate is valid.", *result.checked.verdict.lines]
-        output, status = "\n".join(map(text, lines)), result.exit_status
-        words = f"It must print these lines and exit with status {status} ({_STATUS[status]})."
-        if status == 0 and not result.passes:
-            words = (
-                "It must print these lines and exit with status 0. <strong>That status is not a "
-                f"pass here:</strong> the verdict is {result.outcome}."
-            )
-        command = f"<b>python -I -S checker.py {name}</b>"
-        parts.append(f'<div class="run"><pre>{command}\n{output}</pre>{paragraph(words)}</div>')
+    parts += [_run(name, result) for name, result in zip(names, results, strict=True)]
     parts.append(
         paragraph(
             "“Valid” means that the proof is right, whatever it proves. A certificate that does "
@@ -133,11 +153,11 @@ def _recheck(results: Sequence[Certified]) -> str:
 def html_of(results: Sequence[Certified], states: Any = None, at: Any = None) -> str:
     problem, described, single = results[0].problem, [*map(describe, results)], len(results) == 1
     figures = Figures(problem, states, at)
-    first_page = _first_page(results, described, figures)
+    first_page = _first_page(results, described, figures, _cause(results, problem))
     reading = dict.fromkeys(line for result in results for line in result.checked.note("reading"))
     sections = [
         ("Terms", table([], TERMS, "facts")),
-        ("The problem", problem_section(problem, list(reading))),
+        ("The problem", problem_section(problem, list(reading), "")),
         ("Assumptions and limits", scope_section()),
     ]
     appendices = []

@@ -8,7 +8,7 @@ from gmpy2 import mpz
 
 from .. import rational
 from ..rational import Integer
-from .markup import long_table
+from .markup import long_table, table
 
 _DIGITS = 6
 _PAGE_CHARACTERS = 106  # Of a table's numbers, across an A4 page.
@@ -63,6 +63,16 @@ def written_out(numbers: Sequence[str], names: Sequence[str], relation: str = "â
 def columns_that_fit(lines: Iterable[Iterable[str]], taken: int = 6) -> int:
     widest = max((len(cell) for line in lines for cell in line), default=1)
     return max(1, (_PAGE_CHARACTERS - taken) // (max(widest, 5) + 2))
+
+
+def matrix_table(name: str, lines: Sequence[Sequence[str]]) -> str:
+    """A wide matrix is cut into blocks of columns."""
+    width, fit, blocks = len(lines[0]) if lines else 0, columns_that_fit(lines), []
+    for start in range(0, width, fit):
+        head = [name, *(f"col. {k + 1}" for k in range(start, min(start + fit, width)))]
+        rows = [[f"row&nbsp;{i + 1}", *line[start : start + fit]] for i, line in enumerate(lines)]
+        blocks.append(table(head, rows, "numbers matrix"))
+    return "".join(blocks)
 
 
 def number_table(

@@ -14,8 +14,8 @@ MEANINGS = {
     "empty": "Inequalities of the set add up to the contradiction 0 ≤ −1, so it holds no state.",
     "index": "A stated point lies in the last iterate but one and not in the last, so no fewer "
     "steps would do.",
-    "facets": "The facets imply every other kept inequality, and none can be left out. One point "
-    "can show that for a whole chain of facets.",
+    "facets": "The listed inequalities imply every other kept one, and none of them can be left "
+    "out. One point can show that for a whole chain of them.",
     "hull": "A vertex of the given set meets the inequalities that stand for the set.",
     "admissible": "The set meets a constraint of X.",
     "invariant": "No step from the set, with one matrix and any disturbance, breaks one of the "
@@ -24,6 +24,12 @@ MEANINGS = {
     "close": "A stated point lies in M. Such points bound M’s widths from below.",
     "excess": "The set passes an inequality of M by no more than the tolerance.",
     "deficit": "M passes an inequality of the set by no more than the tolerance.",
+    "outer": "An inequality holds on M, because it follows from X and from M being invariant.",
+    "gap": "M meets an inequality of the set once that is stretched by the gap.",
+    "common": "A stated point lies in the set of every node, or their inequalities contradict.",
+    "steered": "Some allowed input keeps every successor of a state within an inequality.",
+    "stuck": "No allowed input keeps every successor of a stated point in the set.",
+    "tightened": "A constraint, once tightened, leaves room for every error in the tube.",
     "contraction": "A measure of the state’s size changes by at most the upper growth rate a step.",
     "growth": "A stated product of the matrices grows at least at the lower growth rate.",
     "ellipsoid": "An ellipsoid around the origin is invariant and lies strictly inside X.",

@@ -45,9 +45,7 @@ def write_report(
     The checked results, in the order given.
     """
     sources = _sources(certificates)
-    for name, given in (("path", path), ("evidence", "" if evidence is None else evidence)):
-        if not isinstance(given, str | os.PathLike):
-            raise InputError(f"{name}: expected a file name, found {shown(given)}")
+    path, evidence = files.name_of(path), None if evidence is None else files.name_of(evidence)
     inputs = [source for source in sources if not isinstance(source, Certified)]
     new_folder = evidence if evidence is not None and not os.path.isdir(evidence) else None
     if new_folder is not None:  # First, because the report itself may be meant to go there.

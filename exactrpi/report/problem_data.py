@@ -7,7 +7,7 @@ from ..problem import Problem
 from ..rational import Matrix, Vector
 from ..sets.disturbance import Ball, Box, Halfspaces, Hull, none
 from .markup import bullets, counted, folded, long_table, paragraph, table, text, unchecked
-from .number_text import columns_that_fit, exact, number_table, symbols, written_out
+from .number_text import exact, matrix_table, number_table, symbols, written_out
 
 _PRINTED_ENTRIES = 2000
 
@@ -107,14 +107,7 @@ def constraint_name(problem: Problem, i: int) -> str:
 
 
 def _matrix(name: str, matrix: Matrix) -> str:
-    """A wide matrix is cut into blocks of columns."""
-    lines, width = [[*map(exact, line)] for line in matrix], len(matrix[0])
-    fit, blocks = columns_that_fit(lines), []
-    for start in range(0, width, fit):
-        head = [name, *(f"col. {k + 1}" for k in range(start, min(start + fit, width)))]
-        rows = [[f"row&nbsp;{i + 1}", *line[start : start + fit]] for i, line in enumerate(lines)]
-        blocks.append(table(head, rows, "numbers matrix"))
-    return "".join(blocks)
+    return matrix_table(name, [[*map(exact, line)] for line in matrix])
 
 
 def _matrices(problem: Problem) -> str:
@@ -150,8 +143,10 @@ def _disturbance(problem: Problem) -> str:
             return paragraph(words) + tables
 
 
-def problem_section(problem: Problem, reading: Sequence[str]) -> str:
+def problem_section(problem: Problem, reading: Sequence[str], design: str) -> str:
+    """`design` is the section on the open-loop design, which comes first if there is one."""
     parts = [
+        design and design + "<h3>The certified problem</h3>",
         paragraph(
             "These are the numbers that the checker used, in full. Each is exact: 0.35 means "
             "35/100, not a binary number near it, and 2e-7 means 2·10⁻⁷. "

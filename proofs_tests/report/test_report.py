@@ -93,9 +93,13 @@ def test_the_data_obligations_and_checksums_are_those_of_the_certificate(result)
         (lambda: exactrpi.certify(Problem([[1]], {"H": [[0]], "h": [-1]})), "EMPTY", "contradict"),
         (lambda: exactrpi.certify(ROTATION, max_steps=25), "NOT DECIDED", "Do not use X25"),
         (lambda: interval(-0.1, 0.1), "REFUTED", "is not invariant"),
-        (lambda: interval(-1, 1.00000001, tolerance=1e-6), "REFUTED", "status is not a pass"),
+        (
+            lambda: interval(-1, 1.00000001, tolerance=1e-6),
+            "REFUTED",
+            "status 1 (a safe set is ref",
+        ),
         (lambda: interval(1, -1), "EMPTY", "holds no state"),
-        (only_close, "NOT DECIDED", "status is not a pass"),
+        (only_close, "NOT DECIDED", "status 3 (a safe set is NOT proven)"),
         (lambda: exactrpi.analyze(DOOMED), "REFUTED", "no state is safe"),
         (open_analysis, "NOT DECIDED", "not known whether the system is stable"),
     ],
@@ -137,6 +141,11 @@ def test_each_kind_of_pass_says_how_far_it_goes(make, sentence):
 def test_every_form_of_W_is_shown(W, sentence):
     found = exactrpi.certify(Problem([[0.5, 0.5], [0, 0.5]], SQUARE, W))
     assert sentence in words(html_of([found]))
+
+
+def test_an_empty_set_is_never_said_to_be_nonempty():
+    page = words(html_of([interval(1, -1)]).partition("</header>")[0])
+    assert "S holds a state? Proven NO" in page and "not empty" not in page
 
 
 def test_one_failure_marks_a_combined_report():
@@ -222,9 +231,10 @@ def test_the_evidence_checks_as_the_report_says(result, tmp_path):
     for name, digest in sums.items():
         assert hashlib.sha256((folder / name).read_bytes()).hexdigest() == digest
     assert exactrpi.load(folder / "problem.json") == result.problem
-    command = [sys.executable, "-I", "-S", "checker.py", "certificate.json"]
+    command = [sys.executable, "-I", "-S", "checker.py", "certificate.json", "--require", "maximal"]
     output = subprocess.run(command, cwd=folder, capture_output=True, text=True, check=True).stdout
-    assert " ".join(output.split()) in words((folder / "report.html").read_text("utf-8"))
+    page = words((folder / "report.html").read_text("utf-8"))
+    assert " ".join([*command[1:], *output.split()]) in page
 
 
 def test_evidence_replaces_only_its_own_unchanged_files(result, tmp_path):

@@ -45,6 +45,8 @@ def _statement(result: CrossCheck) -> Statement:
         found = [fault for key, fault in faults.items() if claim[key] is False]
         headline = f"The given set is not {' and not '.join(name for name, _ in found)}."
         words = " ".join(sentence for _, sentence in found)
+        if not found:
+            headline, words = "The given set is not safe.", "No set is, because M is empty."
     elif result.passes:
         headline = "The given set is invariant and safe."
         words = f"Started in S, the system stays in S and meets every constraint, {WHATEVER}. "
