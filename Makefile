@@ -17,6 +17,7 @@ lint: $(VENV)/.full
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/mypy examples proofs_tests/typed_usage.py
 	$(BIN)/lint-imports
 
 # The LP tests on pycddlib 3, which needs cddlib's headers (Debian: libcdd-dev).

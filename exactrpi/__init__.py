@@ -9,36 +9,40 @@ from typing import TYPE_CHECKING, Any
 from .version import __version__ as __version__
 
 _HOMES = {
-    "diagnosis.analyze": ["Analysis", "analyze"],
-    "stability.contraction": ["contraction_test"],
-    "judging.crosscheck": ["crosscheck"],
-    "diagnosis.explain": ["explain"],
-    "judging.result": ["CrossCheck"],
-    "stability.minimal": ["MinimalSet"],
-    "safe_sets.rounded": ["RoundedSet", "rounded_set"],
-    "judging.descent": ["certify_from"],
     "batch": ["certify_many"],
+    "certificate.document": ["NotProven"],
+    "certificate.held": ["HeldSet"],
     "checker": ["Rejected"],
+    "diagnosis.analyze": ["Analysis", "analyze"],
+    "diagnosis.explain": ["explain"],
     "errors": ["InputError", "InputWarning", "NotDecided", "SolverFault"],
     "formats.certificate_file": ["check"],
     "formats.problem_file": ["load"],
     "formats.set_file": ["load_set", "save_set"],
     "formats.smtlib": ["smtlib"],
+    "judging.crosscheck": ["crosscheck"],
+    "judging.descent": ["certify_from"],
+    "judging.result": ["CrossCheck"],
+    "maximal.certify": ["certify"],
+    "maximal.result": ["Result"],
     "models.closed_loop": ["closed_loop"],
     "models.uncertain": ["interval_matrices", "parametric_matrices"],
+    "paper.methods": ["iterations"],
     "problem": ["Problem"],
     "report.page": ["write_report"],
+    "safe_sets.rounded": ["RoundedSet", "rounded_set"],
     "sets.enclosed": ["EnclosedPolyhedron"],
     "sets.operations": ["image", "pontryagin_difference", "predecessor"],
     "sets.polyhedron": ["Polyhedron"],
-    "maximal.certify": ["certify"],
-    "paper.methods": ["iterations"],
-    "maximal.result": ["Result"],
+    "stability.contraction": ["contraction_test"],
+    "stability.minimal": ["MinimalSet"],
 }
 _MODULE_OF = {name: module for module, names in _HOMES.items() for name in names}
 
 if TYPE_CHECKING:
     from .batch import certify_many as certify_many
+    from .certificate.document import NotProven as NotProven
+    from .certificate.held import HeldSet as HeldSet
     from .checker import Rejected as Rejected
     from .diagnosis.analyze import Analysis as Analysis
     from .diagnosis.analyze import analyze as analyze

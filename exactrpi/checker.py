@@ -1290,7 +1290,8 @@ def check_set(system: System, claim: Any, proof: Any) -> Outcome:
     # An empty set is inside X and invariant whatever the system, so it passes only if it is M.
     passes, fails = (holds or close) and (nonempty or maximal), refuted or nonempty is False
     everywhere, lines = at_every_node(system, claim["set"], points)
-    safe = False if fails or everywhere is False else (holds and everywhere) or None
+    unsafe = fails or everywhere is False or M.empty  # Where M is empty, no set is safe.
+    safe = False if unsafe else (holds and everywhere) or None
     return Outcome(0 if passes else 1 if fails else 3, safe, maximal, lines)
 
 
