@@ -195,9 +195,6 @@ class Closure:
 
     def _notice_emptiness(self, nodes: Indices) -> None:
         """An empty node empties those that lead to it."""
-        steps = self.model.steps
-        while len(nodes):
-            self.empty[nodes] = True
-            nodes = steps.start[self.empty[steps.end] & ~self.empty[steps.start]]
+        self.empty |= self.model.leading_to(nodes)
         if self.empty.all():
             raise TooTight

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 from gmpy2 import mpq
+from numpy.typing import NDArray
 
 from ...errors import NotDecided
 from ...graph import Graph
@@ -16,7 +17,7 @@ from ...lp.batched import Indices, Polytope
 from ...lp.effort import Effort
 from ...lp.frame import Floats, Frame
 from ...lp.rows import Row
-from ...rational import to_float, transposed
+from ...rational import Matrix, to_float, transposed
 from ...sets import disturbance
 from ...sets.disturbance import Box, Disturbance, Halfspaces, Hull
 
@@ -69,19 +70,7 @@ class Model:
     def __init__(self, graph: Graph, frame: Frame, effort: Effort) -> None:
         self.graph, self.frame, self.effort = graph, frame, effort
         self.n, self.nodes, self.steps = len(frame.exponents), len(graph.names), Steps.of(graph)
-        units = [mpq(2) ** e for e in frame.exponents]
-        self.A = np.array(
-            [
-                _points(
-                    [
-                        [mpq(v) * u for v in column]
-                        for column, u in zip(transposed(A), units, strict=True)
-                    ],
-                    frame,
-                ).T
-                for A in graph.matrices
-            ]
-        )
+        self.A = np.array([_matrix(A, frame) for A in graph.matrices])
         self.pushes = [_push(mode.W, frame, effort) for mode in graph.modes]
         self.paired = is_symmetric(graph)
         roots = [
@@ -148,6 +137,14 @@ class Model:
         lines = np.repeat(np.arange(len(nodes)), counts)
         return lines, first[lines] + np.arange(len(lines)) - (np.cumsum(counts) - counts)[lines]
 
+    def leading_to(self, nodes: Indices) -> NDArray[np.bool_]:
+        """For each node, whether it is one of these or has a path to one."""
+        leads, steps = np.zeros(self.nodes, bool), self.steps
+        while len(nodes):
+            leads[nodes] = True
+            nodes = steps.start[leads[steps.end] & ~leads[steps.start]]
+        return leads
+
 
 def is_symmetric(graph: Graph) -> bool:
     """Whether each X and W is its own mirror image, with the origin in the interior of X."""
@@ -180,6 +177,12 @@ def _points(points: Sequence[Sequence[Fraction]], frame: Frame) -> Floats:
     if not (abs(floats) < _LARGEST_ENTRY).all():
         raise NotDecided("the problem's numbers differ too much in size for a search in doubles")
     return floats
+
+
+def _matrix(A: Matrix, frame: Frame) -> Floats:
+    """Column k is the image of one unit of state k."""
+    columns = zip(transposed(A), frame.exponents, strict=True)
+    return _points([[v * Fraction(2) ** e for v in column] for column, e in columns], frame).T
 
 
 def _lines(rows: Sequence[Row], frame: Frame) -> Floats:

@@ -1,0 +1,102 @@
+"""One round of the search: a set that floats find invariant, and its gap as floats measure it."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...lp import floating
+from ...lp.batched import Indices
+from ...lp.frame import Floats
+from .closure import Closure, TooTight
+from .lineage import Lineage
+from .regions import Regions, groups
+from .survey import Survey
+from .thinning import thin
+
+_LEAST_DEPTH = 1e-8  # A set with no larger ball counts as flat.
+
+
+class Draft(NamedTuple):
+    """A proposal for S, about the origin and in the model's units.
+
+    Attributes
+    ----------
+    lines, nodes
+        The rows of S. In a paired model each stands for its mirror image too.
+    empty, centers
+        For each node, whether its set is empty, and else the point that it is stretched about.
+    gap
+        Infinite if the outer lines do not bound it.
+    outer
+        The lines of the lineage that the gap rests on, parents first.
+    """
+
+    lines: Floats
+    nodes: Indices
+    empty: NDArray[np.bool_]
+    centers: Floats
+    gap: float
+    lineage: Lineage
+    outer: Indices
+
+    @property
+    def rows(self) -> int:
+        return len(self.lines) * (1 + self.lineage.model.paired)
+
+    @property
+    def covers(self) -> int:
+        """About how many steps its proof has."""
+        model = self.lineage.model
+        children = model.steps.entering(self.nodes)[1].sum()
+        chains = self.lineage.counts[self.outer].sum() / 3
+        return int((1 + model.paired) * (children + len(self.lines) + chains))
+
+
+def draft(survey: Survey, tightening: float, most_rows: int) -> Draft:
+    """Close a set, thin it and measure it. Raises TooTight or TooLarge."""
+    model, closure = survey.model, Closure(survey, tightening, most_rows)
+    duties, regions = closure.run(), closure.regions
+    kept = ~closure.empty[regions.nodes] & closure.whole[:, :-1].any(axis=1)
+    thin(regions, duties, kept)
+    lines, nodes = closure.whole[kept], regions.nodes[kept]
+    centers = np.zeros((model.nodes, model.n))
+    for node, places in groups(nodes):
+        centers[node] = _center(lines[places])
+    outer = Regions(model, wall=2.0**20)
+    outer.add(closure.lineage.lines, closure.lineage.nodes)
+    gap, used = _gap(regions.lines[kept], nodes, centers - model.anchors, outer)
+    if closure.empty.any():
+        used = np.append(used, np.flatnonzero(closure.empty[outer.nodes]))
+        gap = gap if _confirms_emptiness(closure, outer) else np.inf
+    needed = closure.lineage.with_ancestors(used)
+    return Draft(lines, nodes, closure.empty, centers, gap, closure.lineage, needed)
+
+
+def _center(lines: Floats) -> Floats:
+    """The origin if it is in the interior, and else a short point near the middle."""
+    if (lines[:, -1] > 0).all():
+        return np.zeros(lines.shape[1] - 1)
+    lengths = abs(lines[:, :-1]).sum(axis=1)
+    deepest = floating.deepest_point(lines[:, :-1] / lengths[:, None], lines[:, -1] / lengths)
+    if deepest is None or deepest.y[-1] < _LEAST_DEPTH:
+        raise TooTight
+    unit = 2.0 ** np.floor(np.log2(deepest.y[-1] / 16))
+    center: Floats = np.rint(deepest.y[:-1] / unit) * unit
+    return center
+
+
+def _gap(lines: Floats, nodes: Indices, centers: Floats, outer: Regions) -> tuple[float, Indices]:
+    """How far the outer lines reach beyond these, and which of them show it."""
+    found = outer.maximize(lines[:, :-1], nodes)
+    room = lines[:, -1] - np.einsum("bi,bi->b", lines[:, :-1], centers[nodes])
+    unbounded = (abs(found.weights[found.rows < 0]) > 1e-12).any()
+    gap = np.inf if unbounded else ((found.value - lines[:, -1]) / room).max(initial=0.0)
+    return float(gap), found.rows[found.rows >= 0]
+
+
+def _confirms_emptiness(closure: Closure, outer: Regions) -> bool:
+    """Whether M too is empty where S is: by its own lines, or at a node that this one leads to."""
+    model, nodes = closure.model, np.flatnonzero(closure.empty)
+    found = outer.maximize(np.ones((len(nodes), model.n)), nodes)
+    return bool((model.leading_to(nodes[found.value == -np.inf]) == closure.empty).all())

@@ -1,0 +1,127 @@
+"""Choose each round's tightening from what the earlier rounds gave.
+
+Less tightening gives a smaller gap, about in proportion, and more rows.
+"""
+
+import math
+from typing import NamedTuple
+
+from .draft import Draft
+
+_FIRST, _MOST, _LEAST = 0.01, 0.25, 1e-6
+_NEAR_ENOUGH = 0.88  # Of the gap or of the rows that are allowed.
+_MOST_REFINEMENTS = 5
+
+
+class Request(NamedTuple):
+    """The largest gap and the most rows that the user accepts."""
+
+    gap: float = math.inf
+    rows: float = math.inf
+
+    @property
+    def has_gap(self) -> bool:
+        return self.gap < math.inf
+
+    def rank(self, draft: Draft) -> tuple[float, ...]:
+        """Lower is better: to fit, then to come within the gap, and then to have few rows."""
+        excess = max(draft.rows - self.rows, 0)
+        beyond = max(draft.gap - self.gap, 0) if self.has_gap else draft.gap
+        return excess, draft.empty.sum(), beyond, draft.rows
+
+
+class Round(NamedTuple):
+    """What a round gave, and the seconds that it takes together with its proof."""
+
+    tightening: float
+    rows: int
+    gap: float
+    seconds: float
+
+
+class Tuner:
+    """Narrows the range between a tightening that is too coarse and one that is finer than needed."""
+
+    def __init__(self, request: Request) -> None:
+        self.request = request
+        self.rounds: list[Round] = []
+        self._coarse, self._fine = math.inf, 0.0
+        self._refinements = 0
+
+    def too_tight(self, tightening: float) -> None:
+        self._coarse = min(self._coarse, tightening)
+
+    def too_large(self, tightening: float) -> None:
+        self._fine = max(self._fine, tightening)
+
+    def record(self, result: Round) -> None:
+        self.rounds.append(result)
+        request = self.request
+        if result.rows > request.rows or (request.has_gap and result.gap <= request.gap):
+            self.too_large(result.tightening)
+        else:
+            self.too_tight(result.tightening)
+
+    @property
+    def at_finest(self) -> bool:
+        """Whether the tightening is down to what rounding to single precision costs anyway."""
+        return self._coarse <= _LEAST
+
+    def next(self, seconds: float) -> float | None:
+        """The tightening for a round that may take this long, or None if none is worthwhile."""
+        coarse, fine = self._coarse, self._fine
+        if self._is_near_enough() or self.at_finest or fine >= _MOST or coarse < 1.1 * fine:
+            return None
+        if fine and coarse < math.inf:
+            self._refinements += 1
+            if self._refinements > _MOST_REFINEMENTS:
+                return None
+            margin = (coarse / fine) ** 0.15
+            least, most = fine * margin, coarse / margin
+        elif fine:
+            least, most = fine * 1.15, fine * 4
+        elif coarse < math.inf:
+            least, most = coarse / (8 if self.request.has_gap and self.rounds else 3), coarse / 1.1
+        else:
+            return _FIRST
+        if not self.rounds:
+            return max(least if not fine else math.sqrt(least * most), _LEAST)
+        aim = min(max(self._aim(), least, _LEAST), max(most, _LEAST), _MOST)
+        affordable = self._affordable(seconds)
+        return None if affordable > most else max(aim, affordable)
+
+    def _is_near_enough(self) -> bool:
+        request = self.request
+        return any(
+            result.rows <= request.rows
+            and (
+                _NEAR_ENOUGH * request.gap <= result.gap <= request.gap
+                if request.has_gap
+                else result.rows >= request.rows * (1 + _NEAR_ENOUGH) / 2
+            )
+            for result in self.rounds
+        )
+
+    def _aim(self) -> float:
+        """The tightening that would just meet the request, going by the latest round."""
+        request, latest, share = self.request, self.rounds[-1], (1 + _NEAR_ENOUGH) / 2
+        for_rows = latest.tightening * (latest.rows / request.rows / 0.98) ** (1 / self._growth())
+        if not request.has_gap or latest.gap == math.inf:
+            return for_rows
+        shrink = math.log1p(share * request.gap) / math.log1p(max(latest.gap, 1e-12))
+        return max(latest.tightening * shrink, for_rows)
+
+    def _growth(self) -> float:
+        """The power of 1 / tightening with which the rows grow."""
+        finest, *others = sorted(self.rounds)
+        other = next((r for r in others if r.tightening > 1.5 * finest.tightening), None)
+        if other is None or not other.rows or not finest.rows:
+            return 1.0
+        slope = math.log(finest.rows / other.rows) / math.log(other.tightening / finest.tightening)
+        return min(max(slope, 0.3), 3.0)
+
+    def _affordable(self, seconds: float) -> float:
+        """The least tightening whose round should end in time. Time grows faster than the rows."""
+        finest = min(self.rounds)
+        power = 1.6 * max(self._growth(), 0.6)
+        return float(finest.tightening * (finest.seconds / max(0.8 * seconds, 1e-9)) ** (1 / power))
