@@ -30,7 +30,7 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from decimal import Decimal
 from enum import Enum
 from fractions import Fraction
-from itertools import chain
+from itertools import chain, pairwise
 from math import gcd, isqrt, lcm
 from operator import mul
 from typing import Any, NamedTuple, NoReturn
@@ -1482,8 +1482,19 @@ def check_analysis(system: System, claim: Any, proof: Any) -> Outcome:
 # ==== Part 6. A safe set with a gap ==============================================================
 
 
+def read_centers(system: System, claim: Any, S: list[Row]) -> list[Point]:
+    """The claim's center, or one for each node. Each must be a point of S."""
+    centers = []
+    for node, texts in system.each(claim["center"]):
+        (x,), d = system.whole(system.table([texts], system.n))
+        centers.append(Point(d, x, node))
+    system.check_inside(centers, S, "gap")
+    return centers
+
+
 def stretched(system: System, S: list[Row], centers: list[Point], gap: Fraction) -> list[Row]:
     """The rows of c + (1 + gap)(S - c): a.x <= b + gap (b - a.c), or a.x <= b without a c."""
+    require(gap >= 0, "gap", "it is negative")
     added = longest(centers) + size(gap.as_integer_ratio())
     system.budget.moved_rows(len(S), system.n, 1, longest(S), added)
     center_at, rows = {c.node: c for c in centers}, []
@@ -1515,14 +1526,9 @@ def check_bracket(system: System, claim: Any, proof: Any) -> Outcome:
         check_outer(system, proof["outer"], bound, proof["gap"], "gap")
         return Outcome(1, False, True) if status == "empty" else Outcome(3)
     S = set_rows(system, set_lines(system, claim["set"]))
-    points, centers = check_safe(system, S, proof), []
-    for node, texts in system.each(claim["center"]):
-        (x,), d = system.whole(system.table([texts], system.n))
-        centers.append(Point(d, x, node))
-    system.check_inside(centers, S, "gap")
+    points, centers = check_safe(system, S, proof), read_centers(system, claim, S)
     gap = None if claim["gap"] is None else system.number(claim["gap"])
     if gap is not None:
-        require(gap >= 0, "gap", "it is negative")
         check_outer(system, proof["outer"], stretched(system, S, centers, gap), proof["gap"], "gap")
     check_claimed(claim, status="determined" if gap == 0 else "bracketed")
     check_irredundant(system, claim, S, proof)
@@ -1652,29 +1658,50 @@ def weighted_sum(rows: list[Row], weights: Ints) -> Row:
     return Row(a, dot(weights, [r.low for r in rows]), dot(weights, [r.high for r in rows]))
 
 
-def check_controllable(system: System, claim: Any, proof: Any) -> Outcome:
-    """Obligation 25: each set is exactly the states of X that one step can take into the last."""
-    (nonempty,) = verdicts(claim, ["nonempty"], ["set", "target", "steps", "facets"])
-    if not isinstance(system, ControlSystem):
-        reject("format", "the problem has no inputs")
-    parts = listed(proof["steps"], index(claim["steps"], MAX_DEPTH + 1, 1))
-    forms = [*listed(proof["sets"], len(parts) - 1), claim["set"]]
-    S, width = set_rows(system, set_lines(system, claim["target"])), system.cost.width
-    for form, part in zip(forms, parts, strict=True):
-        target, S = S, set_rows(system, set_lines(system, form))
+def check_steerable(system: ControlSystem, sets: list[list[Row]], parts: list[Any]) -> None:
+    """Each set holds only states of X that one step can take into the set before it."""
+    for (target, S), part in zip(pairwise(sets), parts, strict=True):
         check_inclusion(system, S, system.X, part["admissible"], "admissible")
         system.check_step(S, target, part["steered"], "steered")
-        # Every pair (x, u) with x in X that steers into the target has its x in S.
+
+
+def check_exhaustive(system: ControlSystem, sets: list[list[Row]], parts: list[Any]) -> None:
+    """Each set holds all states of X that one step can take into the set before it."""
+    width = system.cost.width
+    for (target, S), part in zip(pairwise(sets), parts, strict=True):
         pairs = [lifted(row, width) for row in system.X] + system.steering(target)
         rows = [lifted(row, width) for row in S]
         check_inclusion(system, pairs, rows, part["maximal"], "maximal", width)
-    if nonempty:
-        system.members(proof["nonempty"], S, "nonempty")
-        check_irredundant(system, claim, S, proof)
-        return Outcome(0)  # Nothing says that the set is invariant.
-    check_claimed(claim, nonempty=False, facets=None)
-    Derivation(system, S, range(len(S))).contradiction(proof["empty"])
-    return Outcome(1, False)
+
+
+def check_controllable(system: System, claim: Any, proof: Any) -> Outcome:
+    """Obligation 25: S lies in the states K that N steps can take into the target, and K near S."""
+    names = ["set", "target", "steps", "center", "gap", "facets"]
+    (nonempty,) = verdicts(claim, ["nonempty"], names)
+    if not isinstance(system, ControlSystem):
+        reject("format", "the problem has no inputs")
+    parts = listed(proof["steps"], index(claim["steps"], MAX_DEPTH + 1, 1))
+    forms = [claim["target"], *listed(proof["sets"], len(parts) - 1), claim["set"]]
+    sets = [set_rows(system, set_lines(system, form)) for form in forms]
+    S = sets[-1]
+    if not nonempty:
+        check_claimed(claim, nonempty=False, center=None, gap=None, facets=None)
+        check_exhaustive(system, sets, parts)
+        Derivation(system, S, range(len(S))).contradiction(proof["empty"])
+        return Outcome(1, False)
+    system.members(proof["nonempty"], S, "nonempty")
+    check_steerable(system, sets, parts)
+    check_irredundant(system, claim, S, proof)
+    if claim["gap"] is None or claim["gap"] == "0":
+        check_claimed(claim, center=None)
+        if claim["gap"] == "0":
+            check_exhaustive(system, sets, parts)
+    else:
+        bounds = [set_rows(system, set_lines(system, form)) for form in listed(proof["bounds"])]
+        check_exhaustive(system, [sets[0], *bounds], parts)
+        outer = stretched(system, S, read_centers(system, claim, S), system.number(claim["gap"]))
+        check_inclusion(system, bounds[-1], outer, proof["gap"], "gap")
+    return Outcome(0)  # Nothing says that the set is invariant.
 
 
 # ==== Part 9. A tube =============================================================================
@@ -1817,11 +1844,12 @@ HEADLINES = {
     "bracket empty": "Proven: {M} is EMPTY. No state is safe forever.",
     "bracket undetermined": "NOT DECIDED. Proven only: {M} lies inside the set, an outer bound. "
     + NOT_SAFE,
-    "controllable": "Proven: the set is exactly the states that can be steered into the target in "
+    "controllable": "Proven: the set lies in K, the states that can be steered into the target in "
     "{steps} steps within the constraints. That does not make it invariant.",
     "tube": "Proven: the tube is nonempty and invariant for the error, and a nominal state within "
     "the tightened constraints keeps the true state in X.",
 }
+NO_GAP = "Proven: the gap is 0, so the set is exactly {M}."
 STATEMENTS = {
     "index": "Proven: the determination index is exactly {index}.",
     "facets": "Proven: {subject} has an irredundant description with {facets} rows. "
@@ -1840,7 +1868,7 @@ STATEMENTS = {
 def statements(system: System, claim: Any) -> list[str]:
     """The claim in plain words. M is the maximal invariant set, which is called C with inputs."""
     words = claim | {
-        "M": "C" if system.inputs else "M",
+        "M": "K" if claim["kind"] == "controllable" else "C" if system.inputs else "M",
         "invariant": "control-invariant" if system.inputs else "invariant",
         "subject": "the set" if "set" in claim else "M",
     }
@@ -1849,9 +1877,12 @@ def statements(system: System, claim: Any) -> list[str]:
     lines = [QUESTIONS[key].format_map(words) + answers[claim[key]] for key in asked]
     headline = f"{claim['kind']} {claim['status']}" if "status" in claim else claim["kind"]
     made = [HEADLINES[headline]] if headline in HEADLINES else []
-    made += [text for key, text in STATEMENTS.items() if claim.get(key) is not None]
+    texts = STATEMENTS | ({"gap": NO_GAP} if claim.get("gap") == "0" else {})
+    made += [text for key, text in texts.items() if claim.get(key) is not None]
     lines += [text.format_map(words) for text in made]
-    if headline == "bracket bracketed" and claim["gap"] is None:
+    if claim.get("nonempty") is False and headline == "controllable":
+        lines.append("Proven: K is EMPTY.")
+    elif headline in ("bracket bracketed", "controllable") and claim["gap"] is None:
         lines.append(f"Nothing is proven about how much larger {words['M']} is.")
     if claim["kind"] == "mrpi" and system.switching:
         if claim["node_facets"] is not None:
