@@ -1,0 +1,219 @@
+"""A `bracket` claim: a safe set S, and a gap g with S ⊆ M ⊆ c + (1 + g)(S − c) (obligation 20)."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from gmpy2 import mpq
+from numpy.typing import NDArray
+
+from .. import rational
+from ..errors import InputError, NotDecided
+from ..lp.rows import Point, Row
+from ..rational import Matrix, Vector, texts
+from ..sets.polyhedron import Polyhedron
+from .document import Certified, respelt
+from .held import HeldSet, Numbers
+
+
+def stretched(rows: Sequence[Row], center: Vector, gap: Fraction) -> list[Row]:
+    """The rows of c + (1 + gap)(S − c), scaled as the checker scales them."""
+    point = Point.of(center)
+    return [row.moved(mpq(gap) * (row.low - point.value(row.a))) for row in rows]
+
+
+def bracket_claim(
+    sets: Sequence[Sequence[Row] | None],
+    centers: Sequence[Vector | None],
+    gap: Fraction | None,
+    switching: bool = False,
+    facets: int | None = None,
+) -> dict[str, Any]:
+    """The claim for a safe set, given its rows and its center at each node, or None if empty."""
+    forms = [None if rows is None else set_form(rows) for rows in sets]
+    points = [None if center is None else texts(center) for center in centers]
+    return {
+        "kind": "bracket",
+        "status": "determined" if gap == 0 else "bracketed",
+        "gap": None if gap is None else texts(gap),
+        "facets": facets,
+        "center": points if switching else points[0],
+        "set": {"nodes": forms} if switching else forms[0],
+    }
+
+
+def set_form(rows: Sequence[Row]) -> dict[str, Any]:
+    """Rational rows as {"H", "h"}, in the numbers that they were made from."""
+    return {"H": texts([row.normal() for row in rows]), "h": texts([row.offset() for row in rows])}
+
+
+class Bracket(Certified):
+    """A set S that is proven safe, and how much larger the maximal set M can be at most.
+
+    With switching there is a set and a center for each node, and one gap for all.
+    """
+
+    @property
+    def status(self) -> str:
+        """One of "determined" (S is M), "bracketed", "empty" (M is) and "undetermined"."""
+        return str(self.checked.claim["status"])
+
+    @cached_property
+    def gap(self) -> Fraction | None:
+        """A proven g with M ⊆ c + (1 + g)(S − c), or None if there is none."""
+        text = self.checked.claim["gap"]
+        return None if text is None else rational.number(respelt(text), "gap")
+
+    @property
+    def facets(self) -> int | None:
+        """The number of rows if none of them is redundant, or None if that is not proven."""
+        facets: int | None = self.checked.claim["facets"]
+        return facets
+
+    @cached_property
+    def node_centers(self) -> tuple[Vector | None, ...]:
+        """For each node, the point c of S, or None where S has none."""
+        given = self.checked.claim["center"]
+        return tuple(
+            None if point is None else rational.vector(respelt(point), "center")
+            for point in self._by_node(given)
+        )
+
+    @cached_property
+    def node_sets(self) -> tuple[Polyhedron, ...]:
+        """For each node, S. If the status is "undetermined", they are only outer bounds."""
+        n, given = self.problem.n, self.checked.claim["set"]
+        forms = self._by_node(given["nodes"] if given and self.problem.switching else given)
+        return tuple(_polyhedron(form, n) for form in forms)
+
+    def _by_node(self, value: Any) -> list[Any]:
+        if value is None:
+            return [None] * len(self.problem.graph.names)
+        return list(value) if self.problem.switching else [value]
+
+    def _only(self, values: Sequence[Any], name: str) -> Any:
+        if self.problem.switching:
+            raise InputError(f"with switching each node has its own {name}: use node_{name}s")
+        return values[0]
+
+    @property
+    def set(self) -> Polyhedron:
+        """S. If the status is "undetermined", it is only an outer bound."""
+        S: Polyhedron = self._only(self.node_sets, "set")
+        return S
+
+    @property
+    def center(self) -> Vector | None:
+        """The point c about which S is stretched."""
+        center: Vector | None = self._only(self.node_centers, "center")
+        return center
+
+    @property
+    def H(self) -> Matrix:
+        return self.set.H
+
+    @property
+    def h(self) -> Vector:
+        return self.set.h
+
+    @property
+    def rows(self) -> int:
+        """The number of inequalities of S, over all nodes at which it is not empty."""
+        return sum(len(held.set.H) for held in self.sets if held.primary and not held.empty)
+
+    @cached_property
+    def numbers(self) -> Numbers:
+        """The shortest type that holds every number of S exactly: "single", "double" or "exact"."""
+        values = {v for S in self.node_sets for line in (*S.H, S.h) for v in line}
+        if all(_fits(v, 24, 126) for v in values):
+            return "single"
+        return "double" if all(_fits(v, 53, 1022) for v in values) else "exact"
+
+    def to_arrays(self) -> tuple[NDArray[np.floating[Any]], NDArray[np.floating[Any]]]:
+        """H and h as floats of that type, unchanged. Raises NotDecided if neither holds them."""
+        if self.numbers == "exact":
+            raise NotDecided(
+                "doubles cannot hold this set, and rounding may cost its invariance; use H and h, "
+                "or rounded_set"
+            )
+        H, h = self.set.to_arrays()
+        kind = "float32" if self.numbers == "single" else "float64"
+        return H.astype(kind), h.astype(kind)
+
+    @cached_property
+    def sets(self) -> tuple[HeldSet, ...]:
+        nodes = range(len(self.node_sets))
+        return (*filter(None, map(self._stretched, nodes)), *map(self._held, nodes))
+
+    def _held(self, node: int) -> HeldSet:
+        M, S = self.maximal_name, self.node_sets[node]
+        if self.status == "undetermined":
+            label = f"An outer bound on {M}, NOT proven invariant"
+            warning = f"This is an OUTER BOUND on {M}. It is not proven invariant."
+            held = HeldSet("outer", label, S, "bound", warning)
+        elif self.status == "empty":
+            warning = f"{M} is EMPTY: the one row says 0 <= -1."
+            held = HeldSet(M, M, S, "unsafe", warning, empty=True)
+        elif not self._is_nonempty(node):
+            warning = "No state is proven safe at this node."
+            held = HeldSet("S", "S", S, "unsafe", warning, empty=self.node_sets[node].is_empty())
+        elif self.status == "determined":
+            held = HeldSet(M, M, S, "maximal", numbers=self.numbers)
+        else:
+            held = HeldSet("S", "S, the safe set", S, "safe", numbers=self.numbers)
+        return self._at(held, node)
+
+    def _is_nonempty(self, node: int) -> bool:
+        return self._by_node(self.checked.document["proof"]["nonempty"])[node] is not None
+
+    def _stretched(self, node: int) -> HeldSet | None:
+        center, M = self.node_centers[node], self.maximal_name
+        if not self.gap or center is None:
+            return None
+        rows = stretched(self.node_sets[node].integer_rows, center, self.gap)
+        outer = Polyhedron.from_integer_rows(rows, self.problem.n)
+        label = f"S stretched by {percent(self.gap)}: it contains {M}"
+        warning = f"This is an OUTER BOUND on {M}. It is not proven invariant, or inside X."
+        return self._at(HeldSet("outer", label, outer, "bound", warning, primary=False), node)
+
+    @property
+    def maximal_name(self) -> str:
+        """The maximal set is called M, or C where there are inputs."""
+        return "C" if self.problem.m else "M"
+
+    def _at(self, held: HeldSet, node: int) -> HeldSet:
+        return (
+            held._replace(name=f"{held.name}{node}", node=node) if self.problem.switching else held
+        )
+
+
+def percent(gap: Fraction) -> str:
+    """A gap for people to read. It is rounded up, so it is still a bound."""
+    return f"{rational.brief(100 * gap, 3, 1)}%"
+
+
+def gap_in_words(gap: Fraction | None, maximal: str = "M") -> str:
+    if gap is None:
+        return f"{maximal} may be larger by any amount."
+    if gap == 0:
+        return "It holds every safe state."
+    return f"Stretched by {percent(gap)} about its center, it would hold every safe state."
+
+
+def _polyhedron(form: Any, n: int) -> Polyhedron:
+    if form is None:
+        return Polyhedron([[0] * n], [-1])
+    form = respelt(form)
+    return Polyhedron(**form, dimension=n) if "H" in form else Polyhedron.box(**form)
+
+
+def _fits(value: Fraction, bits: int, largest_exponent: int) -> bool:
+    """Whether this is 0 or a normal binary number with so many significant bits."""
+    top, bottom = abs(value.numerator), value.denominator
+    if not top:
+        return True
+    significant = top.bit_length() - (top & -top).bit_length() + 1
+    in_range = abs(top.bit_length() - bottom.bit_length()) <= largest_exponent
+    return bottom.bit_count() == 1 and significant <= bits and in_range
