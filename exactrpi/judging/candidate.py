@@ -3,6 +3,7 @@
 import random
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
+from functools import cached_property
 from typing import Any
 
 from gmpy2 import mpq
@@ -14,11 +15,16 @@ from ..lp import cddlib, exact
 from ..lp.effort import Effort
 from ..lp.region import Region
 from ..lp.rows import Infeasible, Point, Row
-from ..rational import texts
+from ..rational import Matrix, Vector, texts
 from ..sets.dynamics import Dynamics
 from ..sets.given import read_set
 from ..sets.polyhedron import Polyhedron
+from . import hull
 from .inclusion import Inclusion, include
+from .measure import Shape, overhang
+
+# cddlib is as quick for few points, and quicker for the degenerate sets of many dimensions.
+_FEW_POINTS, _MOST_DIMENSIONS = 32, 6
 
 
 def polyhedron_from(S: Any, n: int) -> Polyhedron:
@@ -36,12 +42,31 @@ class Candidate:
         self.form = {key: texts(value) for key, value in table.items()}
         self.proof: dict[str, Any] = {}
         self.vertices = [Point.of(v) for v in table.get("vertices", ())]
+        self._on_facets: list[set[int]] = []
         if self.vertices:
-            H, h = cddlib.hull(sorted(set(table["vertices"])), (), effort)
+            H, h = self._hull(table["vertices"])
             self.proof["halfspaces"] = {"H": texts(H), "h": texts(h)}
         else:
             H, h = table["H"], table["h"]
         self.rows = dynamics.rows(H, h)
+
+    def _hull(self, vertices: Matrix) -> tuple[Matrix, Vector]:
+        many = len(vertices) > _FEW_POINTS and 2 <= self.n <= _MOST_DIMENSIONS
+        if not (facets := hull.facets(self.vertices, self.effort) if many else None):
+            return cddlib.hull(sorted(set(vertices)), (), self.effort)
+        self._on_facets, lines = list(facets.values()), []
+        for plane in facets:  # Normals of about unit size make a violation readable.
+            unit = 10 ** rational.decade(rational.fraction(max(map(abs, plane[:-1]))))
+            lines.append(tuple(rational.fraction(v, unit) for v in plane))
+        return tuple(line[:-1] for line in lines), tuple(line[-1] for line in lines)
+
+    @cached_property
+    def shape(self) -> Shape:
+        return Shape(self.rows, self.n, self.effort, self.vertices)
+
+    @cached_property
+    def children(self) -> list[Row]:
+        return [child for row in self.rows for child in self.dynamics.children(row)]
 
     def nonempty(self) -> bool:
         try:
@@ -54,18 +79,14 @@ class Candidate:
 
     def within(self, outer: Sequence[Row]) -> Inclusion:
         if not self.vertices:
-            return include(self.rows, outer, self.n, self.effort)
-        worst, open_tie = (mpq(0), -1), False
-        reach = [max(abs(mpq(v.x[k], v.d)) for v in self.vertices) for k in range(self.n)]
+            return include(self.rows, outer, self.n, self.effort, self.shape.region)
+        open_tie = False
         for row in outer:
             self.effort.poll()
-            size = rational.box_support(row.a, reach) + abs(row.high)
-            for i, vertex in enumerate(self.vertices):
-                if vertex.excess(row) > 0:
-                    open_tie = True
-                    worst = max(worst, (vertex.excess(row, upper=True) / (size * vertex.d), i))
-        if worst[0] > 0:
-            return Inclusion(False, worst[1])
+            vertex = self.vertices[i := self.shape.cloud.highest(row.a)]
+            if vertex.excess(row, upper=True) > 0:
+                return Inclusion(False, i)
+            open_tie = open_tie or vertex.excess(row) > 0
         return Inclusion(None if open_tie else True)
 
     def judge(self, name: str, outer: Sequence[Row]) -> Inclusion:
@@ -78,11 +99,32 @@ class Candidate:
         return self.judge("admissible", self.dynamics.rows(X.H, X.h))
 
     def invariant(self) -> Inclusion:
-        children = [child for row in self.rows for child in self.dynamics.children(row)]
-        answer = self.judge("invariant", children)
+        answer = self.judge("invariant", self.children)
         if answer.holds:
             self.prove_complete()
         return answer
+
+    def worst_outside(self, X: Any) -> float:
+        """For a set that is not admissible: as `worst_leak`, for the rows of X."""
+        return self._worst("admissible", self.dynamics.rows(X.H, X.h), None)
+
+    def worst_leak(self) -> float:
+        """For a set that is not invariant: the most by which a step passes one of its rows.
+
+        That is a share of the set's width across the row. The proof takes the state that does it.
+        """
+        rulers = [
+            Row([v * (child.unit // parent.unit) for v in parent.a], 0, 0)
+            for child in self.children
+            if (parent := child.parent)
+        ]
+        return self._worst("invariant", self.children, rulers)
+
+    def _worst(self, name: str, outer: Sequence[Row], rulers: Sequence[Row] | None) -> float:
+        amount, point = overhang(self.shape, outer, self.shape, rulers)
+        if point:
+            self.proof[name] = self.vertices.index(point) if self.vertices else encode.point(point)
+        return amount
 
     def is_safe(self, X: Any) -> bool:
         return bool(self.nonempty() and self.admissible(X).holds and self.invariant().holds)
@@ -90,10 +132,14 @@ class Candidate:
     def prove_complete(self) -> None:
         """For vertices: prove that the half-spaces hold no further point.
 
-        Pushing the rows out by tiny random amounts makes every vertex meet exactly n of them,
-        and those bases' cones cover all directions.
+        Where cddlib gave them, pushing the rows out by tiny random amounts makes every vertex
+        meet exactly n of them, and those bases' cones cover all directions.
         """
         if not self.vertices or "hull" in self.proof:
+            return
+        if self._on_facets:
+            found = hull.bases(self._on_facets, self.effort)
+            self.proof["hull"] = [{"vertex": i, "rows": rows} for i, rows in found]
             return
         places = {vertex.coordinates(): i for i, vertex in enumerate(self.vertices)}
         noise = random.Random(0)

@@ -6,10 +6,13 @@ from fractions import Fraction
 from itertools import groupby
 from typing import Any
 
+from gmpy2 import mpq
+
 from .. import rational
 from ..errors import printable
+from ..lp.frame import Frame
 from ..lp.rows import Point, Row
-from ..rational import Matrix, Vector, brief, texts
+from ..rational import Matrix, Ratio, Vector, brief, texts
 from ..sets.dynamics import Dynamics, ancestry
 
 
@@ -90,22 +93,27 @@ def replay(dynamics: Dynamics, point: Point, row: Row, name: str) -> Counterexam
 
 
 def worst_broken(point: Point, rows: Sequence[Row]) -> Row | None:
-    """The row that the point breaks most, relative to the sizes of the terms in it."""
+    """The row that the point breaks most, relative to the sizes of the terms in it.
 
-    def share(row: Row) -> Fraction:
-        size = (
-            sum(abs(u * v) for u, v in zip(row.a, point.x, strict=True)) + abs(row.high) * point.d
-        )
-        return rational.fraction(point.excess(row, upper=True), size)
+    A state counts with at least the size that the rows allow it. Otherwise the least miss of a
+    row through the origin would look like the worst.
+    """
+    broken = [row for row in rows if point.excess(row, upper=True) > 0]
+    if not broken:
+        return None
+    exponents = Frame.guess(rows, len(point.x), False).exponents
+    sizes = [max(abs(v), point.d * mpq(2) ** e) for v, e in zip(point.x, exponents, strict=True)]
 
-    return max((row for row in rows if point.excess(row, upper=True) > 0), key=share, default=None)
+    def share(row: Row) -> Ratio:
+        size = rational.box_support(row.a, sizes) + abs(row.high) * point.d
+        return point.excess(row, upper=True) / mpq(size)
+
+    return max(broken, key=share)
 
 
 def exit_from_X(
     dynamics: Dynamics, point: Point, rows: Sequence[Row], names: Sequence[str]
 ) -> Counterexample | None:
-    """The shortest way out of X that these tree rows show. They start with the rows of X."""
-    broken = [row for row in rows if point.excess(row, upper=True) > 0]
-    soonest = min((row.depth for row in broken), default=0)
-    row = worst_broken(point, [row for row in broken if row.depth == soonest])
+    """The worst way out of X that these tree rows show. They start with the rows of X."""
+    row = worst_broken(point, rows)
     return replay(dynamics, point, row, names[rows.index(ancestry(row)[-1])]) if row else None

@@ -1,29 +1,30 @@
 """Judge a set that another tool computed."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from fractions import Fraction
 from typing import Any
 
-from gmpy2 import mpq
-
 from .. import rational
-from ..certificate import encode
 from ..certificate.document import seal, serialise
 from ..errors import InputError, NotDecided, check_count
 from ..lp.effort import Effort
-from ..lp.rows import Cover, Point, Row
+from ..lp.rows import Row
 from ..problem import Problem, dynamics_of, require_plain
 from ..sets.given import read_set
 from ..sets.polyhedron import irredundant
 from ..tree.claim import Run, run
 from ..tree.search import DEFAULT_MAX_STEPS
 from .candidate import Candidate
+from .closeness import prove_close
 from .inclusion import include
-from .measure import ROUNDING, Shape, overhang, unmatched
+from .measure import Shape, overhang, unmatched
+from .reading import Defects, reading, without_M
 from .result import Comparison, CrossCheck
 
 _SECONDS_FOR_M = 30  # Without a time limit. The first two verdicts do not need M.
+# Shares of a time limit. The checker cannot be hurried, so it is left the rest.
+_WORK, _SEARCH, _SECOND_SEARCH = 0.75, 0.4, 0.1
 _NOTED_STEPS, _NOTED_ROWS = 50, 5000  # How much of an outer bound goes into the certificate.
 
 
@@ -66,11 +67,34 @@ def crosscheck(
     if tolerance is not None and (tolerance := rational.number(tolerance, "tolerance")) < 0:
         raise InputError("tolerance: must not be negative")
     table, effort = read_set(S, problem.n, binary), Effort(False, time_limit, stop)
-    with effort.limited(_SECONDS_FOR_M if time_limit is None else time_limit / 2):
+    seconds = math.inf if time_limit is None else time_limit
+    with effort.limited(_WORK * seconds):
+        found = _run(problem, effort, max_steps, seconds)
+        data, measured = _judge(problem, table, found, effort, tolerance, index)
+    return CrossCheck(seal(data), problem, measured)
+
+
+def _run(problem: Problem, effort: Effort, max_steps: int, seconds: float) -> Run:
+    """M, or else an outer bound that is small enough to carry along."""
+    with effort.limited(_SECONDS_FOR_M if math.isinf(seconds) else _SEARCH * seconds):
         found = run(problem, effort, max_steps)
-    if found.claim["status"] == "undetermined":
+    large = found.claim["steps"] > _NOTED_STEPS or found.search.tree.size > _NOTED_ROWS
+    if found.claim["status"] != "undetermined" or not large:
+        return found
+    with effort.limited(_SECOND_SEARCH * seconds):
         steps = min(found.claim["steps"], _NOTED_STEPS)
-        found = run(problem, effort, steps, _NOTED_ROWS, facets=False)._replace(reason=found.reason)
+        return run(problem, effort, steps, _NOTED_ROWS, facets=False)._replace(reason=found.reason)
+
+
+def _judge(
+    problem: Problem,
+    table: dict[str, Any],
+    found: Run,
+    effort: Effort,
+    tolerance: Fraction | None,
+    index: int | None,
+) -> tuple[bytes, Comparison]:
+    """The certificate with all that is settled in time, and the measurements."""
     candidate = Candidate(table, found.search.dynamics, effort)
     claim: dict[str, Any] = {"kind": "set", "nonempty": candidate.nonempty()}
     claim |= dict.fromkeys(["admissible", "invariant", "maximal", "close"])
@@ -80,14 +104,18 @@ def crosscheck(
         claim["invariant"] = candidate.invariant().holds
         if False in (claim["admissible"], claim["invariant"]):
             claim["maximal"] = False
-        measured = _compare(problem, candidate, found, claim, notes, tolerance, index)
+        defects = Defects(
+            candidate.worst_outside(problem.X) if claim["admissible"] is False else 0.0,
+            candidate.worst_leak() if claim["invariant"] is False else 0.0,
+        )
+        measured = _compare(candidate, found, claim, notes, defects, tolerance, index)
     except NotDecided as why:
         notes["measured"].append(f"The comparison is incomplete, because {why}.")
     proof = candidate.proof | {"run": found.embedded()}
     data = serialise(
         problem, claim | {"set": candidate.form}, proof, candidate.dynamics.support, notes
     )
-    return CrossCheck(seal(data), problem, measured)
+    return data, measured
 
 
 def certify_safe(problem: Problem, S: Any, effort: Effort) -> CrossCheck:
@@ -114,30 +142,30 @@ def _rows_of_M(found: Run) -> list[Row]:
 
 
 def _compare(
-    problem: Problem,
     S: Candidate,
     found: Run,
     claim: dict[str, Any],
     notes: dict[str, list[str]],
+    defects: Defects,
     tolerance: Fraction | None,
     index: int | None,
 ) -> Comparison:
     """Everything that needs M. It fills in the claim, the proof and the notes as it goes."""
-    n, effort, status, rows = problem.n, S.effort, found.claim["status"], _rows_of_M(found)
-    lines = notes["measured"]
+    n, effort, status, rows = S.n, S.effort, found.claim["status"], _rows_of_M(found)
+    lines, M, shape = notes["measured"], Shape(rows, n, effort), S.shape
     if claim["admissible"] and claim["invariant"] and status != "undetermined":
-        answer = include(rows, S.rows, n, effort)
+        answer = include(rows, S.rows, n, effort, M.region)
         claim["maximal"], S.proof["maximal"] = answer.holds, answer.proof
-    M, shape = Shape(rows, n, effort), Shape(S.rows, n, effort, S.vertices)
     excess = overhang(shape, rows, M)
     if excess.point:
         notes["outside"] = rational.texts(excess.point.coordinates())
     if status == "undetermined":
+        lines += without_M(claim, defects)
         lines.append(f"M is not determined ({found.reason}), so the set is not compared with it.")
         return Comparison()
     deficit = overhang(M, S.rows, M) if claim["nonempty"] else None
     amounts = excess.amount, deficit.amount if deficit else float(status == "determined")
-    lines.append(_reading(claim, status, *amounts))
+    lines.append(reading(claim, status, defects, *amounts))
     missing = redundant = None
     if status == "determined" and claim["nonempty"]:
         missing = tuple(unmatched(M, S.rows))
@@ -145,16 +173,16 @@ def _compare(
         redundant = tuple(i for i, row in enumerate(S.rows) if row not in kept)
         lines.append(
             f"Measured: the set has {len(S.rows)} rows, {len(redundant)} of them redundant. "
-            f"Of the {len(rows)} facets of M, {len(missing)} are missing from it."
+            f"It lacks {len(missing)} of the {len(rows)} facets of M."
         )
     matches = None if None in (index, found.claim["index"]) else index == found.claim["index"]
     if matches is not None:
         verdict = "right" if matches else f"WRONG: it is {found.claim['index']}"
         lines.append(f"The claimed index {index} is {verdict}.")
-    if tolerance is not None and status == "determined":
+    if tolerance is not None and status == "determined" and claim["nonempty"]:
         cause = ""
         try:
-            if max(amounts) <= 2 * tolerance and _prove_close(S, shape, M, tolerance):
+            if max(amounts) <= 2 * tolerance and prove_close(S, M, tolerance):
                 claim["close"] = rational.text(tolerance)
         except NotDecided as why:
             cause = f", because {why}"
@@ -164,55 +192,3 @@ def _compare(
         elif not (claim["admissible"] and claim["invariant"]):
             lines.append("The set is within the tolerance: close to M, but not proven invariant.")
     return Comparison(*amounts, missing, redundant, matches)
-
-
-def _reading(claim: dict[str, Any], status: str, excess: float, deficit: float) -> str:
-    if claim["maximal"]:
-        return "The set is exactly M."
-    if status == "empty":
-        return "WRONG SET: M is empty, so no state of this set is safe."
-    if not claim["nonempty"]:
-        return "The set is EMPTY, so it is invariant in name only. M is not empty."
-    amounts = f"excess {excess:.2g} and deficit {deficit:.2g}, as shares of M's widths"
-    safe = claim["admissible"] and claim["invariant"]
-    if max(excess, deficit) <= ROUNDING:
-        advice = "" if safe else " To deploy a set, use `export --rounded`."
-        return f"Measured: the set is right up to rounding, with {amounts}.{advice}"
-    if safe:
-        return f"Measured: the set is safe, but smaller than M, with {amounts}."
-    if excess <= ROUNDING:
-        return f"Measured: WRONG SET. It lies in M up to rounding, but is smaller, with {amounts}."
-    far = "without bound" if math.isinf(excess) else f"by {100 * excess:.3g}% of a width"
-    return f"Measured: WRONG SET. It sticks out of M {far}, with {amounts}."
-
-
-def _prove_close(S: Candidate, shape: Shape, M: Shape, tolerance: Fraction) -> bool:
-    """Loosen each set's rows by the tolerance times a width that points of M show."""
-    points: list[Point] = [M.point] if M.point else []
-
-    def loosened(row: Row) -> Row:
-        values = [point.value(row.a) for point in points]
-        return row.moved(mpq(tolerance) * (max(values) - min(values)))
-
-    def gather(rows: Sequence[Row], inner: Shape) -> None:
-        for row in rows:
-            if not isinstance(inner.region.settle_quickly(loosened(row)), Cover):
-                points.extend(M.ends(row.a))
-
-    if not points:
-        return False
-    gather(M.rows, shape)
-    gather(S.rows, M)
-    excess = S.within([*map(loosened, M.rows)])
-    if (
-        not excess.holds
-        or not (deficit := include(M.rows, [*map(loosened, S.rows)], S.n, S.effort)).holds
-    ):
-        return False
-    S.prove_complete()
-    S.proof |= {
-        "widths": [*map(encode.point, points)],
-        "excess": excess.proof,
-        "deficit": deficit.proof,
-    }
-    return True

@@ -8,6 +8,7 @@ from ..lp import exact
 from ..lp.effort import Effort
 from ..lp.region import Region, Witness
 from ..lp.rows import Cover, Infeasible, Row
+from .twins import HAIRLINE, Twins
 
 
 class Inclusion(NamedTuple):
@@ -18,21 +19,34 @@ class Inclusion(NamedTuple):
     strict: bool = False
 
 
-def include(inner: Sequence[Row], outer: Sequence[Row], n: int, effort: Effort) -> Inclusion:
-    """Whether the inner rows imply the outer ones. No Row object may be among both."""
-    region, number = Region.enclosed(inner, n, effort), encode.by_position([*inner, *outer])
-    twins = {row.key(): row for row in inner if row.low == row.high}
+def settle_cheaply(region: Region, twins: Twins, row: Row) -> Cover | Witness | None:
+    """By the row's twin, or else by a float LP, unless the twin shows that it is a hairline."""
+    region.effort.poll()
+    twin = twins.nearest(row)
+    if cover := twins.cover(row, twin):
+        return cover
+    if twin and max(twin.distance, abs(twin.gap)) < HAIRLINE:
+        return None
+    return region.settle_quickly(row)
+
+
+def include(
+    inner: Sequence[Row], outer: Sequence[Row], n: int, effort: Effort, region: Region | None = None
+) -> Inclusion:
+    """Whether the inner rows imply the outer ones. No Row object may be among both.
+
+    `region` is that of the inner rows, if the caller has it already.
+    """
+    region = region or Region.enclosed(inner, n, effort)
+    number, twins = encode.by_position([*inner, *outer]), Twins(region)
+    copies = {row.key(): row for row in inner if row.low == row.high}
     verdicts: dict[Row, Cover | Witness | None] = {}
     for row in outer:
-        twin = twins.get(row.key())
-        cover = exact.confirmed(exact.combination(row, [twin], effort)) if twin else None
-        verdicts[row] = cover or region.settle_quickly(row)
-    # A plain failure makes a better counterexample than a hairline one, and costs no exact LP.
-    failures = [(row, v.point()) for row, v in verdicts.items() if isinstance(v, Witness)]
-    if failures:
-        frame = region.table.frame
-        _, point = max(failures, key=lambda f: frame.relative_excess(*f))
-        return Inclusion(False, encode.point(point))
+        copy = copies.get(row.key())
+        cover = exact.confirmed(exact.combination(row, [copy], effort)) if copy else None
+        verdict = verdicts[row] = cover or settle_cheaply(region, twins, row)
+        if isinstance(verdict, Witness):
+            return Inclusion(False, encode.point(verdict.point()))
     try:
         for row in outer:
             verdict = verdicts[row] = verdicts[row] or region.settle(row)

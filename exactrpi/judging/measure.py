@@ -1,7 +1,9 @@
 """How far one set sticks out of another, relative to widths. These figures decide nothing."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -9,11 +11,16 @@ from gmpy2 import mpq
 
 from ..checker import CUT_BITS
 from ..lp.effort import Effort
+from ..lp.frame import Floats, Frame
 from ..lp.region import Region, Witness
-from ..lp.rows import Infeasible, Point, Row
+from ..lp.rows import Infeasible, Point, Row, dot
 from ..rational import Integer, Ratio, box_support, to_float
+from .cloud import Cloud
+from .twins import HAIRLINE, Twins
 
 _FLOAT_NOISE = 1e-9  # A row whose estimated gap is above minus this is tested exactly.
+_LOOSE_BITS = 10  # A set that fills less than 2^-10 of a unit gets a smaller one.
+_ACCURACY = 1e-12  # A row that cannot raise a share by more than this is not measured.
 ROUNDING = 1e-6  # Rows and sets that agree to this are described as alike.
 
 
@@ -24,17 +31,38 @@ class Shape:
         self, rows: Sequence[Row], n: int, effort: Effort, vertices: Sequence[Point] = ()
     ) -> None:
         self.rows, self.n, self.effort, self.vertices = rows, n, effort, vertices
-        self.region = Region.enclosed(rows, n, effort)
+
+    @cached_property
+    def region(self) -> Region:
+        region = Region.enclosed(self.rows, self.n, self.effort)
+        _tighten_units(region)
+        return region
+
+    @cached_property
+    def twins(self) -> Twins:
+        return Twins(self.region)
+
+    @cached_property
+    def cloud(self) -> Cloud:
+        return Cloud(self.vertices)
+
+    @cached_property
+    def point(self) -> Point | None:
+        """A point of the set, if there is one."""
         try:
-            self.point = vertices[0] if vertices else self.region.inside()
+            return self.vertices[0] if self.vertices else self.region.inside()
         except Infeasible:
-            self.point = None
+            return None
+
+    def unit(self, row: Row) -> Ratio:
+        """What 1 in the floats of the row's cut stands for."""
+        return mpq(2) ** (self.region.table.frame.cut(row).shift + CUT_BITS)
 
     def extreme(self, a: Sequence[Integer], exactly: bool = False) -> Point | None:
         """A point where a·x is (about) largest, or None if it has no bound."""
-        table = self.region.table
         if self.vertices:
-            return max(self.vertices, key=lambda vertex: vertex.value(a))
+            return self.vertices[self.cloud.highest(a)]
+        table = self.region.table
         if self.region.box and any(a) and not exactly:
             proposal = table.maximize(table.frame.direction(a), 2.0 * self.n)
             if proposal and table.holds(proposal.y):
@@ -48,12 +76,29 @@ class Shape:
         table = self.region.table
         if self.region.box and any(a) and not (exactly or self.vertices):
             if (value := table.estimate(table.frame.direction(a))) is not None:
-                return mpq(value) * mpq(2) ** (table.frame.cut(Row(a, 0, 0)).shift + CUT_BITS)
+                return mpq(value) * self.unit(Row(a, 0, 0))
         point = self.extreme(a, True)
         return None if point is None else point.value(a)
 
     def ends(self, a: Sequence[Integer]) -> list[Point]:
         return [end for end in (self.extreme(a), self.extreme([-v for v in a])) if end]
+
+    @cached_property
+    def _samples(self) -> tuple[Frame, Floats]:
+        """The ends along the axes, in floats."""
+        axes = [[int(i == k) for i in range(self.n)] for k in range(self.n)]
+        ends = [end for axis in axes for end in self.ends(axis)]
+        frame = self.region.table.frame
+        return frame, np.array([frame.floats(end) for end in ends]).reshape(-1, self.n)
+
+    def least_width(self, row: Row) -> Ratio:
+        """A lower bound on `width` that takes no LP of its own. It may be 0."""
+        if self.region.box is None or not len(self._samples[1]):
+            return mpq(0)
+        frame, samples = self._samples
+        cut = frame.cut(row)
+        spread = float(np.ptp(samples @ cut.floats[:-1])) - HAIRLINE
+        return mpq(max(spread, 0.0)) * mpq(2) ** (cut.shift + CUT_BITS)
 
     def width(self, row: Row) -> Ratio:
         """The width along a row's normal. Where that is 0 or infinite, the states' sizes serve."""
@@ -66,6 +111,26 @@ class Shape:
         return size or mpq(1)
 
 
+def _tighten_units(region: Region) -> None:
+    """A noisy coefficient can make a unit far too large, and every float estimate with it wrong."""
+    if (box := region.box) is None:
+        return
+    frame, exponents = region.table.frame, list(box.exponents)
+    for k in range(region.n):
+        sides = box.covers[2 * k : 2 * k + 2]
+        extents = (
+            dot(side.weights, [frame.cut(row).high for row in side.premises]) // side.scale
+            for side in sides
+        )
+        if max(map(abs, extents)) < 2 ** (CUT_BITS - _LOOSE_BITS):
+            with suppress(Infeasible):
+                ends = [region.maximize(side.row.a) for side in sides]
+                if size := max(abs(mpq(end.point.x[k], end.point.d)) for end in ends if end):
+                    exponents[k] = size.numerator.bit_length() - size.denominator.bit_length() + 2
+    if exponents != list(box.exponents):
+        region.box = region.prove_box(exponents)
+
+
 class Overhang(NamedTuple):
     """The largest share of a width by which a set passes a row, and a point where it does."""
 
@@ -73,32 +138,71 @@ class Overhang(NamedTuple):
     point: Point | None = None
 
 
-def overhang(shape: Shape, rows: Sequence[Row], reference: Shape) -> Overhang:
+def overhang(
+    shape: Shape, rows: Sequence[Row], reference: Shape, across: Sequence[Row] | None = None
+) -> Overhang:
     """max over the rows of (h_shape(a) - b) / (the reference's width along a).
 
     The amount is 0 exactly if the shape satisfies the rows. Otherwise it is good to about 1e-12.
+    With `across`, each width is taken along the normal of the row at the same place there.
     """
     if shape.point is None:
         return Overhang(0.0)
     if reference.point is None:
         return Overhang(math.inf, shape.point)
-    own, estimates = {row.key() for row in shape.rows}, []
-    for row in rows:
-        if row.key() not in own:
-            width, top = reference.width(row), shape.highest(row.a)
-            share = math.inf if top is None else to_float((top - row.high) / width)
-            estimates.append((share, row, width))
-    for share, row, width in sorted(estimates, key=lambda estimate: -estimate[0]):
-        if share < -_FLOAT_NOISE:
-            break
+    for share, row, ruler in _suspects(shape, zip(rows, across or rows, strict=True), reference):
         point = shape.extreme(row.a)
         if not (point and point.excess(row, upper=True) > 0):
             verdict = None if shape.vertices else shape.region.settle(row)
             point = verdict.point() if isinstance(verdict, Witness) else None
         if point:
-            shown = to_float((point.value(row.a) - row.high) / width)
+            shown = to_float((point.value(row.a) - row.high) / reference.width(ruler))
             return Overhang(max(share, shown, math.ulp(0.0)), point)
     return Overhang(0.0)
+
+
+def _suspects(
+    shape: Shape, rulers: Iterable[tuple[Row, Row]], reference: Shape
+) -> list[tuple[float, Row, Row]]:
+    """The rows that the shape may pass, the worst first, each with its share and its ruler.
+
+    A share is 0 where a cheap bound shows that measuring it would not change the largest one.
+    """
+
+    def at_most(gap: Ratio, ruler: Row) -> float:
+        if gap <= 0:
+            return 0.0
+        least = reference.least_width(ruler)
+        return to_float(gap / least) if least else math.inf
+
+    own, bounded = {row.key() for row in shape.rows}, []
+    for row, ruler in rulers:
+        shape.effort.poll()
+        if row.key() not in own and (gap := shape.twins.gap(row)) > -HAIRLINE:
+            bound = at_most(mpq(gap) * shape.unit(row), ruler) if gap < math.inf else gap
+            bounded.append((bound, row, ruler))
+    largest, suspects = 0.0, []
+    for bound, row, ruler in sorted(bounded, key=lambda entry: -entry[0]):
+        share = 0.0
+        if bound > largest + _ACCURACY:
+            if (top := shape.highest(row.a)) is None:
+                share = math.inf
+            elif (gap := top - row.high) < -_FLOAT_NOISE * shape.unit(row):
+                continue
+            elif at_most(gap, ruler) > largest + _ACCURACY:
+                share = to_float(gap / (width := reference.width(ruler)))
+                if share > max(largest, ROUNDING) and not _attained(shape, row, top, width):
+                    top = shape.highest(row.a, exactly=True)
+                    share = math.inf if top is None else to_float((top - row.high) / width)
+        largest = max(largest, share)
+        suspects.append((share, row, ruler))
+    return sorted(suspects, key=lambda entry: -entry[0])
+
+
+def _attained(shape: Shape, row: Row, top: Ratio, width: Ratio) -> bool:
+    """Whether a point of the shape bears out an estimate of its top."""
+    point = shape.extreme(row.a)
+    return point is not None and bool(top - point.value(row.a) <= ROUNDING * width / 10)
 
 
 def unmatched(reference: Shape, rows: Sequence[Row]) -> list[int]:

@@ -1,0 +1,63 @@
+"""Rows that another tool computed mostly have a near twin, which bounds them without an LP."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ..lp.frame import Frame
+from ..lp.region import Region
+from ..lp.rows import Cover, Row
+
+HAIRLINE = 1e-12  # In a cut's units: far above the error of `gap`, and below what an LP can see.
+
+
+class Twin(NamedTuple):
+    """`factor` times `row` is nearly the given row, which the region passes by at most `gap`."""
+
+    row: Row
+    factor: float
+    gap: float  # In the units of the given row's cut.
+    distance: float  # Between the normals, in the same units.
+
+
+class Twins:
+    """Finds the row of a boxed region whose normal is closest to a given one."""
+
+    def __init__(self, region: Region) -> None:
+        self._region = region
+        self._frame: Frame | None = None
+
+    def _prepare(self, frame: Frame) -> None:
+        self._frame, self._rows = frame, self._region.rows()
+        self._lines = np.array([frame.cut(row).floats for row in self._rows])
+        self._lengths = np.maximum(np.linalg.norm(self._lines[:, :-1], axis=1), 1e-30)
+        self._units = self._lines[:, :-1] / self._lengths[:, None]
+
+    def nearest(self, row: Row) -> Twin | None:
+        frame = self._region.table.frame
+        if self._region.box is None:
+            return None
+        if frame is not self._frame:
+            self._prepare(frame)
+        line = np.array(frame.cut(row).floats)
+        along = self._units @ line[:-1]
+        # Cosines cannot tell apart normals that agree to eight digits, so compare those in full.
+        close = np.flatnonzero(along >= along.max() - 1e-14)[:32]
+        factors = np.maximum(along[close], 0) / self._lengths[close]
+        differences = factors[:, None] * self._lines[close] - line
+        distances = abs(differences[:, :-1]).sum(axis=1)
+        gaps = distances + differences[:, -1] + factors * 2.0**-50
+        k = int(gaps.argmin())
+        return Twin(self._rows[close[k]], float(factors[k]), float(gaps[k]), float(distances[k]))
+
+    def gap(self, row: Row) -> float:
+        twin = self.nearest(row)
+        return twin.gap if twin else math.inf
+
+    def cover(self, row: Row, twin: Twin | None) -> Cover | None:
+        """The row as a consequence of its twin alone, if integers confirm that."""
+        if twin is None or twin.gap > 0:
+            return None
+        frame, box = self._region.table.frame, self._region.box
+        return frame.short_cover(row, [twin.row], [twin.factor], box)
