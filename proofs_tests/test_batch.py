@@ -2,6 +2,10 @@
 
 import json
 import os
+import subprocess
+import sys
+import threading
+import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -35,17 +39,58 @@ def test_threads(four_vertex):
         )
 
 
-def test_a_local_dask_cluster(four_vertex):
+@pytest.fixture(scope="module")
+def client():
     distributed = pytest.importorskip("distributed")
-    local = {
-        "n_workers": 2,
-        "threads_per_worker": 1,
-        "host": "127.0.0.1",
-        "dashboard_address": None,
-    }
-    with distributed.LocalCluster(**local) as cluster, distributed.Client(cluster) as client:
-        outcomes = certify_many(MIXED, executor=client.get_executor(), max_steps=70)
+    local = {"n_workers": 1, "threads_per_worker": 1, "host": "127.0.0.1"}
+    with (
+        distributed.LocalCluster(**local, dashboard_address=None) as cluster,
+        distributed.Client(cluster) as client,
+    ):
+        yield client
+
+
+@pytest.mark.parametrize("wrapped", [False, True])
+def test_a_local_dask_cluster(four_vertex, client, wrapped):
+    executor = client.get_executor() if wrapped else client
+    outcomes = certify_many(MIXED, executor=executor, max_steps=70)
     assert_each_has_its_own_outcome(outcomes, four_vertex)
+
+
+@pytest.mark.parametrize("wrapped", [False, True])
+def test_a_stop_on_dask_keeps_the_running_problem(client, tmp_path, wrapped):
+    begun, asked, seen = (tmp_path / name for name in ("begun", "asked", "seen"))
+
+    def hold(*_):
+        """In the worker: go on only when the stop has been passed on."""
+        begun.touch()
+        while not seen.exists():
+            time.sleep(0.01)
+
+    def stop():
+        if begun.exists():
+            asked.touch()
+            threading.Timer(0.5, seen.touch).start()
+        return asked.exists()
+
+    executor = client.get_executor() if wrapped else client
+    problems = [Problem([[rate]], cube(1)) for rate in (0.1, 0.2, 0.3)]
+    outcomes = certify_many(problems, executor=executor, stop=stop, progress=hold)
+    assert sorted(type(o).__name__ for o in outcomes) == ["Result", "Stopped", "Stopped"]
+
+
+def test_a_missing_main_guard_is_named(tmp_path):
+    script = tmp_path / "unguarded.py"
+    script.write_text(
+        f"import exactrpi\nprint(*exactrpi.certify_many([{str(FOUR_VERTEX)!r}] * 2, jobs=2))\n"
+    )
+    done = subprocess.run([sys.executable, script], capture_output=True, text=True, check=True)
+    assert done.stdout.count('if __name__ == "__main__"') == 2 and "memory" not in done.stdout
+
+
+def test_an_entry_that_is_no_problem_is_its_own_error():
+    number, good = certify_many([3, FOUR_VERTEX])
+    assert isinstance(number, InputError) and "problems[0]" in str(number) and good.index == 5
 
 
 class Fatal(Problem):

@@ -3,6 +3,7 @@
 import os
 import time
 from argparse import ArgumentParser, Namespace
+from typing import Any
 
 from .. import files
 from ..errors import InputError
@@ -52,7 +53,7 @@ def run(options: Namespace) -> Reply:
         with status_line() as show:
             result = certify(
                 problem,
-                **solver_options(options) | {"time_limit": clock.for_solver()},
+                **_solver_options(options, clock),
                 progress=lambda step, rows: show(f"step {step}, {rows} rows"),
                 stop=watch.stop,
             )
@@ -76,6 +77,10 @@ def run(options: Namespace) -> Reply:
     return Reply(result.exit_status, data | {"certificate": output}, [*lines, work, saved])
 
 
+def _solver_options(options: Namespace, clock: Clock) -> dict[str, Any]:
+    return solver_options(options) | {"time_limit": clock.for_solver()}
+
+
 def _from_start(problem: Problem, options: Namespace, output: str | None, clock: Clock) -> Reply:
     from ..formats.set_file import load_set
     from ..judging.candidate import polyhedron_from
@@ -85,14 +90,11 @@ def _from_start(problem: Problem, options: Namespace, output: str | None, clock:
     if options.exact_only or options.inner:
         raise InputError("--start does not go with --exact-only or --inner")
     table = load_set(
-        options.start,
-        dimension=problem.n,
-        binary=options.binary,
-        **({"variable": options.variable} if options.variable else {}),
+        options.start, dimension=problem.n, binary=options.binary, variable=options.variable
     )
     given = {
         key: v
-        for key, v in (solver_options(options) | {"time_limit": clock.for_solver()}).items()
+        for key, v in _solver_options(options, clock).items()
         if v is not None and key != "exact_only"
     }
     with clock.enforced():

@@ -82,7 +82,7 @@ def _finishing_command(result: Result, cause: Cause, options: Namespace) -> str:
     limits = ["--max-steps", str(steps)] * (steps != DEFAULT_MAX_STEPS)
     limits += ["--max-rows", str(rows)] * (rows != DEFAULT_MAX_ROWS)
     words = iter(options.words)
-    kept = []
+    kept: list[str] = []
     for word in words:
         if word == "--":  # Only file names follow.
             return shlex.join(["exactrpi", *kept, *limits, word, *words])

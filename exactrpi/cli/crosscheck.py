@@ -31,10 +31,7 @@ def run(options: Namespace) -> Reply:
     with clock.enforced():
         problem = read_problem(options.problem, options.binary)
         S = load_set(
-            options.set,
-            dimension=problem.n,
-            binary=options.binary,
-            **({"variable": options.variable} if options.variable else {}),
+            options.set, dimension=problem.n, binary=options.binary, variable=options.variable
         )
     with gentle_interrupt() as stop:
         watch = Watch(problem, stop, clock, thorough=False)

@@ -87,7 +87,8 @@ def check_extension(path: str | None, written: str = ".json") -> None:
 @contextmanager
 def problems_read() -> Iterator[list[str]]:
     """Gather what `read_problem` reads, so that every command's reply can start with it."""
-    token = _read.set(lines := [])
+    lines: list[str] = []
+    token = _read.set(lines)
     try:
         yield lines
     finally:

@@ -13,7 +13,7 @@ from ..stability.growth import estimated_rate
 from ..stability.margins import bounded_iterate, rough_margins
 from ..stability.minimal import Enclosure, Reach
 from ..stability.rates import stability
-from .instability import NEAR_ONE, describe_instability
+from .instability import NEAR_ONE, describe_instability, is_plain
 
 _R = "R, the set of states that the disturbance reaches,"
 _NO_PROMISE = "No theorem promises that the iteration ends."
@@ -35,7 +35,7 @@ class Cause(NamedTuple):
 
 def evident_cause(problem: Problem, effort: Effort) -> Cause | None:
     """The causes that take next to no time to find."""
-    if problem.switching:
+    if not is_plain(problem):
         return None
     if unstable := describe_instability(problem, effort):
         return Cause(f"{unstable} {_NO_PROMISE}")
@@ -51,7 +51,7 @@ def find_cause(problem: Problem, effort: Effort, seconds: float) -> Cause | None
 
     The `reach` of the answer goes on using `effort`.
     """
-    if problem.switching:
+    if not is_plain(problem):
         return None
     cause = reach = None
     with suppress(NotDecided), effort.limited(seconds):
@@ -72,7 +72,9 @@ def find_cause(problem: Problem, effort: Effort, seconds: float) -> Cause | None
 
 def estimated_cause(problem: Problem) -> Cause | None:
     """For when nothing exact was found in time: what makes a stable loop slow to settle."""
-    if problem.switching or (rate := estimated_rate(problem.A, Effort(time_limit=0.2))) > 1:
+    if not is_plain(problem):
+        return None
+    if (rate := estimated_rate(problem.A, Effort(time_limit=0.2))) > 1:
         return None
     reasons = []
     if rate > _SLOW:

@@ -30,8 +30,13 @@ def instability(problem: Problem, time_limit: float = 2.0) -> str | None:
     return describe_instability(problem, Effort(time_limit=time_limit))
 
 
+def is_plain(problem: Problem) -> bool:
+    """Whether the matrices alone decide stability. A graph or an input can tame unstable ones."""
+    return not (problem.switching or problem.m)
+
+
 def describe_instability(problem: Problem, effort: Effort) -> str | None:
-    if problem.switching or problem.m:  # A graph or an input can tame an unstable matrix.
+    if not is_plain(problem):
         return None
     estimate = estimated_rate(problem.A, effort)
     if estimate < 1 - NEAR_ONE:

@@ -170,6 +170,7 @@ class MinimalSet:
     def __init__(self, problem: Problem, *, time_limit: float | None = 60) -> None:
         """`time_limit` is in seconds, for each question."""
         require_plain(problem, "MinimalSet")
+        Effort(time_limit=time_limit)  # Refuses a bad limit now, and not at the first question.
         self.problem, self._time_limit = problem, time_limit
         self._contraction: Ellipsoid | Polytope | None = None
 
