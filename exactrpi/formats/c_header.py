@@ -186,7 +186,7 @@ def _round_off(rows: Sequence[Sequence[Fraction]], kind: _Type) -> dict[str, obj
             f"the set's numbers are too near the ends of the range of {kind.name} "
             "to bound the round-off of a membership test"
         )
-    largest = math.ceil(max(1, *(abs(v) for row in rows for v in row[:-1])))
+    largest = max(math.ceil(abs(v)) for row in rows for v in row[:-1]) or 1
     reach = room - (n * largest - 1).bit_length()
     return {
         "steps": n + 5,

@@ -16,11 +16,12 @@ _Line = tuple[int, list[str]]  # A line's number in the file, and its cells.
 # A spreadsheet's error is # and a word in the user's language, a row of #, or like Err:502.
 _NUMERIC = re.compile(
     r"[-+−–—(=']*\s*(?:[.,]?\d[-+−\d.,/eEdD\s%)]*|nan|inf|infinity|∞)"
-    r"|#[¡¿]?[^\W\d].*|##+|[^\W\d]+ ?: ?[57]\d\d|n/?a|<na>|null|none|missing",
+    r"|#[¡¿]?[^\W\d].*|##+|[^\W\d]+ ?:[57]\d\d|n/?a|<na>|null|none|missing",
     re.I,
 )
 _COMMENT = re.compile(r"#|%|//")
-_PLAIN_ERROR = re.compile(r"#(?:N/A|[A-Z/0]+[!?]|#*[,;\t])")
+# Errors that are known by their form alone, whatever follows them on the line.
+_PLAIN_ERROR = re.compile(r"#(?:N/A|NV\s*$|[^\W\da-z]/[^\W\da-z]\b|[^\sa-z]+[!?]|#*[,;\t])")
 _GROUPED = re.compile(r"[-+−]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 _OFFSETS = {"h", "b", "rhs", "offset"}
 _COUNTERS = {"", "#", "index", "id", "row", "no", "no.", "nr", "vertex", "facet", "unnamed: 0"}
@@ -116,7 +117,10 @@ def _split(
     first, width = rows[0][0], len(rows[0][1])
     for number, cells in rows:
         if len(cells) != width:
-            raise InputError(f"line {number}: has {len(cells)} cells, but line {first} has {width}")
+            raise InputError(
+                f"line {number}: has {len(cells)} cells, but line {first} has {width}; "
+                f"it starts with {shown(cells[0])}"
+            )
     return titles, rows
 
 

@@ -112,8 +112,9 @@ def _groups(variables: Mapping[str, Any], n: int | None) -> list[dict[str, str]]
     used = {name for group in groups for name in group.values()}
     for name, value in variables.items():
         rows, columns = _shape(value) or (0, 0)
+        is_alone = len(variables) == 1 and not _PART_OF_SET.fullmatch(name)
         # A single row among other variables is more likely a gain.
-        if name not in used and n and columns == n + 1 and (rows > 1 or len(variables) == 1):
+        if name not in used and n and columns == n + 1 and (rows > 1 or is_alone):
             groups.append({"matrix": name})
     return groups
 
@@ -189,14 +190,14 @@ def _look_up(variables: Mapping[str, Any], path: str) -> Any:
 def _last_resort(variables: Mapping[str, Any]) -> Any:
     """A lone matrix, or a table that lacks a key, whose reader will then say which."""
     table = {key: value for key, value in variables.items() if key not in ("note", "name")}
+    if table and table.keys() <= {key for pair in _PAIRS + _EQUALITIES for key in pair}:
+        return table
     if len(table) == 1:
         ((name, only),) = table.items()
         if isinstance(only, Mapping):
             return _last_resort(only)
         if isinstance(only, Unreadable) or (_shape(only) and not _is_normals(name)):
             return only
-    if table and table.keys() <= {key for pair in _PAIRS + _EQUALITIES for key in pair}:
-        return table
     raise InputError(
         f"no set was recognised among {_listed(list(table)) or 'its variables'}; name a matrix "
         "with --variable NAME, or normals and offsets with --variable NAME,NAME"

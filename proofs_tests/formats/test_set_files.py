@@ -190,7 +190,10 @@ def test_a_row_with_a_spreadsheet_error_is_never_dropped(read, error):
                     read("s.csv", "\n".join([*rows[:at], delimiter.join(broken), *rows[at:]]))
 
 
-def test_an_error_in_a_table_of_one_column(read):
+def test_an_error_alone_on_its_line(read):
+    for error in ("#NV", "#Н/Д", "#ЗНАЧ!", "#¿NOMBRE?"):
+        with pytest.raises(InputError, match=f"line 5: has 1 cells.*{error}"):
+            read("s.csv", BODY + error)
     with pytest.raises(InputError, match="line 2, column 1: '#NV' is a spreadsheet's error"):
         read("s.csv", "1\n#NV\n-1", 1)
 

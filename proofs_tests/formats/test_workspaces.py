@@ -59,6 +59,10 @@ def test_one_matrix(read):
         read({"terminal": ROWS.T})
 
 
+def test_a_lone_bound_is_not_a_vertex(read):
+    assert read({"upper": np.array([[1.0, 2]])}) == {"H": ((1, 0), (0, 1)), "h": (1, 2)}
+
+
 def test_several_sets_are_listed_and_chosen(read):
     variables = DESIGN | {"H": NORMALS, "h": OFFSETS, "V": CORNERS, "tube": ROWS[:2]}
     with pytest.raises(InputError, match=r"holds 3 sets.*--variable.*'H,h', 'V', 'tube'$"):
