@@ -9,10 +9,7 @@ import numpy as np
 from .. import files
 from ..errors import InputError, check_count, shown, within
 from ..sets.given import has_nodes, read_nodes, read_set
-from . import c_arrays, cdd_file, delimited, matlab, npz, octave_text, set_search, tables
-from .set_writer import check_prefix as check_prefix
-from .set_writer import encode_nodes as encode_nodes
-from .set_writer import encode_set as encode_set
+from . import cdd_file, delimited, octave_text, set_search, tables
 from .set_writer import save_set as save_set
 
 _TEXT = (".csv", ".tsv", ".txt", ".dat", ".out")
@@ -80,8 +77,12 @@ def load_set(
 def _variables(data: bytes, suffix: str) -> dict[str, Any] | None:
     """The named values in the file, if its format has names."""
     if suffix == ".mat":
+        from . import matlab
+
         return matlab.variables(data)
     if suffix == ".npz":
+        from . import npz
+
         return npz.variables(data)
     if suffix in (".json", ".toml"):
         return tables.parse(data, suffix, bare="the matrix")
@@ -92,8 +93,12 @@ def _variables(data: bytes, suffix: str) -> dict[str, Any] | None:
 
 def _only_set(data: bytes, suffix: str, dimension: int | None, binary: bool) -> dict[str, Any]:
     if suffix == ".npy":
+        from . import npz
+
         return set_search.from_matrix(npz.parse_array(data), dimension)
     if suffix == ".h":
+        from . import c_arrays
+
         return c_arrays.parse(data, binary)
     if suffix not in _TEXT or cdd_file.is_cdd_text(data):
         return cdd_file.parse(data, suffix)

@@ -14,7 +14,7 @@ from ..errors import InputError, shown, within
 from ..rational import Matrix, Vector
 from ..sets.enclosed import EnclosedPolyhedron
 from ..sets.given import dimension_of, has_nodes, read_nodes, read_set
-from . import c_header, cdd_file, delimited, matlab, npz, tables
+from . import c_header, cdd_file, delimited, tables
 from .floats import nearest_floats
 from .text import comment_lines
 
@@ -44,12 +44,15 @@ def save_set(S: Any, path: files.PathLike, *, prefix: str | None = None) -> None
     """
     suffix = tables.suffix_of(path)
     options: dict[str, Any] = {"numbers": getattr(S, "numbers", "exact"), "prefix": prefix}
-    options |= {"note": "", "source": S if isinstance(S, Certified) else None}
+    options["note"] = ""
     with within(files.name_of(path)):
         if isinstance(S, EnclosedPolyhedron):
             raise InputError("the set's offsets are irrational; save its .inner or its .outer")
-        if isinstance(S, Certified) and not hasattr(S, "H"):
-            raise InputError(f"expected a set with .H and .h, found {shown(S)}; save its .set")
+        if isinstance(S, Certified):
+            if not hasattr(S, "H"):
+                raise InputError(f"expected a set with .H and .h, found {shown(S)}; save its .set")
+            held = next(held for held in S.sets if held.primary)
+            options |= {"note": held.warning, "source": S}
         if has_nodes(S):
             nodes = read_nodes(S, None)
             sets = [_halfspaces(node) if node else None for node in nodes]
@@ -101,6 +104,8 @@ def encode_set(
         return delimited.encode(rational.texts(rows), note).encode()
     if suffix == ".h":
         return c_header.encode([rows], numbers, note, source, prefix, nodes=None).encode()
+    from . import matlab, npz
+
     floats = nearest_floats(rows, numbers)
     arrays = {"H": floats[:, :-1].copy(), "h": floats[:, -1].copy()}
     if note:
