@@ -112,6 +112,8 @@ def test_files_from_matlab_itself_read_as_in_scipy():
         pytest.skip("scipy was installed without its test data")
     compared = 0
     for path in paths:
+        if "hdf5" in path.name:  # Version 7.3, which scipy does not read.
+            continue
         try:
             table = matlab.parse(path.read_bytes())
         except InputError as error:
