@@ -59,8 +59,8 @@ def test_one_matrix(read):
         read({"terminal": ROWS.T})
 
 
-def test_a_lone_bound_is_not_a_vertex(read):
-    assert read({"upper": np.array([[1.0, 2]])}) == {"H": ((1, 0), (0, 1)), "h": (1, 2)}
+def test_a_lone_bound_is_not_a_vertex():
+    assert find_set({"upper": [[1, 2]]}, None, 2) == {"upper": [[1, 2]]}
 
 
 def test_several_sets_are_listed_and_chosen(read):
