@@ -18,7 +18,8 @@ _HOMES = {
     "errors": ["InputError", "InputWarning", "NotDecided", "SolverFault"],
     "formats.certificate_file": ["check"],
     "formats.problem_file": ["load"],
-    "formats.set_file": ["load_set", "save_set"],
+    "formats.set_file": ["load_set"],
+    "formats.set_writer": ["save_set"],
     "formats.smtlib": ["smtlib"],
     "judging.crosscheck": ["crosscheck"],
     "judging.descent": ["certify_from"],
@@ -54,7 +55,7 @@ if TYPE_CHECKING:
     from .formats.certificate_file import check as check
     from .formats.problem_file import load as load
     from .formats.set_file import load_set as load_set
-    from .formats.set_file import save_set as save_set
+    from .formats.set_writer import save_set as save_set
     from .formats.smtlib import smtlib as smtlib
     from .judging.crosscheck import crosscheck as crosscheck
     from .judging.descent import certify_from as certify_from

@@ -8,15 +8,18 @@ from ..checker import MAX_ROWS, MAX_STATES
 from ..errors import InputError, check_keys
 from . import forms
 
+_FORMS = [("H", "h"), ("lower", "upper"), ("vertices",)]
+
 
 def read_set(S: Any, n: int | None, binary: bool = False, place: str = "set") -> dict[str, Any]:
     """One set as {"H", "h"} or {"vertices"}. `n` is the number of states, if that is known."""
     if has_nodes(S):
         raise InputError(f"{place}: holds a set for each node, but one set is expected here")
     table = forms.as_table(S, place, n)
-    kind = forms.form_of(table, [("H", "h"), ("lower", "upper"), ("vertices",)], place)
+    is_one_sided = set(table) in ({"lower"}, {"upper"})
+    kind = "lower" if is_one_sided else forms.form_of(table, _FORMS, place)
     if kind == "vertices":
-        points = rational.matrix(table[kind], f"{place}.vertices", n, binary)
+        points = forms.matrix(table[kind], f"{place}.vertices", n, binary)
         if not points:
             raise InputError(f"{place}.vertices: give at least one vertex")
         _check_shape(len(points), len(points[0]), place)
