@@ -3,6 +3,10 @@
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 
+_OTHER_WORDS = {"disturbance": "W", "gain": "K", "centre": "center", "reference": "setpoint"}
+_OTHER_WORDS |= {"lb": "lower", "min": "lower", "ub": "upper", "max": "upper"}
+_OTHER_WORDS |= {"dt": "sample_time", "ts": "sample_time", "dwell_time": "dwell"}
+
 
 class InputError(ValueError):
     """Bad input. The message names the place and the cause."""
@@ -58,19 +62,20 @@ def check_type(value: object, kind: type, name: str) -> None:
 
 
 def check_keys(keys: Iterable[object], known: Collection[str], place: str) -> None:
-    """Refuse an unknown key, and suggest the nearest known one."""
+    """Refuse an unknown key, and suggest a known one if it is near."""
     for key in keys:
         if key not in known:
-            from difflib import SequenceMatcher
-
-            typed = str(key)[:100].lower()
-            meant = {"disturbance": "w", "disturbances": "w", "lb": "lower", "ub": "upper"}
-            typed = meant.get(typed, typed)
-            nearest = max(
-                known,
-                key=lambda k: (SequenceMatcher(None, typed, k.lower()).ratio(), typed[:1] == k[0]),
-            )
+            nearest = _nearest(str(key)[:100].lower(), known)
+            hint = f" Did you mean {nearest!r}?" if nearest else ""
             raise InputError(
-                f"{place}: unknown key {shown(key)}. Did you mean {nearest!r}? "
-                f"The known keys are {', '.join(known)}."
+                f"{place}: unknown key {shown(key)}.{hint} The known keys are {', '.join(known)}."
             )
+
+
+def _nearest(typed: str, known: Collection[str]) -> str | None:
+    from difflib import get_close_matches
+
+    spellings = {key.lower(): key for key in known}
+    spellings |= {word: key for word, key in _OTHER_WORDS.items() if key in known}
+    close = get_close_matches(typed, spellings, 1, cutoff=0.75)
+    return spellings[close[0]] if close else None

@@ -10,6 +10,7 @@ from .checker import MAX_DIGITS, MAX_MATRICES, Reader, Rejected, fingerprint
 from .errors import InputError, printable, shown, within
 from .graph import Edge, Graph, Mode
 from .labels import counted, label, labels, numbered, row_names
+from .loop import Loop
 from .lp.effort import Effort
 from .rational import Matrix, texts
 from .sets import disturbance, forms
@@ -18,7 +19,7 @@ from .sets.dynamics import Dynamics
 from .sets.operations import family, matrix_list, shape
 from .sets.polyhedron import Immutable, Polyhedron
 from .sets.support import PRECISIONS, Support
-from .switching import Rule, mode_sizes, read_rule, table_of
+from .switching import Rule, check_moves, mode_sizes, read_rule, rule_of, table_of
 
 MAX_CONSTRAINTS = 100_000
 _NO_SWITCHING = Rule(("node 0",), (Edge(0, 0, 0),))
@@ -57,8 +58,12 @@ class Problem(Immutable):
     switching : bool
     reading : tuple of str
         How the user's model became these numbers, for the report.
+    notices : tuple of str
+        What every run should tell the user about the model, such as a computed gain.
     design : dict or None
         The model that `closed_loop` was given, as JSON data.
+    loop : Loop or None
+        The control law of a closed loop without switching, and the origin of each row of X.
 
     Examples
     --------
@@ -77,6 +82,9 @@ class Problem(Immutable):
     units: tuple[str, ...]
     inputs: tuple[str, ...]
     reading: tuple[str, ...]
+    notices: tuple[str, ...] = ()
+    loop: Loop | None = None
+    model_inputs: int = 0  # The plant's inputs, whether they are free or set by a gain.
     _form: dict[str, Any]
     _design: dict[str, Any] | None = None
 
@@ -98,7 +106,7 @@ class Problem(Immutable):
     ) -> None:
         if switching is not None and B is not None:
             raise InputError("switching: cannot be combined with free inputs; give a gain K")
-        modes, rule = _modes(A, switching, binary)
+        modes, rule = _modes(_unflattened(A, X), switching, binary)
         matrices = [matrix for mode in modes for matrix in mode]
         n, switches = len(matrices[0]), switching is not None
 
@@ -128,6 +136,10 @@ class Problem(Immutable):
                 "modes": [len(mode) for mode in modes],
                 "names": list(rule.names),
             }
+            check_moves(rule.edges, form["switching"]["modes"])
+            if stated := rule_of(switching):
+                listed = [texts(mode if len(mode) > 1 else mode[0]) for mode in modes]
+                vars(self)["_design"] = form | {"A": listed, "switching": stated}
         self._read_inputs(B, XU, inputs, binary)
 
     def _each(self, value: Any, place: str, count: int, kind: str) -> list[tuple[str, Any]] | None:
@@ -198,6 +210,7 @@ class Problem(Immutable):
             self._form["inputs"] = labels(inputs, "inputs", m)
         vars(self).update(
             B=matrices,
+            model_inputs=m,
             XU=Polyhedron(H, h, dimension=self.n + m),
             inputs=tuple(self._form.get("inputs", numbered("u", m))),
         )
@@ -245,11 +258,16 @@ class Problem(Immutable):
     @property
     def summary(self) -> tuple[str, ...]:
         """Lines that say what was read, so that a misread shape is noticed."""
-        sizes = [counted(self.n, "state"), counted(self.m, "input")]
+        sizes = [counted(self.n, "state"), counted(self.model_inputs, "input")]
         sizes.append(counted(len(self.A), "vertex", "vertices"))
         if self.switching:
             sizes += [counted(len(self.graph.modes), "mode"), counted(len(self.graph.X), "node")]
-        return (f"Read: {', '.join(sizes)}.",)
+        return (f"Read: {', '.join(sizes)}.", *self.notices)
+
+    @property
+    def opposite_loop(self) -> tuple[Matrix, ...] | None:
+        """The vertices with the other sign of the gain, if the loop was closed here."""
+        return self.loop.opposite or None if self.loop else None
 
     @property
     def sha256(self) -> str:
@@ -264,7 +282,16 @@ class Problem(Immutable):
     def noting(self, sentences: Iterable[str]) -> Self:
         """The same problem, with more sentences in `reading`."""
         noted = copy(self)
-        vars(noted)["reading"] = (*self.reading, *sentences)
+        vars(noted)["reading"] = tuple(dict.fromkeys((*self.reading, *sentences)))
+        return noted
+
+    def designed(
+        self, design: dict[str, Any], notices: Iterable[str], inputs: int, loop: Loop | None
+    ) -> Self:
+        """The same problem, with the model that it came from. `reading` gets the notices too."""
+        notices = tuple(notices)
+        noted = self.noting(notices)
+        vars(noted).update(_design=design, notices=notices, model_inputs=inputs, loop=loop)
         return noted
 
     def to_dict(self) -> dict[str, Any]:
@@ -316,10 +343,20 @@ def dynamics_of(problem: Problem, effort: Effort, bits: int = PRECISIONS[0]) -> 
     return Dynamics(problem.A, Support(problem.W, effort, bits))
 
 
+def _unflattened(A: Any, X: Any) -> Any:
+    """With one state, A may be a number or a list of numbers, as MATLAB's jsonencode writes it."""
+    items = A if isinstance(A, list | tuple) else [A]
+    if any(hasattr(item, "dt") and not hasattr(item, "__array__") for item in items):
+        raise InputError("A: is a system; closed_loop() takes one, or give Problem its matrix A")
+    if isinstance(A, Mapping):
+        raise InputError("A: is a table; closed_loop() takes an interval, and load() a file")
+    if rational.nesting(A) < 2 and forms.dimension(X) == 1:
+        return [[[value]] for value in rational.flat_entries(A, "A")]
+    return A
+
+
 def _modes(A: Any, switching: Any, binary: bool) -> tuple[list[tuple[Matrix, ...]], Rule]:
     """The matrices of each mode, and the rule for switching among them."""
-    if any(hasattr(item, "dt") for item in (A if isinstance(A, list | tuple) else [A])):
-        raise InputError("A: is a system; closed_loop() takes one, or give Problem its matrix A")
     if switching is None:
         return [family(A, binary=binary)], _NO_SWITCHING
     table = table_of(switching)

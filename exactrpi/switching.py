@@ -1,15 +1,15 @@
 """The key `switching`: a list of edges, a dwell time or a limit on misses, as a graph."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from . import rational
+from .checker import MAX_MOVES, MAX_NODES
 from .errors import InputError, check_keys, shown
 from .graph import Edge
 from .labels import counted, labels
 
-MAX_NODES, MAX_EDGES = 4096, 65_536
 HIT, MISS = 0, 1
 KEYS = ("edges", "dwell", "misses", "window", "modes", "names", "mode_names", "on_miss")
 
@@ -55,6 +55,24 @@ def mode_sizes(table: Mapping[str, Any], matrices: int) -> list[int]:
     return sizes
 
 
+def check_moves(edges: Sequence[Edge], sizes: Sequence[int]) -> None:
+    """Refuse a graph that is too large once each edge counts for every matrix of its mode."""
+    if (moves := sum(sizes[edge.mode] for edge in edges)) > MAX_MOVES:
+        raise InputError(
+            f"switching: the edges, each counted for every matrix of its mode, come to {moves}; "
+            f"the limit is {MAX_MOVES}"
+        )
+
+
+def rule_of(table: Mapping[str, Any]) -> dict[str, Any] | None:
+    """A valid table's dwell time or limit on misses, as JSON data. None for listed edges."""
+    if "edges" in table:
+        return None
+    counts = {key: whole(table[key], key) for key in ("dwell", "misses", "window") if key in table}
+    names = {key: labels(table[key], key, None) for key in ("names", "mode_names") if key in table}
+    return {**counts, **names}
+
+
 def read_rule(table: Mapping[str, Any], modes: int) -> Rule:
     """The graph of a system with this many modes."""
     mode_names = [f"mode {j}" for j in range(modes)]
@@ -81,7 +99,7 @@ def read_rule(table: Mapping[str, Any], modes: int) -> Rule:
 
 
 def _check_size(nodes: int, edges: int, cause: str) -> None:
-    for count, most, kind in ((nodes, MAX_NODES, "nodes"), (edges, MAX_EDGES, "edges")):
+    for count, most, kind in ((nodes, MAX_NODES, "nodes"), (edges, MAX_MOVES, "edges")):
         if count > most:
             raise InputError(f"switching: {cause} more than {most} {kind}, which is the limit")
 

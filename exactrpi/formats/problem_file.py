@@ -2,34 +2,45 @@
 
 import os
 import re
+import warnings
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
-from .. import files
-from ..errors import InputError, check_keys, within
+from .. import files, rational
+from ..errors import InputError, InputWarning, check_keys, shown, within
 from ..problem import Problem
 from . import tables
 
 PLAIN_KEYS = ("A", "X", "W", "name", "states", "units", "constraints", "switching")
+INPUT_KEYS = ("B", "XU", "inputs")
 MODEL_KEYS = (
-    *("B", "K", "feedback", "U", "C", "D", "Y", "E", "pairing", "parameters"),
-    *("inputs", "input_units", "outputs", "output_units"),
+    *("K", "feedback", "lqr", "setpoint", "f", "U", "C", "D", "Y", "E", "pairing", "parameters"),
+    *("time", "sample_time", "max_vertices", "input_units", "outputs", "output_units"),
 )
+# A script's failed look-up must not weaken the problem.
+_NEVER_NULL = ("W", "U", "Y", "XU", "E", "K", "lqr", "f", "setpoint", "switching", "time")
 _STACKS = {".mat": "{}(:,:,j)", ".npz": "{}[j]"}
 
 
-def load(path: files.PathLike, *, binary: bool = False) -> Problem:
+def load(
+    path: files.PathLike, *, binary: bool = False, require_constraints: bool = True
+) -> Problem:
     """Read a problem from a .json, .toml, .mat or .npz file.
 
     Numbers in text are read exactly. A float in a .mat or .npz file means its shortest decimal
-    spelling, or with `binary` the exact value of its bits.
+    spelling, or with `binary` the exact value of its bits. A file without constraints is refused,
+    unless `require_constraints` is false.
 
     Raises
     ------
     InputError
         With the file, the place in it and the cause.
     """
+    if not isinstance(path, str | os.PathLike):
+        hint = "; Problem(**table) takes a table" if isinstance(path, dict) else ""
+        raise InputError(f"path: expected the name of a file, found {shown(path)}{hint}")
     data, suffix = files.read(path), tables.suffix_of(path)
     with within(os.fspath(path)):
         if suffix not in (".json", ".toml", *_STACKS):
@@ -38,40 +49,72 @@ def load(path: files.PathLike, *, binary: bool = False) -> Problem:
         table = tables.parse(data, suffix)
         if tables.is_certificate(table):
             raise InputError("is a certificate, not a problem; `exactrpi check` reads it")
-        if suffix not in _STACKS:
-            return _problem(table, binary=False)
-        table = _nested(table)
-        reading = _stacks(table, suffix)
-        return _problem(table, binary).noting(reading)
+        if suffix in _STACKS:
+            table = _nested(table)
+            reading = _stacks(table, suffix)
+            return _problem(table, binary, require_constraints).noting(reading)
+        problem = _problem(table, False, require_constraints)
+        if suffix == ".json":
+            _warn_of_cubes(table)
+        return problem
 
 
-def _problem(table: dict[str, Any], binary: bool) -> Problem:
+def _problem(table: dict[str, Any], binary: bool, require_constraints: bool) -> Problem:
     if "X" not in table and table.keys() & {"h", "b", "vertices", "lower"}:
         raise InputError("looks like a set, not a problem, which has the keys A and X")
-    check_keys(table, (*PLAIN_KEYS, *MODEL_KEYS, "XU"), "top level")
+    check_keys(table, PLAIN_KEYS + INPUT_KEYS + MODEL_KEYS, "top level")
     if table.get("A") is None:
         raise InputError("'A' is missing")
-    for key in (
-        "W",
-        "U",
-        "Y",
-        "E",
-        "K",
-        "XU",
-        "switching",
-    ):  # A script's failed look-up must not weaken the problem.
+    for key in _NEVER_NULL:
         if key in table and table[key] is None:
             raise InputError(f"{key}: is null; if there is none, leave the key out")
-    model_keys = table.keys() & set(MODEL_KEYS)
-    if "XU" in table and model_keys <= {"B", "inputs"}:
-        model_keys = set()
-    if isinstance(table["A"], dict) or model_keys:
+    if _is_model(table):
         from ..models.closed_loop import closed_loop
 
-        return closed_loop(**table, binary=binary)
-    if "X" not in table:
+        return closed_loop(**table, binary=binary, require_constraints=require_constraints)
+    if "X" not in table and require_constraints:
         raise InputError("'X' is missing")
+    table.setdefault("X", {"H": [], "h": []})
     return Problem(**table, binary=binary)
+
+
+def _is_model(table: dict[str, Any]) -> bool:
+    """Whether the table is more than `Problem` takes as it stands."""
+    A, switching, XU = table["A"], table.get("switching"), table.get("XU")
+    if any(isinstance(item, dict) for item in (A if isinstance(A, list) else [A])):
+        return True
+    if table.keys() & set(MODEL_KEYS) or (isinstance(switching, dict) and "on_miss" in switching):
+        return True
+    # The form in a certificate pairs A with B and has no key `pairing`. Others must state it.
+    listed = rational.nesting(A) == rational.nesting(table.get("B")) == 3
+    paired = listed and isinstance(XU, dict) and "H" in XU and all(_quoted(A))
+    return bool(table.keys() & set(INPUT_KEYS)) and not paired
+
+
+def _quoted(value: Any) -> Iterator[bool]:
+    """For each number, whether it is in quotes, as exactrpi writes them and MATLAB never does."""
+    if isinstance(value, list):
+        for item in value:
+            yield from _quoted(item)
+    else:
+        yield isinstance(value, str) and not isinstance(value, rational.NumberText)
+
+
+def _warn_of_cubes(table: dict[str, Any]) -> None:
+    """jsonencode puts the vertices of a stack on the last axis, which a cube does not show."""
+    for key in "ABKCDE":
+        value = table.get(key)
+        if rational.nesting(value) != 3 or any(_quoted(value)):
+            continue
+        cube = np.array(value, dtype=object)
+        if cube.ndim == 3 and len(set(cube.shape)) == 1 and (cube != cube.transpose(2, 0, 1)).any():
+            warnings.warn(
+                f"{key}: was read as a list of {len(cube)} matrices. If MATLAB's jsonencode wrote "
+                f"it from a stack {key}(:,:,j), that is wrong: encode a cell array instead. A "
+                "number in quotes silences this warning",
+                InputWarning,
+                stacklevel=3,
+            )
 
 
 def _nested(flat: dict[str, Any]) -> dict[str, Any]:
@@ -79,7 +122,7 @@ def _nested(flat: dict[str, Any]) -> dict[str, Any]:
     table: dict[str, Any] = {}
     parts = []
     for name, value in flat.items():
-        if match := re.fullmatch(r"([ABCDKUWXY]|parameters)[._](.+)", name):
+        if match := re.fullmatch(r"([ABCDEKUWXYf]|XU|parameters|lqr|switching)[._](.+)", name):
             parts.append((match[1], match[2], value))
         else:
             table[name] = value

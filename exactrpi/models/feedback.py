@@ -1,11 +1,10 @@
-"""The vertices of M + N K, where each of the three may be uncertain."""
+"""The sign of the feedback, and how the vertices of several uncertain matrices combine."""
 
 import itertools
 import math
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from .. import rational
 from ..errors import InputError, shown
 from ..rational import Matrix
 from .expressions import Parameters, corners
@@ -49,7 +48,7 @@ def check_pairing(families: list[Family], pairing: Any) -> list[str]:
     return [f"The vertices of {names} were paired in order."]
 
 
-def _check_product(N: Family, K: Family, paired: bool, box: Parameters) -> None:
+def check_product(N: Family, K: Family, paired: bool, box: Parameters) -> None:
     """A product is bounded by its vertices only if its factors vary independently."""
     if paired and N.listed and K.listed:
         raise InputError(
@@ -65,45 +64,35 @@ def _check_product(N: Family, K: Family, paired: bool, box: Parameters) -> None:
             )
 
 
+def _freedoms(families: Sequence[Family], paired: bool) -> tuple[int, list[list[Family]]]:
+    """The parameters in use, and the groups of families that share their vertex number."""
+    mask, groups = 0, dict[str, list[Family]]()
+    for family in families:
+        mask |= family.mask()
+        groups.setdefault("paired" if paired and family.listed else family.name, []).append(family)
+    return mask, list(groups.values())
+
+
 def combinations(
     families: Sequence[Family], paired: bool, entries: int
 ) -> Iterator[tuple[Matrix, ...]]:
     """The matrices that occur together at each vertex. Each vertex costs this many entries."""
-    mask = 0
-    groups: dict[str, int] = {}  # Families in one group share their vertex number.
-    group = {f.name: "paired" if paired and f.listed else f.name for f in families}
-    for family in families:
-        mask |= family.mask()
-        groups[group[family.name]] = len(family.members)
-    count = math.prod(groups.values()) << mask.bit_count()
+    mask, groups = _freedoms(families, paired)
+    counts = [len(group[0].members) for group in groups]
     place = " with ".join(family.name for family in families)
-    check_expansion(place, count, entries, sum(family.bits() for family in families))
+    bits = sum(family.bits() for family in families)
+    check_expansion(place, math.prod(counts) << mask.bit_count(), entries, bits)
     for corner in corners(mask):
-        for choice in itertools.product(*map(range, groups.values())):
-            number = dict(zip(groups, choice, strict=True))
-            yield tuple(f.at(number[group[f.name]], corner) for f in families)
+        for choice in itertools.product(*map(range, counts)):
+            number = {f.name: j for group, j in zip(groups, choice, strict=True) for f in group}
+            yield tuple(f.at(number[f.name], corner) for f in families)
 
 
-def together(families: Sequence[Family], paired: bool) -> list[tuple[Matrix, ...]]:
-    """The distinct vertices of several matrices, such as (A, B)."""
-    entries = sum(family.rows * family.columns for family in families)
-    return list(dict.fromkeys(combinations(families, paired, entries)))
-
-
-def vertices(
-    M: Family | None, N: Family | None, K: Family | None, sign: int, paired: bool, box: Parameters
-) -> list[Matrix]:
-    """The distinct vertices of M + sign·N K. Without K it is M, and without M and N, sign·K."""
-    if N and K:
-        _check_product(N, K, paired, box)
-    present = [family for family in (M, N, K) if family]
-    entries = present[0].rows * present[-1].columns * (1 + (K.rows // 4 if N and K else 0))
-    found: dict[Matrix, None] = {}
-    for first, *rest in combinations(present, paired, entries):
-        if rest:
-            lines = zip(first, rational.product(*rest), strict=True)
-            first = tuple(tuple(u + sign * v for u, v in zip(*pair, strict=True)) for pair in lines)
-        elif K:
-            first = tuple(tuple(sign * v for v in line) for line in first)
-        found[first] = None
-    return list(found)
+def axes_of(families: Sequence[Family], paired: bool) -> list[int]:
+    """The shape of the array that `combinations` fills, with an axis for each thing that varies."""
+    mask, groups = _freedoms(families, paired)
+    ends = [2] * mask.bit_count()
+    for first, *_ in groups:
+        count = len(first.members)
+        ends += [count] if first.listed else [2] * (count.bit_length() - 1)
+    return ends

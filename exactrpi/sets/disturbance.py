@@ -66,12 +66,16 @@ def read(value: Any, n: int, place: str = "W", binary: bool = False) -> Disturba
                 raise InputError(f"{place}: is empty, because lower[{k}] is above upper[{k}]")
         return Box(rational.vector(lower, place), rational.vector(upper, place))
     if kind == "vertices":
-        if not (vertices := rational.matrix(table["vertices"], f"{place}.vertices", n, binary)):
+        if not (vertices := forms.matrix(table["vertices"], f"{place}.vertices", n, binary)):
             raise InputError(f"{place}.vertices: has no vertex, so {place} is empty")
         return Hull(vertices)
     if kind == "H":
         return _bounded(Halfspaces(*forms.halfspaces(table, place, n, binary)), n, place)
-    generators = rational.matrix(table["generators"], f"{place}.generators", None, binary)
+    generators = table["generators"]
+    if rational.nesting(generators) < 2:  # MATLAB's jsonencode flattens one row or column.
+        items = rational.flat_entries(generators, f"{place}.generators")
+        generators = [items] if n == 1 else [[item] for item in items]
+    generators = rational.matrix(generators, f"{place}.generators", None, binary)
     if len(generators) != n:
         raise InputError(
             f"{place}.generators: has {len(generators)} rows, expected {n} (one column a generator)"
@@ -136,6 +140,32 @@ def scaled(W: Disturbance, factor: Fraction) -> Disturbance:
         case Halfspaces(H, h):
             return Halfspaces(H, times(h))
     return Ball(times(W.center), tuple(map(times, W.generators)), W.p)
+
+
+def shifted(W: Disturbance, constant: Vector) -> Disturbance:
+    """W + constant."""
+
+    def plus(values: Vector) -> Vector:
+        return tuple(u + v for u, v in zip(values, constant, strict=True))
+
+    match W:
+        case Box(lower, upper):
+            return Box(plus(lower), plus(upper))
+        case Hull(vertices):
+            return Hull(tuple(map(plus, vertices)))
+        case Halfspaces(H, h):
+            moved = zip(h, rational.apply(H, constant), strict=True)
+            return Halfspaces(H, tuple(b + change for b, change in moved))
+    return Ball(plus(W.center), W.generators, W.p)
+
+
+def radii_of(W: Disturbance) -> Vector:
+    """For each entry of w, a bound on its size."""
+    if isinstance(W, Ball):
+        lines = zip(W.center, W.generators, strict=True)
+        return tuple(abs(c) + sum(map(abs, line)) for c, line in lines)
+    points = (W.lower, W.upper) if isinstance(W, Box) else vertices(W)
+    return tuple(max(map(abs, values)) for values in zip(*points, strict=True))
 
 
 def vertices(W: Disturbance) -> Matrix:

@@ -90,6 +90,24 @@ def as_table(value: Any, place: str, n: int | None) -> Mapping[str, Any]:
     return table
 
 
+def dimension(value: Any) -> int | None:
+    """The dimension of a set, or of the first in a list, if its shapes alone tell."""
+    try:
+        table = as_table(rational.entries(value, "")[0] if is_list_of_sets(value) else value, "", 1)
+        for key in ("lower", "upper", "center"):
+            if key in table:
+                return len(rational.flat_entries(table[key], key))
+        for key in ("H", "vertices"):
+            if rational.nesting(table.get(key)) == 2:
+                return len(rational.entries(rational.entries(table[key], key)[0], key))
+        if "H" in table and "h" in table:  # One row or one column, flattened.
+            entries, rows = (len(rational.flat_entries(table[key], key)) for key in "Hh")
+            return entries // rows if rows else None
+    except InputError:  # Whoever reads the set reports that, with its place.
+        pass
+    return None
+
+
 def form_of(table: Mapping[str, Any], forms: list[tuple[str, ...]], place: str) -> str:
     """The first key of the one form that the table has."""
     optional = ["He", "he"] if ("H", "h") in forms else []

@@ -77,8 +77,9 @@ def test_the_open_loop_example():
 
 
 def test_files_take_the_keys_that_python_takes():
-    assert {*problem_file.PLAIN_KEYS, "binary"} == set(inspect.signature(Problem).parameters)
-    keys = {*problem_file.PLAIN_KEYS, *problem_file.MODEL_KEYS, "binary"}
+    keys = {*problem_file.PLAIN_KEYS, *problem_file.INPUT_KEYS, "binary"}
+    assert keys == set(inspect.signature(Problem).parameters)
+    keys |= {*problem_file.MODEL_KEYS, "require_constraints"}
     assert keys == set(inspect.signature(closed_loop).parameters)
 
 

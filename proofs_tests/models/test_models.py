@@ -10,6 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from exactrpi import InputError, closed_loop, interval_matrices, parametric_matrices
+from exactrpi.errors import InputWarning
 from exactrpi.sets import disturbance
 
 UNIT = {"lower": [-1], "upper": [1]}
@@ -58,7 +59,8 @@ def test_vertex_lists_combine_as_stated():
     with pytest.raises(InputError, match="pairing: is missing"):
         scalar_loop(**model)
     interval = model | {"B": {"lower": [[10]], "upper": [[20]]}}
-    assert scalars(scalar_loop(**interval, pairing="paired").A) == [11, 21, 12, 22]
+    with pytest.warns(InputWarning, match="nothing to pair"):
+        assert scalars(scalar_loop(**interval, pairing="paired").A) == [11, 21, 12, 22]
 
 
 def test_a_scheduled_gain_is_constrained_at_every_vertex():
@@ -106,12 +108,11 @@ def test_every_closed_loop_in_the_box_is_a_mixture_of_the_vertices(point, c):
     [
         ({"feedback": None}, "feedback: is missing"),
         ({"feedback": "negative"}, "not understood"),
-        ({"K": None}, "B: needs 'K'"),
+        ({"K": None}, "feedback: needs 'K'"),
         ({"K": [[2], [3]]}, "K: is 2 by 1, expected 1 by 2"),
         ({"U": None}, "'X' is missing"),
         ({"C": [[1, 0]]}, "C: needs 'Y'"),
         ({"E": [[1], [0]]}, "E: needs 'W'"),
-        ({"E": [[[1], [0]], [[0], [1]]], "W": UNIT}, "E: must be one fixed"),
         ({"parameters": {"p": [0, 1]}}, "no matrix uses 'p'"),
         ({"parameters": {"p": [1, 0]}}, "in that order"),
         ({"pairing": "pairs"}, "expected 'paired'"),

@@ -1,0 +1,79 @@
+"""A gain from LQR weights. It is found in floats, and is plain data from then on."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from .. import rational
+from ..errors import InputError, shown
+from ..sets import forms
+from .arrays import Array, exact, identity
+
+DIGITS = 12
+_MAX_DOUBLINGS = 60
+
+
+def weights(table: Any, n: int, m: int, binary: bool) -> tuple[Array, Array]:
+    """Q and R, each given as a matrix, as its diagonal or as a multiple of the identity."""
+    if not isinstance(table, Mapping):
+        raise InputError(f"lqr: expected the weights {{Q, R}}, found {shown(table)}")
+    forms.form_of(table, [("Q", "R")], "lqr")
+    return _weight(table["Q"], "lqr.Q", n, binary), _weight(table["R"], "lqr.R", m, binary)
+
+
+def _weight(value: Any, place: str, size: int, binary: bool) -> Array:
+    if rational.nesting(value) >= 2:
+        M = exact(rational.matrix(value, place, None, binary))
+        if M.shape == (size, size):
+            return M
+        if 1 not in M.shape:
+            raise InputError(f"{place}: is {len(M)} by {len(M[0])}, expected {size} by {size}")
+    single = len(rational.flat_entries(value, place)) == 1
+    return identity(size) * exact(rational.vector(value, place, 1 if single else size, binary))
+
+
+def _floats(M: Array) -> Array:
+    return np.array([[rational.to_float(v) for v in line] for line in M])
+
+
+def gain(A: Array, B: Array, Q: Array, R: Array) -> Array:
+    """The K for which u = -Kx minimises the sum of x'Qx + u'Ru along x⁺ = A x + B u."""
+    A, B, Q, R = map(_floats, (A, B, Q, R))
+    with np.errstate(all="ignore"):
+        _check_weight(Q, "lqr.Q", definite=False)
+        _check_weight(R, "lqr.R", definite=True)
+        try:
+            P = _riccati(A, B @ np.linalg.solve(R, B.T), Q)
+            K = np.linalg.solve(R + B.T @ P @ B, B.T @ P @ A)
+            stable = abs(np.linalg.eigvals(A - B @ K)).max() < 1
+        except np.linalg.LinAlgError:
+            stable = False
+    if not stable:
+        raise InputError(
+            "lqr: found no stabilising gain. The input must reach every mode that is not stable, "
+            "and Q must weigh each of them"
+        )
+    # The last digits differ from machine to machine, and so does the noise in place of a zero.
+    K[abs(K) < 1e-14 * abs(K).max(axis=1, keepdims=True)] = 0
+    return exact([[rational.number(f"{v:.{DIGITS}g}", "K") for v in line] for line in K])
+
+
+def _check_weight(M: Array, place: str, definite: bool) -> None:
+    noise = 1e-10 * abs(M).max()
+    if not np.isfinite(M).all() or abs(M - M.T).max() > noise:
+        raise InputError(f"{place}: must be symmetric, and within the range of doubles")
+    least = np.linalg.eigvalsh(M).min()
+    if least <= 0 if definite else least < -noise:
+        raise InputError(f"{place}: must be positive {'definite' if definite else 'semidefinite'}")
+
+
+def _riccati(A: Array, G: Array, P: Array) -> Array:
+    """The doubling algorithm: after k rounds, P is the cost of a horizon of 2^k steps."""
+    for _ in range(_MAX_DOUBLINGS):
+        mixed = np.identity(len(A)) + G @ P
+        step, spread = np.linalg.solve(mixed, A), np.linalg.solve(mixed, G)
+        A, G, P, before = A @ step, G + A @ spread @ A.T, P + A.T @ P @ step, P
+        if np.array_equal(P, before):
+            break
+    return P
