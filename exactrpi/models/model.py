@@ -134,7 +134,10 @@ class Model:
                 after = self.given[key] = shapes.fitted(before, *self.sizes.of(key)[:2])
                 if key != "f" and shapes.is_list(after) and not shapes.is_list(before):
                     size = " by ".join(map(str, self.sizes.of(key)[:2]))
-                    self.notices.append(f"{key} was read as {len(after)} matrices, each {size}.")
+                    how = f"was read as a list of {len(after)} matrices, each {size}"
+                    self.reading.append(f"{key} {how}.")
+                    doubt = f"{key}: {how}, because as one matrix it does not fit the other sizes"
+                    warnings.warn(doubt, InputWarning, stacklevel=2)
 
     def _plants(self) -> list[Plant]:
         """With switching, a list of matrices or of sets has one for each mode."""

@@ -30,6 +30,7 @@ from .model import Model, Plant
 
 DEFAULT_VERTICES = 64
 AIM, NOTABLE = Fraction(1, 100), Fraction(1, 20)  # Shares of a constraint's margin.
+_FAR = 10**6
 _MAX_WORK = 20_000_000  # Grid points times the cube of the exponential's size.
 
 
@@ -195,25 +196,26 @@ def _bounds(
     shared = [row for row in nodes[0] if all(row in rows for rows in nodes)]
     steps = [mode.extremes()[0] for mode in modes if mode.law.kind == "gain"]
     kept = [reach.staying(shared, step) for step in steps]
-    likely = {
-        k: max((reach.extent(S, axes[k], middle[k]) for S in kept), default=0) or own[k]
-        for k in needed
-    }
+    size = _scale(modes, list(own.values()), shared, closed)
+    likely = {}
+    for k in needed:
+        found = max((reach.extent(S, axes[k], middle[k]) for S in kept), default=0)
+        # An estimate that is far beyond the problem's size is rounding noise in place of no bound.
+        likely[k] = found if 0 < found < _FAR * size else own[k]
     # Only rounding is multiplied where nothing is curved, so the bound can be far away.
-    scale = _scale(modes, [min(own[k], likely[k]) for k in needed], shared, closed)
-    far = scale * (10 if curved else 10**6)
+    far = max(size, *(v for v in likely.values() if v < math.inf), 0) * (10 if curved else _FAR)
     H, h = [], []
     for k in needed:
-        radius = far if likely[k] == math.inf else Fraction(likely[k]) * (2 if curved else 100)
+        radius = Fraction(far if likely[k] == math.inf else likely[k] * (2 if curved else 100))
         if own[k] == math.inf or (curved and own[k] > 2 * radius):
             radius = rational.significant(radius, 2, 1)
             for sign in (1, -1):
                 H.append(as_vector(sign * axes[k]))
                 h.append(radius + sign * rational.fraction(middle[k]))
-    found = zip(H, h, row_names(tuple(H), tuple(h), *names, ""), strict=True)
+    named = zip(H, h, row_names(tuple(H), tuple(h), *names, ""), strict=True)
     return [
         Constraint(a, b, f"{name} (added for sampling)", Origin("sampling", a, b))
-        for a, b, name in found
+        for a, b, name in named
     ]
 
 

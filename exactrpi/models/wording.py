@@ -52,7 +52,7 @@ def sampling(model: Model, remainders: Sequence[Array], added: Sequence[Constrai
         )
     for remainder in remainders:
         if remainder.any():
-            bounds = _listed(remainder, 3)
+            bounds = _listed(remainder[: model.sizes.states], 3)
             model.reading.append(f"W includes an error of sampling of at most {bounds} a step.")
     if added:
         rows = ", ".join(printable(row.name.rpartition(" (")[0]) for row in added)
