@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
-from ..lp.rows import Box, Cover, Point, Row
+from ..lp.rows import NOWHERE, Box, Cover, Point, Row
 from ..rational import Integer
 from ..sets.support import Support
 
@@ -37,28 +37,43 @@ def combination(cover: Cover, number: Numbering) -> dict[str, Any]:
     return {"scale": scale, "from": [*map(number, cover.premises)], "weights": weights}
 
 
-def box(value: Box, number: Numbering) -> dict[str, Any]:
+def box(value: Box, number: Numbering, node: int | None = None) -> dict[str, Any]:
+    """With switching, a box names its node."""
     covers = [combination(cover, number) for cover in value.covers]
-    return {"exponents": [int(e) for e in value.exponents], "covers": covers}
+    entry = {"exponents": [int(e) for e in value.exponents], "covers": covers}
+    return entry if node is None else {"node": node, **entry}
 
 
 def derivation(
-    covers: Sequence[Cover], number: Numbering, mirrored: Numbering | None = None
+    covers: Sequence[Cover],
+    number: Numbering,
+    mirrored: Numbering | None = None,
+    switching: bool = False,
 ) -> dict[str, Any]:
     """The covers in this order, each followed by its mirror image if those are numbered."""
-    boxes: dict[Box, int] = {}
+    places: dict[Box | None, int | str | None] = {None: None, NOWHERE: "empty"}
+    boxes: list[dict[str, Any]] = []
     entries = []
     for cover in covers:
-        place = cover.box and boxes.setdefault(cover.box, len(boxes))
+        if cover.box and cover.box not in places:
+            places[cover.box] = len(boxes)
+            boxes.append(box(cover.box, number, cover.row.node if switching else None))
+        place = places[cover.box]
         entries.append({"row": number(cover.row), "box": place, **combination(cover, number)})
         if mirrored:
             twin = {"row": mirrored(cover.row), "from": [*map(mirrored, cover.premises)]}
             entries.append(entries[-1] | twin)
-    return {"boxes": [box(value, number) for value in boxes], "covers": entries}
+    return {"boxes": boxes, "covers": entries}
 
 
-def support_hints(support: Support) -> dict[str, Any]:
-    """What the checker needs in order to evaluate W's support function."""
+def support_hints(support: Support | Sequence[Support], listed: bool = False) -> Any:
+    """What the checker needs in order to evaluate W's support function.
+
+    For the supports of a graph's modes it is a list, if they differ or the problem `listed` them.
+    """
+    if not isinstance(support, Support):
+        each = listed or len(set(support)) > 1
+        return [*map(support_hints, support)] if each else support_hints(support[0])
     if support.irrational:
         return {"bits": support.bits}
     if not support.rows:
@@ -82,30 +97,34 @@ class Tree:
     If `paired`, the children of a row's mirror image follow its own, without being built.
     """
 
-    def __init__(self, roots: Sequence[Row], paired: bool = False) -> None:
-        self.paired = paired
+    def __init__(self, roots: Sequence[Row], paired: bool = False, switching: bool = False) -> None:
+        self.paired, self.switching = paired, switching
         self.expanded: list[int] = []
-        self.size = len(roots)
+        self.size = self.roots = len(roots)
         self._numbers = {row: i for i, row in enumerate(roots)}
-        self._s = 0
+        self._mirrors: dict[Row, int] = {}  # For each built child, the number of its mirror image.
 
     def expand(self, parent: Row, children: Sequence[Row]) -> None:
-        self._s = len(children)
-        self.expanded += (
-            [self.number(parent), self.mirrored(parent)] if self.paired else [self.number(parent)]
-        )
-        self._numbers.update((child, self.size + j) for j, child in enumerate(children))
-        self.size += len(children) * (1 + self.paired)
+        self.expanded.append(self.number(parent))
+        self._number(children, self._numbers)
+        if self.paired:
+            self.expanded.append(self.mirrored(parent))
+            self._number(children, self._mirrors)
+
+    def _number(self, children: Sequence[Row], numbers: dict[Row, int]) -> None:
+        for child in children:
+            numbers[child] = self.size
+            self.size += 1
 
     def number(self, row: Row) -> int:
         found = self._numbers.get(row)
-        return self._numbers[row.mirror()] + self._s if found is None else found
+        return self._mirrors[row.mirror()] if found is None else found
 
     def mirrored(self, row: Row) -> int:
         """The number of the row's mirror image."""
-        if row.depth and row in self._numbers:
-            return self._numbers[row] + self._s
-        return self._numbers[row.mirror()]
+        found = self._mirrors.get(row)
+        return self._numbers[row.mirror()] if found is None else found
 
     def derivation(self, covers: Sequence[Cover]) -> dict[str, Any]:
-        return derivation(covers, self.number, self.mirrored if self.paired else None)
+        mirrored = self.mirrored if self.paired else None
+        return derivation(covers, self.number, mirrored, self.switching)

@@ -58,7 +58,8 @@ def confirmed(cover: Cover | None) -> Cover | None:
         return None
     row, scale, premises, weights, *_ = cover
     slack = scale * row.low - dot(weights, [r.high for r in premises])
-    if row.parent and sum(weights) == scale and all(r.parent is row.parent for r in premises):
+    siblings = all(r.parent is row.parent and r.edge == row.edge for r in premises)
+    if row.parent and siblings and sum(weights) == scale:
         slack = 0  # Siblings share their offset, even an irrational one.
     return cover._replace(tied=slack == 0) if slack >= 0 else None
 

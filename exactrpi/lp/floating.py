@@ -9,8 +9,9 @@ import numpy as np
 from .frame import Floats
 
 ABSENT = 1e30  # DAQP's infinity.
+TOLERANCE = 1e-12  # By how much an answer may break a row.
+_FAR_POINT = 1e4
 _HUGE = 1e12
-_OUT_OF_ITERATIONS = -4
 
 
 class Proposal(NamedTuple):
@@ -21,16 +22,17 @@ class Proposal(NamedTuple):
     multipliers: list[float]
 
 
-def _solve(Q: Floats | None, f: Floats, G: Floats, upper: Floats, lower: Floats) -> Proposal | None:
+def _solve(
+    Q: Floats | None, f: Floats, G: Floats, upper: Floats, lower: Floats, eta: float = 1e-11
+) -> Proposal | None:
+    """An LP ends when its duals miss the objective by less than `eta`.
+
+    DAQP's default of 1e-6 often leaves a wrong basis, but a tight value is sometimes never reached.
+    """
     try:
-        # An LP ends when its duals miss the objective by less than eta_prox. The default of 1e-6
-        # often leaves a wrong basis, but the tight value is sometimes never reached.
-        for eta in (1e-11, 1e-7):
-            y, _, flag, info = daqp.solve(
-                Q, f, G, upper, lower, primal_tol=1e-12, eta_prox=eta, iter_limit=1000
-            )
-            if flag != _OUT_OF_ITERATIONS:
-                break
+        y, _, flag, info = daqp.solve(
+            Q, f, G, upper, lower, primal_tol=TOLERANCE, eta_prox=eta, iter_limit=100 + 40 * len(f)
+        )
         # The arrays are uninitialised after a failure. A NaN fails the comparisons.
         if flag != 1 or y.shape != f.shape or info["lam"].shape != upper.shape:
             return None
@@ -62,8 +64,12 @@ def _maximize_rounder(c: Floats, G: Floats, upper: Floats, lower: Floats) -> Pro
     T = axes[wide].T / sizes[wide]
     rows, goal = G @ T, c @ T
     lengths, reach = np.maximum(np.linalg.norm(rows, axis=1), 1e-9), np.linalg.norm(goal)
-    bounds = (np.clip(bound / lengths, -ABSENT, ABSENT) for bound in (upper, lower))
-    found = _solve(None, -goal / reach, rows / lengths[:, None], *bounds) if reach else None
+    upper, lower = (np.clip(bound / lengths, -ABSENT, ABSENT) for bound in (upper, lower))
+    found = (
+        _solve(None, -goal / reach, rows / lengths[:, None], upper, lower, eta=1e-8)
+        if reach
+        else None
+    )
     if found is None:
         return None
     multipliers = np.array(found.multipliers) * reach / lengths[found.active]
@@ -73,6 +79,15 @@ def _maximize_rounder(c: Floats, G: Floats, upper: Floats, lower: Floats) -> Pro
 def nearest(G: Floats, upper: Floats, lower: Floats) -> Proposal | None:
     """Propose the shortest y with lower <= G y <= upper. It takes far fewer pivots than an LP."""
     return _solve(*_distance(G.shape[1]), G, upper, lower)
+
+
+def toward(c: Floats, G: Floats, upper: Floats, lower: Floats) -> Proposal | None:
+    """Propose the y nearest to a far point along c. Its multipliers miss c by |y| / 10,000.
+
+    That is a rough maximiser, but one that nearly equal rows do not confuse as they do an LP.
+    """
+    found = _solve(_distance(len(c))[0], -_FAR_POINT * c, G, upper, lower)
+    return found and found._replace(multipliers=[v / _FAR_POINT for v in found.multipliers])
 
 
 @cache

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from ..checker import CUT_BITS
 from ..rational import Integer, Ratio
-from .rows import Box, Cover, Point, Row, dot
+from .rows import HEAD_BITS, Box, Cover, Point, Row, dot
 
 Floats = NDArray[np.float64]
 _UNIT = 2.0**-CUT_BITS
@@ -41,11 +41,12 @@ class Frame:
         """Units from where the rows cross the axes: on each side, the nearest crossing."""
         sides: list[list[int | None]] = [[None, None, None] for _ in range(n)]
         for row in rows:
-            length = row.low.bit_length()
-            for v, side in zip(row.a, sides, strict=True):
+            *a, low, _ = row.leading()[0]
+            length = low.bit_length()
+            for v, side in zip(a, sides, strict=True):
                 if v and length:
                     crossing = length - v.bit_length()
-                    place = (paired or v > 0) if row.low > 0 else 2
+                    place = (paired or v > 0) if low > 0 else 2
                     if (old := side[place]) is None or crossing < old:
                         side[place] = crossing
         found = [max((e for e in side if e is not None), default=None) for side in sides]
@@ -55,12 +56,13 @@ class Frame:
     def cut(self, row: Row) -> Cut:
         cut: Cut | None = row.cut
         if cut is None or cut.frame is not self:
-            terms = list(zip((*row.a, row.low, row.high), self._padded, strict=True))
+            numbers, dropped = row.leading()
+            terms = list(zip(numbers, self._padded, strict=True))
             t = max([v.bit_length() + e for v, e in terms if v], default=0) - CUT_BITS
             short = [int(v >> (t - e) if t >= e else v << (e - t)) for v, e in terms]
             high = short.pop() + 1
             floats = [v * _UNIT for v in short]
-            cut = row.cut = Cut(self, short[:-1], short[-1], high, t, floats)
+            cut = row.cut = Cut(self, short[:-1], short[-1], high, t + dropped, floats)
         return cut
 
     def scaled(self, a: Sequence[Integer], b: Integer) -> list[Ratio]:
@@ -71,8 +73,9 @@ class Frame:
 
     def long_floats(self, row: Row, bits: int) -> list[Any]:
         """The normal and the lower offset as in the cut's `floats`, but with this many bits."""
-        t = self.cut(row).shift + CUT_BITS
-        terms = zip((*row.a, row.low), self._padded, strict=False)
+        numbers, dropped = row.leading() if bits <= HEAD_BITS else ((*row.a, row.low, row.high), 0)
+        t = self.cut(row).shift + CUT_BITS - dropped
+        terms = zip(numbers[:-1], self._padded, strict=False)
         return [_times_power(mpfr(v, bits), e - t) for v, e in terms]
 
     def direction(self, a: Sequence[Integer]) -> Floats:

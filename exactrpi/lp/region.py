@@ -1,7 +1,7 @@
 """A set of rows that answers questions exactly, by the cheapest layer that can prove them."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -10,11 +10,11 @@ from ..checker import CUT_BITS
 from ..rational import Integer
 from . import exact, precise
 from .effort import Effort
+from .enclosure import Enclosure
 from .frame import Floats, Frame
 from .rows import Box, Cover, Infeasible, Point, Row, dot
-from .table import FloatTable
+from .table import FAR, FloatTable
 
-_FAR = 2.0**24  # An extent beyond this many guessed units counts as unbounded.
 _STALE_BITS = 26  # Units that are this many bits too large blunt the float solver.
 
 
@@ -43,6 +43,7 @@ class Region:
         self.n, self.effort, self.paired = n, effort, paired
         self.table = FloatTable(Frame.guess(rows, n, paired), paired, effort)
         self.box: Box | None = None
+        self._enclosure = Enclosure(self.table)
         self.float_failures = 0
         self._basis: Sequence[Row] = ()  # Where cddlib starts when floats give no lead.
         for row in rows:
@@ -68,22 +69,26 @@ class Region:
 
     def violated(self, point: Point, upper: bool = False) -> list[Row]:
         """The rows that a point or a direction breaks, the worst first."""
+        frame = self.table.frame
+        return sorted(self._broken(point, upper), key=lambda r: -frame.relative_excess(r, point))
+
+    def _broken(self, point: Point, upper: bool = False) -> Iterator[Row]:
         filtered = point.d and not self.effort.exact_only
-        broken = []
         for row in self.table.doubtful(self.table.frame.floats(point)) if filtered else self.rows():
             self.effort.poll()
             if point.excess(row, upper) > 0:
-                broken.append(row)
-        return sorted(broken, key=lambda row: -self.table.frame.relative_excess(row, point))
+                yield row
 
     def _simplex(self, start: Sequence[Row]) -> exact.Simplex:
         self.float_failures += 1
         return exact.Simplex(self.table.frame, start or self._basis, self.violated, self.effort)
 
     def separates(self, witness: Witness, row: Row) -> bool:
-        """Whether a float witness is proven to be in the region and to break the row."""
+        """Whether a witness is proven to be in the region and to break the row."""
         y, frame = witness.place, self.table.frame
-        if isinstance(y, Point) or witness.frame is not frame:
+        if isinstance(y, Point):
+            return self._breaks_alone(y, row)
+        if witness.frame is not frame:
             return False
         cut = frame.cut(row)
         beyond = dot(cut.floats, y.tolist()) - math.ldexp(cut.high, -CUT_BITS)
@@ -132,6 +137,8 @@ class Region:
 
     def _shrink_units(self, row: Row) -> bool:
         """Leave units that have proved far too large, as a loose or a noisy bound gives."""
+        if not self.table.crosses_within(row, 2.0 ** (2 - _STALE_BITS)):
+            return False
         old = self.table.frame.exponents
         new = Frame.guess([*self.table.rows, row], self.n, self.paired).exponents
         if all(before - now <= _STALE_BITS for before, now in zip(old, new, strict=True)):
@@ -149,15 +156,15 @@ class Region:
             return cover, []
         if not reach:
             return None, []
-        proposal = self.table.maximize(np.array(a) / reach, max(b, 0.0) / reach + 1)
+        c = np.array(a) / reach
+        proposal = self.table.maximize(c, max(b, 0.0) / reach + 1) or self.table.toward(c)
         if proposal is None:
             return None, []
         if self.separates(witness := Witness(frame, proposal.y), row):
             return witness, []
         premises, multipliers = self.table.premises(proposal)
         weights = [v * reach for v in multipliers]
-        cover = frame.short_cover(row, premises, weights, self.box) if self.box else None
-        return cover, premises
+        return frame.short_cover(row, premises, weights, self.box) if self.box else None, premises
 
     def _exact_cover(self, row: Row, premises: Sequence[Row]) -> Cover | None:
         self.effort.basis += 1
@@ -179,7 +186,7 @@ class Region:
         return Witness(frame, point) if point and self._breaks_alone(point, row) else None
 
     def _breaks_alone(self, point: Point, row: Row) -> bool:
-        return point.excess(row, upper=True) > 0 and not self.violated(point)
+        return point.excess(row, upper=True) > 0 and not any(self._broken(point))
 
     def _settle_by_simplex(self, row: Row, start: Sequence[Row]) -> Cover | Witness | None:
         simplex = self._simplex(start)
@@ -202,7 +209,7 @@ class Region:
 
     def inside(self) -> Point | None:
         """A point of the region, or None after an irrational tie. May raise Infeasible."""
-        if all(row.low >= 0 for row in self.table.rows):
+        if all(row.leading()[0][-2] >= 0 for row in self.table.rows):
             return Point(1, [0] * self.n)
         start: list[Row] = []
         if not self.effort.exact_only and (proposal := self.table.deepest_point()):
@@ -224,7 +231,7 @@ class Region:
         """
         row, premises = Row(a, 0, 0), list[Row]()
         if not self.effort.exact_only and any(a):
-            if proposal := self.table.maximize(self.table.frame.direction(a), _FAR):
+            if proposal := self.table.maximize(self.table.frame.direction(a), FAR):
                 premises, _ = self.table.premises(proposal)
                 self.effort.basis += 1
                 cover = exact.combination(row, premises, self.effort)
@@ -238,46 +245,25 @@ class Region:
             return None
         return Optimum(point, simplex.multipliers(row, point, False))
 
-    def _sides(self) -> list[tuple[int, int]]:
-        return [(k, sign) for k in range(self.n) for sign in ((1,) if self.paired else (1, -1))]
-
     def enclose(self) -> None:
         """Fit the units to the region, and prove a bounding box in them if floats find one.
 
         The box stays valid while rows are added, and while rows that follow from others go.
         """
-        if self.effort.exact_only:
-            self.table.reframe(Frame.guess(self.table.rows, self.n, self.paired))
-            return
         former, guess = self.table.frame, Frame.guess(self.table.rows, self.n, self.paired)
         if guess.exponents != former.exponents:
             self.table.reframe(guess)
-        exponents, axes = list(guess.exponents), np.eye(self.n)
-        for k, sign in self._sides():
-            self.effort.poll()
-            proposal = self.table.maximize(sign * axes[k], _FAR)
-            if proposal is None or (extent := sign * proposal.y[k]) > _FAR / 2:
-                break
-            growth = math.frexp(max(extent * 1.01, 0.5))[1]
-            exponents[k] = max(exponents[k], guess.exponents[k] + growth)
-        else:
-            if box := self.prove_box(exponents):
-                self.box = box
-                return
-        if self.box:
+        if self.effort.exact_only:
+            return
+        if box := self._enclosure.fit():
+            self.box = box
+        elif self.box:
             self.table.reframe(former)
 
     def prove_box(self, exponents: Sequence[int]) -> Box | None:
         """Move to these units, and prove their unit cube from the rows now in the region."""
-        if tuple(exponents) != self.table.frame.exponents:
-            self.table.reframe(Frame(exponents))
-        frame, covers, axes = self.table.frame, [], np.eye(self.n)
-        for k, sign in self._sides():
-            self.effort.poll()
-            proposal = self.table.maximize(sign * axes[k], 2.0)
-            side = frame.side(k, sign)
-            cover = proposal and frame.short_cover(side, *self.table.premises(proposal), None)
-            if cover is None:
-                return None
-            covers += [cover, cover.mirror()] if self.paired else [cover]
-        return Box(frame.exponents, covers)
+        return self._enclosure.prove(exponents)
+
+    def renew(self, box: Box) -> Box | None:
+        """Move to this box's units, and prove it again from the rows now in the region."""
+        return self._enclosure.renew(box)

@@ -1,6 +1,6 @@
 """Rows, points and covers in integers. The scalings follow docs/certificate.md."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 from operator import mul
 from typing import Any, NamedTuple
@@ -9,6 +9,8 @@ import gmpy2
 from gmpy2 import mpq, mpz
 
 from ..rational import Integer, Ratio, Vector, fraction, over_common_denominator
+
+HEAD_BITS = 576
 
 
 def dot(u: Iterable[Integer], v: Iterable[Integer]) -> Integer:
@@ -19,10 +21,15 @@ class Row:
     """a·x <= b with low <= b <= high, in integers. Rows are compared by identity.
 
     The integers are `base * unit` times the numbers that a user would write. A row of the
-    tree also knows its `parent` and the number of the `matrix` that led to it.
+    tree also knows its `parent`, the number of the `matrix` and of the `edge` that led to it,
+    and its `node`.
     """
 
-    __slots__ = ("a", "base", "cut", "depth", "high", "low", "matrix", "parent", "twin", "unit")
+    __slots__ = (
+        *("a", "low", "high", "base", "unit"),
+        *("parent", "matrix", "node", "edge", "depth", "twin"),
+        *("cut", "head"),
+    )
 
     def __init__(
         self,
@@ -33,33 +40,63 @@ class Row:
         unit: Integer = 1,
         parent: "Row | None" = None,
         matrix: int = -1,
+        node: int = 0,
+        edge: int = 0,
     ) -> None:
         self.a, self.low, self.high, self.base, self.unit = a, low, high, base, unit
-        self.parent, self.matrix = parent, matrix
+        self.parent, self.matrix, self.node, self.edge = parent, matrix, node, edge
         self.depth: int = 0 if parent is None else parent.depth + 1
         self.twin: Row | None = None
         self.cut: Any = None  # The last frame's short form of this row.
+        self.head: Head | None = None  # Set once the row has been trimmed.
 
     @classmethod
-    def of(cls, a: Sequence[Fraction], b: Fraction, grain: Integer = 1) -> "Row":
+    def of(cls, a: Sequence[Fraction], b: Fraction, grain: Integer = 1, node: int = 0) -> "Row":
         """The row whose entries are coprime integers, times the grain."""
         (line,), d = over_common_denominator([[*a, b]])
         divisor = gmpy2.gcd(*line) or 1
         *normal, offset = (v // divisor * grain for v in line)
-        return cls(normal, offset, offset, mpq(d * grain, divisor))
+        return cls(normal, offset, offset, mpq(d * grain, divisor), node=node)
 
     def mirror(self) -> "Row":
         """-a·x <= b, which a centrally symmetric problem has as well."""
         if self.twin is None:
-            self.twin = Row([-v for v in self.a], self.low, self.high, self.base, self.unit)
-            self.twin.twin, self.twin.depth, self.twin.matrix = self, self.depth, self.matrix
+            self.twin = twin = self._negated()
+            twin.twin, twin.depth, twin.matrix, twin.node = self, self.depth, self.matrix, self.node
         return self.twin
+
+    def _negated(self) -> "Row":
+        return _whole_mirror(self)
 
     def moved(self, amount: Ratio) -> "Row":
         """The row with its offset raised by an amount in the row's own integer scale."""
         d, top = amount.denominator, amount.numerator
-        a = [d * v for v in self.a]
-        return Row(a, d * self.low + top, d * self.high + top, self.base, self.unit * d)
+        a, low, high = [d * v for v in self.a], d * self.low + top, d * self.high + top
+        return Row(a, low, high, self.base, self.unit * d, node=self.node)
+
+    def leading(self) -> tuple[Sequence[Integer], int]:
+        """The numbers a, low and high over 2^shift, good to HEAD_BITS bits each, and the shift."""
+        return ((*self.a, self.low, self.high), 0) if self.head is None else self.head[:2]
+
+    def trim(self, rebuild: "Callable[[Row], Row]") -> None:
+        """Keep only the leading bits, until the exact numbers are read again.
+
+        `rebuild` must then give a row with those numbers. Floats and short covers never ask.
+        """
+        numbers, shift = self.leading()
+        if self.head is None:
+            shift = max(0, min((v.bit_length() for v in numbers if v), default=0) - HEAD_BITS)
+            numbers = [gmpy2.t_div_2exp(v, shift) for v in numbers]
+        self.head = Head(numbers, shift, rebuild)
+        if type(self) is Row:
+            del self.a, self.low, self.high, self.unit
+            self.__class__ = _Trimmed
+        if self.twin and self.parent:
+            self.twin.trim(lambda _: _whole_mirror(self))
+
+    @property
+    def trimmed(self) -> bool:
+        return type(self) is _Trimmed
 
     def normal(self) -> Vector:
         return tuple(fraction(v, self.base * self.unit) for v in self.a)
@@ -73,7 +110,45 @@ class Row:
         return tuple(v // divisor for v in (*self.a, self.low, self.high))
 
     def bits(self) -> int:
-        return int(max(v.bit_length() for v in (*self.a, self.low)))
+        numbers, shift = self.leading()
+        return int(max(v.bit_length() for v in numbers)) + shift
+
+
+def _whole_mirror(row: Row) -> Row:
+    return Row([-v for v in row.a], row.low, row.high, row.base, row.unit)
+
+
+class Head(NamedTuple):
+    """What a trimmed row keeps: see `Row.leading` and `Row.trim`."""
+
+    numbers: Sequence[Integer]
+    shift: int
+    rebuild: Callable[[Row], Row]
+
+
+class _Trimmed(Row):
+    """A row without its exact numbers. Reading one brings all back, and makes it a Row again.
+
+    It is a class of its own because `__getattr__` would slow every attribute of every row.
+    """
+
+    __slots__ = ()
+    head: Head
+
+    def __getattr__(self, name: str) -> Any:
+        if name not in ("a", "low", "high", "unit"):
+            raise AttributeError(name)
+        whole = self.head.rebuild(self)
+        self.a, self.low, self.high, self.unit = whole.a, whole.low, whole.high, whole.unit
+        self.__class__ = Row  # type: ignore[assignment]
+        return getattr(whole, name)
+
+    def _negated(self) -> Row:
+        *a, low, high = self.head.numbers
+        twin = Row((), 0, 0, self.base)
+        twin.head = self.head._replace(numbers=[*(-v for v in a), low, high])
+        twin.trim(lambda _: _whole_mirror(self))
+        return twin
 
 
 class Point(NamedTuple):
@@ -111,6 +186,10 @@ class Cover(NamedTuple):
     box: "Box | None" = None
     tied: bool = False  # The row touches the set: the cover has no slack.
 
+    @property
+    def short(self) -> bool:
+        return self.box is not None and self.box is not NOWHERE
+
     def mirror(self) -> "Cover":
         return self._replace(row=self.row.mirror(), premises=[r.mirror() for r in self.premises])
 
@@ -122,6 +201,9 @@ class Box:
         self.exponents, self.covers = exponents, covers
 
 
+NOWHERE = Box((), ())  # As a cover's box: its premises give 0 <= -1, and so imply any row.
+
+
 class Infeasible(Exception):
     """The rows have no common point. The cover combines them into 0 <= -1."""
 
@@ -130,5 +212,5 @@ class Infeasible(Exception):
         self.cover = cover
 
 
-def impossible(n: int) -> Row:
-    return Row([0] * n, -1, -1)
+def impossible(n: int, node: int = 0) -> Row:
+    return Row([0] * n, -1, -1, node=node)

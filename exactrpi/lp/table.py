@@ -1,9 +1,11 @@
 """The rows of a region as doubles: what the float solver sees, and a rigorous quick filter."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 
 import numpy as np
+from numpy.typing import NDArray
 
 from . import floating
 from .effort import Effort
@@ -13,6 +15,11 @@ from .rows import Row
 
 # The solver works on rows tightened by this much, so that its point is truly inside them.
 _MARGIN = 2.0**-33
+FAR = 2.0**24  # An extent beyond this many units counts as unbounded.
+_WORKING_ROWS = 12  # For each state: the rows that one round adds to a working set.
+_MANY = 16  # A table this many times the size of a first working set is not solved whole.
+
+Solver = Callable[[Floats, Floats, Floats], Proposal | None]  # Takes G, upper and lower.
 
 
 class FloatTable:
@@ -22,64 +29,97 @@ class FloatTable:
         self.frame, self.paired, self.effort = frame, paired, effort
         self.rows: list[Row] = []
         self._slots: dict[Row, int] = {}
-        self._allocate(32)
+        self._G, self._g = np.zeros((32, len(frame.exponents))), np.zeros(32)
+        self._written = 0  # Later rows reach the arrays together, when those are next read.
         self._flat = False
 
-    def _allocate(self, capacity: int) -> None:
-        self._G = np.zeros((capacity, len(self.frame.exponents)))
-        self._g, self._upper = np.zeros(capacity), np.zeros(capacity)
-        self._lower = np.full(capacity, -ABSENT)
-        for slot, row in enumerate(self.rows):
-            self._write(slot, self.frame.cut(row).floats)
-
-    def _write(self, slot: int, floats: list[float]) -> None:
-        self._G[slot] = floats[:-1]
-        self._g[slot] = b = floats[-1]
-        self._upper[slot] = b - _MARGIN
-        if self.paired:
-            self._lower[slot] = _MARGIN - b
+    def __contains__(self, row: Row) -> bool:
+        return row in self._slots or (self.paired and row.twin in self._slots)
 
     def add(self, row: Row) -> None:
-        if len(self.rows) + 2 > len(self._g):  # One slot stays free for a cap.
-            self._allocate(2 * len(self._g))
         self._slots[row] = len(self.rows)
-        self._write(len(self.rows), self.frame.cut(row).floats)
         self.rows.append(row)
 
     def drop(self, row: Row) -> None:
-        slot, last = self._slots.pop(row), self.rows.pop()
-        if last is not row:
-            self.rows[slot], self._slots[last] = last, slot
-            self._write(slot, self.frame.cut(last).floats)
+        """The last row takes the place of the one that goes."""
+        slot = self._slots.pop(row)
+        if self.rows[-1] is not row:
+            G, g = self.arrays()
+            self.rows[slot], G[slot], g[slot] = self.rows[-1], G[-1], g[-1]
+            self._slots[self.rows[slot]] = slot
+        self.rows.pop()
+        self._written = min(self._written, len(self.rows))
 
     def reframe(self, frame: Frame) -> None:
-        self.frame, self._flat = frame, False
-        self._allocate(len(self._g))
+        self.frame, self._written, self._flat = frame, 0, False
+
+    def arrays(self) -> tuple[Floats, Floats]:
+        """G and g of `rows`, as G y <= g. They are valid until the table changes."""
+        m, done = len(self.rows), self._written
+        if m > done:
+            if m >= len(self._g):  # One slot stays free for a question.
+                self._G = np.resize(self._G, (2 * m, self._G.shape[1]))
+                self._g = np.resize(self._g, 2 * m)
+            lines = np.array([self.frame.cut(row).floats for row in self.rows[done:]])
+            self._G[done:m], self._g[done:m], self._written = lines[:, :-1], lines[:, -1], m
+        return self._G[:m], self._g[:m]
+
+    def _solve(
+        self, solver: Solver, c: Floats, ends: tuple[float, float], margin: float = _MARGIN
+    ) -> Proposal | None:
+        """Solve on the rows, tightened by the margin, and on one more that keeps c·y in `ends`.
+
+        Few rows matter to one answer. So a long table is solved on a working set, which grows
+        by the rows that the last answer broke most (Clarkson's method).
+        """
+        self.effort.floating += 1
+        g, batch = self.arrays()[1], _WORKING_ROWS * len(c)
+        m = len(g)
+        self._G[m] = c
+
+        def solve_on(slots: slice | NDArray[np.intp]) -> Proposal | None:
+            upper = self._g[slots] - margin
+            lower = -upper if self.paired else np.full(len(upper), -ABSENT)
+            lower[-1], upper[-1] = ends
+            return solver(self._G[slots], upper, lower)
+
+        if m <= _MANY * batch:
+            return solve_on(slice(m + 1))
+        steepness = self._values(c) / np.maximum(g, _MARGIN)  # A ray along c meets these first.
+        slots = np.append(steepness.argpartition(-batch)[-batch:], m)
+        while proposal := solve_on(slots):
+            slacks = self.slacks(proposal.y)
+            slacks[slots[:-1]] = margin
+            broken = np.flatnonzero(slacks < margin / 2 - floating.TOLERANCE)
+            if not len(broken):
+                return proposal._replace(active=slots[proposal.active].tolist())
+            if len(broken) > batch:
+                broken = broken[slacks[broken].argpartition(batch)[:batch]]
+            slots = np.append(broken, slots)
+        return None
 
     def maximize(self, c: Floats, cap: float) -> Proposal | None:
         """Propose max c·y. The cap on c·y keeps the program bounded."""
-        m = len(self.rows)
-        self._G[m], self._upper[m], self._g[m], self._lower[m] = c, cap, cap, -ABSENT
-        m += 1
-        G, lower, proposal = self._G[:m], self._lower[:m], None
-        if not self._flat:
-            self.effort.floating += 1
-            proposal = floating.maximize(c, G, self._upper[:m], lower)
-        if proposal is None:  # Tightening leaves nothing of a flat set.
-            self.effort.floating += 1
-            proposal = floating.maximize(c, G, self._g[:m], lower - _MARGIN)
+        solver, ends = partial(floating.maximize, c), (-ABSENT, cap)
+        proposal = None if self._flat else self._solve(solver, c, ends)
+        roomy = proposal or (not self._flat and np.all(self.arrays()[1] > 2 * _MARGIN))
+        if not roomy:  # Tightening leaves nothing of a flat set.
+            proposal = self._solve(solver, c, ends, 0.0)
             self._flat = self._flat or (proposal is not None and self._is_flat())
         return proposal
 
-    def beyond(self, row: Row) -> Floats | None:
-        """Propose a point of the rows that is just beyond another row."""
-        m, (*a, b) = len(self.rows), self.frame.cut(row).floats
+    def toward(self, c: Floats) -> Proposal | None:
+        """Propose a point that is nearly highest along c, in a set of about the frame's size."""
         if self._flat:
             return None
-        self._G[m], self._upper[m], self._lower[m] = a, ABSENT, b + _MARGIN
-        self.effort.floating += 1
-        proposal = floating.nearest(self._G[: m + 1], self._upper[: m + 1], self._lower[: m + 1])
-        self._lower[m] = -ABSENT
+        return self._solve(partial(floating.toward, c), c, (-ABSENT, ABSENT))
+
+    def beyond(self, row: Row) -> Floats | None:
+        """Propose a point of the rows that is just beyond another row."""
+        if self._flat:
+            return None
+        *a, b = self.frame.cut(row).floats
+        proposal = self._solve(floating.nearest, np.array(a), (b + _MARGIN, ABSENT))
         return None if proposal is None else proposal.y
 
     def _is_flat(self) -> bool:
@@ -88,7 +128,7 @@ class FloatTable:
 
     def deepest_point(self) -> Proposal | None:
         """As floating.deepest_point. Mirror images follow the rows in its numbering."""
-        G, g = self._G[: len(self.rows)], self._g[: len(self.rows)]
+        G, g = self.arrays()
         self.effort.floating += 1
         if self.paired:
             return floating.deepest_point(np.vstack([G, -G]), np.append(g, g))
@@ -105,10 +145,13 @@ class FloatTable:
 
     def estimate(self, c: Floats) -> float | None:
         """About max c·y over a bounded set, without the margin."""
-        m = len(self.rows)
-        self.effort.floating += 1
-        proposal = floating.maximize(c, self._G[:m], self._g[:m], self._lower[:m] - _MARGIN)
-        return None if proposal is None else float(c @ proposal.y)
+        proposal = self._solve(partial(floating.maximize, c), c, (-ABSENT, FAR), 0.0)
+        return float(c @ proposal.y) if proposal and c @ proposal.y < FAR / 2 else None
+
+    def crosses_within(self, row: Row, distance: float) -> bool:
+        """Whether this row or one of the table crosses an axis so near to the origin."""
+        lines = abs(np.vstack([np.column_stack(self.arrays()), self.frame.cut(row).floats]))
+        return bool(np.any(lines[:, -1] < distance * lines[:, :-1].max(axis=1)))
 
     def error(self, y: Floats) -> float:
         """More than any slack computed in doubles at y, or near it, can be off.
@@ -118,11 +161,14 @@ class FloatTable:
         """
         return (len(y) + 4) * 2.0**-50 * (1 + sum(map(abs, y.tolist())))
 
+    def _values(self, y: Floats) -> Floats:
+        """a·y for each row, or for its mirror image if that is larger."""
+        values: Floats = self.arrays()[0].dot(y)
+        return np.abs(values, out=values) if self.paired else values
+
     def slacks(self, y: Floats) -> Floats:
-        m = len(self.rows)
-        values = self._G[:m].dot(y)
-        slacks: Floats = self._g[:m] - (abs(values) if self.paired else values)
-        return slacks
+        values = self._values(y)
+        return self._g[: len(values)] - values
 
     def holds(self, y: Floats) -> bool:
         """Whether the point is proven to satisfy every row."""
@@ -140,10 +186,10 @@ class FloatTable:
 
     def doubtful(self, y: Floats) -> Iterator[Row]:
         """The rows that are not proven to hold at y."""
-        m, error = len(self.rows), self.error(y)
+        (G, g), error = self.arrays(), self.error(y)
         finite = math.isfinite(error)
-        values = self._G[:m].dot(y) if finite else np.zeros(m)
-        limits = self._g[:m] - error if finite else values
+        values = G.dot(y) if finite else np.zeros(len(g))
+        limits = g - error if finite else values
         yield from (self.rows[slot] for slot in np.flatnonzero(values >= limits))
         if self.paired:
             yield from (self.rows[slot].mirror() for slot in np.flatnonzero(-values >= limits))

@@ -5,9 +5,9 @@ import json
 from collections.abc import Callable
 
 from ..certificate.document import seal, serialise
-from ..errors import InputError, NotDecided, check_count, shown
+from ..errors import NotDecided, check_count
 from ..lp.effort import Effort
-from ..problem import Problem
+from ..problem import Problem, require_closed
 from ..tree.claim import run
 from ..tree.search import DEFAULT_MAX_ROWS, DEFAULT_MAX_STEPS, Progress
 from .result import Result
@@ -29,11 +29,14 @@ def certify(
 ) -> Result:
     """Compute the maximal robust positively invariant set, prove it, and check the proof.
 
+    With switching, each node of the graph gets its own set.
+
     Parameters
     ----------
     max_steps, max_rows, time_limit
-        Limits on the index, on the rows generated and on the seconds of search. At a limit
-        the status is "undetermined", and the set is a proven outer bound.
+        Limits on the index, on the rows generated and on the seconds, which include writing
+        and checking the proof. At a limit the status is "undetermined", and the set is a
+        proven outer bound.
     exact_only : bool
         Solve every linear program with cddlib. The claim is the same.
     method, reduce : str, optional
@@ -50,20 +53,20 @@ def certify(
     >>> result.status, result.index, result.set.support([0, 1])
     ('determined', 1, Fraction(1, 2))
     """
-    if not isinstance(problem, Problem):
-        raise InputError(f"expected a Problem, found {shown(problem)}; load() reads a file")
+    require_closed(problem)
     check_count(max_steps, "max_steps")
     check_count(max_rows, "max_rows", 1)
     effort, rows = Effort(exact_only, time_limit, stop), None
     if method is None and reduce is None:
-        found = run(problem, effort, max_steps, max_rows, progress)
+        found = run(problem, effort, max_steps, max_rows, progress, trim=True)
     else:
         from ..paper.methods import run_method
 
         found, rows = run_method(
             problem, effort, method or "standard", reduce or "full", max_steps, max_rows, progress
         )
-    data = serialise(problem, found.claim, found.proof, found.search.dynamics.support)
+    supports, version = found.search.dynamics.supports, 2 if "trim" in found.proof else 1
+    data = serialise(problem, found.claim, found.proof, supports, version=version)
     reason, large = found.reason, found.search.tree.size > _LARGE_TREE
     del found  # The checker builds its own rows, and both sets need not be in memory at once.
     if large:
@@ -71,9 +74,21 @@ def certify(
     try:
         checked = seal(data)
     except NotDecided as why:
-        document = json.loads(data)
-        if document["proof"].pop("facets", None) is None:
+        if (smaller := _without_facets(data)) is None:
             raise
-        document["claim"]["facets"], reason = None, f"with its facets, {why}"
-        checked = seal(json.dumps(document, separators=(",", ":")).encode())
+        checked, reason = seal(smaller), f"with its facets, {why}"
     return Result(checked, problem, reason, effort.counts(), rows)
+
+
+def _without_facets(data: bytes) -> bytes | None:
+    """The certificate less its facets and what refers to them, or None if it has none."""
+    document = json.loads(data)
+    claim, proof = document["claim"], document["proof"]
+    if proof.pop("facets", None) is None:
+        return None
+    claim["facets"] = None
+    if "node_facets" in claim:
+        claim["node_facets"] = None
+        if claim["common"] is False and proof.pop("common", None):
+            claim["common"] = None
+    return json.dumps(document, separators=(",", ":")).encode()

@@ -3,11 +3,11 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from ..errors import InputError, NotDecided, SolverFault, Stopped, check_count, shown
+from ..errors import InputError, NotDecided, SolverFault, Stopped, check_count
 from ..lp.effort import Effort
 from ..lp.region import Region, Witness
 from ..lp.rows import Infeasible, Row
-from ..problem import Problem, dynamics_of
+from ..problem import Problem, dynamics_of, require_plain
 from ..sets import disturbance
 from ..sets.polyhedron import Polyhedron, rational_set
 from ..sets.support import PRECISIONS
@@ -16,7 +16,7 @@ from ..tree.search import DEFAULT_MAX_ROWS, DEFAULT_MAX_STEPS, Progress
 from .primitives import Primitives
 from .recursion import Recursion, Step
 
-_SECONDS_AFTER_STOP = 2.0  # For proving the outer bound that a stopped run has reached.
+_SECONDS_AFTER_STOP = 0.8  # For proving the outer bound that a stopped run has reached.
 
 
 def iterations(
@@ -61,8 +61,7 @@ def iterations(
     >>> [(step.k, step.rows, step.holds) for step in iterations(swap, reduce="none")]
     [(0, 4, False), (1, 8, True)]
     """
-    if not isinstance(problem, Problem):
-        raise InputError(f"expected a Problem, found {shown(problem)}; load() reads a file")
+    require_plain(problem, "iterations")
     check_count(max_steps, "max_steps")
     check_count(max_rows, "max_rows", 1)
     if updates is not None:
@@ -139,6 +138,7 @@ def run_method(
     The proof is the row tree, which is far smaller than an unreduced iterate. It is grown
     separately and has to agree with the method.
     """
+    require_plain(problem, "a method of the paper")
     recursion = Recursion(problem, effort, method, reduce, max_rows, progress=progress)
     outcome = _follow(recursion, max_steps)
     decided = outcome.status != "undetermined"

@@ -2,37 +2,124 @@
 
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
+from functools import cached_property
+from operator import mul
+from typing import TYPE_CHECKING, NamedTuple, Self
+
+import gmpy2
 
 from .. import rational
-from ..lp.rows import Row, dot
+from ..checker import StepCost
+from ..graph import Graph
+from ..lp.effort import Effort
+from ..lp.rows import Row
 from ..rational import Integer, Matrix
-from .support import Support
+from .support import PRECISIONS, Support
+
+if TYPE_CHECKING:
+    from .polyhedron import Polyhedron
+
+_LONG_BITS = 4096  # Shorter rows are never trimmed.
+
+
+class Move(NamedTuple):
+    """A step by one matrix of a mode, along an edge that leaves the node `start`."""
+
+    matrix: int
+    mode: int = 0
+    start: int = 0
+    edge: int = 0
 
 
 class Dynamics:
-    """The vertex matrices as integer columns over one denominator, and W's support."""
+    """The matrices as integer columns over one denominator, and the moves that use them.
 
-    def __init__(self, matrices: Sequence[Matrix], support: Support) -> None:
-        self.matrices, self.support = matrices, support
+    `moves[node]` are those that end at the node, in the checker's order, and `supports[mode]`
+    is the mode's W. Without a graph there is one node, one mode and a move for each matrix.
+    """
+
+    def __init__(
+        self,
+        matrices: Sequence[Matrix],
+        support: Support | Sequence[Support],
+        moves: Sequence[Sequence[Move]] | None = None,
+    ) -> None:
+        self.matrices, self.switching = matrices, moves is not None
+        self.supports = [support] if isinstance(support, Support) else list(support)
         self.n, self.s = n, s = len(matrices[0]), len(matrices)
+        self.moves = [[*map(Move, range(s))]] if moves is None else moves
+        self.nodes = len(self.moves)
+        used = {move.mode for into in self.moves for move in into}
+        self.grain = gmpy2.lcm(*(self.supports[mode].grain for mode in used))
         lines, self.denominator = rational.over_common_denominator([r for A in matrices for r in A])
         self.columns = [list(zip(*lines[j * n : j * n + n], strict=True)) for j in range(s)]
         longest = max(v.bit_length() for line in [*lines, [self.denominator]] for v in line)
         self.step_bits = int(longest) + n.bit_length()  # The most that one step adds to a number.
 
-    def rows(self, H: Matrix, h: Sequence[Fraction]) -> list[Row]:
-        return [Row.of(a, b, self.support.grain) for a, b in zip(H, h, strict=True)]
+    @classmethod
+    def of(cls, graph: Graph, effort: Effort, bits: int = PRECISIONS[0]) -> Self:
+        """The dynamics of a graph. Modes with equal W share one Support."""
+        shared = {W: Support(W, effort, bits) for W in dict.fromkeys(m.W for m in graph.modes)}
+        moves: list[list[Move]] = [[] for _ in graph.names]
+        for place, (start, end, mode) in enumerate(graph.edges):
+            moves[end] += [Move(j, mode, start, place) for j in graph.spans[mode]]
+        return cls(graph.matrices, [shared[mode.W] for mode in graph.modes], moves)
 
-    def children(self, row: Row, matrices: Iterable[int] | None = None) -> list[Row]:
-        """(a A_j, b - h_W(a)) for the given j, or for all."""
-        a, low, high, unit = tightened(row, self.support)
-        D = self.denominator
-        exact, low, unit = low == high, low * D, unit * D
-        high = low if exact else high * D
-        return [
-            Row([dot(a, column) for column in self.columns[j]], low, high, row.base, unit, row, j)
-            for j in (range(self.s) if matrices is None else matrices)
-        ]
+    @property
+    def support(self) -> Support:
+        """The one W of all modes."""
+        (support,) = set(self.supports)
+        return support
+
+    @property
+    def branches(self) -> bool:
+        """Whether the tree is more than one line of rows below each root."""
+        return self.nodes > 1 or len(self.moves[0]) > 1
+
+    @cached_property
+    def cost(self) -> StepCost:
+        """What the checker's budget needs to know of a step."""
+        starts = [[move.start for move in into] for into in self.moves]
+        by_edge = [{m.edge: self.supports[m.mode].cost for m in into} for into in self.moves]
+        return StepCost(self.n, self.n, self.step_bits, starts, [[*c.values()] for c in by_edge])
+
+    def rows(self, H: Matrix, h: Sequence[Fraction], node: int = 0) -> list[Row]:
+        return [Row.of(a, b, self.grain, node) for a, b in zip(H, h, strict=True)]
+
+    def roots(self, sets: "Sequence[Polyhedron]") -> list[Row]:
+        """The rows of a set for each node, in the checker's order."""
+        return [row for node, S in enumerate(sets) for row in self.rows(S.H, S.h, node)]
+
+    def children(self, row: Row, positions: Iterable[int] | None = None) -> list[Row]:
+        """(a A, b - h_W(a)) for the moves at these positions in `moves[row.node]`, or for all."""
+        moves, D = self.moves[row.node], self.denominator
+        children, support = [], None
+        for j, mode, start, edge in moves if positions is None else [moves[i] for i in positions]:
+            if self.supports[mode] is not support:
+                a, low, high, unit = tightened(row, support := self.supports[mode])
+                exact, low, unit = low == high, low * D, unit * D
+                high = low if exact else high * D
+            normal = [sum(map(mul, a, column)) for column in self.columns[j]]
+            children.append(Row(normal, low, high, row.base, unit, row, j, start, edge))
+        return children
+
+    def trim(self, row: Row) -> None:
+        """Let a long row forget its exact numbers, which its ancestors can give again.
+
+        Ever fewer rows stay whole as they get longer, so memory grows linearly with the depth.
+        """
+        if row.depth % (1 << (row.depth * self.step_bits // _LONG_BITS).bit_length()):
+            row.trim(self._rebuild)
+
+    def _rebuild(self, row: Row) -> Row:
+        path = []
+        while row.trimmed and row.parent:
+            moves = [(move.matrix, move.edge) for move in self.moves[row.parent.node]]
+            path.append(moves.index((row.matrix, row.edge)))
+            row = row.parent
+        for position in reversed(path):
+            (row,) = self.children(row, [position])
+        return row
 
 
 def tightened(row: Row, support: Support) -> tuple[Sequence[Integer], Integer, Integer, Integer]:

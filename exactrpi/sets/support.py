@@ -8,6 +8,7 @@ import gmpy2
 from gmpy2 import mpfr, mpq, mpz
 
 from .. import rational
+from ..checker import SupportCost
 from ..errors import SolverFault
 from ..lp.effort import Effort
 from ..lp.region import Optimum, Region
@@ -47,6 +48,17 @@ class Support:
         self._zero = bool(lines) and not any(map(any, lines))
         self.grain = self._d << bits if self.irrational else 1
         self.data_bits = max(v.bit_length() for line in [*self._data, [self._d]] for v in line)
+        self.maximiser_bits = 0  # For {H, h}: the length of the longest point found so far.
+
+    @property
+    def cost(self) -> SupportCost:
+        """What one value takes in the checker."""
+        cost = SupportCost(len(self._data), int(self.data_bits) if self._data else 0)
+        if not (self.irrational and isinstance(self.W, Ball) and self.W.p):
+            return cost
+        length = (q := self.W.p / (self.W.p - 1)).numerator.bit_length()
+        bits = self.bits + 2 * length + 32
+        return cost._replace(norm_bits=bits, norm_steps=0 if q == 2 else 8 * bits * length)
 
     def __call__(self, a: Sequence[Integer]) -> tuple[Ratio, Ratio]:
         """Bounds below and above h_W(a). They are equal unless the value is irrational."""
@@ -83,6 +95,8 @@ class Support:
             if (optimum := self._region.maximize(key)) is None:
                 raise SolverFault("W was validated as bounded, but is not")
             self.optima[key] = optimum
+            lengths = (v.bit_length() for v in (optimum.point.d, *optimum.point.x))
+            self.maximiser_bits = max(self.maximiser_bits, *lengths)
         return self.optima[key]
 
     def maximiser(self, a: Sequence[Integer], bits: int = 64) -> Vector:

@@ -1,56 +1,69 @@
 """Find the facets among the kept rows, and prove that no other row is needed."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 from ..certificate import encode
 from ..lp.region import Witness
-from ..lp.rows import Cover, Row
+from ..lp.rows import Box, Cover, Row
 from .search import Progress, Search
 
 
-def prove_facets(search: Search, progress: Progress | None = None) -> dict[str, Any] | None:
-    """The `facets` part of the proof, or None if an irrational tie leaves a row open."""
-    region, tree = search.region, search.tree
+class Facets(NamedTuple):
+    """The facets at the nonempty nodes, each with a witness unless a child vouches for it.
+
+    `covers` are for the other kept rows. One may rest on a row that a later one removed.
+    """
+
+    witnesses: dict[Row, Witness | None]
+    covers: list[Cover]
+
+    def rows(self, tree: encode.Tree) -> list[Row]:
+        """With their mirror images, in the tree's order."""
+        mirrors = [row.mirror() for row in self.witnesses if tree.paired]
+        return sorted([*self.witnesses, *mirrors], key=tree.number)
+
+    def proof(self, tree: encode.Tree) -> dict[str, Any]:
+        points: dict[int, Any] = {}
+        for row, witness in self.witnesses.items():
+            point = witness and witness.point()
+            points[tree.number(row)] = point and encode.point(point)
+            if tree.paired:
+                points[tree.mirrored(row)] = point and encode.point(point.mirror())
+        rows, derivation = sorted(points), tree.derivation(self.covers[::-1])
+        return {"rows": rows, "points": [points[i] for i in rows], **derivation}
+
+
+def prove_facets(search: Search, progress: Progress | None = None) -> Facets | None:
+    """The facets with their evidence, or None if an irrational tie leaves a row open."""
     if (found := _sift(search, progress)) is None:
         search.tie()
         return None
-    witnesses, covers = found
-    # The search's box may rest on rows that have just gone, which would be circular.
-    if used := next((cover.box for cover in covers if cover.box), None):
-        box = region.prove_box(used.exponents)
-        if box is None:
-            for cover in covers:
-                region.add(cover.row)
-            region.box = None
+    # The search's boxes may rest on rows that have just gone, which would be circular.
+    regions, renewed = search.regions, dict[Box, Box]()
+    for box, node in {cover.box: cover.row.node for cover in found.covers if cover.box}.items():
+        if (proven := regions[node].renew(box)) is None:
+            for cover in found.covers:
+                regions[cover.row.node].add(cover.row)
+            regions[node].box = None
             return prove_facets(search, progress)
-        covers = [cover._replace(box=cover.box and box) for cover in covers]
-    points: dict[int, Any] = {}
-    for row, witness in witnesses.items():
-        point = witness and witness.point()
-        points[tree.number(row)] = point and encode.point(point)
-        if tree.paired:
-            points[tree.mirrored(row)] = point and encode.point(point.mirror())
-    rows = sorted(points)
-    return {"rows": rows, "points": [points[i] for i in rows], **tree.derivation(covers[::-1])}
+        renewed[box] = proven
+    covers = [cover._replace(box=cover.box and renewed[cover.box]) for cover in found.covers]
+    return found._replace(covers=covers)
 
 
 def facet_rows(search: Search) -> list[Row]:
     """The facets without their proof, in the tree's order. After a tie, all kept rows."""
-    found = _sift(search, None)
-    rows = search.kept if found is None else list(found[0])
-    mirrors = [row.mirror() for row in rows if search.tree.paired]
-    return sorted(rows + mirrors, key=search.tree.number)
+    found = _sift(search, None) or Facets(dict.fromkeys(search.kept), [])
+    return found.rows(search.tree)
 
 
-def _sift(
-    search: Search, progress: Progress | None
-) -> tuple[dict[Row, Witness | None], list[Cover]] | None:
-    """The facets with their witnesses, and covers for the rest.
+def _sift(search: Search, progress: Progress | None) -> Facets | None:
+    """Test the kept rows of the nonempty nodes, and drop from the regions those that can go.
 
     The parent of a facet is a facet, unless the child props up a cover without slack. So the
     rows go deepest first, and most of them need neither an LP nor a point.
     """
-    region, tied = search.region, search.tied()
+    regions, empty, tied = search.regions, search.empty, search.tied()
     witnesses: dict[Row, Witness | None] = {}
     covers: list[Cover] = []
     heirs: dict[Row | None, list[Row]] = {}
@@ -60,14 +73,19 @@ def _sift(
 
     def test(row: Row) -> Cover | Witness | None:
         if progress:
-            progress(search.steps, len(region.table.rows) * (1 + region.paired))
+            progress(search.steps, (len(search.kept) - len(covers)) * (1 + search.tree.paired))
+        region = regions[row.node]
         region.drop(row)
-        verdict = region.settle(row)
-        if not isinstance(verdict, Cover):
+        if isinstance(verdict := region.settle(row), Cover):
+            search.ledger.charge_covers([verdict])
+        else:
             region.add(row)
+            search.ledger.charge_point(len(region.table.rows))
         return verdict
 
     for row in reversed(search.kept):
+        if row.node in empty:
+            continue
         witness = None
         if not inherits(row):
             if (verdict := test(row)) is None:
@@ -84,4 +102,4 @@ def _sift(
             if not isinstance(verdict := test(row), Witness):
                 return None
             witnesses[row] = verdict
-    return witnesses, covers
+    return Facets(witnesses, covers)

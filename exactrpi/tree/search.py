@@ -1,19 +1,25 @@
 """Grow the tree of rows level by level, until it closes, empties or meets a limit."""
 
 from collections.abc import Callable, Sequence
+from math import isqrt
 from typing import Any
 
 from ..certificate import encode
-from ..checker import MAX_BYTES, MAX_DEPTH, MAX_HELD_BITS, MAX_NUMBER_BITS, MAX_ROWS, MAX_WORK
+from ..checker import MAX_ROWS
 from ..errors import NotDecided
 from ..lp.effort import Effort
 from ..lp.region import Region, Witness
-from ..lp.rows import Cover, Infeasible, Point, Row
+from ..lp.rows import Cover, Point, Row
 from ..sets import disturbance
 from ..sets.dynamics import Dynamics
+from .ledger import Ledger, units_allow_trim
+from .lookahead import Lookahead
+from .node import Level, Node
 
 DEFAULT_MAX_STEPS, DEFAULT_MAX_ROWS = 1000, 100_000
+_FIRST_LOOK, _LONGEST_STRIDE = 3, 64
 Progress = Callable[[int, int], None]  # Called with the step and the number of rows kept.
+Family = tuple[Row, list[Row]]  # A row and its children.
 
 
 class Tie(Exception):
@@ -21,11 +27,11 @@ class Tie(Exception):
 
 
 class Search:
-    """The kept rows up to depth d describe X_d. After `run`, `status` says how it ended.
+    """A node's kept rows up to depth d describe its X_d. After `run`, `status` says how it ended.
 
-    In a centrally symmetric problem one row of each mirror pair stands for both (Corollary 3).
-    Without `least_index`, a row that only cddlib could settle is simply kept. That is sound and
-    quicker, but may take more steps than the index.
+    It is "empty" only if every node is. In a centrally symmetric problem one row of each mirror
+    pair stands for both (Corollary 3). Without `least_index`, a row that only cddlib could settle
+    is simply kept. That is sound and quicker, but may take more steps than the index.
     """
 
     def __init__(
@@ -36,23 +42,43 @@ class Search:
         settle_ties: bool = False,
         least_index: bool = True,
     ) -> None:
-        self.dynamics = dynamics
+        self.dynamics, self.effort = dynamics, effort
         self._settle_ties, self._least_index = settle_ties, least_index
         self.status, self.steps, self.reason = "undetermined", 0, ""
         self.covers: list[Cover] = []
-        self.point: Point | None = None  # In the last nonempty iterate.
-        self.witness: Witness | None = None  # In the iterate before the last, and not in the last.
-        self.contradiction: Cover | None = None
+        # A node, and a point that is in its iterate before the last and not in the last.
+        self.witness: tuple[int, Witness] | None = None
         self.kept, self._repeats = _distinct(roots)
-        paired = disturbance.is_symmetric(dynamics.support.W) and _pair_up(self.kept)
-        if paired:
+        symmetric = all(disturbance.is_symmetric(support.W) for support in set(dynamics.supports))
+        if paired := symmetric and _pair_up(self.kept):
             self.kept = [row for row in self.kept if next(filter(None, row.a)) > 0]
-        self.tree = encode.Tree(roots, paired)
-        self.region = Region(self.kept, dynamics.n, effort, paired)
+        self.tree = encode.Tree(roots, paired, dynamics.switching)
+        at_node: list[list[Row]] = [[] for _ in range(dynamics.nodes)]
+        for row in self.kept:
+            at_node[row.node].append(row)
+        self.nodes = [Node(rows, dynamics.n, effort, paired) for rows in at_node]
+        self.ledger = Ledger(dynamics, roots, 1 + paired, effort)
         self._frontier = list(self.kept)
-        self._next_fit, self._failures_at_fit, self._had_box = 0, -1, False
-        self._root_bits = max((row.bits() for row in roots), default=0)
-        self._held = self._work = self._bytes = 0
+        self._ahead, self._next_look = Lookahead(dynamics, self.region), _FIRST_LOOK
+
+    @property
+    def regions(self) -> list[Region]:
+        return [node.region for node in self.nodes]
+
+    @property
+    def region(self) -> Region:
+        """The region of node 0, which is the only one without switching."""
+        return self.nodes[0].region
+
+    @property
+    def point(self) -> Point | None:
+        """A point of the last iterate at node 0."""
+        return self.nodes[0].point
+
+    @property
+    def empty(self) -> dict[int, Cover]:
+        """The nodes that are proven empty, with their contradictions."""
+        return {k: node.contradiction for k, node in enumerate(self.nodes) if node.contradiction}
 
     def run(
         self,
@@ -61,16 +87,16 @@ class Search:
         progress: Progress | None = None,
     ) -> "Search":
         try:
-            self._find_point(self._frontier)
-            while self._frontier:
-                self._fit_units()
-                self._check_size(max_rows)
+            for node in self.nodes:
+                self._find_point(level := Level(node))
+                level.commit()
+            while self._frontier and not self._all_empty():
+                self._check_size(min(max_rows, MAX_ROWS))
+                self._look_ahead(max_steps, min(max_rows, MAX_ROWS))
                 self._next_level(self.steps >= max_steps, progress)
-            if self.point is None:
+            if not all(node.point or node.contradiction for node in self.nodes):
                 raise NotDecided("an irrational tie leaves open whether the set is empty")
-            self.status = "determined"
-        except Infeasible as empty:
-            self.status, self.contradiction = "empty", empty.cover
+            self.status = "empty" if self._all_empty() else "determined"
         except NotDecided as why:
             self.reason = str(why)
         return self
@@ -80,99 +106,89 @@ class Search:
         if self._settle_ties:
             raise Tie
 
-    def _find_point(self, new_rows: Sequence[Row]) -> None:
-        point = self.point
-        if point is None or any(point.excess(row) > 0 for row in new_rows):
-            self.point = self.region.inside()
-            if self.point is None:
-                self.tie()
+    def _all_empty(self) -> bool:
+        return all(node.contradiction for node in self.nodes)
 
-    def _fit_units(self) -> None:
-        """Seek a box while there is none, and a tighter one while floats fail, ever more rarely."""
-        wanted = self.region.box is None or self.region.float_failures > self._failures_at_fit
-        lost = self._had_box and self.region.box is None
-        if lost or (wanted and self.steps >= self._next_fit):
-            self.region.enclose()
-            self._had_box = self.region.box is not None
-            self._failures_at_fit = self.region.float_failures
-            self._next_fit = self.steps + 1 + max(0, self.steps - self.dynamics.n) // 2
+    def _find_point(self, level: Level) -> None:
+        level.find_point()
+        if not (level.point or level.contradiction):
+            self.tie()
 
     def _check_size(self, max_rows: int) -> None:
         """Stop while the checker can still accept the outer bound."""
-        n, step = self.dynamics.n, self.dynamics.step_bits
-        count = len(self._frontier) * self.dynamics.s * (1 + self.tree.paired)
-        bits = self._root_bits + 2 * self.dynamics.support.data_bits + (self.steps + 1) * step
-        self._held += count * (n + 2) * (bits + 320)
-        self._work += count * n * n * (bits // 64 + 4) * (step // 64 + 4)
-        if self.tree.size + count > (limit := min(max_rows, MAX_ROWS)):
-            raise NotDecided(f"the next step would pass the limit of {limit} rows")
-        too_long = bits > MAX_NUMBER_BITS // 2 or self.steps >= MAX_DEPTH - 1
-        too_much = self._held > MAX_HELD_BITS * 0.9 or self._bytes > MAX_BYTES / 3
-        if too_long or too_much or self._work > MAX_WORK / 2:
-            raise NotDecided("the exact numbers of the next step would pass the size limits")
+        count = sum([len(self.dynamics.moves[row.node]) for row in self._frontier])
+        if self.tree.size + count * (1 + self.tree.paired) > max_rows:
+            raise NotDecided(f"the next step would pass the limit of {max_rows} rows")
+        if self.ledger.needs_trim:
+            units = (region.table.frame.exponents for region in self.regions)
+            self.ledger.may_trim = all(map(units_allow_trim, units))
+        self.ledger.charge_level(self._frontier)
+
+    def _look_ahead(self, max_steps: int, max_rows: int) -> None:
+        """A long stride saves tests, but wastes rows where a line ends, so it grows slowly."""
+        if self.steps < self._next_look or self.dynamics.branches or self.effort.exact_only:
+            return
+        room = (max_rows - self.tree.size) // (2 * len(self._frontier))
+        levels = min(4 * isqrt(self.steps + 1), _LONGEST_STRIDE, max_steps - self.steps, room)
+        if levels > 1:
+            self._ahead.explore(self._frontier, levels)
+            self._next_look = self.steps + levels
 
     def _next_level(self, last: bool, progress: Progress | None) -> None:
         """Test the frontier's children. Nothing is recorded of a level that is not finished."""
-        region, families = self.region, list[tuple[Row, list[Row]]]()
-        new: dict[Row, Witness | None] = {}
-        covers: list[Cover] = []
-        try:
-            for parent in self._frontier:
-                if progress:
-                    progress(self.steps, (len(self.kept) + len(new)) * (1 + self.tree.paired))
-                families.append((parent, children := self.dynamics.children(parent)))
-                for child in children:
-                    # With one matrix, the child of a row that cuts nearly always cuts too.
-                    hint = region.quick_witness(child) if len(children) == 1 else None
-                    if isinstance(
-                        verdict := hint or region.settle(child, self._least_index), Cover
-                    ):
-                        covers.append(verdict)
-                        continue
-                    if verdict is None:
-                        self.tie()
-                    if last:
-                        raise NotDecided(f"the limit of {self.steps} steps was reached")
-                    region.add(child)
-                    new[child] = verdict
-            self._find_point(list(new))
-        except Infeasible:
-            self._record(families, [child for _, children in families for child in children], [])
-            raise
-        witness = next(filter(None, new.values()), None)
-        kept = self._prune(new, covers) if self.dynamics.s > 1 and self.point else list(new)
-        self._record(families, kept, covers)
-        self.witness = witness if kept else self.witness
-
-    def _prune(self, new: dict[Row, Witness | None], covers: list[Cover]) -> list[Row]:
-        """Drop the rows that later rows of the level made redundant, before they breed."""
-        rows, kept = list(new), []
-        for row in rows[:-1]:
-            self.region.drop(row)
-            witness = new[row]
-            if not (witness and self.region.separates(witness, row)):
-                if isinstance(verdict := self.region.settle(row, self._least_index), Cover):
-                    covers.append(verdict)
+        ahead, lines = self._ahead, not self.dynamics.branches
+        families: list[Family] = []
+        levels: dict[int, Level] = {}
+        count, foreseen = len(self.kept), ahead.all_cut(self._frontier)
+        for parent in self._frontier:
+            self.effort.poll()
+            if progress:
+                progress(self.steps, count * (1 + self.tree.paired))
+            built = ahead.child.get(parent)
+            children = [built] if built else self.dynamics.children(parent)
+            families.append((parent, children))
+            for child in children:
+                if (level := levels.get(child.node)) is None:
+                    level = levels[child.node] = Level(self.nodes[child.node], self._least_index)
+                    if not foreseen:
+                        level.node.fit_units(self.steps)
+                if child in ahead.cutting:
+                    witness = ahead.cutting[child]
+                # On a line, the child of a row that cuts nearly always cuts too.
+                elif isinstance(verdict := level.test(child, lines and not built), Cover):
+                    level.covers.append(verdict)
                     continue
-            self.region.add(row)
-            kept.append(row)
-        return kept + rows[-1:]
+                elif (witness := verdict) is None:
+                    self.tie()
+                if last:
+                    raise NotDecided(f"the limit of {self.steps} steps was reached")
+                level.add(child, witness)
+                count += 1
+        for level in levels.values():
+            self._find_point(level)
+        ended = all(levels.get(k, node).contradiction for k, node in enumerate(self.nodes))
+        for k, level in levels.items():
+            if ended:
+                level.keep_all([row for _, rows in families for row in rows if row.node == k])
+            elif level.contradiction or not lines:
+                level.prune()
+        self._record(families, levels)
 
-    def _record(
-        self, families: list[tuple[Row, list[Row]]], kept: list[Row], covers: list[Cover]
-    ) -> None:
+    def _record(self, families: list[Family], levels: dict[int, Level]) -> None:
         for parent, children in families:
             self.tree.expand(parent, children)
-        for cover in covers:
-            terms, bits = len(cover.weights) + 1, cover.scale.bit_length()
-            self._bytes += (40 + terms * (16 + bits // 4)) * (1 + self.tree.paired)
-            if cover.box is None:
-                products = terms * (self.dynamics.n + 1) * (1 + self.tree.paired)
-                self._work += products * (bits // 64 + 4) * (cover.row.bits() // 64 + 4)
-        self.covers += covers
-        self.kept += kept
-        self._frontier = kept
-        self.steps += bool(kept)
+            self.dynamics.trim(parent)
+        self._frontier = [row for level in levels.values() for row in level.new]
+        self.kept += self._frontier
+        for level in levels.values():
+            level.commit()
+            if level.covers:
+                self.covers += level.covers
+                self.ledger.charge_covers(level.covers)
+        if self._frontier:
+            self.steps += 1
+            found = ((k, level.witness) for k, level in levels.items() if level.witness)
+            self.witness = next(found, None)
 
     def closure(self) -> dict[str, Any]:
         """The tree and its covers. A cover may rest on a row that a later one removed."""
@@ -198,15 +214,15 @@ def _distinct(roots: Sequence[Row]) -> tuple[list[Row], list[Cover]]:
     for row in roots:
         if not any(row.a) and row.low >= 0:
             covers.append(Cover(row, 1, (), ()))
-        elif (same := first.setdefault((*row.a, row.low), row)) is not row:
+        elif (same := first.setdefault((row.node, *row.a, row.low), row)) is not row:
             covers.append(Cover(row, 1, (same,), (1,), tied=True))
     return list(first.values()), covers
 
 
 def _pair_up(rows: Sequence[Row]) -> bool:
     """Link each row to its mirror image, if all have one and the origin satisfies them."""
-    found = {(*row.a, row.low): row for row in rows}
-    twins = [found.get((*(-v for v in row.a), row.low)) for row in rows]
+    found = {(row.node, *row.a, row.low): row for row in rows}
+    twins = [found.get((row.node, *(-v for v in row.a), row.low)) for row in rows]
     if None in twins or any(row.low < 0 for row in rows):
         return False
     for row, twin in zip(rows, twins, strict=True):
