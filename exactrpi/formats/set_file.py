@@ -10,7 +10,6 @@ from .. import files
 from ..errors import InputError, check_count, shown, within
 from ..sets.given import has_nodes, read_nodes, read_set
 from . import cdd_file, delimited, octave_text, set_search, tables
-from .set_writer import save_set as save_set
 
 _TEXT = (".csv", ".tsv", ".txt", ".dat", ".out")
 _SUFFIXES = (".json", ".toml", ".mat", ".npz", ".npy", *_TEXT, ".ine", ".ext", ".h")

@@ -32,7 +32,7 @@ def test_python_control():
     heavier = control.ss(A, np.array(B) / 2, C, D, 0.1)
     assert len(closed_loop([plant, heavier], **LOOP).A) == 2
     for system, cause in [
-        (control.ss(A, B, C, D), "control.c2d"),
+        (control.ss(A, B, C, D), "sample_time"),
         (control.ss(A, B, C, D, None), "no time base"),
         (control.tf(1, [1, 2], 0.1), "state-space"),
         ([plant, control.ss(A, B, C, D, 0.2)], "sampling times"),
@@ -46,7 +46,7 @@ def test_python_control():
 def test_scipy_signal():
     signal = pytest.importorskip("scipy.signal")
     assert closed_loop(signal.dlti(A, B, C, D), **LOOP) == closed_loop(A, B, C=C, D=D, **LOOP)
-    with pytest.raises(InputError, match="to_discrete"):
+    with pytest.raises(InputError, match="sample_time"):
         closed_loop(signal.StateSpace(A, B, C, D), **LOOP)
 
 
