@@ -99,6 +99,6 @@ def _from_start(problem: Problem, options: Namespace, output: str | None, clock:
     }
     with clock.enforced():
         descent = certify_from(problem, polyhedron_from(table, problem.n), **given)
-    status, data, lines, _ = reply(descent.verdict, output)
+    status, data, lines, _ = reply(descent.verdict, output, clock)
     first = f"The iteration from the given set stands still after {descent.steps} steps."
     return Reply(status, data | {"steps": descent.steps}, [first, *lines])

@@ -2,8 +2,11 @@
 
 import sys
 from argparse import ArgumentParser, Namespace
+from contextlib import suppress
+from typing import Any
 
 from .. import files
+from ..errors import Stopped
 from ..formats.set_file import load_set
 from ..judging.crosscheck import crosscheck
 from ..judging.result import CrossCheck
@@ -39,10 +42,10 @@ def run(options: Namespace) -> Reply:
             verdict = crosscheck(
                 problem, S, stop=watch.stop, time_limit=clock.for_solver(), **given
             )
-        return reply(verdict, options.output)
+        return reply(verdict, options.output, clock)
 
 
-def reply(verdict: CrossCheck, output: str | None) -> Reply:
+def reply(verdict: CrossCheck, output: str | None, clock: Clock) -> Reply:
     if output:
         verdict.save(output)
     keys = ["admissible", "invariant", "maximal", "nonempty", "close"]
@@ -50,7 +53,11 @@ def reply(verdict: CrossCheck, output: str | None) -> Reply:
     data = {key: getattr(verdict, key) for key in keys}
     for key in ("excess", "deficit"):  # JSON has no infinity.
         data[key] = (amount := getattr(verdict, key)) and min(amount, sys.float_info.max)
-    data["counterexamples"] = {key: c.to_dict() for key, c in verdict.counterexamples.items()}
-    data |= {"remarks": verdict.checked.note("measured"), "certificate": output}
+    examples: dict[str, Any] = {}
+    lines = [*verdict.checked.verdict.lines, "The time limit left no time for the details."]
+    with suppress(Stopped), clock.enforced():  # Replaying a long trajectory exactly takes time.
+        examples = {key: example.to_dict() for key, example in verdict.counterexamples.items()}
+        lines = str(verdict).split("\n")
+    data |= {"counterexamples": examples, "remarks": verdict.remarks(), "certificate": output}
     saved = [f"Certificate: {output}"] if output else []
-    return Reply(verdict.exit_status, data, [*str(verdict).split("\n"), *saved])
+    return Reply(verdict.exit_status, data, [*lines, *saved])

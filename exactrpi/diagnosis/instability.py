@@ -74,16 +74,17 @@ def product_name(growth: Growth) -> str:
 def _slips(problem: Problem, estimate: float, effort: Effort) -> list[str]:
     """Hints from floats alone."""
     hints = []
-    opposite = getattr(problem, "opposite_loop", None)
+    opposite = problem.opposite_loop
     if opposite and (rate := estimated_rate(opposite, effort)) < 1 - 1e-9:
         hints.append(
             f"With the other sign of K the loop looks stable (a factor of about {rate:.6g} a "
             "step), so check `feedback`."
         )
-    if estimate > 1 + NEAR_ONE and _decays_in_continuous_time(problem.A):
+    sampled = (problem.design or {}).get("time") == "continuous"
+    if estimate > 1 + NEAR_ONE and not sampled and _decays_in_continuous_time(problem.A):
         hints.append(
             "The matrices look continuous-time: as those of dx/dt they would not be unstable. "
-            "If that is what they are, sample the plant first."
+            'If that is what they are, add time = "continuous" and a sample_time.'
         )
     return hints
 

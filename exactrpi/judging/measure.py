@@ -20,6 +20,7 @@ from .twins import HAIRLINE, Twins
 
 _FLOAT_NOISE = 1e-9  # A row whose estimated gap is above minus this is tested exactly.
 _LOOSE_BITS = 10  # A set that fills less than 2^-10 of a unit gets a smaller one.
+_DIRECTIONS = 4
 _ACCURACY = 1e-12  # A row that cannot raise a share by more than this is not measured.
 ROUNDING = 1e-6  # Rows and sets that agree to this are described as alike.
 
@@ -85,10 +86,11 @@ class Shape:
 
     @cached_property
     def _samples(self) -> tuple[Frame, Floats]:
-        """The ends along the axes, in floats."""
-        axes = [[int(i == k) for i in range(self.n)] for k in range(self.n)]
-        ends = [end for axis in axes for end in self.ends(axis)]
+        """The ends in a few directions, in floats."""
         frame = self.region.table.frame
+        inverse = Frame([-e for e in frame.exponents])
+        directions = np.random.default_rng(0).uniform(-1, 1, (min(self.n, _DIRECTIONS), self.n))
+        ends = [end for y in directions for end in self.ends(inverse.point(y).x)]
         return frame, np.array([frame.floats(end) for end in ends]).reshape(-1, self.n)
 
     def least_width(self, row: Row) -> Ratio:
