@@ -123,7 +123,7 @@ class CrossCheck(Certified):
     def sets(self) -> tuple[HeldSet, ...]:
         given = HeldSet(
             "S",
-            "The given set" + ("" if self.passes else f" ({self.outcome})"),
+            "The given set" + ("" if self.outcome in ("PROVEN", "EMPTY") else f" ({self.outcome})"),
             self.set,
             "safe" if self.passes else "unsafe",
             self._warning(),

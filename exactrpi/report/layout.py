@@ -10,6 +10,7 @@ from ..maximal.result import Result
 from ..problem import Problem
 from ..version import __version__
 from .description import Description, Facts, Statement
+from .design import design_section, designed_problem, sampling_note
 from .evidence import certificate_names, checker_source, sha256
 from .figures import Figures
 from .kinds import describe
@@ -63,11 +64,11 @@ def _cause(results: Sequence[Certified], problem: Problem) -> str:
 
 
 def _first_page(
-    results: Sequence[Certified], described: Sequence[Description], figures: Figures, cause: str
+    results: Sequence[Certified], described: Sequence[Description], figures: Figures, remarks: str
 ) -> str:
     first, facts = results[0], system_facts(results[0].problem)
     if len(results) == 1:
-        body = _banner(first, described[0]) + cause + _claim(described[0].statement, facts)
+        body = _banner(first, described[0]) + remarks + _claim(described[0].statement, facts)
         body += figures.of(first, "on the first page")
     else:
         short = sum(not result.passes for result in results)
@@ -76,7 +77,7 @@ def _first_page(
             words += f"<strong>{short} of them {'is' if short == 1 else 'are'} not a pass.</strong>"
         pairs = enumerate(zip(results, described, strict=True))
         body = paragraph(words) + "".join(_banner(r, d, _label(i, d)) for i, (r, d) in pairs)
-        body += cause
+        body += remarks
         lead = next((i for i, result in enumerate(results) if isinstance(result, Result)), None)
         facts += [] if lead is None else described[lead].statement.facts
         lead = lead or 0
@@ -153,11 +154,14 @@ def _recheck(results: Sequence[Certified]) -> str:
 def html_of(results: Sequence[Certified], states: Any = None, at: Any = None) -> str:
     problem, described, single = results[0].problem, [*map(describe, results)], len(results) == 1
     figures = Figures(problem, states, at)
-    first_page = _first_page(results, described, figures, _cause(results, problem))
+    rebuilt = designed_problem(results)
+    remarks = _cause(results, rebuilt or problem) + sampling_note(rebuilt)
+    first_page = _first_page(results, described, figures, remarks)
     reading = dict.fromkeys(line for result in results for line in result.checked.note("reading"))
+    unconfirmed = [line for line in reading if rebuilt is None or line not in rebuilt.reading]
     sections = [
         ("Terms", table([], TERMS, "facts")),
-        ("The problem", problem_section(problem, list(reading), "")),
+        ("The problem", problem_section(problem, unconfirmed, design_section(results, rebuilt))),
         ("Assumptions and limits", scope_section()),
     ]
     appendices = []

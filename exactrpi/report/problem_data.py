@@ -137,10 +137,18 @@ def _disturbance(problem: Problem) -> str:
             words = "W holds the w that meet every row: the sum of coefficient × entry ≤ bound."
             return paragraph(words) + listed(lines, bound=True)
         case Ball(center, generators, p):
-            words = "W holds the points w = centre + shape · z for which the "
-            words += f"{_norm(p)} of the vector z is at most 1."
-            tables = _matrix("centre", tuple((v,) for v in center)) + _matrix("shape", generators)
-            return paragraph(words) + tables
+            shape = [[*map(exact, line)] for line in generators]
+            return ball("inf" if p is None else exact(p), [*map(exact, center)], shape)
+
+
+def ball(p: str, center: Sequence[str], generators: Sequence[Sequence[str]]) -> str:
+    """A W that is the image of a ball in the p-norm, from the text of its numbers."""
+    words = (
+        "W holds the points w = center + generators · z for which the "
+        f"{p.replace('inf', '∞')}-norm of the vector z is at most 1."
+    )
+    tables = matrix_table("center", [[v] for v in center]) + matrix_table("generators", generators)
+    return paragraph(words) + tables
 
 
 def problem_section(problem: Problem, reading: Sequence[str], design: str) -> str:

@@ -240,10 +240,16 @@ def rational_set(value: Any, place: str) -> Polyhedron:
     return value
 
 
-def irredundant(rows: Sequence[Row], n: int, effort: Effort) -> list[Row]:
-    """The rows of a nonempty set, without those that follow from the others."""
+def irredundant(
+    rows: Sequence[Row], n: int, effort: Effort, region: Region | None = None
+) -> list[Row]:
+    """The rows of a nonempty set, without those that follow from the others.
+
+    A `region` of just these rows saves building one, and loses the redundant rows.
+    """
     distinct = list(dict.fromkeys(rows))
-    region = Region.enclosed(distinct, n, effort)
+    if region is None:
+        region = Region.enclosed(distinct, n, effort)
     kept = []
     for row in reversed(distinct):
         region.drop(row)
