@@ -1,5 +1,6 @@
 """While a run lasts, look for the reason and tell the user, who may then stop it."""
 
+import math
 import time
 from collections.abc import Callable
 from typing import TYPE_CHECKING
@@ -15,6 +16,7 @@ if TYPE_CHECKING:
 # Seconds into the run, and seconds to spend. The first look is nearly free, and the second late
 # enough that most runs end before it.
 GLANCE, SEARCH = (1.5, 0.5), (4.0, 1.0)
+_SHORT_LIMIT = 1.5  # Nobody waits on such a run, and it has no time to spare.
 
 
 class Watch:
@@ -31,24 +33,30 @@ class Watch:
     ) -> None:
         self.cause: Cause | None = None
         self.interrupted = stop
-        self._problem, self._clock, self._begun = problem, clock, time.monotonic()
+        self._problem, self._begun = problem, time.monotonic()
+        self._limit = math.inf if clock.limit is None else clock.limit
         self._looks = [GLANCE, SEARCH] if thorough else [GLANCE]
+        if self._limit < _SHORT_LIMIT:
+            self._looks.clear()
 
     def stop(self) -> bool:
-        if self._looks and time.monotonic() - self._begun >= self._looks[0][0]:
-            self._look(self._looks.pop(0))
+        if self._looks:
+            # A run may use up its time limit, so the cause is sought well before that.
+            due = min(self._looks[0][0], 0.7 * self._limit)
+            if time.monotonic() - self._begun >= due:
+                self._look(self._looks.pop(0))
         return self.interrupted()
 
     def _look(self, look: tuple[float, float]) -> None:
         from ..diagnosis.cause import estimated_cause, evident_cause, find_cause
 
-        seconds = min(look[1], self._clock.left() / 4)
+        seconds = min(look[1], self._limit / 8)
         effort = Effort(False, seconds, self.interrupted)
         if look is GLANCE:
-            shown = self.cause = evident_cause(self._problem, effort)
+            self.cause = evident_cause(self._problem, effort)
         else:
-            self.cause = find_cause(self._problem, effort, seconds)
-            shown = self.cause or estimated_cause(self._problem)
-        if shown:
+            found = find_cause(self._problem, effort, seconds)
+            self.cause = found or estimated_cause(self._problem)
+        if self.cause:
             self._looks.clear()
-            note(f"still running. {shown.text} Ctrl-C stops and keeps what is proven.")
+            note(f"still running. {self.cause.text} Ctrl-C stops and keeps what is proven.")
