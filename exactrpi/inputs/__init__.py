@@ -1,0 +1,1 @@
+"""Free control inputs: control-invariant sets, controllable sets, and the safe inputs."""

@@ -1,0 +1,243 @@
+"""Find the maximal control-invariant set C: exactly if the iteration ends, else with a gap.
+
+The inner sets follow an idea of Rungger and Tabuada: tighten each step a little, and the
+iteration ends on a set that is control-invariant for the true system.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..certificate.bracket import bracket_claim, percent, set_form
+from ..errors import NotDecided, Stopped
+from ..judging.measure import Shape
+from ..lp.region import Region
+from ..lp.rows import Cover, Infeasible, Row, impossible
+from ..rational import Ratio
+from .gap import DEFAULT_GAP, FIRST_SHARE, LEAST_SHARE, Facets, center_of, gap_to, next_share
+from .iteration import InnerIteration, Iteration, OuterIteration, ShortOuterIteration
+from .plant import Plant
+from .shortening import Inward
+from .steering import MAX_PAIRS, prove_safe
+from .trail import Trail
+
+Progress = Callable[[int, int], None]
+
+MAX_BITS = 2**14  # Of a row that is kept.
+_EXACT_PROGRAMS = 60_000  # The exact iteration yields to a bracket after this many float LPs.
+_CREEP, _CREEPING_STEPS = 2.0**-30, 5  # It also yields when its steps have become this small.
+_EXACT_TIME = 0.4  # Its part of a time limit.
+_TRIES, _FRUITLESS_TRIES = 12, 5
+
+
+class Finding(NamedTuple):
+    """A `bracket` claim with its proof, and the rows of its set."""
+
+    claim: dict[str, Any]
+    proof: dict[str, Any]
+    rows: Sequence[Row]
+    gap: Fraction | None = None
+
+    @property
+    def status(self) -> str:
+        return str(self.claim["status"])
+
+
+def _bound(trail: Trail, rows: Sequence[Row]) -> Finding:
+    claim = {"kind": "bracket", "status": "undetermined", "set": set_form(rows)}
+    claim |= dict.fromkeys(["gap", "facets", "center"])
+    return Finding(claim, trail.proof([Cover(row, 1, [row], [1]) for row in rows]), rows)
+
+
+def _empty(trail: Trail, contradiction: Cover, n: int) -> Finding:
+    claim = {"kind": "bracket", "status": "empty"} | dict.fromkeys(["gap", "facets", "center", "set"])
+    return Finding(claim, trail.proof([contradiction]), [impossible(n)])
+
+
+class Search:
+    """One search for C. After `run`, `finding` is the best that was proven.
+
+    Attributes
+    ----------
+    index : int or None
+        The least k with C_k = C, if the exact iteration reached it. The proof does not show it.
+    steps : int
+        How far the exact iteration went.
+    reason : str or None
+        Why C is not determined, and why the gap is not met if it is not.
+    outer_rows : list of Row
+        The rows of the closest outer bound on C.
+    """
+
+    finding: Finding
+
+    def __init__(
+        self, plant: Plant, gap: Fraction, max_steps: int, progress: Progress | None = None
+    ) -> None:
+        self.plant, self.gap, self.max_steps, self._progress = plant, gap, max_steps, progress
+        self.index: int | None = None
+        self.steps = 0
+        self.reason: str | None = None
+        self.outer_rows, self._trail = plant.X, Trail(plant)
+        self._best: Finding | None = None
+
+    def run(self, seconds: float = math.inf) -> "Search":
+        """`seconds` is how long the effort has left, of which the exact iteration gets a part."""
+        try:
+            with self.plant.effort.limited(_EXACT_TIME * seconds if self.gap else seconds):
+                self._iterate_exactly()
+        except NotDecided as why:
+            self.reason = f"the exact iteration was left at step {self.steps}, where {why}"
+            if isinstance(why, Stopped) and not self.plant.effort.expired():
+                self.reason = f"the exact iteration had used its time at step {self.steps}"
+            self._fall_back()
+        self.finding = self._best or _bound(self._trail, self.outer_rows)
+        if self.finding.status in ("determined", "empty"):
+            self.reason = None
+        return self
+
+    def _advance(self, iteration: Iteration) -> None:
+        """One step. Raises NotDecided if it would be beyond a limit, or its result is."""
+        before = iteration.rows
+        iteration.step()
+        if self._progress:
+            self._progress(iteration.steps, len(iteration.rows))
+        if iteration.steps > self.max_steps:
+            iteration.rows = before
+            raise NotDecided(f"the limit of {self.max_steps} steps was reached")
+        if iteration.ended:
+            return
+        if max(row.bits() for row in iteration.new) > MAX_BITS:
+            iteration.rows = before
+            raise NotDecided(f"the numbers grew beyond {MAX_BITS} bits")
+        if iteration.projector.pairs() > MAX_PAIRS:
+            raise NotDecided(f"{len(iteration.rows)} rows were too many for a proof")
+
+    def _iterate_exactly(self) -> None:
+        effort, creeping = self.plant.effort, 0
+        outer, budget = OuterIteration(self.plant), effort.floating + _EXACT_PROGRAMS
+        self._trail = outer.trail
+        while not outer.ended:
+            before = outer.rows
+            self._advance(outer)
+            self.outer_rows, self.steps = outer.rows, outer.steps
+            if outer.ended:
+                break
+            if not outer.exact:
+                raise NotDecided("the round W made an offset irrational")
+            if self.gap:
+                creeping = creeping + 1 if self._is_creeping(before, outer) else 0
+                if creeping >= _CREEPING_STEPS:
+                    raise NotDecided("it moved by less than 1e-9 of the set's size and went on")
+                if effort.floating > budget:
+                    raise NotDecided(f"it had solved {_EXACT_PROGRAMS} linear programs")
+        if outer.contradiction:
+            self._best = _empty(outer.trail, outer.contradiction, self.plant.n)
+        elif not self._offer(outer.rows):
+            raise NotDecided("it stood still, but an irrational offset was too close to call")
+        self.index = outer.steps if outer.exact else None
+
+    @staticmethod
+    def _is_creeping(before: Sequence[Row], outer: Iteration) -> bool:
+        """Whether each new row is nearly an old one, which takes no linear program to see."""
+        frame = outer.shape.region.table.frame
+
+        def directions(rows: Sequence[Row]) -> Any:
+            lines = np.array([frame.cut(row).floats for row in rows])
+            return lines / abs(lines).max(axis=1, keepdims=True).clip(1e-300)
+
+        old = directions(before) if before else None
+        return old is not None and all(
+            abs(old - line).max(axis=1).min() < _CREEP for line in directions(outer.new)
+        )
+
+    def _offer(self, rows: Sequence[Row]) -> bool:
+        """Prove a nonempty set safe and keep it, unless the best one has a smaller gap."""
+        plant, best = self.plant, self._best
+        facets = Facets.of(plant, rows)
+        center = center_of(plant, facets.rows)
+        outer = Region.enclosed(self.outer_rows, plant.n, plant.effort)
+        gap = gap_to(plant, facets.rows, center, outer)
+        size = gap.size if gap else None
+        if best and best.gap is not None and (size is None or size >= best.gap):
+            return False
+        if (proof := prove_safe(plant, facets.rows)) is None:
+            return False
+        claim = bracket_claim([facets.rows], [center], size, facets=facets.count)
+        proof |= {"facets": facets.points} | (self._trail.proof(gap.covers) if gap else {})
+        self._best = Finding(claim, proof, facets.rows, size)
+        return True
+
+    def _fall_back(self) -> None:
+        try:
+            self._bracket()
+        except NotDecided as why:
+            self.reason = f"{self.reason}; the search for a safe set ended because {why}"
+        if self._best is None and not self.plant.effort.expired():
+            try:
+                self._offer_resting_state()
+            except NotDecided:
+                return
+
+    def _bracket(self) -> None:
+        """Close in on C from both sides, with ever smaller moves, until the gap is met."""
+        wanted, share, fruitless = self.gap or DEFAULT_GAP, FIRST_SHARE, 0
+        for _ in range(_TRIES):
+            self._bound_from_outside(share / 4)
+            if self._best and self._best.status == "empty":
+                return
+            rows = self._inner_set(share)
+            improved = rows is not None and self._offer(rows)
+            reached = self._best.gap if self._best and improved else None
+            if reached is not None and reached <= wanted:
+                return
+            fruitless = 0 if reached else fruitless + 1
+            share = next_share(share, reached, wanted)
+            if fruitless == _FRUITLESS_TRIES or share < LEAST_SHARE:
+                break
+        if self._best is None:
+            raise NotDecided("no set was left under any tightening, so C is flat or nearly empty")
+        raise NotDecided(f"smaller tightenings did not bring the gap to {percent(wanted)}")
+
+    def _ruler(self) -> Shape:
+        return Shape(self.outer_rows, self.plant.n, self.plant.effort)
+
+    def _bound_from_outside(self, share: Ratio) -> None:
+        outer = ShortOuterIteration(self.plant, self._ruler(), share)
+        try:
+            while not outer.ended:
+                self._advance(outer)
+        except Stopped:
+            raise
+        except NotDecided:
+            pass  # Every iterate is a bound.
+        if outer.contradiction and outer.steps <= self.max_steps:
+            self._best = _empty(outer.trail, outer.contradiction, self.plant.n)
+        else:
+            self.outer_rows, self._trail = outer.rows, outer.trail
+
+    def _inner_set(self, share: Ratio) -> list[Row] | None:
+        inner = InnerIteration(self.plant, self.plant.X, Inward(self.plant, self._ruler(), share))
+        while not inner.ended:
+            self._advance(inner)
+        return None if inner.contradiction else inner.rows
+
+    def _offer_resting_state(self) -> None:
+        """Without any room, there may still be one state that an input holds in place."""
+        plant, n = self.plant, self.plant.n
+        axes = [[sign * (i == k) for i in range(n)] for k in range(n) for sign in (1, -1)]
+        rows = plant.lift(plant.X) + plant.XU
+        for axis in (plant.row(axis, 0) for axis in axes):
+            for child in plant.dynamics.children(axis):  # a.x⁺ <= a.x
+                own = [v * (child.unit // axis.unit) for v in plant.lift([axis])[0].a]
+                a = [u - v for u, v in zip(child.a, own, strict=True)]
+                rows.append(Row(a, child.low, child.low))
+        try:
+            point = Region(rows, plant.width, plant.effort).inside()
+        except Infeasible:
+            return
+        if point:
+            self._offer([plant.row(axis, point.value(axis)) for axis in axes])

@@ -1,0 +1,105 @@
+"""Prove that each state of a set has an input that reaches a target, or find one that has none."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from ..certificate import encode
+from ..errors import NotDecided
+from ..judging.inclusion import include
+from ..lp.region import Region
+from ..lp.rows import Cover, Infeasible, Row
+from ..sets.projection.pool import Pool, lifted
+from ..sets.projection.projector import Projector, cover_of
+from ..sets.projection.sieve import Sieve
+from ..sets.projection.sweep import cover_all
+from .plant import Plant, copies
+
+# Each sum of two rows takes about 150 bytes of a certificate, which has a limit of 128 MB.
+MAX_PAIRS = 400_000
+
+
+def prove_steered(plant: Plant, S: Sequence[Row], target: Sequence[Row]) -> dict[str, Any] | None:
+    """Obligation 23 for a nonempty S, or None if it is not shown."""
+    pool, eliminations = Pool(plant.steering(target)), []
+    try:
+        for width in range(plant.width, plant.n, -1):
+            known = [lifted(row, width) for row in S]
+            kept = _needed(pool, Region.enclosed(known, width, plant.effort))
+            if (derivation := _derive(plant, pool, known, kept, width)) is None:
+                return None
+            eliminations.append(derivation)
+            pool = Pool.without_last([*kept.values()])
+            if len(pool) > MAX_PAIRS:
+                raise NotDecided(f"the proof needs {len(pool)} sums, and the limit is {MAX_PAIRS}")
+        inclusion = _derive(plant, pool, S, {}, plant.n)
+    except Infeasible:
+        return None
+    return inclusion and {"eliminations": eliminations, "inclusion": inclusion}
+
+
+def _needed(pool: Pool, region: Region) -> dict[int, Row]:
+    """By their places, the rows of the pool that neither the region nor the others imply."""
+    places: dict[Row, int] = {}
+
+    def keep(i: int) -> Row:
+        places[row := pool.row(i)] = i
+        return row
+
+    rows = Sieve(region, fixed=True).admit(pool, keep)
+    return {places[row]: row for row in sorted(rows, key=places.__getitem__)}
+
+
+def _derive(
+    plant: Plant, pool: Pool, known: Sequence[Row], kept: dict[int, Row], width: int
+) -> dict[str, Any] | None:
+    """A derivation of the whole pool from the known rows and the kept ones."""
+    covers = cover_all(Region.enclosed([*known, *kept.values()], width, plant.effort), pool, kept)
+    if covers is None:
+        return None
+    numbers = {row: i for i, row in enumerate(known)}
+    numbers |= {row: len(known) + i for i, row in kept.items()}
+    numbers |= {cover.row: len(known) + i for i, cover in covers.items()}
+    return encode.derivation([*covers.values()], numbers.__getitem__)
+
+
+def prove_safe(plant: Plant, S: Sequence[Row]) -> dict[str, Any] | None:
+    """The proof that S is nonempty, inside X and control-invariant, or None if it is not shown."""
+    try:
+        point = Region(S, plant.n, plant.effort).inside()
+    except Infeasible:
+        return None
+    admissible = include(S, copies(plant.X), plant.n, plant.effort)
+    invariant = prove_steered(plant, S, S) if admissible.holds else None
+    if not (point and invariant):
+        return None
+    return {"nonempty": encode.point(point), "admissible": admissible.proof, "invariant": invariant}
+
+
+class Obstacle(NamedTuple):
+    """A row in x that every state with a good input satisfies, and the sum that shows it."""
+
+    row: Row
+    stuck: dict[str, Any]  # Obligation 24.
+
+
+def obstacles(plant: Plant, S: Sequence[Row]) -> list[Obstacle]:
+    """The rows that cut from S the states at which no input keeps it. None if S is invariant."""
+    steering, found = plant.steering(S), dict[Row, Cover]()
+    number = encode.by_position(steering)
+    projector = Projector(plant.width, plant.n, plant.effort)
+
+    def keep(i: int) -> Row:
+        row = pool.row(i)
+        found[row] = cover_of(row, projector.sources(pool.parts(i)))
+        return row
+
+    try:
+        pool = projector.add(steering)
+    except Infeasible as empty:
+        row = Row([0] * plant.n, -1, -1)
+        return [Obstacle(row, encode.combination(empty.cover, number))]
+    try:
+        rows = Sieve(Region.enclosed(S, plant.n, plant.effort), fixed=True).admit(pool, keep)
+    except Infeasible:
+        rows = [*found]
+    return [Obstacle(row, encode.combination(found[row], number)) for row in rows]
