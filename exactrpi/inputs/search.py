@@ -53,7 +53,9 @@ def _bound(trail: Trail, rows: Sequence[Row]) -> Finding:
 
 
 def _empty(trail: Trail, contradiction: Cover, n: int) -> Finding:
-    claim = {"kind": "bracket", "status": "empty"} | dict.fromkeys(["gap", "facets", "center", "set"])
+    claim = {"kind": "bracket", "status": "empty"} | dict.fromkeys(
+        ["gap", "facets", "center", "set"]
+    )
     return Finding(claim, trail.proof([contradiction]), [impossible(n)])
 
 
