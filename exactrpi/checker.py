@@ -834,29 +834,35 @@ def doubtful_rows(rows: list[Row], points: list[Point]) -> Iterator[Iterator[int
         yield (match.start() for match in re.finditer(rb"[\x00-\x7f]", top_bytes))
 
 
+def check_many_inside(
+    system: System, points: list[Point], rows: list[Row], obligation: str, exempt: Ints = ()
+) -> None:
+    """As Reader.check_inside, for points and rows of one node. Point k may break row exempt[k]."""
+    system.budget.screening(len(points), len(rows), system.n)
+    bits = [row.bits() for row in rows]
+    for k, doubtful in enumerate(doubtful_rows(rows, points) if points else ()):
+        tested = [i for i in doubtful if not exempt or i != exempt[k]]
+        usual_bits = sum([bits[i] for i in tested]) // max(1, len(tested))
+        system.budget.point_tests(len(tested), system.n, usual_bits, points[k].bits())
+        for i in tested:
+            excess = rows[i].excess(points[k])
+            require(excess <= 0, obligation, "a point fails tested row {} by {}", i, excess)
+        system.met[obligation] += 1
+
+
 def check_needed(system: System, rows: list[Row], entries: dict[int, Any]) -> None:
     """Obligation 6: the point for row k breaks it, and satisfies the other rows of its node."""
     at_node: dict[int, list[int]] = {}
     for k, row in enumerate(rows):
         at_node.setdefault(row.node, []).append(k)
-    bits = [row.bits() for row in rows]
     for node, places in at_node.items():
-        points = {k: system.point(entries[k], node) for k in places if k in entries}
-        if not points:
-            continue
-        system.budget.screening(len(points), len(places), system.n)
-        doubts = doubtful_rows([rows[i] for i in places], [*points.values()])
-        for (k, point), doubtful in zip(points.items(), doubts, strict=True):
-            others = [places[j] for j in doubtful if places[j] != k]
-            usual_bits = sum([bits[i] for i in (k, *others)]) // (len(others) + 1)
-            system.budget.point_tests(len(others) + 1, system.n, usual_bits, point.bits())
-            for i in others:
-                excess = rows[i].excess(point)
-                require(excess <= 0, "facets", "a point fails tested row {} by {}", i, excess)
-            require(
-                rows[k].is_broken_by(point), "facets", "the point does not break listed row {}", k
-            )
-            system.met["facets"] += 1
+        own = [j for j, k in enumerate(places) if k in entries]
+        points = [system.point(entries[places[j]], node) for j in own]
+        check_many_inside(system, points, [rows[k] for k in places], "facets", exempt=own)
+        for j, point in zip(own, points, strict=True):
+            row = rows[places[j]]
+            system.budget.point_tests(1, system.n, row.bits(), point.bits())
+            require(row.is_broken_by(point), "facets", "the point does not break row {}", places[j])
 
 
 def check_facets(tree: Tree, proof: Any, nodes: Collection[int]) -> list[Row]:
@@ -1159,7 +1165,7 @@ class GivenSet:
         self.rows = set_rows(system, set_lines(system, proof["halfspaces"]))
         whole = (system.whole([vertex]) for vertex in system.table(form["vertices"], system.n))
         self.vertices = [Point(d, x) for (x,), d in whole]
-        system.check_inside(self.vertices, self.rows, "hull")
+        check_many_inside(system, self.vertices, self.rows, "hull")
         if "hull" in proof:
             self.check_hull(self.vertices, listed(proof["hull"]))
             self.complete = True
@@ -1193,7 +1199,7 @@ class GivenSet:
         if self.vertices is None:
             check_inclusion(self.system, self.rows, outer, self.proof[name], name)
         else:  # A row that holds at every vertex holds on their convex hull.
-            self.system.check_inside(self.vertices, outer, name)
+            check_many_inside(self.system, self.vertices, outer, name)
 
     def check_admissible(self, verdict: bool | None) -> None:
         """Obligation 9: S satisfies the rows of X, or has a point that breaks one."""

@@ -368,4 +368,4 @@ def test_the_charges_do_not_drift(monkeypatch):
     ]
     for document in [*frozen().values(), *unusual]:
         checker.check(encoded(document))
-    assert (sum(b.work for b in budgets), sum(b.held for b in budgets)) == (3063429, 2926355)
+    assert (sum(b.work for b in budgets), sum(b.held for b in budgets)) == (3054661, 2926355)
