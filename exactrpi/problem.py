@@ -339,7 +339,9 @@ def require_plain(problem: Any, job: str) -> None:
 
 def dynamics_of(problem: Problem, effort: Effort, bits: int = PRECISIONS[0]) -> Dynamics:
     """The problem's step, with irrational supports enclosed to this many bits."""
-    require_plain(problem, "this function")
+    require_closed(problem)
+    if problem.switching:
+        return Dynamics.of(problem.graph, effort, bits)
     return Dynamics(problem.A, Support(problem.W, effort, bits))
 
 

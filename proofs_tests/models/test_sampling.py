@@ -23,7 +23,9 @@ def box(*radii):
 def expm(Z):
     with mpmath.workdps(60):
         rows = [[mpmath.mpf(int(v.numerator)) / int(v.denominator) for v in row] for row in Z]
-        return exact([[F(str(v)) for v in row] for row in mpmath.expm(mpmath.matrix(rows)).tolist()])
+        return exact(
+            [[F(str(v)) for v in row] for row in mpmath.expm(mpmath.matrix(rows)).tolist()]
+        )
 
 
 NOISE = F(1, 10**50)  # Of the reference.

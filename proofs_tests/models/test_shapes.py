@@ -67,7 +67,9 @@ def test_systems_are_merged_by_the_names_of_their_states():
     first = control.ss(LOOP["A"], COLUMNS[0], [[1, 0]], 0, 0.3, states=["gap", "speed"])
 
     def swapped(*states):
-        return control.ss([[1, 0], [0.1, 1]], COLUMNS[0][::-1], [[0, 1]], 0, 0.1 + 0.2, states=states)
+        return control.ss(
+            [[1, 0], [0.1, 1]], COLUMNS[0][::-1], [[0, 1]], 0, 0.1 + 0.2, states=states
+        )
 
     with pytest.warns(InputWarning, match="put in the order of system 0"):
         assert closed_loop([first, swapped("speed", "gap")], **loop) == closed_loop(first, **loop)
