@@ -21,6 +21,7 @@ _HOMES = {
     "formats.set_file": ["load_set"],
     "formats.set_writer": ["save_set"],
     "formats.smtlib": ["smtlib"],
+    "inputs.invariant": ["ControlInvariant", "control_invariant"],
     "judging.crosscheck": ["crosscheck"],
     "judging.descent": ["certify_from"],
     "judging.result": ["CrossCheck"],
@@ -57,6 +58,8 @@ if TYPE_CHECKING:
     from .formats.set_file import load_set as load_set
     from .formats.set_writer import save_set as save_set
     from .formats.smtlib import smtlib as smtlib
+    from .inputs.invariant import ControlInvariant as ControlInvariant
+    from .inputs.invariant import control_invariant as control_invariant
     from .judging.crosscheck import crosscheck as crosscheck
     from .judging.descent import certify_from as certify_from
     from .judging.result import CrossCheck as CrossCheck

@@ -10,12 +10,12 @@ claim needs part 1, and part 10, which hands the certificate to the other parts.
     that a set is inside X and invariant, or is M     nothing, or 2 if the proof has `trim`
     the index, the facets, an empty M, an outer bound 2
     anything about a W that is {H, h} or round        3
-    a verdict on a given set, or a rounded set        2, 4
-    an analysis                                       2, 4, 5
-    a gap                                             2, 4, 6
+    a rounded set, or a gap                           2, 4
+    a verdict on a given set                          2, 4, 5
+    an analysis                                       2, 4, 5, 6
     anything about switching                          7, and the parts for the claim
     anything about control inputs                     8, and the parts for the claim
-    a tube                                            4, 5, 9
+    a tube                                            4, 6, 9
 
 Exit status: 0 proven yes, 1 proven no, 2 usage, 3 not decided, 4 certificate rejected.
 With --require it is 0 only for a nonempty set that is proven inside X, invariant (and maximal).
@@ -890,6 +890,7 @@ class Run(NamedTuple):
     rows: list[Row]
     nonempty: Collection[int] = ()  # The nodes that are proven so.
     empty: Collection[int] = ()
+    inner: list[Row] | None = None  # A safe set, which therefore lies in M.
 
 
 def check_run(system: System, claim: Any, proof: Any) -> Run:
@@ -937,7 +938,7 @@ def check_run(system: System, claim: Any, proof: Any) -> Run:
         if status == "determined":
             check_outside(system, points, tree.kept, "index")
     check_claimed(claim, index=least, facets=facets)
-    return Run(status, rows, nonempty, empty)
+    return Run(status, rows, nonempty, empty, rows if status == "determined" else None)
 
 
 def outcome_of(run: Run) -> Outcome:
@@ -1064,31 +1065,7 @@ class RoundDisturbance(Disturbance):
         return center + low, center + high
 
 
-# ==== Part 4. Given sets and rounded sets ========================================================
-
-
-def eliminate(matrix: Sequence[Ints]) -> tuple[int, bool]:
-    """Bareiss's elimination: the determinant, and whether every leading minor is positive."""
-    rest, pivot, sign, positive = list(matrix), 1, 1, True
-    while rest:
-        place = next((i for i, line in enumerate(rest) if line[0]), None)
-        if place is None:
-            return 0, False
-        top, *head = rest.pop(place)
-        sign *= (-1) ** place
-        positive = positive and place == 0 and top > 0
-        rest = [[(top * r[k] - r[0] * h) // pivot for k, h in enumerate(head, 1)] for r in rest]
-        pivot = top
-    return sign * pivot, positive
-
-
-def nearest_binary(value: Fraction, bits: int) -> Fraction:
-    """IEEE 754 rounding to 24 or 53 significant bits, for zero and the normal range."""
-    e = abs(value.numerator).bit_length() - value.denominator.bit_length()
-    e -= abs(value) < Fraction(2) ** e  # Now 2^e <= |value| < 2^(e+1).
-    require(abs(e) <= {24: 126, 53: 1022}[bits], "rounded", "2^{} is out of range", e)
-    unit = Fraction(2) ** (e + 1 - bits)
-    return round(value / unit) * unit  # round() sends a tie to the even side.
+# ==== Part 4. Safe sets that are written out: rounded, or with a gap =============================
 
 
 def set_lines(system: System, form: Any) -> list[Table]:
@@ -1105,13 +1082,40 @@ def set_rows(system: System, lines: list[Table]) -> list[Row]:
     return [row for node, part in enumerate(lines) for row in system.rows(part, node, system.grain)]
 
 
-def at_every_node(system: System, form: Any, points: list[Point]) -> tuple[bool | None, list[str]]:
+def at_every_node(system: System, form: Any, nodes: Iterable[int]) -> tuple[bool | None, list[str]]:
     """Whether a set is nonempty at every node, and words for the nodes where that is not shown."""
-    missing = sorted(set(range(system.nodes)) - {point.node for point in points})
+    missing = sorted(set(range(system.nodes)) - set(nodes))
     if not missing or not system.switching:
         return not missing or None, []
     words = f"The set is NOT proven nonempty at the nodes {missing}: do not start there."
     return False if None in form["nodes"] else None, [words]
+
+
+def nearest_binary(value: Fraction, bits: int) -> Fraction:
+    """IEEE 754 rounding to 24 or 53 significant bits, for zero and the normal range."""
+    e = abs(value.numerator).bit_length() - value.denominator.bit_length()
+    e -= abs(value) < Fraction(2) ** e  # Now 2^e <= |value| < 2^(e+1).
+    require(abs(e) <= {24: 126, 53: 1022}[bits], "rounded", "2^{} is out of range", e)
+    unit = Fraction(2) ** (e + 1 - bits)
+    return round(value / unit) * unit  # round() sends a tie to the even side.
+
+
+def check_rounded(system: System, claim: Any, proof: Any) -> Outcome:
+    """Obligation 14: the set is safe as written, and with its numbers in each binary precision."""
+    verdicts(claim, [], ["set", "binary"])
+    require(system.switching or set(claim["set"]) == {"H", "h"}, "rounded", "it must have H and h")
+    require(claim["binary"] in ([], [24], [53], [24, 53], [53, 24]), "format", "bad precisions")
+    first, *others = listed(proof["readings"], 1 + len(claim["binary"]))
+    written = set_lines(system, claim["set"])
+    nodes = {point.node for point in check_safe(system, set_rows(system, written), first)}
+    for bits, part in zip(claim["binary"], others, strict=True):
+        read = [[[nearest_binary(v, bits) for v in line] for line in lines] for lines in written]
+        if part is None and system.version > 1:
+            require(read == written, "rounded", "{} bits change a number", bits)
+        else:
+            nodes &= {point.node for point in check_safe(system, set_rows(system, read), part)}
+    safe, lines = at_every_node(system, claim["set"], nodes)
+    return Outcome(0, safe, None, lines)
 
 
 def lifted(row: Row, width: int) -> Row:
@@ -1126,7 +1130,7 @@ def on_states(row: Row, n: int, obligation: str) -> Row:
     return Row(row.a[:n], row.low, row.high, row.node) if len(row.a) > n else row
 
 
-def check_outer(system: System, steps: Any, targets: list[Row], proof: Any, name: str) -> None:
+def check_outer(system: System, proof: Any, targets: list[Row]) -> None:
     """Obligation 19: M satisfies the targets.
 
     Each step adds a row that holds on M: M is invariant, so it satisfies the children of such a
@@ -1135,7 +1139,7 @@ def check_outer(system: System, steps: Any, targets: list[Row], proof: Any, name
     """
     width, rows = system.cost.width, system.outer_roots()
     derivation, boxes = Derivation(system, rows, range(len(rows)), width), []
-    for step in listed(steps):
+    for step in listed(proof["outer"]):
         if "parent" in step:
             parent = on_states(rows[index(step["parent"], len(rows))], system.n, "outer")
             moves = system.into[parent.node]
@@ -1149,7 +1153,88 @@ def check_outer(system: System, steps: Any, targets: list[Row], proof: Any, name
             system.budget.scaling(len(line), size(v.numerator for v in line))
             rows += system.rows([line], system.node_of(step), system.grain)
             derivation.add(len(rows) - 1, step, boxes, "outer")
-    check_inclusion(system, rows, [lifted(row, width) for row in targets], proof, name, width)
+    targets = [lifted(row, width) for row in targets]
+    check_inclusion(system, rows, targets, proof["gap"], "gap", width)
+
+
+def read_centers(system: System, claim: Any, S: list[Row]) -> list[Point]:
+    """The claim's center, or one for each node. Each must be a point of S."""
+    centers = []
+    for node, texts in system.each(claim["center"]):
+        (x,), d = system.whole(system.table([texts], system.n))
+        centers.append(Point(d, x, node))
+    system.check_inside(centers, S, "gap")
+    return centers
+
+
+def stretched(system: System, S: list[Row], centers: list[Point], gap: Fraction) -> list[Row]:
+    """The rows of c + (1 + gap)(S - c): a.x <= b + gap (b - a.c), or a.x <= b without a c."""
+    require(gap >= 0, "gap", "it is negative")
+    added = longest(centers) + size(gap.as_integer_ratio())
+    system.budget.moved_rows(len(S), system.n, 1, longest(S), added)
+    center_at, rows = {c.node: c for c in centers}, []
+    for row in S:
+        c = center_at.get(row.node)
+        amount = 0 if c is None else gap * (row.low - Fraction(dot(row.a, c.x), c.d))
+        rows.append(row.moved(amount, amount))
+    return rows
+
+
+def check_irredundant(system: System, claim: Any, rows: list[Row], proof: Any) -> None:
+    """Obligation 6 for a set that is written out: if `facets` is claimed, each row has a point."""
+    if claim["facets"] is not None:
+        check_needed(system, rows, dict(enumerate(listed(proof["facets"], len(rows)))))
+        check_claimed(claim, facets=len(rows))
+
+
+def check_bracket_run(system: System, claim: Any, proof: Any) -> Run:
+    """Obligation 20: S is safe and so lies in M, and M lies in S stretched about its center."""
+    verdicts(claim, [], ["status", "set", "center", "gap", "facets"])
+    status, nodes = claim["status"], range(system.nodes)
+    if status in ("empty", "undetermined"):
+        check_claimed(claim, center=None, gap=None, facets=None)
+        if status == "empty":
+            check_claimed(claim, set=None)
+            bound = [Row([0] * system.n, -1, -1, node) for node in nodes]
+        else:
+            bound = set_rows(system, set_lines(system, claim["set"]))
+        check_outer(system, proof, bound)
+        return Run(status, bound, empty=nodes if status == "empty" else ())
+    S, bound = set_rows(system, set_lines(system, claim["set"])), system.X
+    points, centers = check_safe(system, S, proof), read_centers(system, claim, S)
+    gap = None if claim["gap"] is None else system.number(claim["gap"])
+    if gap is not None:
+        bound = stretched(system, S, centers, gap)
+        check_outer(system, proof, bound)
+    check_claimed(claim, status="determined" if gap == 0 else "bracketed")
+    check_irredundant(system, claim, S, proof)
+    return Run(status, bound, nonempty={point.node for point in points}, inner=S)
+
+
+def check_bracket(system: System, claim: Any, proof: Any) -> Outcome:
+    run = check_bracket_run(system, claim, proof)
+    if run.inner is None:
+        return outcome_of(run)
+    safe, lines = at_every_node(system, claim["set"], run.nonempty)
+    return Outcome(0, safe, run.status == "determined" or None, lines)
+
+
+# ==== Part 5. Verdicts on a given set ============================================================
+
+
+def eliminate(matrix: Sequence[Ints]) -> tuple[int, bool]:
+    """Bareiss's elimination: the determinant, and whether every leading minor is positive."""
+    rest, pivot, sign, positive = list(matrix), 1, 1, True
+    while rest:
+        place = next((i for i, line in enumerate(rest) if line[0]), None)
+        if place is None:
+            return 0, False
+        top, *head = rest.pop(place)
+        sign *= (-1) ** place
+        positive = positive and place == 0 and top > 0
+        rest = [[(top * r[k] - r[0] * h) // pivot for k, h in enumerate(head, 1)] for r in rest]
+        pivot = top
+    return sign * pivot, positive
 
 
 class GivenSet:
@@ -1222,12 +1307,13 @@ class GivenSet:
             check_outside(system, self.members(name), necessary, name)
 
 
-def embedded_run(system: System, proof: Any) -> Run:
+def embedded_run(system: System, proof: Any, brackets: bool) -> Run:
     """The claim about M that another claim rests on. Without one, M is only known to be in X."""
     run = proof.get("run")
     if run is None:
         return Run("undetermined", system.X)
-    return check_run(system, run["claim"], run["proof"])
+    check = check_bracket_run if brackets and run["claim"]["kind"] == "bracket" else check_run
+    return check(system, run["claim"], run["proof"])
 
 
 def loosened(system: System, rows: list[Row], points: list[Point], part: Fraction) -> list[Row]:
@@ -1256,21 +1342,10 @@ def check_close(S: GivenSet, M: Run, tolerance: Fraction) -> None:
     check_inclusion(system, M.rows, outer, proof["deficit"], "deficit")
 
 
-def check_smaller(S: GivenSet, M: Run) -> None:
-    """Obligation 11, false: a point of M, or of a safe set and so of M, breaks a row of S."""
-    system, proof, rows = S.system, S.proof, M.rows
-    if system.version > 1 and "inner" in proof:
-        rows = set_rows(system, set_lines(system, proof["inner"]["set"]))
-        check_safe(system, rows, proof["inner"])
-    else:
-        require(M.status == "determined", "maximal", "M is not determined")
-    check_outside(system, system.members(proof["maximal"], rows, "maximal"), S.rows, "maximal")
-
-
 def check_set(system: System, claim: Any, proof: Any) -> Outcome:
     names = ["nonempty", "admissible", "invariant", "maximal"]
     nonempty, admissible, invariant, maximal = verdicts(claim, names, ["set", "close"])
-    S, M = GivenSet(system, claim["set"], proof), embedded_run(system, proof)
+    S, M = GivenSet(system, claim["set"], proof), embedded_run(system, proof, system.version > 1)
     points = S.members("nonempty") if nonempty else []
     if nonempty is False:
         derivation = Derivation(system, S.rows, range(len(S.rows)))
@@ -1284,43 +1359,25 @@ def check_set(system: System, claim: Any, proof: Any) -> Outcome:
     if maximal:
         # Obligation 11, true: an invariant S inside X lies in M, so M inside S makes them equal.
         require(holds, "maximal", "the set is not claimed admissible and invariant")
-        if system.version > 1 and "outer" in proof:
-            check_outer(system, proof["outer"], S.rows, proof["maximal"], "maximal")
-        else:
-            check_inclusion(system, M.rows, S.rows, proof["maximal"], "maximal")
+        check_inclusion(system, M.rows, S.rows, proof["maximal"], "maximal")
     elif maximal is False and not refuted:
-        check_smaller(S, M)
+        # Obligation 11, false: a point of a safe set, and so of M, breaks a row of S.
+        if M.inner is None:
+            reject("maximal", "M is not determined")
+        left_out = system.members(proof["maximal"], M.inner, "maximal")
+        check_outside(system, left_out, S.rows, "maximal")
     close = claim["close"] is not None
     if close:
         check_close(S, M, system.number(claim["close"]))
     # An empty set is inside X and invariant whatever the system, so it passes only if it is M.
     passes, fails = (holds or close) and (nonempty or maximal), refuted or nonempty is False
-    everywhere, lines = at_every_node(system, claim["set"], points)
+    everywhere, lines = at_every_node(system, claim["set"], [point.node for point in points])
     unsafe = fails or everywhere is False or M.empty  # Where M is empty, no set is safe.
     safe = False if unsafe else (holds and everywhere) or None
     return Outcome(0 if passes else 1 if fails else 3, safe, maximal, lines)
 
 
-def check_rounded(system: System, claim: Any, proof: Any) -> Outcome:
-    """Obligation 14: the set is safe as written, and with its numbers in each binary precision."""
-    verdicts(claim, [], ["set", "binary"])
-    require(system.switching or set(claim["set"]) == {"H", "h"}, "rounded", "it must have H and h")
-    require(claim["binary"] in ([], [24], [53], [24, 53], [53, 24]), "format", "bad precisions")
-    first, *others = listed(proof["readings"], 1 + len(claim["binary"]))
-    written = set_lines(system, claim["set"])
-    points = check_safe(system, set_rows(system, written), first)
-    for bits, part in zip(claim["binary"], others, strict=True):
-        read = [[[nearest_binary(v, bits) for v in line] for line in lines] for lines in written]
-        if part is None and system.version > 1:
-            require(read == written, "rounded", "{} bits change a number", bits)
-        else:
-            nodes = {point.node for point in check_safe(system, set_rows(system, read), part)}
-            points = [point for point in points if point.node in nodes]
-    safe, lines = at_every_node(system, claim["set"], points)
-    return Outcome(0, safe, None, lines)
-
-
-# ==== Part 5. Stability, and the theorems that need it ===========================================
+# ==== Part 6. Stability, and the theorems that need it ===========================================
 
 Matrix = list[list[int]]
 
@@ -1452,7 +1509,8 @@ def check_analysis(system: System, claim: Any, proof: Any) -> Outcome:
     if lower is not None:
         require(lower > 0, "format", "a rate is not positive")
         check_growth(system, lower, proof["growth"])
-    stable, M = check_contraction(system, claim["rate_upper"], proof), embedded_run(system, proof)
+    stable = check_contraction(system, claim["rate_upper"], proof)
+    M = embedded_run(system, proof, brackets=False)  # A bracket says nothing about the iterates.
     safe_sets = [M.rows] if M.status == "determined" else []
     interior = False  # Whether a safe set, and with it R, is in the interior of X.
     if "inner" in proof:
@@ -1483,63 +1541,6 @@ def check_analysis(system: System, claim: Any, proof: Any) -> Outcome:
         require(value is None or proven.get((name, value)), name, "{} is not shown", value)
     status = 1 if False in claimed[:3] else 3 if None in claimed[:3] else 0
     return Outcome(status, False if claim["nonempty"] is False else None)  # It holds no set.
-
-
-# ==== Part 6. A safe set with a gap ==============================================================
-
-
-def read_centers(system: System, claim: Any, S: list[Row]) -> list[Point]:
-    """The claim's center, or one for each node. Each must be a point of S."""
-    centers = []
-    for node, texts in system.each(claim["center"]):
-        (x,), d = system.whole(system.table([texts], system.n))
-        centers.append(Point(d, x, node))
-    system.check_inside(centers, S, "gap")
-    return centers
-
-
-def stretched(system: System, S: list[Row], centers: list[Point], gap: Fraction) -> list[Row]:
-    """The rows of c + (1 + gap)(S - c): a.x <= b + gap (b - a.c), or a.x <= b without a c."""
-    require(gap >= 0, "gap", "it is negative")
-    added = longest(centers) + size(gap.as_integer_ratio())
-    system.budget.moved_rows(len(S), system.n, 1, longest(S), added)
-    center_at, rows = {c.node: c for c in centers}, []
-    for row in S:
-        c = center_at.get(row.node)
-        amount = 0 if c is None else gap * (row.low - Fraction(dot(row.a, c.x), c.d))
-        rows.append(row.moved(amount, amount))
-    return rows
-
-
-def check_irredundant(system: System, claim: Any, rows: list[Row], proof: Any) -> None:
-    """Obligation 6 for a set that is written out: if `facets` is claimed, each row has a point."""
-    if claim["facets"] is not None:
-        check_needed(system, rows, dict(enumerate(listed(proof["facets"], len(rows)))))
-        check_claimed(claim, facets=len(rows))
-
-
-def check_bracket(system: System, claim: Any, proof: Any) -> Outcome:
-    """Obligation 20: S is safe and so lies in M, and M lies in S stretched about its center."""
-    verdicts(claim, [], ["status", "set", "center", "gap", "facets"])
-    status = claim["status"]
-    if status in ("empty", "undetermined"):
-        check_claimed(claim, center=None, gap=None, facets=None)
-        if status == "empty":
-            check_claimed(claim, set=None)
-            bound = [Row([0] * system.n, -1, -1, node) for node in range(system.nodes)]
-        else:
-            bound = set_rows(system, set_lines(system, claim["set"]))
-        check_outer(system, proof["outer"], bound, proof["gap"], "gap")
-        return Outcome(1, False, True) if status == "empty" else Outcome(3)
-    S = set_rows(system, set_lines(system, claim["set"]))
-    points, centers = check_safe(system, S, proof), read_centers(system, claim, S)
-    gap = None if claim["gap"] is None else system.number(claim["gap"])
-    if gap is not None:
-        check_outer(system, proof["outer"], stretched(system, S, centers, gap), proof["gap"], "gap")
-    check_claimed(claim, status="determined" if gap == 0 else "bracketed")
-    check_irredundant(system, claim, S, proof)
-    safe, lines = at_every_node(system, claim["set"], points)
-    return Outcome(0, safe, gap == 0 or None, lines)
 
 
 # ==== Part 7. Switching ==========================================================================

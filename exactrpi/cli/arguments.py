@@ -10,6 +10,7 @@ from ..version import __version__
 
 COMMANDS = {
     "certify": "compute M and its determination index, with a checked proof",
+    "control-invariant": "compute the states that some input can keep safe forever, with proof",
     "check": "re-check a certificate with the independent checker",
     "export": "write a certificate's set to a file",
     "crosscheck": "judge a set that another tool computed",
