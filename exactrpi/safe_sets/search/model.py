@@ -120,16 +120,22 @@ class Model:
     def children(self, lines: Floats, steps: Indices, disturbed: bool = True) -> Floats:
         """The child of each line under its own step."""
         a, children = lines[:, :-1], lines.copy()
-        matrices, modes = self.steps.matrix[steps], self.steps.mode[steps]
+        matrices = self.steps.matrix[steps]
         if len(lines) * self.n**2 < 10_000:
             children[:, :-1] = np.einsum("bi,bij->bj", a, self.A[matrices])
         else:
             for j in np.unique(matrices):
                 children[matrices == j, :-1] = a[matrices == j] @ self.A[j]
-        children[:, -1] -= np.einsum("bi,bi->b", a, self._drift[steps])
-        for mode in set(modes.tolist()) if disturbed else ():
-            children[modes == mode, -1] -= self.pushes[mode].support(a[modes == mode])
+        children[:, -1] -= self.cost(a, steps, disturbed)
         return children
+
+    def cost(self, normals: Floats, steps: Indices, disturbed: bool = True) -> Floats:
+        """What each step takes off the offset of a line with this normal."""
+        costs: Floats = np.einsum("bi,bi->b", normals, self._drift[steps])
+        modes = self.steps.mode[steps]
+        for mode in set(modes.tolist()) if disturbed else ():
+            costs[modes == mode] += self.pushes[mode].support(normals[modes == mode])
+        return costs
 
     def families(self, nodes: Indices) -> tuple[Indices, Indices]:
         """For lines at these nodes, the line and the step that give each of their children."""

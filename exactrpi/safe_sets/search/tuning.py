@@ -27,7 +27,7 @@ class Request(NamedTuple):
         """Lower is better: to fit, then to come within the gap, and then to have few rows."""
         excess = max(draft.rows - self.rows, 0)
         beyond = max(draft.gap - self.gap, 0) if self.has_gap else draft.gap
-        return excess, draft.empty.sum(), beyond, draft.rows
+        return excess, draft.empty.sum(), beyond, draft.rows, draft.gap
 
 
 class Round(NamedTuple):
@@ -50,6 +50,7 @@ class Tuner:
 
     def too_tight(self, tightening: float) -> None:
         self._coarse = min(self._coarse, tightening)
+        self._refinements += bool(self._fine)  # Near the edge, such rounds are slow and tell little.
 
     def too_large(self, tightening: float) -> None:
         self._fine = max(self._fine, tightening)
@@ -60,7 +61,7 @@ class Tuner:
         if result.rows > request.rows or (request.has_gap and result.gap <= request.gap):
             self.too_large(result.tightening)
         else:
-            self.too_tight(result.tightening)
+            self._coarse = min(self._coarse, result.tightening)
 
     @property
     def at_finest(self) -> bool:
@@ -92,6 +93,10 @@ class Tuner:
 
     def _is_near_enough(self) -> bool:
         request = self.request
+        # From the finest to the coarsest. If coarser saves no rows, still coarser hardly will.
+        rows = [r.rows for r in sorted(self.rounds) if request.has_gap and r.gap <= request.gap]
+        if len(rows) > 1 and rows[-1] >= rows[-2] and min(rows) <= request.rows:
+            return True
         return any(
             result.rows <= request.rows
             and (
