@@ -12,7 +12,7 @@ import numpy as np
 from ...lp.batched import Indices
 from ...lp.frame import Floats
 from .lineage import NONE, Lineage
-from .model import normalised
+from .model import line_sizes, normalised
 from .regions import Regions, groups
 from .shortening import conserved, short_roots, shortened
 from .survey import Survey
@@ -34,11 +34,13 @@ class Duties(NamedTuple):
     """Lines that the set must imply: the roots, and the children of its own rows.
 
     Each is met if its normal's maximum is at most its limit. `rows` and `weights` are its cover.
+    A child is its parent's exact child times its scale.
     """
 
     lines: Floats
     nodes: Indices
     parents: Indices
+    scales: Floats
     limits: Floats
     rows: Indices
     weights: Floats
@@ -100,8 +102,8 @@ class Closure:
         # A cap is no duty: it goes again if the set can do without it.
         found = self.regions.maximize(roots[:, :-1], nodes)
         self._notice_emptiness(nodes[found.value == -np.inf])
-        parents = np.full(len(nodes), NONE)
-        return Duties(roots, nodes, parents, self._limits(roots), found.rows, found.weights)
+        parents, scales = np.full(len(nodes), NONE), np.ones(len(nodes))
+        return Duties(roots, nodes, parents, scales, self._limits(roots), found.rows, found.weights)
 
     def _limits(self, lines: Floats) -> Floats:
         may_tie = self._ties | (abs(lines[:, -1]) < 0.5)
@@ -112,7 +114,8 @@ class Closure:
     def _level(self, parents: Indices, steps: Indices) -> Duties:
         """Test these children, and keep rows until all of them are covered."""
         model, first = self.model, len(self.regions)
-        lines = normalised(model.children(self.regions.lines[parents], steps))
+        children = model.children(self.regions.lines[parents], steps)
+        lines, scales = normalised(children), 1 / line_sizes(children)
         nodes, limits = model.steps.start[steps], self._limits(lines)
         found = self.regions.maximize(lines[:, :-1], nodes, limits)
         unmet = np.flatnonzero(found.value > limits)
@@ -134,7 +137,7 @@ class Closure:
         self._origins[first:] = self.lineage.extend(
             self._origins[parents[unmet[kept]]], steps[unmet[kept]], offers.counts[kept]
         )
-        return Duties(lines, nodes, parents, limits, found.rows, found.weights)
+        return Duties(lines, nodes, parents, scales, limits, found.rows, found.weights)
 
     def _offers(self, parents: Indices, steps: Indices) -> _Offers:
         """The children, carried on in the direction in which they left their parents.

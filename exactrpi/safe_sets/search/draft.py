@@ -8,9 +8,12 @@ from numpy.typing import NDArray
 from ...lp import floating
 from ...lp.batched import Indices
 from ...lp.frame import Floats
-from .closure import Closure, TooTight
+from .closure import Closure, Duties, TooTight
+from .levelling import conditions, level
 from .lineage import Lineage
+from .model import line_sizes
 from .regions import Regions, groups
+from .shortening import BITS
 from .survey import Survey
 from .thinning import thin
 
@@ -65,7 +68,16 @@ def draft(survey: Survey, tightening: float, most_rows: int) -> Draft:
         centers[node] = _center(lines[places])
     outer = Regions(model, wall=2.0**20)
     outer.add(closure.lineage.lines, closure.lineage.nodes)
-    gap, used = _gap(regions.lines[kept], nodes, centers - model.anchors, outer)
+    sizes = line_sizes(model.anchored(lines, nodes))
+    found = outer.maximize(regions.lines[kept, :-1], nodes)
+    gap, used = np.inf, found.rows[found.rows >= 0]
+    if (abs(found.weights[found.rows < 0]) < 1e-12).all() and np.isfinite(found.value).all():
+        # Along each row's normal: how far S reaches from the center, and how far M may.
+        depths = (lines[:, -1] - np.einsum("bi,bi->b", lines[:, :-1], centers[nodes])) / sizes
+        reaches = depths + found.value - regions.lines[kept, -1]
+        changes = _levelled(closure, duties, kept, depths, reaches)
+        lines[:, -1] += np.rint(changes * sizes)
+        gap = float((reaches / (depths + changes)).max(initial=1.0) - 1)
     if closure.empty.any():
         used = np.append(used, np.flatnonzero(closure.empty[outer.nodes]))
         gap = gap if _confirms_emptiness(closure, outer) else np.inf
@@ -86,13 +98,22 @@ def _center(lines: Floats) -> Floats:
     return center
 
 
-def _gap(lines: Floats, nodes: Indices, centers: Floats, outer: Regions) -> tuple[float, Indices]:
-    """How far the outer lines reach beyond these, and which of them show it."""
-    found = outer.maximize(lines[:, :-1], nodes)
-    room = lines[:, -1] - np.einsum("bi,bi->b", lines[:, :-1], centers[nodes])
-    unbounded = (abs(found.weights[found.rows < 0]) > 1e-12).any()
-    gap = np.inf if unbounded else ((found.value - lines[:, -1]) / room).max(initial=0.0)
-    return float(gap), found.rows[found.rows >= 0]
+def _levelled(
+    closure: Closure, duties: Duties, kept: NDArray[np.bool_], depths: Floats, reaches: Floats
+) -> Floats:
+    """How much to add to each kept line's offset, in steps that single precision holds."""
+    regions, whole = closure.regions, closure.whole
+    current = np.append(kept, True)[duties.parents] & ~closure.empty[duties.nodes]
+    gaps, scales = np.zeros(len(kept)), np.zeros(len(kept))
+    gaps[kept], scales[kept] = 1 - depths / reaches, reaches
+    scales[regions.lines[:, -1] < 0.5] = 0.0  # A line through the anchor must stay there.
+    given = conditions(regions, Duties(*(part[current] for part in duties)), scales)
+    sizes = line_sizes(closure.model.anchored(whole, regions.nodes))
+    given = given._replace(rows=(np.cumsum(kept) - 1).clip(0)[given.rows])
+    parts = gaps[kept], scales[kept], 1 / sizes[kept]
+    changes = level(given, *parts, closure.tightening, closure.model.effort)
+    fits = abs(whole[kept, -1] + changes * sizes[kept]) <= 2 ** (BITS + 1)
+    return changes * fits.all()
 
 
 def _confirms_emptiness(closure: Closure, outer: Regions) -> bool:

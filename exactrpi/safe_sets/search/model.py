@@ -163,10 +163,13 @@ def is_symmetric(graph: Graph) -> bool:
 
 def normalised(lines: Floats) -> Floats:
     """Lines with an offset of ±1, or with a normal of length 1 if they pass through the anchor."""
+    return lines / line_sizes(lines)[:, None]
+
+
+def line_sizes(lines: Floats) -> Floats:
     offsets, lengths = abs(lines[:, -1]), abs(lines[:, :-1]).sum(axis=1)
     sizes = np.where(offsets > 1e-9 * lengths, offsets, lengths)
-    scaled: Floats = lines / np.where(sizes > 0, sizes, 1.0)[:, None]
-    return scaled
+    return np.where(sizes > 0, sizes, 1.0)
 
 
 def null_space(matrix: Floats) -> Floats:

@@ -36,7 +36,7 @@ def short_roots(model: Model) -> tuple[Floats, Indices]:
     for i, (node, place) in enumerate(zip(model.root_nodes, model.root_places, strict=True)):
         row = model.graph.X[node].integer_rows[place]
         if row.bits() <= BITS:
-            lines.append(model.roots[i])
+            lines.append(model.roots[i] * 2.0 ** (BITS - 1))
             places.append(i)
     return np.array(lines).reshape(-1, model.n + 1), np.array(places, np.intp)
 

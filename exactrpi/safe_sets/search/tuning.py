@@ -50,7 +50,9 @@ class Tuner:
 
     def too_tight(self, tightening: float) -> None:
         self._coarse = min(self._coarse, tightening)
-        self._refinements += bool(self._fine)  # Near the edge, such rounds are slow and tell little.
+        self._refinements += bool(
+            self._fine
+        )  # Near the edge, such rounds are slow and tell little.
 
     def too_large(self, tightening: float) -> None:
         self._fine = max(self._fine, tightening)
