@@ -50,17 +50,19 @@ class OuterRows:
         for item in self._in_order(used):
             if isinstance(item, Box):
                 boxes[item] = len(boxes)
-                steps.append(encode.box(item, number))
+                node = _premises(item)[0].node if self.switching else None
+                steps.append(encode.box(item, number, node))
                 continue
             step, numbers[item] = self._step(item), len(numbers)
             if isinstance(step, _Child):
                 steps.append({"parent": numbers[step.parent], "child": step.position})
             else:
-                stated = {"row": encode.integers([*item.a, item.low])}
+                stated: dict[str, Any] = {"row": encode.integers([*item.a, item.low])}
+                stated |= {"node": item.node} if self.switching else {}
                 place = None if step.box is None else boxes[step.box]
                 steps.append({**stated, "box": place, **encode.combination(step, number)})
         numbers.update({row: len(numbers) + i for i, row in enumerate(targets)})
-        return {"outer": steps, "gap": encode.derivation(covers, number)}
+        return {"outer": steps, "gap": encode.derivation(covers, number, None, self.switching)}
 
     def _step(self, row: Row) -> _Child | Cover:
         if row in self._steps:
@@ -71,7 +73,7 @@ class OuterRows:
         )
 
     def _in_order(self, rows: Sequence[Row]) -> list[Row | Box]:
-        """The rows and all that they rest on, each after what it needs. Chains are too long to recurse."""
+        """The rows and all that they rest on, in order. Chains are too long for recursion."""
         order: list[Row | Box] = []
         seen: set[Row | Box] = set(self.roots)
         stack: list[tuple[Row | Box, bool]] = [(row, False) for row in reversed(rows)]
@@ -92,7 +94,7 @@ class OuterRows:
 
 
 def _boxes(covers: Iterable[Cover]) -> list[Box]:
-    return list(dict.fromkeys(cover.box for cover in covers if cover.box is not None))
+    return list(dict.fromkeys(cover.box for cover in covers if cover.box and cover.short))
 
 
 def _premises(box: Box) -> list[Row]:

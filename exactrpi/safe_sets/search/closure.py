@@ -189,8 +189,7 @@ class Closure:
             np.append(self._origins, origins),
         )
         self._losses = np.append(self._losses, losses)
-        # Without switching, every nonempty invariant set holds the anchor.
-        lost = self.model.nodes == 1 and (lines[:, -1] < -1e-7).any()
+        lost = self.model.connected and (lines[:, -1] < -1e-7).any()
         if lost or (losses > _MOST_LOSS).any() or (abs(lines) > 1e8).any():
             raise TooTight
         if len(self.regions) > self.most_rows:

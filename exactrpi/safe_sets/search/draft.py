@@ -113,7 +113,7 @@ def _levelled(
     parts = gaps[kept], scales[kept], 1 / sizes[kept]
     changes = level(given, *parts, closure.tightening, closure.model.effort)
     fits = abs(whole[kept, -1] + changes * sizes[kept]) <= 2 ** (BITS + 1)
-    return changes * fits.all()
+    return changes if fits.all() else np.zeros(len(changes))
 
 
 def _confirms_emptiness(closure: Closure, outer: Regions) -> bool:

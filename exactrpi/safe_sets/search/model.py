@@ -5,6 +5,7 @@ A *line* is an array [a, b] that means a·z <= b, where x = 2^e (z + the anchor 
 
 from collections.abc import Callable, Sequence
 from fractions import Fraction
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -83,7 +84,7 @@ class Model:
         self.root_places = np.array([place for _, place, _ in roots], np.intp)
         self.roots = _lines([row for _, _, row in roots], frame)
         self._middles = np.array([push.middle for push in self.pushes])[self.steps.mode]
-        self.still = null_space(np.vstack(self.A - np.eye(self.n)))
+        self.still = null_space((self.A - np.eye(self.n)).reshape(-1, self.n))
         self.move_anchors(self._resting_states())
 
     def move_anchors(self, anchors: Floats) -> None:
@@ -98,9 +99,9 @@ class Model:
         if not self._middles.any():
             return anchors
         if self.nodes == 1:
-            return np.linalg.lstsq(
-                np.eye(n) - self.A.mean(axis=0), self._middles.mean(axis=0), 1e-12
-            )[0][None]
+            loop, push = np.eye(n) - self.A.mean(axis=0), self._middles.mean(axis=0)
+            anchors[0] = np.linalg.lstsq(loop, push, 1e-12)[0]
+            return anchors
         shares = 1 / np.bincount(steps.end)[steps.end, None]
         for _ in range(2000):
             self.move_anchors(anchors)
@@ -145,11 +146,21 @@ class Model:
 
     def leading_to(self, nodes: Indices) -> NDArray[np.bool_]:
         """For each node, whether it is one of these or has a path to one."""
-        leads, steps = np.zeros(self.nodes, bool), self.steps
+        return self._reached(nodes, self.steps.end, self.steps.start)
+
+    @cached_property
+    def connected(self) -> bool:
+        """Whether every node leads to every other. A nonempty M then holds all the anchors."""
+        first = np.zeros(1, np.intp)
+        onwards = self._reached(first, self.steps.start, self.steps.end)
+        return bool(onwards.all() and self.leading_to(first).all())
+
+    def _reached(self, nodes: Indices, tails: Indices, heads: Indices) -> NDArray[np.bool_]:
+        reached = np.zeros(self.nodes, bool)
         while len(nodes):
-            leads[nodes] = True
-            nodes = steps.start[leads[steps.end] & ~leads[steps.start]]
-        return leads
+            reached[nodes] = True
+            nodes = heads[reached[tails] & ~reached[heads]]
+        return reached
 
 
 def is_symmetric(graph: Graph) -> bool:

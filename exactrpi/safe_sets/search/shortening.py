@@ -43,7 +43,7 @@ def short_roots(model: Model) -> tuple[Floats, Indices]:
 
 def conserved(model: Model) -> Floats:
     """Integer normals that every matrix seems to leave as they are, such as a held reference."""
-    rest = null_space(np.vstack(np.swapaxes(model.A, 1, 2) - np.eye(model.n))).T
+    rest = null_space((np.swapaxes(model.A, 1, 2) - np.eye(model.n)).reshape(-1, model.n)).T
     for i in range(len(rest)):  # In echelon form, simple ratios show.
         k = abs(rest[i]).argmax()
         rest[i] /= rest[i, k]

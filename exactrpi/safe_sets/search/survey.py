@@ -44,7 +44,7 @@ class Survey(NamedTuple):
 
 
 def survey(graph: Graph, effort: Effort) -> Survey:
-    """Refit the units until the estimate is about one unit wide. Raises NotDecided if it is flat."""
+    """Refit the units until the estimate is about one unit wide. Raises NotDecided if flat."""
     n = len(graph.matrices[0])
     frame = Frame.guess([row for X in graph.X for row in X.integer_rows], n, False)
     for _ in range(5):

@@ -40,7 +40,7 @@ class Round(NamedTuple):
 
 
 class Tuner:
-    """Narrows the range between a tightening that is too coarse and one that is finer than needed."""
+    """Narrows the range between a tightening that is too coarse and one that is too fine."""
 
     def __init__(self, request: Request) -> None:
         self.request = request
@@ -114,9 +114,9 @@ class Tuner:
         request, latest, share = self.request, self.rounds[-1], (1 + _NEAR_ENOUGH) / 2
         for_rows = latest.tightening * (latest.rows / request.rows / 0.98) ** (1 / self._growth())
         if not request.has_gap or latest.gap == math.inf:
-            return for_rows
+            return float(for_rows)
         shrink = math.log1p(share * request.gap) / math.log1p(max(latest.gap, 1e-12))
-        return max(latest.tightening * shrink, for_rows)
+        return float(max(latest.tightening * shrink, for_rows))
 
     def _growth(self) -> float:
         """The power of 1 / tightening with which the rows grow."""

@@ -1,0 +1,92 @@
+"""`exactrpi approximate`"""
+
+import math
+import time
+from argparse import ArgumentParser, Namespace
+from fractions import Fraction
+from typing import Any
+
+from .. import files, rational
+from ..certificate.bracket import gap_in_words
+from ..safe_sets.approximate import DEFAULT_SECONDS, approximate
+from ..safe_sets.approximation import Approximation
+from .clock import Clock
+from .console import UNDECIDED, Reply, gentle_interrupt, status_line
+from .options import add_binary, check_extension, count, read_problem, seconds
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("problem", metavar="PROBLEM")
+    add("--gap", metavar="G", help="the largest gap to accept, as 0.05 or 5%%; uses few facets")
+    add("--max-facets", type=count, metavar="N", help="the best set with at most N rows")
+    add("-o", "--output", metavar="CERT", help="write the certificate here")
+    text = f"end within about this time, with the best set so far (default {DEFAULT_SECONDS:g})"
+    add("--time-limit", type=seconds, default=DEFAULT_SECONDS, metavar="SECONDS", help=text)
+    add_binary(parser)
+
+
+def run(options: Namespace) -> Reply:
+    begun, output = options.begun, options.output
+    files.check_outputs(filter(None, [output]), [options.problem])
+    check_extension(output)
+    gap = _gap(options.gap)
+    problem = read_problem(options.problem, options.binary)
+    with gentle_interrupt() as stop:
+        with status_line() as show:
+            result = approximate(
+                problem,
+                gap=gap,
+                max_facets=options.max_facets,
+                time_limit=Clock(options).for_solver(),
+                progress=lambda rows, gap: show(_progress(rows, gap)),
+                stop=stop,
+            )
+        if output:
+            result.save(output)
+    lines = [
+        *result.checked.verdict.lines,
+        *_in_words(result),
+        f"The proof passed the checker. {time.monotonic() - begun:.2f} s.",
+        f"Certificate: {output}" if output else "Add -o FILE to keep the certificate.",
+    ]
+    status = result.exit_status or (0 if result.meets_request else UNDECIDED)
+    return Reply(status, _summary(result) | {"certificate": output}, lines)
+
+
+def _gap(text: str | None) -> Fraction | None:
+    if text is None:
+        return None
+    share = rational.number(text.removesuffix("%"), "--gap")
+    return share / 100 if text.endswith("%") else share
+
+
+def _progress(rows: int, gap: float) -> str:
+    return f"{rows} rows" + (f", a gap of about {100 * gap:.3g}%" if gap < math.inf else "")
+
+
+def _in_words(result: Approximation) -> list[str]:
+    if result.status == "empty":
+        return ["`exactrpi certify` shows why."]
+    lines = [f"The set has {result.rows} rows. {gap_in_words(result.gap)}"]
+    if not result.meets_request:
+        lines.append(f"The set is safe, but the request is NOT MET: {result.reason}.")
+    elif result.reason:
+        lines.append(f"Why: {result.reason}.")
+    return lines
+
+
+def _summary(result: Approximation) -> dict[str, Any]:
+    centers = [center and rational.texts(center) for center in result.node_centers]
+    # Twelve digits survive as a double, and rounding up keeps the gap a bound.
+    gap = None if result.gap is None else float(rational.significant(result.gap, 12, 1))
+    return {
+        "status": result.status,
+        "rows": result.rows,
+        "gap": gap,
+        "center": centers if result.problem.switching else centers[0],
+        "meets_request": result.meets_request,
+        "reason": result.reason,
+        "name": result.problem.name,
+        "problem_sha256": result.checked.verdict.problem_sha256,
+    }

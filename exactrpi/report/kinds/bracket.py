@@ -1,0 +1,102 @@
+"""The report on a safe set with a gap."""
+
+from ... import rational
+from ...certificate.bracket import Bracket, percent
+from ...safe_sets.approximation import Approximation
+from ..description import INVARIANT, WHATEVER, Description, Statement
+from ..markup import paragraph, text
+from ..set_tables import exact_set
+from . import maximal
+
+_MOST_NUMBERS = 200_000  # Beyond this a browser is slow to open the file.
+_STORAGE = {
+    "single": "Single and double precision hold every number of S exactly",
+    "double": "Double precision holds every number of S exactly; single precision does not",
+    "exact": "Floats do not hold the numbers of S, and the rounded set is not proven safe",
+}
+
+
+def describe(result: Approximation) -> Description:
+    if result.exact is not None:
+        return maximal.describe(result.exact)
+    stays = (
+        f"Started in S, the system stays in S and meets every constraint at every step, {WHATEVER}."
+    )
+    if result.problem.switching:
+        stays = (
+            "S stands for one set at each node. Started in the set of its node, the system is in "
+            f"the set of every node that it visits, and meets every constraint, {WHATEVER}."
+        )
+    return describe_bracket(result, "Safe set with a gap", stays, INVARIANT.format("S"))
+
+
+def describe_bracket(result: Bracket, title: str, stays: str, invariance: str) -> Description:
+    """`stays` says in words what it means for S to be safe, and `invariance` in symbols."""
+    M = result.maximal_name
+    if result.status == "empty":
+        words = "Wherever the system starts, a constraint can be broken."
+        statement = Statement("It is proven that no state is safe.", words, [f"{M} = ∅"], [])
+    elif result.status == "undetermined":
+        words = (
+            "All that is proven is that no state outside the set S is safe. States inside S may "
+            "be unsafe too. <strong>Do not use S as a safe set.</strong>"
+        )
+        symbols = [f"{M} ⊆ S", "nothing is proven about invariance"]
+        statement = Statement("No safe set is established.", words, symbols, [])
+    else:
+        statement = _statement(result, stays, invariance)
+    return Description(title, statement, appendices=_tables(result))
+
+
+def _statement(result: Bracket, stays: str, invariance: str) -> Statement:
+    M, gap = result.maximal_name, result.gap
+    symbols = ["∅ ≠ S ⊆ X", invariance]
+    facts = [("Inequalities of S", f"{result.rows:,}"), ("Numbers", _STORAGE[result.numbers])]
+    if gap is None:
+        headline = "The set S is invariant and safe. It may leave safe states out."
+        extent = f"Nothing is proven about how much larger {M}, the set of all safe states, is."
+        symbols.append(f"hence S ⊆ {M}")
+    elif gap == 0:
+        headline = "The set of safe states is known exactly."
+        extent = f"No state outside S is safe, so S is {M}, the set of all safe states."
+        symbols.append(f"S = {M}")
+    else:
+        headline = f"The set S is invariant and safe, and within {percent(gap)} of the largest one."
+        extent = (
+            f"S may leave some safe states out, but stretching it by {percent(gap)} about its "
+            f"center c gives a set that contains {M}, the set of all safe states. A state outside "
+            "the stretched set is unsafe. Of the states in between, nothing is proven."
+        )
+        symbols.append(f"S ⊆ {M} ⊆ c + (1 + g)(S − c)")
+        facts += [("Gap g", f"At most {percent(gap)}"), ("Center c", _centers(result))]
+    if unsafe := [held.node for held in result.sets if held.primary and not held.safe]:
+        names = ", ".join(text(result.problem.graph.names[node or 0]) for node in unsafe)
+        headline = "There is a safe set at some nodes only."
+        extent += f" <strong>No state is proven safe at these nodes: {names}.</strong>"
+    return Statement(headline, f"{stays} {extent}", symbols, facts)
+
+
+def _centers(result: Bracket) -> str:
+    centers = set(filter(None, result.node_centers))
+    if len(centers) != 1:
+        return "One for each node, as the certificate states"
+    (center,) = centers
+    exact = all(rational.significant(v, 6) == v for v in center)
+    listed = ", ".join(map(rational.brief, center))
+    return f"{'' if exact else '≈ '}({listed})" if any(center) else "The origin"
+
+
+def _tables(result: Bracket) -> list[tuple[str, str]]:
+    given, problem = result.checked.claim["set"], result.problem
+    if given is None:
+        return []
+    if result.rows * (problem.n + 1) > _MOST_NUMBERS:
+        words = "It is too long for this page. <code>exactrpi export</code> writes it to a file."
+        return [("The set S", paragraph(words))]
+    if not problem.switching:
+        return [("The set S", exact_set(given, problem.n))]
+    return [
+        (f"The set S at the node {text(name)}", exact_set(form, problem.n))
+        for name, form in zip(problem.graph.names, given["nodes"], strict=True)
+        if form is not None
+    ]
