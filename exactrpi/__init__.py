@@ -32,6 +32,8 @@ _HOMES = {
     "paper.methods": ["iterations"],
     "problem": ["Problem"],
     "report.page": ["write_report"],
+    "safe_sets.approximate": ["approximate"],
+    "safe_sets.approximation": ["Approximation"],
     "safe_sets.rounded": ["RoundedSet", "rounded_set"],
     "sets.enclosed": ["EnclosedPolyhedron"],
     "sets.operations": ["image", "pontryagin_difference", "predecessor"],
@@ -71,6 +73,8 @@ if TYPE_CHECKING:
     from .paper.methods import iterations as iterations
     from .problem import Problem as Problem
     from .report.page import write_report as write_report
+    from .safe_sets.approximate import approximate as approximate
+    from .safe_sets.approximation import Approximation as Approximation
     from .safe_sets.rounded import RoundedSet as RoundedSet
     from .safe_sets.rounded import rounded_set as rounded_set
     from .sets.enclosed import EnclosedPolyhedron as EnclosedPolyhedron

@@ -10,6 +10,7 @@ from ..version import __version__
 
 COMMANDS = {
     "certify": "compute M and its determination index, with a checked proof",
+    "approximate": "find a proven safe set within a proven gap of M",
     "control-invariant": "compute the states that some input can keep safe forever, with proof",
     "check": "re-check a certificate with the independent checker",
     "export": "write a certificate's set to a file",
