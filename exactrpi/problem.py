@@ -352,7 +352,7 @@ def _unflattened(A: Any, X: Any) -> Any:
         raise InputError("A: is a system; closed_loop() takes one, or give Problem its matrix A")
     if isinstance(A, Mapping):
         raise InputError("A: is a table; closed_loop() takes an interval, and load() a file")
-    if rational.nesting(A) < 2 and forms.dimension(X) == 1:
+    if rational.nesting(A) < 2 and (forms.dimension(X) or len(items)) == 1:
         return [[[value]] for value in rational.flat_entries(A, "A")]
     return A
 

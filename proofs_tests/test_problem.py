@@ -20,6 +20,18 @@ def test_spellings_and_labels_leave_the_fingerprint_alone():
     assert Problem(**second.to_dict()) == second
 
 
+def test_a_pair_of_arrays_is_a_set():
+    X = Problem(A, BOX).X
+    assert Problem(A, X.to_arrays(), X.to_arrays()) == Problem(A, X, X)
+    for corners in (([-1, -1], [1, 1]), ([[-1], [-1]], [[1], [1]])):
+        with pytest.raises(InputError, match="X: expected a set"):
+            Problem(A, corners)
+
+
+def test_a_box_may_have_one_side():
+    assert Problem(A, {"ub": [1, 2]}) == Problem(A, {"lower": ["-inf"] * 2, "upper": [1, 2]})
+
+
 def test_bounds_are_named_by_what_they_say():
     X = {"H": [[2, 0], [0, -1], [1, 1], [1, 0]], "h": [1, 3, 1, "inf"]}
     problem = Problem(A, X, states=["gap", "speed"], units=["m", "m/s"])

@@ -131,7 +131,7 @@ class Model:
         for key in shapes.MATRICES:
             if key in self.given:
                 before = self.given[key]
-                after = self.given[key] = shapes.fitted(before, *self.sizes.of(key)[:2])
+                after = self.given[key] = shapes.fitted(before, key, self.sizes)
                 if key != "f" and shapes.is_list(after) and not shapes.is_list(before):
                     size = " by ".join(map(str, self.sizes.of(key)[:2]))
                     how = f"was read as a list of {len(after)} matrices, each {size}"

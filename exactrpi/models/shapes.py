@@ -69,16 +69,17 @@ def _reshaped(items: Any, rows: int) -> list[list[Any]]:
     return [flat] if rows == 1 else [[item] for item in flat]
 
 
-def fitted(value: Any, rows: int, columns: int) -> Any:
-    """The value with its lost axes restored, or as it is if they cannot give this shape."""
+def fitted(value: Any, key: str, sizes: Sizes) -> Any:
+    """The value with its lost axes restored, or as it is if they cannot give the key's shape."""
     if isinstance(value, Mapping):
-        return {key: fitted(end, rows, columns) for key, end in value.items()}
+        return {side: fitted(end, key, sizes) for side, end in value.items()}
     if is_list(value):
-        return [fitted(item, rows, columns) for item in rational.entries(value, "")]
+        return [fitted(item, key, sizes) for item in rational.entries(value, "")]
+    rows, columns, _ = sizes.of(key)
     shape, length = _shape(value), rows * columns
     if min(rows, columns) != 1 or shape == (rows, columns):
         return value
-    if shape == (length,):
+    if shape == (length,) or (key == "f" and shape == (1, length)):
         return _reshaped(value, rows)
     # An array with two axes is one matrix: only a list can hold several vectors.
     several = shape[0] > 1 and (len(shape) == 1 or isinstance(value, list | tuple))
@@ -88,12 +89,12 @@ def fitted(value: Any, rows: int, columns: int) -> Any:
 
 
 def _fits(given: Mapping[str, Any], keys: str, sizes: Sizes) -> bool:
-    shapes = {key: sizes.of(key)[:2] for key in keys if key in given}
-    return all(_shape(_first(fitted(given[key], *size))) == size for key, size in shapes.items())
+    found = {key: _shape(_first(fitted(given[key], key, sizes))) for key in keys if key in given}
+    return all(shape == sizes.of(key)[:2] for key, shape in found.items())
 
 
 def _lists(given: Mapping[str, Any], sizes: Sizes) -> int:
-    return sum(is_list(fitted(given[key], *sizes.of(key)[:2])) for key in MATRICES if key in given)
+    return sum(is_list(fitted(given[key], key, sizes)) for key in MATRICES if key in given)
 
 
 def _side(value: Any, n: int, axis: int) -> int:

@@ -15,6 +15,7 @@ import numpy as np
 import pytest
 
 from exactrpi import InputError, Problem, closed_loop, load
+from exactrpi.errors import InputWarning
 from exactrpi.formats import problem_file
 
 SAMPLES = Path(__file__).parents[1] / "data" / "samples"
@@ -57,6 +58,65 @@ def mat_element(kind, body):
 )
 def test_frozen_samples(name):
     assert load(SAMPLES / name).to_dict() == EXPECTED
+
+
+@pytest.mark.parametrize("name", ["format2-graph.json", "format2-inputs.json"])
+def test_frozen_samples_in_the_form_of_certificates(name):
+    assert load(SAMPLES / name).to_dict() == json.loads((SAMPLES / name).read_text())
+
+
+def test_the_frozen_sample_of_a_model():
+    form = load(SAMPLES / "format2-model.toml").to_dict()
+    assert form["A"] == [[["0.875", "0.25"], ["-0.5", "0"]], [["1", "0.5"], ["0", "1"]]]
+    assert [W["lower"] for W in form["W"]] == [["0.375", "1.5"], ["-0.125", "-0.5"]]
+    assert form["switching"]["edges"] == [[0, 0, 0], [0, 1, 1], [1, 0, 0]]
+    assert form["X"][1] == {
+        "H": [["0.25", "1"], ["0.25", "-1"], ["-1", "0"], ["-1", "-2"], ["1", "3"]],
+        "h": ["2", "2", "0", "0", "9"],
+    }
+    assert (form["X"][0]["H"][5:], form["X"][0]["h"][5:]) == ([["0", "1"]], ["5"])
+
+
+def test_the_frozen_sample_of_a_dwell_time():
+    problem = load(SAMPLES / "format2-dwell.toml")
+    assert problem.graph.names[2] == "wet for 1 step"
+    assert problem.design["K"][0] == [["0.732050807569"]]  # √3 - 1
+
+
+def test_a_model_in_a_mat_file(tmp_path):
+    savemat = pytest.importorskip("scipy.io").savemat
+    model = {"A": [[0, 1], [-1, 0]], "B": [[0], [1]], "lqr": {"Q": 1, "R": 2}, "f": [0, 1]}
+    model |= {"time": "continuous", "sample_time": 0.1, "setpoint": [2, 0], "U": {"upper": 3}}
+    model |= {"switching": {"misses": 1, "window": 3, "on_miss": "hold"}}
+    savemat(tmp_path / "p.mat", model)
+    assert load(tmp_path / "p.mat") == closed_loop(**model)
+
+
+def test_lists_of_A_and_B_need_a_pairing_in_a_file(read):
+    text = '{"A": [[[1]], [[2]]], "B": [[[1]], [[3]]], "XU": {"H": [[0, 1]], "h": [1]}}'
+    with pytest.raises(InputError, match="pairing: is missing"):
+        read("p.json", text)
+
+
+def test_a_cube_in_json_gets_a_warning(read, recwarn):
+    text = json.dumps(EXPECTED | {"A": np.array(STACK, float).tolist()})
+    assert read("p.json", text.replace("0.5", '"0.5"')).to_dict() == EXPECTED
+    assert not recwarn
+    with pytest.warns(InputWarning, match="A: was read as a list of 2 matrices"):
+        assert read("p.json", text).to_dict() == EXPECTED
+
+
+def test_constraints_may_be_left_out_on_request(read):
+    for text in ('{"A": 0.5, "E": 2, "W": {"lower": 0, "upper": 1}}', '{"A": 0.5}'):
+        assert read("p.json", text, require_constraints=False).X.H == ()
+        with pytest.raises(InputError, match="'X' is missing"):
+            read("p.json", text)
+
+
+@pytest.mark.parametrize("path", [0, None, {"A": [[1]]}, b"p.json"])
+def test_load_takes_only_a_path(path):
+    with pytest.raises(InputError, match="path: expected the name of a file"):
+        load(path)
 
 
 @pytest.mark.parametrize("name", ["open_loop.mat", "open_loop_v6.mat"])
@@ -117,6 +177,10 @@ def test_npz_stacks_run_along_the_first_axis(read):
     ("name", "content", "message"),
     [
         ("p.json", f'{{{SMALL}, "w": {{}}}}', "unknown key 'w'. Did you mean 'W'"),
+        ("p.json", f'{{{SMALL}, "g": 1}}', "unknown key 'g'. The known"),
+        ("p.json", f'{{{SMALL}, "Ts": 1}}', "Did you mean 'sample_time'"),
+        ("p.json", f"{{{SMALL}}}".replace("lower", "min"), "Did you mean 'lower'"),
+        ("p.json", f'{{{SMALL}, "f": null}}', "f: is null"),
         ("p.json", f'{{{SMALL}, "binary": true}}', "unknown key 'binary'"),
         ("p.json", f"{{{SMALL}, {SMALL}}}", "'A' is repeated"),
         ("p.json", f"{{{SMALL}}}".replace("0.5", "NaN"), r"A\[0\]\[0\]: NaN"),
