@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from html import escape
 from typing import Any, Literal, Self, TypeAlias
@@ -82,14 +82,20 @@ class Checked:
     @cached_property
     def dynamics(self) -> Dynamics:
         hints = self.document["support"]
-        bits = hints.get("bits") if isinstance(hints, dict) else None
-        return dynamics_of(self.problem, Effort(), bits if type(bits) is int else PRECISIONS[0])
+        each = hints if isinstance(hints, list) else [hints]
+        stated = (entry.get("bits") for entry in each if isinstance(entry, dict))
+        usable = (value for value in stated if type(value) is int and 0 < value <= PRECISIONS[-1])
+        bits = next(usable, PRECISIONS[0])
+        if self.problem.switching:
+            return Dynamics.of(self.problem.graph, Effort(), bits)
+        return dynamics_of(self.problem, Effort(), bits)
 
     def grow(self, expanded: list[int]) -> list[Row]:
         """The rows of one of the certificate's trees, in the checker's order."""
-        rows = self.dynamics.rows(self.problem.X.H, self.problem.X.h)
+        rows = self.dynamics.roots(self.problem.graph.X)
         for i in expanded:
             rows += self.dynamics.children(rows[i])
+            self.dynamics.trim(rows[i])
         return rows
 
     @property
@@ -118,7 +124,7 @@ def serialise(
     problem: Problem,
     claim: Mapping[str, Any],
     proof: Mapping[str, Any],
-    support: Support,
+    support: Support | Sequence[Support],
     notes: Mapping[str, Any] | None = None,
     version: int = 1,
 ) -> bytes:
@@ -128,12 +134,13 @@ def serialise(
     """
     newer = version > 1 or problem.switching or problem.m
     design = {} if problem.design is None else {"design": problem.design}
+    form = problem.to_dict()
     parts = {
         "format": checker.FORMAT_2 if newer else checker.FORMAT,
         "claim": claim,
-        "problem": problem.to_dict(),
+        "problem": form,
         "notes": {"reading": problem.reading, **design, **(notes or {})},
-        "support": encode.support_hints(support),
+        "support": encode.support_hints(support, listed=isinstance(form.get("W"), list)),
         "proof": proof,
     }
     lines = (f'"{key}":{json.dumps(part, separators=(",", ":"))}' for key, part in parts.items())
@@ -218,7 +225,8 @@ class Certified(Immutable):
     def scene(self) -> Scene:
         """X and the sets. Only a pass has green in it."""
         problem = self.problem
-        layers = [Layer("constraints", "X, the constraints", problem.X.integer_rows)]
+        distinct = {(X.H, X.h): X for X in problem.graph.X}.values()
+        layers = [Layer("constraints", "X, the constraints", X.integer_rows) for X in distinct]
         layers += [held.layer(green=self.passes) for held in self.sets]
         return Scene(layers, [*map(printable, problem.states)], [*map(printable, problem.units)])
 

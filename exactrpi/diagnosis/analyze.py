@@ -14,7 +14,7 @@ from ..errors import NotDecided, check_count
 from ..judging.candidate import Candidate
 from ..judging.counterexample import runs
 from ..lp.effort import Effort
-from ..maximal.result import embedded_run, last_iterate
+from ..maximal.result import embedded_run, last_iterates
 from ..problem import Problem, require_plain
 from ..safe_sets.inner import inner_sets
 from ..sets.dynamics import Dynamics
@@ -92,7 +92,9 @@ class Analysis(Certified):
     def sets(self) -> tuple[HeldSet, ...]:
         if (embedded := embedded_run(self.checked)) is None:
             return ()
-        return (last_iterate(self.problem, *embedded)._replace(primary=False),)
+        return tuple(
+            held._replace(primary=False) for held in last_iterates(self.problem, *embedded)
+        )
 
 
 def product_name(growth: Growth) -> str:

@@ -8,11 +8,11 @@ from ..certificate import encode
 from ..certificate.document import Certified, Checked, Measured, Outcome, respelt
 from ..certificate.held import HeldSet
 from ..lp.rows import Point, Row
-from ..maximal.result import TreeRows, embedded_run, last_iterate
+from ..maximal.result import TreeRows, embedded_run, last_iterates, one_set
 from ..plots.scene import Escape, Scene
 from ..problem import Problem
 from ..rational import Matrix
-from ..sets.enclosed import SomePolyhedron, polyhedron_of
+from ..sets.enclosed import SomePolyhedron
 from ..sets.polyhedron import Polyhedron
 from .candidate import polyhedron_from
 from .counterexample import Counterexample, exit_from_X, replay, worst_broken
@@ -117,7 +117,7 @@ class CrossCheck(Certified):
         """M, if the certificate determines it."""
         if self._run is None or self._run[0]["status"] == "undetermined":
             return None
-        return polyhedron_of(self._run[1].listed, self.problem.n, self.problem.W)
+        return one_set(self.problem, self._run[1].listed)
 
     @cached_property
     def sets(self) -> tuple[HeldSet, ...]:
@@ -132,7 +132,8 @@ class CrossCheck(Certified):
         )
         if self._run is None:
             return (given,)
-        return last_iterate(self.problem, *self._run)._replace(primary=False), given
+        around = last_iterates(self.problem, *self._run)
+        return (*(held._replace(primary=False) for held in around), given)
 
     def _warning(self) -> str:
         if self.passes:
@@ -145,9 +146,11 @@ class CrossCheck(Certified):
             "invariant": self.invariant,
         }
         warning = "This set is NOT proven to be "
-        warning += " and ".join(name for name, holds in verdicts.items() if not holds) + "."
+        warning += " or ".join(name for name, holds in verdicts.items() if not holds) + "."
         if refuted := [name for name, holds in verdicts.items() if holds is False]:
-            warning = f"This set is NOT safe: it is proven not to be {' or '.join(refuted)}."
+            warning = (
+                f"This set is NOT safe: it is proven not to be {' and not to be '.join(refuted)}."
+            )
         if not self._rows_are_confirmed:
             warning += (
                 " Its rows were computed from its vertices, and not confirmed by the checker."

@@ -1,11 +1,12 @@
 """What `certify` returns."""
 
+from collections.abc import Sequence
 from functools import cached_property
 from typing import Any, Literal, NamedTuple
 
 from ..certificate.document import Certified, Checked
 from ..certificate.held import HeldSet
-from ..errors import NotDecided, check_count
+from ..errors import InputError, NotDecided, check_count, printable
 from ..lp.effort import LPCounts
 from ..lp.rows import Row
 from ..plots.scene import Layer, Scene
@@ -43,14 +44,38 @@ def iterate_name(k: int) -> str:
     return "X" + str(k).translate(str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉"))
 
 
-def last_iterate(problem: Problem, claim: dict[str, Any], tree: TreeRows) -> HeldSet:
-    """What a checked claim about M holds: M itself, which may be empty, or an outer bound."""
+def one_set(problem: Problem, rows: Sequence[Row]) -> SomePolyhedron:
+    """The set of these rows. Rows of different nodes do not make one set."""
+    if len(problem.graph.names) > 1:
+        raise InputError("the problem has a set for each node; take one from `sets`")
+    return _node_set(problem, rows, 0)
+
+
+def _node_set(problem: Problem, rows: Sequence[Row], node: int) -> SomePolyhedron:
+    own = [row for row in rows if row.node == node]
+    W = problem.W if any(row.low != row.high for row in own) else problem.graph.modes[0].W
+    return polyhedron_of(own, problem.n, W)
+
+
+def last_iterates(problem: Problem, claim: dict[str, Any], tree: TreeRows) -> tuple[HeldSet, ...]:
+    """For each node, what a checked claim holds: M, which may be empty, or an outer bound."""
+    names = problem.graph.names
+    held = [_last_iterate(problem, claim, tree, node) for node in range(len(names))]
+    if len(names) == 1:
+        return tuple(held)
+    return tuple(
+        one._replace(name=f"{one.name}{i}", label=f"{printable(names[i])}: {one.label}", node=i)
+        for i, one in enumerate(held)
+    )
+
+
+def _last_iterate(problem: Problem, claim: dict[str, Any], tree: TreeRows, node: int) -> HeldSet:
     name = iterate_name(claim["steps"])
-    if claim["status"] == "empty":
+    if claim["status"] == "empty" or (problem.switching and claim["nonempty"][node] is False):
         nothing = Polyhedron([[0] * problem.n], [-1])
         warning = "M is EMPTY: the one row says 0 <= -1."
         return HeldSet("M", f"M = {name}", nothing, "unsafe", warning, empty=True)
-    S = polyhedron_of(tree.listed, problem.n, problem.W)
+    S = _node_set(problem, tree.listed, node)
     if claim["status"] == "undetermined":
         label = f"{name}: an outer bound, NOT proven invariant"
         warning = f"This is X_{claim['steps']}, an OUTER BOUND on M. It is not proven invariant."
@@ -115,6 +140,12 @@ class Result(Certified):
         return facets
 
     @property
+    def node_facets(self) -> tuple[int | None, ...] | None:
+        """With switching, each node's share of `facets`: None for a node whose set is empty."""
+        counts = self.checked.claim.get("node_facets")
+        return None if counts is None else tuple(counts)
+
+    @property
     def steps(self) -> int:
         """The k for which `set` is X_k."""
         return int(self.checked.claim["steps"])
@@ -126,7 +157,7 @@ class Result(Certified):
     @cached_property
     def set(self) -> SomePolyhedron:
         """M. If the status is "undetermined", only an outer bound, which need not be invariant."""
-        return polyhedron_of(self.tree.listed, self.problem.n, self.problem.W)
+        return one_set(self.problem, self.tree.listed)
 
     def iterate(self, k: int) -> SomePolyhedron:
         """X_k: the states from which every trajectory stays in X for k steps."""
@@ -138,14 +169,16 @@ class Result(Certified):
             if any(row.depth < k and row not in expanded for row in self.tree.kept):
                 raise NotDecided(f"the certificate does not describe X_{k}")
         rows = [row for row in self.tree.kept if row.depth <= k]
-        return polyhedron_of(rows, self.problem.n, self.problem.W)
+        return one_set(self.problem, rows)
 
     @cached_property
     def sets(self) -> tuple[HeldSet, ...]:
-        return (last_iterate(self.problem, self.checked.claim, self.tree),)
+        return last_iterates(self.problem, self.checked.claim, self.tree)
 
     def scene(self) -> Scene:
         scene = super().scene()
+        if len(self.sets) > 1:
+            return scene
         X, *rest = scene.layers
         return scene._replace(layers=[X, *self._iterate_layers(), *rest])
 

@@ -7,7 +7,7 @@ from typing import Any
 from ..certificate.document import Certified
 from ..diagnosis.instability import instability
 from ..maximal.result import Result
-from ..problem import Problem
+from ..problem import Problem, require_plain
 from ..version import __version__
 from .description import Description, Facts, Statement
 from .design import design_section, designed_problem, sampling_note
@@ -153,6 +153,7 @@ def _recheck(results: Sequence[Certified]) -> str:
 
 def html_of(results: Sequence[Certified], states: Any = None, at: Any = None) -> str:
     problem, described, single = results[0].problem, [*map(describe, results)], len(results) == 1
+    require_plain(problem, "the report")
     figures = Figures(problem, states, at)
     rebuilt = designed_problem(results)
     remarks = _cause(results, rebuilt or problem) + sampling_note(rebuilt)

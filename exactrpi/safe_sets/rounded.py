@@ -19,7 +19,7 @@ from ..judging.measure import Shape, overhang
 from ..lp.effort import Effort
 from ..lp.rows import Row
 from ..maximal.result import Result
-from ..problem import Problem, dynamics_of
+from ..problem import Problem, dynamics_of, require_plain
 from ..rational import Integer, Matrix, Ratio, Vector
 from ..sets.dynamics import Dynamics
 from ..sets.polyhedron import Polyhedron
@@ -176,6 +176,7 @@ def rounded_set(
     form = _format(precision)
     if not isinstance(result, Result):
         raise InputError(f"expected the Result of certify, found {shown(result)}")
+    require_plain(result.problem, "rounding")
     if result.status != "determined":
         raise NotDecided(f"M is {result.status}, so there is no invariant set to round")
     problem, effort = result.problem, Effort(False, time_limit, stop)

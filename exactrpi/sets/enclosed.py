@@ -161,7 +161,3 @@ def polyhedron_of(rows: Sequence[Row], n: int, W: Disturbance) -> Polyhedron | E
     if isinstance(W, Ball) and any(row.low != row.high for row in rows):
         return EnclosedPolyhedron(rows, n, W)
     return Polyhedron.from_integer_rows(rows, n)
-
-
-def outer_of(polyhedron: Polyhedron | EnclosedPolyhedron) -> Polyhedron:
-    return polyhedron.outer

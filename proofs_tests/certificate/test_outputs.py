@@ -175,3 +175,15 @@ def test_an_irrational_set_answers_what_it_can_and_says_what_to_take():
     assert not S.is_empty() and S.is_bounded() and S.inner.inner is S.inner
     with pytest.raises(InputError, match="inner or its outer set"):
         S.vertices()
+
+
+def test_the_rows_of_different_nodes_never_pass_for_one_set(command):
+    """Node 0 doubles the state and leads to node 1, which sends it to 0."""
+    switching = {"edges": [[0, 1, 0], [1, 0, 1]]}
+    exactrpi.certify(Problem([[[2]], [[0]]], interval(-1, 1), switching=switching)).save("c.json")
+    result = check("c.json", require="maximal")
+    bounds = {held.node: held.set.support([1]) for held in result.sets}
+    assert bounds == {0: Fraction(1, 2), 1: 1} and result.node_facets == (2, 2)
+    with pytest.raises(InputError, match="a set for each node"):
+        result.iterate(0)
+    assert "choose one of M0, M1" in command("export", "c.json", "-o", "set.json")[2]
