@@ -25,6 +25,7 @@ Requirement = Literal["safe", "maximal"]
 # A float, or None where it was not measured. `Any` spares callers who know it a test for None.
 Measured: TypeAlias = float | Any
 
+_MOST_BITS = 4096  # The checker allows no more for a round W, and reads none for another.
 _DECIMAL_QUOTIENT = re.compile(r"(-?[0-9]+[.e][-.e0-9]+)/([0-9]+)")
 
 
@@ -84,7 +85,7 @@ class Checked:
         hints = self.document["support"]
         each = hints if isinstance(hints, list) else [hints]
         stated = (entry.get("bits") for entry in each if isinstance(entry, dict))
-        usable = (value for value in stated if type(value) is int and 0 < value <= PRECISIONS[-1])
+        usable = (value for value in stated if type(value) is int and 0 < value <= _MOST_BITS)
         bits = next(usable, PRECISIONS[0])
         if self.problem.switching:
             return Dynamics.of(self.problem.graph, Effort(), bits)

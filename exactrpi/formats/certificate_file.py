@@ -18,7 +18,9 @@ _CLASSES = {
     "set": ("judging.result", "CrossCheck"),
     "rounded": ("safe_sets.rounded", "RoundedSet"),
     "analysis": ("diagnosis.analyze", "Analysis"),
+    "bracket": ("safe_sets.approximation", "Approximation"),
 }
+_CLASSES_WITH_INPUTS = _CLASSES | {"bracket": ("inputs.invariant", "ControlInvariant")}
 
 
 if TYPE_CHECKING:
@@ -74,7 +76,7 @@ def check(
     except checker.Rejected:
         refuse_other_file(data, certificate)
         raise
-    result = _class_for(checked.verdict.claim["kind"])(checked)
+    result = _class_for(checked)(checked)
     if problem is not None and problem.sha256 != checked.verdict.problem_sha256:
         if differences := differing_parts(problem, result.problem):
             raise checker.Rejected(
@@ -138,7 +140,8 @@ def differing_parts(first: Problem, second: Problem) -> list[str]:
     return [name for name, part in parts(first).items() if part != theirs[name]]
 
 
-def _class_for(kind: str) -> type[Certified]:
-    module, name = _CLASSES[kind]
+def _class_for(checked: Checked) -> type[Certified]:
+    classes = _CLASSES_WITH_INPUTS if "B" in checked.document["problem"] else _CLASSES
+    module, name = classes[checked.claim["kind"]]
     found: type[Certified] = getattr(import_module(f"..{module}", __package__), name)
     return found

@@ -6,8 +6,9 @@ from typing import Any
 
 from ..certificate.document import Certified
 from ..diagnosis.instability import instability
+from ..errors import InputError
 from ..maximal.result import Result
-from ..problem import Problem, require_plain
+from ..problem import Problem
 from ..version import __version__
 from .description import Description, Facts, Statement
 from .design import design_section, designed_problem, sampling_note
@@ -152,8 +153,9 @@ def _recheck(results: Sequence[Certified]) -> str:
 
 
 def html_of(results: Sequence[Certified], states: Any = None, at: Any = None) -> str:
+    if results[0].problem.switching or results[0].problem.m:
+        raise InputError("the report cannot describe a problem with switching or with free inputs")
     problem, described, single = results[0].problem, [*map(describe, results)], len(results) == 1
-    require_plain(problem, "the report")
     figures = Figures(problem, states, at)
     rebuilt = designed_problem(results)
     remarks = _cause(results, rebuilt or problem) + sampling_note(rebuilt)

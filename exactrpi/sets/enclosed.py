@@ -125,6 +125,9 @@ class EnclosedPolyhedron(Immutable):
     def preimage(self, A: Any) -> Polyhedron:
         self._needs_rational_offsets()
 
+    def project(self, states: Any) -> Polyhedron:
+        self._needs_rational_offsets()
+
     def reduced(self) -> Polyhedron:
         self._needs_rational_offsets()
 

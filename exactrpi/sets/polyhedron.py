@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import rational
-from ..errors import InputError, shown
+from ..errors import InputError, check_count, shown
 from ..lp import cddlib
 from ..lp.effort import Effort
 from ..lp.region import Region
@@ -195,6 +195,31 @@ class Polyhedron(Immutable):
         if not matrix[0]:
             raise InputError("A: has no columns")
         return Polyhedron(rational.product(self.H, matrix), self.h, dimension=len(matrix[0]))
+
+    def project(self, states: Any) -> "Polyhedron":
+        """The exact projection on the coordinates at these positions from 0, in this order.
+
+        Its rows are irredundant, and no vertex is enumerated. An empty set gives 0 <= -1.
+
+        Examples
+        --------
+        >>> triangle = Polyhedron([[1, 2], [-1, 0], [0, -1]], [1, 0, 0])
+        >>> triangle.project([1]).vertices()
+        ((Fraction(0, 1),), (Fraction(1, 2),))
+        """
+        from .projection.projector import project  # Few runs need it.
+
+        given = rational.flat_entries(states, "states")
+        for position in given:
+            check_count(position, "states")
+        kept = [int(position) for position in given]
+        if not kept or len(set(kept)) < len(kept) or max(kept) >= self.dimension:
+            raise InputError(
+                f"states: expected different positions from 0 to {self.dimension - 1}, "
+                f"found {shown(states)}"
+            )
+        rows = project(self.integer_rows, self.dimension, kept, Effort())
+        return Polyhedron.from_integer_rows(rows, len(kept))
 
     def reduced(self) -> "Polyhedron":
         """The same set without redundant rows. An empty set becomes the one row 0 <= -1."""

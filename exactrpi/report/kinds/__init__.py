@@ -4,7 +4,7 @@ from functools import singledispatch
 
 from ...certificate.document import Certified
 from ..description import Description
-from . import analysis, given, maximal, rounded
+from . import analysis, bracket, given, maximal, rounded
 
 
 @singledispatch
@@ -13,6 +13,7 @@ def describe(result: Certified) -> Description:
 
 
 describe.register(analysis.describe)
+describe.register(bracket.describe)
 describe.register(given.describe)
 describe.register(maximal.describe)
 describe.register(rounded.describe)
