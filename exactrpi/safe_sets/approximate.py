@@ -70,12 +70,12 @@ def approximate(
     if exact.settles(clock.effort(0.2), _CHEAP_ROWS):
         return ExactApproximation(exact.checked, problem)
     for found in rounds.drafts():
-        if progress:
-            progress(found.rows, found.gap)
         first = rounds.checked is None
+        if found and progress:
+            progress(found.rows, found.gap)
         rounds.prove_if_due()
-        # Where the smallest gap is wanted, M is worth a longer try once a safe set is at hand.
-        if first and wanted is None and exact.settles(clock.effort(0.08), _MOST_ROWS):
+        # M is worth a longer try if it may be empty or flat, or if the least gap is wanted.
+        if first and not (found and wanted) and exact.settles(clock.effort(0.15), _MOST_ROWS):
             return ExactApproximation(exact.checked, problem)
     rounds.prove()
     result = None
@@ -92,7 +92,7 @@ def approximate(
             f"M has more than {max_facets} facets, and no smaller set was found: {rounds.reason}"
         )
         return ExactApproximation(exact.checked, problem, False, reason)
-    raise NotDecided(f"no safe set with an interior was found, because {rounds.reason}")
+    raise rounds.failure()
 
 
 def _wanted_gap(gap: Any) -> Fraction | None:

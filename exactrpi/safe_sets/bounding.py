@@ -7,6 +7,7 @@ from typing import Any
 from gmpy2 import mpq
 
 from ..certificate.outer import OuterRows
+from ..lp.effort import Effort
 from ..lp.region import Region
 from ..lp.rows import Row
 from ..problem import Problem
@@ -28,8 +29,8 @@ class OuterBound:
         Rows that hold on M. If the model is paired, each stands for its mirror image too.
     """
 
-    def __init__(self, problem: Problem, dynamics: Dynamics, draft: Draft) -> None:
-        self.dynamics, self.model = dynamics, draft.lineage.model
+    def __init__(self, problem: Problem, dynamics: Dynamics, draft: Draft, effort: Effort) -> None:
+        self.dynamics, self.model, self.effort = dynamics, draft.lineage.model, effort
         self.rows: list[Row] = []
         self._record = OuterRows(dynamics.roots(problem.graph.X), problem.switching)
         self._enclosures: dict[int, tuple[Region, int]] = {}
@@ -43,7 +44,7 @@ class OuterBound:
         for i in draft.outer[lineage.parents[draft.outer] != NONE].tolist():
             row, position = exact[lineage.parents[i]], int(positions[i])
             for _ in range(lineage.counts[i]):
-                model.effort.poll()
+                self.effort.poll()
                 row = self._child(
                     self._shortened(row) if row.bits() > _LONG_BITS else row, position
                 )
@@ -89,7 +90,7 @@ class OuterBound:
         region, due = self._enclosures.get(node, (None, 0))
         if region is None or (region.box is None and len(self.rows) >= due):
             model, rows = self.model, [row for row in self.rows if row.node == node]
-            region = Region(rows, model.n, model.effort, model.paired)
+            region = Region(rows, model.n, self.effort, model.paired)
             region.enclose()
             self._enclosures[node] = region, 2 * len(self.rows)
         return region
@@ -102,7 +103,7 @@ class OuterBound:
         return self._record.proof(targets, premises.cover(targets))
 
     def _premises(self) -> Premises:
-        return Premises(self.rows, self.model.n, self.model.effort, self.model.paired)
+        return Premises(self.rows, self.model.n, self.effort, self.model.paired)
 
     def _spread_emptiness(self, premises: Premises) -> bool:
         """Carry each contradiction to the nodes that lead to its own. Returns whether any went."""

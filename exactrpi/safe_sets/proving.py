@@ -10,12 +10,12 @@ from ..certificate.bracket import bracket_claim, stretched
 from ..certificate.document import Checked, seal, serialise
 from ..errors import NotDecided, Stopped
 from ..lp.effort import Effort
-from ..lp.rows import Row, impossible
+from ..lp.rows import Row
 from ..problem import Problem
 from ..rational import Vector
 from ..sets.dynamics import Dynamics
 from .bounding import OuterBound
-from .safety import prove_safe
+from .safety import all_rows, prove_safe, with_mirrors
 from .search.draft import Draft
 
 _GAP_DIGITS = 3
@@ -29,36 +29,67 @@ class Parts(NamedTuple):
     centers: list[Vector | None]
 
 
+class Bracketing(NamedTuple):
+    """A `bracket` claim with its proof, which the checker has yet to see.
+
+    `inner` are the rows of S. `outer` are those that the proof shows M to satisfy: S stretched
+    by the gap, or the roots if there is none. Both are in the checker's order and scaling.
+    """
+
+    claim: dict[str, Any]
+    proof: dict[str, Any]
+    inner: list[Row]
+    outer: list[Row]
+
+
 def proven(
     problem: Problem, draft: Draft, effort: Effort, wanted: Fraction | None = None
 ) -> Checked:
-    """The checked certificate of a draft. Raises NotDecided if the floats were wrong about it.
+    """The checked certificate of a draft. Raises NotDecided if the floats were wrong about it."""
 
-    A gap that cannot be proven is left out. One within `wanted` is not rounded beyond it.
-    """
+    def written(draft: Draft) -> bytes:
+        dynamics = Dynamics.of(problem.graph, effort)
+        claim, proof, *_ = bracketing(problem, draft, dynamics, effort, wanted)
+        return serialise(problem, claim, proof, dynamics.supports, version=2)
+
+    data = written(draft)
+    try:
+        return seal(data)
+    except NotDecided:  # Long chains of outer rows can pass the checker's limits.
+        if draft.gap == math.inf:
+            raise
+    return seal(written(draft._replace(gap=math.inf)))
+
+
+def bracketing(
+    problem: Problem,
+    draft: Draft,
+    dynamics: Dynamics,
+    effort: Effort,
+    wanted: Fraction | None = None,
+) -> Bracketing:
+    """A gap that cannot be proven is left out. One within `wanted` is not rounded beyond it."""
+    parts, paired = _exact(draft, dynamics), draft.lineage.model.paired
+    proof = prove_safe(problem, dynamics, *parts, effort, paired)
+    gap, outer = None, dynamics.roots(problem.graph.X)
     if draft.gap < math.inf:
+        stated = _stated(draft.gap, wanted)
+        targets = _stretched(parts, stated, problem.n, paired)
         try:
-            return seal(_certificate(problem, draft, effort, _stated(draft.gap, wanted)))
+            proof |= OuterBound(problem, dynamics, draft, effort).prove(targets)
+            gap, outer = stated, targets
         except Stopped:
             raise
         except NotDecided:
             pass
-    return seal(_certificate(problem, draft, effort, None))
+    claim = bracket_claim(*parts, gap, problem.switching)
+    return Bracketing(claim, proof, all_rows(parts.sets, problem.n), outer)
 
 
 def _stated(measured: float, wanted: Fraction | None) -> Fraction:
-    least = Fraction(measured * (1 + 1e-6) + _GAP_SLACK)
+    least = Fraction(max(measured, 0.0) * (1 + 1e-6) + _GAP_SLACK)
     gap = rational.significant(least, _GAP_DIGITS, 1)
     return wanted if wanted is not None and least <= wanted < gap else gap
-
-
-def _certificate(problem: Problem, draft: Draft, effort: Effort, gap: Fraction | None) -> bytes:
-    dynamics, paired = Dynamics.of(problem.graph, effort), draft.lineage.model.paired
-    sets, centers = _exact(draft, dynamics)
-    proof = {} if gap is None else _prove_gap(problem, draft, dynamics, Parts(sets, centers), gap)
-    proof |= prove_safe(problem, dynamics, sets, centers, effort, paired)
-    claim = bracket_claim(sets, centers, gap, problem.switching)
-    return serialise(problem, claim, proof, dynamics.supports, version=2)
 
 
 def _exact(draft: Draft, dynamics: Dynamics) -> Parts:
@@ -72,8 +103,7 @@ def _exact(draft: Draft, dynamics: Dynamics) -> Parts:
     sets: list[list[Row] | None] = []
     for node, part in enumerate(lines):
         rows = dynamics.rows(tuple(a for a, _ in part), [b for _, b in part], node)
-        both = [twin for row in rows for twin in (row, row.mirror())] if model.paired else rows
-        sets.append(None if draft.empty[node] else both)
+        sets.append(None if draft.empty[node] else with_mirrors(rows) if model.paired else rows)
     centers = [
         None if empty else tuple(Fraction(v) * unit for v, unit in zip(y, units, strict=True))
         for y, empty in zip(draft.centers.tolist(), draft.empty, strict=True)
@@ -81,15 +111,13 @@ def _exact(draft: Draft, dynamics: Dynamics) -> Parts:
     return Parts(sets, centers)
 
 
-def _prove_gap(
-    problem: Problem, draft: Draft, dynamics: Dynamics, parts: Parts, gap: Fraction
-) -> dict[str, Any]:
-    targets = []
-    for node, (rows, center) in enumerate(zip(*parts, strict=True)):
+def _stretched(parts: Parts, gap: Fraction, n: int, paired: bool) -> list[Row]:
+    sets: list[list[Row] | None] = []
+    for rows, center in zip(*parts, strict=True):
         if rows is None or center is None:
-            targets.append(impossible(problem.n, node))
-        elif draft.lineage.model.paired:
-            targets += [r for row in stretched(rows[::2], center, gap) for r in (row, row.mirror())]
+            sets.append(None)
+        elif paired:
+            sets.append(with_mirrors(stretched(rows[::2], center, gap)))
         else:
-            targets += stretched(rows, center, gap)
-    return OuterBound(problem, dynamics, draft).prove(targets)
+            sets.append(stretched(rows, center, gap))
+    return all_rows(sets, n)

@@ -11,7 +11,8 @@ from ..certificate.document import Checked
 from ..errors import NotDecided, Stopped
 from ..lp.effort import Effort
 from ..problem import Problem
-from .proving import proven
+from ..sets.dynamics import Dynamics
+from .proving import Bracketing, bracketing, proven
 from .search.closure import TooLarge, TooTight
 from .search.draft import Draft, draft
 from .search.model import Model
@@ -60,20 +61,18 @@ class Rounds:
         self.tuner = Tuner(self.request)
         self.best: Draft | None = None
         self.checked: Checked | None = None
-        self.reason, self.out_of_time = "", False
+        self.reason = ""
         self._proven: Draft | None = None
         self._seconds_a_cover = 0.0
 
-    def drafts(self) -> Iterator[Draft]:
-        """Each draft that is better than all before it."""
+    def drafts(self) -> Iterator[Draft | None]:
+        """Each draft that is better than all before it, and None once if there may be none."""
         try:
             yield from self._drafts(self.clock.effort(1.0))
-        except Stopped as why:
-            self.reason, self.out_of_time = str(why), True
         except NotDecided as why:
             self.reason = str(why)
 
-    def _drafts(self, effort: Effort) -> Iterator[Draft]:
+    def _drafts(self, effort: Effort) -> Iterator[Draft | None]:
         with np.errstate(all="ignore"):
             outline = survey(self.problem.graph, effort)
         model, tuner, failures = outline.model, self.tuner, 0
@@ -87,8 +86,10 @@ class Rounds:
             except TooTight:
                 tuner.too_tight(tightening)
                 failures += 1
-                if obstacle and not self.best and failures >= _HOPELESS_ROUNDS:
-                    raise NotDecided(obstacle) from None
+                if not self.best and failures == _HOPELESS_ROUNDS:
+                    if obstacle:
+                        raise NotDecided(obstacle) from None
+                    yield None
                 continue
             except TooLarge:
                 tuner.too_large(tightening)
@@ -123,6 +124,9 @@ class Rounds:
     def _spare_time(self) -> float:
         return max(0.0, self.clock.left() - self._proof_time(self.best))
 
+    def failure(self) -> NotDecided:
+        return NotDecided(f"no safe set with an interior was found, because {self.reason}")
+
     def prove_if_due(self) -> None:
         """Prove the first draft, and any other that would keep an interrupted user waiting."""
         if self.checked is None or self._proof_time(self.best) > _SECONDS_UNPROVEN:
@@ -146,6 +150,27 @@ class Rounds:
             self.best = self._proven
         else:
             self.checked, self._proven = checked, self.best
+
+
+def quick_bracketing(
+    problem: Problem,
+    dynamics: Dynamics,
+    seconds: float,
+    stop: Callable[[], bool] | None = None,
+    gap: Fraction | None = Fraction(1, 20),
+) -> Bracketing:
+    """A safe set and an outer bound, for a proof that embeds them. Raises NotDecided.
+
+    It takes the first set within the gap, or else the best one. The proof uses these dynamics, so
+    that their supports gather its hints. About a third of the time is left for the checker.
+    """
+    rounds = Rounds(problem, gap, None, Clock(seconds / 2, stop))
+    for found in rounds.drafts():
+        if found and gap is not None and found.gap <= gap:
+            break
+    if rounds.best is None:
+        raise rounds.failure()
+    return bracketing(problem, rounds.best, dynamics, Effort(False, seconds / 2, stop))
 
 
 def _obstacle(model: Model) -> str:

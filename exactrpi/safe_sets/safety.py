@@ -79,7 +79,7 @@ def prove_safe(
     Each node has its rows and a point of them, or None for the empty set. If `paired`, the
     problem is symmetric and each row is followed by its twin.
     """
-    S = [row for node, rows in enumerate(sets) for row in _or_nothing(rows, problem.n, node)]
+    S = all_rows(sets, problem.n)
     for row in S:
         if (point := points[row.node]) is not None and Point.of(point).excess(row) > 0:
             raise NotDecided("a set that floats found nonempty is not so in exact numbers")
@@ -102,5 +102,11 @@ def prove_safe(
     }
 
 
-def _or_nothing(rows: Sequence[Row] | None, n: int, node: int) -> Sequence[Row]:
-    return [impossible(n, node)] if rows is None else rows
+def all_rows(sets: Sequence[Sequence[Row] | None], n: int) -> list[Row]:
+    """The rows of all nodes, as the checker reads them: an empty set is 0 <= -1."""
+    parts = ([impossible(n, node)] if rows is None else rows for node, rows in enumerate(sets))
+    return [row for part in parts for row in part]
+
+
+def with_mirrors(rows: Sequence[Row]) -> list[Row]:
+    return [twin for row in rows for twin in (row, row.mirror())]

@@ -47,6 +47,7 @@ class Tuner:
         self.rounds: list[Round] = []
         self._coarse, self._fine = math.inf, 0.0
         self._refinements = 0
+        self._resolution = 1.25 if request.rows == math.inf else 1.1
 
     def too_tight(self, tightening: float) -> None:
         self._coarse = min(self._coarse, tightening)
@@ -73,7 +74,7 @@ class Tuner:
     def next(self, seconds: float) -> float | None:
         """The tightening for a round that may take this long, or None if none is worthwhile."""
         coarse, fine = self._coarse, self._fine
-        if self._is_near_enough() or self.at_finest or fine >= _MOST or coarse < 1.1 * fine:
+        if self._is_near_enough() or self.at_finest or fine >= _MOST or coarse < self._resolution * fine:
             return None
         if fine and coarse < math.inf:
             self._refinements += 1
@@ -84,7 +85,7 @@ class Tuner:
         elif fine:
             least, most = fine * 1.15, fine * 4
         elif coarse < math.inf:
-            least, most = coarse / (8 if self.request.has_gap and self.rounds else 3), coarse / 1.1
+            least, most = coarse / self._stride(), coarse / 1.1
         else:
             return _FIRST
         if not self.rounds:
@@ -93,12 +94,20 @@ class Tuner:
         affordable = self._affordable(seconds)
         return None if affordable > most else max(aim, affordable)
 
+    def _stride(self) -> float:
+        """The most by which one round may reduce the tightening."""
+        if self.rounds:
+            return 8 if self.request.has_gap else 3
+        return 3 if self._coarse > _FIRST / 20 else 10
+
     def _is_near_enough(self) -> bool:
         request = self.request
-        # From the finest to the coarsest. If coarser saves no rows, still coarser hardly will.
-        rows = [r.rows for r in sorted(self.rounds) if request.has_gap and r.gap <= request.gap]
-        if len(rows) > 1 and rows[-1] >= rows[-2] and min(rows) <= request.rows:
-            return True
+        within = [r for r in self.rounds if request.has_gap and r.gap <= request.gap]
+        if within and (best := min(within, key=lambda r: (r.rows, r.gap))).rows <= request.rows:
+            # If a coarser round saved hardly any rows, none in between will save more.
+            coarser = [r.rows for r in self.rounds if r.tightening > best.tightening]
+            if coarser and min(coarser) >= _NEAR_ENOUGH * best.rows:
+                return True
         return any(
             result.rows <= request.rows
             and (
