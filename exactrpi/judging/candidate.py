@@ -31,7 +31,7 @@ def polyhedron_from(S: Any, n: int) -> Polyhedron:
     table = read_set(S, n)
     if "vertices" in table:
         return Polyhedron.from_vertices(table["vertices"])
-    return Polyhedron(**table, dimension=n)
+    return Polyhedron.from_integer_rows(map(Row.of, table["H"], table["h"]), n)
 
 
 class Candidate:

@@ -11,7 +11,7 @@ from gmpy2 import mpq
 from .. import rational
 from ..errors import printable
 from ..lp.frame import Frame
-from ..lp.rows import Point, Row
+from ..lp.rows import Point, Row, dot
 from ..rational import Matrix, Ratio, Vector, brief, texts
 from ..sets.dynamics import Dynamics, ancestry
 
@@ -81,8 +81,7 @@ def replay(dynamics: Dynamics, point: Point, row: Row, name: str) -> Counterexam
         states = [point.coordinates()]
         pushes = tuple(dynamics.support.maximiser(parent.a, bits) for parent in line[1:])
         for child, w in zip(line, pushes, strict=False):
-            moved = rational.apply(dynamics.matrices[child.matrix], states[-1])
-            states.append(tuple(u + v for u, v in zip(moved, w, strict=True)))
+            states.append(_successor(dynamics, child.matrix, states[-1], w))
         word = tuple(child.matrix for child in line[:-1])
         found = Counterexample(tuple(states), word, pushes, normal, offset, name)
         if found.violation > 0:
@@ -90,6 +89,14 @@ def replay(dynamics: Dynamics, point: Point, row: Row, name: str) -> Counterexam
         if not dynamics.support.irrational:
             break
     return None
+
+
+def _successor(dynamics: Dynamics, matrix: int, state: Vector, w: Vector) -> Vector:
+    """A x + w. Summing in integers spares a gcd of long numbers for every term."""
+    d, x = Point.of(state)
+    lines = zip(*dynamics.columns[matrix], strict=True)
+    moved = (mpq(dot(line, x), d * dynamics.denominator) for line in lines)
+    return tuple(rational.fraction(u + mpq(v)) for u, v in zip(moved, w, strict=True))
 
 
 def worst_broken(point: Point, rows: Sequence[Row]) -> Row | None:

@@ -169,7 +169,8 @@ def _compare(
     missing = redundant = None
     if status == "determined" and claim["nonempty"]:
         missing = tuple(unmatched(M, S.rows))
-        kept = set(S.rows if S.vertices else irredundant(S.rows, n, effort))  # A hull has none.
+        # A hull has no redundant row.
+        kept = set(S.rows if S.vertices else irredundant(S.rows, n, effort, shape.region))
         redundant = tuple(i for i, row in enumerate(S.rows) if row not in kept)
         lines.append(
             f"Measured: the set has {len(S.rows)} rows, {len(redundant)} of them redundant. "

@@ -55,6 +55,14 @@ class Shape:
         except Infeasible:
             return None
 
+    @cached_property
+    def _keys(self) -> set[tuple[Integer, ...]]:
+        return {row.key() for row in self.rows}
+
+    def has(self, row: Row) -> bool:
+        """Whether the row is a multiple of one of the set's own."""
+        return row.key() in self._keys
+
     def unit(self, row: Row) -> Ratio:
         """What 1 in the floats of the row's cut stands for."""
         return mpq(2) ** (self.region.table.frame.cut(row).shift + CUT_BITS)
@@ -153,6 +161,8 @@ def overhang(
     if reference.point is None:
         return Overhang(math.inf, shape.point)
     for share, row, ruler in _suspects(shape, zip(rows, across or rows, strict=True), reference):
+        if shape.has(row):
+            continue
         point = shape.extreme(row.a)
         if not (point and point.excess(row, upper=True) > 0):
             verdict = None if shape.vertices else shape.region.settle(row)
@@ -177,16 +187,16 @@ def _suspects(
         least = reference.least_width(ruler)
         return to_float(gap / least) if least else math.inf
 
-    own, bounded = {row.key() for row in shape.rows}, []
+    bounded = []
     for row, ruler in rulers:
         shape.effort.poll()
-        if row.key() not in own and (gap := shape.twins.gap(row)) > -HAIRLINE:
+        if (gap := shape.twins.gap(row)) > -HAIRLINE:
             bound = at_most(mpq(gap) * shape.unit(row), ruler) if gap < math.inf else gap
             bounded.append((bound, row, ruler))
     largest, suspects = 0.0, []
     for bound, row, ruler in sorted(bounded, key=lambda entry: -entry[0]):
         share = 0.0
-        if bound > largest + _ACCURACY:
+        if bound > largest + _ACCURACY and not shape.has(row):
             if (top := shape.highest(row.a)) is None:
                 share = math.inf
             elif (gap := top - row.high) < -_FLOAT_NOISE * shape.unit(row):

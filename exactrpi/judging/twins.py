@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..lp.frame import Frame
+from ..lp.frame import Floats, Frame
 from ..lp.region import Region
 from ..lp.rows import Cover, Row
 
@@ -30,6 +30,7 @@ class Twins:
 
     def _prepare(self, frame: Frame) -> None:
         self._frame, self._rows = frame, self._region.rows()
+        self._found: dict[Row, Twin] = {}
         self._lines = np.array([frame.cut(row).floats for row in self._rows])
         self._lengths = np.maximum(np.linalg.norm(self._lines[:, :-1], axis=1), 1e-30)
         self._units = self._lines[:, :-1] / self._lengths[:, None]
@@ -40,7 +41,11 @@ class Twins:
             return None
         if frame is not self._frame:
             self._prepare(frame)
-        line = np.array(frame.cut(row).floats)
+        if row not in self._found:
+            self._found[row] = self._search(np.array(frame.cut(row).floats))
+        return self._found[row]
+
+    def _search(self, line: Floats) -> Twin:
         along = self._units @ line[:-1]
         # Cosines cannot tell apart normals that agree to eight digits, so compare those in full.
         close = np.flatnonzero(along >= along.max() - 1e-14)[:32]
