@@ -103,7 +103,8 @@ class Polytope:
             found.rows[i, : len(rows)], found.weights[i, : len(rows)] = rows - 2 * self.n, weights
 
     def _pivot(self, bases: "_Bases", enough: Floats, ignored: Indices | None) -> Maxima:
-        found, live = Maxima.blank(*bases.weights.shape), np.arange(len(enough))
+        live, points = np.arange(len(enough)), np.zeros(bases.weights.shape)
+        seems_empty = np.zeros(len(enough), bool)
         columns = np.ascontiguousarray(self._G.T)
         for left in range(100 + 20 * self.n, -1, -1):
             self.effort.poll()
@@ -118,17 +119,15 @@ class Polytope:
             done |= empty | (np.einsum("bi,bi->b", bases.weights, offsets) <= enough[live])
             done |= not left
             if done.any():
-                weights, miss = bases.refined(done)
-                value = np.einsum("bi,bi->b", abs(weights), offsets[done]) + miss
-                value = np.where(empty[done], -np.inf, np.nan_to_num(value, nan=np.inf))
-                rows = bases.rows[done] - 2 * self.n
-                found.put(live[done], Maxima(value, y[done], rows, weights))
+                points[live[done]], seems_empty[live[empty]] = y[done], True
+                bases.retire(done, live[done])
                 if done.all():
                     break
                 live, worst, signs, shares = (v[~done] for v in (live, worst, signs, shares))
-                bases.keep(~done)
             bases.exchange(worst, signs, shares)
-        return found
+        rows, weights, miss = bases.answers()
+        value = np.nan_to_num(np.einsum("bi,bi->b", abs(weights), self._g[rows]) + miss, nan=np.inf)
+        return Maxima(np.where(seems_empty, -np.inf, value), points, rows - 2 * self.n, weights)
 
     def _worst_rows(self, y: Floats, columns: Floats, ignored: Indices | None) -> Indices:
         worst, size = np.empty(len(y), np.intp), max(8, _CACHED_ENTRIES // len(self._g))
@@ -158,6 +157,9 @@ class _Bases:
             self.rows[usable] = start[usable] + 2 * n
             self.inverse[usable] = np.linalg.inv(G[self.rows[usable]])
         self.weights = np.einsum("bi,bij->bj", objectives, self.inverse)
+        self._final = [
+            np.empty_like(v) for v in (self.rows, self.inverse, self.signs, self.weights)
+        ]
 
     def mirror_negative_rows(self) -> None:
         """Where each row stands for its mirror image too, any weight can be made positive."""
@@ -165,10 +167,12 @@ class _Bases:
         self.inverse *= self.signs[:, None, :]
         self.weights *= self.signs
 
-    def keep(self, which: NDArray[np.bool_]) -> None:
-        self.objectives, self.rows = self.objectives[which], self.rows[which]
-        self.inverse, self.signs = self.inverse[which], self.signs[which]
-        self.weights = self.weights[which]
+    def retire(self, which: NDArray[np.bool_], places: Indices) -> None:
+        """Set these bases aside as the answers to the objectives at these places."""
+        parts = self.rows, self.inverse, self.signs, self.weights
+        for final, part in zip(self._final, parts, strict=True):
+            final[places] = part[which]
+        self.rows, self.inverse, self.signs, self.weights = (part[~which] for part in parts)
 
     def exchange(self, entering: Indices, signs: Floats, shares: Floats) -> None:
         """Bring in a row each. Of the rows that could leave, the largest pivot does (Harris)."""
@@ -184,11 +188,11 @@ class _Bases:
         self.inverse[every, :, leaving] = column
         self.rows[every, leaving], self.signs[every, leaving] = entering, signs
 
-    def refined(self, which: NDArray[np.bool_]) -> tuple[Floats, Floats]:
-        """The signed weights after one correction, and by how much they still miss."""
-        normals, signs = self.G[self.rows[which]], self.signs[which]
-        weights, objectives = self.weights[which], self.objectives[which]
-        miss = objectives - np.einsum("bi,bij->bj", weights * signs, normals)
-        weights = np.maximum(weights + np.einsum("bi,bij->bj", miss, self.inverse[which]), 0.0)
-        miss = objectives - np.einsum("bi,bij->bj", weights * signs, normals)
-        return weights * signs, abs(miss).sum(axis=1)
+    def answers(self) -> tuple[Indices, Floats, Floats]:
+        """The rows, their signed weights after one correction, and by how much those still miss."""
+        rows, inverse, signs, weights = self._final
+        normals = self.G[rows] * signs[:, :, None]
+        miss = self.objectives - np.einsum("bi,bij->bj", weights, normals)
+        weights = np.maximum(weights + np.einsum("bi,bij->bj", miss, inverse), 0.0)
+        miss = self.objectives - np.einsum("bi,bij->bj", weights, normals)
+        return rows, weights * signs, abs(miss).sum(axis=1)
