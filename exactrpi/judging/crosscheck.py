@@ -9,17 +9,13 @@ from .. import rational
 from ..certificate.document import seal, serialise
 from ..errors import InputError, NotDecided, check_count
 from ..lp.effort import Effort
-from ..lp.rows import Row
-from ..problem import Problem, dynamics_of, require_plain
+from ..problem import Problem, dynamics_of, require_plain, require_problem
 from ..sets.given import read_set
-from ..sets.polyhedron import irredundant
 from ..tree.claim import Run, run
 from ..tree.search import DEFAULT_MAX_STEPS
 from .candidate import Candidate
-from .closeness import prove_close
-from .inclusion import include
-from .measure import Shape, overhang, unmatched
-from .reading import Defects, reading, without_M
+from .comparison import Reference, compare
+from .reading import Defects
 from .result import Comparison, CrossCheck
 
 _SECONDS_FOR_M = 30  # Without a time limit. The first two verdicts do not need M.
@@ -59,19 +55,28 @@ def crosscheck(
     >>> verdict.admissible, verdict.invariant, verdict.excess
     (True, False, 0.5)
     """
-    if isinstance(S, Problem) and not isinstance(problem, Problem):
-        raise InputError("the arguments are swapped: give the problem first, and then the set")
+    table, tolerance = read_request(problem, S, tolerance, index, binary, max_steps)
     require_plain(problem, "crosscheck")
-    check_count(max_steps, "max_steps")
-    check_count(0 if index is None else index, "index")
-    if tolerance is not None and (tolerance := rational.number(tolerance, "tolerance")) < 0:
-        raise InputError("tolerance: must not be negative")
-    table, effort = read_set(S, problem.n, binary), Effort(False, time_limit, stop)
-    seconds = math.inf if time_limit is None else time_limit
+    effort = Effort(False, time_limit, stop)
+    seconds = math.inf if time_limit is None else float(time_limit)
     with effort.limited(_WORK * seconds):
         found = _run(problem, effort, max_steps, seconds)
         data, measured = _judge(problem, table, found, effort, tolerance, index)
     return CrossCheck(seal(data), problem, measured)
+
+
+def read_request(
+    problem: Problem, S: Any, tolerance: Any, index: int | None, binary: bool, max_steps: int
+) -> tuple[dict[str, Any], Fraction | None]:
+    """Check the arguments of a cross-check. Returns the exact set and tolerance."""
+    if isinstance(S, Problem) and not isinstance(problem, Problem):
+        raise InputError("the arguments are swapped: give the problem first, and then the set")
+    require_problem(problem)
+    check_count(max_steps, "max_steps")
+    check_count(0 if index is None else index, "index")
+    if tolerance is not None and (tolerance := rational.number(tolerance, "tolerance")) < 0:
+        raise InputError("tolerance: must not be negative")
+    return read_set(S, problem.n, binary), tolerance
 
 
 def _run(problem: Problem, effort: Effort, max_steps: int, seconds: float) -> Run:
@@ -108,7 +113,7 @@ def _judge(
             candidate.worst_outside(problem.X) if claim["admissible"] is False else 0.0,
             candidate.worst_leak() if claim["invariant"] is False else 0.0,
         )
-        measured = _compare(candidate, found, claim, notes, defects, tolerance, index)
+        measured = compare(candidate, _reference(found), claim, notes, defects, tolerance, index)
     except NotDecided as why:
         notes["measured"].append(f"The comparison is incomplete, because {why}.")
     proof = candidate.proof | {"run": found.embedded()}
@@ -134,62 +139,9 @@ def certify_safe(problem: Problem, S: Any, effort: Effort) -> CrossCheck:
     return CrossCheck(seal(data), problem)
 
 
-def _rows_of_M(found: Run) -> list[Row]:
-    """The rows that the checker takes for M, in its order."""
+def _reference(found: Run) -> Reference:
+    """M, with the rows that the checker takes for it."""
     tree, rows = found.search.tree, found.search.all_kept()
     listed = set(found.proof["facets"]["rows"]) if found.claim["facets"] is not None else None
-    return sorted((r for r in rows if listed is None or tree.number(r) in listed), key=tree.number)
-
-
-def _compare(
-    S: Candidate,
-    found: Run,
-    claim: dict[str, Any],
-    notes: dict[str, list[str]],
-    defects: Defects,
-    tolerance: Fraction | None,
-    index: int | None,
-) -> Comparison:
-    """Everything that needs M. It fills in the claim, the proof and the notes as it goes."""
-    n, effort, status, rows = S.n, S.effort, found.claim["status"], _rows_of_M(found)
-    lines, M, shape = notes["measured"], Shape(rows, n, effort), S.shape
-    if claim["admissible"] and claim["invariant"] and status != "undetermined":
-        answer = include(rows, S.rows, n, effort, M.region)
-        claim["maximal"], S.proof["maximal"] = answer.holds, answer.proof
-    excess = overhang(shape, rows, M)
-    if excess.point:
-        notes["outside"] = rational.texts(excess.point.coordinates())
-    if status == "undetermined":
-        lines += without_M(claim, defects)
-        lines.append(f"M is not determined ({found.reason}), so the set is not compared with it.")
-        return Comparison()
-    deficit = overhang(M, S.rows, M) if claim["nonempty"] else None
-    amounts = excess.amount, deficit.amount if deficit else float(status == "determined")
-    lines.append(reading(claim, status, defects, *amounts))
-    missing = redundant = None
-    if status == "determined" and claim["nonempty"]:
-        missing = tuple(unmatched(M, S.rows))
-        # A hull has no redundant row.
-        kept = set(S.rows if S.vertices else irredundant(S.rows, n, effort, shape.region))
-        redundant = tuple(i for i, row in enumerate(S.rows) if row not in kept)
-        lines.append(
-            f"Measured: the set has {len(S.rows)} rows, {len(redundant)} of them redundant. "
-            f"It lacks {len(missing)} of the {len(rows)} facets of M."
-        )
-    matches = None if None in (index, found.claim["index"]) else index == found.claim["index"]
-    if matches is not None:
-        verdict = "right" if matches else f"WRONG: it is {found.claim['index']}"
-        lines.append(f"The claimed index {index} is {verdict}.")
-    if tolerance is not None and status == "determined" and claim["nonempty"]:
-        cause = ""
-        try:
-            if max(amounts) <= 2 * tolerance and prove_close(S, M, tolerance):
-                claim["close"] = rational.text(tolerance)
-        except NotDecided as why:
-            cause = f", because {why}"
-        if claim["close"] is None:
-            within = f"within {rational.brief(tolerance)} of M"
-            lines.append(f"The set is not shown to be {within}{cause}.")
-        elif not (claim["admissible"] and claim["invariant"]):
-            lines.append("The set is within the tolerance: close to M, but not proven invariant.")
-    return Comparison(*amounts, missing, redundant, matches)
+    rows = sorted((r for r in rows if listed is None or tree.number(r) in listed), key=tree.number)
+    return Reference(rows, found.claim["status"], found.claim["index"], found.reason)

@@ -37,28 +37,28 @@ def without_M(claim: dict[str, Any], defects: Defects) -> list[str]:
 
 
 def reading(
-    claim: dict[str, Any], status: str, defects: Defects, excess: float, deficit: float
+    claim: dict[str, Any], status: str, defects: Defects, excess: float, deficit: float, M: str
 ) -> str:
-    """How the set compares with M. Being smaller than M is never given as a fault."""
+    """How the set compares with the maximal one, whose name is `M`. Being smaller is never given as a fault."""
     if claim["maximal"]:
-        return "The set is exactly M."
+        return f"The set is exactly {M}."
     if status == "empty":
-        return "WRONG SET: M is empty, so no state of this set is safe."
+        return f"WRONG SET: {M} is empty, so no state of this set is safe."
     if not claim["nonempty"]:
-        return f"{_EMPTY} M does contain states, so the set is wrong."
-    amounts = f"excess {excess:.2g} and deficit {deficit:.2g}, as shares of M's widths"
+        return f"{_EMPTY} {M} does contain states, so the set is wrong."
+    amounts = f"excess {excess:.2g} and deficit {deficit:.2g}, as shares of {M}'s widths"
     safe = claim["admissible"] and claim["invariant"]
     if max(excess, deficit) <= ROUNDING:
         advice = "" if safe else " To deploy a set, use `export --rounded`."
         return f"Measured: the set is right up to rounding, with {amounts}.{advice}"
     if safe:
-        return f"Measured: the set is safe, but smaller than M, with {amounts}."
+        return f"Measured: the set is safe, but smaller than {M}, with {amounts}."
     if excess > ROUNDING:
         far = _by(excess, "a width")
-        return f"Measured: WRONG SET. It sticks out of M {far}, with {amounts}. {defects}".strip()
+        return f"Measured: WRONG SET. It sticks out of {M} {far}, with {amounts}. {defects}".strip()
     if max(defects) > ROUNDING:
-        return f"Measured: WRONG SET. {defects} It does lie in M up to rounding, with {amounts}."
+        return f"Measured: WRONG SET. {defects} It does lie in {M} up to rounding, with {amounts}."
     return (
         f"Measured: the set is invariant and inside X up to rounding, but not proven to be so "
-        f"exactly. It is smaller than M, with {amounts}."
+        f"exactly. It is smaller than {M}, with {amounts}."
     )
