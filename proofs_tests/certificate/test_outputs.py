@@ -189,9 +189,8 @@ def test_the_rows_of_different_nodes_never_pass_for_one_set(command):
     assert "choose one of M0, M1" in command("export", "c.json", "-o", "set.json")[2]
 
 
-def test_a_certificate_opens_as_the_class_that_made_it():
-    turning = Problem([[0.54, -0.72], [0.72, 0.54]], {"lower": [-1, -1], "upper": [1, 1]})
-    safe = check(exactrpi.approximate(turning, max_facets=8), require="safe")
+def test_a_certificate_opens_as_the_class_that_made_it(four_vertex):
+    safe = check(exactrpi.approximate(four_vertex, max_facets=16), require="safe")
     assert isinstance(safe, exactrpi.Approximation) and "verdict proven" in html_of([safe])
     steered = exactrpi.control_invariant(Problem([[2]], interval(-1, 1), B=[[1]]))
     assert isinstance(check(steered, require="safe"), exactrpi.ControlInvariant)
