@@ -162,6 +162,8 @@ def flat_entries(value: Any, place: str, length: int | None = None) -> list[Any]
 
 def scalar(value: Any, place: str, binary: bool = False) -> Fraction:
     """A number, which MATLAB holds as a 1 by 1 matrix."""
+    if value is None:
+        raise InputError(f"{place}: has no value")
     return number(flat_entries(value, place, 1)[0], place, binary)
 
 

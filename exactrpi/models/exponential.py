@@ -109,9 +109,11 @@ def _taylor(small: Array, bits: int) -> Array:
     """
     order = next(t for t in itertools.count(1) if 16**t * math.factorial(t) >> bits)
     one = np.identity(small.shape[-1], dtype=object) << bits
-    units, total = _floor(small * 2**bits), one
+    # The rows of the held signals are zero, and need no work.
+    live = np.flatnonzero((small != 0).any(axis=-1).reshape(-1, len(one)).any(axis=0))
+    units, total = _floor(small[..., live, :] * 2**bits), one + np.zeros_like(small)
     for t in range(order, 0, -1):
-        total = one + (units @ total) // (t << bits)
+        total[..., live, :] = one[live] + (units @ total) // (t << bits)
     return np.asarray(total)
 
 
@@ -136,11 +138,13 @@ def _square_up(
     inexact = _paths(corners).astype(int).astype(object)
     radius = (4 * size + 1) * inexact
     values = _taylor(grid * scale, bits)
-    # Both bound |exp(Z)| for all Z. The first holds at every earlier time too, as the
-    # derivatives need; the second keeps the signs on the diagonal, so that it can decay.
-    ceiling = _taylor(largest * scale, bits) + radius
-    metzler = np.where(np.identity(size, dtype=bool), corners.max(axis=0), largest)
-    bound = _taylor(metzler * scale, bits) + radius
+    ceiling = bound = abs(values[0]) + radius
+    if widths:
+        # Both bound |exp(Z)| for all Z. The first holds at every earlier time too, as the
+        # derivatives need; the second keeps the signs on the diagonal, so that it can decay.
+        ceiling = _taylor(largest * scale, bits) + radius
+        metzler = np.where(np.identity(size, dtype=bool), corners.max(axis=0), largest)
+        bound = _taylor(metzler * scale, bits) + radius
     steps = [-_floor(-width * scale * 2**bits) for width in widths]
     slopes = [up(ceiling, step, ceiling) for step in steps]
     bends = [up(slope, step, ceiling) for slope, step in zip(slopes, steps, strict=True)]

@@ -118,18 +118,19 @@ class Sampled:
         disturbances = radii_of(self.plant.W) if self.plant.W else [0]
         return exact([*bounds, *disturbances, 1])
 
-    def refine(self, magnitudes: Array, costs: Array, most: int) -> Any:
-        """Cut the ranges until the error costs little, and return the estimated cost.
+    def loss(self, magnitudes: Array, costs: Array) -> Any:
+        """The largest share of a constraint's margin that the error is estimated to take."""
+        return (costs @ self.enclosure.error[: self.model.sizes.states] @ magnitudes).max()
 
-        `costs` turns an error in the states into shares of the constraints' margins.
-        """
+    def refine(self, magnitudes: Array, costs: Array, most: int) -> None:
+        """Cut the ranges until the loss is small, or there would be more than `most` vertices."""
         n = self.model.sizes.states
         most = min(most // len(self.gains), _MAX_WORK // len(magnitudes) ** 3)
         while True:
             losses = [(costs @ part[:n] @ magnitudes).max() for part in self.enclosure.curvature]
             pieces = _finer(self.ends, self.pieces, losses, most)
             if pieces == self.pieces:
-                return (costs @ self.enclosure.error[:n] @ magnitudes).max()
+                return
             self.pieces, self.enclosure = pieces, enclose(self.corners, pieces)
 
     def remainder(self, magnitudes: Array) -> Array:
@@ -191,8 +192,10 @@ def _bounds(
     curved = any(part.any() for mode in modes for part in mode.enclosure.curvature)
     needed = np.flatnonzero(np.any([mode.inexact_states() for mode in modes], axis=0))
     own = {k: max(reach.extent(S, axes[k], middle[k]) for S in sets) for k in needed}
-    if not curved and math.inf not in own.values():
-        return []
+    if math.inf not in own.values():
+        costs = _costs(modes, nodes)
+        if not curved or all(mode.loss(mode.magnitudes(sets), costs) <= AIM for mode in modes):
+            return []
     shared = [row for row in nodes[0] if all(row in rows for rows in nodes)]
     steps = [mode.extremes()[0] for mode in modes if mode.law.kind == "gain"]
     kept = [reach.staying(shared, step) for step in steps]
@@ -262,8 +265,10 @@ def sample(
     sets, costs = _sets(nodes, len(modes[0][1].center)), _costs(sampled, nodes)
     found, loss = [], 0
     for mode in sampled:
-        loss = max(loss, mode.refine(mode.magnitudes(sets), costs, most))
-        found.append((mode, mode.remainder(mode.magnitudes(sets))))
+        mode.refine(mode.magnitudes(sets), costs, most)
+        magnitudes = mode.magnitudes(sets)
+        loss = max(loss, mode.loss(magnitudes, costs))
+        found.append((mode, mode.remainder(magnitudes)))
     if loss > NOTABLE:
         warnings.warn(
             "time: the enclosure of the sampled plant is coarse, and may take "
