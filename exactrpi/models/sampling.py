@@ -192,10 +192,8 @@ def _bounds(
     curved = any(part.any() for mode in modes for part in mode.enclosure.curvature)
     needed = np.flatnonzero(np.any([mode.inexact_states() for mode in modes], axis=0))
     own = {k: max(reach.extent(S, axes[k], middle[k]) for S in sets) for k in needed}
-    if math.inf not in own.values():
-        costs = _costs(modes, nodes)
-        if not curved or all(mode.loss(mode.magnitudes(sets), costs) <= AIM for mode in modes):
-            return []
+    if math.inf not in own.values() and not (curved and _is_costly(modes, nodes, sets)):
+        return []
     shared = [row for row in nodes[0] if all(row in rows for rows in nodes)]
     steps = [mode.extremes()[0] for mode in modes if mode.law.kind == "gain"]
     kept = [reach.staying(shared, step) for step in steps]
@@ -220,6 +218,11 @@ def _bounds(
         Constraint(a, b, f"{name} (added for sampling)", Origin("sampling", a, b))
         for a, b, name in named
     ]
+
+
+def _is_costly(modes: list[Sampled], nodes: list[list[Constraint]], sets: list[Polyhedron]) -> bool:
+    costs = _costs(modes, nodes)
+    return any(mode.loss(mode.magnitudes(sets), costs) > AIM for mode in modes)
 
 
 def _scale(
