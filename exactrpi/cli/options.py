@@ -95,10 +95,10 @@ def problems_read() -> Iterator[list[str]]:
         _read.reset(token)
 
 
-def read_problem(path: str, binary: bool = False) -> "Problem":
+def read_problem(path: str, binary: bool = False, require_constraints: bool = True) -> "Problem":
     """Load a problem, and have the command say what it read."""
     from ..formats.problem_file import load  # `check` is quicker without it.
 
-    problem = load(path, binary=binary)
+    problem = load(path, binary=binary, require_constraints=require_constraints)
     _read.get([]).extend(problem.summary)
     return problem

@@ -39,7 +39,7 @@ def without_M(claim: dict[str, Any], defects: Defects) -> list[str]:
 def reading(
     claim: dict[str, Any], status: str, defects: Defects, excess: float, deficit: float, M: str
 ) -> str:
-    """How the set compares with the maximal one, whose name is `M`. Being smaller is never given as a fault."""
+    """How the set compares with the maximal one, named `M`. Being smaller is no fault."""
     if claim["maximal"]:
         return f"The set is exactly {M}."
     if status == "empty":
@@ -59,6 +59,6 @@ def reading(
     if max(defects) > ROUNDING:
         return f"Measured: WRONG SET. {defects} It does lie in {M} up to rounding, with {amounts}."
     return (
-        f"Measured: the set is invariant and inside X up to rounding, but not proven to be so "
-        f"exactly. It is smaller than {M}, with {amounts}."
+        f"Measured: the set is invariant and inside X only up to rounding. "
+        f"It is smaller than {M}, with {amounts}."
     )
