@@ -59,7 +59,7 @@ def center_of(plant: Plant, rows: Sequence[Row]) -> Vector:
     if all(row.low > 0 for row in rows):
         return (Fraction(0),) * plant.n
     shape = Shape(rows, plant.n, plant.effort)
-    # Each row has slack at the mean of the points furthest from the rows, unless it has none at all.
+    # A row has slack at the mean of the points furthest from the rows, if it has any at all.
     ends = [end for row in rows if (end := shape.extreme([-v for v in row.a]))]
     ends = ends or [*filter(None, [shape.point])]
     mean = [sum(mpq(end.x[k], end.d) for end in ends) / len(ends) for k in range(plant.n)]
@@ -82,11 +82,13 @@ class Gap(NamedTuple):
     covers: list[Cover]
 
 
-def gap_to(plant: Plant, S: Sequence[Row], center: Vector, outer: Region) -> Gap | None:
+def gap_to(
+    plant: Plant, S: Sequence[Row], center: Vector, outer: Sequence[Row], least: Ratio = 0
+) -> Gap | None:
     """The least gap, rounded up to three digits. None if no stretching of S holds the outer set."""
-    point, least, tops = Point.of(center), mpq(0), []
+    point, region, tops = Point.of(center), Region.enclosed(outer, plant.n, plant.effort), []
     for row in S:
-        if (top := outer.maximize(row.a)) is None:
+        if (top := region.maximize(row.a)) is None:
             return None
         tops.append(top)
         beyond, room = top.point.value(row.a) - row.low, row.low - point.value(row.a)

@@ -1,8 +1,6 @@
 """The maximal robust control-invariant set C, or a control-invariant set that is close to it."""
 
-import math
 from collections.abc import Callable
-from fractions import Fraction
 from typing import Any, NamedTuple
 
 from ..certificate.bracket import Bracket
@@ -12,11 +10,9 @@ from ..lp.effort import Effort
 from ..problem import Problem
 from ..tree.search import DEFAULT_MAX_STEPS
 from .gap import DEFAULT_GAP, read_gap
-from .plant import Plant, require_inputs
+from .plant import Plant, require_inputs, seconds_for_work
 from .safe_inputs import Steerable
 from .search import Progress, Search
-
-WORK = 0.75  # The part of a time limit for the search. The checker cannot be hurried.
 
 
 class Account(NamedTuple):
@@ -24,7 +20,7 @@ class Account(NamedTuple):
 
     index: int | None = None
     reason: str | None = None
-    wanted: Fraction | None = None
+    gap_missed: bool = False
 
 
 class ControlInvariant(Bracket, Steerable):
@@ -42,21 +38,19 @@ class ControlInvariant(Bracket, Steerable):
 
     index: int | None
     reason: str | None
-    _wanted: Fraction | None
+    _gap_missed: bool
 
     def __init__(
         self, checked: Checked, problem: Problem | None = None, account: Account | None = None
     ) -> None:
         super().__init__(checked, problem)
-        index, reason, wanted = account or Account()
-        vars(self).update(index=index, reason=reason, _wanted=wanted)
+        index, reason, gap_missed = account or Account()
+        vars(self).update(index=index, reason=reason, _gap_missed=gap_missed)
 
     @property
     def exit_status(self) -> int:
         """As the checker's, but 3 if a safe set does not meet the gap that was asked for."""
-        if self.status == "bracketed" and self._wanted is not None:
-            return 0 if self.gap is not None and self.gap <= self._wanted else 3
-        return super().exit_status
+        return 3 if self._gap_missed else super().exit_status
 
 
 def control_invariant(
@@ -98,13 +92,14 @@ def control_invariant(
     require_inputs(problem, "control-invariant")
     check_count(max_steps, "max_steps")
     wanted, effort = read_gap(gap), Effort(False, time_limit, stop)
-    plant, seconds = Plant(problem, effort), math.inf if time_limit is None else WORK * time_limit
+    plant, seconds = Plant(problem, effort), seconds_for_work(time_limit)
     with effort.limited(seconds):
         search = Search(plant, wanted, max_steps, progress).run(seconds)
-    claim, proof, *_ = search.finding
+    claim, proof, _, reached = search.finding
+    missed = claim["status"] == "bracketed" and (reached is None or reached > wanted)
     notes = {"measured": remarks_on(search)}
     checked = seal(serialise(problem, claim, proof, plant.dynamics.support, notes))
-    return ControlInvariant(checked, problem, Account(search.index, search.reason, wanted))
+    return ControlInvariant(checked, problem, Account(search.index, search.reason, missed))
 
 
 def remarks_on(search: Search) -> list[str]:

@@ -104,7 +104,7 @@ class ShortOuterIteration(OuterIteration):
         self._loosen = Outward(plant, ruler, share, self.shape, self.trail)
 
     def step(self) -> None:
-        if 0 < self.steps <= self.plant.n or self.steps.bit_count() == 1:
+        if self.steps <= self.plant.n or self.steps.bit_count() == 1:
             self._loosen.bound_by(self.shape.region)
         super().step()
 

@@ -21,14 +21,13 @@ from .gap import DEFAULT_GAP, FIRST_SHARE, LEAST_SHARE, Facets, center_of, gap_t
 from .iteration import InnerIteration, Iteration, OuterIteration, ShortOuterIteration
 from .plant import Plant
 from .shortening import Inward
-from .steering import MAX_PAIRS, prove_safe
+from .steering import MAX_BITS, MAX_PAIRS, prove_safe
 from .trail import Trail
 
 Progress = Callable[[int, int], None]
 
-MAX_BITS = 2**14  # Of a row that is kept.
 _EXACT_PROGRAMS = 60_000  # The exact iteration yields to a bracket after this many float LPs.
-_CREEP, _CREEPING_STEPS = 2.0**-30, 5  # It also yields when its steps have become this small.
+_CREEP, _CREEPING_STEPS = 2.0**-24, 5  # It also yields when its steps have become this small.
 _EXACT_TIME = 0.4  # Its part of a time limit.
 _TRIES, _FRUITLESS_TRIES = 12, 5
 
@@ -133,7 +132,7 @@ class Search:
             if self.gap:
                 creeping = creeping + 1 if self._is_creeping(before, outer) else 0
                 if creeping >= _CREEPING_STEPS:
-                    raise NotDecided("it moved by less than 1e-9 of the set's size and went on")
+                    raise NotDecided("its steps had shrunk below 1e-7 of the set's size")
                 if effort.floating > budget:
                     raise NotDecided(f"it had solved {_EXACT_PROGRAMS} linear programs")
         if outer.contradiction:
@@ -161,8 +160,7 @@ class Search:
         plant, best = self.plant, self._best
         facets = Facets.of(plant, rows)
         center = center_of(plant, facets.rows)
-        outer = Region.enclosed(self.outer_rows, plant.n, plant.effort)
-        gap = gap_to(plant, facets.rows, center, outer)
+        gap = gap_to(plant, facets.rows, center, self.outer_rows)
         size = gap.size if gap else None
         if best and best.gap is not None and (size is None or size >= best.gap):
             return False

@@ -111,7 +111,8 @@ class Inward:
 class Outward:
     """Loosens a row slightly, or does without it if it cuts less than a share of a width.
 
-    `current` is the set that the rows cut. A trail gets the reason for each row.
+    `current` is the set that the rows cut. A trail gets the reason for each row. Normals are
+    rounded only after `bound_by`.
     """
 
     def __init__(
@@ -119,7 +120,7 @@ class Outward:
     ) -> None:
         self.plant, self.ruler, self.share = plant, ruler, share
         self.current, self.trail = current, trail
-        self.bound_by(current.region)
+        self._bounds: list[Span | None] = [None] * plant.n
 
     def bound_by(self, region: Region) -> None:
         """Take the bounds on the states, which rounding needs, from this region."""

@@ -16,6 +16,7 @@ from .plant import Plant, copies
 
 # Each sum of two rows takes about 150 bytes of a certificate, which has a limit of 128 MB.
 MAX_PAIRS = 400_000
+MAX_BITS = 2**14  # Longer rows make these sums too slow to check.
 
 
 def prove_steered(plant: Plant, S: Sequence[Row], target: Sequence[Row]) -> dict[str, Any] | None:

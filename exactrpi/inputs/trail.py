@@ -31,7 +31,7 @@ class Trail:
         return cover.row
 
     def proof(self, covers: Sequence[Cover]) -> dict[str, Any]:
-        """The keys `outer` and `gap`, which show that C satisfies the rows of these exact covers."""
+        """The keys `outer` and `gap`, which show that C satisfies these covered rows."""
         covers = [*map(self._lifted, covers)]
         return self._outer.proof([cover.row for cover in covers], covers)
 

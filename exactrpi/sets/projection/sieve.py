@@ -44,7 +44,7 @@ class Sieve:
                     sweep.refit()
         if added:
             region.inside()
-        self._prune(added)
+        self.prune(added)
         if len(self.rows) > 1.5 * self._size_when_tidy:
             self.tidy()
         kept = set(self.rows)
@@ -53,7 +53,7 @@ class Sieve:
     def tidy(self) -> dict[Row, Witness | None]:
         """Drop every redundant row. Returns, for each row that stays, a point beyond it alone."""
         self.region.enclose()
-        witnesses = self._prune([row for row in self.rows if row not in self._fixed])
+        witnesses = self.prune([row for row in self.rows if row not in self._fixed])
         self._size_when_tidy = len(self.rows)
         return witnesses
 
@@ -62,8 +62,10 @@ class Sieve:
         self.rows.append(row)
         self._twins |= twins_of([row])
 
-    def _prune(self, rows: Sequence[Row]) -> dict[Row, Witness | None]:
-        region, witnesses = self.region, dict[Row, Witness | None]()
+    def prune(self, rows: Sequence[Row]) -> dict[Row, Witness | None]:
+        """As `tidy`, but only these rows are tested, if the region still has them."""
+        region, witnesses, held = self.region, dict[Row, Witness | None](), set(self.rows)
+        rows = [row for row in rows if row in held]
         for row in reversed(rows):
             region.drop(row)
             verdict = region.quick_witness(row) or region.settle(row)
