@@ -52,10 +52,10 @@ class Plant:
         self.X = self.dynamics.rows(problem.X.H, problem.X.h)
         self.XU = self.dynamics.rows(problem.XU.H, problem.XU.h) if problem.XU else []
 
-    def altered(self, support: Support, X: list[Row], XU: list[Row]) -> Self:
-        """The same matrices with another disturbance and other constraints."""
+    def altered(self, support: Support, XU: list[Row]) -> Self:
+        """The same plant with another disturbance and other constraints on (x, u)."""
         other = copy(self)
-        other.dynamics, other.X, other.XU = Dynamics(self.matrices, support), X, XU
+        other.dynamics, other.XU = Dynamics(self.matrices, support), XU
         return other
 
     def lift(self, rows: Iterable[Row]) -> list[Row]:

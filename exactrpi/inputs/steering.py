@@ -1,13 +1,13 @@
 """Prove that each state of a set has an input that reaches a target, or find one that has none."""
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 from ..certificate import encode
 from ..errors import NotDecided
 from ..judging.inclusion import include
 from ..lp.region import Region
-from ..lp.rows import Cover, Infeasible, Row
+from ..lp.rows import Cover, Infeasible, Row, impossible
 from ..sets.projection.pool import Pool, lifted
 from ..sets.projection.projector import Projector, cover_of
 from ..sets.projection.sieve import Sieve
@@ -76,17 +76,9 @@ def prove_safe(plant: Plant, S: Sequence[Row]) -> dict[str, Any] | None:
     return {"nonempty": encode.point(point), "admissible": admissible.proof, "invariant": invariant}
 
 
-class Obstacle(NamedTuple):
-    """A row in x that every state with a good input satisfies, and the sum that shows it."""
-
-    row: Row
-    stuck: dict[str, Any]  # Obligation 24.
-
-
-def obstacles(plant: Plant, S: Sequence[Row]) -> list[Obstacle]:
-    """The rows that cut from S the states at which no input keeps it. None if S is invariant."""
-    steering, found = plant.steering(S), dict[Row, Cover]()
-    number = encode.by_position(steering)
+def obstacles(plant: Plant, S: Sequence[Row], steering: Sequence[Row]) -> dict[Row, Cover]:
+    """The rows that cut from S its states without a good input, as sums of the steering rows."""
+    found: dict[Row, Cover] = {}
     projector = Projector(plant.width, plant.n, plant.effort)
 
     def keep(i: int) -> Row:
@@ -97,10 +89,9 @@ def obstacles(plant: Plant, S: Sequence[Row]) -> list[Obstacle]:
     try:
         pool = projector.add(steering)
     except Infeasible as empty:
-        row = Row([0] * plant.n, -1, -1)
-        return [Obstacle(row, encode.combination(empty.cover, number))]
+        return {impossible(plant.n): empty.cover}
     try:
         rows = Sieve(Region.enclosed(S, plant.n, plant.effort), fixed=True).admit(pool, keep)
     except Infeasible:
-        rows = [*found]
-    return [Obstacle(row, encode.combination(found[row], number)) for row in rows]
+        return found
+    return {row: found[row] for row in rows}

@@ -1,0 +1,87 @@
+"""A state from which no input helps, and the demands on the input that contradict there."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+from .. import rational
+from ..certificate import encode
+from ..errors import printable
+from ..judging.counterexample import show
+from ..lp.rows import Row
+from ..rational import Vector, brief, texts
+from .plant import Plant
+
+
+class Demand(NamedTuple):
+    """normal · u <= offset, which `source` demands of the input at one state."""
+
+    source: str
+    normal: Vector
+    offset: Fraction
+    weight: Fraction
+
+    def in_words(self, inputs: Sequence[str], digits: int) -> str:
+        terms = [(v, printable(name)) for v, name in zip(self.normal, inputs, strict=True) if v]
+        if not terms:
+            return f"{self.source} is broken by {brief(-self.offset, 3)} whatever the input"
+        lead = terms[0][0]
+        left = terms[0][1] + "".join(
+            f" {'-' if v / lead < 0 else '+'} {brief(abs(v / lead), digits)} {name}"
+            for v, name in terms[1:]
+        )
+        relation = "<=" if lead > 0 else ">="
+        return f"{self.source} needs {left} {relation} {brief(self.offset / lead, digits)}"
+
+
+@dataclass(frozen=True)
+class StuckState:
+    """A state at which no input meets all the demands.
+
+    Their normals, each times its weight, add up to 0, and their offsets to less than 0.
+    """
+
+    state: Vector
+    demands: tuple[Demand, ...]
+    inputs: tuple[str, ...]
+
+    @property
+    def digits(self) -> int:
+        """Enough significant digits to show that the demands contradict."""
+        terms = [demand.weight * demand.offset for demand in self.demands]
+        return min(40, max(6, 3 + rational.decade(max(map(abs, terms)) / -sum(terms))))
+
+    def to_dict(self) -> dict[str, Any]:
+        demands = [
+            {"source": source, "normal": texts(a), "offset": texts(b), "weight": texts(weight)}
+            for source, a, b, weight in self.demands
+        ]
+        return {"state": texts(self.state), "demands": demands}
+
+    def __str__(self) -> str:
+        *first, last = (demand.in_words(self.inputs, self.digits) for demand in self.demands)
+        return f"at x = {show(self.state)}, " + f"{', '.join(first)}, but " * bool(first) + last
+
+
+def stuck_state(
+    plant: Plant, S: Sequence[Row], state: Vector, stuck: Mapping[str, Any]
+) -> StuckState | None:
+    """What a checked `proof.stuck` says. None if irrational offsets leave it too close to show."""
+    steering, n, s = plant.steering(S), plant.n, len(plant.matrices)
+    demands = []
+    for i, weight in zip(stuck["from"], encode.read_integers(stuck["weights"]), strict=True):
+        row, place = steering[i], i - len(plant.XU)
+        source = f"input constraint {i + 1}"
+        if place >= 0:
+            source = f"row {place // s + 1} of the set" + f" under A{place % s + 1}" * (s > 1)
+        normal = row.normal()
+        offset = row.offset(upper=True) - rational.inner(normal[:n], state)
+        if weight:
+            scaled = rational.fraction(weight * row.base * row.unit)
+            demands.append(Demand(source, normal[n:], offset, scaled))
+    if sum(demand.weight * demand.offset for demand in demands) >= 0:
+        return None
+    top = max(demand.weight for demand in demands)
+    scaled_down = tuple(demand._replace(weight=demand.weight / top) for demand in demands)
+    return StuckState(state, scaled_down, plant.problem.inputs)
