@@ -19,7 +19,7 @@ from .plant import Plant
 from .shortening import cover_from
 
 DEFAULT_GAP = Fraction(1, 100)
-FIRST_SHARE, LEAST_SHARE = mpq(1, 256), mpq(1, 2**40)
+FIRST_SHARE, LEAST_SHARE = mpq(1, 64), mpq(1, 2**40)
 
 
 def read_gap(value: Any) -> Fraction:

@@ -10,6 +10,7 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 import numpy as np
+from gmpy2 import mpq
 
 from ..certificate.bracket import bracket_claim, percent, set_form
 from ..errors import NotDecided, Stopped
@@ -30,6 +31,7 @@ _EXACT_PROGRAMS = 60_000  # The exact iteration yields to a bracket after this m
 _CREEP, _CREEPING_STEPS = 2.0**-24, 5  # It also yields when its steps have become this small.
 _EXACT_TIME = 0.4  # Its part of a time limit.
 _TRIES, _FRUITLESS_TRIES = 12, 5
+_THIN = mpq(1, 10**8)
 
 
 class Finding(NamedTuple):
@@ -173,14 +175,11 @@ class Search:
 
     def _fall_back(self) -> None:
         try:
+            self._offer_resting_state()
             self._bracket()
         except NotDecided as why:
-            self.reason = f"{self.reason}; the search for a safe set ended because {why}"
-        if self._best is None and not self.plant.effort.expired():
-            try:
-                self._offer_resting_state()
-            except NotDecided:
-                return
+            if not self.plant.effort.expired() or str(why) not in str(self.reason):
+                self.reason = f"{self.reason}; the search for a safe set ended because {why}"
 
     def _bracket(self) -> None:
         """Close in on C from both sides, with ever smaller moves, until the gap is met."""
@@ -196,14 +195,19 @@ class Search:
                 return
             fruitless = 0 if reached else fruitless + 1
             share = next_share(share, reached, wanted)
-            if fruitless == _FRUITLESS_TRIES or share < LEAST_SHARE:
+            if fruitless == _FRUITLESS_TRIES or share < LEAST_SHARE or (not rows and self._is_thin()):
                 break
-        if self._best is None:
-            raise NotDecided("no set was left under any tightening, so C is flat or nearly empty")
+        if not rows and not (self._best and self._best.gap):
+            raise NotDecided("tightening left no set, as happens when C is flat or nearly empty")
         raise NotDecided(f"smaller tightenings did not bring the gap to {percent(wanted)}")
 
     def _ruler(self) -> Shape:
         return Shape(self.outer_rows, self.plant.n, self.plant.effort)
+
+    def _is_thin(self) -> bool:
+        """Whether the outer bound has shrunk to next to nothing across one of its rows."""
+        ruler, whole = self._ruler(), Shape(self.plant.X, self.plant.n, self.plant.effort)
+        return any(ruler.width(row) < _THIN * whole.width(row) for row in self.outer_rows)
 
     def _bound_from_outside(self, share: Ratio) -> None:
         outer = ShortOuterIteration(self.plant, self._ruler(), share)
