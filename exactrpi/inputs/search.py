@@ -10,7 +10,6 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 import numpy as np
-from gmpy2 import mpq
 
 from ..certificate.bracket import bracket_claim, percent, set_form
 from ..errors import NotDecided, Stopped
@@ -31,7 +30,6 @@ _EXACT_PROGRAMS = 60_000  # The exact iteration yields to a bracket after this m
 _CREEP, _CREEPING_STEPS = 2.0**-24, 5  # It also yields when its steps have become this small.
 _EXACT_TIME = 0.4  # Its part of a time limit.
 _TRIES, _FRUITLESS_TRIES = 12, 5
-_THIN = mpq(1, 10**8)
 
 
 class Finding(NamedTuple):
@@ -185,6 +183,7 @@ class Search:
         """Close in on C from both sides, with ever smaller moves, until the gap is met."""
         wanted, share, fruitless = self.gap or DEFAULT_GAP, FIRST_SHARE, 0
         for _ in range(_TRIES):
+            former = self._ruler()
             self._bound_from_outside(share / 4)
             if self._best and self._best.status == "empty":
                 return
@@ -193,21 +192,22 @@ class Search:
             reached = self._best.gap if self._best and improved else None
             if reached is not None and reached <= wanted:
                 return
+            collapsing = rows is None and fruitless and self._has_collapsed(former)
             fruitless = 0 if reached else fruitless + 1
             share = next_share(share, reached, wanted)
-            if fruitless == _FRUITLESS_TRIES or share < LEAST_SHARE or (not rows and self._is_thin()):
+            if collapsing or fruitless == _FRUITLESS_TRIES or share < LEAST_SHARE:
                 break
-        if not rows and not (self._best and self._best.gap):
+        if rows is None:
             raise NotDecided("tightening left no set, as happens when C is flat or nearly empty")
         raise NotDecided(f"smaller tightenings did not bring the gap to {percent(wanted)}")
 
     def _ruler(self) -> Shape:
         return Shape(self.outer_rows, self.plant.n, self.plant.effort)
 
-    def _is_thin(self) -> bool:
-        """Whether the outer bound has shrunk to next to nothing across one of its rows."""
-        ruler, whole = self._ruler(), Shape(self.plant.X, self.plant.n, self.plant.effort)
-        return any(ruler.width(row) < _THIN * whole.width(row) for row in self.outer_rows)
+    def _has_collapsed(self, former: Shape) -> bool:
+        """Whether the outer bound has lost most of a width since the last try."""
+        ruler = self._ruler()
+        return any(ruler.width(row) < former.width(row) / 16 for row in self.outer_rows)
 
     def _bound_from_outside(self, share: Ratio) -> None:
         outer = ShortOuterIteration(self.plant, self._ruler(), share)

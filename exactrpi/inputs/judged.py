@@ -1,0 +1,96 @@
+"""What `crosscheck` returns for a problem with inputs."""
+
+from functools import cached_property
+from typing import Any
+
+from ..certificate import encode
+from ..certificate.bracket import percent
+from ..certificate.document import Certified, respelt
+from ..certificate.held import HeldSet
+from ..judging.candidate import polyhedron_from
+from ..judging.counterexample import exit_from_X, replay, worst_broken
+from ..judging.result import CrossCheck
+from ..lp.effort import Effort
+from ..plots.scene import Escape, Scene
+from ..rational import number
+from ..sets.polyhedron import Polyhedron
+from .plant import Plant
+from .safe_inputs import Steerable
+from .stuck import stuck_state
+
+TITLES = {
+    "admissible": "A state of the set outside X",
+    "invariant": "A state of the set from which no input helps",
+    "maximal": "A safe state that the set leaves out",
+}
+
+
+class ControlCheck(CrossCheck, Steerable):
+    """Verdicts on a given set, where "invariant" means control-invariant and M stands for C.
+
+    `counterexamples["invariant"]` is a state from which no input helps. Its `state` and its
+    contradictory `demands` on the input are exact.
+    """
+
+    _run = None  # With inputs there is no tree of rows.
+
+    @cached_property
+    def _found(self) -> tuple[dict[str, Any], Polyhedron] | None:
+        """The claim about C that the checker confirmed along with the verdicts, and its set."""
+        if (run := self.checked.document["proof"].get("run")) is None:
+            return None
+        form = run["claim"]["set"] or {"H": [[0] * self.problem.n], "h": [-1]}
+        return run["claim"], polyhedron_from(respelt(form), self.problem.n)
+
+    @cached_property
+    def maximal_set(self) -> Polyhedron | None:
+        """C, if the certificate determines it."""
+        known = self._found and self._found[0]["status"] in ("determined", "empty")
+        return self._found[1] if self._found and known else None
+
+    @cached_property
+    def sets(self) -> tuple[HeldSet, ...]:
+        (given,) = CrossCheck.sets.func(self)
+        if self._found is None or self._found[0]["status"] == "undetermined":
+            return (given,)
+        claim, S = self._found
+        if claim["status"] == "empty":
+            held = HeldSet("C", "C", S, "unsafe", "C is EMPTY: the one row says 0 <= -1.", empty=True)
+        elif claim["status"] == "determined":
+            held = HeldSet("C", "C", S, "maximal")
+        else:
+            gap = claim["gap"] and percent(number(respelt(claim["gap"]), "gap"))
+            label = f"A safe set within {gap} of C" if gap else "A safe set"
+            held = HeldSet("inner", label, S, "safe")
+        return held._replace(primary=False), given
+
+    @cached_property
+    def counterexamples(self) -> dict[str, Any]:
+        """By failure: "admissible", "invariant" (no input helps), "maximal" (a state left out)."""
+        plant, proof = Plant(self.problem, Effort()), self.checked.document["proof"]
+        rows = plant.dynamics.rows(self._proof_rows.H, self._proof_rows.h)
+        found: dict[str, Any] = {}
+        if self.admissible is False:
+            point, names = self._member(proof["admissible"]), self.problem.constraints
+            found["admissible"] = exit_from_X(plant.dynamics, point, plant.X, names)
+        if self.invariant is False:
+            state = self._member(proof["invariant"]).coordinates()
+            found["invariant"] = stuck_state(plant, rows, state, proof["stuck"])
+        if self.maximal is False and False not in (self.admissible, self.invariant):
+            point = encode.read_point(proof["maximal"])
+            if row := worst_broken(point, rows):
+                name = f"row {rows.index(row) + 1} of the set"
+                found["maximal"] = replay(plant.dynamics, point, row, name)
+        return {key: example for key, example in found.items() if example}
+
+    def scene(self) -> Scene:
+        scene, found = Certified.scene(self), self.counterexamples
+        if example := found.get("admissible"):
+            return scene._replace(escape=Escape(example.states, example.normal, "X"))
+        if example := found.get("invariant"):
+            return scene._replace(stuck=example.state)
+        return scene._replace(left_out=found["maximal"].states[0]) if "maximal" in found else scene
+
+    def __str__(self) -> str:
+        examples = [f"{TITLES[key]}: {example}." for key, example in self.counterexamples.items()]
+        return "\n".join([Certified.__str__(self), *examples])
