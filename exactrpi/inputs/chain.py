@@ -76,7 +76,9 @@ class Chains:
             if self._progress:
                 self._progress(len(chain) - 1, len(chain[-1]))
             if max((row.bits() for row in chain[-1]), default=0) > MAX_BITS:
-                raise NotDecided(f"the numbers grew beyond {MAX_BITS} bits at step {len(chain) - 1}")
+                raise NotDecided(
+                    f"the numbers grew beyond {MAX_BITS} bits at step {len(chain) - 1}"
+                )
             if self._pairs > MAX_PAIRS:
                 raise NotDecided(f"the sets had too many rows for a proof at step {len(chain) - 1}")
         return chain
@@ -112,7 +114,9 @@ class Chains:
 
     def _short_step(self, target: Rows, share: Ratio, inward: bool) -> Rows:
         plant, whole = self.plant, self._whole()
-        rows = self._predecessor(target, lambda r: plant.canonical(r.a, r.low if inward else r.high))
+        rows = self._predecessor(
+            target, lambda r: plant.canonical(r.a, r.low if inward else r.high)
+        )
         if rows is self._nothing:
             return rows
         ruler = Shape(rows, plant.n, plant.effort)
@@ -182,7 +186,7 @@ class Chains:
         claim, proof = self._claim(chain, steps)
         point = Region(chain[-1], self.plant.n, self.plant.effort).inside()
         proof |= {"nonempty": point and encode.point(point), "facets": facets.points}
-        return Claimed(claim | {"nonempty": True, "facets": facets.count}, proof)
+        return Claimed(claim | {"nonempty": True, "facets": facets.proven}, proof)
 
     def _empty(self, chain: Chain) -> Claimed:
         claim, proof = self._claim(chain, [self._exhaustive(*pair) for pair in pairwise(chain)])

@@ -123,7 +123,9 @@ class Controllable(Certified):
             return HeldSet("K", "K", self.set, "unsafe", warning, empty=True), target
         warning = f"Each state of this set {within_reach}. {_NOT_INVARIANT}"
         name = "K" if self.gap == 0 else "S"
-        held = HeldSet(name, f"{name}: {self.steps} steps from the target", self.set, "plain", warning)
+        held = HeldSet(
+            name, f"{name}: {self.steps} steps from the target", self.set, "plain", warning
+        )
         if not (self.gap and self.center):
             return held, target
         rows = stretched(self.set.integer_rows, self.center, self.gap)
@@ -203,7 +205,9 @@ def _read_target(target: Any, n: int, binary: bool) -> tuple[Polyhedron, list[st
     source = f"the problem with the SHA-256 {target.checked.verdict.problem_sha256}"
     remarks = [f"The target is the set {held.name} of a checked certificate, about {source}."]
     if not isinstance(held.set, Polyhedron):
-        remarks.append("Its offsets are irrational, so a rational set just inside it is the target.")
+        remarks.append(
+            "Its offsets are irrational, so a rational set just inside it is the target."
+        )
         warnings.warn(f"target: {remarks[-1]}", InputWarning, stacklevel=3)
     return held.set.inner, remarks
 

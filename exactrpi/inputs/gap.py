@@ -50,7 +50,7 @@ class Facets(NamedTuple):
         return cls(sieve.rows, points if len(points) == len(sieve.rows) else None)
 
     @property
-    def count(self) -> int | None:
+    def proven(self) -> int | None:
         return None if self.points is None else len(self.rows)
 
 

@@ -18,7 +18,7 @@ from .search import Progress, Search
 class Account(NamedTuple):
     """What the solver knows beyond the claim."""
 
-    index: int | None = None
+    least_steps: int | None = None
     reason: str | None = None
     gap_missed: bool = False
 

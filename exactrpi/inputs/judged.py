@@ -50,12 +50,14 @@ class ControlCheck(CrossCheck, Steerable):
 
     @cached_property
     def sets(self) -> tuple[HeldSet, ...]:
-        (given,) = CrossCheck.sets.func(self)
+        (given,) = super().sets
         if self._found is None or self._found[0]["status"] == "undetermined":
             return (given,)
         claim, S = self._found
         if claim["status"] == "empty":
-            held = HeldSet("C", "C", S, "unsafe", "C is EMPTY: the one row says 0 <= -1.", empty=True)
+            held = HeldSet(
+                "C", "C", S, "unsafe", "C is EMPTY: the one row says 0 <= -1.", empty=True
+            )
         elif claim["status"] == "determined":
             held = HeldSet("C", "C", S, "maximal")
         else:

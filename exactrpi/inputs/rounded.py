@@ -61,7 +61,7 @@ def _proposals(plant: Plant, shape: Shape, form: Format) -> Iterator[list[Row]]:
         return plant.row(a, b)
 
     def with_margin(radii: Sequence[Ratio]) -> list[Row] | None:
-        support = Enlarged(plant.problem, plant.effort, radii)
+        support = Enlarged(plant.problem.W, plant.effort, radii)
         XU = [row.moved(-support.margin(row.a[: plant.n])) for row in plant.XU]
 
         def tighten(row: Row) -> Row:

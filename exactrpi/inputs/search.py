@@ -30,6 +30,7 @@ _EXACT_PROGRAMS = 60_000  # The exact iteration yields to a bracket after this m
 _CREEP, _CREEPING_STEPS = 2.0**-24, 5  # It also yields when its steps have become this small.
 _EXACT_TIME = 0.4  # Its part of a time limit.
 _TRIES, _FRUITLESS_TRIES = 12, 5
+_NO_SAFE_SET = {"kind": "bracket", "gap": None, "facets": None, "center": None}
 
 
 class Finding(NamedTuple):
@@ -46,15 +47,12 @@ class Finding(NamedTuple):
 
 
 def _bound(trail: Trail, rows: Sequence[Row]) -> Finding:
-    claim = {"kind": "bracket", "status": "undetermined", "set": set_form(rows)}
-    claim |= dict.fromkeys(["gap", "facets", "center"])
+    claim = {**_NO_SAFE_SET, "status": "undetermined", "set": set_form(rows)}
     return Finding(claim, trail.proof([Cover(row, 1, [row], [1]) for row in rows]), rows)
 
 
 def _empty(trail: Trail, contradiction: Cover, n: int) -> Finding:
-    claim = {"kind": "bracket", "status": "empty"} | dict.fromkeys(
-        ["gap", "facets", "center", "set"]
-    )
+    claim = {**_NO_SAFE_SET, "status": "empty", "set": None}
     return Finding(claim, trail.proof([contradiction]), [impossible(n)])
 
 
@@ -166,7 +164,7 @@ class Search:
             return False
         if (proof := prove_safe(plant, facets.rows)) is None:
             return False
-        claim = bracket_claim([facets.rows], [center], size, facets=facets.count)
+        claim = bracket_claim([facets.rows], [center], size, facets=facets.proven)
         proof |= {"facets": facets.points} | (self._trail.proof(gap.covers) if gap else {})
         self._best = Finding(claim, proof, facets.rows, size)
         return True

@@ -27,7 +27,7 @@ _MEANINGS = {
     "state of C having an input that keeps it in C.",
     "gap": "C meets an inequality of the set once that is stretched by the gap, which may be 0.",
     "maximal": "C meets an inequality of the set, so the set leaves no safe state out.",
-    "facets": "A stated point breaks one inequality of the set and no other, so that one is needed.",
+    "facets": "A stated point breaks one inequality of the set and no other, so it is needed.",
     "close": "A stated point lies in C. Such points bound C’s widths from below.",
     "excess": "The set passes an inequality of C by no more than the tolerance.",
     "deficit": "C passes an inequality of the set by no more than the tolerance.",
@@ -54,7 +54,11 @@ def describe_invariant(result: ControlInvariant) -> Description:
 
 def describe_rounded(result: RoundedControlSet) -> Description:
     found, (held,) = rounded.describe(result), result.sets
-    stored = {"exact": " only", "double": ", and as doubles", "single": ", as doubles and as singles"}
+    stored = {
+        "exact": " only",
+        "double": ", and as doubles",
+        "single": ", as doubles and as singles",
+    }
     words = (
         f"{_STAYS} This holds with the numbers of S as written{stored[held.numbers]}. "
         "S is not claimed to hold every safe state."

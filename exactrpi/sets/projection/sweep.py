@@ -90,9 +90,10 @@ class Sweep:
 def _inverse(G: Floats) -> Floats:
     """A guess at the matrix that turns a normal into multipliers on the lines of G."""
     try:
-        return np.linalg.inv(G) if G.shape[0] == G.shape[1] else np.linalg.pinv(G)
+        inverse = np.linalg.inv(G) if G.shape[0] == G.shape[1] else np.linalg.pinv(G)
     except np.linalg.LinAlgError:
         return np.zeros(G.T.shape)
+    return np.asarray(inverse, float)
 
 
 def cover_all(region: Region, pool: Pool, skipped: Collection[int] = ()) -> dict[int, Cover] | None:
