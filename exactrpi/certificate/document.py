@@ -12,13 +12,15 @@ from ..errors import InputError, NotDecided, SolverFault, printable, shown
 from ..lp.effort import Effort
 from ..lp.rows import Row
 from ..plots import drawing
-from ..plots.scene import Layer, Scene
+from ..plots.scene import Layer, Scene, node_position
 from ..problem import Problem, dynamics_of
 from ..sets.dynamics import Dynamics
+from ..sets.enclosed import SomePolyhedron
 from ..sets.polyhedron import Immutable
 from ..sets.support import PRECISIONS, Support
 from . import encode
 from .held import HeldSet
+from .nodes import in_common
 
 Outcome = Literal["PROVEN", "EMPTY", "REFUTED", "NOT DECIDED"]
 Requirement = Literal["safe", "maximal"]
@@ -222,6 +224,32 @@ class Certified(Immutable):
     def sets(self) -> tuple[HeldSet, ...]:
         """The sets that the certificate describes, the outermost first."""
         return ()
+
+    def _primary_sets(self) -> list[HeldSet]:
+        if not (found := [held for held in self.sets if held.primary]):
+            raise InputError(f"this {type(self).__name__} holds no set of its own")
+        return found
+
+    def node_set(self, node: int | str) -> SomePolyhedron:
+        """The result's set at the node of a switching problem with this name or number.
+
+        Examples
+        --------
+        >>> rule = {"misses": 1, "window": 2}
+        >>> result = certify(Problem([[[0]], [[2]]], {"upper": [1]}, switching=rule))
+        >>> result.node_set("no recent miss").support([1]), result.node_set(1).support([1])
+        (Fraction(1, 2), Fraction(1, 1))
+        """
+        return self._primary_sets()[node_position(node, self.problem.graph.names)].set
+
+    @cached_property
+    def common_set(self) -> SomePolyhedron:
+        """The states that lie in the result's set at every node. It may be empty.
+
+        If the result passes, they are safe whichever node the system starts in. The set itself
+        need not be invariant.
+        """
+        return in_common(self._primary_sets()).set
 
     def scene(self) -> Scene:
         """X and the sets. Only a pass has green in it."""

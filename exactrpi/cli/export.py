@@ -1,21 +1,22 @@
 """`exactrpi export`"""
 
-import json
 import os
 from argparse import ArgumentParser, Namespace
+from collections.abc import Sequence
 from typing import Any
 
 from .. import files
 from ..certificate.document import Certified
 from ..certificate.held import HeldSet
-from ..errors import InputError, printable, shown
+from ..certificate.nodes import at_node, in_common
+from ..errors import InputError, within
 from ..formats.certificate_file import check
-from ..formats.set_writer import check_prefix, encode_set
+from ..formats.result_sets import by_node, encode_held, named_sets, warning_on
+from ..formats.set_encoding import check_prefix
 from ..formats.smtlib import smtlib
-from ..maximal.result import Result
-from ..rational import texts
-from ..safe_sets.rounded import RoundedSet, rounded_set
-from ..sets.polyhedron import Polyhedron
+from ..inputs.dispatch import rounded_set
+from ..plots.scene import node_position
+from ..safe_sets.rounded import RoundedSet
 from .console import Reply, gentle_interrupt
 from .options import check_extension, count, seconds
 
@@ -31,6 +32,9 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("-o", "--output", metavar="SET", required=True, help=text)
     text = "which set, if the certificate holds several (default: the one that it is about)"
     add("--set", metavar="NAME", help=text)
+    add("--node", metavar="NODE", help="with switching: only the set of this node (name or number)")
+    text = "with switching: only the states that lie in the sets of all nodes"
+    add("--common", action="store_true", help=text)
     add("--rounded", action="store_true", help="a set of doubles that is itself proven safe")
     add("--single", action="store_true", help="the same in single precision")
     add("--digits", type=count, metavar="N", help="the same with N significant digits")
@@ -46,6 +50,8 @@ def run(options: Namespace) -> Reply:
     rounding = options.rounded or options.single or options.digits is not None
     if options.proof and not rounding:
         raise InputError("--certificate goes with --rounded")
+    if options.node is not None and options.common:
+        raise InputError("give --node or --common, not both")
     if options.set and rounding:
         raise InputError("give --set or --rounded, not both")
     output, suffix = options.output, os.path.splitext(options.output)[1].lower()
@@ -56,57 +62,81 @@ def run(options: Namespace) -> Reply:
         raise InputError(f"{output}: a set is written as one of {', '.join(_FORMATS)}")
     check_prefix(options.prefix, suffix)
     source: Certified = check(options.certificate)
+    _check_nodes(source, options)
     if rounding:
-        if not isinstance(source, Result):
-            raise InputError(f"{options.certificate}: only a certificate from `certify` is rounded")
-        if source.status != "determined":
-            message = f"M is {source.status}, so there is no invariant set to round"
-            return Reply(source.exit_status, {"error": message}, [], message)
-        precision = (
-            "single" if options.single else "double" if options.digits is None else options.digits
-        )
-        with gentle_interrupt() as stop:
-            source = rounded_set(source, precision, time_limit=options.time_limit, stop=stop)
-    held = _chosen(source, options.set, options.certificate)
-    S, note = held.set, held.warning
+        if source.outcome == "EMPTY":
+            message = "the set is empty, so there is no invariant set to round"
+            return Reply(_STATUS[source.outcome], {"error": message}, [], message)
+        source = _rounded(source, options)
+    with within(options.certificate):
+        sets = _chosen(source, options)
     files.write(
-        {output: _encode(source, held, suffix, options.prefix)}
+        {output: _encode(source, sets, suffix, options.prefix)}
         | ({proof: source.checked.data} if proof else {})
     )
-    data: dict[str, Any] = {"output": output, "rows": len(S.H), "note": note, "certificate": proof}
-    lines = [*source.checked.verdict.lines, *([note] if note else [])]
+    note, rows = warning_on(source, sets), len(sets[0].set.H)
+    data: dict[str, Any] = {"output": output, "note": note, "certificate": proof}
+    if len(sets) > 1:
+        data["node_rows"] = [S and len(S.H) for S in by_node(source, sets)]
+        rows = sum(filter(None, data["node_rows"]))
+    lines = list(source.checked.verdict.lines)
     if isinstance(source, RoundedSet) and proof:
         data["loss"], lines = source.loss, [*str(source).split("\n"), f"Its certificate: {proof}"]
-    return Reply(_STATUS[source.outcome], data, [*lines, f"Wrote {len(S.H)} rows to {output}"])
+    lines += [note] * bool(note)
+    lines.append(f"Wrote {rows} rows{f' for {len(sets)} nodes' * (len(sets) > 1)} to {output}")
+    return Reply(_status(source, sets), data | {"rows": rows}, lines)
 
 
-def _chosen(source: Certified, name: str | None, path: str) -> HeldSet:
-    """The named set, or else the one set that the certificate is about."""
-    found = [held for held in source.sets if (held.primary if name is None else held.name == name)]
-    if len(found) == 1:
-        return found[0]
-    names = ", ".join(held.name for held in source.sets)
-    if name is not None:
-        cause = f"has no set named {shown(name)}; it holds {names or 'none'}"
-    elif found:
-        cause = f"holds several sets; choose one of {names} with --set"
-    else:
-        cause = "is an analysis, which holds no set of its own; see `analyze --minimal-set`"
-        cause += f", or give --set {names}" * bool(names)
-    raise InputError(f"{printable(path)}: {cause}")
+def _check_nodes(source: Certified, options: Namespace) -> None:
+    """Refuse a choice of nodes that cannot be served, before any work on rounding."""
+    if options.node is None and not options.common:
+        return
+    if not source.problem.switching:
+        raise InputError("--node and --common are for a problem with switching")
+    if options.node is not None:
+        node_position(options.node, source.problem.graph.names)
 
 
-def _encode(source: Certified, held: HeldSet, suffix: str, prefix: str | None) -> bytes:
-    S, note = held.set, held.warning
-    if suffix == ".smt2":
-        return smtlib(source.problem, S, note=note).encode()
-    if isinstance(S, Polyhedron):
-        about = source if held.primary else None
-        return encode_set(
-            S.H, S.h, suffix, numbers=held.numbers, note=note, source=about, prefix=prefix
+def _rounded(source: Any, options: Namespace) -> Certified:
+    digits = "double" if options.digits is None else options.digits
+    precision = "single" if options.single else digits
+    with gentle_interrupt() as stop:
+        return rounded_set(source, precision, time_limit=options.time_limit, stop=stop)
+
+
+def _chosen(source: Certified, options: Namespace) -> list[HeldSet]:
+    """One set, or one for each node."""
+    sets, names = named_sets(source, options.set), source.problem.graph.names
+    if options.common:
+        if len(sets) < len(names):
+            raise InputError("--common needs a set at every node")
+        return [in_common(sets)]
+    if options.node is not None:
+        position = node_position(options.node, names)
+        if not (sets := [held for held in sets if (held.node or 0) == position]):
+            raise InputError(f"has no such set at node {position}")
+    return [at_node(sets[0], names)] if len(sets) == 1 else sets
+
+
+def _status(source: Certified, sets: Sequence[HeldSet]) -> int:
+    """By the verdict. But a file that marks its empty nodes offers only safe states, and passes."""
+    if not source.problem.switching or not sets[0].primary:
+        return _STATUS[source.outcome]
+    filled = [held for held in sets if not held.empty]
+    if not filled:
+        return _STATUS["EMPTY"]
+    return 0 if all(held.safe for held in filled) else _STATUS[source.outcome]
+
+
+def _encode(source: Certified, sets: Sequence[HeldSet], suffix: str, prefix: str | None) -> bytes:
+    if suffix != ".smt2":
+        return encode_held(source, sets, suffix, prefix)
+    if (kind := source.checked.claim["kind"]) in ("controllable", "tube"):
+        raise InputError(
+            f".smt2 asks whether a set is inside X and invariant, which a {kind} certificate "
+            "does not claim; write another format"
         )
-    if suffix != ".json":
-        raise InputError("the set's offsets are irrational: write it as .json, or use --rounded")
-    inner, outer = ({"H": texts(P.H), "h": texts(P.h)} for P in (S.inner, S.outer))
-    table = {"note": note, "bound": "inner", **inner, "inner": inner, "outer": outer}
-    return (json.dumps(table) + "\n").encode()
+    if len(sets) == 1 and len(source.problem.graph.names) > 1:
+        raise InputError("invariance concerns the sets of all nodes, so .smt2 holds them all")
+    S = sets[0].set if len(sets) == 1 else {"nodes": by_node(source, sets)}
+    return smtlib(source.problem, S, note=warning_on(source, sets)).encode()

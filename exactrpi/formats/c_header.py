@@ -19,6 +19,10 @@ from ..rational import Matrix
 from .text import comment_lines
 
 DEFAULT_PREFIX = "exactrpi"
+_CONTROL_INVARIANT = (
+    "The set is control-invariant: each of its states has an allowed input that keeps the next "
+    "state in the set. Other inputs may lead out of it, and this header does not choose one."
+)
 
 
 class _Type(NamedTuple):
@@ -224,6 +228,8 @@ def _comment(note: str, source: Certified | None, prefix: str, nodes: Sequence[s
         paragraphs.append("Written without a certificate: nothing is stated to be proven about it.")
     else:
         problem = source.problem
+        if problem.m and source.checked.verdict.safe:
+            paragraphs.append(_CONTROL_INVARIANT)
         states = (
             f"x[{k}]: {_quoted(state)}" + (f" in {_quoted(unit)}" if unit else "")
             for k, (state, unit) in enumerate(zip(problem.states, problem.units, strict=True))

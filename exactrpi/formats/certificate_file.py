@@ -19,8 +19,14 @@ _CLASSES = {
     "rounded": ("safe_sets.rounded", "RoundedSet"),
     "analysis": ("diagnosis.analyze", "Analysis"),
     "bracket": ("safe_sets.approximation", "Approximation"),
+    "tube": ("tubes.result", "Tube"),
 }
-_CLASSES_WITH_INPUTS = _CLASSES | {"bracket": ("inputs.invariant", "ControlInvariant")}
+_CLASSES_WITH_INPUTS = {
+    "set": ("inputs.judged", "ControlCheck"),
+    "rounded": ("inputs.rounded", "RoundedControlSet"),
+    "bracket": ("inputs.invariant", "ControlInvariant"),
+    "controllable": ("inputs.controllable", "Controllable"),
+}
 
 
 if TYPE_CHECKING:

@@ -1,24 +1,16 @@
-"""Writing a set file. docs/reference/set-files.md describes the formats."""
+"""Writing a set file."""
 
-import json
-import textwrap
-from collections.abc import Sequence
-from fractions import Fraction
 from typing import Any
 
-import numpy as np
-
-from .. import files, rational
+from .. import files
 from ..certificate.document import Certified
-from ..errors import InputError, shown, within
+from ..errors import InputError, within
 from ..rational import Matrix, Vector
 from ..sets.enclosed import EnclosedPolyhedron
 from ..sets.given import dimension_of, has_nodes, read_nodes, read_set
-from . import c_header, cdd_file, delimited, tables
-from .floats import nearest_floats
-from .text import comment_lines
-
-_EXACT, _ROUNDED_ONLY = (".json", ".csv", ".ine"), (".mat", ".npz", ".h")
+from . import tables
+from .result_sets import encode_held, named_sets
+from .set_encoding import check_prefix, encode_nodes, encode_set
 
 
 def save_set(S: Any, path: files.PathLike, *, prefix: str | None = None) -> None:
@@ -26,10 +18,12 @@ def save_set(S: Any, path: files.PathLike, *, prefix: str | None = None) -> None
 
     Parameters
     ----------
-    S : Polyhedron, RoundedSet or dict
+    S : Polyhedron, certified result or dict
         A Polyhedron, or half-spaces as `load_set` gives them, are written exactly, as .json,
-        .csv or .ine. A set from `rounded_set` can also be written as .mat, .npz or a C header
-        (.h). ``{"nodes": [...]}`` is written as .json.
+        .csv or .ine, and ``{"nodes": [...]}`` as .json. A result is written as `exactrpi export`
+        writes it: with its warning, and with the sets of all nodes. One whose numbers are
+        proven as floats, such as that of `rounded_set`, can also be written as .mat, .npz or a
+        C header (.h).
     path : str or path
     prefix : str, optional
         What the names in a C header start with, in place of "exactrpi".
@@ -49,11 +43,9 @@ def save_set(S: Any, path: files.PathLike, *, prefix: str | None = None) -> None
         if isinstance(S, EnclosedPolyhedron):
             raise InputError("the set's offsets are irrational; save its .inner or its .outer")
         if isinstance(S, Certified):
-            if not hasattr(S, "H"):
-                raise InputError(f"expected a set with .H and .h, found {shown(S)}; save its .set")
-            held = next(held for held in S.sets if held.primary)
-            options |= {"note": held.warning, "source": S}
-        if has_nodes(S):
+            check_prefix(prefix, suffix)
+            data = encode_held(S, named_sets(S), suffix, prefix)
+        elif has_nodes(S):
             nodes = read_nodes(S, None)
             sets = [_halfspaces(node) if node else None for node in nodes]
             dimension = max(dimension_of(node) or 1 for node in nodes)
@@ -68,122 +60,3 @@ def _halfspaces(table: dict[str, Any]) -> tuple[Matrix, Vector]:
     if "vertices" in table:
         raise InputError("a set is written by half-spaces; Polyhedron.from_vertices gives them")
     return table["H"], table["h"]
-
-
-def check_prefix(prefix: str | None, suffix: str) -> None:
-    """Refuse a prefix that is no C name, or that would go unused."""
-    if prefix is not None:
-        if suffix.lower() != ".h":
-            raise InputError("a prefix is for the names in a C header, which ends in .h")
-        c_header.check_prefix(prefix)
-
-
-def encode_set(
-    H: Matrix,
-    h: Vector,
-    suffix: str,
-    *,
-    numbers: str,
-    note: str,
-    source: Certified | None = None,
-    prefix: str | None = None,
-) -> bytes:
-    """The bytes of a file for {x : H x <= h}, always the same for the same arguments.
-
-    `numbers` is "exact", or "double" or "single" for terminating decimals. Those are written
-    as they are in text, and as the nearest float in .mat and .npz. `source` is the result that
-    proves this very set: a C header repeats its problem and its verdict.
-    """
-    suffix, rows = suffix.lower(), _rows(H, h)
-    _check(rows, suffix, numbers, prefix)
-    if suffix == ".json":
-        return _json(_json_fields(rows, numbers), note)
-    if suffix == ".ine":
-        return cdd_file.encode(H, h, note).encode()
-    if suffix == ".csv":
-        return delimited.encode(rational.texts(rows), note).encode()
-    if suffix == ".h":
-        return c_header.encode([rows], numbers, note, source, prefix, nodes=None).encode()
-    from . import matlab, npz
-
-    floats = nearest_floats(rows, numbers)
-    arrays = {"H": floats[:, :-1].copy(), "h": floats[:, -1].copy()}
-    if note:
-        arrays["note"] = np.array(" ".join(comment_lines(note)))
-    return matlab.encode(arrays) if suffix == ".mat" else npz.encode(arrays)
-
-
-def encode_nodes(
-    sets: Sequence[tuple[Matrix, Vector] | None],
-    suffix: str,
-    *,
-    dimension: int,
-    numbers: str,
-    note: str,
-    source: Certified | None = None,
-    prefix: str | None = None,
-    names: Sequence[str] | None = None,
-) -> bytes:
-    """As `encode_set`, for the (H, h) of each node of a switching problem, or None if empty."""
-    suffix = suffix.lower()
-    if suffix not in (".json", ".h"):
-        raise InputError(
-            f"a set for each node is written as .json or .h; a {shown(suffix)} file holds one set"
-        )
-    # The row 0 <= -1 keeps a node empty for any loop over its rows, too.
-    empty = ((*[Fraction(0)] * dimension, Fraction(-1)),)
-    tables_of_rows = [empty if pair is None else _rows(*pair) for pair in sets]
-    _check([row for rows in tables_of_rows for row in rows], suffix, numbers, prefix)
-    if suffix == ".h":
-        nodes = names or [""] * len(sets)
-        return c_header.encode(tables_of_rows, numbers, note, source, prefix, nodes=nodes).encode()
-    items = [
-        "null" if pair is None else f"{{\n{_indented(_json_fields(rows, numbers))}\n}}"
-        for pair, rows in zip(sets, tables_of_rows, strict=True)
-    ]
-    listed = _indented(",\n".join(items))
-    return _json(f'"nodes": [\n{listed}\n]', note)
-
-
-def _rows(H: Matrix, h: Vector) -> Matrix:
-    return tuple((*a, b) for a, b in zip(H, h, strict=True))
-
-
-def _check(rows: Sequence[Vector], suffix: str, numbers: str, prefix: str | None) -> None:
-    """Refuse to write a file whose numbers would differ from those that were proven."""
-    if numbers not in ("exact", "double", "single"):
-        raise InputError(f"numbers: expected 'exact', 'double' or 'single', found {shown(numbers)}")
-    if suffix not in _EXACT + _ROUNDED_ONLY:
-        known = ", ".join(_EXACT + _ROUNDED_ONLY)
-        raise InputError(f"a set is written as one of {known}, not as {shown(suffix)}")
-    check_prefix(prefix, suffix)
-    if numbers == "exact" and suffix in _ROUNDED_ONLY:
-        raise InputError(
-            f"a {suffix} file holds floats, and rounding the exact set can break its invariance; "
-            "use --rounded (in Python, rounded_set) for floats that are proven, or write "
-            + ", ".join(_EXACT)
-        )
-    if not rows and suffix != ".json":
-        raise InputError("the set is the whole space and has no rows; write it as .json")
-    if numbers != "exact" and suffix != ".ine":
-        if any("/" in rational.text(v) for row in rows for v in row):
-            raise InputError(f"a set of {numbers} precision must have terminating decimals")
-        nearest_floats(rows, numbers)  # For text too: whoever parses it needs the range.
-
-
-def _json_fields(rows: Matrix, numbers: str) -> str:
-    lines = rational.texts(rows)
-    if numbers == "exact":
-        lines = [[f'"{word}"' for word in line] for line in lines]
-    normals = ",".join(f"\n  [{', '.join(line[:-1])}]" for line in lines)
-    offsets = ",".join(f"\n  {line[-1]}" for line in lines)
-    return f'"H": [{normals}\n],\n"h": [{offsets}\n]'
-
-
-def _json(fields: str, note: str) -> bytes:
-    remark = f'"note": {json.dumps(note)},\n' if note else ""
-    return f"{{\n{_indented(remark + fields)}\n}}\n".encode()
-
-
-def _indented(text: str) -> str:
-    return textwrap.indent(text, "  ")

@@ -6,12 +6,16 @@ from typing import Any
 
 from gmpy2 import mpz
 
+from .. import rational
 from ..errors import InputError
-from ..problem import Problem, require_plain
+from ..problem import Problem, require_problem
 from ..rational import Matrix, Vector
 from ..sets import disturbance, forms
 from ..sets.disturbance import Box, Disturbance, Halfspaces, Hull
+from ..sets.given import has_nodes
 from .text import comment_lines
+
+Rows = tuple[Matrix, Vector]
 
 
 def smtlib(problem: Problem, S: Any, *, note: str = "") -> str:
@@ -19,35 +23,118 @@ def smtlib(problem: Problem, S: Any, *, note: str = "") -> str:
 
     It asks for a state of S that is outside X, or that a vertex matrix and a disturbance take
     out of S. It uses no part of any proof. W must be polyhedral. `note` becomes a comment.
+
+    With switching, S is ``{"nodes": [...]}`` with None for an empty set, or one set for all
+    nodes. With free inputs, invariant means control-invariant, and the text has quantifiers.
     """
-    require_plain(problem, "the SMT-LIB export")
-    if disturbance.is_irrational(problem.W):
+    if any(disturbance.is_irrational(mode.W) for mode in require_problem(problem).graph.modes):
         raise InputError("W: is round, which linear real arithmetic cannot express")
-    H, h = forms.rows_of(S, "set", problem.n, False)
-    x, w, y = (_names(letter, problem.n) for letter in "xwy")
-    extra, in_W = _membership(problem.W, w)
-    steps = (
-        _all(f"(= {y[i]} (+ {_sum(line, x)} {w[i]}))" for i, line in enumerate(A))
-        for A in problem.A
-    )
+    sets = _node_rows(problem, S)
+    if problem.m:
+        logic, invariant, body = "LRA", "control-invariant", _with_inputs(problem, sets[0])
+    else:
+        body = _with_nodes(problem, sets) if problem.switching else _plain(problem, sets[0])
+        logic, invariant = "QF_LRA", "invariant"
     return "\n".join(
         [
-            "; unsat: the set is inside X and invariant. sat: the model is a counterexample.",
+            f"; unsat: the set is inside X and {invariant}. sat: the model is a counterexample.",
             *(f"; {line}" for line in comment_lines(note)),
-            "(set-logic QF_LRA)",
-            *(f"(declare-const {name} Real)" for name in (*x, *w, *y, *extra)),
-            "; x is in the set",
-            f"(assert {_rows(H, h, x)})",
-            "; w is in W",
-            f"(assert {in_W})",
-            "; y is a successor of x. The set is convex, so the vertex matrices suffice.",
-            f"(assert (or false {' '.join(steps)}))",
-            "; x is outside X, or y is outside the set",
-            f"(assert (not {_all([_rows(problem.X.H, problem.X.h, x), _rows(H, h, y)])}))",
+            f"(set-logic {logic})",
+            *body,
             "(check-sat)",
             "",
         ]
     )
+
+
+def _node_rows(problem: Problem, S: Any) -> list[Rows]:
+    n, nodes = problem.n, len(problem.graph.names)
+    if not has_nodes(S):
+        return [forms.rows_of(S, "set", n, False)] * nodes
+    given = rational.entries(S["nodes"], "nodes")
+    if len(given) != nodes:
+        raise InputError(f"nodes: lists {len(given)} sets, but the problem has {nodes} nodes")
+    empty = ((Fraction(0),) * n,), (Fraction(-1),)
+    return [
+        empty if one is None else forms.rows_of(one, f"nodes[{i}]", n, False)
+        for i, one in enumerate(given)
+    ]
+
+
+def _plain(problem: Problem, S: Rows) -> list[str]:
+    x, w, y = (_names(letter, problem.n) for letter in "xwy")
+    extra, in_W = _membership(problem.W, w)
+    return [
+        *_declared([*x, *w, *y, *extra]),
+        "; x is in the set",
+        f"(assert {_rows(*S, x)})",
+        "; w is in W",
+        f"(assert {in_W})",
+        "; y is a successor of x. The set is convex, so the vertex matrices suffice.",
+        f"(assert {_successor(problem.A, x, w, y)})",
+        "; x is outside X, or y is outside the set",
+        f"(assert (not {_all([_rows(problem.X.H, problem.X.h, x), _rows(*S, y)])}))",
+    ]
+
+
+def _with_nodes(problem: Problem, sets: Sequence[Rows]) -> list[str]:
+    graph, (x, w, y) = problem.graph, (_names(letter, problem.n) for letter in "xwy")
+    memberships = [_membership(mode.W, w) for mode in graph.modes]
+    extra = dict.fromkeys(name for names, _ in memberships for name in names)
+    lines = [*_declared([*x, *w, *y, *extra, "node", "mode"]), "; The set and the X of each node"]
+    for i, (S, X) in enumerate(zip(sets, graph.X, strict=True)):
+        lines.append(f"(define-fun S{i} ({_typed(x)}) Bool {_rows(*S, x)})")
+        lines.append(f"(define-fun X{i} ({_typed(x)}) Bool {_rows(X.H, X.h, x)})")
+    lines.append("; y is a successor of x in this mode, under a vertex matrix and a w in its W")
+    for j, (mode, (_, in_W)) in enumerate(zip(graph.modes, memberships, strict=True)):
+        step = _all([f"(= mode {j}.0)", in_W, _successor(mode.matrices, x, w, y)])
+        lines.append(f"(define-fun step{j} () Bool {step})")
+    at_x, at_y = " ".join(x), " ".join(y)
+    failures = (
+        f"\n  (and (= node {start}.0) (S{start} {at_x}) step{mode} "
+        f"(not (and (X{start} {at_x}) (S{end} {at_y}))))"
+        for start, end, mode in dict.fromkeys(graph.edges)
+    )
+    lines.append("; On some edge, x is in the set at its start, but x is outside that node's X or")
+    lines.append("; y is outside the set at its end")
+    return [*lines, f"(assert (or false{''.join(failures)}))"]
+
+
+def _with_inputs(problem: Problem, S: Rows) -> list[str]:
+    (x, w, y), u = (_names(letter, problem.n) for letter in "xwy"), _names("u", problem.m)
+    extra, in_W = _membership(problem.W, w)
+    joined = [
+        tuple((*a, *b) for a, b in zip(A, B, strict=True))
+        for A, B in zip(problem.A, problem.B, strict=True)
+    ]
+    allowed = "true" if problem.XU is None else _rows(problem.XU.H, problem.XU.h, [*x, *u])
+    leaves = _all([in_W, _successor(joined, [*x, *u], w, y), f"(not {_rows(*S, y)})"])
+    return [
+        *_declared(x),
+        "; x is in the set",
+        f"(assert {_rows(*S, x)})",
+        "; x is outside X, or each allowed input u has a successor y outside the set",
+        f"(assert (or (not {_rows(problem.X.H, problem.X.h, x)})",
+        f" (forall ({_typed(u)}) (=> {allowed}",
+        f" (exists ({_typed([*w, *y, *extra])}) {leaves})))))",
+    ]
+
+
+def _declared(names: Iterable[str]) -> list[str]:
+    return [f"(declare-const {name} Real)" for name in names]
+
+
+def _typed(names: Iterable[str]) -> str:
+    return " ".join(f"({name} Real)" for name in names)
+
+
+def _successor(
+    matrices: Iterable[Matrix], x: Sequence[str], w: Sequence[str], y: Sequence[str]
+) -> str:
+    steps = (
+        _all(f"(= {y[i]} (+ {_sum(line, x)} {w[i]}))" for i, line in enumerate(A)) for A in matrices
+    )
+    return f"(or false {' '.join(steps)})"
 
 
 def _names(letter: str, count: int) -> list[str]:
@@ -86,10 +173,10 @@ def _membership(W: Disturbance, w: Sequence[str]) -> tuple[list[str], str]:
     if isinstance(W, Halfspaces):
         return [], _rows(W.H, W.h, w)
     if isinstance(W, Hull):
-        u = _names("u", len(W.vertices))
+        u = _names("z", len(W.vertices))
         mixed = [f"(= {name} {_sum((v[k] for v in W.vertices), u)})" for k, name in enumerate(w)]
         return u, _all([*mixed, *(f"(>= {name} 0.0)" for name in u), f"(= {_total(u)} 1.0)"])
-    u, sizes = (_names(letter, len(W.generators[0])) for letter in "ut")
+    u, sizes = (_names(letter, len(W.generators[0])) for letter in "zt")
     shifted = zip(w, W.center, W.generators, strict=True)
     mixed = [f"(= {name} (+ {_number(c)} {_sum(line, u)}))" for name, c, line in shifted]
     bounded = [f"(<= (- {t}) {name} {t})" for name, t in zip(u, sizes, strict=True)]

@@ -6,10 +6,10 @@ from typing import Any, Literal, NamedTuple
 
 from ..certificate.document import Certified, Checked
 from ..certificate.held import HeldSet
-from ..errors import InputError, NotDecided, check_count, printable
+from ..errors import InputError, NotDecided, check_count
 from ..lp.effort import LPCounts
 from ..lp.rows import Row
-from ..plots.scene import Layer, Scene
+from ..plots.scene import Layer, Scene, node_position
 from ..problem import Problem
 from ..sets.enclosed import EnclosedPolyhedron, SomePolyhedron, polyhedron_of
 from ..sets.polyhedron import Polyhedron
@@ -47,35 +47,35 @@ def iterate_name(k: int) -> str:
 def one_set(problem: Problem, rows: Sequence[Row]) -> SomePolyhedron:
     """The set of these rows. Rows of different nodes do not make one set."""
     if len(problem.graph.names) > 1:
-        raise InputError("the problem has a set for each node; take one from `sets`")
-    return _node_set(problem, rows, 0)
+        raise InputError(
+            "the problem has a set for each node; use node_set(node), node_sets or common_set"
+        )
+    return _set_of(problem, rows)
 
 
-def _node_set(problem: Problem, rows: Sequence[Row], node: int) -> SomePolyhedron:
-    own = [row for row in rows if row.node == node]
-    W = problem.W if any(row.low != row.high for row in own) else problem.graph.modes[0].W
-    return polyhedron_of(own, problem.n, W)
+def _set_of(problem: Problem, rows: Sequence[Row]) -> SomePolyhedron:
+    acting = [mode.W for mode in problem.graph.modes for _ in mode.matrices]
+    return polyhedron_of(rows, problem.n, acting if problem.switching else problem.W)
 
 
 def last_iterates(problem: Problem, claim: dict[str, Any], tree: TreeRows) -> tuple[HeldSet, ...]:
     """For each node, what a checked claim holds: M, which may be empty, or an outer bound."""
-    names = problem.graph.names
-    held = [_last_iterate(problem, claim, tree, node) for node in range(len(names))]
-    if len(names) == 1:
+    rows: list[list[Row]] = [[] for _ in problem.graph.names]
+    for row in tree.listed:
+        rows[row.node].append(row)
+    held = [_last_iterate(problem, claim, own, node) for node, own in enumerate(rows)]
+    if len(held) == 1:
         return tuple(held)
-    return tuple(
-        one._replace(name=f"{one.name}{i}", label=f"{printable(names[i])}: {one.label}", node=i)
-        for i, one in enumerate(held)
-    )
+    return tuple(one._replace(name=f"{one.name}{i}", node=i) for i, one in enumerate(held))
 
 
-def _last_iterate(problem: Problem, claim: dict[str, Any], tree: TreeRows, node: int) -> HeldSet:
+def _last_iterate(problem: Problem, claim: dict[str, Any], rows: list[Row], node: int) -> HeldSet:
     name = iterate_name(claim["steps"])
     if claim["status"] == "empty" or (problem.switching and claim["nonempty"][node] is False):
         nothing = Polyhedron([[0] * problem.n], [-1])
         warning = "M is EMPTY: the one row says 0 <= -1."
         return HeldSet("M", f"M = {name}", nothing, "unsafe", warning, empty=True)
-    S = _node_set(problem, tree.listed, node)
+    S = _set_of(problem, rows)
     if claim["status"] == "undetermined":
         label = f"{name}: an outer bound, NOT proven invariant"
         warning = f"This is X_{claim['steps']}, an OUTER BOUND on M. It is not proven invariant."
@@ -159,8 +159,16 @@ class Result(Certified):
         """M. If the status is "undetermined", only an outer bound, which need not be invariant."""
         return one_set(self.problem, self.tree.listed)
 
-    def iterate(self, k: int) -> SomePolyhedron:
-        """X_k: the states from which every trajectory stays in X for k steps."""
+    @property
+    def node_sets(self) -> tuple[SomePolyhedron, ...]:
+        """As `set`, for each node in order. `node_set` takes a node's name."""
+        return tuple(held.set for held in self.sets)
+
+    def iterate(self, k: int, node: int | str | None = None) -> SomePolyhedron:
+        """X_k: the states from which every trajectory stays in X for k steps.
+
+        With switching, `node` is the name or the number of the node at which they start.
+        """
         check_count(k, "k")
         if k > self.steps and self.status == "undetermined":
             raise NotDecided(f"the run ended at X_{self.steps}")
@@ -169,7 +177,10 @@ class Result(Certified):
             if any(row.depth < k and row not in expanded for row in self.tree.kept):
                 raise NotDecided(f"the certificate does not describe X_{k}")
         rows = [row for row in self.tree.kept if row.depth <= k]
-        return one_set(self.problem, rows)
+        if node is None:
+            return one_set(self.problem, rows)
+        position = node_position(node, self.problem.graph.names)
+        return _set_of(self.problem, [row for row in rows if row.node == position])
 
     @cached_property
     def sets(self) -> tuple[HeldSet, ...]:

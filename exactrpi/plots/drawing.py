@@ -72,11 +72,12 @@ class _Picture:
         self.shadows = [self._shadow(layer) for layer in scene.layers]
         self.escape = [self._spot(x) for x in scene.escape.states] if scene.escape else []
         self.left_out = [self._spot(scene.left_out)] if scene.left_out else []
+        self.stuck = [self._spot(scene.stuck)] if scene.stuck else []
         drawn = [pair for pair in zip(scene.layers, self.shadows, strict=True) if pair[1]]
         self.window = window(
             [shadow for _, shadow in drawn if shadow],
             [s for layer, s in drawn if s and layer.role not in ("constraints", "iterate")],
-            self.escape + self.left_out,
+            self.escape + self.left_out + self.stuck,
         )
         self.powers = [power_of_ten(span) for span in self.window]
 
@@ -209,7 +210,9 @@ class _Picture:
             end = f"Step {steps}: outside " if steps else "A state outside "
             mark(self.escape[-1:], "X", end + example.leaves, _RED, markersize=9)
         if self.left_out:
-            mark(self.left_out, "D", "A state of M that the set leaves out", "#14632b")
+            mark(self.left_out, "D", "A safe state that the set leaves out", "#14632b")
+        if self.stuck:
+            mark(self.stuck, "X", "A state from which no input helps", _RED, markersize=9)
 
 
 def _short(label: str) -> str:

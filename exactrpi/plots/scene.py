@@ -38,6 +38,7 @@ class Scene(NamedTuple):
     units: Sequence[str]
     escape: Escape | None = None
     left_out: Vector | None = None
+    stuck: Vector | None = None
 
 
 @runtime_checkable
@@ -64,6 +65,23 @@ def _position(state: Any, names: Sequence[str], place: str) -> int:
     if not found:
         raise InputError(f"{place}: {shown(state)} is not a state; they are {', '.join(names)}")
     return found[0]
+
+
+def node_position(node: Any, names: Sequence[str]) -> int:
+    """The number of the node with this name, or with this number, which may be text."""
+    if isinstance(node, str):
+        found = [i for i, name in enumerate(names) if printable(name) == printable(node)]
+        if len(found) > 1:
+            raise InputError(f"node: several are named {shown(node)}; give a number")
+        found = found or [i for i in range(len(names)) if str(i) == node]
+        if found:
+            return found[0]
+    elif isinstance(node, Integral) and not isinstance(node, bool) and 0 <= int(node) < len(names):
+        return int(node)
+    listed = ", ".join(map(shown, names[:8])) + ", ..." * (len(names) > 8)
+    raise InputError(
+        f"node: {shown(node)} is neither a number from 0 to {len(names) - 1} nor a name ({listed})"
+    )
 
 
 def chosen_axes(scene: Scene, states: Any) -> list[int]:

@@ -10,12 +10,15 @@ from ..errors import InputError, NotDecided
 from ..lp.rows import Row
 from ..plots.scene import Scene
 from ..rational import Matrix
-from .disturbance import Ball, Disturbance
+from .disturbance import Ball, Disturbance, is_irrational
 from .polyhedron import Immutable, Polyhedron
 
 # A Polyhedron, or with a round W an EnclosedPolyhedron. Only the problem tells which, so `Any`
 # stands for the second: a type checker then accepts the set wherever it accepts a Polyhedron.
 SomePolyhedron: TypeAlias = Polyhedron | Any
+
+# The one W, or with switching the W of each matrix.
+Acting: TypeAlias = Disturbance | list[Disturbance]
 
 _NEAR_TIE = "the answer lies between the inner and the outer set"
 
@@ -32,9 +35,9 @@ class EnclosedPolyhedron(Immutable):
     inner: Polyhedron
     outer: Polyhedron
     integer_rows: tuple[Row, ...]
-    _W: Ball
+    _W: Acting
 
-    def __init__(self, rows: Sequence[Row], dimension: int, W: Ball) -> None:
+    def __init__(self, rows: Sequence[Row], dimension: int, W: Acting) -> None:
         inner = Polyhedron.from_integer_rows(
             (Row(r.a, r.low, r.low, r.base, r.unit) for r in rows), dimension
         )
@@ -57,10 +60,14 @@ class EnclosedPolyhedron(Immutable):
         def exact(value: Any) -> Any:
             return sympy.Rational(value.numerator, value.denominator)
 
-        W, offsets = self._W, dict[Row, Any]()
-        p, generators = exact(W.p), rational.transposed(W.generators)
+        offsets = dict[Row, Any]()
 
-        def support(row: Row) -> Any:
+        def support(row: Row, child: Row) -> Any:
+            """The support that took the row to its child, as a rational part and norms."""
+            W = self._W[child.matrix] if isinstance(self._W, list) else self._W
+            if not (isinstance(W, Ball) and is_irrational(W)):
+                return exact(row.offset() - child.offset()), ()
+            p, generators = exact(W.p), rational.transposed(W.generators)
             a, q = row.normal(), p / (p - 1)
             # Left unevaluated: sympy would try to factor the long numbers under each root.
             sizes = [abs(exact(v)) for v in rational.apply(generators, a) if v]
@@ -68,7 +75,7 @@ class EnclosedPolyhedron(Immutable):
                 *(sympy.Pow(v, q, evaluate=q.is_integer) for v in sizes), evaluate=q.is_integer
             )
             norm = sympy.Pow(total, 1 / q, evaluate=False) if len(sizes) > 1 else sum(sizes)
-            return exact(rational.inner(a, W.center)), norm
+            return exact(rational.inner(a, W.center)), (sympy.Mul(-1, norm, evaluate=False),)
 
         for row in self.integer_rows:
             pending = [row]
@@ -76,8 +83,8 @@ class EnclosedPolyhedron(Immutable):
                 pending.append(last.parent)
             offsets.setdefault(last, (exact(last.offset()), ()))
             for child, parent in zip(pending[-2::-1], pending[:0:-1], strict=True):
-                (constant, norms), (shift, norm) = offsets[parent], support(parent)
-                offsets[child] = constant - shift, (*norms, sympy.Mul(-1, norm, evaluate=False))
+                (constant, norms), (shift, more) = offsets[parent], support(parent, child)
+                offsets[child] = constant - shift, (*norms, *more)
         return tuple(
             sympy.Add(offsets[r][0], *offsets[r][1], evaluate=False) for r in self.integer_rows
         )
@@ -106,6 +113,10 @@ class EnclosedPolyhedron(Immutable):
     def is_bounded(self) -> bool:
         """Raises NotDecided if that hangs on whether the set is empty, and that is a near tie."""
         return self.outer.is_bounded() or self.is_empty()
+
+    def with_rows(self, rows: Sequence[Row]) -> "EnclosedPolyhedron":
+        """The set of other rows of the same problem."""
+        return EnclosedPolyhedron(rows, self.dimension, self._W)
 
     def _needs_rational_offsets(self) -> NoReturn:
         raise InputError("the set's offsets are irrational; take its inner or its outer set")
@@ -155,12 +166,21 @@ class EnclosedPolyhedron(Immutable):
         return f"<EnclosedPolyhedron: {len(self.integer_rows)} rows in {self.dimension} dimensions>"
 
 
-def _unpickled(_: list[Row], rows: Sequence[Row], n: int, W: Ball) -> EnclosedPolyhedron:
+def _unpickled(_: list[Row], rows: Sequence[Row], n: int, W: Acting) -> EnclosedPolyhedron:
     return EnclosedPolyhedron(rows, n, W)
 
 
-def polyhedron_of(rows: Sequence[Row], n: int, W: Disturbance) -> Polyhedron | EnclosedPolyhedron:
+def polyhedron_of(rows: Sequence[Row], n: int, W: Acting) -> Polyhedron | EnclosedPolyhedron:
     """The set of these rows: a plain Polyhedron if every offset is rational."""
-    if isinstance(W, Ball) and any(row.low != row.high for row in rows):
+    if any(row.low != row.high for row in rows):
         return EnclosedPolyhedron(rows, n, W)
     return Polyhedron.from_integer_rows(rows, n)
+
+
+def intersection_of(sets: Sequence[Polyhedron | EnclosedPolyhedron]) -> SomePolyhedron:
+    """The states in all of these sets of one problem. A row that they share is listed once."""
+    rows = [*{row.key(): row for S in sets for row in S.integer_rows}.values()]
+    for S in sets:
+        if isinstance(S, EnclosedPolyhedron):
+            return S.with_rows(rows)
+    return Polyhedron.from_integer_rows(rows, sets[0].dimension)

@@ -186,7 +186,7 @@ def test_the_rows_of_different_nodes_never_pass_for_one_set(command):
     assert bounds == {0: Fraction(1, 2), 1: 1} and result.node_facets == (2, 2)
     with pytest.raises(InputError, match="a set for each node"):
         result.iterate(0)
-    assert "choose one of M0, M1" in command("export", "c.json", "-o", "set.json")[2]
+    assert "--node NODE" in command("export", "c.json", "-o", "set.csv")[2]
 
 
 def test_a_certificate_opens_as_the_class_that_made_it(four_vertex):

@@ -13,7 +13,7 @@ import pytest
 from gmpy2 import mpq
 
 from exactrpi import InputError, Problem, certify, crosscheck, load_set, rounded_set, save_set
-from exactrpi.formats.set_writer import encode_nodes, encode_set
+from exactrpi.formats.set_encoding import encode_nodes, encode_set
 
 needs_cc = pytest.mark.skipif(not shutil.which("cc"), reason="needs a C compiler")
 RELEASED = Path(__file__).parents[1] / "data" / "samples" / "set_release1.h"

@@ -12,7 +12,7 @@ import sympy
 
 from exactrpi import InputError, Problem, closed_loop, load, load_set, parametric_matrices, rational
 from exactrpi.formats import matlab
-from exactrpi.formats.set_writer import encode_set
+from exactrpi.formats.set_encoding import encode_set
 from exactrpi.sets import disturbance
 
 A, B, C, D = [[1, 0.1], [0, 1]], [[0.005], [0.1]], [[1, 0]], [[0.5]]

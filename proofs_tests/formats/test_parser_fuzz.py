@@ -14,7 +14,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from exactrpi import InputError, load, load_set, parametric_matrices
-from exactrpi.formats.set_writer import encode_nodes, encode_set
+from exactrpi.formats.set_encoding import encode_nodes, encode_set
 
 pytestmark = pytest.mark.filterwarnings("error", "ignore::exactrpi.errors.InputWarning")
 

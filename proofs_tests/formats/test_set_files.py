@@ -11,7 +11,7 @@ import pytest
 
 from exactrpi import InputError, Polyhedron, load_set, save_set
 from exactrpi.errors import InputWarning
-from exactrpi.formats.set_writer import encode_nodes, encode_set
+from exactrpi.formats.set_encoding import encode_nodes, encode_set
 
 SAMPLES = Path(__file__).parents[1] / "data" / "samples"
 H, h = ((1, 0), (-1, F(1, 2)), (1, 1), (-1, -1)), (1, F(1, 10), F(3, 10), F(-3, 10))

@@ -1,0 +1,100 @@
+"""Which of a result's sets go into a file, and that file's bytes."""
+
+import json
+from collections.abc import Sequence
+from typing import Any
+
+from ..certificate.document import Certified
+from ..certificate.held import HeldSet
+from ..certificate.nodes import family_name, node_title
+from ..errors import InputError, shown
+from ..rational import texts
+from ..sets.polyhedron import Polyhedron
+from .set_encoding import encode_nodes, encode_set
+
+_MOST_NAMED = 8
+
+
+def named_sets(source: Certified, name: str | None = None) -> list[HeldSet]:
+    """The named set, or else the one that the result is about. With switching, one a node."""
+    if name is None:
+        found = [held for held in source.sets if held.primary]
+    else:
+        found = [held for held in source.sets if name in (held.name, family_name(held))]
+    if found:
+        return found
+    names = ", ".join(dict.fromkeys(map(family_name, source.sets)))
+    if name is not None:
+        raise InputError(f"has no set named {shown(name)}; it holds {names or 'none'}")
+    raise InputError(
+        "is an analysis, which holds no set of its own; see `analyze --minimal-set`"
+        + f", or give --set {names}" * bool(names)
+    )
+
+
+def warning_on(source: Certified, sets: Sequence[HeldSet]) -> str:
+    """What must be said wherever these sets go. A warning about some nodes names them."""
+    nodes_with: dict[str, list[int]] = {}
+    for held in sets:
+        nodes_with.setdefault(held.warning, []).append(held.node or 0)
+    if len(nodes_with) == 1 and not (len(sets) > 1 and sets[0].empty):
+        return sets[0].warning
+    names, parts = source.problem.graph.names, []
+    if empty := [held.node or 0 for held in sets if held.empty]:
+        parts.append(f"The set is EMPTY at {_listed(names, empty)}.")
+    for warning, nodes in nodes_with.items():
+        if warning and (rest := sorted(set(nodes) - set(empty))):
+            parts.append(f"At {_listed(names, rest)}: {warning}")
+    return " ".join(parts)
+
+
+def _listed(names: Sequence[str], nodes: Sequence[int]) -> str:
+    if len(nodes) == len(names):
+        return "every node"
+    listed = ", ".join(node_title(names, node) for node in nodes[:_MOST_NAMED])
+    return listed + f" and {len(nodes) - _MOST_NAMED} more" * (len(nodes) > _MOST_NAMED)
+
+
+def encode_held(
+    source: Certified, sets: Sequence[HeldSet], suffix: str, prefix: str | None = None
+) -> bytes:
+    """The bytes of a set file with one of the result's sets, or with one for each node."""
+    note = warning_on(source, sets)
+    if not all(isinstance(held.set, Polyhedron) for held in sets):
+        return _enclosed(source, sets, suffix, note)
+    filled = [held for held in sets if not held.empty] or sets
+    options: dict[str, Any] = {
+        "numbers": filled[0].numbers,
+        "note": note,
+        "source": source if sets[0].primary else None,
+        "prefix": prefix,
+    }
+    if len(sets) == 1:
+        return encode_set(sets[0].set.H, sets[0].set.h, suffix, **options)
+    pairs = [None if S is None else (S.H, S.h) for S in by_node(source, sets)]
+    names = source.problem.graph.names
+    return encode_nodes(pairs, suffix, dimension=source.problem.n, names=names, **options)
+
+
+def by_node(source: Certified, sets: Sequence[HeldSet]) -> list[Any]:
+    """The set of each node, or None where it is empty or there is none."""
+    found = {held.node or 0: held.set for held in sets if not held.empty}
+    return [found.get(node) for node in range(len(source.problem.graph.names))]
+
+
+def _enclosed(source: Certified, sets: Sequence[HeldSet], suffix: str, note: str) -> bytes:
+    """Irrational offsets are written as a rational set on either side."""
+    if suffix != ".json":
+        raise InputError("the set's offsets are irrational: write it as .json, or use --rounded")
+
+    def form(side: str) -> dict[str, Any]:
+        def rows(S: Any) -> dict[str, Any]:
+            return {"H": texts(getattr(S, side).H), "h": texts(getattr(S, side).h)}
+
+        if len(sets) == 1:
+            return rows(sets[0].set)
+        return {"nodes": [S and rows(S) for S in by_node(source, sets)]}
+
+    inner, outer = form("inner"), form("outer")
+    table = {"note": note, "bound": "inner", **inner, "inner": inner, "outer": outer}
+    return (json.dumps(table) + "\n").encode()
