@@ -21,8 +21,10 @@ _HOMES = {
     "formats.set_file": ["load_set"],
     "formats.set_writer": ["save_set"],
     "formats.smtlib": ["smtlib"],
+    "inputs.controllable": ["Controllable", "controllable"],
+    "inputs.dispatch": ["crosscheck", "rounded_set"],
     "inputs.invariant": ["ControlInvariant", "control_invariant"],
-    "judging.crosscheck": ["crosscheck"],
+    "inputs.judged": ["ControlCheck"],
     "judging.descent": ["certify_from"],
     "judging.result": ["CrossCheck"],
     "maximal.certify": ["certify"],
@@ -34,7 +36,7 @@ _HOMES = {
     "report.page": ["write_report"],
     "safe_sets.approximate": ["approximate"],
     "safe_sets.approximation": ["Approximation"],
-    "safe_sets.rounded": ["RoundedSet", "rounded_set"],
+    "safe_sets.rounded": ["RoundedSet"],
     "sets.enclosed": ["EnclosedPolyhedron"],
     "sets.operations": ["image", "pontryagin_difference", "predecessor"],
     "sets.polyhedron": ["Polyhedron"],
@@ -60,9 +62,13 @@ if TYPE_CHECKING:
     from .formats.set_file import load_set as load_set
     from .formats.set_writer import save_set as save_set
     from .formats.smtlib import smtlib as smtlib
+    from .inputs.controllable import Controllable as Controllable
+    from .inputs.controllable import controllable as controllable
+    from .inputs.dispatch import crosscheck as crosscheck
+    from .inputs.dispatch import rounded_set as rounded_set
     from .inputs.invariant import ControlInvariant as ControlInvariant
     from .inputs.invariant import control_invariant as control_invariant
-    from .judging.crosscheck import crosscheck as crosscheck
+    from .inputs.judged import ControlCheck as ControlCheck
     from .judging.descent import certify_from as certify_from
     from .judging.result import CrossCheck as CrossCheck
     from .maximal.certify import certify as certify
@@ -76,7 +82,6 @@ if TYPE_CHECKING:
     from .safe_sets.approximate import approximate as approximate
     from .safe_sets.approximation import Approximation as Approximation
     from .safe_sets.rounded import RoundedSet as RoundedSet
-    from .safe_sets.rounded import rounded_set as rounded_set
     from .sets.enclosed import EnclosedPolyhedron as EnclosedPolyhedron
     from .sets.operations import image as image
     from .sets.operations import pontryagin_difference as pontryagin_difference

@@ -12,6 +12,7 @@ COMMANDS = {
     "certify": "compute M and its determination index, with a checked proof",
     "approximate": "find a proven safe set within a proven gap of M",
     "control-invariant": "compute the states that some input can keep safe forever, with proof",
+    "controllable": "compute the states that can be steered into a target in N steps",
     "check": "re-check a certificate with the independent checker",
     "export": "write a certificate's set to a file",
     "crosscheck": "judge a set that another tool computed",
