@@ -15,6 +15,8 @@ from .frame import Floats, Frame
 from .rows import Box, Cover, Infeasible, Point, Row, dot
 from .table import FAR, FloatTable
 
+_CHEAP_BASIS = 100_000  # Premises squared times bits. Beyond it, long floats try before integers.
+_CLEAR_SLACK = 1e-6  # A bound this far below a row gives a short cover.
 _STALE_BITS = 26  # Units that are this many bits too large blunt the float solver.
 
 
@@ -44,6 +46,7 @@ class Region:
         self.table = FloatTable(Frame.guess(rows, n, paired), paired, effort)
         self.box: Box | None = None
         self._enclosure = Enclosure(self.table)
+        self._precise = precise.PreciseSolver(self.table)
         self.float_failures = 0
         self._basis: Sequence[Row] = ()  # Where cddlib starts when floats give no lead.
         for row in rows:
@@ -109,7 +112,7 @@ class Region:
             verdict, premises = self._settle_in_floats(row)
             if verdict is None and not (self.box and premises):  # The LP failed or went far out.
                 verdict = self.quick_witness(row)
-            if verdict is None and premises:
+            if verdict is None and 0 < len(premises) ** 2 * row.bits() < _CHEAP_BASIS:
                 verdict = self._exact_cover(row, premises)
             if verdict is not None:
                 return verdict
@@ -117,7 +120,8 @@ class Region:
             if self._shrink_units(row):
                 return self.settle(row, simplex)
             for bits in precise.PRECISIONS if simplex else precise.PRECISIONS[:1]:
-                if corner := precise.maximize(self.table, row, premises, bits):
+                boxed = bool(self.box) and bits == precise.PRECISIONS[0]
+                if corner := self._precise.maximize(row, premises, bits, boxed):
                     if verdict := self._confirm(row, corner):
                         return verdict
                     premises = corner.premises
@@ -129,6 +133,13 @@ class Region:
         y = None if self.effort.exact_only else self.table.beyond(row)
         witness = None if y is None else Witness(self.table.frame, y)
         return witness if witness and self.separates(witness, row) else None
+
+    def precise_witness(self, row: Row) -> Witness | None:
+        """A witness that may be too fine for doubles. It spends nothing on a cover."""
+        corner = self._precise.maximize(row, (), precise.PRECISIONS[0], bool(self.box))
+        if corner and corner.point and self._breaks_alone(corner.point, row):
+            return Witness(self.table.frame, corner.point)
+        return None
 
     def settle_quickly(self, row: Row) -> Cover | Witness | None:
         """As `settle`, but None wherever the float solver's answer cannot be confirmed."""
@@ -156,8 +167,9 @@ class Region:
             return cover, []
         if not reach:
             return None, []
-        c = np.array(a) / reach
-        proposal = self.table.maximize(c, max(b, 0.0) / reach + 1) or self.table.toward(c)
+        c, height = np.array(a) / reach, b / reach
+        enough = height - _CLEAR_SLACK if self.box else -math.inf
+        proposal = self.table.maximize(c, max(height, 0.0) + 1, enough) or self.table.toward(c)
         if proposal is None:
             return None, []
         if self.separates(witness := Witness(frame, proposal.y), row):

@@ -16,9 +16,10 @@ from .rows import Row
 # The solver works on rows tightened by this much, so that its point is truly inside them.
 _MARGIN = 2.0**-33
 FAR = 2.0**24  # An extent beyond this many units counts as unbounded.
-_WORKING_ROWS = 12  # For each state: the rows that one round adds to a working set.
-_MANY = 16  # A table this many times the size of a first working set is not solved whole.
+_ROWS_PER_STATE, _SPARE_ROWS = 3, 16  # The rows that one round adds to a working set.
+_SHORT_TABLE = 400  # With about this many rows or fewer, a working set saves nothing.
 
+_Slots = slice | NDArray[np.intp]
 Solver = Callable[[Floats, Floats, Floats], Proposal | None]  # Takes G, upper and lower.
 
 
@@ -32,6 +33,8 @@ class FloatTable:
         self._G, self._g = np.zeros((32, len(frame.exponents))), np.zeros(32)
         self._written = 0  # Later rows reach the arrays together, when those are next read.
         self._flat = False
+        self._recent: list[int] = []  # The slots that held the last answers in place.
+        self._shape, self._shaped_at = np.empty(0), 0
 
     def __contains__(self, row: Row) -> bool:
         return row in self._slots or (self.paired and row.twin in self._slots)
@@ -51,7 +54,8 @@ class FloatTable:
         self._written = min(self._written, len(self.rows))
 
     def reframe(self, frame: Frame) -> None:
-        self.frame, self._written, self._flat = frame, 0, False
+        self.frame, self._flat = frame, False
+        self._written = self._shaped_at = 0
 
     def arrays(self) -> tuple[Floats, Floats]:
         """G and g of `rows`, as G y <= g. They are valid until the table changes."""
@@ -65,46 +69,68 @@ class FloatTable:
         return self._G[:m], self._g[:m]
 
     def _solve(
-        self, solver: Solver, c: Floats, ends: tuple[float, float], margin: float = _MARGIN
+        self,
+        solver: Solver,
+        c: Floats,
+        ends: tuple[float, float],
+        margin: float = _MARGIN,
+        enough: float = -math.inf,
     ) -> Proposal | None:
         """Solve on the rows, tightened by the margin, and on one more that keeps c·y in `ends`.
 
         Few rows matter to one answer. So a long table is solved on a working set, which grows
-        by the rows that the last answer broke most (Clarkson's method).
+        by the rows that the last answer broke most (Clarkson's method). It stops early if c·y
+        falls below `enough`: the multipliers then prove that much, though y may break other rows.
         """
         self.effort.floating += 1
-        g, batch = self.arrays()[1], _WORKING_ROWS * len(c)
-        m = len(g)
+        m, batch = len(self.arrays()[1]), _SPARE_ROWS + _ROWS_PER_STATE * len(c)
         self._G[m] = c
-
-        def solve_on(slots: slice | NDArray[np.intp]) -> Proposal | None:
-            upper = self._g[slots] - margin
-            lower = -upper if self.paired else np.full(len(upper), -ABSENT)
-            lower[-1], upper[-1] = ends
-            return solver(self._G[slots], upper, lower)
-
-        if m <= _MANY * batch:
-            return solve_on(slice(m + 1))
-        steepness = self._values(c) / np.maximum(g, _MARGIN)  # A ray along c meets these first.
-        slots = np.append(steepness.argpartition(-batch)[-batch:], m)
-        while proposal := solve_on(slots):
-            slacks = self.slacks(proposal.y)
-            slacks[slots[:-1]] = margin
-            broken = np.flatnonzero(slacks < margin / 2 - floating.TOLERANCE)
+        if m <= _SHORT_TABLE + 3 * batch:
+            return self._solve_on(slice(m + 1), solver, ends, margin)
+        slots = np.append(self._likely_slots(c, batch), m)
+        while proposal := self._solve_on(slots, solver, ends, margin):
+            broken = np.empty(0, np.intp)
+            if c @ proposal.y >= enough:
+                slacks = self.slacks(proposal.y)
+                slacks[slots[:-1]] = margin
+                broken = np.flatnonzero(slacks < margin / 2 - floating.TOLERANCE)
             if not len(broken):
-                return proposal._replace(active=slots[proposal.active].tolist())
+                active = slots[proposal.active].tolist()
+                self._recent = [*dict.fromkeys(active + self._recent)][: 2 * batch]
+                return proposal._replace(active=active)
             if len(broken) > batch:
                 broken = broken[slacks[broken].argpartition(batch)[:batch]]
             slots = np.append(broken, slots)
         return None
 
-    def maximize(self, c: Floats, cap: float) -> Proposal | None:
-        """Propose max c·y. The cap on c·y keeps the program bounded."""
+    def _solve_on(
+        self, slots: _Slots, solver: Solver, ends: tuple[float, float], margin: float
+    ) -> Proposal | None:
+        upper = self._g[slots] - margin
+        lower = -upper if self.paired else np.full(len(upper), -ABSENT)
+        lower[-1], upper[-1] = ends
+        return solver(self._G[slots], upper, lower)
+
+    def _likely_slots(self, c: Floats, count: int) -> NDArray[np.intp]:
+        """The rows of recent answers, and those that a ray towards the likely answer meets first.
+
+        The ray aims at the highest point of an ellipsoid that has about the shape of the set.
+        """
+        G, g = self.arrays()
+        distances = np.maximum(g, _MARGIN)
+        if not self._shaped_at / 2 < len(g) < self._shaped_at * 2:
+            steep = G / distances[:, None]
+            self._shape, self._shaped_at = np.linalg.pinv(steep.T @ steep), len(g)
+        steepest = (self._values(self._shape @ c) / distances).argpartition(-count)[-count:]
+        return np.array([*{*steepest.tolist(), *(i for i in self._recent if i < len(g))}])
+
+    def maximize(self, c: Floats, cap: float, enough: float = -math.inf) -> Proposal | None:
+        """Propose max c·y, or any bound on it below `enough`. The cap keeps the program bounded."""
         solver, ends = partial(floating.maximize, c), (-ABSENT, cap)
-        proposal = None if self._flat else self._solve(solver, c, ends)
+        proposal = None if self._flat else self._solve(solver, c, ends, _MARGIN, enough)
         roomy = proposal or (not self._flat and np.all(self.arrays()[1] > 2 * _MARGIN))
         if not roomy:  # Tightening leaves nothing of a flat set.
-            proposal = self._solve(solver, c, ends, 0.0)
+            proposal = self._solve(solver, c, ends, 0.0, enough)
             self._flat = self._flat or (proposal is not None and self._is_flat())
         return proposal
 

@@ -24,7 +24,7 @@ class Lookahead:
         self.cutting: dict[Row, Witness | None] = {}
         self._dynamics, self._region = dynamics, region
         self._rows: list[Row] = []  # Level by level, so that a line is a slice.
-        self._held = 0
+        self._held = self._failures = 0
 
     def all_cut(self, frontier: Sequence[Row]) -> bool:
         """Whether the next level needs no test."""
@@ -53,6 +53,9 @@ class Lookahead:
 
     def _bisect(self, width: int, levels: int) -> None:
         """Narrow each line's gap between a row that cuts and one that may not, all in step."""
+        region = self._region
+        # Where doubles could not tell during the last stride, the rows cut by less than they see.
+        thorough, self._failures = region.float_failures > self._failures, region.float_failures
         gaps = [[-1, levels] for _ in range(width)]
         deepest: dict[int, Witness] = {}
         places = list(range((levels - 1) * width, levels * width))  # Most lines outlast a stride.
@@ -60,7 +63,10 @@ class Lookahead:
             for place in sorted(places):
                 level, line = divmod(place, width)
                 self._hold(place)
-                if witness := self._region.quick_witness(self._rows[place]):
+                witness = region.quick_witness(self._rows[place])
+                if thorough and not witness:
+                    witness = region.precise_witness(self._rows[place])
+                if witness:
                     gaps[line][0], deepest[line] = level, witness
                 else:
                     gaps[line][1] = level
