@@ -98,9 +98,7 @@ class FloatTable:
                 active = slots[proposal.active].tolist()
                 self._recent = [*dict.fromkeys(active + self._recent)][: 2 * batch]
                 return proposal._replace(active=active)
-            if len(broken) > batch:
-                broken = broken[slacks[broken].argpartition(batch)[:batch]]
-            slots = np.append(broken, slots)
+            slots = np.append(broken[_largest(-slacks[broken], batch)], slots)
         return None
 
     def _solve_on(
@@ -121,7 +119,7 @@ class FloatTable:
         if not self._shaped_at / 2 < len(g) < self._shaped_at * 2:
             steep = G / distances[:, None]
             self._shape, self._shaped_at = np.linalg.pinv(steep.T @ steep), len(g)
-        steepest = (self._values(self._shape @ c) / distances).argpartition(-count)[-count:]
+        steepest = _largest(self._values(self._shape @ c) / distances, count)
         return np.array([*{*steepest.tolist(), *(i for i in self._recent if i < len(g))}])
 
     def maximize(self, c: Floats, cap: float, enough: float = -math.inf) -> Proposal | None:
@@ -214,8 +212,18 @@ class FloatTable:
         """The rows that are not proven to hold at y."""
         (G, g), error = self.arrays(), self.error(y)
         finite = math.isfinite(error)
-        values = G.dot(y) if finite else np.zeros(len(g))
+        values = G @ y if finite else np.zeros(len(g))
         limits = g - error if finite else values
         yield from (self.rows[slot] for slot in np.flatnonzero(values >= limits))
         if self.paired:
             yield from (self.rows[slot].mirror() for slot in np.flatnonzero(-values >= limits))
+
+
+def _largest(values: Floats, count: int) -> NDArray[np.intp]:
+    """The places of the largest values. A sample first rules out most of a long array."""
+    if len(values) <= count:
+        return np.arange(len(values))
+    if len(values) < 64 * count:
+        return values.argpartition(-count)[-count:]
+    places = np.flatnonzero(values >= np.partition(values[::16], -count)[-count])
+    return places[values[places].argpartition(-count)[-count:]]

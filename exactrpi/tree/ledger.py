@@ -3,6 +3,7 @@
 import time
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from functools import cache
 
 from ..checker import (
@@ -25,15 +26,17 @@ _TRIM_FROM_BITS = 2**30  # A tree that takes less memory than this is left whole
 _WIDEST_UNITS = 300  # Bits between the states' units. Trimmed rows have none to spare beyond it.
 _WORK_SHARE, _MEMORY_SHARE, _BYTES_SHARE = 0.7, 0.9, 0.4  # The rest is for points and facets.
 
-# Writing and checking, in multiples of the time of `_pace`'s product.
-_PER_WORK, _PER_NUMBER, _PER_ROW = 0.012, 3.0, 60.0
+# The time to write and check each of these, in multiples of `_pace()`.
+_PER_UNIT_OF_WORK, _PER_ROW, _PER_ENTRY, _PER_PREMISE, _PER_DATUM = 0.016, 60, 12, 35, 150
+_PER_SCREENED_ENTRY = 0.1
 
 
 class Ledger:
     """Charges the checker's own budget ahead of time, so that a search ends while it still can.
 
     With `may_trim`, memory is counted as if the checker trimmed long rows. With `reserving`, the
-    effort's deadline is brought forward by the time that the check will take.
+    effort's deadline is brought forward by the time that the check will take. Each row counts
+    `copies` times, which is twice if it also stands for its mirror image.
     """
 
     def __init__(
@@ -43,9 +46,9 @@ class Ledger:
         self._dynamics, self._copies, self._effort = dynamics, copies, effort
         self._first_bits = max((row.bits() for row in roots), default=0)
         self._first_bits += 2 * Budget.data_bits(dynamics.cost)
-        self._work = self._bytes = self._numbers = 0
-        self._held_whole = self._held_trimmed = 0
-        self._rows = len(roots)
+        self._work = self._bytes = self._held_whole = self._held_trimmed = 0
+        self._rows = self._roots = len(roots)
+        self._premises = self._foreseen_premises = self._screened = 0
         self._began = time.monotonic(), time.process_time()
 
     @property
@@ -54,70 +57,76 @@ class Ledger:
 
     def charge_level(self, frontier: Sequence[Row]) -> None:
         """Charge for the children of these rows, or raise NotDecided if they are too much."""
-        dynamics, depth = self._dynamics, frontier[0].depth
-        step, actual = dynamics.cost, frontier[-1].bits()
-        bits = max(self._first_bits + depth * step.bits, actual)
+        step, depth, rows = self._dynamics.cost, frontier[0].depth, self._rows
+        bits = max(self._first_bits + depth * step.bits, frontier[-1].bits())
+        waiting = Budget()  # Even a checker that trims holds two levels in full.
         try:
             for node, parents in Counter(row.node for row in frontier).items():
-                count, times = len(step.children[node]), parents * self._copies
-                whole, trimmed = Budget(), Budget()
-                whole.expansion(step, node, bits, count)
-                for move in dynamics.moves[node]:
-                    if point_bits := dynamics.supports[move.mode].maximiser_bits:
-                        trimmed.long_support(step, actual, point_bits)
-                        break
-                self._held_whole += times * trimmed.held
-                whole.rows(count, step.width, bits + step.bits)
-                trimmed.rows(count, step.width, min(bits + step.bits, TRIM_BITS))
-                self._work += times * (whole.work + trimmed.work)
-                self._held_whole += times * whole.held
-                self._held_trimmed += times * trimmed.held
-                self._rows += times * count
-            waiting = Budget()  # The checker holds two levels in full, even if it trims.
+                self._charge_families(node, parents * self._copies, bits)
             waiting.rows(2 * len(frontier) * self._copies, step.width, bits)
             held = self._held_trimmed + waiting.held if self.may_trim else self._held_whole
-            fits = (
-                bits < MAX_NUMBER_BITS // 2
-                and depth < MAX_DEPTH - 1
-                and held < MAX_HELD_BITS * _MEMORY_SHARE
-                and self._work < MAX_WORK * _WORK_SHARE
-                and self._bytes < MAX_BYTES * _BYTES_SHARE
-            )
         except Rejected:
-            fits = False
-        if not fits:
+            held = MAX_HELD_BITS
+        if (
+            bits > MAX_NUMBER_BITS // 2
+            or depth >= MAX_DEPTH - 1
+            or held > MAX_HELD_BITS * _MEMORY_SHARE
+            or self._work > MAX_WORK * _WORK_SHARE
+            or self._bytes > MAX_BYTES * _BYTES_SHARE
+        ):
             raise NotDecided("the exact numbers of the next step would pass the size limits")
+        surplus = max(0, self._rows - rows - len(frontier) * self._copies)  # Likely to be covered.
+        self._foreseen_premises = self._premises + surplus * (step.n + 1)
         self._reserve()
+
+    def _charge_families(self, node: int, parents: int, bits: int) -> None:
+        dynamics, step = self._dynamics, self._dynamics.cost
+        count, both, whole, trimmed = len(step.children[node]), Budget(), Budget(), Budget()
+        both.expansion(step, node, bits, count)
+        for mode in {move.edge: move.mode for move in dynamics.moves[node]}.values():
+            if point_bits := dynamics.supports[mode].maximiser_bits:
+                both.long_support(step, bits, point_bits)
+        whole.rows(count, step.width, bits + step.bits)
+        trimmed.rows(count, step.width, min(bits + step.bits, TRIM_BITS))
+        self._work += parents * both.work
+        self._held_whole += parents * (both.held + whole.held)
+        self._held_trimmed += parents * (both.held + trimmed.held)
+        self._rows += parents * count
 
     def charge_covers(self, covers: Iterable[Cover]) -> None:
         n = self._dynamics.n
         for cover in covers:
             terms, bits = len(cover.weights) + 1, cover.scale.bit_length()
             self._bytes += (40 + terms * (16 + bits // 4)) * self._copies
-            self._numbers += terms * (4 + n // 8) * self._copies
+            self._premises += terms * self._copies
             if not cover.short:
-                budget, row_bits = Budget(), min(cover.row.bits(), MAX_NUMBER_BITS // 2)
-                budget.exact_cover(terms - 1, n, row_bits, min(bits, MAX_NUMBER_BITS))
-                budget.rows(terms, n, row_bits)  # These cannot be trimmed.
+                budget, row_bits = Budget(), cover.row.bits()
+                with suppress(Rejected):  # The charge stands, and stops the next level.
+                    budget.exact_cover(terms - 1, n, row_bits, bits)
+                    budget.rows(terms, n, row_bits)  # These cannot be trimmed.
                 self._work += budget.work * self._copies
                 self._held_trimmed += budget.held * self._copies
         self._reserve()
 
     def charge_point(self, rows: int) -> None:
-        """Charge for a facet's point, which meets this many rows."""
-        budget, n = Budget(), self._dynamics.n
-        budget.screening(self._copies, rows * self._copies, n)
-        self._work += budget.work
-        self._numbers += 4 * n * self._copies
+        """Charge for a facet's point, which is screened against this many rows."""
+        self._screened += rows * self._dynamics.n * self._copies**2
+        self._rows += self._copies  # Reading and testing it takes about as long as a row does.
         self._reserve()
 
     def seconds(self) -> float:
         """About how long writing and checking the proof will take, on this machine as it is now."""
-        n = self._dynamics.n
-        products = _PER_WORK * self._work + _PER_NUMBER * self._numbers
-        products += (_PER_ROW + 4 * _PER_NUMBER * n) * self._rows
+        n, s = self._dynamics.n, self._dynamics.s
+        paces = (
+            _PER_UNIT_OF_WORK * self._work
+            + (_PER_ROW + _PER_ENTRY * n) * self._rows
+            + (_PER_PREMISE + n / 2) * max(self._premises, self._foreseen_premises)
+            + _PER_DATUM * n * (n * s + self._roots)
+            + _PER_SCREENED_ENTRY * self._screened
+        )
+        # On a busy machine the check will wait for the processor as much as the search has.
         waited, worked = time.monotonic() - self._began[0], time.process_time() - self._began[1]
-        return products * _pace() * max(1.0, (waited + 0.1) / (worked + 0.1))
+        return paces * _pace() * max(1.0, (waited + 0.1) / (worked + 0.1))
 
     def _reserve(self) -> None:
         if self.reserving and self._effort.has_deadline:

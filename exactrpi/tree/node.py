@@ -1,10 +1,13 @@
 """One node's share of a search: its iterate as a region, and the rows that a level adds to it."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
+from ..lp.covering import short_covers
 from ..lp.effort import Effort
 from ..lp.region import Region, Witness
 from ..lp.rows import NOWHERE, Cover, Infeasible, Point, Row
+
+_LEAST_BATCH = 128
 
 
 class Node:
@@ -44,6 +47,23 @@ class Level:
         self.new: dict[Row, Witness | None] = {}
         self.covers: list[Cover] = []
         self.witness: Witness | None = None  # In the last iterate, and not in this one.
+
+    def screened(self, rows: Sequence[Row]) -> Iterator[Row]:
+        """The rows that still need a test. Many rows are first offered to floats all together.
+
+        Each batch meets the rows that were added after the one before it.
+        """
+        size = max(_LEAST_BATCH, len(rows) // 8)
+        for first in range(0, len(rows), size):
+            batch = rows[first : first + size]
+            if len(batch) < _LEAST_BATCH // 2 or self.contradiction:
+                yield from batch
+                continue
+            for row, cover in zip(batch, short_covers(self._region, batch), strict=True):
+                if cover:
+                    self.covers.append(cover)
+                else:
+                    yield row
 
     def test(self, row: Row, likely_cuts: bool = False) -> Cover | Witness | None:
         """As Region.settle. In an empty set, every row is covered."""

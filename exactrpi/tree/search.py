@@ -137,25 +137,25 @@ class Search:
     def _next_level(self, last: bool, progress: Progress | None) -> None:
         """Test the frontier's children. Nothing is recorded of a level that is not finished."""
         ahead, lines = self._ahead, not self.dynamics.branches
-        families: list[Family] = []
-        levels: dict[int, Level] = {}
-        count, foreseen = len(self.kept), ahead.all_cut(self._frontier)
-        for parent in self._frontier:
-            self.effort.poll()
-            if progress:
-                progress(self.steps, count * (1 + self.tree.paired))
-            built = ahead.child.get(parent)
-            children = [built] if built else self.dynamics.children(parent)
-            families.append((parent, children))
+        families = [(parent, self._children(parent)) for parent in self._frontier]
+        arrivals: dict[int, list[Row]] = {}
+        for _, children in families:
             for child in children:
-                if (level := levels.get(child.node)) is None:
-                    level = levels[child.node] = Level(self.nodes[child.node], self._least_index)
-                    if not foreseen:
-                        level.node.fit_units(self.steps)
+                arrivals.setdefault(child.node, []).append(child)
+        levels = {k: Level(self.nodes[k], self._least_index) for k in arrivals}
+        count, foreseen = len(self.kept), ahead.all_cut(self._frontier)
+        for k, level in levels.items():
+            if not foreseen:
+                level.node.fit_units(self.steps)
+            for child in arrivals[k] if lines else level.screened(arrivals[k]):
+                if progress:
+                    progress(self.steps, count * (1 + self.tree.paired))
                 if child in ahead.cutting:
                     witness = ahead.cutting[child]
                 # On a line, the child of a row that cuts nearly always cuts too.
-                elif isinstance(verdict := level.test(child, lines and not built), Cover):
+                elif isinstance(
+                    verdict := level.test(child, lines and child.parent not in ahead.child), Cover
+                ):
                     level.covers.append(verdict)
                     continue
                 elif (witness := verdict) is None:
@@ -164,15 +164,19 @@ class Search:
                     raise NotDecided(f"the limit of {self.steps} steps was reached")
                 level.add(child, witness)
                 count += 1
-        for level in levels.values():
             self._find_point(level)
         ended = all(levels.get(k, node).contradiction for k, node in enumerate(self.nodes))
         for k, level in levels.items():
             if ended:
-                level.keep_all([row for _, rows in families for row in rows if row.node == k])
+                level.keep_all(arrivals[k])
             elif level.contradiction or not lines:
                 level.prune()
         self._record(families, levels)
+
+    def _children(self, parent: Row) -> list[Row]:
+        self.effort.poll()
+        built = self._ahead.child.get(parent)
+        return [built] if built else self.dynamics.children(parent)
 
     def _record(self, families: list[Family], levels: dict[int, Level]) -> None:
         for parent, children in families:
