@@ -21,7 +21,16 @@ from .problem import Problem
 from .rational import Matrix
 from .sets.polyhedron import Polyhedron
 
-__all__ = ["CONSTRAINTS", "POLYHEDRAL", "ROUND", "points", "polyhedra", "problems"]
+__all__ = [
+    "CONSTRAINTS",
+    "POLYHEDRAL",
+    "ROUND",
+    "graphs",
+    "points",
+    "polyhedra",
+    "problems",
+    "switching_problems",
+]
 
 CONSTRAINTS = ("box", "polytope", "unbounded", "flat", "arbitrary")
 POLYHEDRAL = ("box", "none", "vertices", "halfspaces", "zonotope", "diamond")
@@ -224,6 +233,88 @@ def problems(
             [[A[i][k] * units[i] / units[k] for k in range(n)] for i in range(n)] for A in family
         ]
         return Problem(scaled, _in_units(X, units), _in_units(W, units))
+
+    return problem()
+
+
+def graphs(nodes: Count = (1, 3), modes: Count = (1, 2)) -> st.SearchStrategy[list[list[int]]]:
+    """Lists of edges [from, to, mode] in which every node has a way out.
+
+    Some nodes have no way in, some edges are repeated, and some modes are on no edge.
+
+    Examples
+    --------
+    >>> from hypothesis import given
+    >>> @given(graphs(nodes=2))
+    ... def test_no_node_is_stuck(edges):
+    ...     assert {start for start, _, _ in edges} == {0, 1}
+    >>> test_no_node_is_stuck()
+    """
+    sizes = st.tuples(_counts(nodes, "nodes"), _counts(modes, "modes"))
+
+    @st.composite
+    def graph(draw: st.DrawFn) -> list[list[int]]:
+        counts = draw(sizes)
+        node, mode = (st.sampled_from(range(count)) for count in counts)
+        starts = [*range(counts[0]), *draw(st.lists(node, max_size=counts[0] + 1))]
+        # Hypothesis favours 0. Without offsets, most edges would share their end and their mode.
+        onward = draw(st.sampled_from([1, 0]))  # With 0, many nodes cannot reach each other.
+        edges = [
+            [start, (start + onward + draw(node)) % counts[0], (place + draw(mode)) % counts[1]]
+            for place, start in enumerate(starts)
+        ]
+        return list(draw(st.permutations(edges)))
+
+    return graph()
+
+
+def switching_problems(
+    *,
+    dimension: Count = (1, 2),
+    nodes: Count = (1, 3),
+    modes: Count = (1, 2),
+    matrices: Count = (1, 2),
+    constraints: Collection[str] = CONSTRAINTS,
+    disturbances: Collection[str] = POLYHEDRAL,
+) -> st.SearchStrategy[Problem]:
+    """Small problems whose modes follow one of `graphs`. Set a step limit, as for `problems`.
+
+    `matrices` counts those of one mode. Some problems have an X for each node or a W for each
+    mode, and some have unstable modes, so that nodes can be empty while others are not.
+
+    Examples
+    --------
+    >>> from hypothesis import given
+    >>> @given(switching_problems(nodes=2))
+    ... def test_two_nodes(problem):
+    ...     assert len(problem.graph.names) == 2
+    >>> test_two_nodes()
+    """
+    sizes = st.tuples(
+        _counts(dimension, "dimension"), _counts(nodes, "nodes"), _counts(modes, "modes")
+    )
+    vertices = _counts(matrices, "matrices")
+    X_kinds = _kinds(constraints, CONSTRAINTS, "constraints")
+    W_kinds = _kinds(disturbances, POLYHEDRAL + ROUND, "disturbances")
+
+    @st.composite
+    def problem(draw: st.DrawFn) -> Problem:
+        (n, node_count, mode_count), mirrored = draw(sizes), draw(st.booleans())
+
+        def X() -> dict[str, Any]:
+            kind = min(draw(X_kinds), draw(X_kinds), key=CONSTRAINTS.index)
+            return _constraints(draw, n, kind, mirrored)
+
+        def W() -> dict[str, Any]:
+            return _disturbance(draw, n, draw(W_kinds), mirrored) or {"vertices": [[0] * n]}
+
+        stable = [True, *(draw(st.sampled_from([None, False])) for _ in range(mode_count - 1))]
+        return Problem(
+            [_family(draw, n, draw(vertices), each) for each in stable],
+            [X() for _ in range(node_count)] if draw(st.booleans()) else X(),
+            [W() for _ in range(mode_count)] if draw(st.booleans()) else W(),
+            switching={"edges": draw(graphs(node_count, mode_count))},
+        )
 
     return problem()
 

@@ -9,11 +9,12 @@ from itertools import count
 
 import brute_force as bf
 import pytest
-from problems import FOUR_VERTEX, governor
+from problems import FOUR_VERTEX, ROTATION
 
 from exactrpi import InputError, analyze, certify, check, files
 
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs signals and resource limits")
+ENDLESS = ["--max-steps", "19000", "--max-rows", "1000000"]
 
 
 def after(polls):
@@ -40,9 +41,9 @@ def test_a_stopped_analysis_claims_less(four_vertex, polls):
 
 @pytest.mark.parametrize("extra", [[], ["--exact-only"], ["--method", "standard"]])
 def test_the_time_limit_keeps_an_outer_bound(command, tmp_path, extra):
-    (tmp_path / "p.json").write_text(json.dumps(governor().to_dict()))
+    (tmp_path / "p.json").write_text(json.dumps(ROTATION.to_dict()))
     status, data, _ = command(
-        "certify", "p.json", "--time-limit", 0.7, "-o", "c.json", "--json", *extra
+        "certify", "p.json", "--time-limit", 0.7, "-o", "c.json", "--json", *ENDLESS, *extra
     )
     assert (status, data["reason"]) == (3, "the time limit passed")
     assert check("c.json").steps == data["steps"]
@@ -51,7 +52,7 @@ def test_the_time_limit_keeps_an_outer_bound(command, tmp_path, extra):
 @posix
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
 def test_ctrl_c_keeps_an_outer_bound(tmp_path, number):
-    (tmp_path / "p.json").write_text(json.dumps(governor().to_dict()))
+    (tmp_path / "p.json").write_text(json.dumps(ROTATION.to_dict()))
     script = """if True:
         import sys
         from exactrpi.cli import main
@@ -62,10 +63,10 @@ def test_ctrl_c_keeps_an_outer_bound(tmp_path, number):
             if self.steps == 20:
                 print("under way", flush=True)
         Search._record = announce
-        sys.exit(main(["certify", "p.json", "-o", "c.json", "--json"]))
+        sys.exit(main(["certify", "p.json", "-o", "c.json", "--json", *sys.argv[1:]]))
     """
     with subprocess.Popen(
-        [sys.executable, "-c", script], cwd=tmp_path, stdout=subprocess.PIPE
+        [sys.executable, "-c", script, *ENDLESS], cwd=tmp_path, stdout=subprocess.PIPE
     ) as run:
         run.stdout.readline()
         run.send_signal(number)
