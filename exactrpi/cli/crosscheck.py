@@ -8,7 +8,7 @@ from typing import Any
 from .. import files
 from ..errors import Stopped
 from ..formats.set_file import load_set
-from ..judging.crosscheck import crosscheck
+from ..inputs.dispatch import crosscheck
 from ..judging.result import CrossCheck
 from .clock import Clock
 from .console import Reply, gentle_interrupt
