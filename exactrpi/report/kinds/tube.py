@@ -1,0 +1,123 @@
+"""The report on a tube, and on the terminal set that belongs to it."""
+
+from collections.abc import Sequence
+
+from ... import rational
+from ...certificate.document import Certified
+from ...maximal.result import Result
+from ...rational import Vector
+from ...tubes.result import SIGNALS, Tube
+from ..description import WHATEVER, Description, Statement
+from ..markup import paragraph, table, text
+from ..number_text import number_table, symbols
+from ..set_tables import exact_set
+
+_MEANINGS = {
+    "nonempty": "A stated point meets every inequality of the tube, so the tube is not empty.",
+    "invariant": "No step of the error from the tube, with one matrix and any disturbance, breaks "
+    "one of the tube’s own inequalities.",
+}
+_TERMINAL_HEADLINES = {
+    "determined": "The terminal set is invariant for the nominal system, and meets the tightened "
+    "constraints.",
+    "empty": "The terminal set is empty: the nominal system cannot keep the tightened constraints.",
+    "undetermined": "No terminal set is proven, but only an outer bound on it.",
+}
+
+
+def describe(result: Tube) -> Description:
+    appendices = [("The tube Z", _tube_table(result))]
+    if result.tightened:
+        appendices.append(("The tightened constraints, exactly", _exact_constraints(result)))
+    title = "Tube and tightened constraints" if result.tightened else "Tube"
+    return Description(title, _statement(result), appendices=appendices, meanings=_MEANINGS)
+
+
+def _statement(result: Tube) -> Statement:
+    words = (
+        "The controller plans a <em>nominal</em> state z and input v without disturbance, and adds "
+        "to v the feedback on the <em>error</em> x − z. If that error starts in the <em>tube</em> "
+        f"Z, it stays there at every step, {WHATEVER}."
+    )
+    formulas = ["Z ≠ ∅", f"A·Z ⊕ {'(W − f)' if any(result.drift) else 'W'} ⊆ Z for every allowed A"]
+    headline = "The error stays in the tube."
+    if result.tightened:
+        words += (
+            " So the true state and input meet every constraint whenever the nominal ones meet "
+            "the tightened constraints below."
+        )
+        formulas.append("X<sub>tightened</sub> ⊕ Z ⊆ X")
+        headline = "The error stays in the tube, and the tightened constraints leave room for it."
+    if not result.fits:
+        headline = "The tube is invariant, but leaves the nominal system no room."
+    words += " The checker does not confirm how close Z is to the smallest tube."
+    words += "".join(f" <strong>{text(line)}</strong>" for line in result.cautions)
+    facts = [("Inequalities of Z", f"{len(result.h):,}")]
+    if any(result.drift):
+        drift = ", ".join(map(rational.brief, result.drift))
+        facts.append(("The constant f in z⁺ = A z + f", f"about ({drift})"))
+    facts += [(f"{text(row.name)}, tightened", text(row.text)) for row in result.tightened]
+    return Statement(headline, words, formulas, facts)
+
+
+def _tube_table(result: Tube) -> str:
+    n = result.problem.n
+    if result.numbers == "exact":
+        return exact_set(result.checked.claim["set"], n, "Z")
+    lines = [(*a, b) for a, b in zip(result.H, result.h, strict=True)]
+    rows = [([str(i)], [repr(float(v)) for v in line]) for i, line in enumerate(lines, 1)]
+    return paragraph(
+        "An error is in Z if it meets every row: the sum of coefficient × error ≤ bound. Each "
+        "number stands for the nearest number in IEEE 754 double precision, which the "
+        "certificate has in full."
+    ) + number_table(["No."], symbols("e", n), rows, True)
+
+
+def _exact_constraints(result: Tube) -> str:
+    def numbers(values: Vector) -> str:
+        return ", ".join(map(rational.text, values))
+
+    rows = [
+        [text(row.name), SIGNALS[row.signal], numbers(row.normal), numbers((row.offset,))]
+        for row in result.tightened
+    ]
+    words = (
+        "The nominal signal must meet every row: the sum of coefficient × entry ≤ bound. The "
+        "checker confirmed these bounds for the rows of the closed loop, of which they are a "
+        "restatement."
+    )
+    return paragraph(words) + table(["From", "Signal", "Coefficients", "Bound"], rows, "numbers")
+
+
+def terminal_of(results: Sequence[Certified]) -> Result | None:
+    """The certificate about M of the nominal problem, if the first result is a tube."""
+    if not isinstance(tube := results[0], Tube):
+        return None
+    return next((r for r in results if isinstance(r, Result) and tube.is_about_nominal(r)), None)
+
+
+def as_terminal(result: Result, found: Description) -> Description:
+    """The description of M, told as that of a terminal set."""
+    words = (
+        "This certificate is about the <em>nominal</em> problem: the same closed loop without "
+        "disturbance, with the tightened constraints as its X. Its M is the terminal set. "
+    )
+    statement = found.statement._replace(
+        headline=_TERMINAL_HEADLINES[result.status], words=words + found.statement.words
+    )
+    return found._replace(title="Terminal set", statement=statement)
+
+
+def belonging(results: Sequence[Certified]) -> str:
+    """What ties a tube to the other certificates of its report, or what the report lacks."""
+    if not isinstance(tube := results[0], Tube) or not tube.tightened:
+        return ""
+    others = [i for i, r in enumerate(results, 1) if i > 1 and tube.is_about_nominal(r)]
+    if not others:
+        return paragraph("This report has no certificate of a terminal set for the tube.")
+    digest = results[others[0] - 1].checked.verdict.problem_sha256
+    return paragraph(
+        "<strong>The certificates belong together.</strong> From the tube’s tightened constraints "
+        f"the checker derives the nominal problem, with the SHA-256 <code>{digest[:16]}</code>…, "
+        f"and that is the problem of certificate {' and '.join(map(str, others))}."
+    )

@@ -1,0 +1,193 @@
+"""A checked tube, with the constraints that it tightens."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+from .. import rational
+from ..certificate.document import Certified, Outcome, respelt
+from ..certificate.held import HeldSet, Numbers
+from ..errors import InputError, printable, shown
+from ..labels import counted
+from ..lp.effort import Effort
+from ..lp.rows import Row
+from ..models.design import confirmed
+from ..plots.scene import Layer, Scene
+from ..problem import Problem
+from ..rational import Matrix, Vector
+from ..sets.polyhedron import Polyhedron
+from ..stability.extremes import resting_state
+from .floats import rounded_inwards, shortest_type
+from .tightening import Tightened, distinct, drift_of, row_by_row
+
+SIGNALS = {"X": "state", "U": "input", "Y": "output", "XU": "state and input together"}
+SAME_MATRIX = (
+    "With several matrices, the tube holds only if the nominal system uses the same matrix as "
+    "the plant at each step, as in gain scheduling. It does NOT cover a plant that differs from "
+    "one fixed nominal model: for that, give that model alone and put the difference into W."
+)
+NO_ROOM = "The tube does NOT fit: no nominal state meets the tightened constraints."
+_ERRORS = "This is the tube Z. It bounds the error x - z, and is not a set of safe states."
+
+
+class Tube(Certified):
+    """A set Z that the error x - z between the true and the nominal state never leaves.
+
+    The true state and input then meet their constraints whenever the nominal ones meet the
+    `tightened` constraints.
+    """
+
+    @cached_property
+    def set(self) -> Polyhedron:
+        """Z. The solver gives it numbers that are doubles, so `set.to_arrays()` loses nothing."""
+        form = respelt(self.checked.claim["set"])
+        n = self.problem.n
+        return Polyhedron(**form, dimension=n) if "H" in form else Polyhedron.box(**form)
+
+    @property
+    def H(self) -> Matrix:
+        return self.set.H
+
+    @property
+    def h(self) -> Vector:
+        return self.set.h
+
+    @cached_property
+    def numbers(self) -> Numbers:
+        """The shortest type that holds Z's numbers exactly: "single", "double" or "exact"."""
+        return shortest_type(self.set)
+
+    @cached_property
+    def drift(self) -> Vector:
+        """The constant in the nominal closed loop z⁺ = A z + drift."""
+        return rational.vector(respelt(self.checked.claim["drift"]), "drift")
+
+    @cached_property
+    def offsets(self) -> Vector:
+        """For each row of the closed loop's X, its tightened offset."""
+        return rational.vector(respelt(self.checked.claim["tightened"]), "tightened")
+
+    @cached_property
+    def model(self) -> Problem:
+        """The problem with its plant and gain, if they give exactly this closed loop and drift."""
+        model = self.problem if self.problem.loop else None
+        model = model or confirmed(self.checked.notes.get("design"), self.problem)
+        return model if model and drift_of(model) == self.drift else self.checked.problem
+
+    @cached_property
+    def tightened(self) -> tuple[Tightened, ...]:
+        """Each of the user's constraints, as the nominal system must meet it."""
+        return distinct(row_by_row(self.model, self.offsets))
+
+    def constraints(self, signal: str) -> Polyhedron:
+        """The tightened set for the nominal "X", "U", "Y" or "XU", with exact numbers."""
+        rows = [row for row in self.tightened if row.signal == signal]
+        if not rows:
+            present = ", ".join(dict.fromkeys(row.signal for row in self.tightened)) or "none"
+            raise InputError(f"signal: there is no constraint on {shown(signal)}, but on {present}")
+        return Polyhedron([row.normal for row in rows], [row.offset for row in rows])
+
+    @cached_property
+    def nominal(self) -> Problem:
+        """The nominal closed loop within the tightened constraints. Its M is the terminal set."""
+        problem = self.problem
+        return Problem(
+            problem.A,
+            {"H": problem.X.H, "h": self.offsets},
+            {"vertices": [self.drift]} if any(self.drift) else None,
+            name=f"{(problem.name or 'unnamed')[:900]}, nominal",
+            states=problem.states,
+            units=problem.units if any(problem.units) else None,
+            constraints=[row.text for row in row_by_row(self.model, self.offsets)],
+        )
+
+    def is_about_nominal(self, other: Certified) -> bool:
+        """Whether the checker gave another certificate's problem the nominal problem's SHA-256."""
+        line = f"Nominal problem SHA-256: {other.checked.verdict.problem_sha256}"
+        return line in self.checked.verdict.lines
+
+    @cached_property
+    def fits(self) -> bool:
+        """Whether some state of the nominal closed loop meets the tightened constraints."""
+        return not self.nominal.X.is_empty()
+
+    @property
+    def outcome(self) -> Outcome:
+        """A tube that leaves the nominal system no room is "EMPTY", and any other "PROVEN"."""
+        return "PROVEN" if self.fits else "EMPTY"
+
+    @cached_property
+    def cautions(self) -> tuple[str, ...]:
+        """What a user could easily assume, but does not hold for this tube."""
+        lines = [NO_ROOM] * (not self.fits) + [SAME_MATRIX] * (len(set(self.problem.A)) > 1)
+        if min(self.h, default=0) < 0:
+            lines.append(
+                "The tube does not contain 0, because W does not. Start with x - z in the tube, "
+                "not with z = x."
+            )
+        if (self.model.design or {}).get("time") == "continuous":
+            lines.append(
+                "W includes the error of sampling the plant, which is bounded for the input of "
+                "the feedback law. For other nominal inputs, that small part is not proven."
+            )
+        return tuple(lines)
+
+    @cached_property
+    def sets(self) -> tuple[HeldSet, ...]:
+        """Z, and then each signal's tightened constraints, rounded inwards to Z's number type."""
+        warning = " ".join([_ERRORS, *self.cautions])
+        tube = HeldSet("Z", "Z, the tube", self.set, "plain", warning, numbers=self.numbers)
+        return (tube, *map(self._held, dict.fromkeys(row.signal for row in self.tightened)))
+
+    def _held(self, signal: str) -> HeldSet:
+        exact, numbers = self.constraints(signal), self.numbers
+        inner = None if numbers == "exact" else rounded_inwards(exact, numbers)
+        S, what = inner or exact, f"the tightened constraints on the nominal {SIGNALS[signal]}"
+        warning = f"These are {what}, for the tube with SHA-256 {self.checked.verdict.set_sha256}."
+        if inner is None:
+            warning += " No rounding of this set was found that lies inside it."
+        warning = " ".join([warning, *self.cautions])
+        numbers = numbers if inner else "exact"
+        return HeldSet(signal, what, S, "plain", warning, False, S.is_empty(), numbers)
+
+    def scene(self, terminal: Sequence[HeldSet] = ()) -> Scene:
+        """X, the tightened X, any terminal set, and Z around the state at which z rests."""
+        problem, layers = self.problem, []
+        if self.offsets:
+            rows = self.nominal.X.integer_rows if self.fits else None
+            layers.append(Layer("constraints", "X, the constraints", problem.X.integer_rows))
+            layers.append(Layer("iterate", "The tightened constraints", rows))
+        layers += [held._replace(label=_terminal_label(held)).layer() for held in terminal]
+        label, shifts = "Z, the tube", [Fraction(0)] * len(self.h)
+        if any(self.drift) and self.is_stable:
+            label = "Z, the tube, around the nominal rest state"
+            shifts = [*rational.apply(self.H, resting_state(problem.A, self.drift, Effort()))]
+        moved = [Row.of(a, b + v) for a, b, v in zip(self.H, self.h, shifts, strict=True)]
+        layers.append(Layer("plain", label, moved))
+        return Scene(layers, [*map(printable, problem.states)], [*map(printable, problem.units)])
+
+    @property
+    def is_stable(self) -> bool:
+        """Whether the loop is proven stable, so that Z contains the error's minimal set R."""
+        rate: Any = self.checked.claim["rate_upper"]
+        return rate is not None and rational.number(respelt(rate), "rate_upper") < 1
+
+    def summary(self) -> list[str]:
+        """The tube's size and the tightened constraints, as lines of text."""
+        lines = [f"The tube has {counted(len(self.h), 'row')}."]
+        if self.tightened:
+            lines.append("The nominal system must meet these tightened constraints:")
+            width = min(max(len(row.text) for row in self.tightened), 40)
+            lines += [f"  {row.text:{width}}  (from {row.name})" for row in self.tightened]
+        return [*map(printable, lines), *self.cautions]
+
+    def __str__(self) -> str:
+        return "\n".join([super().__str__(), *self.summary()])
+
+    def __repr__(self) -> str:
+        return f"<Tube: {len(self.h)} rows, {len(self.tightened)} tightened constraints>"
+
+
+def _terminal_label(held: HeldSet) -> str:
+    return f"The terminal set: {held.label}" if held.role == "bound" else "The terminal set"
