@@ -87,6 +87,12 @@ class SupportCost(NamedTuple):
     norm_bits: int = 0
     norm_steps: int = 0
 
+    def with_norm(self, q: Fraction, precision: int) -> "SupportCost":
+        """The same with a q-norm. Its powers lose bits, so it works with more than it returns."""
+        length = q.numerator.bit_length()
+        bits = precision + 2 * length + 32
+        return self._replace(norm_bits=bits, norm_steps=0 if q == 2 else 8 * bits * length)
+
 
 class StepCost(NamedTuple):
     """What children take. For a row of each node: its children's nodes, and the h_W they need."""
@@ -248,6 +254,9 @@ class Budget:
 
 
 # ==== Part 1. Safety: numbers, rows, covers, the tree and invariance =============================
+# `reject` ends the check, and `require` does so unless its first argument holds. Lines that use
+# `budget`, `cost` or `bits` can do no more than that. Nodes, edges, the grain and the inputs serve
+# later parts: until then there is one node and one edge, the grain is 1, and there are no inputs.
 
 
 def listed(value: Any, length: int | None = None) -> list[Any]:
@@ -307,11 +316,13 @@ class Row:
     def __init__(self, a: Ints, low: int, high: int, node: int = 0) -> None:
         self.a, self.low, self.high, self.node = a, low, high, node
         self.depth = 0
-        self.name = object()
-        self.family: object = None  # Rows of one family have the very same offset b.
+        self.name = object()  # It is equal to itself alone.
+        self.family: object = None  # For a child, (its parent's name, its edge). These fix its b.
+        self.length = 0
 
     def bits(self) -> int:
-        return size((self.low, *self.a))
+        self.length = self.length or size((self.low, *self.a))
+        return self.length
 
     def excess(self, point: Point) -> int:
         """At most 0 if the point satisfies the row."""
@@ -321,7 +332,7 @@ class Row:
         return dot(self.a, point.x) > self.high * point.d
 
     def moved(self, least: Exact, most: Exact) -> "Row":
-        """The row with its offset raised by an amount in [least, most], scaled to integers."""
+        """A new row, with the offset raised by an amount in [least, most], in integers."""
         d = lcm(least.denominator, most.denominator)
         low = d * self.low + least.numerator * (d // least.denominator)
         high = d * self.high + most.numerator * (d // most.denominator)
@@ -347,14 +358,17 @@ class Reader:
     def __init__(self, n: int, version: int = 1) -> None:
         self.n, self.version, self.budget = n, version, Budget()
         self.met: Counter[str] = Counter()
+        self.values: dict[str, Fraction] = {}  # Most texts are read more than once.
 
     def number(self, text: Any) -> Fraction:
         match = self.NUMBER.fullmatch(text) if type(text) is str else None
         if match is None:
             reject("format", "expected a number as text, found {}", text)
         self.budget.number(text, match[2])
-        top, bottom = Decimal(match[1]).as_integer_ratio()  # Decimal reads text without rounding.
-        return Fraction(top, bottom * int(Decimal(match[3] or 1)))
+        if text not in self.values:
+            top, bottom = Decimal(match[1]).as_integer_ratio()  # Decimal does not round here.
+            self.values[text] = Fraction(top, bottom * int(Decimal(match[3] or 1)))
+        return self.values[text]
 
     def table(self, texts: Any, width: int) -> Table:
         return [[self.number(v) for v in listed(line, width)] for line in listed(texts)]
@@ -401,12 +415,20 @@ class Reader:
         for point in points:
             for i, row in enumerate(rows):
                 if row.node == point.node and row.excess(point) > 0:
-                    reject(obligation, "a point fails tested row {} by {}", i, row.excess(point))
+                    reject(
+                        obligation,
+                        "a point fails tested row {} by {}",
+                        i,
+                        row.excess(point),
+                    )
             self.met[obligation] += 1
 
 
 class Disturbance:
-    """A box, a hull of vertices, or c + G B_p for p = 1 or infinity. Obligation 1, support."""
+    """Obligation 1: W is a box, the hull of vertices, or c + G B_p for p = 1 or infinity.
+
+    `read_disturbance` sends every other p, and half-spaces, to the subclasses in part 3.
+    """
 
     grain = 1
 
@@ -429,9 +451,8 @@ class Disturbance:
     def support(self, a: Ints, system: "System") -> tuple[Exact, Exact]:
         """Bounds below and above h_W(a) = max{a.w : w in W}. Here both are its exact value."""
         if "lower" in self.form:
-            top = sum(
-                [v * (up if v > 0 else low) for v, low, up in zip(a, *self.data, strict=True)]
-            )
+            lower, upper = self.data
+            top = sum([v * (upper[k] if v > 0 else lower[k]) for k, v in enumerate(a)])
         elif "vertices" in self.form:
             top = max([dot(a, vertex) for vertex in self.data])
         else:  # h_W(a) is a.c plus the 1-norm of a G for p = infinity, and its largest entry for 1.
@@ -462,6 +483,7 @@ class System(Reader):
         n, self.matrices, self.moves, self.X_lines = self.n, matrices, moves, X
         lines, self.denominator = self.whole([line for matrix in matrices for line in matrix])
         self.columns = [[*zip(*lines[k : k + n], strict=True)] for k in range(0, len(lines), n)]
+        self.last_products: dict[int, tuple[Ints, Ints]] = {}
         self.into: list[list[Move]] = [[] for _ in X]
         for move in moves:
             self.into[move.end].append(move)
@@ -495,17 +517,26 @@ class System(Reader):
         A state satisfies a child exactly when every successor by that move satisfies the row,
         because the largest a.(A x + w) is a A x + h_W(a).
         """
-        D, edge, children = self.denominator, None, []
+        D, children = self.denominator, []
+        tightened: dict[int, Row] = {}  # (a, b - h_W(a)) for each edge, whose moves share a W.
         for move in self.into[row.node] if moves is None else moves:
-            if move.edge != edge:  # The moves of an edge have one W, and so one offset.
+            if move.edge not in tightened:
                 least, most = move.W.support(row.a, self)
-                tightened, edge = row.moved(-most, -least), move.edge
-                low, high = D * tightened.low, D * tightened.high
-            normal = [dot(tightened.a, column) for column in self.columns[move.matrix]]
-            child = Row(normal, low, high, move.start)
-            child.depth, child.family = row.depth + 1, (row.name, edge)
+                tightened[move.edge] = row.moved(-most, -least)
+            t = tightened[move.edge]
+            child = Row(self.times_matrix(t.a, move.matrix), D * t.low, D * t.high, move.start)
+            child.depth, child.family = row.depth + 1, (row.name, move.edge)
             children.append(child)
         return children
+
+    def times_matrix(self, a: Ints, j: int) -> Ints:
+        """a A_j D. Rows often come right after their mirror image -a, whose product then serves."""
+        last, product = self.last_products.get(j, ((), ()))
+        if [-v for v in a] == last:
+            return [-v for v in product]
+        product = [sum(map(mul, a, column)) for column in self.columns[j]]
+        self.last_products[j] = a, product
+        return product
 
     def all_children(self, rows: list[Row]) -> list[Row]:
         self.budget.tree(self.cost, [(r.node, r.bits()) for r in rows], range(len(rows)), None)
@@ -526,10 +557,11 @@ class System(Reader):
         check_inclusion(self, start, self.all_children(target), proof, obligation)
 
     def necessary_for(self, target: list[Row], proof: Any) -> list[Row]:
-        """Rows that a state must satisfy if its successors are to satisfy `target`."""
+        """For part 5: rows that a state must satisfy if its successors are to satisfy `target`."""
         return self.all_children(target)
 
     def outer_roots(self) -> list[Row]:
+        """For part 4: the rows that hold on M from the start."""
         return list(self.X)
 
 
@@ -551,10 +583,11 @@ class Box:
         self.cuts: dict[int, Cut] = {}
         for side, cover in enumerate(listed(entry["covers"], 2 * n)):
             combination = derivation.read(cover, self.node, "box")
-            face = [(-1) ** side * (k == side // 2) << CUT_BITS for k in range(n)]
+            face = [0] * n  # The normal of y_1 <= 1, -y_1 <= 1, y_2 <= 1 and so on, as a cut.
+            face[side // 2] = (-1) ** side * 2**CUT_BITS
             bound, spill = self.combine(face, combination)
             # Obligation 2: max(bound, 0) + spill < scale 2^60. A point with t = max|y_k| >= 1 would
-            # give t scale 2^60 <= bound + t spill on the side where it is furthest out.
+            # give t scale 2^60 <= bound + t spill <= t (max(bound, 0) + spill) on some side.
             slack = (combination.scale << CUT_BITS) - max(bound, 0) - spill
             require(slack > 0, "box", "side {} has the slack {}", side, slack)
             self.depth = max(self.depth, derivation.depth_of(combination))
@@ -704,10 +737,11 @@ class Tree:
         self.open = sorted(set(self.kept_numbers) - set(proof["expanded"]))
         self.depth = max([row.depth for row in self.kept], default=0)
 
-    def check_closed(self, obligation: str, depth: int = MAX_DEPTH + 1) -> None:
-        """Every kept row that is shallower than this depth has its children in the tree."""
+    def check_closed(self, obligation: str, depth: int | None = None) -> None:
+        """Every kept row has its children in the tree, or every one shallower than this depth."""
         for i in self.open:
-            require(self.rows[i].depth >= depth, obligation, "row {} is kept but not expanded", i)
+            excused = depth is not None and self.rows[i].depth >= depth
+            require(excused, obligation, "row {} is kept but not expanded", i)
 
     def check_maximal(self, proof: Any) -> list[Point]:
         """The kept rows describe M, which is not empty. Returns the points that show this.
@@ -756,7 +790,7 @@ def check_outside(system: System, points: list[Point], rows: list[Row], obligati
     """Each point breaks a row of its node: a.x > b."""
     system.budget.point_tests(len(points) * len(rows), system.n, longest(rows), longest(points))
     for point in points:
-        broken = any(row.node == point.node and row.is_broken_by(point) for row in rows)
+        broken = any(row.node == point.node and row.is_broken_by(point) for row in reversed(rows))
         require(broken, obligation, "the point breaks no row")
 
 
@@ -846,7 +880,9 @@ def check_many_inside(
         system.budget.point_tests(len(tested), system.n, usual_bits, points[k].bits())
         for i in tested:
             excess = rows[i].excess(points[k])
-            require(excess <= 0, obligation, "a point fails tested row {} by {}", i, excess)
+            require(
+                excess <= 0, obligation, "a point fails tested row {} by {}", i, excess
+            )
         system.met[obligation] += 1
 
 
@@ -1051,10 +1087,8 @@ class RoundDisturbance(Disturbance):
         super().__init__(reader, form)
         self.q, bits = p / (p - 1), index(hints["bits"], 4097, 1)
         # Rows are multiples of the grain, so that rounding a norm to an integer loses little.
-        self.grain, length = self.d << bits, self.q.numerator.bit_length()
-        self.bits = bits + 2 * length + 32
-        steps = 0 if self.q == 2 else 8 * self.bits * length
-        self.cost = SupportCost(self.cost.lines, self.cost.bits, self.bits, steps)
+        self.grain, self.cost = self.d << bits, self.cost.with_norm(self.q, bits)
+        self.bits = self.cost.norm_bits  # `norm` gives true bounds with any number of bits.
 
     def support(self, a: Ints, system: System) -> tuple[Exact, Exact]:
         # Obligation 1: the data are c and G times d, so d must divide the products exactly.
@@ -1962,6 +1996,7 @@ def verdict_on(document: Any) -> Verdict:
     sizes += f", inputs {system.inputs}" if system.inputs else ""
     sizes += f", nodes {system.nodes}" if system.switching else ""
     reader = Reader(system.n)
+    reader.values = system.values
     digest = fingerprint(reader, problem)
     sets = {key: fingerprint(reader, claim[key]) for key in ("set", "target") if claim.get(key)}
     lines = [f"Problem {name}: {sizes}", f"Problem SHA-256: {digest}"]
