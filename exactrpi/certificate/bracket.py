@@ -3,19 +3,22 @@
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from gmpy2 import mpq
 from numpy.typing import NDArray
 
 from .. import rational
-from ..errors import InputError, NotDecided
+from ..errors import InputError, NotDecided, printable
 from ..lp.rows import Point, Row
+from ..problem import Problem
 from ..rational import Matrix, Vector, texts
 from ..sets.polyhedron import Polyhedron
 from .document import Certified, respelt
 from .held import HeldSet, Numbers
+
+T = TypeVar("T")
 
 
 def stretched(rows: Sequence[Row], center: Vector, gap: Fraction) -> list[Row]:
@@ -78,37 +81,23 @@ class Bracket(Certified):
         given = self.checked.claim["center"]
         return tuple(
             None if point is None else rational.vector(respelt(point), "center")
-            for point in self._by_node(given)
+            for point in _by_node(self.problem, given)
         )
 
     @cached_property
     def node_sets(self) -> tuple[Polyhedron, ...]:
         """For each node, S. If the status is "undetermined", they are only outer bounds."""
-        n, given = self.problem.n, self.checked.claim["set"]
-        forms = self._by_node(given["nodes"] if given and self.problem.switching else given)
-        return tuple(_polyhedron(form, n) for form in forms)
-
-    def _by_node(self, value: Any) -> list[Any]:
-        if value is None:
-            return [None] * len(self.problem.graph.names)
-        return list(value) if self.problem.switching else [value]
-
-    def _only(self, values: Sequence[Any], name: str) -> Any:
-        if self.problem.switching:
-            raise InputError(f"with switching each node has its own {name}: use node_{name}s")
-        return values[0]
+        return node_polyhedra(self.problem, self.checked.claim["set"])
 
     @property
     def set(self) -> Polyhedron:
         """S. If the status is "undetermined", it is only an outer bound."""
-        S: Polyhedron = self._only(self.node_sets, "set")
-        return S
+        return only_node(self.node_sets, "set")
 
     @property
     def center(self) -> Vector | None:
         """The point c about which S is stretched."""
-        center: Vector | None = self._only(self.node_centers, "center")
-        return center
+        return only_node(self.node_centers, "center")
 
     @property
     def H(self) -> Matrix:
@@ -163,10 +152,10 @@ class Bracket(Certified):
             held = HeldSet(M, M, S, "maximal", numbers=self.numbers)
         else:
             held = HeldSet("S", "S, the safe set", S, "safe", numbers=self.numbers)
-        return self._at(held, node)
+        return at_node(held, self.problem, node)
 
     def _is_nonempty(self, node: int) -> bool:
-        return self._by_node(self.checked.document["proof"]["nonempty"])[node] is not None
+        return _by_node(self.problem, self.checked.document["proof"]["nonempty"])[node] is not None
 
     def _stretched(self, node: int) -> HeldSet | None:
         center, M = self.node_centers[node], self.maximal_name
@@ -176,17 +165,40 @@ class Bracket(Certified):
         outer = Polyhedron.from_integer_rows(rows, self.problem.n)
         label = f"S stretched by {percent(self.gap)}: it contains {M}"
         warning = f"This is an OUTER BOUND on {M}. It is not proven invariant, or inside X."
-        return self._at(HeldSet("outer", label, outer, "bound", warning, primary=False), node)
+        return at_node(
+            HeldSet("outer", label, outer, "bound", warning, primary=False), self.problem, node
+        )
 
     @property
     def maximal_name(self) -> str:
         """The maximal set is called M, or C where there are inputs."""
         return "C" if self.problem.m else "M"
 
-    def _at(self, held: HeldSet, node: int) -> HeldSet:
-        return (
-            held._replace(name=f"{held.name}{node}", node=node) if self.problem.switching else held
-        )
+
+def node_polyhedra(problem: Problem, form: Any) -> tuple[Polyhedron, ...]:
+    """The set of a checked claim at each node."""
+    parts = _by_node(problem, form["nodes"] if form and problem.switching else form)
+    return tuple(_polyhedron(part, problem.n) for part in parts)
+
+
+def only_node(values: Sequence[T], name: str) -> T:
+    if len(values) > 1:
+        raise InputError(f"with switching each node has its own {name}: use node_{name}s")
+    return values[0]
+
+
+def at_node(held: HeldSet, problem: Problem, node: int) -> HeldSet:
+    """The set under its node's number and name, if there are several nodes."""
+    if len(names := problem.graph.names) == 1:
+        return held
+    label = f"{printable(names[node])}: {held.label}"
+    return held._replace(name=f"{held.name}{node}", label=label, node=node)
+
+
+def _by_node(problem: Problem, value: Any) -> list[Any]:
+    if value is None:
+        return [None] * len(problem.graph.names)
+    return list(value) if problem.switching else [value]
 
 
 def percent(gap: Fraction) -> str:

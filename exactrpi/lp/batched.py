@@ -4,7 +4,7 @@ A solver's set-up dominates when thousands of objectives meet thousands of rows.
 runs on all objectives together, where finding the worst row of each is one matrix product.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -157,7 +157,7 @@ class _Bases:
             self.rows[usable] = start[usable] + 2 * n
             self.inverse[usable] = np.linalg.inv(G[self.rows[usable]])
         self.weights = np.einsum("bi,bij->bj", objectives, self.inverse)
-        self._final = [
+        self._final: list[Any] = [
             np.empty_like(v) for v in (self.rows, self.inverse, self.signs, self.weights)
         ]
 

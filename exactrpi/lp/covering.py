@@ -5,9 +5,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from . import exact
-from .batched import Polytope
+from .batched import Maxima, Polytope
+from .frame import Floats
 from .region import Region, Witness
 from .rows import Cover, Row
+
+_SLACK, _ROOM = 1e-14, 1e-9
+_AT_ONCE = 200_000
 
 
 def settle_all(region: Region, rows: Sequence[Row]) -> list[Cover | Witness | None]:
@@ -31,11 +35,14 @@ def short_covers(region: Region, rows: Sequence[Row]) -> list[Cover | None]:
     frame, held, box = region.table.frame, region.table.rows, region.box
     if box is None or not rows or not held:
         return [None] * len(rows)
-    lines = np.array([frame.cut(row).floats for row in held])
+    lines = np.column_stack(region.table.arrays())
     targets = np.array([frame.cut(row).floats for row in rows])
+    limits = targets[:, -1] - _SLACK
+    found = _by_one_row(lines, targets[:, :-1], region.paired)
+    rest = np.flatnonzero(found.value > limits)
     polytope = Polytope(region.n, region.paired, region.effort, wall=2.0)
     polytope.add(lines)
-    found = polytope.maximize(targets[:, :-1], enough=targets[:, -1] - 1e-9)
+    found.put(rest, polytope.maximize(targets[rest, :-1], enough=limits[rest] - _ROOM))
     covers = []
     for row, places, weights in zip(rows, found.rows.tolist(), found.weights.tolist(), strict=True):
         region.effort.poll()
@@ -44,3 +51,19 @@ def short_covers(region: Region, rows: Sequence[Row]) -> list[Cover | None]:
         premises = [held[i] if v > 0 else held[i].mirror() for i, v in terms]
         covers.append(frame.short_cover(row, premises, [abs(v) for _, v in terms], box))
     return covers
+
+
+def _by_one_row(lines: Floats, objectives: Floats, paired: bool) -> Maxima:
+    """Bounds in the unit cube from the most nearly parallel row alone. They take no LP."""
+    found, normals = Maxima.blank(*objectives.shape), lines[:, :-1]
+    squares = np.maximum((normals**2).sum(axis=1), 1e-300)
+    directions, size = (normals / np.sqrt(squares)[:, None]).T, 1 + _AT_ONCE // len(lines)
+    for first in range(0, len(objectives), size):
+        alike = objectives[first : first + size] @ directions
+        found.rows[first : first + size, 0] = (abs(alike) if paired else alike).argmax(axis=1)
+    best = found.rows[:, 0]
+    weights = np.einsum("bi,bi->b", objectives, normals[best]) / squares[best]
+    found.weights[:, 0] = weights = weights if paired else np.maximum(weights, 0.0)
+    misses = abs(objectives - weights[:, None] * normals[best]).sum(axis=1)
+    found.value[:] = abs(weights) * lines[best, -1] + misses
+    return found

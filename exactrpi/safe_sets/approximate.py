@@ -15,7 +15,7 @@ from ..tree.claim import run
 from .approximation import Approximation, ExactApproximation
 from .rounds import Clock, Rounds
 
-DEFAULT_SECONDS = 60.0
+DEFAULT_SECONDS, _CHEAP_SECONDS = 60.0, 3.0
 _CHEAP_ROWS, _MOST_ROWS, _MOST_STEPS = 1000, 100_000, 10_000
 
 
@@ -67,7 +67,7 @@ def approximate(
     Effort(False, time_limit, stop)  # Refuses bad values.
     clock = Clock(DEFAULT_SECONDS if time_limit is None else float(min(time_limit, 1e9)), stop)
     exact, rounds = _Exact(problem, max_facets), Rounds(problem, wanted, max_facets, clock)
-    if exact.settles(clock.effort(0.2), _CHEAP_ROWS):
+    if exact.settles(clock.effort(0.2, _CHEAP_SECONDS), _CHEAP_ROWS):
         return ExactApproximation(exact.checked, problem)
     for found in rounds.drafts():
         first = rounds.checked is None

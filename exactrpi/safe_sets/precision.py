@@ -27,6 +27,7 @@ class Format(NamedTuple):
     decimal: Callable[[Ratio], Fraction]
     binary: tuple[int, ...]
     error: Fraction
+    digits: int | None = None  # The most significant digits, if that is what was asked for.
 
 
 def nearest(value: Ratio, bits: int) -> Fraction:
@@ -65,6 +66,7 @@ def number_format(precision: str | int) -> Format:
                 lambda v: rational.fraction(rational.significant(v, digits)),
                 (53,),
                 Fraction(5, 10**digits),
+                digits,
             )
     raise InputError(
         f'precision: expected "double", "single" or 1 to {MAX_ROUNDED_DIGITS} digits, '

@@ -10,7 +10,7 @@ from ..certificate.bracket import bracket_claim, stretched
 from ..certificate.document import Checked, seal, serialise
 from ..errors import NotDecided, Stopped
 from ..lp.effort import Effort
-from ..lp.rows import Row
+from ..lp.rows import Point, Row
 from ..problem import Problem
 from ..rational import Vector
 from ..sets.dynamics import Dynamics
@@ -70,7 +70,10 @@ def bracketing(
 ) -> Bracketing:
     """A gap that cannot be proven is left out. One within `wanted` is not rounded beyond it."""
     parts, paired = _exact(draft, dynamics), draft.lineage.model.paired
-    proof = prove_safe(problem, dynamics, *parts, effort, paired)
+    proof = prove_safe(problem, dynamics, parts.sets, effort, paired)
+    for rows, center in zip(*parts, strict=True):
+        if rows and center and max(map(Point.of(center).excess, rows)) > 0:
+            raise NotDecided("the center that floats found is not in the set")
     gap, outer = None, dynamics.roots(problem.graph.X)
     if draft.gap < math.inf:
         stated = _stated(draft.gap, wanted)

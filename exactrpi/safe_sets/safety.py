@@ -10,7 +10,6 @@ from ..lp.effort import Effort
 from ..lp.region import Region
 from ..lp.rows import NOWHERE, Cover, Infeasible, Point, Row, impossible
 from ..problem import Problem
-from ..rational import Vector
 from ..sets.dynamics import Dynamics
 
 
@@ -22,10 +21,11 @@ class Premises:
         self._regions = {
             node: Region(part, n, effort, paired) for node, part in _by_node(rows).items()
         }
+        self._points: dict[int, Point | None] = {}
         self._contradictions: dict[int, Cover] = {}
         for node, region in self._regions.items():
             try:
-                region.inside()
+                self._points[node] = region.inside()
                 region.enclose()
             except Infeasible as empty:
                 self._contradictions[node] = empty.cover
@@ -33,6 +33,13 @@ class Premises:
     def contradiction(self, node: int) -> Cover | None:
         """The cover of 0 <= -1, if the rows of this node have no common point."""
         return self._contradictions.get(node)
+
+    def point(self, node: int) -> Point:
+        """A point of this node's rows. Raises NotDecided if there is none."""
+        point = self._points.get(node) if node in self._regions else Point(1, [0] * self.n)
+        if point is None:
+            raise NotDecided("a set that floats found nonempty is not so in exact numbers")
+        return point
 
     def cover(self, rows: Sequence[Row]) -> list[Cover]:
         """A cover for each row. Raises NotDecided if one does not follow."""
@@ -70,20 +77,19 @@ def prove_safe(
     problem: Problem,
     dynamics: Dynamics,
     sets: Sequence[Sequence[Row] | None],
-    points: Sequence[Vector | None],
     effort: Effort,
     paired: bool = False,
 ) -> dict[str, Any]:
     """The keys `nonempty`, `admissible` and `invariant` of a proof. Raises NotDecided.
 
-    Each node has its rows and a point of them, or None for the empty set. If `paired`, the
-    problem is symmetric and each row is followed by its twin.
+    Each node has its rows, or None for the empty set. If `paired`, the problem is symmetric and
+    each row's twin is among them.
     """
     S = all_rows(sets, problem.n)
-    for row in S:
-        if (point := points[row.node]) is not None and Point.of(point).excess(row) > 0:
-            raise NotDecided("a set that floats found nonempty is not so in exact numbers")
     premises = Premises(one_of_each_pair(S) if paired else S, problem.n, effort, paired)
+    members = [
+        None if rows is None else encode.point(premises.point(v)) for v, rows in enumerate(sets)
+    ]
     families: dict[Row, list[Row]] = {}
     for row in S:
         effort.poll()
@@ -94,7 +100,6 @@ def prove_safe(
         number = encode.by_position([*S, *rows])
         return encode.derivation(premises.cover(rows), number, None, problem.switching)
 
-    members = [None if point is None else encode.point(Point.of(point)) for point in points]
     return {
         "nonempty": members if problem.switching else members[0],
         "admissible": inclusion(dynamics.roots(problem.graph.X)),

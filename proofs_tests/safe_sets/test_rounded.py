@@ -7,9 +7,11 @@ import numpy as np
 import pytest
 from hypothesis import assume, given
 from hypothesis import strategies as st
-from problems import JUST_EMPTY, JUST_INVARIANT, case, cube
+from problems import JUST_EMPTY, JUST_INVARIANT, ROTATION, case, cube
 
-from exactrpi import InputError, NotDecided, Problem, certify, crosscheck, rounded_set
+from exactrpi import InputError, NotDecided, Problem, approximate, certify, crosscheck, rounded_set
+from exactrpi.safe_sets import margined
+from exactrpi.safe_sets import rounded as module
 from exactrpi.strategies import POLYHEDRAL, problems
 
 
@@ -60,7 +62,6 @@ def test_a_set_that_needs_no_rounding_needs_no_margin():
 @pytest.mark.parametrize(
     ("problem", "cause"),
     [
-        (case("limon2008-tracking"), "no margin"),
         (Problem([[0.5]], cube(1, "1/3"), cube(1, "1/6")), "no margin"),
         (Problem([[0.5]], cube(1, "1e-400")), "outside the range"),
         (JUST_EMPTY, "M is empty"),
@@ -75,3 +76,55 @@ def test_refusals(problem, cause):
 def test_bad_precision(precision):
     with pytest.raises(InputError, match="precision"):
         rounded_set(certify(JUST_INVARIANT), precision)
+
+
+TURN = Problem([["0.95", "0.2"], ["-0.2", "0.95"]], cube(2))
+
+
+def assert_safe_as_floats(problem, rounded):
+    H, h = rounded.to_arrays()
+    verdict = crosscheck(problem, {"H": H, "h": h}, binary=True)
+    assert verdict.nonempty and verdict.admissible and verdict.invariant
+
+
+def test_without_ties_the_problem_is_not_solved_again(four_vertex, monkeypatch):
+    monkeypatch.delattr(margined, "Search")
+    assert_safe_as_floats(four_vertex, rounded_set(certify(four_vertex), "single"))
+
+
+def test_without_a_margin_it_falls_back_on_an_approximation(monkeypatch):
+    monkeypatch.setattr(module, "proposals", lambda *_: ())
+    rounded = rounded_set(certify(problem := case("limon2008-tracking")), "single")
+    assert 0 < rounded.loss < 1e-3 and "gap of" in str(rounded)
+    assert_safe_as_floats(problem, rounded)
+
+
+def test_an_undetermined_M_falls_back_on_an_approximation(monkeypatch):
+    rounded = rounded_set(certify(TURN, max_steps=1))
+    assert rounded.loss is None
+    assert_safe_as_floats(TURN, rounded)
+    monkeypatch.setattr("exactrpi.safe_sets.search.closure._MOST_LOSS", 0.1)
+    with pytest.raises(NotDecided, match=r"M is undetermined, and .* turns without decaying"):
+        rounded_set(certify(ROTATION, max_steps=2))
+
+
+def test_an_approximation_lends_its_set_and_its_proof(monkeypatch):
+    found = approximate(TURN, max_facets=12)
+    few_digits = rounded_set(found, 5)
+    assert all(Fraction(f"{float(v):.5g}") == v for v in few_digits.h)
+    assert_safe_as_floats(TURN, few_digits)
+    monkeypatch.delattr(module, "prove_safe")
+    for precision in ("single", "double", 9):
+        rounded = rounded_set(found, precision)
+        assert found.gap > 0 and (rounded.H, rounded.h) == (found.H, found.h)
+
+
+def test_a_switching_result_is_rounded_at_each_node():
+    A = [TURN.A[0], [[2, 0], [0, 2]], [["0.5", "0.9"], [0, "0.5"]]]
+    edges = [[0, 0, 0], [0, 2, 2], [2, 0, 0], [1, 1, 1], [1, 0, 0]]
+    result = certify(Problem(A, cube(2), cube(2, "0.003"), switching={"edges": edges}))
+    rounded = rounded_set(result, "single")
+    assert [(held.node, held.safe) for held in rounded.sets] == [(0, True), (1, False), (2, True)]
+    assert 0 < rounded.loss < 1e-4
+    for S, M in zip(rounded.node_sets, result.sets, strict=True):
+        assert M.empty or bf.is_subset(bf.rows_of(S), bf.rows_of(M.set))

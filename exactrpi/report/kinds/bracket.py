@@ -2,6 +2,8 @@
 
 from ... import rational
 from ...certificate.bracket import Bracket, percent
+from ...certificate.document import Certified
+from ...problem import Problem
 from ...safe_sets.approximation import Approximation
 from ..description import INVARIANT, WHATEVER, Description, Statement
 from ..markup import paragraph, text
@@ -19,15 +21,27 @@ _STORAGE = {
 def describe(result: Approximation) -> Description:
     if result.exact is not None:
         return maximal.describe(result.exact)
-    stays = (
-        f"Started in S, the system stays in S and meets every constraint at every step, {WHATEVER}."
-    )
-    if result.problem.switching:
-        stays = (
+    stays = staying(result.problem)
+    return describe_bracket(result, "Safe set with a gap", stays, INVARIANT.format("S"))
+
+
+def staying(problem: Problem) -> str:
+    """What it means for S to be safe."""
+    if problem.switching:
+        return (
             "S stands for one set at each node. Started in the set of its node, the system is in "
             f"the set of every node that it visits, and meets every constraint, {WHATEVER}."
         )
-    return describe_bracket(result, "Safe set with a gap", stays, INVARIANT.format("S"))
+    return (
+        f"Started in S, the system stays in S and meets every constraint at every step, {WHATEVER}."
+    )
+
+
+def unsafe_nodes(result: Certified) -> str:
+    """A warning if some node has no safe set, and else nothing."""
+    nodes = [held.node or 0 for held in result.sets if held.primary and not held.safe]
+    names = ", ".join(text(result.problem.graph.names[node]) for node in nodes)
+    return f"<strong>No state is proven safe at these nodes: {names}.</strong>" if nodes else ""
 
 
 def describe_bracket(result: Bracket, title: str, stays: str, invariance: str) -> Description:
@@ -45,7 +59,7 @@ def describe_bracket(result: Bracket, title: str, stays: str, invariance: str) -
         statement = Statement("No safe set is established.", words, symbols, [])
     else:
         statement = _statement(result, stays, invariance)
-    return Description(title, statement, appendices=_tables(result))
+    return Description(title, statement, appendices=set_tables(result))
 
 
 def _statement(result: Bracket, stays: str, invariance: str) -> Statement:
@@ -69,10 +83,8 @@ def _statement(result: Bracket, stays: str, invariance: str) -> Statement:
         )
         symbols.append(f"S ⊆ {M} ⊆ c + (1 + g)(S − c)")
         facts += [("Gap g", f"At most {percent(gap)}"), ("Center c", _centers(result))]
-    if unsafe := [held.node for held in result.sets if held.primary and not held.safe]:
-        names = ", ".join(text(result.problem.graph.names[node or 0]) for node in unsafe)
-        headline = "There is a safe set at some nodes only."
-        extent += f" <strong>No state is proven safe at these nodes: {names}.</strong>"
+    if unsafe := unsafe_nodes(result):
+        headline, extent = "There is a safe set at some nodes only.", f"{extent} {unsafe}"
     return Statement(headline, f"{stays} {extent}", symbols, facts)
 
 
@@ -86,17 +98,18 @@ def _centers(result: Bracket) -> str:
     return f"{'' if exact else '≈ '}({listed})" if any(center) else "The origin"
 
 
-def _tables(result: Bracket) -> list[tuple[str, str]]:
+def set_tables(result: Certified, title: str = "The set S") -> list[tuple[str, str]]:
+    """The set of the claim as an appendix, or as one for each node."""
     given, problem = result.checked.claim["set"], result.problem
     if given is None:
         return []
-    if result.rows * (problem.n + 1) > _MOST_NUMBERS:
+    if sum(len(held.set.H) for held in result.sets if held.primary) * problem.n > _MOST_NUMBERS:
         words = "It is too long for this page. <code>exactrpi export</code> writes it to a file."
-        return [("The set S", paragraph(words))]
+        return [(title, paragraph(words))]
     if not problem.switching:
-        return [("The set S", exact_set(given, problem.n))]
+        return [(title, exact_set(given, problem.n))]
     return [
-        (f"The set S at the node {text(name)}", exact_set(form, problem.n))
+        (f"{title} at the node {text(name)}", exact_set(form, problem.n))
         for name, form in zip(problem.graph.names, given["nodes"], strict=True)
         if form is not None
     ]

@@ -74,7 +74,12 @@ class Tuner:
     def next(self, seconds: float) -> float | None:
         """The tightening for a round that may take this long, or None if none is worthwhile."""
         coarse, fine = self._coarse, self._fine
-        if self._is_near_enough() or self.at_finest or fine >= _MOST or coarse < self._resolution * fine:
+        if (
+            self._is_near_enough()
+            or self.at_finest
+            or fine >= _MOST
+            or coarse < self._resolution * fine
+        ):
             return None
         if fine and coarse < math.inf:
             self._refinements += 1
