@@ -42,6 +42,8 @@ _HOMES = {
     "sets.polyhedron": ["Polyhedron"],
     "stability.contraction": ["contraction_test"],
     "stability.minimal": ["MinimalSet"],
+    "tubes.design": ["TubeDesign", "tube"],
+    "tubes.result": ["Tube"],
 }
 _MODULE_OF = {name: module for module, names in _HOMES.items() for name in names}
 
@@ -89,6 +91,9 @@ if TYPE_CHECKING:
     from .sets.polyhedron import Polyhedron as Polyhedron
     from .stability.contraction import contraction_test as contraction_test
     from .stability.minimal import MinimalSet as MinimalSet
+    from .tubes.design import TubeDesign as TubeDesign
+    from .tubes.design import tube as tube
+    from .tubes.result import Tube as Tube
 else:
     __all__ = sorted(_MODULE_OF)
 

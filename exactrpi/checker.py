@@ -102,6 +102,7 @@ class StepCost(NamedTuple):
     bits: int  # The most that one step adds to a number.
     children: Sequence[Ints]
     supports: Sequence[Sequence[SupportCost]]
+    data_bits: int = 0  # The length of W's numbers, with one denominator for all modes.
 
 
 class Budget:
@@ -145,7 +146,8 @@ class Budget:
     def point_tests(self, count: int, n: int, row_bits: int, point_bits: int) -> None:
         self.spend(count * (n + 1), row_bits, point_bits)
 
-    def screening(self, points: int, rows: int, n: int) -> None:
+    def screening(self, points: int, rows: int, n: int, point_bits: int) -> None:
+        self.spend(points * n, 0, point_bits)
         self.spend(points * rows * n // 16, 0, 0)
 
     def maximiser(self, n: int, rows: int, bits: int) -> None:
@@ -172,12 +174,15 @@ class Budget:
     def child(self, step: StepCost, node: int, bits: int, rows_so_far: int) -> None:
         require(rows_so_far < MAX_ROWS, "limits", "too many rows")
         self.expansion(step, node, bits, 1)
-        self.rows(1, step.width, bits + step.bits + 2 * self.data_bits(step))
+        self.rows(1, step.width, bits + step.bits + 2 * step.data_bits)
+
+    def direction(self, n: int, bits: int) -> None:
+        """Reducing a normal of this length to coprime integers."""
+        self.spend(n, bits, bits)
 
     def long_support(self, step: StepCost, row_bits: int, point_bits: int) -> None:
         """A maximiser's denominator lengthens the children beyond what `tree` foresees."""
         count = max(map(len, step.children))
-        self.spend(step.n, row_bits, row_bits)
         self.spend(count * step.n * step.width, row_bits + point_bits, step.bits + point_bits)
         self.rows(count, step.width, row_bits + point_bits)
 
@@ -193,7 +198,7 @@ class Budget:
         whole: Collection[int] | None,
     ) -> None:
         """A tree from roots (node, bits). Rows not in `whole` are trimmed, unless that is None."""
-        added = 2 * self.data_bits(step)
+        added = 2 * step.data_bits
         plan = [(node, bits + added, 0) for node, bits in roots]
         fewest = len(plan) + len(expanded) * min(map(len, step.children))
         require(fewest <= MAX_ROWS, "limits", "too many rows")
@@ -382,6 +387,14 @@ class Reader:
         self.budget.scaling(count, d.bit_length())
         return [[v.numerator * (d // v.denominator) for v in line] for line in table], d
 
+    def multiple(self, numbers: set[int]) -> int:
+        """Their least common multiple."""
+        common = numbers.pop()
+        for v in numbers:
+            self.budget.denominator(1, common, v)
+            common = lcm(common, v)
+        return common
+
     def halfspaces(self, form: Any, width: int | None = None) -> Table:
         """The lines [a, b] of {H, h}, or of {lower, upper} with the upper bounds first."""
         n = self.n if width is None else width
@@ -390,6 +403,8 @@ class Reader:
             offsets = self.table([form["h"]], len(normals))[0]
             return [[*a, b] for a, b in zip(normals, offsets, strict=True)]
         require(set(form) == {"lower", "upper"}, "format", "a set has the keys {}", sorted(form))
+        if self.version > 1:  # A short text makes 2n lines, and may do so for each node.
+            self.budget.rows(2 * n, n, 192)
         return [
             [Fraction(sign * (i == k)) for i in range(n)] + [sign * self.number(text)]
             for sign, key, absent in ((1, "upper", "inf"), (-1, "lower", "-inf"))
@@ -430,7 +445,7 @@ class Disturbance:
     `read_disturbance` sends every other p, and half-spaces, to the subclasses in part 3.
     """
 
-    grain = 1
+    grain = d = 1
 
     def __init__(self, reader: Reader, form: Any) -> None:
         n, self.form = reader.n, form
@@ -487,14 +502,16 @@ class System(Reader):
         self.into: list[list[Move]] = [[] for _ in X]
         for move in moves:
             self.into[move.end].append(move)
+        denominator = self.multiple({move.W.d for move in moves})
         self.cost = StepCost(
             n,
             n + self.inputs,
             size(chain([self.denominator], *lines)) + n.bit_length(),
             [[move.start for move in into] for into in self.into],
             [[*{move.edge: move.W.cost for move in into}.values()] for into in self.into],
+            max(denominator.bit_length() - 1, *[move.W.cost.bits for move in moves]),
         )
-        self.grain = lcm(*{move.W.grain for move in moves})
+        self.grain = self.multiple({move.W.grain for move in moves})
         self.X = [row for node, lines in enumerate(X) for row in self.rows(lines, node, self.grain)]
 
     def each(self, entry: Any) -> list[tuple[int, Any]]:
@@ -559,6 +576,9 @@ class System(Reader):
     def necessary_for(self, target: list[Row], proof: Any) -> list[Row]:
         """For part 5: rows that a state must satisfy if its successors are to satisfy `target`."""
         return self.all_children(target)
+
+    def check_nodes(self, claim: Any, proof: Any, run: Any) -> None:
+        """For part 2: without switching, a claim says nothing about nodes."""
 
     def outer_roots(self) -> list[Row]:
         """For part 4: the rows that hold on M from the start."""
@@ -872,7 +892,7 @@ def check_many_inside(
     system: System, points: list[Point], rows: list[Row], obligation: str, exempt: Ints = ()
 ) -> None:
     """As Reader.check_inside, for points and rows of one node. Point k may break row exempt[k]."""
-    system.budget.screening(len(points), len(rows), system.n)
+    system.budget.screening(len(points), len(rows), system.n, longest(points))
     bits = [row.bits() for row in rows]
     for k, doubtful in enumerate(doubtful_rows(rows, points) if points else ()):
         tested = [i for i in doubtful if not exempt or i != exempt[k]]
@@ -880,9 +900,7 @@ def check_many_inside(
         system.budget.point_tests(len(tested), system.n, usual_bits, points[k].bits())
         for i in tested:
             excess = rows[i].excess(points[k])
-            require(
-                excess <= 0, obligation, "a point fails tested row {} by {}", i, excess
-            )
+            require(excess <= 0, obligation, "a point fails tested row {} by {}", i, excess)
         system.met[obligation] += 1
 
 
@@ -974,7 +992,9 @@ def check_run(system: System, claim: Any, proof: Any) -> Run:
         if status == "determined":
             check_outside(system, points, tree.kept, "index")
     check_claimed(claim, index=least, facets=facets)
-    return Run(status, rows, nonempty, empty, rows if status == "determined" else None)
+    run = Run(status, rows, nonempty, empty, rows if status == "determined" else None)
+    system.check_nodes(claim, proof, run)
+    return run
 
 
 def outcome_of(run: Run) -> Outcome:
@@ -1009,6 +1029,7 @@ class HalfspaceDisturbance(Disturbance):
             self.maximisers[tuple(coprime(direction))] = w
 
     def support(self, a: Ints, system: System) -> tuple[Exact, Exact]:
+        system.budget.direction(len(a), size(a))
         w = self.maximisers.get(tuple(coprime(a)))
         if w is None:
             reject("support", "a row has no maximiser")
@@ -1127,11 +1148,16 @@ def at_every_node(system: System, form: Any, nodes: Iterable[int]) -> tuple[bool
 
 def nearest_binary(value: Fraction, bits: int) -> Fraction:
     """IEEE 754 rounding to 24 or 53 significant bits, for zero and the normal range."""
-    e = abs(value.numerator).bit_length() - value.denominator.bit_length()
-    e -= abs(value) < Fraction(2) ** e  # Now 2^e <= |value| < 2^(e+1).
+    top, bottom = value.as_integer_ratio()
+    e = abs(top).bit_length() - bottom.bit_length()
+    if abs(top) << max(-e, 0) < bottom << max(e, 0):
+        e -= 1  # Now 2^e <= |value| < 2^(e+1).
     require(abs(e) <= {24: 126, 53: 1022}[bits], "rounded", "2^{} is out of range", e)
-    unit = Fraction(2) ** (e + 1 - bits)
-    return round(value / unit) * unit  # round() sends a tie to the even side.
+    up, down = 1 << max(bits - 1 - e, 0), 1 << max(e + 1 - bits, 0)  # The last bit is down / up.
+    units, rest = divmod(top * up, bottom * down)
+    if 2 * rest + units % 2 > bottom * down:  # A tie goes to the even side.
+        units += 1
+    return Fraction(units * down, up)
 
 
 def check_rounded(system: System, claim: Any, proof: Any) -> Outcome:
@@ -1609,28 +1635,23 @@ class SwitchingSystem(System):
         require(not stuck, "graph", "the nodes {} have no way out", stuck)
         return moves
 
-
-def check_switching(system: System, claim: Any, proof: Any) -> Outcome:
-    """Obligation 22: a claim about M, with what it says of each node and of their common part."""
-    run, nodes = check_run(system, claim, proof), range(system.nodes)
-    nonempty = [True if v in run.nonempty else False if v in run.empty else None for v in nodes]
-    counts = Counter(row.node for row in run.rows)
-    facets = [counts[v] if v in run.nonempty else None for v in nodes]
-    check_claimed(claim, nonempty=nonempty, node_facets=None if claim["facets"] is None else facets)
-    common = None
-    if claim["common"] is True:  # One point satisfies the rows of every node.
-        require(run.status == "determined", "common", "M is not determined")
-        system.members([proof["common"]] * system.nodes, run.rows, "common")
-        common = True
-    elif claim["common"] is False:  # A node is empty, or the rows of all nodes give 0 <= -1.
-        if not run.empty:
+    def check_nodes(self, claim: Any, proof: Any, run: Run) -> None:
+        """Obligation 22: what a claim about M says of each node, and of their common part."""
+        nodes, counts = range(self.nodes), Counter(row.node for row in run.rows)
+        nonempty = [True if v in run.nonempty else False if v in run.empty else None for v in nodes]
+        facets = [counts[v] if v in run.nonempty else None for v in nodes]
+        check_claimed(claim, nonempty=nonempty)
+        check_claimed(claim, node_facets=None if claim["facets"] is None else facets)
+        if claim["common"] is True:  # One point satisfies the rows of every node.
+            require(run.status == "determined", "common", "M is not determined")
+            self.members([proof["common"]] * self.nodes, run.rows, "common")
+        elif claim["common"] is not False:
+            check_claimed(claim, common=None)
+        elif not run.empty:  # No node is empty, but the rows of all nodes give 0 <= -1.
             used = [run.rows[index(i, len(run.rows))] for i in listed(proof["common"]["from"])]
             rows = [Row(row.a, row.low, row.high) for row in used]
             cover = proof["common"] | {"from": [*range(len(rows))]}
-            Derivation(system, rows, range(len(rows))).contradiction(cover)
-        common = False
-    check_claimed(claim, common=common)
-    return outcome_of(run)
+            Derivation(self, rows, range(len(rows))).contradiction(cover)
 
 
 # ==== Part 8. Control inputs =====================================================================
@@ -1650,6 +1671,7 @@ class ControlSystem(System):
 
     def steering(self, target: list[Row]) -> list[Row]:
         """The rows of the allowed pairs (x, u) whose successors are all in the target."""
+        self.budget.rows(len(self.X) + len(self.XU), self.cost.width, 0)  # Each step copies them.
         return self.XU + self.all_children(target)
 
     def check_step(self, start: list[Row], target: list[Row], proof: Any, obligation: str) -> None:
@@ -1664,6 +1686,7 @@ class ControlSystem(System):
         rows = self.steering(target)
         for done, part in enumerate(listed(proof["eliminations"], self.inputs)):
             width = self.cost.width - done
+            self.budget.rows(len(start) + len(rows), width, 0)
             numbered = [lifted(row, width) for row in start] + rows
             covers = listed(part["covers"])
             covered = {index(cover["row"], len(numbered), len(start)) for cover in covers}
@@ -1788,6 +1811,8 @@ def check_tube(system: System, claim: Any, proof: Any) -> Outcome:
     lines = []
     if check_contraction(system, claim["rate_upper"], proof):
         lines.append("Proven: the loop is stable, so the tube contains the error's minimal set R.")
+    if len(system.matrices) > 1:
+        lines.append("This holds only if z follows the same matrix as the plant at every step.")
     nominal = {"A": system.matrices, "X": {"H": [line[:-1] for line in X], "h": tightened}}
     nominal |= {"W": {"vertices": [drift]}} if any(drift) else {}
     lines.append(f"Nominal problem SHA-256: {fingerprint(system, nominal)}")
@@ -1849,7 +1874,7 @@ def read_system(problem: Any, hints: Any, version: int = 1) -> System:
 
 def check_claim(system: System, claim: Any, proof: Any) -> Outcome:
     checks: dict[str, Callable[[System, Any, Any], Outcome]] = {
-        "mrpi": check_switching if system.switching else check_mrpi,
+        "mrpi": check_mrpi,
         "set": check_set,
         "rounded": check_rounded,
     }
@@ -1887,8 +1912,8 @@ HEADLINES = {
     + NOT_SAFE,
     "controllable": "Proven: the set lies in K, the states that can be steered into the target in "
     "{steps} steps within the constraints. That does not make it invariant.",
-    "tube": "Proven: the tube is nonempty and invariant for the error, and a nominal state within "
-    "the tightened constraints keeps the true state in X.",
+    "tube": "Proven: the tube is nonempty, and an error x - z that starts in it stays in it. The "
+    "true state x is then in X whenever the nominal state z meets the tightened constraints.",
 }
 NO_GAP = "Proven: the gap is 0, so the set is exactly {M}."
 STATEMENTS = {
@@ -1899,7 +1924,7 @@ STATEMENTS = {
     "the factor 1 + gap.",
     "binary": "Proven: the set is nonempty, inside X and {invariant}, both as written "
     "and with its numbers rounded to binary precisions of {binary} bits.",
-    "close": "Proven: the set is within {close} of M, relative to M's widths. "
+    "close": "Proven: the set is within {close} of {M}, relative to {M}'s widths. "
     "An infinite width bounds nothing, and close does not mean invariant.",
     "rate_lower": "Proven: the joint spectral radius is at least {rate_lower}.",
     "rate_upper": "Proven: the joint spectral radius is at most {rate_upper}.",

@@ -13,6 +13,7 @@ COMMANDS = {
     "approximate": "find a proven safe set within a proven gap of M",
     "control-invariant": "compute the states that some input can keep safe forever, with proof",
     "controllable": "compute the states that can be steered into a target in N steps",
+    "tube": "design a tube, tightened constraints and a terminal set for tube MPC",
     "check": "re-check a certificate with the independent checker",
     "export": "write a certificate's set to a file",
     "crosscheck": "judge a set that another tool computed",
