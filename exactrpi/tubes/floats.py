@@ -9,7 +9,6 @@ from typing import Literal
 import gmpy2
 
 from .. import rational
-from ..certificate.held import Numbers
 from ..errors import InputError, shown
 from ..lp.rows import Row
 from ..rational import Vector
@@ -41,12 +40,6 @@ def fits(values: Iterable[Fraction], precision: Precision) -> bool:
     """Whether this type holds all of the numbers exactly."""
     bits, limit = _BITS[precision], Fraction(2) ** _LARGEST_EXPONENT[precision]
     return all(1 / limit < abs(v) < limit and nearest(v, bits) == v for v in values if v)
-
-
-def shortest_type(S: Polyhedron) -> Numbers:
-    """The shortest type that holds the set's numbers exactly."""
-    values = [v for line in (*S.H, S.h) for v in line]
-    return "single" if fits(values, "single") else "double" if fits(values, "double") else "exact"
 
 
 def rounded_inwards(S: Polyhedron, precision: Precision) -> Polyhedron | None:

@@ -18,7 +18,7 @@ from ..problem import Problem
 from ..rational import Matrix, Vector
 from ..sets.polyhedron import Polyhedron
 from ..stability.extremes import resting_state
-from .floats import rounded_inwards, shortest_type
+from .floats import fits, rounded_inwards
 from .tightening import Tightened, distinct, drift_of, row_by_row
 
 SIGNALS = {"X": "state", "U": "input", "Y": "output", "XU": "state and input together"}
@@ -55,8 +55,11 @@ class Tube(Certified):
 
     @cached_property
     def numbers(self) -> Numbers:
-        """The shortest type that holds Z's numbers exactly: "single", "double" or "exact"."""
-        return shortest_type(self.set)
+        """The type that holds Z's numbers exactly: "single", "double" or "exact" for neither."""
+        values = [v for line in (*self.H, self.h) for v in line]
+        if fits([*values, *(row.offset for row in self.tightened)], "single"):
+            return "single"
+        return "double" if fits(values, "double") else "exact"
 
     @cached_property
     def drift(self) -> Vector:

@@ -56,7 +56,7 @@ def tightened_offsets(problem: Problem, uses: Sequence[Fraction], precision: Pre
     for origin, use in zip(origins, uses, strict=True):
         most[origin] = max(use, most.get(origin, use))
     for origin, use in most.items():
-        if use:
+        if use or precision == "single":  # A bound that needs no tightening stays as it was.
             most[origin] = origin.offset - rounded_down(origin.offset - use, precision)
     return tuple(b - most[origin] for origin, b in zip(origins, problem.X.h, strict=True))
 
