@@ -94,7 +94,7 @@ def test_the_minimal_sets_outer_bound_is_as_tight():
     directions = np.random.default_rng(1).standard_normal((20, 2))
     least = support_of_R(TURN, lambda d: abs(d).sum(axis=1), directions)
     ratios = np.array([float(outer.support(d)) for d in directions]) / least
-    assert 1 <= ratios.min() and ratios.max() <= 1.0101
+    assert ratios.min() >= 1 and ratios.max() <= 1.0101
 
 
 def test_the_margins_of_a_car_that_follows_another():
