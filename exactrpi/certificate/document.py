@@ -253,15 +253,29 @@ class Certified(Immutable):
 
     def scene(self) -> Scene:
         """X and the sets. Only a pass has green in it."""
-        problem = self.problem
-        distinct = {(X.H, X.h): X for X in problem.graph.X}.values()
-        layers = [Layer("constraints", "X, the constraints", X.integer_rows) for X in distinct]
-        layers += [held.layer(green=self.passes) for held in self.sets]
-        return Scene(layers, [*map(printable, problem.states)], [*map(printable, problem.units)])
+        problem, graph = self.problem, self.problem.graph
+        layers = [
+            Layer("constraints", "X, the constraints", X.integer_rows, node=node)
+            for node, X in enumerate(graph.X)
+        ]
+        layers += [held.layer(self.passes)._replace(node=held.node) for held in self.sets]
+        scene = Scene(layers, [*map(printable, problem.states)], [*map(printable, problem.units)])
+        if len(graph.names) == 1:
+            return scene
+        innermost = {held.node: held for held in self.sets}
+        common = None
+        if len(innermost) == len(graph.names):
+            common = in_common([*innermost.values()], reduce=False).layer()
+        return scene._replace(nodes=[*map(printable, graph.names)], common=common)
 
-    def plot(self, ax: Any = None, *, states: Any = None, at: Any = None) -> Any:
-        """Draw the sets' projections on two states, or their slices through the point `at`."""
-        return drawing.plot(self, ax, states=states, at=at)
+    def plot(
+        self, ax: Any = None, *, states: Any = None, at: Any = None, node: int | str | None = None
+    ) -> Any:
+        """Draw the sets' projections on two states, or their slices through the point `at`.
+
+        With switching the nodes' sets are overlaid, unless `node` names one.
+        """
+        return drawing.plot(self, ax, states=states, at=at, node=node)
 
     def remarks(self) -> list[str]:
         """What the solver measured but did not prove. A file's notes could be anyone's."""

@@ -38,21 +38,23 @@ def at_node(held: HeldSet, names: Sequence[str]) -> HeldSet:
     return held._replace(warning=f"{remark} {held.warning}".strip())
 
 
-def in_common(family: Sequence[HeldSet]) -> HeldSet:
+def in_common(family: Sequence[HeldSet], reduce: bool = True) -> HeldSet:
     """The states that lie in each of these sets. Emptiness is decided in exact arithmetic."""
     if len(family) == 1:
         return family[0]
     S = intersection_of([held.set for held in family])
     if any(held.empty for held in family) or S.outer.is_empty():
         nothing = Polyhedron([[0] * S.dimension], [-1])
-        return HeldSet("common", "At every node", nothing, "unsafe", _NONE_IN_COMMON, empty=True)
+        return HeldSet(
+            "common", "In every node's set", nothing, "unsafe", _NONE_IN_COMMON, empty=True
+        )
     safe = all(held.safe for held in family)
     first = _WHICHEVER if safe else "These are the states that lie in the sets of all nodes."
     warning = " ".join(dict.fromkeys(filter(None, [first, *(held.warning for held in family)])))
     return family[0]._replace(
         name="common",
         label="Safe at every node" if safe else "In every node's set, NOT proven safe",
-        set=S.reduced() if isinstance(S, Polyhedron) else S,
+        set=S.reduced() if reduce and isinstance(S, Polyhedron) else S,
         role="plain" if safe else next(held.role for held in family if not held.safe),
         warning=warning,
         node=None,

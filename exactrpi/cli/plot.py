@@ -15,10 +15,11 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("-o", "--output", metavar="FILE", required=True, help=".png, .svg or .pdf")
     text = "show the slice with the other states at these values, or at 0, not the projection"
     add_view(parser, text)
+    add("--node", metavar="NODE", help="with switching: draw only this node (name or number)")
 
 
 def run(options: Namespace) -> Reply:
     files.check_outputs([options.output], [options.certificate])
     shown = view(options)
-    save_plot(check(options.certificate), options.output, **shown)
+    save_plot(check(options.certificate), options.output, node=options.node, **shown)
     return Reply(0, {"output": options.output}, [f"Wrote {options.output}"])

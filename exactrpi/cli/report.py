@@ -14,12 +14,17 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("-o", "--output", metavar="FILE.html", required=True)
     add("--evidence", metavar="FOLDER", help="also write a folder with all that a re-check needs")
     add_view(parser, "the slice has the other states at these values, or at 0 if not named")
+    add("--node", metavar="NODE", help="with switching: picture only this node (name or number)")
 
 
 def run(options: Namespace) -> Reply:
     check_extension(options.output, ".html")
     results = write_report(
-        options.certificates, options.output, evidence=options.evidence, **view(options)
+        options.certificates,
+        options.output,
+        evidence=options.evidence,
+        node=options.node,
+        **view(options),
     )
     statuses = [result.exit_status for result in results]
     data = {"output": options.output, "evidence": options.evidence, "claims_exit": statuses}

@@ -200,7 +200,8 @@ class Result(Certified):
         layers = []
         for k in sorted(spread or range(1, last + 1)):
             try:
-                layers.append(Layer("iterate", iterate_name(k), self.iterate(k).integer_rows))
+                rows = self.iterate(k).integer_rows
             except NotDecided:  # A proof of emptiness need not describe the iterates.
                 break
+            layers.append(Layer("iterate", iterate_name(k), rows, series="Iterate"))
         return layers

@@ -14,12 +14,19 @@ Role = Literal["constraints", "iterate", "maximal", "bound", "safe", "unsafe", "
 
 
 class Layer(NamedTuple):
-    """One set. `rows` is None for a set that is proven empty. Vertices speed up a projection."""
+    """One set. `rows` is None for a set that is proven empty. Vertices speed up a projection.
+
+    With switching it belongs to a `node`. With a `colour`, only its outline is drawn. The
+    layers of a `series`, such as "Iterate", share one entry in the legend.
+    """
 
     role: Role
     name: str
     rows: Sequence[Row] | None
     vertices: Matrix = ()
+    node: int | None = None
+    colour: str = ""
+    series: str = ""
 
 
 class Escape(NamedTuple):
@@ -31,7 +38,11 @@ class Escape(NamedTuple):
 
 
 class Scene(NamedTuple):
-    """The layers from back to front, the names of the axes, and points to mark."""
+    """The layers from back to front, the names of the axes, and points to mark.
+
+    With several `nodes`, `common` is the part that their sets share, and the marked states
+    start at `marked_node`.
+    """
 
     layers: Sequence[Layer]
     states: Sequence[str]
@@ -39,11 +50,25 @@ class Scene(NamedTuple):
     escape: Escape | None = None
     left_out: Vector | None = None
     stuck: Vector | None = None
+    nodes: Sequence[str] = ()
+    common: Layer | None = None
+    marked_node: int = 0
+    heading: str = ""
 
 
 @runtime_checkable
 class Drawable(Protocol):
     def scene(self) -> Scene: ...
+
+
+class Still:
+    """A ready scene, for where something drawable is expected."""
+
+    def __init__(self, scene: Scene) -> None:
+        self._scene = scene
+
+    def scene(self) -> Scene:
+        return self._scene
 
 
 def scene_of(subject: object) -> Scene:

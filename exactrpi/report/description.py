@@ -8,6 +8,7 @@ Facts = Sequence[tuple[str, str]]
 
 WHATEVER = "whichever of the allowed matrices and disturbances act"
 INVARIANT = "A·{0} ⊕ W ⊆ {0} for every allowed A"
+INVARIANT_ON_EDGES = "A·{0}<sub>from</sub> ⊕ W ⊆ {0}<sub>to</sub> on every edge"
 _ANSWERS = {True: "Proven yes", False: "Proven NO", None: "Not decided"}
 
 
@@ -25,6 +26,7 @@ class Description(NamedTuple):
 
     `details` follows the table of obligations. `appendices` are pairs of a title and a body.
     `meanings` explains obligations that are new in this kind, or that mean something else here.
+    `shows_w` says that `details` has values of w, which may include a constant term.
     """
 
     title: str
@@ -32,6 +34,7 @@ class Description(NamedTuple):
     details: str = ""
     appendices: Facts = ()
     meanings: Mapping[str, str] = {}
+    shows_w: bool = False
 
 
 def answers(claim: Claim, questions: Mapping[str, str]) -> list[tuple[str, str]]:

@@ -1,14 +1,13 @@
 """The open-loop design in a report. It is shown only if it gives exactly the certified problem."""
 
-import json
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 from ..certificate.document import Certified
 from ..models.design import confirmed
 from ..problem import Problem
-from .markup import bullets, paragraph, table, text
-from .number_text import matrix_table, number_table, symbols
+from .markup import bullets, counted, paragraph, table, text
+from .number_text import matrix_table, number_table, quotient, symbols
 from .problem_data import ball
 
 # In the order of reading, with what each one is.
@@ -86,6 +85,24 @@ def sampling_note(rebuilt: Problem | None) -> str:
     )
 
 
+def constant_note(rebuilt: Problem | None) -> str:
+    """A remark for wherever w is shown, if a setpoint or a constant term has shifted W."""
+    design = (rebuilt and rebuilt.design) or {}
+    causes = {"f": "the constant term f", "setpoint": "the setpoint"}
+    named = " and ".join(words for key, words in causes.items() if key in design)
+    constant = rebuilt.loop.constant if rebuilt and rebuilt.loop else None
+    if not named or (constant is not None and not any(constant)):
+        return ""
+    words = (
+        "<strong>Here w is not the disturbance alone.</strong> It includes a constant that comes "
+        f"from {named} of the design"
+    )
+    if constant is None:
+        return f"{words}."
+    values = ", ".join(quotient(v.numerator, v.denominator) for v in constant)
+    return f"{words}: ({values}). The disturbance’s own effect is w less that constant."
+
+
 def _facts(design: Mapping[str, Any]) -> list[tuple[str, str]]:
     """The plant's equation, the control law and the sample time."""
     terms = ["A x", *["B u"] * ("B" in design), "E w" if "E" in design else "w" * ("W" in design)]
@@ -105,8 +122,18 @@ def _facts(design: Mapping[str, Any]) -> list[tuple[str, str]]:
     if "pairing" in design:
         facts.append(("Pairing of vertices", text(str(design["pairing"]))))
     if "switching" in design:
-        facts.append(("Switching", text(json.dumps(design["switching"], ensure_ascii=False))))
+        facts.append(("Switching", _rule(design["switching"])))
     return facts
+
+
+def _rule(rule: Mapping[str, Any]) -> str:
+    if "dwell" in rule:
+        return f"Each mode lasts at least {counted(rule['dwell'], 'step')}"
+    if "misses" not in rule:
+        return "By the graph below"
+    misses, window = counted(rule["misses"], "miss", "misses"), counted(rule["window"], "step")
+    inputs = {"zero": ". At a miss the input is zero", "hold": ". At a miss the input is held"}
+    return f"At most {misses} in any {window}{inputs.get(rule.get('on_miss', ''), '')}"
 
 
 def _cells(values: Sequence[Any]) -> list[str]:

@@ -6,19 +6,23 @@ from typing import Any
 
 from ..certificate.document import Certified
 from ..diagnosis.instability import instability
-from ..errors import InputError
 from ..maximal.result import Result
+from ..plots.scene import Still
 from ..problem import Problem
+from ..tubes.result import Tube
 from ..version import __version__
 from .description import Description, Facts, Statement
-from .design import design_section, designed_problem, sampling_note
+from .design import constant_note, design_section, designed_problem, sampling_note
 from .evidence import certificate_names, checker_source, sha256
 from .figures import Figures
-from .kinds import describe
+from .kinds import describe_all
+from .kinds.tube import belonging, terminal_of
 from .markup import paragraph, table, text, unchecked
 from .obligations import obligations_section
-from .problem_data import TERMS, problem_section, scope_section, system_facts
+from .problem_data import problem_section, system_facts
+from .scope import safe_states, scope_section, terms_section
 
+_FIRST = "on the first page"
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 _TONES = {"PROVEN": "proven", "NOT DECIDED": "open", "EMPTY": "failed", "REFUTED": "failed"}
 _STATUS = {0: "proven yes", 1: "proven no", 3: "not decided"}
@@ -64,40 +68,54 @@ def _cause(results: Sequence[Certified], problem: Problem) -> str:
     )
 
 
-def _first_page(
-    results: Sequence[Certified], described: Sequence[Description], figures: Figures, remarks: str
+def _lead(
+    results: Sequence[Certified], described: Sequence[Description], figures: Figures, facts: Facts
 ) -> str:
-    first, facts = results[0], system_facts(results[0].problem)
+    """The facts and the picture that stand for several certificates: a tube's, or else M's."""
+    if isinstance(first := results[0], Tube):
+        terminal = terminal_of(results)
+        picture = figures.of(Still(first.scene(terminal.sets if terminal else ())), _FIRST)
+        return table([], [*facts, *described[0].statement.facts], "facts") + picture
+    lead = next((i for i, result in enumerate(results) if isinstance(result, Result)), None)
+    more = [] if lead is None else described[lead].statement.facts
+    picture = figures.of(results[lead or 0], _FIRST, f"Certificate {(lead or 0) + 1}. ")
+    return table([], [*facts, *more], "facts") + picture
+
+
+def _first_page(
+    results: Sequence[Certified],
+    described: Sequence[Description],
+    figures: Figures,
+    remarks: str,
+    constant: bool,
+) -> str:
+    first, facts = results[0], system_facts(results[0].problem, constant)
     if len(results) == 1:
         body = _banner(first, described[0]) + remarks + _claim(described[0].statement, facts)
-        body += figures.of(first, "on the first page")
+        body += figures.of(first, _FIRST)
     else:
         short = sum(not result.passes for result in results)
-        words = f"This report combines {len(results)} certificates about one problem. "
+        words = f"This report combines {len(results)} certificates about one system. "
         if short:
             words += f"<strong>{short} of them {'is' if short == 1 else 'are'} not a pass.</strong>"
         pairs = enumerate(zip(results, described, strict=True))
         body = paragraph(words) + "".join(_banner(r, d, _label(i, d)) for i, (r, d) in pairs)
         body += remarks
-        lead = next((i for i, result in enumerate(results) if isinstance(result, Result)), None)
-        facts += [] if lead is None else described[lead].statement.facts
-        lead = lead or 0
-        body += table([], facts, "facts")
-        body += figures.of(results[lead], "on the first page", f"Certificate {lead + 1}. ")
+        body += _lead(results, described, figures, facts)
     return body + (
-        '<p class="scope">M is the set of all safe states: those from which the model meets the '
-        "constraints for ever. The verdict is about the model in "
+        f'<p class="scope">{safe_states(first.problem)} The verdict is about the model in '
         '<a href="#s2">section 2</a>, not about the plant; <a href="#s3">section 3</a> says what '
         "is not proven. A separate checker program confirmed the proof in exact arithmetic before "
         'this report was written, and <a href="#recheck">anyone can repeat that</a>.</p>\n'
     )
 
 
-def _proof(result: Certified, found: Description) -> str:
+def _proof(result: Certified, found: Description, constant: str) -> str:
     return (
         "<h3>What the checker confirmed</h3>"
         + obligations_section(result, found.meanings)
         + found.details
+        + (paragraph(constant) if constant and found.shows_w else "")
         + unchecked(result.checked.note("measured"))
     )
 
@@ -108,7 +126,8 @@ def _run(name: str, result: Certified) -> str:
     command, status = f"python -I -S checker.py {name}", verdict.exit_status
     lines = ["The certificate is valid.", *verdict.lines]
     meaning = _STATUS[status]
-    if any(held.primary for held in result.sets) and result.passes == bool(verdict.safe):
+    offers_a_set = verdict.claim["kind"] not in ("analysis", "controllable", "tube")
+    if offers_a_set and result.passes == bool(verdict.safe):
         requirement = "safe" if verdict.gate("maximal") else "maximal"
         command, status = f"{command} --require {requirement}", verdict.gate(requirement)
         lines.append(verdict.gate_line(requirement))
@@ -120,9 +139,11 @@ def _run(name: str, result: Certified) -> str:
 
 def _recheck(results: Sequence[Certified]) -> str:
     names = certificate_names(len(results))
-    digests = dict.fromkeys(result.checked.verdict.problem_sha256 for result in results)
+    digests: dict[str, str] = {}
+    for name, result in zip(names, results, strict=True):
+        digests.setdefault(result.checked.verdict.problem_sha256, name)
     sums = [
-        *(("The problem", digest) for digest in digests),
+        *((f"The problem{f' of {name}' * (len(digests) > 1)}", d) for d, name in digests.items()),
         *((name, sha256(r.checked.data)) for name, r in zip(names, results, strict=True)),
         ("checker.py", sha256(checker_source())),
     ]
@@ -138,7 +159,7 @@ def _recheck(results: Sequence[Certified]) -> str:
         paragraph(
             "<code>sha256sum FILE</code> prints a file’s checksum, and <code>sha256sum -c "
             "SHA256SUMS</code> tests a whole evidence folder. The problem’s checksum is not that "
-            "of a file: it covers the numbers in A, X and W, and the checker prints it."
+            "of a file: it covers the problem’s numbers and none of its labels, and the checker prints it."
         ),
         "<h3>Then run the checker</h3>",
     ]
@@ -152,29 +173,34 @@ def _recheck(results: Sequence[Certified]) -> str:
     return "".join(parts)
 
 
-def html_of(results: Sequence[Certified], states: Any = None, at: Any = None) -> str:
-    if results[0].problem.switching or results[0].problem.m:
-        raise InputError("the report cannot describe a problem with switching or with free inputs")
-    problem, described, single = results[0].problem, [*map(describe, results)], len(results) == 1
-    figures = Figures(problem, states, at)
+def html_of(
+    results: Sequence[Certified], states: Any = None, at: Any = None, node: Any = None
+) -> str:
+    problem, described, single = results[0].problem, describe_all(results), len(results) == 1
+    figures = Figures(problem, states, at, node)
     rebuilt = designed_problem(results)
     remarks = _cause(results, rebuilt or problem) + sampling_note(rebuilt)
-    first_page = _first_page(results, described, figures, remarks)
+    remarks += belonging(results)
+    constant = constant_note(rebuilt)
+    first_page = _first_page(results, described, figures, remarks, bool(constant))
     reading = dict.fromkeys(line for result in results for line in result.checked.note("reading"))
     unconfirmed = [line for line in reading if rebuilt is None or line not in rebuilt.reading]
     sections = [
-        ("Terms", table([], TERMS, "facts")),
-        ("The problem", problem_section(problem, unconfirmed, design_section(results, rebuilt))),
-        ("Assumptions and limits", scope_section()),
+        ("Terms", terms_section(problem)),
+        (
+            "The problem",
+            problem_section(problem, unconfirmed, design_section(results, rebuilt), constant),
+        ),
+        ("Assumptions and limits", scope_section(problem)),
     ]
     appendices = []
     for i, (result, found) in enumerate(zip(results, described, strict=True)):
         if single:
-            sections.append(("The proof", _proof(result, found)))
+            sections.append(("The proof", _proof(result, found, constant)))
         else:
             summary = _banner(result, found) + _claim(found.statement)
             summary += figures.of(result, f"in section {len(sections) + 1}")
-            sections.append((_label(i, found), summary + _proof(result, found)))
+            sections.append((_label(i, found), summary + _proof(result, found, constant)))
         for title, body in found.appendices:
             appendices.append((title + ("" if single else f" (certificate {i + 1})"), body))
     last = len(sections) + 1

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from html import escape
+from itertools import groupby
 
 from ..errors import printable
 
@@ -14,6 +15,13 @@ def text(value: str) -> str:
 
 def counted(count: int, noun: str, plural: str = "") -> str:
     return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+
+
+def ranges(numbers: Iterable[int]) -> str:
+    """Such as "0–2, 5"."""
+    ordered = enumerate(sorted(set(numbers)))
+    runs = [[v for _, v in run] for _, run in groupby(ordered, lambda pair: pair[1] - pair[0])]
+    return ", ".join(f"{run[0]}–{run[-1]}" if run[1:] else str(run[0]) for run in runs)
 
 
 def paragraph(body: str) -> str:

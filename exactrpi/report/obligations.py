@@ -43,6 +43,10 @@ _REFUTATIONS = {
     "invariant": "From a stated point of the set, one step leads out of the set.",
     "maximal": "A stated point of M is not in the set.",
 }
+_WITH_INPUTS = {
+    "invariant": "From a stated point of the set, no allowed input keeps every successor in it.",
+    "maximal": "A stated point of C is not in the set.",
+}
 _AT_VERTICES = {
     "admissible": "A vertex of the set meets every constraint of X.",
     "invariant": "No step from a vertex of the set leads out of the set.",
@@ -60,11 +64,11 @@ def obligations_section(result: Certified, own_meanings: Mapping[str, str]) -> s
             counts["outer bound"] = 1
         if claim["status"] == "determined":
             meanings["closure"] += " A further step adds nothing new, so the last iterate is M."
-    rows = []
+    rows, refutations = [], _REFUTATIONS | (_WITH_INPUTS if result.problem.m else {})
     for name in [*(n for n in meanings if n in counts), *sorted(counts.keys() - meanings.keys())]:
         meaning, outcome = meanings.get(name, ""), "Checked"
-        if name in _REFUTATIONS and claim.get(name) is False:
-            meaning, outcome = _REFUTATIONS[name], f"<strong>Checked: NOT&nbsp;{name}</strong>"
+        if name in refutations and claim.get(name) is False:
+            meaning, outcome = refutations[name], f"<strong>Checked: NOT&nbsp;{name}</strong>"
         rows.append((text(name), meaning, f"{counts[name]:,}", outcome))
     if not rows:
         return paragraph("The certificate needed no check beyond that of its form.")
@@ -74,6 +78,7 @@ def obligations_section(result: Certified, own_meanings: Mapping[str, str]) -> s
         "“Checked” says that the proof is right, not that the verdict is favourable."
     )
     if claim["kind"] in ("set", "analysis") and result.checked.document["proof"].get("run"):
-        words += " The counts include the proof about M that this certificate rests on."
+        maximal = "C" if result.problem.m else "M"
+        words += f" The counts include the proof about {maximal} that this certificate rests on."
     head = ["Obligation", "What it shows", "Count", "Result"]
     return paragraph(words) + table(head, rows, "obligations")

@@ -10,6 +10,7 @@ from ..certificate.document import Certified
 from ..checker import Rejected
 from ..errors import InputError, printable, shown
 from ..formats.certificate_file import check, differing_parts
+from ..tubes.result import Tube
 from . import evidence as evidence_folder
 from .layout import html_of
 
@@ -23,6 +24,7 @@ def write_report(
     evidence: files.PathLike | None = None,
     states: Any = None,
     at: Any = None,
+    node: int | str | None = None,
 ) -> list[Certified]:
     """Write one self-contained HTML report on certificates about one problem.
 
@@ -30,6 +32,7 @@ def write_report(
     ----------
     certificates : path, certified result, or several of these
         Files are checked first. If one is rejected, Rejected is raised and nothing is written.
+        A tube may come with certificates about its nominal problem, and is reported first.
     path : path
         The report.
     evidence : path, optional
@@ -39,6 +42,8 @@ def write_report(
     at : array_like or dict, optional
         The state that the slice goes through. A dict maps names to values, and leaves the other
         states at 0. By default it is the origin, or the middle of a set that lacks the origin.
+    node : int or str, optional
+        With switching, the pictures show this node alone.
 
     Returns
     -------
@@ -52,8 +57,9 @@ def write_report(
         _make(new_folder)
     try:
         files.check_outputs([path], inputs)
-        results = _checked(sources)
-        report = html_of(results, states, at).encode()
+        given = _checked(sources)
+        results = sorted(given, key=lambda result: not isinstance(result, Tube))
+        report = html_of(results, states, at, node).encode()
         outputs: dict[files.PathLike, bytes] = {path: report}
         if evidence is not None:
             held = evidence_folder.contents(results, report)
@@ -71,7 +77,7 @@ def write_report(
             with contextlib.suppress(OSError):
                 os.rmdir(new_folder)
         raise
-    return results
+    return given
 
 
 def _sources(given: object) -> list[Source]:
@@ -109,9 +115,14 @@ def _checked(sources: list[Source]) -> list[Certified]:
             results.append(source if isinstance(source, Certified) else check(source))
         except Rejected as error:
             raise Rejected(f"{error} (in {name})") from None
-        if differences := differing_parts(results[0].problem, results[-1].problem):
+    lead = next((i for i, result in enumerate(results) if isinstance(result, Tube)), 0)
+    first = results[lead]
+    for name, result in zip(names, results, strict=True):
+        if isinstance(first, Tube) and first.is_about_nominal(result):
+            continue
+        if differences := differing_parts(first.problem, result.problem):
             raise InputError(
-                f"{name}: is about another problem than {names[0]}, with a different "
+                f"{name}: is about another problem than {names[lead]}, with a different "
                 f"{' and '.join(differences)}; write a report for each"
             )
     return results

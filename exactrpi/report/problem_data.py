@@ -1,109 +1,116 @@
-"""The problem in a report: its exact data, what is assumed, and what is not proven."""
+"""The problem in a report: a summary, and its exact data."""
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Hashable, Iterable, Sequence
 from fractions import Fraction
 
 from ..problem import Problem
 from ..rational import Matrix, Vector
-from ..sets.disturbance import Ball, Box, Halfspaces, Hull, none
-from .markup import bullets, counted, folded, long_table, paragraph, table, text, unchecked
+from ..sets.disturbance import Ball, Box, Disturbance, Halfspaces, Hull, none
+from .markup import counted, folded, long_table, paragraph, ranges, table, text, unchecked
 from .number_text import exact, matrix_table, number_table, symbols, written_out
 
 _PRINTED_ENTRIES = 2000
 
-TERMS = [
-    (
-        "Safe state",
-        "A state from which the model meets every constraint, now and at every later step, "
-        "whatever the matrices and the disturbances do. The word means no more than that here.",
-    ),
-    ("Invariant set", "A set that the state cannot leave once it is inside."),
-    (
-        "M",
-        "The set of all safe states. It is the largest invariant set inside X, known as the "
-        "maximal robust positively invariant set.",
-    ),
-    (
-        "X<sub>k</sub>",
-        "The k-th <em>iterate</em>: the states from which the constraints are met for k steps. "
-        "X<sub>0</sub> is X, and each iterate holds the next one and M. The iteration "
-        "<em>ends</em> if some X<sub>k</sub> equals M.",
-    ),
-    (
-        "A·S ⊕ W",
-        "All the states that the matrix A and a disturbance reach from a set S in one step.",
-    ),
-    (
-        "Certificate",
-        "A file with the problem, a claim and its proof. A separate short program, the "
-        "<em>checker</em>, confirms the proof in exact arithmetic.",
-    ),
-]
 
-ASSUMPTIONS = [
-    "The state moves in discrete steps, by x⁺ = A x + w. Any controller is already part of A.",
-    "At each step, A is one of the listed matrices or a weighted average of them (their convex "
-    "hull). It may change at every step, in any order.",
-    "At each step, the disturbance w is a point of W. It may change at every step.",
-    "A guarantee for a set holds only once the state is in that set.",
-    "The checker, and the Python and the computer that run it, work correctly. The solver that "
-    "found the proof need not be trusted.",
-]
-
-NOT_PROVEN = [
-    "<strong>That the model fits the plant.</strong> The matrices and W are taken as given. "
-    "Saturation, delay, sensor error and faults are covered only as far as they are in them.",
-    "<strong>That X expresses the safety requirements.</strong> Names and units are labels, "
-    "and are not checked.",
-    "<strong>Anything between samples.</strong> The claim is about the sampling instants only.",
-    "<strong>The controller’s own arithmetic.</strong> Rounding, overflow and timing in the "
-    "control law, or in a test of whether a state is in a set, are not covered.",
-    "<strong>Pictures, values marked ≈ and notes marked NOT PROVEN.</strong> They are aids to "
-    "reading. A set rebuilt from values marked ≈ need not be invariant.",
-]
+def system_facts(problem: Problem, constant: bool = False) -> list[tuple[str, str]]:
+    """`constant` says that W also holds a constant term of the dynamics."""
+    graph, s, states = problem.graph, len(problem.A), counted(problem.n, "state")
+    if problem.m:
+        pairs = "one pair (A, B)" if s == 1 else f"(A, B) varying among {s:,} pairs"
+        inputs = counted(problem.m, "free input")
+        system = f"x⁺ = A x + B u + w, with {states}, {inputs} and {pairs}"
+    elif problem.switching:
+        system = (
+            f"x⁺ = A x + w, with {states} and {counted(len(graph.modes), 'mode')}, switched by a "
+            f"graph of {counted(len(graph.names), 'node')} and {counted(len(graph.edges), 'edge')}"
+        )
+    else:
+        matrices = "one matrix A" if s == 1 else f"A varying among {s:,} matrices"
+        system = f"x⁺ = A x + w, with {states} and {matrices}"
+    disturbance = "w in W, which depends on the mode"
+    if len(_modes_by_W(problem)) == 1:
+        disturbance = _kind_of(problem.W, problem.n)
+    if constant:
+        disturbance += ". <strong>W includes the constant term of the dynamics.</strong>"
+    constraints = "x in X, which depends on the node"
+    if len(nodes_by_X(problem)) == 1:
+        constraints = f"x in X, given by {_inequalities(len(problem.X.h))}"
+    if problem.XU is not None:
+        joint = f"(x, u) in XU, given by {_inequalities(len(problem.XU.h))}"
+        constraints += f"; {joint if problem.XU.h else 'none on the inputs'}"
+    label = "Disturbance and constant" if constant else "Disturbance"
+    return [("System", system), (label, disturbance), ("Constraints", constraints)]
 
 
-def system_facts(problem: Problem) -> list[tuple[str, str]]:
-    match problem.W:
-        case Box() as box if box == none(problem.n):
-            disturbance = "None: W = {0}"
+def _inequalities(count: int) -> str:
+    return counted(count, "inequality", "inequalities")
+
+
+def _kind_of(W: Disturbance, n: int) -> str:
+    match W:
+        case Box() if none(n) == W:
+            return "None: W = {0}"
         case Box():
-            disturbance = "w in W, a box"
+            return "w in W, a box"
         case Hull(vertices):
-            disturbance = f"w in W, the convex hull of {counted(len(vertices), 'point')}"
+            return f"w in W, the convex hull of {counted(len(vertices), 'point')}"
         case Halfspaces(_, h):
-            disturbance = f"w in W, given by {counted(len(h), 'inequality', 'inequalities')}"
+            return f"w in W, given by {_inequalities(len(h))}"
         case Ball(_, _, p):
-            disturbance = f"w in W, the image of a ball in the {_norm(p)}"
-    s = len(problem.A)
-    matrices = "one matrix A" if s == 1 else f"A varying among {s:,} matrices"
-    return [
-        ("System", f"x⁺ = A x + w, with {counted(problem.n, 'state')} and {matrices}"),
-        ("Disturbance", disturbance),
-        (
-            "Constraints",
-            f"x in X, given by {counted(len(problem.X.h), 'inequality', 'inequalities')}",
-        ),
-    ]
+            return f"w in W, the image of a ball in the {_norm(p)}"
+
+
+def _alike(keys: Iterable[Hashable]) -> list[list[int]]:
+    """The positions of the keys, with those of equal keys together."""
+    groups = defaultdict(list)
+    for i, key in enumerate(keys):
+        groups[key].append(i)
+    return list(groups.values())
+
+
+def nodes_by_X(problem: Problem) -> list[list[int]]:
+    """The nodes, with those together that have the same constraints under the same names."""
+    pairs = zip(problem.graph.X, problem.graph.constraints, strict=True)
+    return _alike((X.H, X.h, names) for X, names in pairs)
+
+
+def _modes_by_W(problem: Problem) -> list[list[int]]:
+    return _alike((type(mode.W), mode.W) for mode in problem.graph.modes)
+
+
+def node_name(problem: Problem, node: int) -> str:
+    """A node's number, and its name if that says more."""
+    name = problem.graph.names[node]
+    return str(node) if name == f"node {node}" else f"{node} ({text(name)})"
+
+
+def node_names(problem: Problem, nodes: Sequence[int]) -> str:
+    """A phrase such as "nodes 0–2, 5", which has the names if there are few."""
+    listed = ranges(nodes) if len(nodes) > 3 else ", ".join(node_name(problem, i) for i in nodes)
+    return f"node{'s' * (len(nodes) > 1)} {listed}"
 
 
 def _norm(p: Fraction | None) -> str:
     return f"{'∞' if p is None else exact(p)}-norm"
 
 
-def inequality(a: Vector, b: Fraction) -> str:
+def inequality(a: Vector, b: Fraction, names: Sequence[str] = ()) -> str:
     """The exact inequality, written out. It is turned round if it would start with a minus."""
     sign = -1 if next((v for v in a if v), 0) < 0 else 1
     numbers = [exact(sign * v) for v in (*a, b)]
-    return written_out(numbers, symbols("x", len(a)), "≤" if sign > 0 else "≥")
+    return written_out(numbers, names or symbols("x", len(a)), "≤" if sign > 0 else "≥")
 
 
-def constraint_name(problem: Problem, i: int) -> str:
-    """The number and the user's label; without a label, a bound on one state speaks for itself."""
-    a, b = problem.X.H[i], problem.X.h[i]
+def constraint_names(problem: Problem, node: int = 0) -> list[str]:
+    """Each number with the user's label; without one, a bound on one state speaks for itself."""
+    X, labels = problem.graph.X[node], problem.graph.constraints[node]
     if "constraints" in problem.to_dict():
-        return f"C{i + 1}: {text(problem.constraints[i])}"
-    return f"C{i + 1}" + (f": {inequality(a, b)}" if sum(map(bool, a)) == 1 else "")
+        return [f"C{i}: {text(label)}" for i, label in enumerate(labels, 1)]
+    return [
+        f"C{i}" + (f": {inequality(a, b)}" if sum(map(bool, a)) == 1 else "")
+        for i, (a, b) in enumerate(zip(X.H, X.h, strict=True), 1)
+    ]
 
 
 def _matrix(name: str, matrix: Matrix) -> str:
@@ -111,21 +118,87 @@ def _matrix(name: str, matrix: Matrix) -> str:
 
 
 def _matrices(problem: Problem) -> str:
-    parts = [_matrix(f"A<sub>{j + 1}</sub>", A) for j, A in enumerate(problem.A)]
-    most = max(1, _PRINTED_ENTRIES // problem.n**2)
+    parts = [_matrix(f"A<sub>{j}</sub>", A) for j, A in enumerate(problem.A, 1)]
+    for j, B in enumerate(problem.B):
+        parts[j] = f"<div>{parts[j]}{_matrix(f'B<sub>{j + 1}</sub>', B)}</div>"
+    most = max(1, _PRINTED_ENTRIES // (problem.n * (problem.n + problem.m)))
     rest = parts[most:] and folded(f"Matrices {most + 1} to {len(parts)}", "".join(parts[most:]))
-    return f"<div>{''.join(parts[:most])}</div>{rest or ''}"
+    title = "Matrices A and B" if problem.m else "Matrices A" if parts[1:] else "Matrix A"
+    return f"<h3>{title}</h3><div>{''.join(parts[:most])}</div>{rest or ''}"
 
 
-def _disturbance(problem: Problem) -> str:
-    names = symbols("w", problem.n)
+def _graph(problem: Problem) -> str:
+    graph = problem.graph
+
+    def matrices(span: range) -> str:
+        first, last = (f"A<sub>{j + 1}</sub>" for j in (span[0], span[-1]))
+        return first if len(span) == 1 else f"{first} to {last}, and their convex hull"
+
+    modes = [(str(j), matrices(span)) for j, span in enumerate(graph.spans)]
+    nodes = [
+        (str(i), text(name), "; ".join(f"in mode {e.mode} to node {e.end}" for e in edges))
+        for i, (name, edges) in enumerate(zip(graph.names, graph.leaving, strict=True))
+    ]
+    words = (
+        "Nodes and modes count from 0. From each node, the system may take one step along any of "
+        "its edges, and no other. The names are labels, which are not checked."
+    )
+    return (
+        f"<h3>The switching graph</h3>{paragraph(words)}"
+        + long_table(["Node", "Name", "Edges that leave it"], nodes, "compact")
+        + long_table(["Mode", "Matrices"], modes, "compact")
+    )
+
+
+def _constraints(problem: Problem) -> str:
+    graph, groups = problem.graph, nodes_by_X(problem)
+    named, parts = "constraints" in problem.to_dict(), ["<h3>Constraints X</h3>"]
+    for nodes in groups:
+        X, labels = graph.X[nodes[0]], graph.constraints[nodes[0]]
+        lines = [
+            [f"C{i + 1}", f"<b>{text(labels[i])}:</b> " * named + inequality(a, b)]
+            for i, (a, b) in enumerate(zip(X.H, X.h, strict=True))
+        ]
+        if len(graph.names) > 1:
+            parts.append(
+                f"<h4>At {node_names(problem, nodes) if groups[1:] else 'every node'}</h4>"
+            )
+        parts.append(_listing(lines, "There are no constraints."))
+    if problem.XU is not None:
+        names = [*symbols("x", problem.n), *symbols("u", problem.m)]
+        pairs = enumerate(zip(problem.XU.H, problem.XU.h, strict=True), 1)
+        lines = [[f"U{i}", inequality(a, b, names)] for i, (a, b) in pairs]
+        parts.append("<h3>Constraints XU on the state and the input</h3>")
+        parts.append(_listing(lines, "The inputs have no constraints, and may be of any size."))
+    return "".join(parts)
+
+
+def _listing(lines: Sequence[Sequence[str]], if_none: str) -> str:
+    if not lines:
+        return paragraph(f"<strong>{if_none}</strong>")
+    return long_table(["No.", "Inequality"], lines, "numbers listing")
+
+
+def _disturbances(problem: Problem, constant: str) -> str:
+    groups, parts = _modes_by_W(problem), ["<h3>Disturbances W</h3>"]
+    parts += [paragraph(constant)] * bool(constant)
+    for modes in groups:
+        if problem.switching:
+            which = f"mode{'s' * (len(modes) > 1)} {ranges(modes)}" if groups[1:] else "every mode"
+            parts.append(f"<h4>In {which}</h4>")
+        parts.append(_disturbance(problem.graph.modes[modes[0]].W, problem.n))
+    return "".join(parts)
+
+
+def _disturbance(W: Disturbance, n: int) -> str:
+    names = symbols("w", n)
 
     def listed(lines: Sequence[Vector], bound: bool = False) -> str:
         rows = [([str(i + 1)], [*map(exact, line)]) for i, line in enumerate(lines)]
         return number_table(["No."], names, rows, bound)
 
-    match problem.W:
-        case Box() as box if box == none(problem.n):
+    match W:
+        case Box() if none(n) == W:
             return paragraph("<strong>There is no disturbance:</strong> w = 0 at every step.")
         case Box(lower, upper):
             bounds = zip(names, map(exact, lower), map(exact, upper), strict=True)
@@ -151,8 +224,8 @@ def ball(p: str, center: Sequence[str], generators: Sequence[Sequence[str]]) -> 
     return paragraph(words) + tables
 
 
-def problem_section(problem: Problem, reading: Sequence[str], design: str) -> str:
-    """`design` is the section on the open-loop design, which comes first if there is one."""
+def problem_section(problem: Problem, reading: Sequence[str], design: str, constant: str) -> str:
+    """`design` is the section on the open-loop design, and `constant` a remark on what W holds."""
     parts = [
         design and design + "<h3>The certified problem</h3>",
         paragraph(
@@ -169,24 +242,11 @@ def problem_section(problem: Problem, reading: Sequence[str], design: str) -> st
         labels = (map(text, problem.states), map(text, problem.units))
         rows = zip(symbols("x", problem.n), *labels, strict=True)
         parts += ["<h3>States</h3>", table(["Symbol", "Name", "Unit"], rows)]
-    named = "constraints" in problem.to_dict()
-    constraints = [
-        [f"C{i + 1}", f"<b>{text(problem.constraints[i])}:</b> " * named + inequality(a, b)]
-        for i, (a, b) in enumerate(zip(problem.X.H, problem.X.h, strict=True))
-    ]
-    head = ["No.", "Inequality"]
-    parts += [
-        "<h3>Matrices A</h3>" if len(problem.A) > 1 else "<h3>Matrix A</h3>",
-        _matrices(problem),
-        "<h3>Constraints X</h3>",
-        long_table(head, constraints, "numbers listing")
-        if constraints
-        else paragraph("<strong>There are no constraints.</strong>"),
-        "<h3>Disturbances W</h3>",
-        _disturbance(problem),
-    ]
-    return "".join(parts)
-
-
-def scope_section() -> str:
-    return f"<h3>Assumed</h3>{bullets(ASSUMPTIONS)}<h3>Not proven</h3>{bullets(NOT_PROVEN)}"
+    if "inputs" in problem.to_dict():
+        inputs = zip(symbols("u", problem.m), map(text, problem.inputs), strict=True)
+        parts += ["<h3>Inputs</h3>", table(["Symbol", "Name"], inputs)]
+    if problem.switching:
+        parts.append(_graph(problem))
+    return "".join(
+        [*parts, _matrices(problem), _constraints(problem), _disturbances(problem, constant)]
+    )

@@ -1,10 +1,11 @@
 """One module for each kind of claim. Its `describe` gives all that a report says of that kind."""
 
+from collections.abc import Sequence
 from functools import singledispatch
 
 from ...certificate.document import Certified
 from ..description import Description
-from . import analysis, bracket, given, maximal, rounded
+from . import analysis, bracket, control, given, maximal, rounded, tube
 
 
 @singledispatch
@@ -14,6 +15,20 @@ def describe(result: Certified) -> Description:
 
 describe.register(analysis.describe)
 describe.register(bracket.describe)
+describe.register(control.describe_controllable)
+describe.register(control.describe_given)
+describe.register(control.describe_invariant)
+describe.register(control.describe_rounded)
 describe.register(given.describe)
 describe.register(maximal.describe)
 describe.register(rounded.describe)
+describe.register(tube.describe)
+
+
+def describe_all(results: Sequence[Certified]) -> list[Description]:
+    """As `describe`, but M of the nominal problem of a leading tube is told as its terminal set."""
+    terminal = tube.terminal_of(results)
+    return [
+        tube.as_terminal(terminal, describe(result)) if result is terminal else describe(result)
+        for result in results
+    ]

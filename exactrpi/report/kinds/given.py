@@ -6,13 +6,15 @@ from ...rational import Vector
 from ..description import INVARIANT, WHATEVER, Description, Statement, answers, decided
 from ..markup import counted, paragraph, text
 from ..number_text import number_table, quotient, symbols
-from ..set_tables import exact_set
+from ..set_tables import claimed_set
 
 
 def describe(result: CrossCheck) -> Description:
-    appendix = ("The given set S", exact_set(result.checked.claim["set"], result.problem.n))
+    appendix = ("The given set S", claimed_set(result.checked.claim["set"], result.problem))
     title = "Cross-check of a given set"
-    return Description(title, _statement(result), _counterexamples(result), [appendix])
+    moves = any(example.matrices for example in result.counterexamples.values())
+    details = _counterexamples(result)
+    return Description(title, _statement(result), details, [appendix], shows_w=moves)
 
 
 def _statement(result: CrossCheck) -> Statement:
