@@ -4,9 +4,7 @@ from collections.abc import Sequence
 
 from ... import rational
 from ...certificate.document import Certified
-from ...certificate.held import HeldSet
 from ...maximal.result import Result
-from ...plots.scene import Scene
 from ...rational import Vector
 from ...tubes.result import SIGNALS, Tube
 from ..description import WHATEVER, Description, Statement
@@ -91,42 +89,22 @@ def _exact_constraints(result: Tube) -> str:
     return paragraph(words) + table(["From", "Signal", "Coefficients", "Bound"], rows, "numbers")
 
 
-def _is_terminal(tube: Certified, other: Certified) -> bool:
-    return isinstance(tube, Tube) and isinstance(other, Result) and tube.is_about_nominal(other)
+def terminal_of(results: Sequence[Certified]) -> Result | None:
+    """The certificate about M of the nominal problem, if the first result is a tube."""
+    if not isinstance(tube := results[0], Tube):
+        return None
+    return next((r for r in results if isinstance(r, Result) and tube.is_about_nominal(r)), None)
 
 
-def picture(tube: Tube, results: Sequence[Certified]) -> Tube:
-    """The tube, drawn together with its terminal set."""
-    terminal = next((result for result in results if _is_terminal(tube, result)), None)
-    return tube if terminal is None else _WithTerminal(tube, terminal)
-
-
-class _WithTerminal(Tube):
-    _terminal: Certified
-
-    def __init__(self, tube: Tube, terminal: Certified) -> None:
-        super().__init__(tube.checked, tube.problem)
-        vars(self)["_terminal"] = terminal
-
-    def scene(self, terminal: Sequence[HeldSet] = ()) -> Scene:
-        return super().scene(terminal or self._terminal.sets)
-
-
-def with_terminal(
-    results: Sequence[Certified], described: Sequence[Description]
-) -> list[Description]:
-    """The descriptions, where that of the first result's nominal M is told as a terminal set."""
-    pairs = zip(results, described, strict=True)
-    return [_as_terminal(r, found) if _is_terminal(results[0], r) else found for r, found in pairs]
-
-
-def _as_terminal(result: Certified, found: Description) -> Description:
+def as_terminal(result: Result, found: Description) -> Description:
+    """The description of M, told as that of a terminal set."""
     words = (
         "This certificate is about the <em>nominal</em> problem: the same closed loop without "
         "disturbance, with the tightened constraints as its X. Its M is the terminal set. "
     )
-    headline = _TERMINAL_HEADLINES[result.checked.claim["status"]]
-    statement = found.statement._replace(headline=headline, words=words + found.statement.words)
+    statement = found.statement._replace(
+        headline=_TERMINAL_HEADLINES[result.status], words=words + found.statement.words
+    )
     return found._replace(title="Terminal set", statement=statement)
 
 
