@@ -17,6 +17,8 @@ from ..formats.smtlib import smtlib
 from ..inputs.dispatch import rounded_set
 from ..plots.scene import node_position
 from ..safe_sets.rounded import RoundedSet
+from ..tubes.design import rounded_tube
+from ..tubes.result import Tube
 from .console import Reply, gentle_interrupt
 from .options import check_extension, count, seconds
 
@@ -52,8 +54,6 @@ def run(options: Namespace) -> Reply:
         raise InputError("--certificate goes with --rounded")
     if options.node is not None and options.common:
         raise InputError("give --node or --common, not both")
-    if options.set and rounding:
-        raise InputError("give --set or --rounded, not both")
     output, suffix = options.output, os.path.splitext(options.output)[1].lower()
     proof = (options.proof or f"{output}.cert.json") if rounding else None
     files.check_outputs(filter(None, [output, proof]), [options.certificate])
@@ -63,6 +63,8 @@ def run(options: Namespace) -> Reply:
     check_prefix(options.prefix, suffix)
     source: Certified = check(options.certificate)
     _check_nodes(source, options)
+    if options.set and rounding and not isinstance(source, Tube):
+        raise InputError("give --set or --rounded, not both")
     if rounding:
         if source.outcome == "EMPTY":
             message = "the set is empty, so there is no invariant set to round"
@@ -82,6 +84,8 @@ def run(options: Namespace) -> Reply:
     lines = list(source.checked.verdict.lines)
     if isinstance(source, RoundedSet) and proof:
         data["loss"], lines = source.loss, [*str(source).split("\n"), f"Its certificate: {proof}"]
+    elif proof:
+        lines += [*source.remarks(), f"Its certificate: {proof}"]
     lines += [note] * bool(note)
     lines.append(f"Wrote {rows} rows{f' for {len(sets)} nodes' * (len(sets) > 1)} to {output}")
     return Reply(_status(source, sets), data | {"rows": rows}, lines)
@@ -101,6 +105,8 @@ def _rounded(source: Any, options: Namespace) -> Certified:
     digits = "double" if options.digits is None else options.digits
     precision = "single" if options.single else digits
     with gentle_interrupt() as stop:
+        if isinstance(source, Tube):
+            return rounded_tube(source, precision, time_limit=options.time_limit, stop=stop)
         return rounded_set(source, precision, time_limit=options.time_limit, stop=stop)
 
 

@@ -224,9 +224,9 @@ def _comment(note: str, source: Certified | None, prefix: str, nodes: Sequence[s
         f"Test a state with {prefix}_contains: a plain loop can accept one that lies outside."
     )
     paragraphs = [usage, note]
-    if source is None:
+    if source is None and not note:
         paragraphs.append("Written without a certificate: nothing is stated to be proven about it.")
-    else:
+    if source is not None:
         problem = source.problem
         if problem.m and source.checked.verdict.safe:
             paragraphs.append(_CONTROL_INVARIANT)

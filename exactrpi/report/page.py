@@ -121,8 +121,14 @@ def _checked(sources: list[Source]) -> list[Certified]:
         if isinstance(first, Tube) and first.is_about_nominal(result):
             continue
         if differences := differing_parts(first.problem, result.problem):
-            raise InputError(
-                f"{name}: is about another problem than {names[lead]}, with a different "
+            cause = (
+                f"is about another problem than {names[lead]}, with a different "
                 f"{' and '.join(differences)}; write a report for each"
             )
+            if isinstance(first, Tube):
+                cause = (
+                    f"does not belong to the tube in {names[lead]}: it is about neither the tube's "
+                    "problem nor its nominal problem. Is it from an earlier run?"
+                )
+            raise InputError(f"{name}: {cause}")
     return results
