@@ -26,7 +26,7 @@ from .trail import Trail
 
 Progress = Callable[[int, int], None]
 
-_EXACT_PROGRAMS = 60_000  # The exact iteration yields to a bracket after this many float LPs.
+_EXACT_PROGRAMS = 200_000  # The exact iteration yields to a bracket after this many float LPs.
 _CREEP, _CREEPING_STEPS = 2.0**-24, 5  # It also yields when its steps have become this small.
 _EXACT_TIME = 0.4  # Its part of a time limit.
 _TRIES, _FRUITLESS_TRIES = 12, 5
