@@ -15,6 +15,7 @@ from ..lp.region import Region
 from ..lp.rows import Cover, Point, Row
 from ..rational import Ratio, Vector
 from ..sets.projection.sieve import Sieve
+from ..sets.projection.sweep import twins_of
 from .plant import Plant
 from .shortening import cover_from
 
@@ -86,17 +87,21 @@ def gap_to(
     plant: Plant, S: Sequence[Row], center: Vector, outer: Sequence[Row], least: Ratio = 0
 ) -> Gap | None:
     """The least gap, rounded up to three digits. None if no stretching of S holds the outer set."""
-    point, region, tops = Point.of(center), Region.enclosed(outer, plant.n, plant.effort), []
+    point, region = Point.of(center), Region.enclosed(outer, plant.n, plant.effort)
+    twins, reasons = twins_of(outer), list[Sequence[Row]]()
     for row in S:
+        if twin := twins.get(row.key()):  # Such a maximum is degenerate, and slow to find.
+            reasons.append([twin])
+            continue
         if (top := region.maximize(row.a)) is None:
             return None
-        tops.append(top)
+        reasons.append(top.cover.premises)
         beyond, room = top.point.value(row.a) - row.low, row.low - point.value(row.a)
         if beyond > 0:
             if not room:
                 return None
             least = max(least, beyond / room)
     size = rational.significant(rational.fraction(least), 3, 1)
-    pairs = zip(stretched(S, center, size), tops, strict=True)
-    covers = [cover for row, top in pairs if (cover := cover_from(row, top.cover.premises, plant))]
+    pairs = zip(stretched(S, center, size), reasons, strict=True)
+    covers = [cover for row, premises in pairs if (cover := cover_from(row, premises, plant))]
     return Gap(size, covers) if len(covers) == len(S) else None
