@@ -21,11 +21,13 @@ MAX_BITS = 2**14  # Longer rows make these sums too slow to check.
 
 def prove_steered(plant: Plant, S: Sequence[Row], target: Sequence[Row]) -> dict[str, Any] | None:
     """Obligation 23 for a nonempty S, or None if it is not shown."""
-    pool, eliminations = Pool(plant.steering(target)), []
+    steering = plant.steering(target)
+    pool, eliminations = Pool(steering), list[Any]()
     try:
         for width in range(plant.width, plant.n, -1):
             known = [lifted(row, width) for row in S]
-            kept = _needed(pool, Region.enclosed(known, width, plant.effort))
+            sieve = Sieve(Region(known, width, plant.effort), fixed=True)
+            kept = _admitted(sieve, pool) if eliminations else _taken(sieve, steering)
             if (derivation := _derive(plant, pool, known, kept, width)) is None:
                 return None
             eliminations.append(derivation)
@@ -38,15 +40,21 @@ def prove_steered(plant: Plant, S: Sequence[Row], target: Sequence[Row]) -> dict
     return inclusion and {"eliminations": eliminations, "inclusion": inclusion}
 
 
-def _needed(pool: Pool, region: Region) -> dict[int, Row]:
-    """By their places, the rows of the pool that neither the region nor the others imply."""
+def _taken(sieve: Sieve, rows: Sequence[Row]) -> dict[int, Row]:
+    """By their places, the rows that neither the sieve's nor the others imply."""
+    needed = set(sieve.take(rows))
+    return {i: row for i, row in enumerate(rows) if row in needed}
+
+
+def _admitted(sieve: Sieve, pool: Pool) -> dict[int, Row]:
+    """The same for a pool."""
     places: dict[Row, int] = {}
 
     def keep(i: int) -> Row:
         places[row := pool.row(i)] = i
         return row
 
-    rows = Sieve(region, fixed=True).admit(pool, keep)
+    rows = sieve.admit(pool, keep)
     return {places[row]: row for row in sorted(rows, key=places.__getitem__)}
 
 

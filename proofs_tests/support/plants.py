@@ -64,7 +64,7 @@ def shadow(P, kept):
 def steering_rows(problem, T):
     form = problem.to_dict()
     return bf.rows_of(problem.XU) + [
-        (bf.times(a, A) + bf.times(a, B), b - bf.support(form, a, "inner"))
+        (bf.times(a, A) + bf.times(a, B), b - bf.support(form, a, "outer"))
         for a, b in bf.rows_of(T)
         for A, B in zip(problem.A, problem.B, strict=True)
     ]

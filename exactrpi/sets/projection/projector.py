@@ -46,7 +46,7 @@ class Projector:
         pool = Pool(rows)
         for sieve in self._sieves:
             try:
-                new = self._admit(sieve, pool)
+                new = sieve.take(rows) if sieve is self._sieves[0] else self._admit(sieve, pool)
             except Infeasible as empty:
                 raise Infeasible(self._contradiction(empty.cover)) from None
             fresh = set(new)
@@ -59,7 +59,7 @@ class Projector:
             self._sums[row] = self.sources(pool.parts(i), mpq(1, divisor))
             return row
 
-        return sieve.admit(pool, pool.row if sieve is self._sieves[0] else keep)
+        return sieve.admit(pool, keep)
 
     def sources(self, parts: Iterable[tuple[Row, Integer]], factor: Ratio = 1) -> Sum:
         """The `parts` of a pool's row, times a factor, as a sum of the rows that were added."""

@@ -10,6 +10,8 @@ from .sweep import Sweep, settle, twins_of
 # For the row at a place in the pool: the row to keep in its stead, or None to do without it.
 Keep = Callable[[int], Row | None]
 
+_SPARE_ROWS = 6  # Old rows are tested again only once their number has grown by half, and by this.
+
 
 class Sieve:
     """The rows of a shrinking region. Its methods raise Infeasible once the region is empty.
@@ -42,11 +44,27 @@ class Sieve:
                 if not sweep.box and len(added).bit_count() == 1:
                     region.enclose()
                     sweep.refit()
-        if added:
-            region.inside()
-        self.prune(added)
-        if len(self.rows) > 1.5 * self._size_when_tidy:
+        return self._needed(added)
+
+    def take(self, rows: Sequence[Row]) -> list[Row]:
+        """As `admit`, for rows of which many are needed: all are added before any is tested."""
+        added = []
+        for row in rows:
+            if row.key() not in self._twins:
+                added.append(row)
+                self._add(row)
+        return self._needed(added)
+
+    def _needed(self, added: list[Row]) -> list[Row]:
+        if not added:
+            return []
+        self.region.inside()
+        if len(self.rows) > 1.5 * self._size_when_tidy + _SPARE_ROWS or not self._size_when_tidy:
             self.tidy()
+        else:
+            if not self.region.box:
+                self.region.enclose()
+            self.prune(added)
         kept = set(self.rows)
         return [row for row in added if row in kept]
 
