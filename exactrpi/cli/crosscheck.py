@@ -53,6 +53,8 @@ def reply(verdict: CrossCheck, output: str | None, clock: Clock) -> Reply:
     data = {key: getattr(verdict, key) for key in keys}
     for key in ("excess", "deficit"):  # JSON has no infinity.
         data[key] = (amount := getattr(verdict, key)) and min(amount, sys.float_info.max)
+        bounds = getattr(verdict, f"{key}_bounds")
+        data[f"{key}_bounds"] = bounds and [min(v, sys.float_info.max) for v in bounds]
     examples: dict[str, Any] = {}
     lines = [*verdict.checked.verdict.lines, "The time limit left no time for the details."]
     with suppress(Stopped), clock.enforced():  # Replaying a long trajectory exactly takes time.

@@ -10,18 +10,20 @@ from gmpy2 import mpq
 
 from .. import rational
 from ..certificate import encode
-from ..errors import NotDecided
+from ..errors import InputError, NotDecided
+from ..labels import counted
 from ..lp import cddlib, exact
 from ..lp.effort import Effort
 from ..lp.region import Region
 from ..lp.rows import Infeasible, Point, Row
 from ..rational import Matrix, Vector, texts
 from ..sets.dynamics import Dynamics
-from ..sets.given import read_set
+from ..sets.given import has_nodes, read_nodes, read_set
 from ..sets.polyhedron import Polyhedron
 from . import hull
-from .inclusion import Inclusion, include
-from .measure import Shape, overhang
+from .inclusion import Inclusion
+from .measure import Shape
+from .nodewise import Nodewise
 
 # cddlib is as quick for few points, and quicker for the degenerate sets of many dimensions.
 _FEW_POINTS, _MOST_DIMENSIONS = 32, 6
@@ -34,21 +36,53 @@ def polyhedron_from(S: Any, n: int) -> Polyhedron:
     return Polyhedron.from_integer_rows(map(Row.of, table["H"], table["h"]), n)
 
 
+def node_tables(S: Any, n: int, nodes: int, binary: bool = False) -> dict[str, Any]:
+    """{"nodes": [...]} with half-spaces or None for each node. One set stands for all of them."""
+    if not has_nodes(S):
+        return {"nodes": [_halfspaces(read_set(S, n, binary))] * nodes}
+    tables = read_nodes(S, n, binary)
+    if len(tables) != nodes:
+        raise InputError(
+            f"nodes: lists {counted(len(tables), 'set')}, but the problem has "
+            f"{counted(nodes, 'node')}; give one set, or one for each node"
+        )
+    return {"nodes": [table and _halfspaces(table) for table in tables]}
+
+
+def _halfspaces(table: dict[str, Any]) -> dict[str, Any]:
+    if "vertices" not in table:
+        return table
+    polyhedron = Polyhedron.from_vertices(table["vertices"])
+    return {"H": polyhedron.H, "h": polyhedron.h}
+
+
+def _written(table: Mapping[str, Any]) -> dict[str, Any]:
+    return {key: texts(value) for key, value in table.items()}
+
+
 class Candidate:
-    """The set's rows, and the proof that grows as questions about it are answered."""
+    """The set's rows, and the proof that grows as questions about it are answered.
+
+    With switching the table is that of `node_tables`, and X is a sequence with a set a node.
+    """
 
     def __init__(self, table: Mapping[str, Any], dynamics: Dynamics, effort: Effort) -> None:
         self.dynamics, self.effort, self.n = dynamics, effort, dynamics.n
-        self.form = {key: texts(value) for key, value in table.items()}
         self.proof: dict[str, Any] = {}
         self.vertices = [Point.of(v) for v in table.get("vertices", ())]
         self._on_facets: list[set[int]] = []
+        parts = table.get("nodes", [table])
+        forms = [part and _written(part) for part in parts]
+        self.form: dict[str, Any] = {"nodes": forms} if "nodes" in table else forms[0]
         if self.vertices:
             H, h = self._hull(table["vertices"])
-            self.proof["halfspaces"] = {"H": texts(H), "h": texts(h)}
-        else:
-            H, h = table["H"], table["h"]
-        self.rows = dynamics.rows(H, h)
+            parts = [{"H": H, "h": h}]
+            self.proof["halfspaces"] = _written(parts[0])
+        self.rows: list[Row] = []
+        for node, part in enumerate(parts):
+            H, h = (part["H"], part["h"]) if part else (((Fraction(0),) * self.n,), (Fraction(-1),))
+            self.rows += dynamics.rows(H, h, node)
+        self.parts = Nodewise(self.rows, dynamics, effort, self.vertices)
 
     def _hull(self, vertices: Matrix) -> tuple[Matrix, Vector]:
         many = len(vertices) > _FEW_POINTS and 2 <= self.n <= _MOST_DIMENSIONS
@@ -60,26 +94,31 @@ class Candidate:
             lines.append(tuple(rational.fraction(v, unit) for v in plane))
         return tuple(line[:-1] for line in lines), tuple(line[-1] for line in lines)
 
-    @cached_property
+    @property
     def shape(self) -> Shape:
-        return Shape(self.rows, self.n, self.effort, self.vertices)
+        """The whole set, if there is no switching."""
+        (shape,) = self.parts.shapes
+        return shape
 
     @cached_property
     def children(self) -> list[Row]:
         return [child for row in self.rows for child in self.dynamics.children(row)]
 
     def nonempty(self) -> bool:
-        try:
-            point = None if self.vertices else Region(self.rows, self.n, self.effort).inside()
-        except Infeasible as empty:
-            self.proof["empty"] = encode.combination(empty.cover, encode.by_position(self.rows))
-            return False
-        self.proof["nonempty"] = encode.point(point) if point else 0
-        return True
+        """Whether the set has a point, at one node at least."""
+        points, contradictions, number = {}, {}, encode.by_position(self.rows)
+        for node, shape in enumerate(self.parts.shapes):
+            try:
+                point = None if self.vertices else Region(shape.rows, self.n, self.effort).inside()
+                points[node] = encode.point(point) if point else 0
+            except Infeasible as empty:
+                contradictions[node] = encode.combination(empty.cover, number)
+        self.proof["nonempty" if points else "empty"] = self.parts.entry(points or contradictions)
+        return bool(points)
 
     def within(self, outer: Sequence[Row]) -> Inclusion:
         if not self.vertices:
-            return include(self.rows, outer, self.n, self.effort, self.shape.region)
+            return self.parts.implies(outer)
         open_tie = False
         for row in outer:
             self.effort.poll()
@@ -95,8 +134,11 @@ class Candidate:
             self.proof[name] = answer.proof
         return answer
 
+    def _roots(self, X: Any) -> list[Row]:
+        return self.dynamics.roots(X if isinstance(X, Sequence) else [X])
+
     def admissible(self, X: Any) -> Inclusion:
-        return self.judge("admissible", self.dynamics.rows(X.H, X.h))
+        return self.judge("admissible", self._roots(X))
 
     def invariant(self) -> Inclusion:
         answer = self.judge("invariant", self.children)
@@ -106,7 +148,7 @@ class Candidate:
 
     def worst_outside(self, X: Any) -> float:
         """For a set that is not admissible: as `worst_leak`, for the rows of X."""
-        return self._worst("admissible", self.dynamics.rows(X.H, X.h), None)
+        return self._worst("admissible", self._roots(X), None)
 
     def worst_leak(self) -> float:
         """For a set that is not invariant: the most by which a step passes one of its rows.
@@ -121,9 +163,11 @@ class Candidate:
         return self._worst("invariant", self.children, rulers)
 
     def _worst(self, name: str, outer: Sequence[Row], rulers: Sequence[Row] | None) -> float:
-        amount, point = overhang(self.shape, outer, self.shape, rulers)
-        if point:
-            self.proof[name] = self.vertices.index(point) if self.vertices else encode.point(point)
+        amount, point, node = self.parts.overhang(outer, self.parts, rulers)
+        if point and self.vertices:
+            self.proof[name] = self.vertices.index(point)
+        elif point:
+            self.proof[name] = self.parts.entry({node: encode.point(point)})
         return amount
 
     def is_safe(self, X: Any) -> bool:

@@ -1,6 +1,5 @@
 """Prove that a set and M are within a tolerance of each other."""
 
-from collections.abc import Sequence
 from fractions import Fraction
 
 from gmpy2 import mpq
@@ -8,40 +7,40 @@ from gmpy2 import mpq
 from ..certificate import encode
 from ..lp.rows import Cover, Row
 from .candidate import Candidate
-from .inclusion import include, settle_cheaply
+from .inclusion import settle_cheaply
 from .measure import Shape
+from .nodewise import Nodewise
 
 
-def prove_close(S: Candidate, M: Shape, tolerance: Fraction) -> bool:
+def prove_close(S: Candidate, M: Nodewise, tolerance: Fraction) -> bool:
     """Loosen each set's rows by the tolerance times a width that points of M show.
 
     The checker tries every row on every point, so a point is added only for a row that needs it.
     """
-    if M.point is None:
+    points = {node: [shape.point] for node, shape in enumerate(M.shapes) if shape.point}
+    if not points:
         return False
-    points = [M.point]
 
     def loosened(row: Row) -> Row:
         S.effort.poll()
-        values = [point.value(row.a) for point in points]
-        return row.moved(mpq(tolerance) * (max(values) - min(values)))
+        values = [point.value(row.a) for point in points.get(row.node, ())]
+        return row.moved(mpq(tolerance) * (max(values, default=0) - min(values, default=0)))
 
-    def gather(rows: Sequence[Row], inner: Shape) -> None:
-        for row in rows:
-            if not _plainly_within(inner, loosened(row)):
-                points.extend(M.ends(row.a))
-
-    gather(M.rows, S.shape)
-    gather(S.rows, M)
+    for node, known in points.items():
+        given, maximal = S.parts.shapes[node], M.shapes[node]
+        for outer, inner in ((maximal, given), (given, maximal)):
+            for row in outer.rows:
+                if not _plainly_within(inner, loosened(row)):
+                    known.extend(maximal.ends(row.a))
     excess = S.within([*map(loosened, M.rows)])
     if not excess.holds:
         return False
-    deficit = include(M.rows, [*map(loosened, S.rows)], S.n, S.effort, M.region)
+    deficit = M.implies([*map(loosened, S.rows)])
     if not deficit.holds:
         return False
     S.prove_complete()
     S.proof |= {
-        "widths": [*map(encode.point, points)],
+        "widths": M.entry({node: [*map(encode.point, known)] for node, known in points.items()}),
         "excess": excess.proof,
         "deficit": deficit.proof,
     }

@@ -9,8 +9,8 @@ from ..lp.rows import Row
 from ..sets.polyhedron import irredundant
 from .candidate import Candidate
 from .closeness import prove_close
-from .inclusion import include
-from .measure import Shape, overhang, unmatched
+from .measure import unmatched
+from .nodewise import Nodewise
 from .reading import Defects, reading, without_M
 from .result import Comparison
 
@@ -35,31 +35,29 @@ def compare(
     index: int | None,
 ) -> Comparison:
     """Everything that needs the maximal set. It fills in the claim, the proof and the notes."""
-    n, effort, status, rows = S.n, S.effort, reference.status, reference.rows
-    name = reference.name
-    lines, M, shape = notes["measured"], Shape(rows, n, effort), S.shape
+    status, rows, name = reference.status, reference.rows, reference.name
+    lines, M = notes["measured"], Nodewise(rows, S.dynamics, S.effort)
     if claim["admissible"] and claim["invariant"] and status != "undetermined":
-        answer = include(rows, S.rows, n, effort, M.region)
+        answer = M.implies(S.rows)
         claim["maximal"], S.proof["maximal"] = answer.holds, answer.proof
-    excess = overhang(shape, rows, M)
+    excess = S.parts.overhang(rows, M)
     if excess.point:
         notes["outside"] = rational.texts(excess.point.coordinates())
+        notes |= {"outside_node": [str(excess.node)]} if M.switching else {}
     if status == "undetermined":
         lines += without_M(claim, defects)
-        lines.append(f"{name} is not determined ({reference.reason}), so nothing is compared.")
+        lines.append(f"{name} is not determined ({reference.reason}).")
         return Comparison()
-    deficit = overhang(M, S.rows, M) if claim["nonempty"] else None
+    deficit = M.overhang(S.rows, M) if claim["nonempty"] else None
     amounts = excess.amount, deficit.amount if deficit else float(status == "determined")
     lines.append(reading(claim, status, defects, *amounts, name))
     missing = redundant = None
     if status == "determined" and claim["nonempty"]:
-        missing = tuple(unmatched(M, S.rows))
-        # A hull has no redundant row.
-        kept = set(S.rows if S.vertices else irredundant(S.rows, n, effort, shape.region))
-        redundant = tuple(i for i, row in enumerate(S.rows) if row not in kept)
+        missing, redundant = _missing(M, S.parts), _redundant(S)
+        facets = sum(len(shape.rows) for shape in M.shapes if shape.point)
         lines.append(
             f"Measured: the set has {len(S.rows)} rows, {len(redundant)} of them redundant. "
-            f"It lacks {len(missing)} of the {len(rows)} facets of {name}."
+            f"It lacks {len(missing)} of the {facets} facets of {name}."
         )
     matches = None if None in (index, reference.least_steps) else index == reference.least_steps
     if matches is not None:
@@ -80,3 +78,22 @@ def compare(
                 f"The set is within the tolerance: close to {name}, but not proven invariant."
             )
     return Comparison(*amounts, missing, redundant, matches)
+
+
+def _missing(M: Nodewise, S: Nodewise) -> tuple[int, ...]:
+    """The positions of M's facets that the set has no row like at their node."""
+    lacking = {
+        maximal.rows[i]
+        for maximal, given in zip(M.shapes, S.shapes, strict=True)
+        if maximal.point
+        for i in unmatched(maximal, given.rows)
+    }
+    return tuple(i for i, row in enumerate(M.rows) if row in lacking)
+
+
+def _redundant(S: Candidate) -> tuple[int, ...]:
+    needless: set[Row] = set()
+    for shape in S.parts.shapes:
+        if shape.point and not shape.vertices:  # A hull has no redundant row.
+            needless |= {*shape.rows} - {*irredundant(shape.rows, S.n, S.effort, shape.region)}
+    return tuple(i for i, row in enumerate(S.rows) if row in needless)

@@ -1,68 +1,54 @@
 """Judge a set that another tool computed."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Mapping
+from contextlib import suppress
 from fractions import Fraction
 from typing import Any
 
 from .. import rational
-from ..certificate.document import seal, serialise
+from ..certificate.document import Checked, seal, serialise
 from ..errors import InputError, NotDecided, check_count
 from ..lp.effort import Effort
-from ..problem import Problem, dynamics_of, require_plain, require_problem
+from ..lp.rows import impossible
+from ..problem import Problem, dynamics_of, require_problem
 from ..sets.given import read_set
 from ..tree.claim import Run, run
-from ..tree.search import DEFAULT_MAX_STEPS
-from .candidate import Candidate
+from .bracketed import Finder, compare_with_bracket
+from .candidate import Candidate, node_tables
 from .comparison import Reference, compare
 from .reading import Defects
 from .result import Comparison, CrossCheck
+from .trimming import keep_needed_whole
 
-_SECONDS_FOR_M = 30  # Without a time limit. The first two verdicts do not need M.
+# Without a time limit. The first two verdicts need neither M nor a bracket around it.
+_SECONDS_FOR_M, _SECONDS_FOR_BRACKET = 30, 20
 # Shares of a time limit. The checker cannot be hurried, so it is left the rest.
-_WORK, _SEARCH, _SECOND_SEARCH = 0.75, 0.4, 0.1
+_WORK, _SEARCH, _SECOND_SEARCH, _BRACKET = 0.75, 0.4, 0.1, 0.2
 _NOTED_STEPS, _NOTED_ROWS = 50, 5000  # How much of an outer bound goes into the certificate.
+_GAP = Fraction(1, 100)
 
 
-def crosscheck(
+def judge(
     problem: Problem,
-    S: Any,
-    *,
-    tolerance: Any = None,
-    index: int | None = None,
-    binary: bool = False,
-    max_steps: int = DEFAULT_MAX_STEPS,
-    time_limit: float | None = None,
-    stop: Callable[[], bool] | None = None,
+    table: Mapping[str, Any],
+    tolerance: Fraction | None,
+    index: int | None,
+    max_steps: int,
+    effort: Effort,
+    time_limit: float | None,
+    find_bracket: Finder | None = None,
 ) -> CrossCheck:
-    """Prove or refute that a set is inside X, invariant and maximal, and measure how far off it is.
-
-    Parameters
-    ----------
-    S : Polyhedron, dict or object with .A and .b
-        ``{"H", "h"}``, ``{"lower", "upper"}`` or ``{"vertices"}``.
-    tolerance : number, optional
-        Also try to prove that excess and deficit are at most this. It changes no verdict.
-    index : int, optional
-        The determination index that the other tool reported.
-    binary : bool
-        Read floats as the exact values of their bits.
-
-    Examples
-    --------
-    >>> swap = Problem([[0, 2], [0, 0]], {"lower": [-1, -1], "upper": [1, 1]})
-    >>> verdict = crosscheck(swap, swap.X)
-    >>> verdict.admissible, verdict.invariant, verdict.excess
-    (True, False, 0.5)
-    """
-    table, tolerance = read_request(problem, S, tolerance, index, binary, max_steps)
-    require_plain(problem, "crosscheck")
-    effort = Effort(False, time_limit, stop)
+    """`crosscheck` for a closed loop. Where M is out of reach, `find_bracket` may bracket it."""
     seconds = math.inf if time_limit is None else float(time_limit)
     with effort.limited(_WORK * seconds):
-        found = _run(problem, effort, max_steps, seconds)
-        data, measured = _judge(problem, table, found, effort, tolerance, index)
-    return CrossCheck(seal(data), problem, measured)
+        judgement = _Judgement(problem, table, _run(problem, effort, max_steps, seconds), effort)
+        judgement.settle(tolerance, index)
+        if find_bracket and judgement.lacks_M:
+            allowed = _SECONDS_FOR_BRACKET if math.isinf(seconds) else _BRACKET * seconds
+            with suppress(NotDecided):
+                return judgement.with_bracket(find_bracket, allowed)
+    return judgement.result()
 
 
 def read_request(
@@ -76,13 +62,15 @@ def read_request(
     check_count(0 if index is None else index, "index")
     if tolerance is not None and (tolerance := rational.number(tolerance, "tolerance")) < 0:
         raise InputError("tolerance: must not be negative")
+    if problem.switching:
+        return node_tables(S, problem.n, len(problem.graph.names), binary), tolerance
     return read_set(S, problem.n, binary), tolerance
 
 
 def _run(problem: Problem, effort: Effort, max_steps: int, seconds: float) -> Run:
     """M, or else an outer bound that is small enough to carry along."""
     with effort.limited(_SECONDS_FOR_M if math.isinf(seconds) else _SEARCH * seconds):
-        found = run(problem, effort, max_steps)
+        found = run(problem, effort, max_steps, trim=True)
     large = found.claim["steps"] > _NOTED_STEPS or found.search.tree.size > _NOTED_ROWS
     if found.claim["status"] != "undetermined" or not large:
         return found
@@ -91,36 +79,74 @@ def _run(problem: Problem, effort: Effort, max_steps: int, seconds: float) -> Ru
         return run(problem, effort, steps, _NOTED_ROWS, facets=False)._replace(reason=found.reason)
 
 
-def _judge(
-    problem: Problem,
-    table: dict[str, Any],
-    found: Run,
-    effort: Effort,
-    tolerance: Fraction | None,
-    index: int | None,
-) -> tuple[bytes, Comparison]:
-    """The certificate with all that is settled in time, and the measurements."""
-    candidate = Candidate(table, found.search.dynamics, effort)
-    claim: dict[str, Any] = {"kind": "set", "nonempty": candidate.nonempty()}
-    claim |= dict.fromkeys(["admissible", "invariant", "maximal", "close"])
-    measured, notes = Comparison(), {"measured": list[str]()}
-    try:
-        claim["admissible"] = candidate.admissible(problem.X).holds
-        claim["invariant"] = candidate.invariant().holds
-        if False in (claim["admissible"], claim["invariant"]):
-            claim["maximal"] = False
-        defects = Defects(
-            candidate.worst_outside(problem.X) if claim["admissible"] is False else 0.0,
-            candidate.worst_leak() if claim["invariant"] is False else 0.0,
-        )
-        measured = compare(candidate, _reference(found), claim, notes, defects, tolerance, index)
-    except NotDecided as why:
-        notes["measured"].append(f"The comparison is incomplete, because {why}.")
-    proof = candidate.proof | {"run": found.embedded()}
-    data = serialise(
-        problem, claim | {"set": candidate.form}, proof, candidate.dynamics.support, notes
-    )
-    return data, measured
+class _Judgement:
+    """The claim about the set, with all that is settled in time, and the measurements."""
+
+    def __init__(
+        self, problem: Problem, table: Mapping[str, Any], found: Run, effort: Effort
+    ) -> None:
+        self.problem, self.found = problem, found
+        self.S = Candidate(table, found.search.dynamics, effort)
+        self.claim: dict[str, Any] = {"kind": "set", "nonempty": self.S.nonempty()}
+        self.claim |= dict.fromkeys(["admissible", "invariant", "maximal", "close"])
+        self.measured, self.notes = Comparison(), {"measured": list[str]()}
+
+    @property
+    def lacks_M(self) -> bool:
+        return bool(self.found.claim["status"] == "undetermined" and self.claim["nonempty"])
+
+    @property
+    def _holds(self) -> bool:
+        return bool(self.claim["admissible"] and self.claim["invariant"])
+
+    def settle(self, tolerance: Fraction | None, index: int | None) -> None:
+        S, X, claim, lines = self.S, self.problem.graph.X, self.claim, self.notes["measured"]
+        reference, trimmed = _reference(self.found), "trim" in self.found.proof
+        try:
+            claim["admissible"] = S.admissible(X).holds
+            claim["invariant"] = S.invariant().holds
+            if False in (claim["admissible"], claim["invariant"]):
+                claim["maximal"] = False
+            defects = Defects(
+                S.worst_outside(X) if claim["admissible"] is False else 0.0,
+                S.worst_leak() if claim["invariant"] is False else 0.0,
+            )
+            provable = None if trimmed else tolerance
+            self.measured = compare(S, reference, claim, self.notes, defects, provable, index)
+        except NotDecided as why:
+            lines.append(f"The comparison is incomplete, because {why}.")
+        if self.lacks_M and (tolerance is not None or index is not None):
+            lines.append("A tolerance or an index can be judged only where M is determined.")
+        elif trimmed and tolerance is not None:
+            lines.append("No tolerance is proven, because M's rows are too long to hold in full.")
+        if trimmed and self._holds and (holds := claim["maximal"]) is not None:
+            if not keep_needed_whole(self.found, reference.rows, holds, S.proof["maximal"]):
+                claim["maximal"] = None
+
+    def result(self) -> CrossCheck:
+        version = 2 if "trim" in self.found.proof else 1
+        proof = self.S.proof | {"run": self.found.embedded()}
+        checked = self._sealed(self.claim, proof, [], version)
+        return CrossCheck(checked, self.problem, self.measured)
+
+    def with_bracket(self, find: Finder, seconds: float) -> CrossCheck:
+        """The result with a bracket in place of the outer bound. Raises NotDecided."""
+        S, claim = self.S, self.claim
+        S.effort.poll()
+        bracket = find(self.problem, S.dynamics, seconds, S.effort.expired, _GAP)
+        measured, lines, left_out = compare_with_bracket(S, bracket, self._holds)
+        proof = S.proof | {"run": {"claim": bracket.claim, "proof": bracket.proof}}
+        if left_out is not None:
+            claim, proof["maximal"] = claim | {"maximal": False}, left_out
+        checked = self._sealed(claim, proof, lines, 2)
+        return CrossCheck(checked, self.problem, measured, self.found.proof["expanded"])
+
+    def _sealed(
+        self, claim: dict[str, Any], proof: dict[str, Any], lines: list[str], version: int
+    ) -> Checked:
+        notes = self.notes | {"measured": self.notes["measured"] + lines}
+        claim, supports = claim | {"set": self.S.form}, self.S.dynamics.supports
+        return seal(serialise(self.problem, claim, proof, supports, notes, version))
 
 
 def certify_safe(problem: Problem, S: Any, effort: Effort) -> CrossCheck:
@@ -144,4 +170,15 @@ def _reference(found: Run) -> Reference:
     tree, rows = found.search.tree, found.search.all_kept()
     listed = set(found.proof["facets"]["rows"]) if found.claim["facets"] is not None else None
     rows = sorted((r for r in rows if listed is None or tree.number(r) in listed), key=tree.number)
+    if listed is not None:
+        rows += [impossible(found.search.dynamics.n, node) for node in sorted(found.search.empty)]
     return Reference(rows, found.claim["status"], found.claim["index"], found.reason)
+
+
+def crosscheck(
+    problem: Problem, S: Any, *, tolerance: Any, index: Any, binary: Any, **limits: Any
+) -> CrossCheck:
+    steps, seconds = limits["max_steps"], limits["time_limit"]
+    table, tolerance = read_request(problem, S, tolerance, index, binary, steps)
+    effort = Effort(False, seconds, limits["stop"])
+    return judge(problem, table, tolerance, index, steps, effort, seconds)

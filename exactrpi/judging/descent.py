@@ -5,11 +5,12 @@ from collections import deque
 from typing import NamedTuple
 
 from ..errors import NotDecided
+from ..lp.effort import Effort
 from ..paper.methods import iterations
 from ..problem import Problem, require_plain
 from ..sets.polyhedron import Polyhedron, rational_set
 from ..tree.search import DEFAULT_MAX_ROWS, DEFAULT_MAX_STEPS
-from .crosscheck import crosscheck
+from .crosscheck import judge
 from .result import CrossCheck
 
 
@@ -80,4 +81,5 @@ def certify_from(
     else:
         raise NotDecided("the fixed point has irrational offsets; certify() proves M from X")
     left = time_limit and max(0.0, time_limit - (time.monotonic() - begun))
-    return Descent(S, last.k, crosscheck(problem, S, time_limit=left))
+    table, effort = {"H": S.H, "h": S.h}, Effort(time_limit=left)
+    return Descent(S, last.k, judge(problem, table, None, None, DEFAULT_MAX_STEPS, effort, left))

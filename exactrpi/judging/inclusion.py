@@ -30,6 +30,26 @@ def settle_cheaply(region: Region, twins: Twins, row: Row) -> Cover | Witness | 
     return region.settle_quickly(row)
 
 
+def covers_of(region: Region, inner: Sequence[Row], outer: Sequence[Row]) -> list[Cover] | Witness:
+    """A cover for each outer row that no irrational tie leaves open, or a point that breaks one.
+
+    The region is that of the inner rows. May raise Infeasible.
+    """
+    twins, copies = Twins(region), {row.key(): row for row in inner if row.low == row.high}
+    verdicts: dict[Row, Cover | Witness | None] = {}
+    for row in outer:
+        copy = copies.get(row.key())
+        cover = exact.confirmed(exact.combination(row, [copy], region.effort)) if copy else None
+        verdict = verdicts[row] = cover or settle_cheaply(region, twins, row)
+        if isinstance(verdict, Witness):
+            return verdict
+    for row in outer:
+        verdict = verdicts[row] = verdicts[row] or region.settle(row)
+        if isinstance(verdict, Witness):
+            return verdict
+    return [verdict for verdict in verdicts.values() if isinstance(verdict, Cover)]
+
+
 def include(
     inner: Sequence[Row], outer: Sequence[Row], n: int, effort: Effort, region: Region | None = None
 ) -> Inclusion:
@@ -37,24 +57,13 @@ def include(
 
     `region` is that of the inner rows, if the caller has it already.
     """
-    region = region or Region.enclosed(inner, n, effort)
-    number, twins = encode.by_position([*inner, *outer]), Twins(region)
-    copies = {row.key(): row for row in inner if row.low == row.high}
-    verdicts: dict[Row, Cover | Witness | None] = {}
-    for row in outer:
-        copy = copies.get(row.key())
-        cover = exact.confirmed(exact.combination(row, [copy], effort)) if copy else None
-        verdict = verdicts[row] = cover or settle_cheaply(region, twins, row)
-        if isinstance(verdict, Witness):
-            return Inclusion(False, encode.point(verdict.point()))
+    number = encode.by_position([*inner, *outer])
     try:
-        for row in outer:
-            verdict = verdicts[row] = verdicts[row] or region.settle(row)
-            if isinstance(verdict, Witness):
-                return Inclusion(False, encode.point(verdict.point()))
+        covers = covers_of(region or Region.enclosed(inner, n, effort), inner, outer)
     except Infeasible as empty:
         return Inclusion(True, {"empty": encode.combination(empty.cover, number)})
-    covers = [verdict for verdict in verdicts.values() if isinstance(verdict, Cover)]
+    if isinstance(covers, Witness):
+        return Inclusion(False, encode.point(covers.point()))
     if len(covers) < len(outer):
         return Inclusion(None)
     return Inclusion(True, encode.derivation(covers, number), not any(c.tied for c in covers))

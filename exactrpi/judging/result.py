@@ -1,12 +1,15 @@
 """What `crosscheck` returns."""
 
+from collections.abc import Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
 
 from .. import rational
 from ..certificate import encode
+from ..certificate.bracket import percent
 from ..certificate.document import Certified, Checked, Measured, Outcome, respelt
 from ..certificate.held import HeldSet
+from ..errors import InputError
 from ..lp.rows import Point, Row
 from ..maximal.result import TreeRows, embedded_run, last_iterates, one_set
 from ..plots.scene import Escape, Scene
@@ -15,7 +18,9 @@ from ..rational import Matrix
 from ..sets.enclosed import SomePolyhedron
 from ..sets.polyhedron import Polyhedron
 from .candidate import polyhedron_from
-from .counterexample import Counterexample, exit_from_X, replay, worst_broken
+from .counterexample import Counterexample, at_nodes, exit_from_X, replay, root_names, worst_broken
+
+Range = tuple[float, float]
 
 
 class Comparison(NamedTuple):
@@ -26,16 +31,22 @@ class Comparison(NamedTuple):
     missing_facets: tuple[int, ...] | None = None
     redundant_rows: tuple[int, ...] | None = None
     index_matches: bool | None = None
+    excess_bounds: Range | None = None
+    deficit_bounds: Range | None = None
 
 
 class CrossCheck(Certified):
     """Proven verdicts on a given set: each True, False, or None for not decided.
+
+    With switching they speak of the sets of all nodes together, and `nonempty` of any one.
 
     Attributes
     ----------
     excess, deficit : float or None
         How far the set sticks out of M, and M out of the set, as shares of M's width across
         the row concerned.
+    excess_bounds, deficit_bounds : (float, float) or None
+        Where M is not determined but is bracketed: a lower and an upper bound on each.
     missing_facets, redundant_rows : tuple of int or None
         Positions of M's facets that the set has no row like, and of the set's needless rows.
     index_matches : bool or None
@@ -47,12 +58,19 @@ class CrossCheck(Certified):
     missing_facets: tuple[int, ...] | None
     redundant_rows: tuple[int, ...] | None
     index_matches: bool | None
+    excess_bounds: Range | None
+    deficit_bounds: Range | None
+    _expanded: list[int]  # The tree of an outer bound that a bracket has displaced from the proof.
 
     def __init__(
-        self, checked: Checked, problem: Problem | None = None, measured: Comparison | None = None
+        self,
+        checked: Checked,
+        problem: Problem | None = None,
+        measured: Comparison | None = None,
+        expanded: Sequence[int] = (),
     ) -> None:
         super().__init__(checked, problem)
-        vars(self).update((measured or Comparison())._asdict())
+        vars(self).update((measured or Comparison())._asdict(), _expanded=list(expanded))
 
     @property
     def nonempty(self) -> bool | None:
@@ -102,44 +120,85 @@ class CrossCheck(Certified):
         return not self._vertices or "hull" in self.checked.document["proof"]
 
     @cached_property
+    def node_sets(self) -> tuple[Polyhedron, ...]:
+        """The judged set at each node. Vertices are converted to half-spaces exactly."""
+        if self.problem.switching:
+            return self._polyhedra(self.checked.claim["set"])
+        if self._rows_are_confirmed or self.checked.own:
+            return (self._proof_rows,)
+        return (Polyhedron.from_vertices(self._vertices),)
+
+    def _polyhedra(self, form: Any) -> tuple[Polyhedron, ...]:
+        n, parts = self.problem.n, form["nodes"] if self.problem.switching else [form]
+        nothing = {"H": [[0] * n], "h": [-1]}
+        return tuple(polyhedron_from(respelt(part or nothing), n) for part in parts)
+
+    @property
     def set(self) -> Polyhedron:
         """The judged set. Vertices are converted to half-spaces, in exact arithmetic."""
-        if self._rows_are_confirmed or self.checked.own:
-            return self._proof_rows
-        return Polyhedron.from_vertices(self._vertices)
+        if len(self.node_sets) > 1:
+            raise InputError("the problem has a set for each node; use node_set(node) or node_sets")
+        return self.node_sets[0]
+
+    @cached_property
+    def _bracket(self) -> dict[str, Any] | None:
+        run = self.checked.document["proof"].get("run")
+        return run if run and run["claim"]["kind"] == "bracket" else None
 
     @cached_property
     def _run(self) -> tuple[dict[str, Any], TreeRows] | None:
-        return embedded_run(self.checked)
+        return None if self._bracket else embedded_run(self.checked)
 
     @cached_property
     def maximal_set(self) -> SomePolyhedron | None:
-        """M, if the certificate determines it."""
+        """M, if the certificate determines it. With several nodes, its parts are in `sets`."""
         if self._run is None or self._run[0]["status"] == "undetermined":
             return None
         return one_set(self.problem, self._run[1].listed)
 
     @cached_property
     def sets(self) -> tuple[HeldSet, ...]:
-        given = HeldSet(
+        around = last_iterates(self.problem, *self._run) if self._run else self._inner_sets()
+        given = (self._at(self._given(node), node) for node in range(len(self.node_sets)))
+        return (*(held._replace(primary=False) for held in around), *given)
+
+    def _at(self, held: HeldSet, node: int) -> HeldSet:
+        several = len(self.node_sets) > 1
+        return held._replace(name=f"{held.name}{node}", node=node) if several else held
+
+    def _inner_sets(self) -> tuple[HeldSet, ...]:
+        """The safe set of a bracket around M, at the nodes where it has a point."""
+        run = self._bracket
+        if run is None or self.problem.m or run["claim"]["status"] in ("empty", "undetermined"):
+            return ()
+        gap, sets = run["claim"]["gap"], self._polyhedra(run["claim"]["set"])
+        label = "A safe set"
+        if gap is not None:
+            label += f" within {percent(rational.number(respelt(gap), 'gap'))} of M"
+        nodes = (node for node, _ in at_nodes(self.problem, run["proof"]["nonempty"]))
+        return tuple(self._at(HeldSet("inner", label, sets[v], "safe"), v) for v in nodes)
+
+    def _given(self, node: int) -> HeldSet:
+        S, warning, empty = self.node_sets[node], self._warning(), self.outcome == "EMPTY"
+        if self.problem.switching and not (empty or self.passes) and (empty := S.is_empty()):
+            warning = "This set is EMPTY: no state meets its rows. It is NOT a safe set."
+        return HeldSet(
             "S",
             "The given set" + ("" if self.outcome in ("PROVEN", "EMPTY") else f" ({self.outcome})"),
-            self.set,
+            S,
             "safe" if self.passes else "unsafe",
-            self._warning(),
-            empty=self.outcome == "EMPTY",
+            warning,
+            empty=empty,
             vertices=self._vertices,
         )
-        if self._run is None:
-            return (given,)
-        around = last_iterates(self.problem, *self._run)
-        return (*(held._replace(primary=False) for held in around), given)
 
     def _warning(self) -> str:
         if self.passes:
             return ""
         if self.outcome == "EMPTY":
             return "This set is EMPTY: no state meets its rows. It is NOT a safe set."
+        if self.nonempty and self.admissible and self.invariant:
+            return "The sets are NOT safe at every node: some node has no state."
         verdicts = {
             "nonempty": self.nonempty,
             "inside X": self.admissible,
@@ -160,52 +219,73 @@ class CrossCheck(Certified):
     def scene(self) -> Scene:
         scene, found = super().scene(), self.counterexamples
         for key, leaves in (("admissible", "X"), ("outside", "X"), ("invariant", "the set")):
-            if key in found:
-                return scene._replace(escape=Escape(found[key].states, found[key].normal, leaves))
-        return scene._replace(left_out=found["maximal"].states[0]) if "maximal" in found else scene
+            if example := found.get(key):
+                scene = scene._replace(escape=Escape(example.states, example.normal, leaves))
+                break
+        else:
+            if example := found.get("maximal"):
+                scene = scene._replace(left_out=example.states[0])
+        return scene._replace(marked_node=example.nodes[0]) if example and example.nodes else scene
 
     def _member(self, entry: Any) -> Point:
         return Point.of(self._vertices[entry]) if self._vertices else encode.read_point(entry)
 
-    def _outside(self) -> Point | None:
+    def _members(self, name: str) -> list[tuple[int, Point]]:
+        entries = at_nodes(self.problem, self.checked.document["proof"][name])
+        return [(node, self._member(entry)) for node, entry in entries]
+
+    def _outside(self) -> list[tuple[int, Point]]:
         """The noted point of the set outside M. The checker has not seen it, so test it."""
         try:
             x = rational.vector(self.checked.note("outside"), "notes.outside", self.problem.n)
+            (node,) = map(int, self.checked.note("outside_node") or "0")
         except ValueError:
-            return None
-        inside = x in self._vertices if self._vertices else self.set.contains(x)
-        return Point.of(x) if inside else None
+            return []
+        if not 0 <= node < len(self.node_sets):
+            return []
+        inside = x in self._vertices if self._vertices else self.node_sets[node].contains(x)
+        return [(node, Point.of(x))] if inside else []
+
+    def _out_of_X(self, points: list[tuple[int, Point]], rows: list[Row]) -> Counterexample | None:
+        dynamics, names = self.checked.dynamics, root_names(self.problem)
+        ways = (exit_from_X(dynamics, point, rows, names, node) for node, point in points)
+        return next(filter(None, ways), None)
+
+    def _out_of_set(
+        self, points: list[tuple[int, Point]], rows: list[Row], tested: list[Row]
+    ) -> Counterexample | None:
+        """The worst way to break the set's rows that these rows, or their children, show."""
+        for node, point in points:
+            if row := worst_broken(point, [row for row in tested if row.node == node]):
+                broken = row.parent or row
+                own = [row for row in rows if row.node == broken.node]
+                name = f"row {own.index(broken) + 1} of the set"
+                if self.problem.switching and not self.checked.claim["set"]["nodes"][broken.node]:
+                    name = "the row 0 <= -1 of that node's empty set"
+                elif not (self._rows_are_confirmed or self.checked.own):
+                    name = "an inequality that holds on the set"
+                return replay(self.checked.dynamics, point, row, name)
+        return None
 
     @cached_property
     def counterexamples(self) -> dict[str, Counterexample]:
         """By failure: "admissible", "invariant", "outside" (of M), "maximal" (a state left out)."""
-        dynamics, proof, names = (
-            self.checked.dynamics,
-            self.checked.document["proof"],
-            self.problem.constraints,
-        )
-        rows = dynamics.rows(self._proof_rows.H, self._proof_rows.h)
-
-        def out_of_set(point: Point, tested: list[Row]) -> Counterexample | None:
-            if (row := worst_broken(point, tested)) is None:
-                return None
-            name = f"row {rows.index(row.parent or row) + 1} of the set"
-            if not (self._rows_are_confirmed or self.checked.own):
-                name = "an inequality that holds on the set"
-            return replay(dynamics, point, row, name)
-
+        dynamics = self.checked.dynamics
+        rows = dynamics.roots(self.node_sets if self.problem.switching else [self._proof_rows])
         found: dict[str, Counterexample | None] = {}
         if self.admissible is False:
-            point = self._member(proof["admissible"])
-            found["admissible"] = exit_from_X(dynamics, point, self.checked.grow([]), names)
+            found["admissible"] = self._out_of_X(self._members("admissible"), self.checked.grow([]))
         if self.invariant is False:
             children = [child for row in rows for child in dynamics.children(row)]
-            found["invariant"] = out_of_set(self._member(proof["invariant"]), children)
-        if self._run and (outside := self._outside()):
-            found["outside"] = exit_from_X(dynamics, outside, self._run[1].named, names)
+            found["invariant"] = self._out_of_set(self._members("invariant"), rows, children)
+        if (self._run or self._expanded) and (outside := self._outside()):
+            tree = self._run[1].named if self._run else self.checked.grow(self._expanded)
+            found["outside"] = self._out_of_X(outside, tree)
         if self.maximal is False and False not in (self.admissible, self.invariant):
-            found["maximal"] = out_of_set(encode.read_point(proof["maximal"]), rows)
-        return {key: example for key, example in found.items() if example}
+            entries = at_nodes(self.problem, self.checked.document["proof"]["maximal"])
+            points = [(node, encode.read_point(entry)) for node, entry in entries]
+            found["maximal"] = self._out_of_set(points, rows, rows)
+        return {key: example.about(self.problem) for key, example in found.items() if example}
 
     def __str__(self) -> str:
         titles = {
