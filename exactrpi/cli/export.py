@@ -9,7 +9,7 @@ from .. import files
 from ..certificate.document import Certified
 from ..certificate.held import HeldSet
 from ..certificate.nodes import at_node, in_common
-from ..errors import InputError, within
+from ..errors import InputError, NotDecided, within
 from ..formats.certificate_file import check
 from ..formats.result_sets import by_node, encode_held, named_sets, warning_on
 from ..formats.set_encoding import check_prefix
@@ -72,6 +72,8 @@ def run(options: Namespace) -> Reply:
         source = _rounded(source, options)
     with within(options.certificate):
         sets = _chosen(source, options)
+    if rounding and not sets[0].primary and sets[0].numbers == "exact":
+        raise NotDecided(sets[0].warning)
     files.write(
         {output: _encode(source, sets, suffix, options.prefix)}
         | ({proof: source.checked.data} if proof else {})

@@ -56,7 +56,7 @@ _AT_VERTICES = {
 
 def obligations_section(result: Certified, own_meanings: Mapping[str, str]) -> str:
     claim, counts = result.checked.claim, dict(result.checked.verdict.obligations)
-    meanings = MEANINGS | (_AT_VERTICES if "vertices" in claim.get("set", ()) else {})
+    meanings = MEANINGS | (_AT_VERTICES if "vertices" in (claim.get("set") or ()) else {})
     meanings |= own_meanings
     if claim["kind"] == "mrpi":  # These are checked even where they take no step of their own.
         counts.setdefault("closure", 0)

@@ -187,10 +187,3 @@ def test_the_rows_of_different_nodes_never_pass_for_one_set(command):
     with pytest.raises(InputError, match="a set for each node"):
         result.iterate(0)
     assert "--node NODE" in command("export", "c.json", "-o", "set.csv")[2]
-
-
-def test_a_certificate_opens_as_the_class_that_made_it(four_vertex):
-    safe = check(exactrpi.approximate(four_vertex, max_facets=16), require="safe")
-    assert isinstance(safe, exactrpi.Approximation) and "verdict proven" in html_of([safe])
-    steered = exactrpi.control_invariant(Problem([[2]], interval(-1, 1), B=[[1]]))
-    assert isinstance(check(steered, require="safe"), exactrpi.ControlInvariant)

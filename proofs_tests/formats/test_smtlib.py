@@ -41,3 +41,22 @@ def test_a_round_W_is_refused():
     problem = Problem([[0.5]], cube(1), {"center": [0], "generators": [[0.1]], "p": 2})
     with pytest.raises(InputError, match="round"):
         smtlib(problem, cube(1))
+
+
+@pytest.mark.parametrize(
+    ("radii", "answer"),
+    [(("0.4", 1), z3.unsat), (("0.5", 1), z3.sat), (("0.4", 1.5), z3.sat), ((None, 1), z3.sat)],
+)
+def test_each_edge_has_its_own_mode_and_its_own_sets(radii, answer):
+    """Node 0 doubles the state and adds up to 0.2. Node 1 sends it to a point of [0, 0.4]."""
+    W = [cube(1, "0.2"), {"vertices": [[0], [0.4]]}]
+    problem = Problem([[[2]], [[0]]], cube(1), W, switching={"edges": [[0, 1, 0], [1, 0, 1]]})
+    nodes = [None if radius is None else cube(1, radius) for radius in radii]
+    assert opinion(smtlib(problem, {"nodes": nodes})) == answer
+
+
+@pytest.mark.parametrize(("radius", "answer"), [("0.9", z3.unsat), ("0.91", z3.sat), ("0.05", z3.sat)])
+def test_with_inputs_some_input_must_serve_every_disturbance(radius, answer):
+    XU = {"H": [[0, 1], [0, -1]], "h": [1, 1]}
+    problem = Problem([[2]], cube(1, 5), {"vertices": [[-0.1], [0.1]]}, B=[[1]], XU=XU)
+    assert opinion(smtlib(problem, cube(1, radius))) == answer

@@ -94,3 +94,14 @@ def test_a_sampled_plant_shows_its_period_and_that_the_model_encloses_it():
 def test_every_part_of_a_design_is_shown(model, part):
     problem = exactrpi.closed_loop(**PLANT | model, feedback="u = -Kx")
     assert part in page(exactrpi.certify(problem))
+
+
+def test_a_constant_term_does_not_pass_for_a_disturbance():
+    box = {"lower": [-1], "upper": [1]}
+    plain, shifted = (exactrpi.closed_loop([[0.5]], X=box, **f) for f in ({}, {"f": [0.25]}))
+    remark = "w is not the disturbance alone"
+    assert remark not in html_of([exactrpi.certify(plain)])
+    html = html_of([exactrpi.crosscheck(shifted, {"lower": [0], "upper": [0.25]})])
+    assert "W includes the constant term" in html.partition("</header>")[0]
+    assert remark in html.partition("Disturbances W")[2].partition("</section>")[0]
+    assert remark in html.partition("A step out of S")[2]
