@@ -1,0 +1,9 @@
+(** Print the axioms that the theorems rest on. `make audit` compares them with axioms.txt. *)
+
+From ExactRPI Require Import Theorems Example.
+
+Definition all_theorems :=
+  (claims_about_M, claims_about_sets, switching_claims_about_M, switching_claims_about_sets,
+   control_claims_about_sets, controllable_sets, tubes, M_is_maximal, M_of_the_example).
+
+Print Assumptions all_theorems.

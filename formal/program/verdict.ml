@@ -1,0 +1,123 @@
+(* Hand a certificate to the proved check for its kind of problem and claim. *)
+
+module Big = Z
+open Proved
+open Json
+
+exception Rejected
+
+(* What one proved check confirmed. *)
+type finding = {
+  theorem : string;
+  words : string list;
+  exit : int;
+  iterate : (polyhedron * polyhedron) list;  (* For a claim about M, the rows of each node. *)
+  nominal : string option;  (* For a tube, the SHA-256 of its nominal problem. *)
+}
+
+type t = {
+  digests : (string * string) list;
+  findings : finding list;
+  unconfirmed : string option;  (* The part of the claim that no theorem covers. *)
+}
+
+let exit_status verdict =
+  match (verdict.findings, verdict.unconfirmed) with [ only ], None -> only.exit | _ -> 3
+
+let accepted = function Some rows -> rows | None -> raise Rejected
+let finding ?(iterate = []) ?nominal theorem words exit = { theorem; words; exit = Big.to_int exit; iterate; nominal }
+
+type input = { p : Problem.t; system : Problem.system; document : Json.t }
+
+let hint { p; document; _ } plant = Evidence.hint p ~used:true plant.w (document // "support")
+let hints { p; document; _ } graph = Evidence.mode_hints p graph (document // "problem") (document // "support")
+
+let about_M ({ p; _ } as input) claim proof =
+  match input.system with
+  | Plain plant ->
+      let c = Claim.about_M p claim in
+      let rows = accepted (check_M plant (hint input plant) c (Evidence.run p c proof)) in
+      finding ~iterate:[ rows ] "claims_about_M" (Words.about_M c) (exit_of_M c)
+  | Switching graph ->
+      let c = Claim.about_switching_M p claim in
+      let evidence = Evidence.run p c.overall proof in
+      let rows = accepted (check_switching_M graph (hints input graph) c evidence (Evidence.common p proof)) in
+      let iterate = List.init p.node_count (fun v -> rows (Big.of_int v)) in
+      finding ~iterate "switching_claims_about_M" (Words.about_switching_M c) (exit_of_M c.overall)
+  | Control _ -> malformed "a problem with inputs has no claim about M"
+
+let about_set ({ p; _ } as input) c evidence =
+  let theorem, confirmed =
+    match input.system with
+    | Plain plant -> ("claims_about_sets", check_set plant (hint input plant) (Claim.without_nodes c) evidence)
+    | Switching graph -> ("switching_claims_about_sets", check_switching_set graph (hints input graph) c evidence)
+    | Control control ->
+        ("control_claims_about_sets", check_control_set control (hint input control.plant) (Claim.without_nodes c) evidence)
+  in
+  if not confirmed then raise Rejected;
+  finding theorem (Words.about_set p c) (exit_of_set c)
+
+let about_controllable ({ p; _ } as input) control claim proof =
+  let target, steps, c = Claim.controllable p claim in
+  let evidence = Evidence.controllable p proof in
+  if not (check_controllable control (hint input control.plant) target steps c evidence) then raise Rejected;
+  finding "controllable_sets" (Words.about_controllable steps c) (exit_of_controllable c)
+
+let about_tube ({ p; _ } as input) plant claim proof =
+  let tube, drift, offsets, rate = Claim.tube p claim in
+  let tightened = accepted (check_tube plant (hint input plant) tube drift offsets (Evidence.tube p proof)) in
+  let nominal = Problem.nominal_sha256 plant tightened drift in
+  ([ finding ~nominal "tubes" Words.about_tube Big.zero ], Option.map (fun _ -> "the rate of the tube's loop") rate)
+
+(* An analysis may rest on a claim about M and on a safe set, and those can be confirmed. *)
+let parts_of_analysis ({ p; _ } as input) proof =
+  let run = match find "run" proof with None | Some Null -> [] | Some run -> [ run ] in
+  let safe inner =
+    let form = inner // "set" and yes = Some true in
+    about_set input (NodeVerdicts (Claim.shapes p form, yes, yes, yes, None, None))
+      (Evidence.verdicts p ~embedded:NoRun form inner)
+  in
+  List.map (fun run -> about_M input (run // "claim") (run // "proof")) run
+  @ List.map safe (Option.to_list (find "inner" proof))
+
+let confirm ({ p; document; _ } as input) =
+  let claim = document // "claim" and proof = document // "proof" in
+  let whole finding = ([ finding ], None) in
+  match (claim // "kind", input.system) with
+  | Text "mrpi", _ -> whole (about_M input claim proof)
+  | Text "set", _ ->
+      let evidence = Evidence.verdicts p ~embedded:(Evidence.embedded_run p proof) (claim // "set") proof in
+      whole (about_set input (Claim.verdicts p claim) evidence)
+  | Text "rounded", _ -> whole (about_set input (Claim.rounded p claim) (Evidence.rounded p proof))
+  | Text "bracket", _ when p.version > 1 ->
+      whole (about_set input (Claim.bracket p claim) (ForBracket (Evidence.bracket p proof)))
+  | Text "controllable", Control control -> whole (about_controllable input control claim proof)
+  | Text "tube", Plain plant when p.version > 1 -> about_tube input plant claim proof
+  | Text "analysis", (Plain _ | Switching _) ->
+      Claim.check_analysis_form claim;
+      (parts_of_analysis input proof, Some "the verdicts and rates of an analysis")
+  | _ -> malformed "the claim has an unknown kind"
+
+let max_bytes = 1 lsl 27
+
+let on data =
+  expect (String.length data <= max_bytes) "the file is too large";
+  let document = parse data in
+  let format = document // "format" in
+  let named = match format // "name" with Text "exactrpi-certificate" -> true | _ -> false in
+  expect (named && has_keys [ "name"; "version" ] format) "this is not a certificate";
+  let p = Problem.read (between 1 2 (format // "version")) (document // "problem") in
+  List.iter (fun key -> ignore (document // key)) [ "support"; "claim"; "proof" ];
+  let digest (title, key) =
+    match find key (document // "claim") with
+    | None | Some Null -> None
+    | Some form -> Some (title, Claim.set_sha256 p form)
+  in
+  let digests = ("Problem", p.sha256) :: List.filter_map digest [ ("Set", "set"); ("Target", "target") ] in
+  let findings, unconfirmed =
+    match p.system with
+    | Some system -> confirm { p; system; document }
+    | None -> ([], Some "anything about a W that is a ball with p other than 1, 2 or infinity")
+  in
+  let nominal = List.filter_map (fun f -> Option.map (fun sha -> ("Nominal problem", sha)) f.nominal) findings in
+  { digests = digests @ nominal; findings; unconfirmed }
