@@ -3,7 +3,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint test-cdd3 test-ampyc test-install bench mutation toolchain
+.PHONY: demo test lint test-cdd3 test-ampyc test-install verified audit bench mutation toolchain
 
 demo: $(VENV)/.core
 	mkdir -p build
@@ -19,6 +19,14 @@ lint: $(VENV)/.full
 	$(BIN)/mypy
 	$(BIN)/mypy examples proofs_tests/typed_usage.py
 	$(BIN)/lint-imports
+
+# The second checker, which is proved in Coq (Debian: coq libzarith-ocaml-dev ocaml-findlib).
+verified:
+	$(MAKE) -C formal
+
+# Re-check its proofs with coqchk, and compare their axioms with the allowed ones.
+audit:
+	$(MAKE) -C formal audit
 
 # The LP tests on pycddlib 3, which needs cddlib's headers (Debian: libcdd-dev).
 test-cdd3: | toolchain
