@@ -10,7 +10,7 @@ from gmpy2 import mpq
 from numpy.typing import NDArray
 
 from .. import rational
-from ..errors import InputError, NotDecided, printable
+from ..errors import InputError, NotDecided
 from ..lp.rows import Point, Row
 from ..problem import Problem
 from ..rational import Matrix, Vector, texts
@@ -188,11 +188,10 @@ def only_node(values: Sequence[T], name: str) -> T:
 
 
 def at_node(held: HeldSet, problem: Problem, node: int) -> HeldSet:
-    """The set under its node's number and name, if there are several nodes."""
-    if len(names := problem.graph.names) == 1:
+    """The set under its node's number, if there are several nodes."""
+    if len(problem.graph.names) == 1:
         return held
-    label = f"{printable(names[node])}: {held.label}"
-    return held._replace(name=f"{held.name}{node}", label=label, node=node)
+    return held._replace(name=f"{held.name}{node}", node=node)
 
 
 def _by_node(problem: Problem, value: Any) -> list[Any]:

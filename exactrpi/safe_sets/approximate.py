@@ -140,7 +140,7 @@ def _judged(
 ) -> Approximation:
     """The result, with what it lacks."""
     result = Approximation(checked, problem)
-    unbounded = "no gap is proven, since M seems to be unbounded or to have states where S has none"
+    unbounded = "no gap is proven, since M seems to be unbounded, or far larger than the set"
     if max_facets is not None and result.rows > max_facets:
         lack = f"the smallest safe set found has {result.rows} rows, not {max_facets}: {why}"
     elif result.gap is None:

@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from fractions import Fraction
 
 import numpy as np
@@ -16,11 +17,11 @@ from .proving import Bracketing, bracketing, proven
 from .search.closure import TooLarge, TooTight
 from .search.draft import Draft, draft
 from .search.model import Model
-from .search.survey import survey
+from .search.survey import Survey, survey
 from .search.tuning import Request, Round, Tuner
 
 _MOST_NUMBERS = 3_000_000  # In the covers of one proof. It then takes about 1 GB to check.
-_SEARCH_SHARE = 0.7  # Of the time that is left. The rest is for the proof.
+_FIRST_SHARE, _SEARCH_SHARE = 0.45, 0.7  # Of the time that is left. The rest is for the proof.
 _SECONDS_UNPROVEN = 2.0  # A longer proof is made at once, so that an interruption is quick.
 _HOPELESS_ROUNDS = 2
 
@@ -78,11 +79,11 @@ class Rounds:
         model, tuner, failures = outline.model, self.tuner, 0
         obstacle = _obstacle(model)
         self.reason = "a finer set would take more time than is left"
+        lopsided = None if model.paired else outline.mirrored()
         while tightening := tuner.next(self._spare_time()):
             begun = time.monotonic()
             try:
-                with effort.limited(_SEARCH_SHARE * self._spare_time()), np.errstate(all="ignore"):
-                    found = draft(outline, tightening, self._most_rows(model))
+                found = self._draft(outline, tightening, effort)
             except TooTight:
                 tuner.too_tight(tightening)
                 failures += 1
@@ -91,24 +92,40 @@ class Rounds:
                         raise NotDecided(obstacle) from None
                     yield None
                 continue
-            except TooLarge:
+            except TooLarge as why:
                 tuner.too_large(tightening)
-                self.reason = obstacle or "a finer set would have too many rows to check"
+                self.reason = str(why) if self.best else obstacle or str(why)
+                if lopsided and not self.best:
+                    with suppress(TooTight, TooLarge):
+                        yield from self._consider(self._draft(lopsided, tightening, effort))
+                    lopsided = None
                 continue
             seconds = time.monotonic() - begun
-            if self.best is None or self.request.rank(found) < self.request.rank(self.best):
-                if self._proof_time(found) > self.clock.left():
-                    raise Stopped("the time limit passed")
-                self.best = found
-                yield found
-            tuner.record(
-                Round(tightening, found.rows, found.gap, seconds + self._proof_time(found))
-            )
+            yield from self._consider(found)
+            seconds += found.covers * self._seconds_a_cover
+            tuner.record(Round(tightening, found.rows, found.gap, seconds))
         if tuner.at_finest:
             finest = "single precision allows no finer set"
             self.reason = finest if self.best else obstacle or _no_room(model)
         elif self.best and self.best.rows > self.request.rows:
             self.reason = "every coarser set that was tried lost its interior"
+
+    def _draft(self, outline: Survey, tightening: float, effort: Effort) -> Draft:
+        """One round. Until there is a set, it must leave time for coarser tries."""
+        seconds = (_SEARCH_SHARE if self.best else _FIRST_SHARE) * self._spare_time()
+        try:
+            with effort.limited(seconds), np.errstate(all="ignore"):
+                return draft(outline, tightening, self._most_rows(outline.model))
+        except Stopped:
+            effort.poll()
+            raise TooLarge("the time limit is too near for a set of so many rows") from None
+
+    def _consider(self, found: Draft) -> Iterator[Draft]:
+        if self.best is None or self.request.rank(found) < self.request.rank(self.best):
+            if self._proof_time(found) > self.clock.left():
+                raise Stopped("the time limit passed")
+            self.best = found
+            yield found
 
     def _most_rows(self, model: Model) -> int:
         """A round may keep this many rows. Thinning removes about half of them again."""

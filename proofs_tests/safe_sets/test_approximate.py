@@ -153,6 +153,24 @@ def test_a_state_that_no_constraint_sees_stays_free():
     assert result.gap < 0.05 and result.set.contains([0, 0, 10**30])
 
 
+def test_a_direction_that_no_constraint_sees_stays_free():
+    A = [["0.95", "0.2", "0.05"], ["-0.2", "0.95", "0.2"], [0, 0, 1]]  # x1 - x3 and x2 turn.
+    H = [[1, 0, -1], [-1, 0, 1], [0, 1, 0], [0, -1, 0]]
+    result = one_round(Problem(A, {"H": H, "h": [1] * 4}))
+    assert result.gap < 0.05 and result.set.contains([10**30, 0, 10**30])
+
+
+def test_a_lopsided_M_with_too_many_rows_still_gives_a_safe_set(without_exact, monkeypatch):
+    def refusing(outline, *rest):
+        if not len(outline.caps):
+            raise TooLarge("too many rows")
+        return drafts.draft(outline, *rest)
+
+    monkeypatch.setattr(rounds, "draft", refusing)
+    result = approximate(Problem(TURNS[0], {"H": [[1, 0]], "h": [1]}), gap=0.001)
+    assert result.passes and not result.meets_request and result.set.contains([0.5, 0.5])
+
+
 def test_units_do_not_matter():
     tiny = Fraction(1, 2**1500)
     A = [["0.95", Fraction("0.2") * tiny], [Fraction("-0.2") / tiny, "0.95"]]

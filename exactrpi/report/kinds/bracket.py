@@ -5,9 +5,10 @@ from ...certificate.bracket import Bracket, percent
 from ...certificate.document import Certified
 from ...problem import Problem
 from ...safe_sets.approximation import Approximation
-from ..description import INVARIANT, WHATEVER, Description, Statement
-from ..markup import paragraph, text
-from ..set_tables import exact_set
+from ..description import INVARIANT, INVARIANT_ON_EDGES, WHATEVER, Description, Statement
+from ..markup import paragraph
+from ..problem_data import node_names
+from ..set_tables import claimed_set
 from . import maximal
 
 _MOST_NUMBERS = 200_000  # Beyond this a browser is slow to open the file.
@@ -22,7 +23,9 @@ def describe(result: Approximation) -> Description:
     if result.exact is not None:
         return maximal.describe(result.exact)
     stays = staying(result.problem)
-    return describe_bracket(result, "Safe set with a gap", stays, INVARIANT.format("S"))
+    return describe_bracket(
+        result, "Safe set with a gap", stays, invariance_in_symbols(result.problem)
+    )
 
 
 def staying(problem: Problem) -> str:
@@ -40,8 +43,13 @@ def staying(problem: Problem) -> str:
 def unsafe_nodes(result: Certified) -> str:
     """A warning if some node has no safe set, and else nothing."""
     nodes = [held.node or 0 for held in result.sets if held.primary and not held.safe]
-    names = ", ".join(text(result.problem.graph.names[node]) for node in nodes)
-    return f"<strong>No state is proven safe at these nodes: {names}.</strong>" if nodes else ""
+    if not nodes:
+        return ""
+    return f"<strong>No state is proven safe at {node_names(result.problem, nodes)}.</strong>"
+
+
+def invariance_in_symbols(problem: Problem) -> str:
+    return (INVARIANT_ON_EDGES if problem.switching else INVARIANT).format("S")
 
 
 def describe_bracket(result: Bracket, title: str, stays: str, invariance: str) -> Description:
@@ -99,17 +107,11 @@ def _centers(result: Bracket) -> str:
 
 
 def set_tables(result: Certified, title: str = "The set S") -> list[tuple[str, str]]:
-    """The set of the claim as an appendix, or as one for each node."""
+    """The set of the claim as an appendix."""
     given, problem = result.checked.claim["set"], result.problem
     if given is None:
         return []
     if sum(len(held.set.H) for held in result.sets if held.primary) * problem.n > _MOST_NUMBERS:
         words = "It is too long for this page. <code>exactrpi export</code> writes it to a file."
         return [(title, paragraph(words))]
-    if not problem.switching:
-        return [(title, exact_set(given, problem.n))]
-    return [
-        (f"{title} at the node {text(name)}", exact_set(form, problem.n))
-        for name, form in zip(problem.graph.names, given["nodes"], strict=True)
-        if form is not None
-    ]
+    return [(title, claimed_set(given, problem))]

@@ -1,8 +1,8 @@
 """The report on a rounded set."""
 
 from ...safe_sets.rounded import RoundedSet
-from ..description import INVARIANT, Description, Statement
-from .bracket import set_tables, staying, unsafe_nodes
+from ..description import Description, Statement
+from .bracket import invariance_in_symbols, set_tables, staying, unsafe_nodes
 
 
 def describe(result: RoundedSet) -> Description:
@@ -20,7 +20,7 @@ def _statement(result: RoundedSet) -> Statement:
         f"holds with the numbers of S as written{stored}. "
         "S is not claimed to hold every safe state."
     )
-    symbols = ["∅ ≠ S ⊆ X", INVARIANT.format("S"), "hence S ⊆ M"]
+    symbols = ["∅ ≠ S ⊆ X", invariance_in_symbols(result.problem), "hence S ⊆ M"]
     rows = sum(len(held.set.H) for held in result.sets if held.safe)
     headline = "The rounded set is invariant and safe."
     if unsafe := unsafe_nodes(result):

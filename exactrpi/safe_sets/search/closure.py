@@ -75,7 +75,7 @@ class Closure:
         self.whole = np.zeros((0, self.model.n + 1))
         self.empty = np.zeros(self.model.nodes, bool)
         self._origins, self._losses = np.zeros(0, np.intp), np.zeros(0)
-        self._conserved = conserved(self.model)
+        self._conserved = conserved(survey)
         radii = abs(np.linalg.eigvals(self.model.A))
         # A mode that neither grows nor decays can map a row onto a row, with no slack at all.
         self._ties = bool((abs(radii - 1) < 1e-12).any())
@@ -193,7 +193,7 @@ class Closure:
         if lost or (losses > _MOST_LOSS).any() or (abs(lines) > 1e8).any():
             raise TooTight
         if len(self.regions) > self.most_rows:
-            raise TooLarge
+            raise TooLarge("a finer set would have too many rows")
 
     def _notice_emptiness(self, nodes: Indices) -> None:
         """An empty node empties those that lead to it."""

@@ -21,6 +21,7 @@ from ...lp.rows import Row
 from ...rational import Matrix, to_float, transposed
 from ...sets import disturbance
 from ...sets.disturbance import Box, Disturbance, Halfspaces, Hull
+from .subspaces import null_space
 
 _NOISE = 1e-11
 _LARGEST_ENTRY = 1e100
@@ -181,13 +182,6 @@ def line_sizes(lines: Floats) -> Floats:
     offsets, lengths = abs(lines[:, -1]), abs(lines[:, :-1]).sum(axis=1)
     sizes = np.where(offsets > 1e-9 * lengths, offsets, lengths)
     return np.where(sizes > 0, sizes, 1.0)
-
-
-def null_space(matrix: Floats) -> Floats:
-    """Orthonormal columns that a matrix, with at least as many rows as columns, takes to 0."""
-    _, sizes, axes = np.linalg.svd(matrix, full_matrices=False)
-    basis: Floats = axes[sizes < _NOISE].T
-    return basis
 
 
 def _points(points: Sequence[Sequence[Fraction]], frame: Frame) -> Floats:

@@ -1,30 +1,28 @@
 """Round lines to integers that single precision holds, without letting a point through."""
 
-from fractions import Fraction
-from math import lcm
-
 import numpy as np
 
 from ...lp.batched import Indices
 from ...lp.frame import Floats
-from .model import Model, null_space
+from .model import Model
+from .subspaces import integer_basis, null_space
 from .survey import Survey
 
 BITS = 23
-_LARGEST_DENOMINATOR = 1000
 
 
 def shortened(survey: Survey, lines: Floats, nodes: Indices, basis: Floats | None = None) -> Floats:
     """Integer lines about the origin that imply these lines, as far out as M reaches.
 
-    With a basis, the normals are integer combinations of its lines.
+    The normals are integer combinations of the lines of a basis: by default, the survey's.
     """
+    basis = survey.visible if basis is None else basis
     anchors = survey.model.anchors[nodes]
     offsets = lines[:, -1] + np.einsum("bi,bi->b", lines[:, :-1], anchors)
     tops = np.maximum(abs(lines[:, :-1]).max(axis=1), abs(offsets))
     scaled = np.ldexp(lines, BITS - np.frexp(tops)[1][:, None])
     a, b = scaled[:, :-1], scaled[:, -1]
-    whole = np.rint(a) if basis is None else np.rint(a @ np.linalg.pinv(basis)) @ basis
+    whole = np.rint(a) if len(basis) == a.shape[1] else np.rint(a @ np.linalg.pinv(basis)) @ basis
     # A line through the anchor cannot give way, since S must hold the anchor.
     error = (abs(whole - a) @ survey.extents + 0.5) * (abs(b) > 0.5)
     return np.column_stack([whole, np.floor(b - error + np.einsum("bi,bi->b", whole, anchors))])
@@ -41,16 +39,8 @@ def short_roots(model: Model) -> tuple[Floats, Indices]:
     return np.array(lines).reshape(-1, model.n + 1), np.array(places, np.intp)
 
 
-def conserved(model: Model) -> Floats:
+def conserved(survey: Survey) -> Floats:
     """Integer normals that every matrix seems to leave as they are, such as a held reference."""
-    rest = null_space((np.swapaxes(model.A, 1, 2) - np.eye(model.n)).reshape(-1, model.n)).T
-    for i in range(len(rest)):  # In echelon form, simple ratios show.
-        k = abs(rest[i]).argmax()
-        rest[i] /= rest[i, k]
-        others = np.arange(len(rest)) != i
-        rest[others] -= np.outer(rest[others, k], rest[i])
-    for line in rest:
-        ratios = [Fraction(v).limit_denominator(_LARGEST_DENOMINATOR) for v in line]
-        scale = lcm(*(v.denominator for v in ratios))
-        line[:] = [v * scale for v in ratios]
-    return rest
+    model = survey.model
+    changes = (np.swapaxes(model.A, 1, 2) - np.eye(model.n)).reshape(-1, model.n)
+    return integer_basis(null_space(np.vstack([changes, survey.hidden.T])).T)

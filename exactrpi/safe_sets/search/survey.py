@@ -12,6 +12,7 @@ from ...lp.effort import Effort
 from ...lp.frame import Floats, Frame
 from .model import Model, normalised
 from .regions import Regions
+from .subspaces import split_by_sight
 
 _PATH_LENGTH, _WALKERS = 400, 64
 _FAR = 2.0**26  # A state that can be a tenth of this many units away counts as unbounded.
@@ -29,6 +30,8 @@ class Survey(NamedTuple):
         Points that span the estimate.
     caps, cap_nodes
         Lines that bound S on the sides where M seems to be unbounded.
+    visible, hidden
+        An integer basis of the normals of M, and columns for the lines that M contains.
     """
 
     model: Model
@@ -36,6 +39,21 @@ class Survey(NamedTuple):
     corners: Floats
     caps: Floats
     cap_nodes: Indices
+    visible: Floats
+    hidden: Floats
+
+    def mirrored(self) -> "Survey":
+        """With each constraint also imposed on the far side of the anchor, twice as far away.
+
+        One-sided constraints can leave an M that is huge and lopsided, and takes very many rows.
+        """
+        model = self.model
+        roots = normalised(model.anchored(model.roots, model.root_nodes))
+        apart = roots[:, -1] > 0.5
+        caps = np.vstack([self.caps, np.column_stack([-roots[apart, :-1] / 2, roots[apart, -1]])])
+        return self._replace(
+            caps=caps, cap_nodes=np.append(self.cap_nodes, model.root_nodes[apart])
+        )
 
     def size(self, lines: Floats) -> Floats:
         """About the largest value of |a·z| + |b| on M."""
@@ -53,22 +71,30 @@ def survey(graph: Graph, effort: Effort) -> Survey:
         if model.still.size and not model.paired:
             model.move_anchors(model.anchors + _deepest_shift(model, sample))
             sample = _sample(model)
-        sides = np.tile(np.vstack([np.eye(n), -np.eye(n)]), (model.nodes, 1))
-        nodes = np.repeat(np.arange(model.nodes), 2 * n)
-        reach = sample.maximize(sides, nodes).value
+        visible, hidden = split_by_sight(sample.lines[:, :-1])
+        every = np.arange(model.nodes)
+        sample.add(*_at_each(np.vstack([hidden.T, -hidden.T]) * _FAR, every))  # A section of M.
+        sides, nodes = _at_each(np.vstack([np.eye(n), -np.eye(n)]), every)
+        reach = sample.maximize(sides[:, :-1], nodes).value
         bounded = np.where(reach < _FAR / 10, np.maximum(reach, 0.0), 0.0).reshape(-1, n)
-        extents = np.where(bounded.max(axis=0) > 0, bounded.max(axis=0), 1.0)
+        felt = visible.any(axis=0) & (bounded.max(axis=0) > 0)
+        extents = np.where(felt, bounded.max(axis=0), 1.0)
         change = np.frexp(extents)[1]
         if abs(change).max() <= 2:
-            seen = sides @ sample.lines[:, :-1].any(axis=0)  # Some row depends on this state.
-            capped = (reach >= _FAR / 10) & (seen > 0 if model.paired else seen != 0)
-            caps = np.column_stack([sides / _CAP, np.ones(len(sides))])[capped]
+            capped = (reach >= _FAR / 10) & ((sides[:, :-1].sum(axis=1) > 0) | (not model.paired))
+            caps, cap_nodes = sides[capped], nodes[capped]
             extents[caps[:, :-1].any(axis=0)] = _CAP
-            sample.add(caps, nodes[capped])
-            corners = _corners(model, sample) * abs(seen[:n])
-            return Survey(model, extents, corners, caps, nodes[capped])
+            caps[:, :-1] = (caps[:, :-1] - caps[:, :-1] @ hidden @ hidden.T) / _CAP
+            sample.add(caps, cap_nodes)
+            return Survey(model, extents, _corners(model, sample), caps, cap_nodes, visible, hidden)
         frame = Frame([e + int(more) for e, more in zip(frame.exponents, change, strict=True)])
     raise NotDecided("in floats, M seems to have no interior")
+
+
+def _at_each(normals: Floats, nodes: Indices) -> tuple[Floats, Indices]:
+    """The lines a·z <= 1 at each of these nodes."""
+    lines = np.column_stack([normals, np.ones(len(normals))])
+    return np.tile(lines, (len(nodes), 1)), np.repeat(nodes, len(lines))
 
 
 def _sample(model: Model) -> Regions:
