@@ -1813,6 +1813,8 @@ def check_tube(system: System, claim: Any, proof: Any) -> Outcome:
         lines.append("Proven: the loop is stable, so the tube contains the error's minimal set R.")
     if len(system.matrices) > 1:
         lines.append("This holds only if z follows the same matrix as the plant at every step.")
+    if any(drift):
+        lines.append("The nominal system is z+ = A z + drift, with the drift in the claim.")
     nominal = {"A": system.matrices, "X": {"H": [line[:-1] for line in X], "h": tightened}}
     nominal |= {"W": {"vertices": [drift]}} if any(drift) else {}
     lines.append(f"Nominal problem SHA-256: {fingerprint(system, nominal)}")
