@@ -9,8 +9,6 @@ from collections.abc import Callable, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from ..certificate.bracket import bracket_claim, percent, set_form
 from ..errors import NotDecided, Stopped
 from ..judging.measure import Shape
@@ -19,6 +17,7 @@ from ..lp.rows import Cover, Infeasible, Row, impossible
 from ..rational import Ratio
 from .gap import DEFAULT_GAP, FIRST_SHARE, LEAST_SHARE, Facets, center_of, gap_to, next_share
 from .iteration import InnerIteration, Iteration, OuterIteration, ShortOuterIteration
+from .patience import Patience
 from .plant import Plant
 from .shortening import Inward
 from .steering import MAX_BITS, MAX_PAIRS, prove_safe
@@ -26,9 +25,7 @@ from .trail import Trail
 
 Progress = Callable[[int, int], None]
 
-_EXACT_PROGRAMS = 200_000  # The exact iteration yields to a bracket after this many float LPs.
-_CREEP, _CREEPING_STEPS = 2.0**-24, 5  # It also yields when its steps have become this small.
-_EXACT_TIME = 0.4  # Its part of a time limit.
+_EXACT_TIME = 0.4  # The exact iteration's part of a time limit.
 _TRIES, _FRUITLESS_TRIES = 12, 5
 _NO_SAFE_SET = {"kind": "bracket", "gap": None, "facets": None, "center": None}
 
@@ -116,42 +113,21 @@ class Search:
             raise NotDecided(f"{len(iteration.rows)} rows were too many for a proof")
 
     def _iterate_exactly(self) -> None:
-        effort, creeping = self.plant.effort, 0
-        outer, budget = OuterIteration(self.plant), effort.floating + _EXACT_PROGRAMS
+        outer, patience = OuterIteration(self.plant), Patience(self.plant)
         self._trail = outer.trail
         while not outer.ended:
             before = outer.rows
             self._advance(outer)
             self.outer_rows, self.steps = outer.rows, outer.steps
-            if outer.ended:
-                break
-            if not outer.exact:
+            if not (outer.ended or outer.exact):
                 raise NotDecided("the round W made an offset irrational")
-            if self.gap:
-                creeping = creeping + 1 if self._is_creeping(before, outer) else 0
-                if creeping >= _CREEPING_STEPS:
-                    raise NotDecided("its steps had shrunk below 1e-7 of the set's size")
-                if effort.floating > budget:
-                    raise NotDecided(f"it had solved {_EXACT_PROGRAMS} linear programs")
+            if self.gap and not outer.ended:
+                patience.note(before, outer)
         if outer.contradiction:
             self._best = _empty(outer.trail, outer.contradiction, self.plant.n)
         elif not self._offer(outer.rows):
             raise NotDecided("it stood still, but an irrational offset was too close to call")
         self.index = outer.steps if outer.exact else None
-
-    @staticmethod
-    def _is_creeping(before: Sequence[Row], outer: Iteration) -> bool:
-        """Whether each new row is nearly an old one, which takes no linear program to see."""
-        frame = outer.shape.region.table.frame
-
-        def directions(rows: Sequence[Row]) -> Any:
-            lines = np.array([frame.cut(row).floats for row in rows])
-            return lines / abs(lines).max(axis=1, keepdims=True).clip(1e-300)
-
-        old = directions(before) if before else None
-        return old is not None and all(
-            abs(old - line).max(axis=1).min() < _CREEP for line in directions(outer.new)
-        )
 
     def _offer(self, rows: Sequence[Row]) -> bool:
         """Prove a nonempty set safe and keep it, unless the best one has a smaller gap."""

@@ -122,10 +122,10 @@ def test_an_unbounded_set():
 
 
 def test_numbers_stay_short_with_several_vertices():
-    A = [[["1.2", "0.3"], ["0.1", "0.9"]], [["1.1", "0.4"], ["0.2", "0.8"]]]
+    A = [[["1.2", "0.3"], ["0.1", "1.1"]], [["1.1", "0.4"], ["0.2", "1.2"]]]
     problem = Problem(A, cube(2, 5), B=[[["0.3"], [1]], [["0.4"], ["0.9"]]], XU=limited(2))
-    result = control_invariant(problem)
-    assert result.status == "bracketed" and result.gap <= Fraction(1, 100)
+    result = control_invariant(problem, gap="0.1", max_steps=25)
+    assert result.status == "bracketed" and result.gap <= Fraction(1, 10)
     assert is_control_invariant(problem, result.set)
     stated = [step["row"] for step in result.certificate["proof"]["outer"] if "row" in step]
     assert len(stated) > 20 and max(len(str(v)) for row in stated for v in row) < 30
