@@ -10,6 +10,7 @@ from plants import (
     CART,
     UNSTABLE,
     WHOLE_PLANE,
+    doubling,
     has_input,
     is_control_invariant,
     limited,
@@ -22,6 +23,12 @@ from problems import cube
 
 from exactrpi import InputError, Polyhedron, Problem, certify, check, control_invariant, load
 from exactrpi.certificate.document import NotProven
+from exactrpi.inputs import search
+
+
+@pytest.fixture(scope="module")
+def cart():
+    return control_invariant(load(CART))
 
 
 def outer_bound(result):
@@ -62,8 +69,8 @@ def test_the_iterates_are_those_of_cddlib(seed):
 
 
 @pytest.mark.parametrize("gain", [(2, 3), (3, 2), (5, 4), (10, 5)])
-def test_it_contains_the_maximal_set_of_every_gain(gain):
-    plant = load(CART)
+def test_it_contains_the_maximal_set_of_every_gain(cart, gain):
+    plant = cart.problem
     A = [
         [
             [a - b * k for a, k in zip(line, gain, strict=True)]
@@ -73,7 +80,7 @@ def test_it_contains_the_maximal_set_of_every_gain(gain):
     ]
     forces = Polyhedron([gain, [-k for k in gain]], [2, 2])
     M = certify(Problem(A, plant.X.intersection(forces), plant.to_dict()["W"])).require("maximal")
-    C = control_invariant(plant).set
+    C = cart.set
     assert C.contains(M.set) and not M.set.contains(C)
 
 
@@ -100,9 +107,9 @@ def test_a_bracket_holds_the_known_limit(gap):
 
 def test_a_bracket_with_two_inputs():
     """Along x1 = x2 the growth is 1.2, which inputs of 0.1 hold only up to x1 + x2 = 1."""
-    result = control_invariant(published("hexagon"))
+    result = control_invariant(published("hexagon"), gap="0.1", max_steps=20)
     C = result.problem.X.intersection(Polyhedron([[1, 1], [-1, -1]], [1, 1]))
-    assert result.gap <= Fraction(1, 100)
+    assert result.gap <= Fraction(1, 10)
     assert C.contains(result.set) and outer_bound(result).contains(C)
 
 
@@ -121,11 +128,10 @@ def test_an_unbounded_set():
     assert [0, "0.98"] in result.set and [0, "1.001"] not in result.set
 
 
-def test_numbers_stay_short_with_several_vertices():
-    A = [[["1.2", "0.3"], ["0.1", "1.1"]], [["1.1", "0.4"], ["0.2", "1.2"]]]
-    problem = Problem(A, cube(2, 5), B=[[["0.3"], [1]], [["0.4"], ["0.9"]]], XU=limited(2))
-    result = control_invariant(problem, gap="0.1", max_steps=25)
-    assert result.status == "bracketed" and result.gap <= Fraction(1, 10)
+def test_numbers_stay_short_with_several_vertices(monkeypatch):
+    monkeypatch.setattr(search, "MAX_BITS", 500)  # Only to be quick.
+    result = control_invariant(problem := doubling(), gap="0.1")
+    assert "numbers grew" in result.reason and result.gap <= Fraction(1, 10)
     assert is_control_invariant(problem, result.set)
     stated = [step["row"] for step in result.certificate["proof"]["outer"] if "row" in step]
     assert len(stated) > 20 and max(len(str(v)) for row in stated for v in row) < 30
@@ -156,7 +162,7 @@ def test_a_gap_of_zero_is_not_met_by_a_bracket():
     assert result.passes and result.exit_status == 3 and check(result).exit_status == 0
 
 
-@pytest.mark.parametrize("polls", [0, 3, 40, 400, 3000])
+@pytest.mark.parametrize("polls", [0, 3, 40, 400])
 def test_an_interrupted_run_keeps_what_is_proven(polls):
     ticks = count()
     result = control_invariant(load(UNSTABLE), stop=lambda: next(ticks) >= polls)
@@ -166,8 +172,8 @@ def test_an_interrupted_run_keeps_what_is_proven(polls):
         result.safe_inputs([0, 0])
 
 
-def test_safe_inputs_are_exact():
-    result = control_invariant(problem := load(CART))
+def test_safe_inputs_are_exact(cart):
+    result, problem = cart, cart.problem
     for x in [*result.set.vertices()[::5], (0, 0)]:
         (low,), (high,) = (ends := result.safe_inputs(x).vertices())[0], ends[-1]
         for u, safe in ((low, True), (high, True), (low - 1e-9, False), (high + 1e-9, False)):

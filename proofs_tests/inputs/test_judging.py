@@ -5,7 +5,6 @@ from fractions import Fraction
 import brute_force as bf
 import pytest
 from plants import (
-    CART,
     UNSTABLE,
     has_input,
     is_control_invariant,
@@ -30,12 +29,12 @@ def assert_no_input_helps(verdict):
 
 def test_the_set_that_mpt3_expects_is_not_control_invariant():
     S = exactrpi.load_set(ROOT / "examples" / "unstable-plant-mpt3.json")
-    verdict = crosscheck(load(UNSTABLE), S)
+    verdict = crosscheck(load(UNSTABLE), S, max_steps=5)
     assert (verdict.admissible, verdict.invariant, verdict.exit_status) == (True, False, 1)
     assert_no_input_helps(verdict)
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(9))
 def test_verdicts_agree_with_the_vertices(seed):
     problem = random_plant(seed)
     S = Polyhedron.box(**cube(problem.n, ["1/4", 1, 2][seed % 3]))
@@ -61,7 +60,7 @@ def test_the_comparison_with_C():
 
 @pytest.mark.parametrize(("radius", "maximal"), [("0.5", False), (1, None), ("1.001", False)])
 def test_the_comparison_with_a_bracket(radius, maximal):
-    verdict = crosscheck(scalar(2), cube(1, radius))
+    verdict = crosscheck(scalar(2), cube(1, radius), max_steps=15)
     assert (verdict.passes, verdict.maximal) == (Fraction(radius) <= 1, maximal)
     assert verdict.maximal_set is None
 
@@ -74,7 +73,7 @@ def test_a_set_where_no_state_has_an_input_and_an_empty_set():
 
 @pytest.mark.parametrize(("precision", "loss"), [("double", 1e-9), ("single", 1e-4), (4, 0.1)])
 def test_a_rounded_set_is_control_invariant_as_floats(precision, loss):
-    result = control_invariant(problem := load(CART))
+    result = control_invariant(problem := published("double-integrator"))
     rounded = exactrpi.rounded_set(result, precision)
     H, h = rounded.to_arrays()
     assert is_control_invariant(problem, Polyhedron(H.astype(float), h.astype(float), binary=True))

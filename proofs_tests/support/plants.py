@@ -30,6 +30,14 @@ def scalar(a, radius=5, W=None):
     return Problem([[a]], cube(1, radius), W, B=[[1]], XU=limited(1))
 
 
+def doubling():
+    """The length of its exact numbers grows by half or more at each step."""
+    A = [[[1, 0.75], [1, -1]], [[1.1, 0.85], [1.1, -1.1]], [[1.1, 0.75], [1, -0.9]]]
+    B = [[[0.5, 0], [-0.5, -1]], [[0.5, 0], [-0.45, -1.05]], [[0.5, 0], [-0.5, -0.95]]]
+    XU = {"H": [*limited(2, 2)["H"], [-0.5, 1, 0, -1]], "h": [2, 2, 1, 2, 0]}
+    return Problem(A, {"lower": [-3, -4], "upper": [1, 1]}, B=B, XU=XU)
+
+
 def random_plant(seed):
     """Two or three states, with uncertain B and a mixed constraint now and then."""
     chance = random.Random(seed)
