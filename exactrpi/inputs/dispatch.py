@@ -12,6 +12,7 @@ from ..judging.result import CrossCheck
 from ..lp.effort import Effort
 from ..problem import Problem
 from ..safe_sets import rounded
+from ..safe_sets.rounds import quick_bracketing
 from ..tree.search import DEFAULT_MAX_STEPS
 
 
@@ -29,12 +30,13 @@ def crosscheck(
     """Prove or refute that a set is inside X, invariant and maximal, and measure how far off it is.
 
     If the problem has free inputs, "invariant" means control-invariant, and the result is a
-    ControlCheck.
+    ControlCheck. With switching, each step must lead into the set of the next node.
 
     Parameters
     ----------
     S : Polyhedron, dict or object with .A and .b
-        ``{"H", "h"}``, ``{"lower", "upper"}`` or ``{"vertices"}``.
+        ``{"H", "h"}``, ``{"lower", "upper"}`` or ``{"vertices"}``. With switching it stands for
+        every node, or is ``{"nodes": [...]}`` with a set or None for each.
     tolerance : number, optional
         Also try to prove that excess and deficit are at most this. It changes no verdict.
     index : int, optional
@@ -49,22 +51,13 @@ def crosscheck(
     >>> verdict.admissible, verdict.invariant, verdict.excess
     (True, False, 0.5)
     """
-    if isinstance(problem, Problem) and problem.m:
+    table, tolerance = closed_loop.read_request(problem, S, tolerance, index, binary, max_steps)
+    request = problem, table, tolerance, index, max_steps, Effort(False, time_limit, stop)
+    if problem.m:
         from .judging import judge
 
-        table, tolerance = closed_loop.read_request(problem, S, tolerance, index, binary, max_steps)
-        effort = Effort(False, time_limit, stop)
-        return judge(problem, table, tolerance, index, max_steps, effort, time_limit)
-    return closed_loop.crosscheck(
-        problem,
-        S,
-        tolerance=tolerance,
-        index=index,
-        binary=binary,
-        max_steps=max_steps,
-        time_limit=time_limit,
-        stop=stop,
-    )
+        return judge(*request, time_limit)
+    return closed_loop.judge(*request, time_limit, quick_bracketing)
 
 
 def rounded_set(
