@@ -206,7 +206,8 @@ def rounded_tube(
     if drift_of(problem) != source.drift:
         raise NotDecided("the certificate lacks the model that gives its drift; run `tube` again")
     search = TubeSearch(problem, _contraction(problem, effort), precision, effort)
-    if (result := Tube(search.around(source.set), problem)).numbers not in (precision, "single"):
+    result = Tube(search.around(source.set, source.offsets), problem)
+    if result.numbers not in (precision, "single"):
         raise NotDecided(f"the tube's numbers are outside the range of {precision} precision")
     return result
 
@@ -276,6 +277,6 @@ def _terminal_shortfall(terminal: Result, search: TubeSearch) -> list[str]:
     listed = printable("; ".join(names[:5])) + "; and more" * (len(names) > 5)
     return [
         "The terminal set is EMPTY, and no tube would fit: around the state at which the nominal "
-        f"system rests, the disturbance alone breaks {listed}. Change the gain, W or that "
-        "constraint."
+        f"system rests, even the smallest one breaks {listed}. Change the gain, W, the setpoint "
+        "or that constraint."
     ]

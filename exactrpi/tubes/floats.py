@@ -10,9 +10,11 @@ import gmpy2
 
 from .. import rational
 from ..errors import InputError, shown
+from ..lp.frame import Frame
 from ..lp.rows import Row
 from ..rational import Vector
 from ..safe_sets.precision import Format, nearest
+from ..sets import forms
 from ..sets.polyhedron import Polyhedron
 
 Precision = Literal["double", "single"]
@@ -47,10 +49,16 @@ def rounded_inwards(S: Polyhedron, precision: Precision) -> Polyhedron | None:
 
     Rounding turns a row a·x <= b into c·x <= b. Where all rounded rows hold, (a - c)·x has a
     largest value, and taking that off b restores the row. In an unbounded set it may have none.
+    The rows are then scaled to integers, and if those are too long, a distant box is added.
     """
     lines = [(*a, b) for a, b in zip(S.H, S.h, strict=True)]
-    inner = _inwards(lines, S.dimension, precision)
-    return inner or _inwards([*map(_in_integers, lines)], S.dimension, precision)
+    n, distance = S.dimension, _BITS[precision] // 3
+    radii = tuple(
+        Fraction(2) ** (e + distance) for e in Frame.guess(S.integer_rows, n, False).exponents
+    )
+    box = [(*a, b) for a, b in zip(*forms.box_rows(tuple(-r for r in radii), radii), strict=True)]
+    tries = (lines, [*map(_in_integers, lines)], lines + box)
+    return next(filter(None, (_inwards(rows, n, precision) for rows in tries)), None)
 
 
 def _inwards(lines: list[Vector], n: int, precision: Precision) -> Polyhedron | None:

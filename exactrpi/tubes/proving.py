@@ -18,6 +18,7 @@ from ..problem import Problem, dynamics_of
 from ..rational import Matrix, Vector, texts
 from ..sets import disturbance
 from ..stability.rates import Ellipsoid, Polytope
+from ..stability.surround import MOST_STATES_ALL_ROUND, Bounds
 from .floats import Precision
 from .tightening import drift_of, tightened_offsets
 
@@ -32,6 +33,7 @@ class Proposal:
     def __init__(self, problem: Problem, H: Matrix, h: Vector, effort: Effort) -> None:
         self.problem, self.effort = problem, effort
         self.dynamics, self.drift = dynamics_of(problem, effort), drift_of(problem)
+        self._limits: dict[Vector, Fraction] = {}
         lines = dict.fromkeys(zip(H, h, strict=True))
         self.paired = (
             disturbance.is_symmetric(problem.W)
@@ -60,12 +62,12 @@ class Proposal:
             raise NotInvariant("the tube is not proven once its numbers are rounded")
         return covers
 
-    def confirm_within(self, H: Matrix, h: Vector) -> None:
+    def confirm_within(self, bounds: Bounds) -> None:
         """Raise NotInvariant unless the set meets these bounds."""
-        lines = dict.fromkeys(
-            (a if self._leads(a) else tuple(-v for v in a), b) for a, b in zip(H, h, strict=True)
-        )
+        given = list(zip(bounds.H, bounds.h, strict=True))
+        lines = dict.fromkeys((a if self._leads(a) else tuple(-v for v in a), b) for a, b in given)
         self._covers([Row.of(a, b) for a, b in lines])
+        self._limits = dict(given)
 
     def _invariance(self) -> dict[str, Any]:
         """The error sees w - drift, so each row is first raised by its value at the drift."""
@@ -83,6 +85,9 @@ class Proposal:
         return encode.derivation(covers, number, mirrored)
 
     def _extent(self, a: Vector) -> Fraction:
+        """How much of a constraint the set uses. With many states, the exact maximum is dear."""
+        if self.problem.n > MOST_STATES_ALL_ROUND and a in self._limits:
+            return self._limits[a]
         row = Row.of(a, Fraction(0))
         if (optimum := self.region.maximize(row.a)) is None:
             raise NotInvariant("rounding left the tube unbounded")

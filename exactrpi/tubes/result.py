@@ -150,6 +150,8 @@ class Tube(Certified):
         warning = f"These are {what}, for the tube with SHA-256 {self.checked.verdict.set_sha256}."
         if inner is None:
             warning += " No rounding of this set was found that lies inside it."
+        elif len(inner.h) > len(exact.h):
+            warning += " The set is unbounded, and to round it safely a distant box was added."
         warning = " ".join([warning, *self.cautions])
         numbers = numbers if inner else "exact"
         return HeldSet(signal, what, S, "plain", warning, False, S.is_empty(), numbers)

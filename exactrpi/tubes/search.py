@@ -3,16 +3,17 @@
 The search runs with a slightly larger W, so that the set stays invariant once it is rounded.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
-from gmpy2 import mpq
+from gmpy2 import mpq, t_div_2exp
 
 from .. import rational
 from ..certificate.document import Checked
 from ..errors import NotDecided
 from ..lp.effort import Effort
+from ..lp.rows import Row
 from ..problem import Problem
 from ..rational import Matrix, Vector
 from ..safe_sets.precision import Enlarged, rounded_row
@@ -30,7 +31,7 @@ from .floats import Precision, exact_format
 from .proving import NotInvariant, Proposal
 from .tightening import drift_of
 
-_MOST_ROWS = 100_000
+_MOST_ROWS, _KEPT_BITS = 100_000, 120
 # In R's units. Each is several times the error of one rounding, and what floats can confirm.
 _MARGINS = {"double": Fraction(1, 2**38), "single": Fraction(1, 2**21)}
 _WIDER, _TRIES = 16, 3
@@ -47,6 +48,29 @@ class Found(NamedTuple):
     checked: Checked
     accuracy: Fraction
     all_round: bool
+
+
+class _ShortDynamics(Dynamics):
+    """Children keep only their leading bits. The margin for rounding covers what is dropped."""
+
+    def __init__(self, matrices: Sequence[Matrix], support: Support, units: Vector) -> None:
+        super().__init__(matrices, support)
+        self._exponents = [v.numerator.bit_length() - v.denominator.bit_length() for v in units]
+        self._exponents.append(0)  # The offset's.
+        self.step_bits = 0
+
+    def children(self, row: Row, positions: Iterable[int] | None = None) -> list[Row]:
+        return [*map(self._shortened, super().children(row, positions))]
+
+    def _shortened(self, row: Row) -> Row:
+        terms = zip((*row.a, row.low), self._exponents, strict=True)
+        top = max((v.bit_length() + e for v, e in terms if v), default=0)
+        shift = max(top - max(self._exponents) - _KEPT_BITS, 0)
+        *a, b = (t_div_2exp(v, shift) for v in (*row.a, row.low))
+        return Row(a, b, b, parent=row.parent, matrix=row.matrix)
+
+    def trim(self, row: Row) -> None:
+        """No row is long."""
 
 
 class TubeSearch:
@@ -104,13 +128,16 @@ class TubeSearch:
         )
         return Found(checked, accuracy, self.problem.n <= MOST_STATES_ALL_ROUND)
 
-    def around(self, Z: Polyhedron) -> Checked:
-        """A tube with numbers of this precision that hardly exceeds the invariant set Z."""
+    def around(self, Z: Polyhedron, offsets: Vector) -> Checked:
+        """A tube with numbers of this precision, hardly larger than Z with its tightened offsets."""
+        X = self.problem.X
+        uses = [(a, b - t) for a, b, t in zip(X.H, X.h, offsets, strict=True) if any(a)]
+        lines = [*zip(Z.H, Z.h, strict=True), *uses]
 
         def bounds(margin: Fraction) -> Bounds:
             pad = self.surround.pad(margin)
-            h = (b + rational.inner(map(abs, a), pad) for a, b in zip(Z.H, Z.h, strict=True))
-            return Bounds(Z.H, tuple(h), pad, False)
+            h = tuple(b + rational.inner(map(abs, a), pad) for a, b in lines)
+            return Bounds(tuple(a for a, _ in lines), h, pad, False)
 
         return self._within(bounds, lambda _: [_ROUNDED.format(self.precision)])
 
@@ -123,7 +150,7 @@ class TubeSearch:
             bounds = bounds_for(margin)
             try:
                 proposal = Proposal(self.problem, *self._rounded_set(bounds, margin), self.effort)
-                proposal.confirm_within(bounds.H, bounds.h)
+                proposal.confirm_within(bounds)
                 notes = {"measured": remarks(bounds)}
                 return proposal.sealed(self.contraction, self.precision, notes)
             except NotInvariant as why:
@@ -133,7 +160,7 @@ class TubeSearch:
     def _rounded_set(self, bounds: Bounds, margin: Fraction) -> tuple[Matrix, Vector]:
         units = [*map(mpq, self.surround.units)]
         support = Enlarged(self.W, self.effort, [mpq(margin) * unit for unit in units])
-        dynamics = Dynamics(self.problem.A, support)
+        dynamics = _ShortDynamics(self.problem.A, support, self.surround.units)
         roots = [row.moved(-support.margin(row.a)) for row in dynamics.rows(bounds.H, bounds.h)]
         search = Search(dynamics, roots, self.effort, least_index=False).run(MOST_STEPS, _MOST_ROWS)
         self.effort.poll()

@@ -211,8 +211,9 @@ def test_constraints_are_rounded_inwards(precision):
     for value in (Fraction(1, 10), Fraction(-1, 10), Fraction(1, 3)):
         assert 0 < value - rounded_down(value, precision) < 1e-7
     bounded = Polyhedron([[0.1, 0.7], [-0.3, 0.1], [0, -0.1]], [0.1, 0.1, 0.1])
-    for S in (bounded, Polyhedron([[0.1, 0.7]], [0.1])):
+    long = Polyhedron([[0.1, "0.7000000000000000001"]], [0.1])
+    for S in (bounded, Polyhedron([[0.1, 0.7]], [0.1]), long):
         inner = rounded_inwards(S, precision)
         assert fits([v for line in (*inner.H, inner.h) for v in line], precision)
-        assert S.contains(inner) and inner.support([1, 7]) > 1 - 1e-5
-    assert rounded_inwards(Polyhedron([[1, "0.1234567890123456789"]], [1]), precision) is None
+        assert S.contains(inner) and inner.support([1, 7]) > 1 - 1e-4
+    assert rounded_inwards(Polyhedron([[1]], ["1e-400"]), precision) is None
