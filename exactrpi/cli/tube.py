@@ -11,7 +11,7 @@ from ..errors import InputError, NotDecided, printable
 from ..stability.minimal import read_accuracy
 from ..tubes.design import DEFAULT_ACCURACY, STALE_FILE, TERMINAL_FILE, TUBE_FILE, TubeDesign, tube
 from .clock import Clock
-from .console import Reply, gentle_interrupt, note
+from .console import Reply, gentle_interrupt, note, status_line
 from .options import add_binary, add_time_limit, count, read_problem
 
 
@@ -35,13 +35,14 @@ def run(options: Namespace) -> Reply:
         problem = read_problem(options.problem, options.binary, require_constraints=False)
     with gentle_interrupt() as stop:
         try:
-            with clock.enforced():
+            with status_line() as show, clock.enforced():
                 design = tube(
                     problem,
                     accuracy=accuracy,
                     precision="single" if options.single else "double",
                     max_steps=options.max_steps,
                     time_limit=clock.for_solver(),
+                    progress=lambda step, rows: show(f"step {step}, {rows} rows"),
                     stop=stop,
                 )
         except NotDecided:

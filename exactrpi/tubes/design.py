@@ -21,7 +21,7 @@ from ..safe_sets.rounds import Clock
 from ..sets.polyhedron import Polyhedron
 from ..stability.minimal import read_accuracy
 from ..stability.rates import Ellipsoid, Polytope, stability
-from ..tree.search import DEFAULT_MAX_STEPS
+from ..tree.search import DEFAULT_MAX_STEPS, Progress
 from .floats import Precision, check_precision
 from .result import Tube
 from .search import Found, TubeSearch
@@ -127,6 +127,7 @@ def tube(
     precision: Precision = "double",
     max_steps: int = DEFAULT_MAX_STEPS,
     time_limit: float | None = None,
+    progress: Progress | None = None,
     stop: Callable[[], bool] | None = None,
 ) -> TubeDesign:
     """Design the offline part of tube MPC, prove it, and check the proofs.
@@ -149,6 +150,8 @@ def tube(
         A limit on the index of the terminal set.
     time_limit : float, optional
         Seconds. If they do not suffice, a coarser tube is returned where one is found.
+    progress : callable, optional
+        Called now and then with the step and the number of rows of the current search.
     stop : callable, optional
         Asked now and then whether to stop, as at the time limit.
 
@@ -172,7 +175,7 @@ def tube(
     check_count(max_steps, "max_steps")
     effort = Effort(False, time_limit, stop)
     clock = Clock(math.inf if time_limit is None else float(min(time_limit, 1e9)), stop)
-    search = TubeSearch(problem, _contraction(problem, effort), precision, effort)
+    search = TubeSearch(problem, _contraction(problem, effort), precision, effort, progress)
     found, why = _best_tube(search, wanted, clock)
     result, terminal, shortfalls = Tube(found.checked, problem), None, []
     if found.accuracy > wanted:
@@ -183,7 +186,9 @@ def tube(
     if result.offsets:
         left = None if time_limit is None else clock.left()
         try:
-            terminal = certify(result.nominal, max_steps=max_steps, time_limit=left, stop=stop)
+            terminal = certify(
+                result.nominal, max_steps=max_steps, time_limit=left, progress=progress, stop=stop
+            )
             shortfalls += _terminal_shortfall(terminal, search)
         except NotDecided as error:
             shortfalls.append(f"The terminal set is NOT DECIDED: {error}.")

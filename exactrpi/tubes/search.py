@@ -26,7 +26,7 @@ from ..stability.rates import Ellipsoid, Polytope
 from ..stability.reach import MOST_STEPS, Reach
 from ..stability.surround import MOST_STATES_ALL_ROUND, Bounds, Surround
 from ..tree.facets import facet_rows
-from ..tree.search import Search
+from ..tree.search import Progress, Search
 from .floats import Precision, exact_format
 from .proving import NotInvariant, Proposal
 from .tightening import drift_of
@@ -82,9 +82,10 @@ class TubeSearch:
         contraction: Ellipsoid | Polytope,
         precision: Precision,
         effort: Effort,
+        progress: Progress | None = None,
     ) -> None:
         self.problem, self.contraction = problem, contraction
-        self.precision, self.effort = precision, effort
+        self.precision, self.effort, self._progress = precision, effort, progress
         drift = drift_of(problem)
         self.W = disturbance.shifted(problem.W, tuple(-v for v in drift))
         reach = Reach(Dynamics(problem.A, Support(self.W, effort)), contraction, effort)
@@ -129,7 +130,7 @@ class TubeSearch:
         return Found(checked, accuracy, self.problem.n <= MOST_STATES_ALL_ROUND)
 
     def around(self, Z: Polyhedron, offsets: Vector) -> Checked:
-        """A tube with numbers of this precision, hardly larger than Z with its tightened offsets."""
+        """A tube in this precision that hardly exceeds Z, whose tightened offsets these are."""
         X = self.problem.X
         uses = [(a, b - t) for a, b, t in zip(X.H, X.h, offsets, strict=True) if any(a)]
         lines = [*zip(Z.H, Z.h, strict=True), *uses]
@@ -162,7 +163,8 @@ class TubeSearch:
         support = Enlarged(self.W, self.effort, [mpq(margin) * unit for unit in units])
         dynamics = _ShortDynamics(self.problem.A, support, self.surround.units)
         roots = [row.moved(-support.margin(row.a)) for row in dynamics.rows(bounds.H, bounds.h)]
-        search = Search(dynamics, roots, self.effort, least_index=False).run(MOST_STEPS, _MOST_ROWS)
+        search = Search(dynamics, roots, self.effort, least_index=False)
+        search.run(MOST_STEPS, _MOST_ROWS, self._progress)
         self.effort.poll()
         if search.status == "empty":  # The next search for R's extent knows more than the last.
             raise NotInvariant("the search for the worst switching fell short")

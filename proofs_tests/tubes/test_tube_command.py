@@ -89,6 +89,12 @@ def test_an_export_in_single_precision_is_a_new_tube(cart, design):
     assert single.set.area() < design.set.area() * Fraction("1.001")
 
 
+def test_the_first_page_says_what_several_matrices_mean(command):
+    command("tube", saved(FREE | {"A": [[[0.5]], [[-0.25]]], "X": cube(1, 9)}), "-o", "out")
+    assert command("report", TUBE, TERMINAL, "-o", "both.html")[0] == 0
+    assert "same matrix" in Path("both.html").read_text().partition("</header>")[0]
+
+
 def test_one_report_covers_all_three_and_refuses_a_stranger(cart):
     assert cart("report", TERMINAL, TUBE, "-o", "both.html")[0] == 0
     page = Path("both.html").read_text()

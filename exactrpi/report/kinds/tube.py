@@ -55,8 +55,10 @@ def _statement(result: Tube) -> Statement:
     facts = [("Inequalities of Z", f"{len(result.h):,}")]
     if any(result.drift):
         drift = ", ".join(map(rational.brief, result.drift))
-        facts.append(("The constant f in z⁺ = A z + f", f"about ({drift})"))
-    facts += [(f"{text(row.name)}, tightened", text(row.text)) for row in result.tightened]
+        facts.append(("Nominal system", f"z⁺ = A z + f, with f ≈ ({drift})"))
+    if result.tightened:
+        lines = (f"{text(row.text)} (from {text(row.name)})" for row in result.tightened)
+        facts.append(("Tightened constraints", "<br>".join(lines)))
     return Statement(headline, words, formulas, facts)
 
 
@@ -110,7 +112,17 @@ def as_terminal(result: Result, found: Description) -> Description:
 
 def belonging(results: Sequence[Certified]) -> str:
     """What ties a tube to the other certificates of its report, or what the report lacks."""
-    if not isinstance(tube := results[0], Tube) or not tube.tightened:
+    if not isinstance(tube := results[0], Tube):
+        return ""
+    # Alone, the tube has its own words on the first page, and they include the cautions.
+    cautions = tube.cautions if len(results) > 1 else ()
+    return _ties(tube, results) + "".join(
+        paragraph(f"<strong>{text(c)}</strong>") for c in cautions
+    )
+
+
+def _ties(tube: Tube, results: Sequence[Certified]) -> str:
+    if not tube.tightened:
         return ""
     others = [i for i, r in enumerate(results, 1) if i > 1 and tube.is_about_nominal(r)]
     if not others:
