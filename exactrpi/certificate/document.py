@@ -80,6 +80,8 @@ class Checked:
         try:
             return Problem(**(form | numbers))
         except InputError:  # The checker passes over labels, so they may be unusable.
+            if "switching" in numbers:
+                numbers["switching"] = {key: form["switching"][key] for key in ("edges", "modes")}
             return Problem(**numbers)
 
     @cached_property

@@ -113,8 +113,8 @@ def _chosen(table: dict[str, Any], variable: str | None, dimension: int | None) 
             raise InputError(
                 "looks like a problem, not a set; to take a set from it, give --variable"
             )
-        if "H" in table and "h" in table:
-            remarks |= {"bound", "inner", "outer"}  # Beside H and h in an export for a round W.
+        if has_nodes(table) or ("H" in table and "h" in table):
+            remarks |= {"bound", "inner", "outer"}  # Beside the set in an export for a round W.
     table = {key: value for key, value in table.items() if key not in remarks}
     if has_nodes(table) and variable is None:
         return table

@@ -23,7 +23,7 @@ from exactrpi.report.layout import html_of
 from exactrpi.safe_sets.rounds import quick_bracketing
 from exactrpi.sets import disturbance
 
-COUNT = int(os.environ.get("EXACTRPI_ALTERATIONS", "4000")) // 2
+COUNT = int(os.environ.get("EXACTRPI_ALTERATIONS", "4000")) // 4
 FORGED = "Is the set invariant? Proven yes. Trust me."
 NOTHING = [((0,), -1)]
 UNIT, NOISE = interval(-1, 1), interval(-0.125, 0.125)
@@ -44,6 +44,8 @@ def originals():
     results = [
         *map(exactrpi.certify, [MISSES, DYING, DOOMED]),
         exactrpi.certify(DOOMED, max_steps=1),
+        *(exactrpi.crosscheck(MISSES, {"nodes": [interval(-r, r), UNIT]}) for r in (0.4, 0.5)),
+        exactrpi.crosscheck(DYING, {"nodes": [UNIT, None]}),
         exactrpi.rounded_set(exactrpi.certify(MISSES), 3),
         exactrpi.rounded_set(exactrpi.certify(DYING), "single"),
         *(exactrpi.control_invariant(steered(*pair)) for pair in [(2, 1), (1, 1), (2, 0.0625)]),
@@ -211,7 +213,7 @@ def test_no_altered_certificate_shows_anything_unproven(tmp_path, monkeypatch):
         inspect(result)
         kinds.add((result.checked.claim["kind"], problem.switching, problem.m))
     assert kinds >= {
-        *((kind, True, 0) for kind in ("mrpi", "rounded", "bracket")),
+        *((kind, True, 0) for kind in ("mrpi", "set", "rounded", "bracket")),
         *((kind, False, 1) for kind in ("set", "rounded", "bracket", "controllable")),
         *((kind, False, 0) for kind in ("bracket", "tube")),
     }

@@ -6,10 +6,10 @@ from ..markup import text
 
 
 def describe(result: Analysis) -> Description:
-    return Description("Analysis", _statement(result.checked.claim))
+    return Description("Analysis", _statement(result.checked.claim, result.problem.switching))
 
 
-def _statement(claim: Claim) -> Statement:
+def _statement(claim: Claim, switching: bool) -> Statement:
     questions = {
         "stable": "The system is stable?",
         "nonempty": "A safe state exists?",
@@ -22,6 +22,9 @@ def _statement(claim: Claim) -> Statement:
         "finitely_determined": ("M = X<sub>k</sub> for some k", "M ≠ X<sub>k</sub> for all k"),
         "origin": ("0 ∈ M", "0 ∉ M"),
     }
+    if switching:
+        questions["nonempty"] = "A safe state exists at some node?"
+        questions["origin"] = "The origin is safe at every node?"
     facts, symbols = answers(claim, questions), decided(claim, relations)
     bounds = [
         f"{side} {text(claim[key])}"
@@ -34,8 +37,9 @@ def _statement(claim: Claim) -> Statement:
     words = (
         "This certificate answers questions about the system, and offers no set for use. "
         "<em>Stable</em> means that without disturbance the state decays exponentially under "
-        "every sequence of allowed matrices: the worst long-run growth a step, the joint spectral "
-        "radius ρ, is below 1."
+        f"every sequence of allowed matrices{' that follows the graph' * switching}: the worst "
+        f"long-run growth a step, the {'constrained ' * switching}joint spectral radius ρ, is "
+        "below 1."
     )
     phrases = {
         "stable": ("the system is stable", "the system is not stable"),
@@ -48,5 +52,6 @@ def _statement(claim: Claim) -> Statement:
     if unknown := [yes for key, (yes, _) in phrases.items() if claim[key] is None]:
         headline = f"It is not known whether {' or whether '.join(unknown)}."
         return Statement(headline, words, symbols, facts)
-    headline = "The system is stable, safe states exist and the iteration ends."
+    where = " at some node" * switching
+    headline = f"The system is stable, safe states exist{where} and the iteration ends."
     return Statement(headline, words, symbols, facts)

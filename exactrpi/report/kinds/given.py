@@ -3,9 +3,18 @@
 from ...judging.counterexample import Counterexample
 from ...judging.result import CrossCheck
 from ...rational import Vector
-from ..description import INVARIANT, WHATEVER, Description, Statement, answers, decided
+from ..description import (
+    INVARIANT,
+    INVARIANT_ON_EDGES,
+    WHATEVER,
+    Description,
+    Statement,
+    answers,
+    decided,
+)
 from ..markup import counted, paragraph, text
 from ..number_text import number_table, quotient, symbols
+from ..problem_data import node_names
 from ..set_tables import claimed_set
 
 
@@ -31,6 +40,12 @@ def _statement(result: CrossCheck) -> Statement:
         "invariant": (INVARIANT.format("S"), "A·S ⊕ W ⊈ S for some allowed A"),
         "maximal": ("S = M", "S ≠ M"),
     }
+    if switching := result.problem.switching:
+        questions["nonempty"] = "S holds a state at some node?"
+        relations["invariant"] = (
+            INVARIANT_ON_EDGES.format("S"),
+            "A·S<sub>from</sub> ⊕ W ⊈ S<sub>to</sub> on some edge",
+        )
     facts, close = answers(claim, questions), claim["close"] is not None
     if close:
         within = f"Within {text(claim['close'])} of M’s widths, where those are finite. "
@@ -49,9 +64,19 @@ def _statement(result: CrossCheck) -> Statement:
         words = " ".join(sentence for _, sentence in found)
         if not found:
             headline, words = "The given set is not safe.", "No set is, because M is empty."
+            if empty := [held.node or 0 for held in result.sets if held.primary and held.empty]:
+                headline = "The given set is not safe at every node."
+                words = f"It holds no state at {node_names(result.problem, empty)}."
+            elif switching:
+                words = "No set is, because M is empty at some node."
     elif result.passes:
         headline = "The given set is invariant and safe."
         words = f"Started in S, the system stays in S and meets every constraint, {WHATEVER}. "
+        if switching:
+            words = (
+                "Started in the set of its node, the system is in the set of every node that it "
+                f"visits, and meets every constraint, {WHATEVER} along the graph. "
+            )
         words += {
             True: "S is exactly M: it holds every safe state.",
             False: "S is smaller than M: it leaves some safe states out.",
@@ -63,7 +88,7 @@ def _statement(result: CrossCheck) -> Statement:
     if not result.passes:
         words += " S is close to M, but that does not make it invariant." * close
         words += " <strong>Do not use S as an invariant safe set.</strong>"
-    words = "A set S was given to be checked. " + words
+    words = f"A set S{' for each node' * switching} was given to be checked. {words}"
     return Statement(headline, words, decided(claim, relations), facts)
 
 
@@ -73,13 +98,14 @@ def _rounded(x: Vector) -> list[str]:
 
 def _trajectory(example: Counterexample) -> str:
     n = len(example.normal)
-    states = [([str(t)], _rounded(x)) for t, x in enumerate(example.states)]
+    nodes = [[str(node)] for node in example.nodes] or [[]] * len(example.states)
+    states = [([str(t), *nodes[t]], _rounded(x)) for t, x in enumerate(example.states)]
     moves = [
         ([f"{t}→{t + 1}", f"A<sub>{j + 1}</sub>"], _rounded(w))
         for t, (j, w) in enumerate(zip(example.matrices, example.disturbances, strict=True))
     ]
     causes = number_table(["Step", "Matrix"], symbols("w", n), moves) if moves else ""
-    return number_table(["Step"], symbols("x", n), states) + causes
+    return number_table(["Step", *["Node"] * bool(example.nodes)], symbols("x", n), states) + causes
 
 
 def _counterexamples(result: CrossCheck) -> str:
