@@ -14,30 +14,41 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--problem", metavar="PROBLEM", help="also confirm that it is about this file")
     text = "exit 0 only if a nonempty invariant set inside X is proven (maximal: and it is M)"
     add("--require", choices=list(checker.REQUIREMENTS), help=text)
+    text = "also run the checker that is proved correct in Coq; exit 3 if it confirms only a part"
+    add("--verified", action="store_true", help=text)
 
 
 def run(options: Namespace) -> Reply:
     if options.problem:
         from ..formats.certificate_file import check
 
-        problem = read_problem(options.problem, options.binary)
-        verdict = check(options.certificate, problem).checked.verdict
+        problem = read_problem(options.problem, options.binary, require_constraints=False)
+        checked = check(options.certificate, problem).checked
+        content, verdict = checked.data, checked.verdict
     else:  # Nothing but the checker is loaded.
-        verdict = _verdict_on(options.certificate)
+        content = files.read(options.certificate)
+        verdict = _verdict_on(content, options.certificate)
     claim = {key: value for key, value in verdict.claim.items() if key != "set"}
     data = {"valid": True, "claim": claim, **claim, "problem_sha256": verdict.problem_sha256}
     about = [f"It is about the problem in {options.problem}."] if options.problem else []
     lines = ["The certificate is valid.", *about, *verdict.lines]
     data["obligations"] = verdict.obligations
-    if options.require is None:
-        return Reply(verdict.exit_status, data, lines)
-    status = verdict.gate(options.require)
-    data["required"] = {"level": options.require, "met": {0: True, 1: False}.get(status)}
-    return Reply(status, data, [*lines, verdict.gate_line(options.require)])
+    status = verdict.exit_status if options.require is None else verdict.gate(options.require)
+    gate = [] if options.require is None else [verdict.gate_line(options.require)]
+    if options.verified:
+        from ..certificate.verified import confirm
+
+        second = confirm(content, verdict)
+        data["verified"] = {"whole": second.whole, "lines": list(second.lines)}
+        status, lines = second.status(status), [*lines, *second.lines]
+        if gate and not second.whole:
+            gate = [f"{gate[0]} That is the Python checker's verdict alone."]
+    if options.require is not None:
+        data["required"] = {"level": options.require, "met": {0: True, 1: False}.get(status)}
+    return Reply(status, data, [*lines, *gate])
 
 
-def _verdict_on(path: str) -> checker.Verdict:
-    content = files.read(path)
+def _verdict_on(content: bytes, path: str) -> checker.Verdict:
     try:
         return checker.check(content)
     except checker.Rejected:

@@ -13,6 +13,8 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("certificates", nargs="+", metavar="CERT")
     add("-o", "--output", metavar="FILE.html", required=True)
     add("--evidence", metavar="FOLDER", help="also write a folder with all that a re-check needs")
+    text = "demand the proved checker, and put its sources in the evidence folder"
+    add("--verified", action="store_true", help=text)
     add_view(parser, "the slice has the other states at these values, or at 0 if not named")
     add("--node", metavar="NODE", help="with switching: picture only this node (name or number)")
 
@@ -24,6 +26,7 @@ def run(options: Namespace) -> Reply:
         options.output,
         evidence=options.evidence,
         node=options.node,
+        verified=options.verified,
         **view(options),
     )
     statuses = [result.exit_status for result in results]

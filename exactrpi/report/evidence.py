@@ -1,18 +1,22 @@
 """The evidence folder: all that someone needs to check a report with nothing but Python."""
 
 import hashlib
+import io
 import json
 import os
 import re
+import zipfile
 from collections.abc import Sequence
 
 from .. import checker, files
+from ..certificate import verified
 from ..certificate.document import Certified
 from ..errors import InputError, printable
 
-SUMS = "SHA256SUMS"
+SUMS, SOURCES = "SHA256SUMS", "formal.zip"
 _OWN_LINE = re.compile(
-    r"([0-9a-f]{64})  (report\.html|problem\.json|checker\.py|certificate(?:-[0-9]+)?\.json)"
+    r"([0-9a-f]{64})  "
+    r"(report\.html|problem\.json|checker\.py|formal\.zip|certificate(?:-[0-9]+)?\.json)"
 )
 
 
@@ -30,8 +34,19 @@ def certificate_names(count: int) -> list[str]:
     )
 
 
-def contents(results: Sequence[Certified], report: bytes) -> dict[str, bytes]:
-    """The folder's files, by name."""
+def _proved_checker_sources() -> bytes:
+    """The folder formal/ as an archive. It has no dates, so its bytes are always the same."""
+    file = io.BytesIO()
+    with zipfile.ZipFile(file, "w") as archive:
+        for name, data in verified.sources().items():
+            entry = zipfile.ZipInfo(f"formal/{name}")
+            entry.external_attr = 0o100644 << 16  # An ordinary file that anyone may read.
+            archive.writestr(entry, data)
+    return file.getvalue()
+
+
+def contents(results: Sequence[Certified], report: bytes, sources: bool) -> dict[str, bytes]:
+    """The folder's files, by name. `sources` adds those of the proved checker."""
     names = certificate_names(len(results))
     held = {
         "report.html": report,
@@ -39,6 +54,8 @@ def contents(results: Sequence[Certified], report: bytes) -> dict[str, bytes]:
         "problem.json": (json.dumps(results[0].problem.to_dict(), indent=1) + "\n").encode(),
         "checker.py": checker_source(),
     }
+    if sources:
+        held[SOURCES] = _proved_checker_sources()
     return held | {SUMS: "".join(f"{sha256(d)}  {name}\n" for name, d in held.items()).encode()}
 
 

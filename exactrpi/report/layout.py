@@ -13,20 +13,18 @@ from ..tubes.result import Tube
 from ..version import __version__
 from .description import Description, Facts, Statement
 from .design import constant_note, design_section, designed_problem, sampling_note
-from .evidence import certificate_names, checker_source, sha256
 from .figures import Figures
 from .kinds import describe_all
 from .kinds.tube import belonging, terminal_of
 from .markup import paragraph, table, text, unchecked
 from .obligations import obligations_section
 from .problem_data import problem_section, system_facts
+from .recheck import Confirmations, checkers_in_brief, recheck_section, second_opinions
 from .scope import safe_states, scope_section, terms_section
 
 _FIRST = "on the first page"
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 _TONES = {"PROVEN": "proven", "NOT DECIDED": "open", "EMPTY": "failed", "REFUTED": "failed"}
-_STATUS = {0: "proven yes", 1: "proven no", 3: "not decided"}
-_GATE = {0: "proven", 1: "refuted", 3: "NOT proven"}
 
 
 def _banner(result: Certified, found: Description, label: str = "") -> str:
@@ -102,11 +100,15 @@ def _first_page(
         body = paragraph(words) + "".join(_banner(r, d, _label(i, d)) for i, (r, d) in pairs)
         body += remarks
         body += _lead(results, described, figures, facts)
-    return body + (
-        f'<p class="scope">{safe_states(first.problem)} The verdict is about the model in '
+    return body
+
+
+def _scope(problem: Problem, confirmations: Confirmations) -> str:
+    return (
+        f'<p class="scope">{safe_states(problem)} The verdict is about the model in '
         '<a href="#s2">section 2</a>, not about the plant; <a href="#s3">section 3</a> says what '
-        "is not proven. A separate checker program confirmed the proof in exact arithmetic before "
-        'this report was written, and <a href="#recheck">anyone can repeat that</a>.</p>\n'
+        f"is not proven. {checkers_in_brief(confirmations)} "
+        '<a href="#recheck">Anyone can repeat the check</a>.</p>\n'
     )
 
 
@@ -120,62 +122,14 @@ def _proof(result: Certified, found: Description, constant: str) -> str:
     )
 
 
-def _run(name: str, result: Certified) -> str:
-    """The checker's command and its output. A claim that offers a set gets the gate for it."""
-    verdict = result.checked.verdict
-    command, status = f"python -I -S checker.py {name}", verdict.exit_status
-    lines = ["The certificate is valid.", *verdict.lines]
-    meaning = _STATUS[status]
-    offers_a_set = verdict.claim["kind"] not in ("analysis", "controllable", "tube")
-    if offers_a_set and result.passes == bool(verdict.safe):
-        requirement = "safe" if verdict.gate("maximal") else "maximal"
-        command, status = f"{command} --require {requirement}", verdict.gate(requirement)
-        lines.append(verdict.gate_line(requirement))
-        meaning = f"a {requirement} set is {_GATE[status]}"
-    words = f"It must print these lines and exit with status {status} ({meaning})."
-    output = "\n".join(map(text, lines))
-    return f'<div class="run"><pre><b>{command}</b>\n{output}</pre>{paragraph(words)}</div>'
-
-
-def _recheck(results: Sequence[Certified]) -> str:
-    names = certificate_names(len(results))
-    digests: dict[str, str] = {}
-    for name, result in zip(names, results, strict=True):
-        digests.setdefault(result.checked.verdict.problem_sha256, name)
-    sums = [
-        *((f"The problem{f' of {name}' * (len(digests) > 1)}", d) for d, name in digests.items()),
-        *((name, sha256(r.checked.data)) for name, r in zip(names, results, strict=True)),
-        ("checker.py", sha256(checker_source())),
-    ]
-    parts = [
-        paragraph(
-            "This report is a description; the evidence is the certificate. To check it you need "
-            "Python 3.11 or later and the files below, and nothing else. They are in the evidence "
-            "folder, if one came with this report. The checker is also the file "
-            f"<code>exactrpi/checker.py</code> of exactrpi {__version__}."
-        ),
-        "<h3>First, compare the SHA-256 checksums</h3>",
-        table([], [(name, f"<code>{digest}</code>") for name, digest in sums], "facts"),
-        paragraph(
-            "<code>sha256sum FILE</code> prints a file’s checksum, and <code>sha256sum -c "
-            "SHA256SUMS</code> tests a whole evidence folder. The problem’s checksum is not that "
-            "of a file: it covers the problem’s numbers and none of its labels, and the checker prints it."
-        ),
-        "<h3>Then run the checker</h3>",
-    ]
-    parts += [_run(name, result) for name, result in zip(names, results, strict=True)]
-    parts.append(
-        paragraph(
-            "“Valid” means that the proof is right, whatever it proves. A certificate that does "
-            "not prove its claim makes the checker print REJECTED and exit with status 4."
-        )
-    )
-    return "".join(parts)
-
-
 def html_of(
-    results: Sequence[Certified], states: Any = None, at: Any = None, node: Any = None
+    results: Sequence[Certified],
+    states: Any = None,
+    at: Any = None,
+    node: Any = None,
+    verified: bool = False,
 ) -> str:
+    confirmations = second_opinions(results, verified)
     problem, described, single = results[0].problem, describe_all(results), len(results) == 1
     figures = Figures(problem, states, at, node)
     rebuilt = designed_problem(results)
@@ -183,6 +137,7 @@ def html_of(
     remarks += belonging(results)
     constant = constant_note(rebuilt)
     first_page = _first_page(results, described, figures, remarks, bool(constant))
+    first_page += _scope(problem, confirmations)
     reading = dict.fromkeys(line for result in results for line in result.checked.note("reading"))
     unconfirmed = [line for line in reading if rebuilt is None or line not in rebuilt.reading]
     sections = [
@@ -204,7 +159,7 @@ def html_of(
         for title, body in found.appendices:
             appendices.append((title + ("" if single else f" (certificate {i + 1})"), body))
     last = len(sections) + 1
-    sections += [("How to check this again", _recheck(results)), *appendices]
+    sections += [("How to check this again", recheck_section(results, confirmations)), *appendices]
     content = "".join(
         f'<section id="{"recheck" if i == last else f"s{i}"}">'
         f"<h2>{i}. {title}</h2>\n{body}</section>\n"

@@ -25,6 +25,7 @@ def write_report(
     states: Any = None,
     at: Any = None,
     node: int | str | None = None,
+    verified: bool = False,
 ) -> list[Certified]:
     """Write one self-contained HTML report on certificates about one problem.
 
@@ -44,6 +45,9 @@ def write_report(
         states at 0. By default it is the origin, or the middle of a set that lacks the origin.
     node : int or str, optional
         With switching, the pictures show this node alone.
+    verified : bool
+        Demand a verdict of the proved checker, and put its sources in the evidence folder.
+        Without this it is run only if it is built. Either way the report says what it confirmed.
 
     Returns
     -------
@@ -59,10 +63,10 @@ def write_report(
         files.check_outputs([path], inputs)
         given = _checked(sources)
         results = sorted(given, key=lambda result: not isinstance(result, Tube))
-        report = html_of(results, states, at, node).encode()
+        report = html_of(results, states, at, node, verified).encode()
         outputs: dict[files.PathLike, bytes] = {path: report}
         if evidence is not None:
-            held = evidence_folder.contents(results, report)
+            held = evidence_folder.contents(results, report, verified)
             for name in list(held):
                 if os.path.realpath(path) == os.path.realpath(os.path.join(evidence, name)):
                     if name != "report.html":
