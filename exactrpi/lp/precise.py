@@ -12,11 +12,11 @@ import numpy as np
 from gmpy2 import mpfr, mpz
 from numpy.typing import NDArray
 
-from .frame import Frame
 from .rows import Point, Row
 from .table import FloatTable
 
-PRECISIONS = (512, 2048, 8192)  # A third of these bits resolve rows, and the rest absorb errors.
+# A third of these bits resolve rows, and the rest absorb errors.
+PRECISIONS = (512, 2048, 8192, 32768)
 _FARTHEST_BITS = 400  # Doubles must be able to hold the starting corner.
 
 Longs = NDArray[Any]
@@ -41,8 +41,8 @@ class PreciseSolver:
 
     def __init__(self, table: FloatTable) -> None:
         self._table = table
-        self._lines: dict[Row, Longs] = {}
-        self._units: tuple[Frame, int] | None = None  # The frame and the precision of the lines.
+        self._frame = table.frame
+        self._lines: dict[int, dict[Row, Longs]] = {}  # For each precision, in that frame.
         self._last: list[Row] = []
 
     def maximize(self, row: Row, near: Sequence[Row], bits: int, boxed: bool) -> Corner | None:
@@ -53,14 +53,15 @@ class PreciseSolver:
         in the frame's unit cube. None means that the method went in circles.
         """
         table = self._table
-        if self._units != (table.frame, bits):
-            self._units, self._lines = (table.frame, bits), {}
+        if self._frame is not table.frame:
+            self._frame, self._lines = table.frame, {}
+        lines = self._lines.setdefault(bits, {})
         reach = 2 if boxed else min(bits // 5, _FARTHEST_BITS)
         with gmpy2.context(precision=bits):
             margin, start = mpfr(2) ** -(bits // 3), [*near, *(r for r in self._last if r in table)]
-            found = _Simplex(table, self._lines, row, reach, margin).run(start)
+            found = _Simplex(table, lines, row, reach, margin).run(start)
             if found and found.point is None:
-                found = _Simplex(table, self._lines, row, reach, -margin).run(found.premises)
+                found = _Simplex(table, lines, row, reach, -margin).run(found.premises)
         self._last = found.tight if found else []
         return found
 

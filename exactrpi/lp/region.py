@@ -47,6 +47,7 @@ class Region:
         self.box: Box | None = None
         self._enclosure = Enclosure(self.table)
         self._precise = precise.PreciseSolver(self.table)
+        self._witness_bits = precise.PRECISIONS[0]  # What the last fine witness took.
         self.float_failures = 0
         self._basis: Sequence[Row] = ()  # Where cddlib starts when floats give no lead.
         for row in rows:
@@ -119,12 +120,9 @@ class Region:
             self.float_failures += 1
             if self._shrink_units(row):
                 return self.settle(row, simplex)
-            for bits in precise.PRECISIONS if simplex else precise.PRECISIONS[:1]:
-                boxed = bool(self.box) and bits == precise.PRECISIONS[0]
-                if corner := self._precise.maximize(row, premises, bits, boxed):
-                    if verdict := self._confirm(row, corner):
-                        return verdict
-                    premises = corner.premises
+            verdict, premises = self._settle_precisely(row, premises, simplex)
+            if verdict is not None:
+                return verdict
         return self._settle_by_simplex(row, premises) if simplex else None
 
     def quick_witness(self, row: Row) -> Witness | None:
@@ -136,8 +134,9 @@ class Region:
 
     def precise_witness(self, row: Row) -> Witness | None:
         """A witness that may be too fine for doubles. It spends nothing on a cover."""
-        corner = self._precise.maximize(row, (), precise.PRECISIONS[0], bool(self.box))
+        corner = self._precise.maximize(row, (), self._witness_bits, bool(self.box))
         if corner and corner.point and self._breaks_alone(corner.point, row):
+            self.float_failures += 1
             return Witness(self.table.frame, corner.point)
         return None
 
@@ -177,6 +176,24 @@ class Region:
         premises, multipliers = self.table.premises(proposal)
         weights = [v * reach for v in multipliers]
         return frame.short_cover(row, premises, weights, self.box) if self.box else None, premises
+
+    def _settle_precisely(
+        self, row: Row, premises: Sequence[Row], patient: bool
+    ) -> tuple[Cover | Witness | None, Sequence[Row]]:
+        """As `_settle_in_floats`, with ever longer floats."""
+        for bits in precise.PRECISIONS:
+            boxed = bool(self.box) and bits == precise.PRECISIONS[0]
+            if corner := self._precise.maximize(row, premises, bits, boxed):
+                if verdict := self._confirm(row, corner):
+                    if isinstance(verdict, Witness):
+                        self._witness_bits = bits
+                    return verdict, ()
+                premises = corner.premises
+            # No gap between corners is finer than the reciprocal of a determinant.
+            finest = (self.n + 1) * max(r.bits() for r in (row, *premises))
+            if not patient or bits // 3 > finest:
+                break
+        return None, premises
 
     def _exact_cover(self, row: Row, premises: Sequence[Row]) -> Cover | None:
         self.effort.basis += 1

@@ -81,7 +81,10 @@ class Dynamics:
         """What the checker's budget needs to know of a step."""
         starts = [[move.start for move in into] for into in self.moves]
         by_edge = [{m.edge: self.supports[m.mode].cost for m in into} for into in self.moves]
-        return StepCost(self.n, self.n, self.step_bits, starts, [[*c.values()] for c in by_edge])
+        supports = [[*costs.values()] for costs in by_edge]
+        common = gmpy2.lcm(*(support.denominator for support in self.supports))
+        data_bits = max(common.bit_length() - 1, *(support.cost.bits for support in self.supports))
+        return StepCost(self.n, self.n, self.step_bits, starts, supports, data_bits)
 
     def rows(self, H: Matrix, h: Sequence[Fraction], node: int = 0) -> list[Row]:
         return [Row.of(a, b, self.grain, node) for a, b in zip(H, h, strict=True)]

@@ -44,21 +44,21 @@ class Support:
             case Halfspaces(H, h):
                 self.rows = list(map(Row.of, H, h))
                 self._region = Region(self.rows, len(H[0]), effort)
-        self._data, self._d = rational.over_common_denominator(lines)
+        self._data, self.denominator = rational.over_common_denominator(lines)
         self._zero = bool(lines) and not any(map(any, lines))
-        self.grain = self._d << bits if self.irrational else 1
-        self.data_bits = max(v.bit_length() for line in [*self._data, [self._d]] for v in line)
+        self.grain = self.denominator << bits if self.irrational else 1
+        self.data_bits = max(
+            v.bit_length() for line in [*self._data, [self.denominator]] for v in line
+        )
         self.maximiser_bits = 0  # For {H, h}: the length of the longest point found so far.
 
     @property
     def cost(self) -> SupportCost:
         """What one value takes in the checker."""
         cost = SupportCost(len(self._data), int(self.data_bits) if self._data else 0)
-        if not (self.irrational and isinstance(self.W, Ball) and self.W.p):
-            return cost
-        length = (q := self.W.p / (self.W.p - 1)).numerator.bit_length()
-        bits = self.bits + 2 * length + 32
-        return cost._replace(norm_bits=bits, norm_steps=0 if q == 2 else 8 * bits * length)
+        if self.irrational and isinstance(self.W, Ball) and self.W.p:
+            return cost.with_norm(self.W.p / (self.W.p - 1), self.bits)
+        return cost
 
     def __call__(self, a: Sequence[Integer]) -> tuple[Ratio, Ratio]:
         """Bounds below and above h_W(a). They are equal unless the value is irrational."""
@@ -73,13 +73,13 @@ class Support:
             value = self._optimum(a).point.value(a)
             return value, value
         elif W.p is not None and W.p > 1:
-            center, *z = (dot(a, line) // self._d for line in data)
+            center, *z = (dot(a, line) // self.denominator for line in data)
             low, high = _norm(z, W.p / (W.p - 1), self.bits)
             return center + low, center + high
         else:
             z = [abs(dot(a, line)) for line in data[1:]]
             top = dot(a, data[0]) + (sum(z) if W.p is None else max(z, default=0))
-        value = mpq(top, self._d)
+        value = mpq(top, self.denominator)
         return value, value
 
     def bounds(self, direction: Sequence[Fraction]) -> tuple[Fraction, Fraction]:

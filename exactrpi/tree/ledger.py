@@ -45,7 +45,7 @@ class Ledger:
         self.may_trim = self.reserving = False
         self._dynamics, self._copies, self._effort = dynamics, copies, effort
         self._first_bits = max((row.bits() for row in roots), default=0)
-        self._first_bits += 2 * Budget.data_bits(dynamics.cost)
+        self._first_bits += 2 * dynamics.cost.data_bits
         self._work = self._bytes = self._held_whole = self._held_trimmed = 0
         self._rows = self._roots = len(roots)
         self._premises = self._foreseen_premises = self._screened = 0

@@ -55,6 +55,12 @@ def test_a_governor_without_a_margin_ends_without_cddlib():
     assert (result.index, result.facets, result.lp_counts.cddlib) == (243, 490, 0)
 
 
+def test_rows_that_creep_towards_a_limit_need_few_programs():
+    """The cut of step k is 0.2^k deep, which is beyond the first long floats from step 74 on."""
+    result = certify(Problem([[0.2, 0.9], [0, 1]], cube(2)), max_steps=200)
+    assert result.steps == 200 and result.lp_counts.cddlib == 0 and result.lp_counts.basis < 100
+
+
 @pytest.mark.parametrize("paired", [False, True])
 def test_working_sets_find_what_the_whole_table_gives(paired, monkeypatch):
     random = np.random.default_rng(0)

@@ -1,7 +1,7 @@
 """The search on a graph of modes, against a brute force over the graph's paths."""
 
 from collections import Counter
-from itertools import pairwise
+from itertools import islice, pairwise
 
 import brute_force as bf
 import pytest
@@ -11,13 +11,13 @@ from problems import cube
 
 from exactrpi import InputError, Problem, certify, iterations
 from exactrpi.sets import disturbance
-from exactrpi.strategies import ROUND, problems, switching_problems
+from exactrpi.strategies import problems, switching_problems
 
 STEPS = 3
 few = settings(max_examples=max(8, settings().max_examples // 2))
 
 
-def iterates(problem):
+def iterates(problem, side=None):
     """X_0, X_1 and so on, each as the rows of every node. Every path contributes its rows."""
     graph = problem.graph
     steps = [{"A": mode.matrices, "W": disturbance.form(mode.W)} for mode in graph.modes]
@@ -27,7 +27,7 @@ def iterates(problem):
         yield rows
         earlier = [{} for _ in level]
         for start, end, mode in graph.edges:
-            earlier[start] |= dict.fromkeys(bf.predecessor(steps[mode], level[end]))
+            earlier[start] |= dict.fromkeys(bf.predecessor(steps[mode], level[end], side))
         level, rows = [list(new) for new in earlier], [list(old) for old in rows]
         for old, new in zip(rows, level, strict=True):
             old.extend(row for row in new if not bf.implies(old, row))
@@ -91,10 +91,14 @@ def test_removing_an_edge_never_shrinks_a_set(problem, data):
 
 
 @few
-@given(switching_problems(disturbances=(*ROUND, "box"), constraints="box"))
-def test_round_disturbances_give_certificates_with_a_common_grain(problem):
-    result = certify(problem, max_steps=2)
-    assert result.status != "undetermined" or result.steps == 2 or "tie" in result.reason
+@given(switching_problems(matrices=1, disturbances=("ellipsoid", "box"), constraints="box"))
+def test_round_disturbances_lie_between_the_brute_forces_bounds(problem):
+    result = certify(problem, max_steps=1)
+    inner, outer = (next(islice(iterates(problem, side), 1, None)) for side in ("inner", "outer"))
+    for held, least, most in zip(result.sets, inner, outer, strict=False):
+        assert bf.is_subset(least, bf.rows_of(held.set.outer))
+        if held.role == "maximal":
+            assert bf.is_subset(bf.rows_of(held.set.inner), most)
 
 
 def test_the_generated_graphs_reach_every_kind_of_outcome():
