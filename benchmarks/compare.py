@@ -1,4 +1,4 @@
-"""Time exactrpi against float loops, its own exact-only mode and ampyc, and compare the answers."""
+"""Time exactrpi against float loops, the released commit, its exact-only mode and ampyc."""
 
 import argparse
 import json
@@ -10,33 +10,43 @@ import time
 from pathlib import Path
 
 import float_loop
+from released import ROOT, python, released_tree
 
 import exactrpi
 import exactrpi.checker
 
 HERE = Path(__file__).parent
-PEAK_MEMORY = """
-import sys, exactrpi
-exactrpi.certify(exactrpi.load(sys.argv[1]))
-print(next(line.split()[1] for line in open("/proc/self/status") if line.startswith("VmHWM")))
+PROBLEMS = [
+    *("aircraft-pitch", "chain10", "chain20", "chain4-fast", "chain4-s2-fast"),
+    *("chain4", "chain6-s2", "chain6", "pympc-cartpole"),
+]
+BEST_OF = """
+import sys, time, exactrpi
+problem, times = exactrpi.load(sys.argv[1]), []
+for _ in range(int(sys.argv[2])):
+    start = time.process_time()
+    exactrpi.certify(problem)
+    times.append(time.process_time() - start)
+print(min(times))
 """
 
 
-def best_times(tasks, rounds):
+def best_times(tasks, rounds, clock=time.process_time):
     """Take turns, so that a busy moment hits all tasks alike. Slow ones get fewer rounds."""
     times, answers = {name: [] for name in tasks}, {}
     for _ in range(rounds):
         for name, task in tasks.items():
-            if sum(times[name]) < 8:
-                start = time.perf_counter()
+            if sum(times[name]) < 3:
+                start = clock()
                 answers[name] = task()
-                times[name].append(time.perf_counter() - start)
+                times[name].append(clock() - start)
     return {name: min(values) for name, values in times.items()}, answers
 
 
-def peak_megabytes(path):
-    done = subprocess.run([sys.executable, "-c", PEAK_MEMORY, path], capture_output=True, text=True)
-    return int(done.stdout) // 1024 if done.returncode == 0 else "n/a"
+def apart(tree, path, rounds):
+    """The best time of `certify` in a process of its own, and that process's peak memory."""
+    usage = python(tree, ["-c", BEST_OF, path, rounds])
+    return float(usage.output), usage.megabytes
 
 
 def exact_only(problem, answer, limit):
@@ -49,11 +59,11 @@ def exact_only(problem, answer, limit):
     return f"{time.perf_counter() - start:.1f}"
 
 
-def ampyc(python, data, answer, ours, limit):
-    if python is None or len(data[0]) > 1:
+def ampyc(interpreter, data, answer, ours, limit):
+    if interpreter is None or len(data[0]) > 1:
         return "n/a"
     request = json.dumps([array.tolist() for array in data])
-    command = [python, HERE / "ampyc_worker.py"]
+    command = [interpreter, HERE / "ampyc_worker.py"]
     try:
         done = subprocess.run(command, input=request, capture_output=True, text=True, timeout=limit)
     except subprocess.TimeoutExpired:
@@ -77,7 +87,7 @@ def start_up(rounds):
             name: lambda words=words: subprocess.run(words, check=True, capture_output=True)
             for name, words in commands.items()
         }
-        times, _ = best_times(tasks, 3 * rounds)
+        times, _ = best_times(tasks, 3 * rounds, time.perf_counter)
     print(
         f"The whole command on four-vertex: {times['whole']:.3f} s, which is "
         f"{times['whole'] / times['imports']:.2f} times `python -c 'import numpy, gmpy2'`."
@@ -85,7 +95,7 @@ def start_up(rounds):
 
 
 def measure(path, options):
-    """One line of the table, and the ratios to the two float loops."""
+    """One line of the table, and the ratios that `main` sums up."""
     problem = exactrpi.load(path)
     data, result = float_loop.arrays(problem), exactrpi.certify(problem)
     answer, certificate = (result.index, result.facets), result.checked.data
@@ -102,33 +112,40 @@ def measure(path, options):
     for loop, ratio in zip(("highs", "daqp"), ratios, strict=True):
         remark = "" if answers[loop] == answer else ", answers {}, {}".format(*answers[loop])
         cells.append(f"{times[loop]:.3f} ({ratio:.2f}{remark})")
+    ours, megabytes = apart(ROOT, path, options.rounds)
+    theirs = apart(released_tree(), path, options.rounds)[0] if options.released else None
     cells += [
+        f"{theirs:.3f} ({ours / theirs:.2f})" if theirs else "n/a",
         exact_only(problem, answer, options.limit) if options.limit else "n/a",
         ampyc(options.ampyc, data, answer, times["certify"], options.limit),
         len(certificate) // 1000,
-        peak_megabytes(path),
+        megabytes,
     ]
-    return cells, ratios
+    return cells, [*ratios, times["check"] / times["daqp"], theirs and ours / theirs]
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("problems", nargs="*", type=Path)
+    parser.add_argument("problems", nargs="*", help="files, or names in benchmarks/problems")
     parser.add_argument("--ampyc", metavar="PYTHON", help="an interpreter that has ampyc")
-    parser.add_argument("--limit", type=float, default=60, help="seconds for the two slow rivals")
+    parser.add_argument("--limit", type=float, default=5, help="seconds for the two slow rivals")
     parser.add_argument("--rounds", type=int, default=7)
+    parser.add_argument("--released", action="store_true", help="also time the released commit")
     options = parser.parse_args()
     heads = ["problem", "n, s", "index", "facets", "certify", "check", "HiGHS loop", "DAQP loop"]
-    heads += ["exact-only", "ampyc", "kB", "MB"]
+    heads += ["released", "exact-only", "ampyc", "kB", "MB"]
     print("| " + " | ".join(heads) + " |\n|---|" + "--:|" * (len(heads) - 1))
     ratios = []
-    for path in options.problems or sorted((HERE / "problems").glob("*.json")):
-        cells, pair = measure(path, options)
+    for name in options.problems or PROBLEMS:
+        path = Path(name) if Path(name).is_file() else HERE / "problems" / f"{name}.json"
+        cells, line = measure(path, options)
         print("| " + " | ".join(map(str, cells)) + " |", flush=True)
-        ratios.append(pair)
-    for loop, column in zip(("HiGHS", "DAQP"), zip(*ratios, strict=True), strict=True):
-        mean = statistics.geometric_mean(column)
-        print(f"certify / {loop} loop: geometric mean {mean:.3f}, worst {max(column):.2f}.")
+        ratios.append(line)
+    titles = ["certify / HiGHS loop", "certify / DAQP loop", "check / DAQP loop", "now / released"]
+    for title, column in zip(titles, zip(*ratios, strict=True), strict=True):
+        if all(column):
+            mean = statistics.geometric_mean(column)
+            print(f"{title}: geometric mean {mean:.3f}, worst {max(column):.2f}.")
     start_up(options.rounds)
 
 
