@@ -102,7 +102,7 @@ class StepCost(NamedTuple):
     bits: int  # The most that one step adds to a number.
     children: Sequence[Ints]
     supports: Sequence[Sequence[SupportCost]]
-    data_bits: int = 0  # The length of W's numbers, with one denominator for all modes.
+    data_bits: int  # The length of W's numbers, with one denominator for all modes.
 
 
 class Budget:
@@ -185,10 +185,6 @@ class Budget:
         count = max(map(len, step.children))
         self.spend(count * step.n * step.width, row_bits + point_bits, step.bits + point_bits)
         self.rows(count, step.width, row_bits + point_bits)
-
-    @staticmethod
-    def data_bits(step: StepCost) -> int:
-        return sum(cost.bits for cost in set(chain(*step.supports)))
 
     def tree(
         self,
