@@ -128,11 +128,9 @@ class _Exact:
             self.checked = seal(data)
         except NotDecided:
             return False
-        self.found, claim = True, self.checked.claim
-        if claim["status"] == "empty":
-            return True
-        rows = ExactApproximation(self.checked, self.problem).rows if not self.round else 0
-        return not self.round and (self.max_facets is None or rows <= self.max_facets)
+        self.found, M = True, ExactApproximation(self.checked, self.problem)
+        fits = self.max_facets is None or M.rows <= self.max_facets
+        return M.status == "empty" or (fits and not self.round)
 
 
 def _judged(

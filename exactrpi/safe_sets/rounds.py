@@ -72,6 +72,8 @@ class Rounds:
             yield from self._drafts(self.clock.effort(1.0))
         except NotDecided as why:
             self.reason = str(why)
+        except np.linalg.LinAlgError:
+            self.reason = "the problem is too ill-conditioned for a search in doubles"
 
     def _drafts(self, effort: Effort) -> Iterator[Draft | None]:
         with np.errstate(all="ignore"):
@@ -102,6 +104,9 @@ class Rounds:
                 continue
             seconds = time.monotonic() - begun
             yield from self._consider(found)
+            if self.best is None:  # Its proof has failed.
+                tuner.too_tight(tightening)
+                continue
             seconds += found.covers * self._seconds_a_cover
             tuner.record(Round(tightening, found.rows, found.gap, seconds))
         if tuner.at_finest:

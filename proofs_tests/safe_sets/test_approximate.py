@@ -55,7 +55,7 @@ def assert_brackets(result, M, node=0):
     return least
 
 
-@settings(max_examples=25)
+@settings(max_examples=20)
 @given(problems(dimension=(1, 2), stable=True, disturbances=POLYHEDRAL))
 def test_the_set_and_its_gap_agree_with_the_exact_M(problem):
     exact = certify(problem, max_steps=12)

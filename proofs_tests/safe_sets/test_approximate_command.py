@@ -28,7 +28,7 @@ def test_from_the_problem_to_a_header_a_report_and_a_plot(command):
     assert command("check", "c.json", "--require", "maximal")[0] == 3
 
     assert command("export", "c.json", "-o", "set.json")[0] == 0
-    assert json.loads(Path("set.json").read_text())["h"] == claim["set"]["h"]
+    assert [*map(str, json.loads(Path("set.json").read_text())["h"])] == claim["set"]["h"]
     assert "OUTER BOUND" in command("export", "c.json", "-o", "outer.json", "--set", "outer")[1]
     assert command("export", "c.json", "-o", "set.h", "--single")[0] == 0
     assert json.loads(Path("set.h.cert.json").read_text())["claim"]["set"] == claim["set"]

@@ -76,7 +76,11 @@ def draft(survey: Survey, tightening: float, most_rows: int) -> Draft:
         depths = (lines[:, -1] - np.einsum("bi,bi->b", lines[:, :-1], centers[nodes])) / sizes
         reaches = depths + found.value - regions.lines[kept, -1]
         changes = _levelled(closure, duties, kept, depths, reaches)
-        lines[:, -1] += np.rint(changes * sizes)
+        offsets = lines[:, -1] + np.rint(changes * sizes)
+        # The center would have to move to the origin, if that came to lie in the interior.
+        if any(centers[v].any() and (offsets[places] > 0).all() for v, places in groups(nodes)):
+            changes, offsets = np.zeros(len(lines)), lines[:, -1]
+        lines[:, -1] = offsets
         gap = float((reaches / (depths + changes)).max(initial=1.0) - 1)
     if closure.empty.any():
         used = np.append(used, np.flatnonzero(closure.empty[outer.nodes]))
