@@ -8,6 +8,7 @@ from .. import files, rational
 from ..diagnosis.analyze import Analysis, analyze
 from ..errors import NotDecided
 from ..formats.set_file import load_set
+from ..problem import require_plain
 from ..stability.contraction import contraction_test
 from ..stability.minimal import MinimalSet
 from .console import Reply, gentle_interrupt
@@ -30,6 +31,8 @@ def run(options: Namespace) -> Reply:
     for output in outputs:
         check_extension(output)
     problem = read_problem(options.problem, options.binary)
+    if options.contractive or options.minimal_set:
+        require_plain(problem, "--contractive" if options.contractive else "--minimal-set")
     limit = {} if options.time_limit is None else {"time_limit": options.time_limit}
     extra: dict[str, Any] = {}
     lines = []
@@ -75,8 +78,11 @@ def _pair(bounds: Any) -> list[str | None] | None:
 
 def _summary(found: Analysis) -> dict[str, Any]:
     keys = ("stable", "nonempty", "finitely_determined", "contains_origin", "index_bound")
-    named = zip(found.problem.constraints, found.margins or (), strict=False)
-    return {key: getattr(found, key) for key in keys} | {
+    named = zip(found.problem.graph.constraints[0], found.margins or (), strict=False)
+    data = {key: getattr(found, key) for key in keys}
+    if found.problem.switching:
+        data |= {"nodes": found.problem.graph.names, "node_nonempty": found.nonempty_nodes}
+    return data | {
         "joint_spectral_radius": _pair(found.joint_spectral_radius),
         "disturbance_margin": _pair(found.disturbance_margin),
         "margins": found.margins

@@ -6,14 +6,19 @@ from argparse import ArgumentParser, Namespace
 from typing import Any
 
 from .. import files
+from ..certificate.nodes import node_title
 from ..errors import InputError
+from ..labels import counted
 from ..maximal.certify import certify
-from ..problem import Problem
+from ..maximal.result import Result
+from ..problem import Problem, require_plain
 from .certify_common import certificate_in, solver_options, summary
 from .clock import Clock
 from .console import Reply, gentle_interrupt, status_line
 from .options import add_solving, add_variable, check_extension, count, read_problem
 from .watch import Watch
+
+_LISTED_NODES = 16
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -27,7 +32,11 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--reduce", metavar="HOW", help="none, duplicates, periodic:K, threshold:M or full")
     add("--start", metavar="SET", help="iterate from this set instead of X (Theorem 2)")
     add_variable(parser)
-    add("--inner", metavar="CERT", help="if undetermined, write an inner set's certificate here")
+    add(
+        "--inner",
+        metavar="CERT",
+        help="if undetermined, write a safe set's certificate here, as approximate does",
+    )
     add("--jobs", type=count, default=1, metavar="N", help="processes for several problems")
 
 
@@ -64,17 +73,39 @@ def run(options: Namespace) -> Reply:
             f"The proof passed the checker. {time.monotonic() - begun:.2f} s; linear programs: "
             f"{lps.floating} in floats ({lps.basis} redone exactly), {lps.cddlib} by cddlib."
         )
+        if problem.switching:
+            lines += _node_lines(result)
         if result.rows is not None:
             lines.append(f"The {options.method or 'standard'} method holds {result.rows} rows.")
         if result.reason:
             lines.append(f"No more is claimed, because {result.reason}.")
-        if result.status != "determined" and not stop():
-            from .certify_advice import advise  # A determined run does not wait for it to load.
+        if not result.passes and not stop():
+            from .certify_advice import advise  # A successful run does not wait for it to load.
 
             more, advice = advise(result, options, watch, clock)
             data, lines = data | more, lines + advice
     saved = f"Certificate: {output}" if output else "Add -o FILE to keep the certificate."
     return Reply(result.exit_status, data | {"certificate": output}, [*lines, work, saved])
+
+
+def _node_lines(result: Result) -> list[str]:
+    """Each node by its name, and how to get the set that is safe from all of them."""
+    names, claim = result.problem.graph.names, result.checked.claim
+    if result.status == "empty" or len(names) == 1:
+        return []
+    counts, lines = result.node_facets or [None] * len(names), []
+    for node, (nonempty, rows) in enumerate(zip(claim["nonempty"], counts, strict=True)):
+        if nonempty is not None:
+            size = "nonempty" if rows is None else counted(rows, "row")
+            lines.append(f"  {node_title(names, node)}: {size if nonempty else 'EMPTY'}")
+    if len(lines) > _LISTED_NODES:
+        lines[_LISTED_NODES:] = [f"  and {len(lines) - _LISTED_NODES} more, which --json lists"]
+    if claim["common"]:
+        lines.append(
+            "`exactrpi export --node NAME` writes one node's set, and `--common` the states that "
+            "are safe whichever node the system starts in."
+        )
+    return lines
 
 
 def _solver_options(options: Namespace, clock: Clock) -> dict[str, Any]:
@@ -87,6 +118,7 @@ def _from_start(problem: Problem, options: Namespace, output: str | None, clock:
     from ..judging.descent import certify_from
     from .crosscheck import reply
 
+    require_plain(problem, "--start")
     if options.exact_only or options.inner:
         raise InputError("--start does not go with --exact-only or --inner")
     table = load_set(

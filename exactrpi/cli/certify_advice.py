@@ -1,23 +1,31 @@
-"""What `exactrpi certify` adds after an empty or undetermined run: the cause, and what to do."""
+"""What `exactrpi certify` adds after a run that leaves no safe set: the cause, and what to do."""
 
 import shlex
 from argparse import Namespace
 from contextlib import suppress
+from fractions import Fraction
 from typing import Any
 
+from ..certificate.bracket import percent
 from ..checker import MAX_DEPTH, MAX_ROWS
 from ..diagnosis import explain
 from ..diagnosis.cause import Cause, find_cause
-from ..errors import Stopped
+from ..diagnosis.inner import safe_equilibrium
+from ..errors import NotDecided, Stopped
 from ..judging.result import CrossCheck
 from ..lp.effort import Effort
 from ..maximal.result import Result
+from ..problem import Problem
+from ..rational import significant
+from ..safe_sets.approximate import approximate
+from ..safe_sets.approximation import Approximation
 from ..tree.search import DEFAULT_MAX_ROWS, DEFAULT_MAX_STEPS
 from .clock import Clock
 from .watch import Watch
 
-_SECONDS = 6.0
-_SECONDS_ASIDE = 1.5  # For an inner set that nobody asked for, where M itself is within reach.
+_SECONDS = 4.5  # For the cause.
+_SECONDS_FOR_INNER, _SECONDS_ASIDE = 30.0, 1.5  # For a safe set, with --inner and without it.
+_GAP, _GAP_ASIDE = Fraction(1, 100), Fraction(1, 5)
 _LIMITS = ("--max-steps", "--max-rows", "--time-limit")
 
 
@@ -27,47 +35,70 @@ def advise(
     """More keys for the JSON object, and more lines of text."""
     seconds, problem = min(_SECONDS, 0.8 * clock.left()), result.problem
     effort = Effort(False, seconds, watch.interrupted)
-    if result.status == "empty":
+    if result.status != "undetermined":
         why = explain.Explanation("The time limit left no time to look for the cause.")
         with suppress(Stopped), clock.enforced():
             why = explain.explain_empty(result, effort)
         example = {"counterexample": why.counterexample.to_dict()} if why.counterexample else {}
         return {"explanation": why.text} | example, [f"Why: {why.text}"]
 
-    cause, inner = watch.cause, None
+    cause = watch.cause
     with suppress(Stopped), clock.enforced():
-        found = find_cause(problem, effort, 0.7 * seconds)
-        cause = found or cause or explain.fallback(problem)
-        aside = explain.higher_limits_help(result, cause) and not options.inner
-        with effort.limited(_SECONDS_ASIDE if aside else seconds):
-            inner = explain.inner_set(problem, found.reach if found else None, effort)
+        cause = find_cause(problem, effort, 0.7 * seconds) or cause or explain.fallback(problem)
     cause = cause or explain.NO_CAUSE
     data: dict[str, Any] = {"explanation": explain.advice(result, cause)}
     lines = [f"Why: {data['explanation']}"]
     if explain.higher_limits_help(result, cause):
         data["command"] = _finishing_command(result, cause, options)
         lines.append(f"To finish it, run: {data['command']}")
-        if len(problem.A) > 1:
-            lines.append(
-                "With several vertex matrices the rows can multiply every step. If they outgrow "
-                "that run too, `exactrpi approximate` gives a smaller safe set."
-            )
+    inner = None
+    with suppress(Stopped), clock.enforced():
+        inner = _inner_set(problem, bool(options.inner), watch, clock)
     if inner:
-        data["inner"] = {"rows": len(inner.set.h), "certificate": options.inner}
+        if options.inner:
+            inner.save(options.inner)
+        data["inner"] = _measures(inner) | {"certificate": options.inner}
         lines.append(_offer(inner, options.inner))
     elif options.inner:
         lines.append(f"No invariant set inside M was found, so {options.inner} is not written.")
+    if isinstance(inner, Approximation) or not cause.hopeless:
+        data["approximate"] = _approximating_command(options)
+        lines.append(f"For a safe set with a proven distance from M, run: {data['approximate']}")
     return data, lines
 
 
-def _offer(inner: CrossCheck, path: str | None) -> str:
-    where = "add --inner FILE to keep its certificate"
-    if path:
-        inner.save(path)
-        where = f"its certificate is {path}"
-    is_point = explain.Explanation("", None, inner).inner_is_point
-    size = "a single point" if is_point else f"{len(inner.set.h)} rows"
+def _inner_set(
+    problem: Problem, wanted: bool, watch: Watch, clock: Clock
+) -> Approximation | CrossCheck | None:
+    """The set of `approximate`, or else a single point."""
+    seconds, gap = (_SECONDS_FOR_INNER, _GAP) if wanted else (_SECONDS_ASIDE, _GAP_ASIDE)
+    seconds = min(seconds, 0.7 * clock.left())
+    with suppress(NotDecided):
+        found = approximate(problem, gap=gap, time_limit=seconds, stop=watch.interrupted)
+        return None if found.status == "empty" else found
+    return safe_equilibrium(problem, Effort(False, _SECONDS_ASIDE, watch.interrupted))
+
+
+def _measures(inner: Approximation | CrossCheck) -> dict[str, Any]:
+    if isinstance(inner, CrossCheck):
+        return {"rows": sum(len(S.h) for S in inner.node_sets), "gap": None}
+    gap = inner.gap
+    return {"rows": inner.rows, "gap": None if gap is None else float(significant(gap, 12, 1))}
+
+
+def _offer(inner: Approximation | CrossCheck, path: str | None) -> str:
+    where = f"its certificate is {path}" if path else "add --inner FILE to keep such a set"
+    size = "a single point"
+    if isinstance(inner, Approximation):
+        gap = "no proven gap" if inner.gap is None else f"a gap of {percent(inner.gap)}"
+        size = f"{inner.rows} rows, {gap}" + ", empty at some nodes" * (not inner.passes)
     return f"A proven invariant set inside M is at hand ({size}); {where}."
+
+
+def _approximating_command(options: Namespace) -> str:
+    (path,) = options.problems
+    words = [*["--binary"] * options.binary, *["--"] * path.startswith("-"), path]
+    return shlex.join(["exactrpi", "approximate", "-o", "safe.cert.json", *words])
 
 
 def _finishing_command(result: Result, cause: Cause, options: Namespace) -> str:
@@ -76,7 +107,9 @@ def _finishing_command(result: Result, cause: Cause, options: Namespace) -> str:
     if "steps" in result.reason:
         steps = max(steps, options.max_steps + 1)
     rows = MAX_ROWS
-    if len(problem.A) == 1 and not (options.method or options.reduce):  # One child a row.
+    if len(problem.A) == 1 and not (
+        problem.switching or options.method or options.reduce
+    ):  # One child a row.
         rows = min(rows, len(problem.X.h) * (steps + 2))
     rows = max(rows, options.max_rows)
     limits = ["--max-steps", str(steps)] * (steps != DEFAULT_MAX_STEPS)

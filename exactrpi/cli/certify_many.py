@@ -1,6 +1,5 @@
 """`exactrpi certify` with several problems."""
 
-import os
 from argparse import Namespace
 from typing import Any
 
@@ -11,6 +10,7 @@ from ..formats.problem_file import load
 from ..problem import Problem
 from .certify_common import certificate_in, solver_options, summary
 from .console import BAD_INPUT, REJECTED, UNDECIDED, Reply, failure, gentle_interrupt, status_line
+from .options import make_folder
 
 _WORST_FIRST = (REJECTED, BAD_INPUT, 1, UNDECIDED, 0)
 
@@ -21,10 +21,7 @@ def run_many(options: Namespace) -> Reply:
         raise InputError("--start and --inner take a single problem")
     outputs = [certificate_in(folder, path) for path in paths] if folder else []
     if folder:
-        try:
-            os.makedirs(folder, exist_ok=True)
-        except OSError as error:
-            raise InputError(f"{folder}: cannot be used as a folder: {error.strerror}") from error
+        make_folder(folder)
         files.check_outputs(outputs, paths)
     entries: dict[int, dict[str, Any]] = {}
     problems: dict[int, Problem] = {}
@@ -73,6 +70,8 @@ def _table(results: list[dict[str, Any]]) -> list[str]:
     for entry in results:
         index, facets = ("-" if entry.get(k) is None else entry[k] for k in ("index", "facets"))
         remark = "  ".join([*entry.get("read", ())[:1], entry.get("error") or entry["reason"]])
+        if entry["status"] == "determined" and False in entry.get("node_nonempty", ()):
+            remark += "EMPTY at some nodes."
         line = f"{entry['file']:{width}}  {entry['status']:12}  {index:>5}  {facets:>6}  {remark}"
         lines.append(line.rstrip())
     statuses = [entry["status"] for entry in results]

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import TYPE_CHECKING
 
-from ..errors import InputWarning
+from ..errors import InputError, InputWarning
 
 if TYPE_CHECKING:
     from ..problem import Problem
@@ -82,6 +82,13 @@ def check_extension(path: str | None, written: str = ".json") -> None:
         if written == ".json":
             message += ". `exactrpi export` writes a certificate's set in other formats"
         warnings.warn(message, InputWarning, stacklevel=2)
+
+
+def make_folder(folder: str) -> None:
+    try:
+        os.makedirs(folder, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"{folder}: cannot be used as a folder: {error.strerror}") from error
 
 
 @contextmanager

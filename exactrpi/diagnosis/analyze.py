@@ -9,32 +9,35 @@ from typing import Any
 from .. import rational
 from ..certificate.document import Certified, Checked, Outcome, respelt, seal, serialise
 from ..certificate.held import HeldSet
+from ..certificate.nodes import node_title
 from ..checker import MAX_DEPTH
 from ..errors import NotDecided, check_count
-from ..judging.candidate import Candidate
-from ..judging.counterexample import runs
+from ..judging.candidate import Candidate, table_for
 from ..lp.effort import Effort
 from ..maximal.result import embedded_run, last_iterates
-from ..problem import Problem, require_plain
-from ..safe_sets.inner import inner_sets
+from ..problem import Problem, require_closed
 from ..sets.dynamics import Dynamics
 from ..stability.contraction import ellipsoid_in_X
-from ..stability.growth import Growth
 from ..stability.margins import Bounded, Margins, bounded_iterate, describe, margins
 from ..stability.minimal import Enclosure, Reach
-from ..stability.rates import Ellipsoid, stability
-from ..tree.claim import run
+from ..stability.rates import Polytope, Stability, stability
+from ..stability.switched import GraphStability, graph_stability, tightened
+from ..tree.claim import Run, run
 from ..tree.search import DEFAULT_MAX_STEPS
+from .explain import listing
+from .inner import SECONDS_IF_HOPELESS, equilibrium, safety_proof
+from .instability import product_name
 
 DEFAULT_SECONDS = 45.0
 _MOST_ROWS = 40_000
+_ANY_GAP = Fraction(10**6)
 
 
 class Analysis(Certified):
     """Proven facts about a problem: each True, False, or None for not decided.
 
     The last three attributes are computed in exact arithmetic but are not in the certificate.
-    They are None unless the family is proven stable.
+    They are None unless the family is proven stable, and with switching.
 
     Attributes
     ----------
@@ -60,12 +63,23 @@ class Analysis(Certified):
 
     @property
     def stable(self) -> bool | None:
-        """Whether the family is uniformly exponentially stable."""
+        """Whether the family is uniformly exponentially stable, on the paths of its graph."""
         return self._verdict("stable")
 
     @property
     def nonempty(self) -> bool | None:
+        """Whether M has a state; with switching, at one node at least."""
         return self._verdict("nonempty")
+
+    @property
+    def nonempty_nodes(self) -> tuple[bool | None, ...]:
+        """For each node of the graph, whether M has a state there."""
+        if not self.problem.switching:
+            return (self.nonempty,)
+        proof, unknown = self.checked.document["proof"], [None] * len(self.problem.graph.names)
+        known = proof["run"]["claim"]["nonempty"] if proof.get("run") else unknown
+        points = proof["inner"]["nonempty"] if "inner" in proof else unknown
+        return tuple(True if point else v for v, point in zip(known, points, strict=True))
 
     @property
     def finitely_determined(self) -> bool | None:
@@ -78,13 +92,21 @@ class Analysis(Certified):
 
     @property
     def joint_spectral_radius(self) -> tuple[Fraction, Fraction | None]:
-        """Proven bounds below and above. None if no upper bound was found."""
+        """Proven bounds below and above. None if no upper bound was found.
+
+        With switching it is the constrained radius, of the products that the graph allows.
+        """
         lower, upper = (respelt(self.checked.claim[key]) for key in ("rate_lower", "rate_upper"))
         return rational.number(lower or 0, "rate"), upper and rational.number(upper, "rate")
 
     @property
     def outcome(self) -> Outcome:
-        """An analysis passes if the family is stable, and M nonempty and finitely determined."""
+        """An analysis passes if the family is stable, and M nonempty and finitely determined.
+
+        With switching, M must be nonempty at every node.
+        """
+        if self.exit_status == 0 and not all(self.nonempty_nodes):
+            return "REFUTED" if False in self.nonempty_nodes else "NOT DECIDED"
         outcomes: dict[int, Outcome] = {0: "PROVEN", 1: "REFUTED"}
         return outcomes.get(self.exit_status, "NOT DECIDED")
 
@@ -96,15 +118,15 @@ class Analysis(Certified):
             held._replace(primary=False) for held in last_iterates(self.problem, *embedded)
         )
 
-
-def product_name(growth: Growth) -> str:
-    if len(growth.word) == 1:
-        return f"A{growth.word[0] + 1}"
-    return (
-        "the product of "
-        + runs([f"A{j + 1}" for j in growth.word], 24)
-        + " (applied in this order)"
-    )
+    def __str__(self) -> str:
+        names, lines = self.problem.graph.names, [super().__str__()]
+        for verdict, words in ((False, "EMPTY"), (None, "NOT proven nonempty")):
+            nodes = [
+                node_title(names, i) for i, v in enumerate(self.nonempty_nodes) if v is verdict
+            ]
+            if nodes and self.nonempty:
+                lines.append(f"M is {words} at {listing(nodes)}: do not start there.")
+        return "\n".join(lines)
 
 
 def analyze(
@@ -125,7 +147,7 @@ def analyze(
     >>> analyze(Problem(family, {"lower": [-1, -1], "upper": [1, 1]})).stable
     False
     """
-    require_plain(problem, "analyze")
+    require_closed(problem)
     steps = DEFAULT_MAX_STEPS if max_steps is None else max_steps
     check_count(steps, "max_steps")
     seconds = DEFAULT_SECONDS if time_limit is None else time_limit
@@ -141,9 +163,45 @@ def analyze(
 def _analyze(problem: Problem, max_steps: int, seconds: float, effort: Effort) -> Analysis:
     with effort.limited(seconds / 3):
         found = run(problem, effort, max_steps, _MOST_ROWS, facets=False)
-    dynamics, status = found.search.dynamics, found.claim["status"]
-    with effort.limited(seconds / 3):
-        growth, L = rates = stability(dynamics, effort)
+    dynamics, rates = found.search.dynamics, _rates(found.search.dynamics, effort, seconds / 3)
+    claim, proof = _first_claim(found, rates)
+    notes, measured = _sources(problem, found, rates), None
+    try:
+        reach = bounded = None
+        if isinstance(rates, Stability) and rates.contraction and rates.stable:
+            reach = Reach(dynamics, rates.contraction, effort)
+            bounded = bounded_iterate(problem, dynamics, effort)
+        if reach and (ellipsoid := ellipsoid_in_X(problem, reach)):
+            proof["ellipsoid"] = ellipsoid
+            notes.append("Corollary 7 holds with the Lyapunov function's ellipsoid.")
+        if found.claim["status"] == "undetermined":
+            _apply_theorems(problem, dynamics, bounded, claim, proof, effort, seconds / 4)
+        if reach:
+            measured = margins(problem, reach, bounded, claim["nonempty"])
+            notes += [
+                "Computed exactly, but not part of the certificate:",
+                *describe(problem, measured),
+            ]
+    except NotDecided as why:
+        notes.append(f"The analysis is incomplete, because {why}.")
+    data = serialise(problem, claim, proof, dynamics.supports, {"measured": notes})
+    return Analysis(seal(data), problem, measured)
+
+
+def _rates(dynamics: Dynamics, effort: Effort, seconds: float) -> Stability | GraphStability:
+    with effort.limited(seconds):
+        if not dynamics.switching:
+            return stability(dynamics, effort)
+        found = graph_stability(dynamics, effort, seconds)
+        with effort.limited(seconds / 2):
+            return tightened(found, dynamics, effort)
+
+
+def _first_claim(
+    found: Run, rates: Stability | GraphStability
+) -> tuple[dict[str, Any], dict[str, Any]]:
+    """What the iteration and the rates prove on their own, and that proof."""
+    growth, L, status = rates.growth, rates.contraction, found.claim["status"]
     claim: dict[str, Any] = {
         "kind": "analysis",
         "stable": rates.stable,
@@ -153,67 +211,69 @@ def _analyze(problem: Problem, max_steps: int, seconds: float, effort: Effort) -
         "rate_lower": growth and rational.text(growth.rate),
         "rate_upper": L and rational.text(L.rate),
     }
-    proof: dict[str, Any] = ({"growth": growth.word} if growth else {}) | (L.proof() if L else {})
+    proof: dict[str, Any] = {"growth": growth.moves or growth.word} if growth else {}
+    proof |= L.proof() if L else {}
     if status == "empty" or any(row.high < 0 for row in found.search.kept):
         claim["origin"] = False
     elif status == "determined" and all(row.low >= 0 for row in found.search.kept):
         claim["origin"] = True
     if status != "undetermined" or claim["origin"] is False:
         proof["run"] = found.embedded()
-    notes = [f"The lower bound comes from {product_name(growth)}."] if growth else []
-    if L:
-        kind = "quadratic Lyapunov function" if isinstance(L, Ellipsoid) else "contractive polytope"
-        notes.append(f"The upper bound comes from a {kind}.")
+    return claim, proof
+
+
+def _sources(problem: Problem, found: Run, rates: Stability | GraphStability) -> list[str]:
+    """Where the answers come from, in words."""
+    notes, status = [], found.claim["status"]
+    if problem.switching:
+        notes.append("The radius is the constrained one, of the products that the graph allows.")
+    if rates.growth:
+        notes.append(f"The lower bound comes from {product_name(rates.growth, problem)}.")
+    if L := rates.contraction:
+        kind = "contractive polytope" if isinstance(L, Polytope) else "quadratic Lyapunov function"
+        notes.append(f"The upper bound comes from a {kind}{' for each node' * problem.switching}.")
     if status == "undetermined":
         notes.append(f"The iteration was cut short, because {found.reason}.")
     else:
         notes.append(f"The iteration ends at step {found.search.steps}.")
-    measured = None
-    try:
-        reach = Reach(dynamics, L, effort) if L and rates.stable else None
-        bounded = bounded_iterate(problem, dynamics, effort) if reach else None
-        if reach and (ellipsoid := ellipsoid_in_X(problem, reach)):
-            proof["ellipsoid"] = ellipsoid
-            notes.append("Corollary 7 holds with the Lyapunov function's ellipsoid.")
-        if status == "undetermined":
-            _apply_theorems(problem, dynamics, reach, bounded, claim, proof, effort)
-        if reach:
-            measured = margins(problem, reach, bounded, claim["nonempty"])
-            notes += [
-                "Computed exactly, but not part of the certificate:",
-                *describe(problem, measured),
-            ]
-    except NotDecided as why:
-        notes.append(f"The analysis is incomplete, because {why}.")
-    data = serialise(problem, claim, proof, dynamics.support, {"measured": notes})
-    return Analysis(seal(data), problem, measured)
+    return notes
 
 
 def _apply_theorems(
     problem: Problem,
     dynamics: Dynamics,
-    reach: Reach | None,
     bounded: Bounded | None,
     claim: dict[str, Any],
     proof: dict[str, Any],
     effort: Effort,
+    seconds: float,
 ) -> None:
     """If the iteration did not end: an invariant set inside X shows that R is (Theorems 4, 5)."""
     interior = "ellipsoid" in proof
     if interior:
         claim["nonempty"] = claim["origin"] = True
     else:
-        with suppress(NotDecided), effort.limited(DEFAULT_SECONDS / 4):
-            for table in inner_sets(problem, reach, effort):
-                S = Candidate(table, dynamics, effort)
-                if (
-                    S.nonempty()
-                    and (inside := S.admissible(problem.X)).holds
-                    and S.invariant().holds
-                ):
-                    proof["inner"], interior = S.proof | {"set": S.form}, inside.strict
-                    claim["nonempty"] = True
-                    claim["origin"] = all(row.low >= 0 for row in S.rows) or claim["origin"]
-                    break
+        with suppress(NotDecided), effort.limited(seconds):
+            allowed = 0.8 * seconds if claim["stable"] is not False else SECONDS_IF_HOPELESS
+            S = _safe_set(problem, dynamics, effort, allowed)
+            if S and (inside := S.admissible(problem.graph.X)).holds:
+                proof["inner"], interior = S.proof | {"set": S.form}, inside.strict
+                claim["nonempty"] = True
+                claim["origin"] = all(row.low >= 0 for row in S.rows) or claim["origin"]
     if interior and bounded:
         proof["bounded"], claim["finitely_determined"] = bounded.proof, True
+
+
+def _safe_set(
+    problem: Problem, dynamics: Dynamics, effort: Effort, seconds: float
+) -> Candidate | None:
+    """A set whose proof shows it nonempty and invariant."""
+    with suppress(NotDecided):
+        form, proof = safety_proof(problem, dynamics, effort, seconds, _ANY_GAP)
+        S = Candidate(table_for(problem, form), dynamics, effort)
+        S.proof |= proof
+        return S
+    if (table := equilibrium(problem, effort)) is None:
+        return None
+    S = Candidate(table, dynamics, effort)
+    return S if S.nonempty() and S.invariant().holds else None

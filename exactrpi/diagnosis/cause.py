@@ -9,11 +9,13 @@ from ..lp.effort import Effort
 from ..problem import Problem, dynamics_of
 from ..rational import brief
 from ..sets import disturbance
-from ..stability.growth import estimated_rate
+from ..sets.dynamics import Dynamics
+from ..stability.growth import Growth, estimated_rate
 from ..stability.margins import bounded_iterate, rough_margins
 from ..stability.minimal import Enclosure, Reach
 from ..stability.rates import stability
-from .instability import NEAR_ONE, describe_instability, is_plain
+from ..stability.switched import graph_stability
+from .instability import NEAR_ONE, describe_instability
 
 _R = "R, the set of states that the disturbance reaches,"
 _NO_PROMISE = "No theorem promises that the iteration ends."
@@ -24,55 +26,70 @@ class Cause(NamedTuple):
     """Advice, which is no part of a certificate.
 
     If the iteration `ends`, higher limits give an answer; `step_bound` steps are then enough,
-    where that is known. `reach` is there for a loop that is proven stable.
+    where that is known. If it is `hopeless`, a safe set with an interior is unlikely to exist.
     """
 
     text: str
     ends: bool = False
     step_bound: int | None = None
-    reach: Reach | None = None
+    hopeless: bool = False
 
 
 def evident_cause(problem: Problem, effort: Effort) -> Cause | None:
     """The causes that take next to no time to find."""
-    if not is_plain(problem):
+    if problem.m:
         return None
     if unstable := describe_instability(problem, effort):
-        return Cause(f"{unstable} {_NO_PROMISE}")
-    if _undisturbed(problem):  # Then R is the origin, if the loop is stable.
+        return Cause(f"{unstable} {_NO_PROMISE}", hopeless=True)
+    if not problem.switching and _undisturbed(problem):  # Then R is the origin, if it is stable.
         margin, name = _tightest(problem, [Enclosure(b, b) for b in problem.X.h])
         if margin.upper <= 0 and estimated_rate(problem.A, effort) < 1 - NEAR_ONE:
-            return Cause(_about_origin(margin, name), ends=margin.upper < 0)
+            return _about_origin(margin, name)
     return None
 
 
 def find_cause(problem: Problem, effort: Effort, seconds: float) -> Cause | None:
-    """The cause, or None if it is not found in about so many seconds.
-
-    The `reach` of the answer goes on using `effort`.
-    """
-    if not is_plain(problem):
+    """The cause, or None if it is not found in about so many seconds."""
+    if problem.m:
         return None
-    cause = reach = None
+    cause = None
     with suppress(NotDecided), effort.limited(seconds):
         if unstable := describe_instability(problem, effort):
-            return Cause(f"{unstable} {_NO_PROMISE}")
-        cause, dynamics = evident_cause(problem, effort), dynamics_of(problem, effort)
+            return Cause(f"{unstable} {_NO_PROMISE}", hopeless=True)
+        dynamics = dynamics_of(problem, effort)
+        if problem.switching:
+            return _on_graph(dynamics, effort, seconds)
+        cause = evident_cause(problem, effort)
         growth, L = rates = stability(dynamics, effort)
         if L and rates.stable:
-            reach = Reach(dynamics, L, effort)
-            cause = _stable(problem, reach)
+            cause = _stable(problem, Reach(dynamics, L, effort))
         elif not (cause or effort.expired()):
-            low, high = brief(growth.rate) if growth else 0, brief(L.rate) if L else "infinity"
-            cause = Cause(
-                f"Stability is not decided: the joint spectral radius is between {low} and {high}."
-            )
-    return cause and cause._replace(reach=reach)
+            cause = _open_stability(growth, L.rate if L else None)
+    return cause
+
+
+def _open_stability(growth: Growth | None, upper: Fraction | None) -> Cause:
+    low = brief(growth.rate, 7, -1) if growth else 0
+    high = brief(upper, 7, 1) if upper else "infinity"
+    return Cause(
+        f"Stability is not decided: the joint spectral radius is between {low} and {high}."
+    )
+
+
+def _on_graph(dynamics: Dynamics, effort: Effort, seconds: float) -> Cause | None:
+    growth, L = rates = graph_stability(dynamics, effort, seconds)
+    if L and rates.stable:
+        return Cause(
+            "The loop is stable on every path that the graph allows: in the long run the state "
+            f"keeps at most {brief(L.rate, 7, 1)} of its size a step. Higher limits should then "
+            "end the iteration, unless X is unbounded or the disturbance just reaches its boundary."
+        )
+    return None if effort.expired() else _open_stability(growth, L.rate if L else None)
 
 
 def estimated_cause(problem: Problem) -> Cause | None:
     """For when nothing exact was found in time: what makes a stable loop slow to settle."""
-    if not is_plain(problem):
+    if problem.switching or problem.m:  # A graph or an input can tame unstable matrices.
         return None
     if (rate := estimated_rate(problem.A, Effort(time_limit=0.2))) > 1:
         return None
@@ -100,17 +117,19 @@ def _tightest(problem: Problem, margins: list[Enclosure]) -> tuple[Enclosure, st
     )
 
 
-def _about_origin(margin: Enclosure, name: str) -> str:
+def _about_origin(margin: Enclosure, name: str) -> Cause:
     if margin.upper < 0:
-        return (
+        text = (
             f"Every trajectory tends to the origin, which breaks {name}, so M is empty. "
             "Write X in deviations from the operating point."
         )
-    return (
+        return Cause(text, ends=True, hopeless=True)
+    text = (
         f"Every trajectory tends to the origin, which lies on the boundary of X, at {name}. Then "
         "the iteration need not end. Loosen that constraint, or write X in deviations from an "
         "operating point inside it."
     )
+    return Cause(text, hopeless=True)
 
 
 def _stable(problem: Problem, reach: Reach) -> Cause:
@@ -128,13 +147,13 @@ def _stable(problem: Problem, reach: Reach) -> Cause:
             "promises no end. Add bounds on the free states."
         )
     if _undisturbed(problem):
-        return Cause(_about_origin(margin, name), ends=margin.upper < 0)
+        return _about_origin(margin, name)
     if margin.upper < 0:
         text = (
             f"The disturbance alone breaks {name} in the long run: {_R} leaves it a margin of "
             f"{margin}. So M is empty, by Theorem 4."
         )
-        return Cause(text, ends=True)
+        return Cause(text, ends=True, hopeless=True)
     return Cause(
         f"{_R} touches the boundary of X, as far as can be told: the margin of {name} is "
         f"{margin}. Then the iteration need not end; a smaller W or a larger X would settle it."

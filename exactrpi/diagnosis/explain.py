@@ -1,26 +1,25 @@
 """Why a run ended empty or undetermined, in a sentence or two."""
 
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Sequence
 from numbers import Real
 from typing import NamedTuple
 
 from ..certificate import encode
+from ..certificate.nodes import node_title
 from ..checker import MAX_ROWS
-from ..errors import NotDecided, check_type, printable
-from ..judging.counterexample import Counterexample, exit_from_X
-from ..judging.crosscheck import certify_safe
+from ..errors import check_type, printable
+from ..judging.counterexample import Counterexample, at_nodes, exit_from_X, root_names
 from ..judging.result import CrossCheck
 from ..lp.effort import Effort
 from ..maximal.result import Result
 from ..problem import Problem
 from ..rational import identity
-from ..safe_sets.inner import inner_sets
 from ..sets.dynamics import ancestry
-from ..stability.minimal import Reach
 from .cause import Cause, estimated_cause, find_cause
+from .inner import SECONDS_IF_HOPELESS, inner_set
 from .instability import describe_instability
 
+_MOST_NAMES = 6
 NO_CAUSE = Cause("No cause was found in the time allowed; `analyze` takes longer and may find one.")
 
 
@@ -33,7 +32,7 @@ class Explanation(NamedTuple):
 
     @property
     def inner_is_point(self) -> bool:
-        S = self.inner.set if self.inner else None
+        S = self.inner.node_sets[0] if self.inner else None
         axes = identity(S.dimension) if S else ()
         return S is not None and all(S.support(a) == -S.support([-v for v in a]) for a in axes)
 
@@ -46,7 +45,8 @@ def explain(
 ) -> Explanation:
     """Say why M is empty or why the iteration did not end, in about `time_limit` seconds at most.
 
-    For an undetermined result, `inner` is a proven invariant set inside M if one is found.
+    With switching, it also says why the sets of some nodes are empty. For an undetermined
+    result, `inner` is a proven invariant set inside M if one is found.
 
     Examples
     --------
@@ -57,18 +57,18 @@ def explain(
     check_type(result, Result, "result")
     check_type(time_limit, Real, "time_limit")
     effort = Effort(False, time_limit, stop)
+    if result.status == "empty" or (result.status == "determined" and not result.passes):
+        return explain_empty(result, effort)
     if result.status == "determined":
         return Explanation(f"The iteration ends at step {result.steps}.")
-    if result.status == "empty":
-        return explain_empty(result, effort)
-    cause = find_cause(result.problem, effort, time_limit * 0.7) or fallback(result.problem)
-    return Explanation(advice(result, cause), None, inner_set(result.problem, cause.reach, effort))
+    seconds = float(time_limit)
+    cause = find_cause(result.problem, effort, seconds / 2) or fallback(result.problem)
+    seconds = min(seconds / 2, SECONDS_IF_HOPELESS) if cause.hopeless else seconds / 2
+    return Explanation(advice(result, cause), None, inner_set(result.problem, effort, seconds))
 
 
 def fallback(problem: Problem) -> Cause:
     """What can be said when `find_cause` has found nothing."""
-    if problem.switching:
-        return Cause("No cause is looked for in a problem with a graph of modes.")
     estimate = estimated_cause(problem)
     return Cause(f"{NO_CAUSE.text} {estimate.text}") if estimate else NO_CAUSE
 
@@ -94,46 +94,37 @@ def advice(result: Result, cause: Cause) -> str:
     return f"{cause.text} To get there, the run needs {remedy}."
 
 
-def inner_set(problem: Problem, reach: Reach | None, effort: Effort) -> CrossCheck | None:
-    """A proven invariant set inside M, if one is found in time."""
-    if problem.switching:
-        return None
-    with suppress(NotDecided):
-        for S in inner_sets(problem, reach, effort):
-            verdict = certify_safe(problem, S, effort)
-            if verdict.nonempty and verdict.admissible and verdict.invariant:
-                return verdict
-    return None
-
-
 def explain_empty(result: Result, effort: Effort) -> Explanation:
     """An unstable loop comes first, because the constraint that it breaks is only a symptom."""
-    if result.problem.switching:
-        return Explanation(f"From every state, some path leaves X within {result.steps} steps.")
     why = why_empty(result)
     unstable = describe_instability(result.problem, effort) if result.steps else None
     return why._replace(text=f"{unstable} {why.text}") if unstable else why
 
 
+def listing(names: Sequence[str]) -> str:
+    return ", ".join(names[:_MOST_NAMES]) + ", ..." * (len(names) > _MOST_NAMES)
+
+
 def why_empty(result: Result) -> Explanation:
     """Everything here is read off the certificate, and the trajectory is replayed exactly."""
-    rows, proof, names = (
-        result.tree.named,
-        result.checked.document["proof"],
-        result.problem.constraints,
-    )
-    roots = sorted({rows.index(ancestry(rows[i])[-1]) for i in proof["empty"]["from"]})
-    culprits = ", ".join(printable(names[i]) for i in roots[:6]) + ", ..." * (len(roots) > 6)
-    if result.steps == 0:
+    problem, rows, proof = result.problem, result.tree.named, result.checked.document["proof"]
+    names, empty = root_names(problem), at_nodes(problem, proof["empty"])
+    used = {i for _, cover in empty for i in cover["from"]}
+    roots = sorted({rows.index(ancestry(rows[i])[-1]) for i in used})
+    culprits = listing([*dict.fromkeys(printable(names[i]) for i in roots)])
+    if result.steps == 0 and not problem.switching:
         return Explanation(f"X itself is empty: no state satisfies {culprits}.")
-    text = (
-        f"From every state, some sequence breaks one of [{culprits}] within {result.steps} steps."
-    )
+    start, way = "From every state", "some sequence"
+    if len(problem.graph.names) > 1:
+        titles = [node_title(problem.graph.names, node) for node, _ in empty]
+        start += f" at {'every node' if result.status == 'empty' else listing(titles)}"
+        way = "some path of the graph"
+    text = f"{start}, {way} breaks one of [{culprits}] within {result.steps} steps."
     example = None
-    if result.index is not None:
-        example = exit_from_X(
-            result.checked.dynamics, encode.read_point(proof["index"]), rows, names
-        )
+    if result.index and result.status == "empty":
+        (node, entry), *_ = at_nodes(problem, proof["index"])
+        example = exit_from_X(result.checked.dynamics, encode.read_point(entry), rows, names, node)
     if example:
+        example = example.about(problem)
         text += f" Even for a state that holds out longest: {example}."
     return Explanation(text, example)

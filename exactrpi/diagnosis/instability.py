@@ -6,11 +6,12 @@ from fractions import Fraction
 
 import numpy as np
 
-from ..errors import NotDecided
+from ..errors import NotDecided, printable
 from ..judging.counterexample import runs
 from ..lp.effort import Effort
 from ..problem import Problem, dynamics_of
 from ..rational import Matrix, brief
+from ..stability.cycles import fastest_cycle, promising_cycles
 from ..stability.growth import Growth, Spectrum, balanced, estimated_rate, fastest_growth
 
 NEAR_ONE = 1e-4  # Floats cannot tell a rate this close to 1 from 1.
@@ -30,23 +31,25 @@ def instability(problem: Problem, time_limit: float = 2.0) -> str | None:
     return describe_instability(problem, Effort(time_limit=time_limit))
 
 
-def is_plain(problem: Problem) -> bool:
-    """Whether the matrices alone decide stability. A graph or an input can tame unstable ones."""
-    return not (problem.switching or problem.m)
-
-
 def describe_instability(problem: Problem, effort: Effort) -> str | None:
-    if not is_plain(problem):
+    if problem.m:
         return None
-    estimate = estimated_rate(problem.A, effort)
+    if problem.switching:
+        cycles = promising_cycles(dynamics_of(problem, effort), effort)
+        estimate = cycles[0][0] if cycles else 0.0
+    else:
+        estimate = estimated_rate(problem.A, effort)
     if estimate < 1 - NEAR_ONE:
         return None
     try:
         dynamics = dynamics_of(problem, effort)
-        growth = fastest_growth(dynamics, effort)
+        if problem.switching:
+            growth = fastest_cycle(dynamics, cycles, effort)
+        else:
+            growth = fastest_growth(dynamics, effort)
         if growth is None or growth.rate < 1:
             return None
-        name = product_name(growth)
+        name = product_name(growth, problem)
         if Spectrum(dynamics, growth.word, effort).below(1 + Fraction(1, 10**12)):
             fact = (
                 f"The loop is not asymptotically stable: {name} has an eigenvalue on the unit "
@@ -65,10 +68,15 @@ def describe_instability(problem: Problem, effort: Effort) -> str | None:
     return " ".join([fact, *_slips(problem, estimate, effort)])
 
 
-def product_name(growth: Growth) -> str:
-    if len(growth.word) == 1:
-        return f"A{growth.word[0] + 1}"
-    return f"the product of {runs([f'A{j + 1}' for j in growth.word], 24)} (applied in this order)"
+def product_name(growth: Growth, problem: Problem) -> str:
+    """The product as the subject of a sentence."""
+    name, remarks = runs([f"A{j + 1}" for j in growth.word], 24), []
+    if len(growth.word) > 1:
+        name, remarks = f"the product of {name}", ["applied in this order"]
+    if growth.start is not None and len(problem.graph.names) > 1:
+        start = f'"{printable(problem.graph.names[growth.start])}"'
+        remarks.append(f"a cycle of the graph from {start}")
+    return f"{name} ({', '.join(remarks)})" if remarks else name
 
 
 def _slips(problem: Problem, estimate: float, effort: Effort) -> list[str]:

@@ -42,12 +42,14 @@ class Findings(NamedTuple):
     left_out: Any
 
 
-def compare_with_bracket(S: Candidate, bracket: Bracketing, safe: bool) -> Findings:
+def compare_with_bracket(
+    S: Candidate, bracket: Bracketing, safe: bool, name: str = "M"
+) -> Findings:
     """The bounds are measured in floats, as excess and deficit are. `safe` sets have no excess."""
     inner, outer = (Nodewise(rows, S.dynamics, S.effort) for rows in (bracket.inner, bracket.outer))
     left_out = answer.proof if safe and (answer := inner.implies(S.rows)).holds is False else None
     if bracket.claim["gap"] is None:
-        line = "A safe set was found, but no bound on how much larger M is, so nothing is measured."
+        line = f"A safe set was found, but no bound on how much larger {name} is."
         return Findings(Comparison(), [line], left_out)
     gap = rational.number(bracket.claim["gap"], "gap")
     stretch = float(1 + gap)  # M is at most this much wider than the safe set.
@@ -57,12 +59,12 @@ def compare_with_bracket(S: Candidate, bracket: Bracketing, safe: bool) -> Findi
         outer.overhang(S.rows, inner).amount,
     )
     lines = [
-        f"A safe set within {percent(gap)} of M stands in for it.",
+        f"A safe set within {percent(gap)} of {name} stands in for it.",
         f"Measured: the excess is {_between(excess)} and the deficit {_between(deficit)}, "
-        "as shares of M's widths.",
+        f"as shares of {name}'s widths.",
     ]
     if excess[0] > ROUNDING:
-        lines.append("Measured: WRONG SET. It sticks out of M.")
+        lines.append(f"Measured: WRONG SET. It sticks out of {name}.")
     return Findings(Comparison(excess_bounds=excess, deficit_bounds=deficit), lines, left_out)
 
 

@@ -16,6 +16,7 @@ from ..lp import cddlib, exact
 from ..lp.effort import Effort
 from ..lp.region import Region
 from ..lp.rows import Infeasible, Point, Row
+from ..problem import Problem
 from ..rational import Matrix, Vector, texts
 from ..sets.dynamics import Dynamics
 from ..sets.given import has_nodes, read_nodes, read_set
@@ -36,8 +37,15 @@ def polyhedron_from(S: Any, n: int) -> Polyhedron:
     return Polyhedron.from_integer_rows(map(Row.of, table["H"], table["h"]), n)
 
 
-def node_tables(S: Any, n: int, nodes: int, binary: bool = False) -> dict[str, Any]:
-    """{"nodes": [...]} with half-spaces or None for each node. One set stands for all of them."""
+def table_for(problem: Problem, S: Any, binary: bool = False) -> dict[str, Any]:
+    """A user's set in exact numbers.
+
+    With switching it is {"nodes": [...]}, with half-spaces or None for each node. One given set
+    then stands for all of them.
+    """
+    n, nodes = problem.n, len(problem.graph.names)
+    if not problem.switching:
+        return read_set(S, n, binary)
     if not has_nodes(S):
         return {"nodes": [_halfspaces(read_set(S, n, binary))] * nodes}
     tables = read_nodes(S, n, binary)
@@ -63,7 +71,7 @@ def _written(table: Mapping[str, Any]) -> dict[str, Any]:
 class Candidate:
     """The set's rows, and the proof that grows as questions about it are answered.
 
-    With switching the table is that of `node_tables`, and X is a sequence with a set a node.
+    With switching the table is that of `table_for`, and X is a sequence with a set a node.
     """
 
     def __init__(self, table: Mapping[str, Any], dynamics: Dynamics, effort: Effort) -> None:

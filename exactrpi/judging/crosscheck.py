@@ -12,10 +12,9 @@ from ..errors import InputError, NotDecided, check_count
 from ..lp.effort import Effort
 from ..lp.rows import impossible
 from ..problem import Problem, dynamics_of, require_problem
-from ..sets.given import read_set
 from ..tree.claim import Run, run
 from .bracketed import Finder, compare_with_bracket
-from .candidate import Candidate, node_tables
+from .candidate import Candidate, table_for
 from .comparison import Reference, compare
 from .reading import Defects
 from .result import Comparison, CrossCheck
@@ -62,9 +61,7 @@ def read_request(
     check_count(0 if index is None else index, "index")
     if tolerance is not None and (tolerance := rational.number(tolerance, "tolerance")) < 0:
         raise InputError("tolerance: must not be negative")
-    if problem.switching:
-        return node_tables(S, problem.n, len(problem.graph.names), binary), tolerance
-    return read_set(S, problem.n, binary), tolerance
+    return table_for(problem, S, binary), tolerance
 
 
 def _run(problem: Problem, effort: Effort, max_steps: int, seconds: float) -> Run:
@@ -151,17 +148,17 @@ class _Judgement:
 
 def certify_safe(problem: Problem, S: Any, effort: Effort) -> CrossCheck:
     """The first two verdicts alone, for a set that does not claim to be M."""
-    candidate = Candidate(read_set(S, problem.n), dynamics_of(problem, effort), effort)
+    candidate = Candidate(table_for(problem, S), dynamics_of(problem, effort), effort)
     claim = {
         "kind": "set",
         "nonempty": candidate.nonempty(),
-        "admissible": candidate.admissible(problem.X).holds,
+        "admissible": candidate.admissible(problem.graph.X).holds,
         "invariant": candidate.invariant().holds,
         "maximal": None,
         "close": None,
         "set": candidate.form,
     }
-    data = serialise(problem, claim, candidate.proof, candidate.dynamics.support)
+    data = serialise(problem, claim, candidate.proof, candidate.dynamics.supports)
     return CrossCheck(seal(data), problem)
 
 
@@ -173,12 +170,3 @@ def _reference(found: Run) -> Reference:
     if listed is not None:
         rows += [impossible(found.search.dynamics.n, node) for node in sorted(found.search.empty)]
     return Reference(rows, found.claim["status"], found.claim["index"], found.reason)
-
-
-def crosscheck(
-    problem: Problem, S: Any, *, tolerance: Any, index: Any, binary: Any, **limits: Any
-) -> CrossCheck:
-    steps, seconds = limits["max_steps"], limits["time_limit"]
-    table, tolerance = read_request(problem, S, tolerance, index, binary, steps)
-    effort = Effort(False, seconds, limits["stop"])
-    return judge(problem, table, tolerance, index, steps, effort, seconds)

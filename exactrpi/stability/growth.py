@@ -18,10 +18,15 @@ _BEAM, _LONGEST, _PRODUCTS = 40, 24, 20_000
 
 
 class Growth(NamedTuple):
-    """The product A[word[-1]] ··· A[word[0]] has spectral radius at least rate ** len(word)."""
+    """The product A[word[-1]] ··· A[word[0]] has spectral radius at least rate ** len(word).
+
+    On a graph, the word is that of a cycle from the node `start`, along these `moves`.
+    """
 
     rate: Fraction
     word: tuple[int, ...]
+    moves: tuple[int, ...] = ()
+    start: int | None = None
 
 
 def balanced(matrices: Sequence[Matrix]) -> tuple[list[int], Floats]:
@@ -118,7 +123,13 @@ class Spectrum:
 
 def fastest_growth(dynamics: Dynamics, effort: Effort) -> Growth | None:
     """The best proven lower bound that the search finds, or None if that bound is 0."""
-    words = _promising_words(balanced(dynamics.matrices)[1], effort)
+    return proven_growth(dynamics, _promising_words(balanced(dynamics.matrices)[1], effort), effort)
+
+
+def proven_growth(
+    dynamics: Dynamics, words: Sequence[tuple[float, tuple[int, ...]]], effort: Effort
+) -> Growth | None:
+    """An exact bound from products with estimated rates, of which the fastest comes first."""
     # Floats cannot tell 1 from nearly 1, so each short product near it gets the exact test.
     near = sorted((word for rate, word in words if abs(rate - 1) < 1e-4), key=len)[:12]
     estimate, word = words[0]

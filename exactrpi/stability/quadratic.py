@@ -1,7 +1,12 @@
-"""Quadratic proofs of contraction: P > 0 and rate² P - A'PA > 0 for every vertex A."""
+"""Quadratic proofs of contraction: P > 0 and rate² P - A'PA > 0 for every vertex A.
+
+On a graph each node has its own P, and a move needs rate² P_start - A' P_end A > 0.
+"""
 
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
+from itertools import chain
+from typing import NamedTuple
 
 import gmpy2
 import numpy as np
@@ -14,6 +19,20 @@ from ..rational import Matrix, Ratio
 from .growth import balanced
 
 _NEWTON_STEPS, _NEWTON_WORK = 150, 2e10
+_MOST_UNKNOWNS = 2500  # On a graph. A Newton step solves a dense system in them.
+
+
+class Step(NamedTuple):
+    """A matrix, by its position, that may act between two nodes."""
+
+    matrix: int
+    start: int = 0
+    end: int = 0
+
+
+def loops(matrices: Sequence[Matrix]) -> list[Step]:
+    """The steps of matrices that may act in any order."""
+    return [*map(Step, range(len(matrices)))]
 
 
 def is_positive_definite(M: Sequence[Sequence[Ratio]], effort: Effort) -> bool:
@@ -33,11 +52,19 @@ def _exact(M: Matrix) -> np.ndarray:
 
 
 def contracts(matrices: Sequence[Matrix], P: Matrix, rate: Fraction, effort: Effort) -> bool:
-    Q = _exact(P)
-    gaps = (mpq(rate) ** 2 * Q - A.T @ Q @ A for A in map(_exact, matrices))
-    return is_positive_definite(Q.tolist(), effort) and all(
-        is_positive_definite(gap.tolist(), effort) for gap in gaps
-    )
+    return contracts_along(matrices, loops(matrices), [P], rate, effort)
+
+
+def contracts_along(
+    matrices: Sequence[Matrix],
+    steps: Sequence[Step],
+    forms: Sequence[Matrix],
+    rate: Fraction,
+    effort: Effort,
+) -> bool:
+    A, P = [*map(_exact, matrices)], [*map(_exact, forms)]
+    gaps = (mpq(rate) ** 2 * P[start] - A[j].T @ P[end] @ A[j] for j, start, end in steps)
+    return all(is_positive_definite(M.tolist(), effort) for M in chain(P, gaps))
 
 
 def lyapunov(A: Matrix, rate: Fraction, closeness: int, effort: Effort) -> Matrix | None:
@@ -70,42 +97,66 @@ def _in_user_units(P: Sequence[Sequence[Ratio]], exponents: Sequence[int]) -> Ma
     )
 
 
-def common_forms(matrices: Sequence[Matrix], effort: Effort) -> Iterator[tuple[float, Matrix]]:
-    """Proposals (rate, P) for several vertices, the best first."""
+def node_forms(
+    matrices: Sequence[Matrix], steps: Sequence[Step], effort: Effort
+) -> Iterator[tuple[float, list[Matrix]]]:
+    """Proposals of a rate and a P for each node, the best first."""
     exponents, floats = balanced(matrices)
-    history = sorted(_method_of_centres(floats, effort), key=lambda entry: entry[0])
-    for rate, T in history[:: max(1, len(history) // 6)]:
-        P = T.T @ T
-        yield rate, _in_user_units(((P + P.T) / 2).tolist(), exponents)
+    history = sorted(_method_of_centres(floats, steps, effort), key=lambda entry: entry[0])
+    for rate, bases in history[:: max(1, len(history) // 6)]:
+        forms = (T.T @ T for T in bases)
+        yield rate, [_in_user_units(((P + P.T) / 2).tolist(), exponents) for P in forms]
 
 
-def _method_of_centres(A: Floats, effort: Effort) -> Iterator[tuple[float, Floats]]:
-    """Minimise max ‖T A T⁻¹‖: Newton steps on a log-det barrier, each in the last step's basis."""
+def _method_of_centres(
+    matrices: Floats, steps: Sequence[Step], effort: Effort
+) -> Iterator[tuple[float, Floats]]:
+    """Minimise max ‖T_end A T_start⁻¹‖ by Newton steps on a log-det barrier.
+
+    Each step is taken in the bases of the last, where every P is the identity.
+    """
+    which, starts, ends = np.array(steps).T
+    A, nodes = matrices[which], 1 + int(starts.max())
     s, n, _ = A.shape
     rows, columns = np.triu_indices(n)
-    d, T, level = len(rows), np.eye(n), np.inf
+    d, T, level = len(rows), np.tile(np.eye(n), (nodes, 1, 1)), np.inf
     basis = np.zeros((d, n, n))
     basis[range(d), rows, columns] = basis[range(d), columns, rows] = 1
-    trace = np.trace(basis, axis1=1, axis2=2)
-    for _ in range(min(_NEWTON_STEPS, 1 + int(_NEWTON_WORK / (s * d * d * n * n + s * 2e5)))):
+    trace = np.tile(np.trace(basis, axis1=1, axis2=2), nodes)
+    work = s * d * d * n * n + s * 2e5 + (nodes > 1) * (nodes * d) ** 3 / 20
+    for _ in range(min(_NEWTON_STEPS * min(nodes, 3), 1 + int(_NEWTON_WORK / work))):
         if effort.expired() or not np.isfinite(A).all():
             return
         worst = float(np.linalg.norm(A, 2, axis=(1, 2)).max()) ** 2
         yield worst**0.5, T
         level = 2 * worst if level == np.inf else worst + 0.7 * (level - worst)
-        if level - worst <= 1e-8 * worst or np.linalg.cond(T) > 1e6:
+        too_large = nodes > 1 and nodes * d > _MOST_UNKNOWNS
+        if too_large or level - worst <= 1e-8 * worst or np.linalg.cond(T).max() > 1e6:
             return
-        gradient, hessian = trace.copy(), np.diag(2 - trace)  # Those of the term log det P.
+        gradient, hessian = trace.copy(), np.diag(2 - trace)  # Those of the terms log det P.
         try:
-            for M in A:
-                S = np.linalg.inv(np.linalg.cholesky(level * np.eye(n) - M.T @ M))
-                G = S @ (level * basis - M.T @ basis @ M) @ S.T
-                gradient += np.trace(G, axis1=1, axis2=2)
-                hessian += G.reshape(d, -1) @ G.reshape(d, -1).T
+            for M, start, end in zip(A, starts, ends, strict=True):
+                _add_barrier(gradient, hessian, M, start, end, level, basis)
             free, along = np.linalg.solve(hessian, np.array([gradient, trace]).T).T
-            step = free - along * (trace @ free) / (trace @ along)  # The trace of P stays put.
+            step = free - along * (trace @ free) / (trace @ along)  # The sum of traces stays put.
             step /= 1 + abs(step @ gradient) ** 0.5
-            R = np.linalg.cholesky(np.eye(n) + np.tensordot(step, basis, 1)).T
-            T, A = R @ T, R @ A @ np.linalg.inv(R)
+            forms = np.eye(n) + np.tensordot(step.reshape(nodes, d), basis, 1)
+            R = np.linalg.cholesky(forms).transpose(0, 2, 1)
+            T, A = R @ T, R[ends] @ A @ np.linalg.inv(R)[starts]
         except np.linalg.LinAlgError:
             return
+
+
+def _add_barrier(
+    gradient: Floats, hessian: Floats, M: Floats, start: int, end: int, level: float, basis: Floats
+) -> None:
+    """Add the derivatives of log det(level P_start - M' P_end M), where both are the identity."""
+    d, n, _ = basis.shape
+    S = np.linalg.inv(np.linalg.cholesky(level * np.eye(n) - M.T @ M))
+    changes = {start: level * basis}
+    changes[end] = changes.get(end, 0) - M.T @ basis @ M
+    parts = [(slice(v * d, v * d + d), S @ change @ S.T) for v, change in changes.items()]
+    for here, G in parts:
+        gradient[here] += np.trace(G, axis1=1, axis2=2)
+        for there, H in parts:
+            hessian[here, there] += G.reshape(d, -1) @ H.reshape(d, -1).T

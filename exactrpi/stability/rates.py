@@ -86,13 +86,21 @@ class Stability(NamedTuple):
 
 
 def contractive_polytope(
-    matrices: Sequence[Matrix], rate: Fraction, effort: Effort
+    matrices: Sequence[Matrix], rate: Fraction, effort: Effort, graph: Dynamics | None = None
 ) -> Polytope | None:
-    """The largest subset of a box that is invariant under every A / rate, if the search ends."""
+    """The largest subset of a box that is invariant under every A / rate, if the search ends.
+
+    With the dynamics of a `graph`, there is such a set for each node.
+    """
     radii = tuple(Fraction(2) ** e for e in balanced(matrices)[0])
     scaled = [tuple(tuple(v / rate for v in line) for line in A) for A in matrices]
-    dynamics = Dynamics(scaled, Support(disturbance.none(len(radii)), effort))
-    roots = dynamics.rows(*forms.box_rows(tuple(-r for r in radii), radii))
+    still = Support(disturbance.none(len(radii)), effort)
+    if graph:
+        dynamics = Dynamics(scaled, [still] * len(graph.supports), graph.moves)
+    else:
+        dynamics = Dynamics(scaled, still)
+    H, h = forms.box_rows(tuple(-r for r in radii), radii)
+    roots = [row for node in range(dynamics.nodes) for row in dynamics.rows(H, h, node)]
     search = Search(dynamics, roots, effort).run(max_rows=_POLYTOPE_ROWS)
     return Polytope(search, radii, rate) if search.status == "determined" else None
 
@@ -115,10 +123,15 @@ def _single(dynamics: Dynamics, lower: Fraction, effort: Effort) -> Ellipsoid | 
     return None
 
 
+def rates_above(estimate: float) -> list[Fraction]:
+    """Short rates to try, for a form that floats find to contract by the estimate."""
+    slacks = (slack * max(estimate, 1e-3) for slack in (1e-7, 1e-4))
+    return [rational.significant(Fraction(estimate + slack), 7, 1) for slack in slacks]
+
+
 def _several(matrices: Sequence[Matrix], effort: Effort) -> Ellipsoid | None:
-    for estimate, P in quadratic.common_forms(matrices, effort):
-        for slack in (1e-7, 1e-4):
-            rate = rational.significant(Fraction(estimate + slack * max(estimate, 1e-3)), 7, 1)
+    for estimate, (P,) in quadratic.node_forms(matrices, quadratic.loops(matrices), effort):
+        for rate in rates_above(estimate):
             if quadratic.contracts(matrices, P, rate, effort):
                 return Ellipsoid(P, rate)
     return None

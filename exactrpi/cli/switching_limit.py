@@ -1,0 +1,50 @@
+"""`exactrpi switching-limit`"""
+
+import os
+from argparse import ArgumentParser, Namespace
+from typing import Any
+
+from .. import files
+from ..models.limit import DEFAULT_MAX_DWELL, DEFAULT_SECONDS, switching_limit
+from .clock import Clock
+from .console import Reply, gentle_interrupt, status_line
+from .options import add_binary, count, make_folder, read_problem, seconds
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("problem", metavar="PROBLEM")
+    add("-o", "--output", metavar="FOLDER", help="write the certificate of each side here")
+    text = f"the longest dwell time to try (default {DEFAULT_MAX_DWELL})"
+    add("--max-dwell", type=count, default=DEFAULT_MAX_DWELL, metavar="D", help=text)
+    text = f"end within about this time, with what is proven by then (default {DEFAULT_SECONDS:g})"
+    add("--time-limit", type=seconds, default=DEFAULT_SECONDS, metavar="SECONDS", help=text)
+    add_binary(parser)
+
+
+def run(options: Namespace) -> Reply:
+    problem, folder = read_problem(options.problem, options.binary), options.output
+    if folder:
+        make_folder(folder)
+    with gentle_interrupt() as stop, status_line() as show:
+        found = switching_limit(
+            problem,
+            max_dwell=options.max_dwell,
+            time_limit=Clock(options).for_solver(),
+            progress=lambda value: show(f"trying {value}"),
+            stop=stop,
+        )
+    data: dict[str, Any] = {"rule": found.rule, "window": found.window, "value": found.value}
+    data["undecided"] = [{"value": v, "reason": why} for v, why in found.undecided.items()]
+    certificates: dict[files.PathLike, bytes] = {}
+    for key, stem in (("safe", found.rule), ("empty", found.rule), ("empty_mode", "mode")):
+        data[key] = None
+        if side := getattr(found, key):
+            path = folder and os.path.join(folder, f"{stem}-{side.value}.cert.json")
+            data[key] = {"value": side.value, "status": side.result.status, "certificate": path}
+            certificates |= {path: side.result.checked.data} if path else {}
+    files.check_outputs(certificates, [options.problem])
+    files.write(certificates)
+    saved = [f"Certificate: {path}" for path in certificates]
+    hint = [] if folder else ["Add -o FOLDER to keep the certificates."]
+    return Reply(found.exit_status, data, [*str(found).split("\n"), *saved, *hint])
