@@ -30,6 +30,8 @@ _HOMES = {
     "maximal.certify": ["certify"],
     "maximal.result": ["Result"],
     "models.closed_loop": ["closed_loop"],
+    "models.design": ["with_switching"],
+    "models.limit": ["SwitchingLimit", "switching_limit"],
     "models.uncertain": ["interval_matrices", "parametric_matrices"],
     "paper.methods": ["iterations"],
     "problem": ["Problem"],
@@ -76,6 +78,9 @@ if TYPE_CHECKING:
     from .maximal.certify import certify as certify
     from .maximal.result import Result as Result
     from .models.closed_loop import closed_loop as closed_loop
+    from .models.design import with_switching as with_switching
+    from .models.limit import SwitchingLimit as SwitchingLimit
+    from .models.limit import switching_limit as switching_limit
     from .models.uncertain import interval_matrices as interval_matrices
     from .models.uncertain import parametric_matrices as parametric_matrices
     from .paper.methods import iterations as iterations

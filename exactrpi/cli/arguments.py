@@ -14,6 +14,7 @@ COMMANDS = {
     "control-invariant": "compute the states that some input can keep safe forever, with proof",
     "controllable": "compute the states that can be steered into a target in N steps",
     "tube": "design a tube, tightened constraints and a terminal set for tube MPC",
+    "switching-limit": "find the least dwell time, or the most misses, that leaves a safe set",
     "check": "re-check a certificate with the independent checker",
     "export": "write a certificate's set to a file",
     "crosscheck": "judge a set that another tool computed",
