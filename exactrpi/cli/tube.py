@@ -89,7 +89,7 @@ def _summary(design: TubeDesign) -> dict[str, Any]:
         "every_direction": design.all_round,
         "unconfirmed": ["accuracy", "every_direction", "shortfalls"],
         "terminal": terminal
-        and {key: getattr(terminal, key) for key in ("status", "index", "facets")},
+        and {key: getattr(terminal, key, None) for key in ("status", "index", "facets")},
         "cautions": list(result.cautions),
         "shortfalls": list(design.shortfalls),
         "name": result.problem.name,

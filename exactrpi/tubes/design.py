@@ -3,6 +3,7 @@
 import math
 import os
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
@@ -17,6 +18,8 @@ from ..maximal.result import Result
 from ..plots import drawing
 from ..plots.scene import Scene
 from ..problem import Problem, dynamics_of, require_problem
+from ..safe_sets.approximate import approximate
+from ..safe_sets.approximation import Approximation
 from ..safe_sets.rounds import Clock
 from ..sets.polyhedron import Polyhedron
 from ..stability.minimal import read_accuracy
@@ -30,6 +33,7 @@ from .tightening import Tightened, drift_of
 DEFAULT_ACCURACY = "0.01"
 TUBE_FILE, TERMINAL_FILE = "tube.cert.json", "terminal.cert.json"
 STALE_FILE = TERMINAL_FILE + ".old"
+_TERMINAL_GAP, _SECONDS_FOR_A_SAFE_SET = Fraction(1, 20), 20.0
 _COARSEST, _STRIDE = Fraction(1), 4
 _SHARE_OF_TIME = 0.7  # For one try. The rest is for a coarser tube, and for the terminal set.
 
@@ -42,9 +46,10 @@ class TubeDesign:
     ----------
     tube : Tube
         The certified tube with its tightened constraints.
-    terminal : Result or None
-        The nominal system's maximal invariant set within them. None without constraints, and
-        if not even a bound on it was proven.
+    terminal : Result, Approximation or None
+        The nominal system's maximal invariant set within them. Where that is out of reach, it is
+        a safe set inside it, or else only an outer bound. None without constraints, and if not
+        even a bound was proven.
     accuracy : Fraction
         The tube exceeds R by at most this share of R's width. The checker does not confirm it.
     all_round : bool
@@ -54,7 +59,7 @@ class TubeDesign:
     """
 
     tube: Tube
-    terminal: Result | None
+    terminal: Result | Approximation | None
     accuracy: Fraction
     all_round: bool
     shortfalls: tuple[str, ...]
@@ -109,7 +114,7 @@ class TubeDesign:
     def __str__(self) -> str:
         lines = [str(self.tube)]
         if self.terminal:
-            lines.append("The terminal set is M of the nominal problem:")
+            lines.append("The terminal set, as a result about the nominal problem:")
             lines += [f"  {line}" for line in str(self.terminal).split("\n")]
         elif not self.tightened:
             lines.append("There are no constraints, so there is no terminal set.")
@@ -147,7 +152,7 @@ def tube(
     precision : {"double", "single"}
         The type that holds the numbers of Z and the tightened bounds exactly.
     max_steps : int
-        A limit on the index of the terminal set.
+        A limit on the steps for the maximal terminal set. Beyond it, a safe one is sought.
     time_limit : float, optional
         Seconds. If they do not suffice, a coarser tube is returned where one is found.
     progress : callable, optional
@@ -184,11 +189,8 @@ def tube(
             f"NOT {rational.brief(wanted)}: {why}."
         )
     if result.offsets:
-        left = None if time_limit is None else clock.left()
         try:
-            terminal = certify(
-                result.nominal, max_steps=max_steps, time_limit=left, progress=progress, stop=stop
-            )
+            terminal = _terminal_set(result.nominal, max_steps, clock, progress)
             shortfalls += _terminal_shortfall(terminal, search)
         except NotDecided as error:
             shortfalls.append(f"The terminal set is NOT DECIDED: {error}.")
@@ -269,9 +271,30 @@ def _best_tube(search: TubeSearch, wanted: Fraction, clock: Clock) -> tuple[Foun
     return best, reasons[-1] if reasons else ""
 
 
-def _terminal_shortfall(terminal: Result, search: TubeSearch) -> list[str]:
+def _terminal_set(
+    nominal: Problem, max_steps: int, clock: Clock, progress: Progress | None
+) -> Result | Approximation:
+    """M, or where that is out of reach a safe set inside it, or else an outer bound."""
+    seconds = _SHARE_OF_TIME * clock.left() if clock.left() < math.inf else None
+    M = certify(
+        nominal, max_steps=max_steps, time_limit=seconds, progress=progress, stop=clock.stop
+    )
+    if M.status == "undetermined":
+        with suppress(NotDecided):
+            seconds = min(clock.left(), _SECONDS_FOR_A_SAFE_SET)
+            return approximate(nominal, gap=_TERMINAL_GAP, time_limit=seconds, stop=clock.stop)
+    return M
+
+
+def _terminal_shortfall(terminal: Result | Approximation, search: TubeSearch) -> list[str]:
     if terminal.status == "determined":
         return []
+    if terminal.status == "bracketed":
+        return [
+            "The terminal set is proven safe to use, but it is NOT the largest one, which was not "
+            "determined within the limits. That is usual where the constraints leave some state "
+            "unbounded."
+        ]
     if terminal.status == "undetermined":
         return [
             f"The terminal set is NOT DECIDED: {terminal.reason}. Its certificate holds only an "

@@ -163,7 +163,9 @@ class Tube(Certified):
             rows = self.nominal.X.integer_rows if self.fits else None
             layers.append(Layer("constraints", "X, the constraints", problem.X.integer_rows))
             layers.append(Layer("iterate", "The tightened constraints", rows))
-        layers += [held._replace(label=_terminal_label(held)).layer() for held in terminal]
+        layers += [
+            held._replace(label=_terminal_label(held)).layer() for held in terminal if held.primary
+        ]
         label, shifts = "Z, the tube", [Fraction(0)] * len(self.h)
         if any(self.drift) and self.is_stable:
             label = "Z, the tube, around the nominal rest state"

@@ -59,11 +59,22 @@ def test_a_failure_leaves_the_folder_as_it_was(cart):
     assert not Path("new").exists()
 
 
+def test_where_the_largest_terminal_set_is_out_of_reach_a_safe_one_is_given(command, monkeypatch):
+    endless = {"A": [[0.5, 0], [0, 0.25]], "W": cube(2), "X": {"H": [[1, 1]], "h": [9]}}
+    status, data, _ = command("tube", saved(endless), "-o", "out", "--max-steps", "20", "--json")
+    assert (status, data["terminal"]["status"]) == (3, "bracketed")
+    assert command("check", TERMINAL, "--require", "safe")[0] == 0
+    assert command("report", TUBE, TERMINAL, "-o", "both.html")[0] == 0
+    assert "not the largest such set" in Path("both.html").read_text()
+
+    monkeypatch.setattr("exactrpi.tubes.design._SECONDS_FOR_A_SAFE_SET", 0)
+    status, text, _ = command("tube", "problem.json", "-o", "out", "--max-steps", "20")
+    assert status == 3 and "must not be used as a terminal set" in text
+
+
 def test_exit_statuses(command):
     assert command("tube", saved(FREE | {"X": cube(1)}), "-o", "out")[0] == 1
     assert command("check", TERMINAL)[0] == 1
-    status, text, _ = command("tube", CART, "-o", "out", "--max-steps", "0")
-    assert status == 3 and "must not be used as a terminal set" in text
     assert command("tube", CART, "-o", "problem.json")[0] == 2
     assert command("tube", CART, "-o", "problem.json/below")[0] == 2
     shutil.copy("problem.json", TUBE)

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 from ... import rational
 from ...certificate.document import Certified
-from ...maximal.result import Result
 from ...rational import Vector
 from ...tubes.result import SIGNALS, Tube
 from ..description import WHATEVER, Description, Statement
@@ -20,6 +19,8 @@ _MEANINGS = {
 _TERMINAL_HEADLINES = {
     "determined": "The terminal set is invariant for the nominal system, and meets the tightened "
     "constraints.",
+    "bracketed": "The terminal set is invariant for the nominal system and meets the tightened "
+    "constraints, but is not the largest such set.",
     "empty": "The terminal set is empty: the nominal system cannot keep the tightened constraints.",
     "undetermined": "No terminal set is proven, but only an outer bound on it.",
 }
@@ -91,21 +92,24 @@ def _exact_constraints(result: Tube) -> str:
     return paragraph(words) + table(["From", "Signal", "Coefficients", "Bound"], rows, "numbers")
 
 
-def terminal_of(results: Sequence[Certified]) -> Result | None:
+def terminal_of(results: Sequence[Certified]) -> Certified | None:
     """The certificate about M of the nominal problem, if the first result is a tube."""
     if not isinstance(tube := results[0], Tube):
         return None
-    return next((r for r in results if isinstance(r, Result) and tube.is_about_nominal(r)), None)
+    return next(
+        (r for r in results if "status" in r.checked.claim and tube.is_about_nominal(r)), None
+    )
 
 
-def as_terminal(result: Result, found: Description) -> Description:
+def as_terminal(result: Certified, found: Description) -> Description:
     """The description of M, told as that of a terminal set."""
     words = (
         "This certificate is about the <em>nominal</em> problem: the same closed loop without "
-        "disturbance, with the tightened constraints as its X. Its M is the terminal set. "
+        "disturbance, with the tightened constraints as its X. Its safe set is the terminal set. "
     )
     statement = found.statement._replace(
-        headline=_TERMINAL_HEADLINES[result.status], words=words + found.statement.words
+        headline=_TERMINAL_HEADLINES[result.checked.claim["status"]],
+        words=words + found.statement.words,
     )
     return found._replace(title="Terminal set", statement=statement)
 
