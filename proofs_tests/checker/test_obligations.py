@@ -18,7 +18,7 @@ from checker_examples import (
     on_line,
     rounded,
 )
-from checker_tables import ACCEPTED, REJECTED
+from checker_tables import ACCEPTED, ACCEPTED_2, REJECTED, REJECTED_2
 
 from exactrpi import checker
 
@@ -27,16 +27,16 @@ def lines(document):
     return checker.check(encoded(document)).lines
 
 
-@pytest.mark.parametrize("name", ACCEPTED)
+@pytest.mark.parametrize("name", ACCEPTED | ACCEPTED_2)
 def test_accepts(name):
-    document, status = ACCEPTED[name]
+    document, status = (ACCEPTED | ACCEPTED_2)[name]
     verdict = checker.check(encoded(document))
     assert (verdict.exit_status, verdict.claim) == (status, document["claim"])
 
 
-@pytest.mark.parametrize("name", REJECTED)
+@pytest.mark.parametrize("name", REJECTED | REJECTED_2)
 def test_rejects(name):
-    document, expected = REJECTED[name]
+    document, expected = (REJECTED | REJECTED_2)[name]
     obligation, words = expected.split(": ", 1)
     with pytest.raises(checker.Rejected) as caught:
         checker.check(encoded(document))

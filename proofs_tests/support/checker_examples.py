@@ -151,6 +151,14 @@ def supported(W, b, support=None):
     return certificate([[[0, 0], [0, 0]]], X, W, mrpi("determined", 0, 0), proof, support)
 
 
+def line(**changes):
+    return edit(LINE, **changes)
+
+
+def first_cover(entry):
+    return line(proof__closure__covers__0=entry)
+
+
 PRIME = 2**60 - 93  # A row with this normal is its own cut in the unit box.
 
 

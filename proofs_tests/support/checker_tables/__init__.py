@@ -1,0 +1,23 @@
+"""For each obligation, certificates with their exit status or with the start of their rejection.
+
+A rejection is written "obligation: words in the message". ACCEPTED and REJECTED hold the rules of
+format 1, and ACCEPTED_2 and REJECTED_2 those that format 2 adds.
+"""
+
+from . import analyses, brackets, given_sets, inputs, long_rows, reading, switching, trees, tubes
+
+
+def gathered(*modules):
+    """The accepted cases and the rejected ones."""
+    cases = {
+        f"{group}: {name}": case
+        for module in modules
+        for group, table in module.TABLES.items()
+        for name, case in table.items()
+    }
+    accepted = {name: case for name, case in cases.items() if isinstance(case[1], int)}
+    return accepted, {name: case for name, case in cases.items() if name not in accepted}
+
+
+ACCEPTED, REJECTED = gathered(reading, trees, given_sets, analyses)
+ACCEPTED_2, REJECTED_2 = gathered(long_rows, brackets, switching, inputs, tubes)
