@@ -162,7 +162,7 @@ GRAPH = {
     "too few W": (misses(problem__W=[UNIT], support=[{}]), "format: 2 entries, not 1"),
     "too few hints": (misses(problem__W=[UNIT, UNIT], support=[{}]), "format: 1 entries, not 2"),
     "an X for each node": (misses(problem__X=[at_most(9), at_most(7)]), 0),
-    "these X swapped": (misses(problem__X=[at_most(7), at_most(9)]), "index: breaks no row"),
+    "these X swapped": (misses(problem__X=[at_most(7), at_most(9)]), "facets: does not break"),
     "too few X": (misses(problem__X=[at_most(7)]), "format: 1 entries, not 2"),
     "an uncertain mode": (
         misses(
@@ -192,7 +192,10 @@ GRAPH = {
 NODES = {
     "a claim without the nodes": (misses(claim=mrpi("determined", 1)), "format: the claim is"),
     "a point of the other node": (misses(proof__nonempty__0=[1, 7]), "nonempty: a point fails"),
-    "a point missing": (misses(proof__nonempty__1=None), "nonempty: left undecided"),
+    "a point missing": (
+        misses(proof__nonempty__1=None, claim__facets=None),
+        "nonempty: left undecided",
+    ),
     "no point": (misses(proof__nonempty=[None, None]), "nonempty: no node has a point"),
     "a list too short": (misses(proof__nonempty=[ZERO]), "format: 1 entries"),
     "a node falsely empty": (misses(claim__nonempty=[True, False]), "nonempty: claimed"),
@@ -301,6 +304,14 @@ HALF_SHOWN = M_IS_SAFE | {"nonempty": [ZERO, None]}
 SETS = {
     "maximal": (MAXIMAL, 0),
     "a point at one node": (edit(MAXIMAL, proof__nonempty__1=None), 0),
+    "a false share in the run": (
+        edit(MAXIMAL, proof__run__claim__node_facets=[2, 0]),
+        "node_facets: claimed",
+    ),
+    "a false common part in the run": (
+        edit(MAXIMAL, proof__run__proof__common=[1, 4]),
+        "common: a point fails",
+    ),
     "falsely invariant": (edit(MAXIMAL, claim__set__nodes__0=at_most(4)), "invariant: slack -8"),
     "one set for all nodes": (edit(MAXIMAL, claim__set=at_most(3)), "format: a set has the keys"),
     "vertices": (edit(MAXIMAL, claim__set=table(vertices=[[0]])), "format: a set has the keys"),

@@ -1,0 +1,30 @@
+"""Decides by brute force whether what a certificate claims is true, without the checker.
+
+It reads from a proof only the sets that a user can export, and witnesses that cannot be searched
+for. It handles vertex sets in up to three states, and spectral radii in up to two. With a round W,
+a statement must be true both when the supports are rounded up and when they are rounded down.
+"""
+
+import json
+
+from .claims import DECIDERS
+from .gate import gate_is_true
+from .one_mode import decimal_norm, plain, truths
+from .systems import systems
+
+__all__ = ["decimal_norm", "gate_holds", "holds", "plain", "truths"]
+
+
+def holds(document):
+    """Whether the claim is true."""
+    claim, proof = document["claim"], document["proof"]
+    decide = DECIDERS[claim["kind"]]
+    return all(decide(system, claim, proof) for system in systems(json.dumps(document["problem"])))
+
+
+def gate_holds(document, verdict):
+    """Whether all that the verdict proves or refutes for `--require` is true."""
+    return all(
+        gate_is_true(system, document["claim"], document["proof"], verdict)
+        for system in systems(json.dumps(document["problem"]))
+    )
