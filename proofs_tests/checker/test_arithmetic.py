@@ -8,7 +8,7 @@ from random import Random
 import numpy as np
 import pytest
 import sympy
-from checker_examples import box, edit, encoded, rates, table
+from checker_examples import ball, box, edit, encoded, rates, table
 from checker_oracle import decimal_norm
 
 from exactrpi import checker
@@ -154,3 +154,11 @@ def test_powers_lose_no_more_than_they_must():
     for t in range(33):
         assert checker.power(t, 3, 5, UP) == ceil(ceil(Fraction(t * t, 32)) * Fraction(t, 32))
         assert checker.raised(t, Fraction(1), 5, UP) - checker.raised(t, Fraction(1), 5, DOWN) <= 1
+
+
+def test_the_grain_serves_every_mode():
+    balls = [ball([0], [["1/3"]], 2), ball([0], [["1/2"]], 2), table(vertices=[["1/7"]])]
+    graph = {"edges": [[0, 0, mode] for mode in range(3)], "modes": [1, 1, 1]}
+    problem = {"A": [[["1"]]] * 3, "X": table(H=[[3]], h=[6]), "W": balls, "switching": graph}
+    (root,) = checker.read_system(problem, [{"bits": 1}, {"bits": 2}, {}], 2).X
+    assert (root.a, root.low) == ([24], 48)  # The least common multiple of 3 * 2 and 2 * 4.

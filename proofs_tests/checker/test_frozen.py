@@ -1,4 +1,6 @@
-"""Certificates of format 1 stay valid. Never regenerate these samples: add new ones."""
+"""Released certificates stay valid. Never regenerate these samples: add new ones."""
+
+import json
 
 import pytest
 from checker_examples import FROZEN, frozen
@@ -42,10 +44,35 @@ SAMPLES = {
     "set-vertices": (0, "9b977376", [True, True, True, True, "0.01"]),
     "undetermined": (3, "eab0ee8c", ["undetermined", 2, None, None]),
 }
+# The exit status, those of `--require safe` and `maximal`, the problem's SHA-256, and the kind.
+SAMPLES_2 = {
+    "bracket-bracketed": (0, 0, 3, "5a5ee266", "bracket"),
+    "bracket-rounded": (0, 0, 3, "5a5ee266", "rounded"),
+    "control-bracketed": (0, 0, 3, "ada0c3f9", "bracket"),
+    "control-determined": (0, 0, 0, "b4c3e95a", "bracket"),
+    "control-empty": (1, 1, 1, "f5066539", "bracket"),
+    "control-rounded": (0, 0, 3, "ada0c3f9", "rounded"),
+    "control-set-maximal": (0, 0, 0, "b4c3e95a", "set"),
+    "control-set-stuck": (1, 1, 1, "b4c3e95a", "set"),
+    "control-undetermined": (3, 3, 3, "0171ca2e", "bracket"),
+    "controllable-empty": (1, 1, 1, "b4c3e95a", "controllable"),
+    "controllable-exact": (0, 3, 3, "b4c3e95a", "controllable"),
+    "switching-determined": (0, 0, 0, "0f380cab", "mrpi"),
+    "switching-empty": (1, 1, 1, "d46b0262", "mrpi"),
+    "switching-partly-empty": (0, 1, 1, "679f16bd", "mrpi"),
+    "switching-round": (0, 0, 0, "5da6f8ce", "mrpi"),
+    "switching-rounded": (0, 0, 3, "0f380cab", "rounded"),
+    "switching-set": (1, 1, 1, "0f380cab", "set"),
+    "switching-undetermined": (3, 3, 3, "0f380cab", "mrpi"),
+    "trimmed": (0, 0, 0, "ed3f807c", "mrpi"),
+    "tube-drift": (0, 0, 3, "59f75d6b", "tube"),
+    "tube": (0, 0, 3, "77dbf1b0", "tube"),
+}
 
 
 def test_every_sample_is_listed():
     assert set(frozen()) == set(SAMPLES)
+    assert set(frozen(2)) == set(SAMPLES_2)
 
 
 @pytest.mark.parametrize("name", SAMPLES)
@@ -63,3 +90,20 @@ def test_the_package_reads(name):
     assert (result.exit_status, result.problem.sha256[:8]) == (status, digest)
     for key, value in zip(KEYS[kind], claim, strict=True):
         assert key in ("close", "binary", "origin") or getattr(result, key) == value
+
+
+@pytest.mark.parametrize("name", SAMPLES_2)
+def test_the_checker_accepts_format_2(name):
+    data = (FROZEN / "format-2" / f"{name}.json").read_bytes()
+    verdict = checker.check(data)
+    statuses = verdict.exit_status, verdict.gate("safe"), verdict.gate("maximal")
+    assert (*statuses, verdict.problem_sha256[:8], verdict.claim["kind"]) == SAMPLES_2[name]
+    assert json.loads(data)["format"]["version"] == 2
+
+
+@pytest.mark.parametrize("name", SAMPLES_2)
+def test_the_package_reads_format_2(name):
+    result = exactrpi.check(path := FROZEN / "format-2" / f"{name}.json")
+    status, _, _, digest, _ = SAMPLES_2[name]
+    assert (result.exit_status, result.problem.sha256[:8]) == (status, digest)
+    assert result.certificate == json.loads(path.read_bytes())

@@ -16,6 +16,7 @@ from checker_examples import (
     edit,
     encoded,
     frozen,
+    interval,
     mrpi,
     on_line,
     outer_bound,
@@ -24,6 +25,8 @@ from checker_examples import (
     table,
     text,
 )
+from checker_tables import ACCEPTED_2, brackets, inputs, switching, tubes
+from checker_tables.common import child, version_2
 
 from exactrpi import checker
 
@@ -266,6 +269,81 @@ REFUSED = {
 }
 
 
+def ring(count, W, X=FREE, hints=None, expanded=0):
+    """A cycle of nodes, with a mode and a W for each edge."""
+    edges = [[k, (k + 1) % count, k] for k in range(count)]
+    proof = {"expanded": [*range(expanded)], "closure": derived()}
+    claim = switching.at_nodes("undetermined", 0, [None] * count)
+    W, hints = [*map(W, range(count))], [hints or {}] * count
+    return switching.switched([1] * count, edges, X, W, claim, proof, support=hints)
+
+
+def steering(count, bound):
+    """A set of `count` rows of each sign, whose children make count^2 pairs."""
+    S = table(H=[[1], [-1]] * count, h=[bound] * 2 * count)
+    return edit(inputs.PLANT, claim=about_set(S, invariant=True))
+
+
+def many_rows(document, count, **changes):
+    """A safe set with this many rows x <= 0, under x+ = 0 and without constraints."""
+    return edit(
+        document,
+        problem={"A": [[["0"]]], "X": FREE},
+        claim__set=table(H=[[1]] * count, h=[0] * count),
+        proof__admissible=derived(),
+        proof__invariant=derived(*(cover(count + i, {}) for i in range(count))),
+        **changes,
+    )
+
+
+REFUSED |= {
+    "a trimmed tree of long products": (
+        lambda: version_2(chain([dense(20, "1e3000")], 80), proof__trim={"whole": []}),
+        WORK,
+    ),
+    "a trimmed tree that is all whole": (
+        lambda: version_2(chain([[["1e-300"]]], 2000), proof__trim={"whole": [*range(2001)]}),
+        FULL,
+    ),
+    "a long point among a set's facets": (
+        lambda: edit(brackets.BRACKETED, proof__facets__1=[1, long(10**7)]),
+        LONG,
+    ),
+    "a long stated row": (
+        lambda: brackets.bounded(8, [cover([long(10**7), long(10**7 - 4)], {})], {0: 1}),
+        LONG,
+    ),
+    "a long gap": (
+        lambda: many_rows(brackets.BRACKETED, 3000, claim__gap="1/" + SEVENS * 4),
+        WORK,
+    ),
+    "a long drift": (
+        lambda: many_rows(tubes.TUBE, 3000, claim__drift=["1/" + SEVENS * 4]),
+        WORK,
+    ),
+    "too many moves": (
+        lambda: edit(
+            switching.MISSES,
+            problem__A=[[["0"]]] * 4096,
+            problem__switching={"edges": [[0, 0, 0]] * 10**4, "modes": [4096]},
+        ),
+        "too many moves",
+    ),
+    "modes whose denominators add up": (
+        lambda: ring(
+            900,
+            lambda k: table(vertices=[[f"1/{10**99 + k}"]]),
+            table(H=[[1]] * 4, h=[1] * 4),
+            expanded=3600,
+        ),
+        FULL,
+    ),
+    "too many pairs": (lambda: steering(1001, 1), "too many rows"),
+    "many pairs of long rows": (lambda: steering(450, "1e999"), FULL),
+    "pairs of very long rows": (lambda: steering(110, "1e9999"), WORK),
+}
+
+
 @pytest.mark.skipif(sys.platform != "linux", reason="the caps are those of Linux")
 @pytest.mark.parametrize("name", REFUSED)
 def test_refuses_quickly(name, tmp_path):
@@ -321,6 +399,10 @@ def test_the_limits_are_the_published_ones():
         ("MAX_ROWS", 7, edit(chain(ONE * 3, 2), proof__expanded=[0, 0], claim__steps=1)),
         ("MAX_DEPTH", 2, LINE),
         ("MAX_DEPTH", 3, edit(chain(ONE, 3), claim__steps=3)),
+        ("MAX_ROWS", 3, brackets.OUTER_BOUND),
+        ("MAX_ROWS", 4, inputs.PLANT),
+        ("MAX_ROWS", 7, switching.MISSES),
+        ("MAX_MOVES", 3, switching.MISSES),
         ("MAX_NUMBER_BITS", 400, edit(LINE, proof__nonempty=[long(400), 0])),
     ],
 )
@@ -356,16 +438,83 @@ def test_cuts_are_charged_to_memory(monkeypatch):
         checker.check(encoded(boxes(1, 10, 100)))
 
 
-def test_the_charges_do_not_drift(monkeypatch):
-    """A higher charge can refuse a released certificate, and a lower one can let a check hang."""
+def charges(documents):
+    """The work and the memory that checking all of these is charged."""
     budgets, start = set(), checker.Budget.__init__
-    monkeypatch.setattr(checker.Budget, "__init__", lambda b: budgets.add(b) or start(b))
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(checker.Budget, "__init__", lambda b: budgets.add(b) or start(b))
+        for document in documents:
+            checker.check(encoded(document))
+    return sum(b.work for b in budgets), sum(b.held for b in budgets)
+
+
+@pytest.mark.parametrize(
+    ("name", "limit", "make"),
+    [
+        (  # Each child of an outer derivation is held.
+            "MAX_HELD_BITS",
+            10**5,
+            lambda count: brackets.bounded(8, [child(1)] * count, {0: 1}),
+        ),
+        (  # Each vertex is screened against each row.
+            "MAX_WORK",
+            10**5,
+            lambda count: about(
+                table(vertices=[[0]] * count), {"halfspaces": table(H=[[1]] * count, h=[1] * count)}
+            ),
+        ),
+        (  # One box for all nodes.
+            "MAX_HELD_BITS",
+            10**6,
+            lambda count: ring(count, lambda _: interval(0, 0), interval("-inf", "inf")),
+        ),
+        (  # X is copied at every step.
+            "MAX_HELD_BITS",
+            10**6,
+            lambda count: edit(
+                inputs.UNREACHABLE,
+                problem__X=table(H=[[1]] * 4 + [[0]], h=[1] * 4 + [-1]),
+                claim__target=FREE,
+                claim__steps=count,
+                proof__sets=[FREE] * (count - 1),
+                proof__steps=[{"maximal": {"empty": cover(None, {4: 1})}}] * count,
+            ),
+        ),
+        (  # The grain is a multiple of each mode's.
+            "MAX_NUMBER_BITS",
+            5000,
+            lambda count: ring(
+                count, lambda k: ball([0], [[f"1/{10**30 + k}"]], 2), FREE, {"bits": 1}
+            ),
+        ),
+    ],
+)
+def test_what_is_repeated_is_charged_each_time(name, limit, make, monkeypatch):
+    monkeypatch.setattr(checker, name, limit)
+    assert checker.check(encoded(make(10))).exit_status in (1, 3)
+    with pytest.raises(checker.Rejected, match=r"^limits: "):
+        checker.check(encoded(make(200)))
+
+
+def test_trimming_lets_a_deep_tree_fit(monkeypatch):
+    monkeypatch.setattr(checker, "MAX_HELD_BITS", 10**6)
+    deep = version_2(chain([[["1e-30"]]], 100), claim__steps=100)
+    assert checker.check(encoded(edit(deep, proof__trim={"whole": []}))).exit_status == 3
+    with pytest.raises(checker.Rejected, match=FULL):
+        checker.check(encoded(deep))
+
+
+def test_the_charges_of_format_2_do_not_drift():
+    tables = [document for document, _ in ACCEPTED_2.values()]
+    assert charges([*frozen(2).values(), *tables]) == (0, 0)
+
+
+def test_the_charges_do_not_drift():
+    """A higher charge can refuse a released certificate, and a lower one can let a check hang."""
     far = table(H=[[1, 0]], h=["1e200"])
     unusual = [
         supported(ball([0, 0], diagonal(2), "100/99"), 9, {"bits": 64}),
         ellipsoid(2, far, table(vertices=[["1e-9", 0]])),
         rates([dense(3, 9)], {"growth": [0] * 9}, rate_lower="1.0000001"),
     ]
-    for document in [*frozen().values(), *unusual]:
-        checker.check(encoded(document))
-    assert (sum(b.work for b in budgets), sum(b.held for b in budgets)) == (3054661, 2926355)
+    assert charges([*frozen().values(), *unusual]) == (3057413, 2926355)

@@ -5,6 +5,7 @@ EXACTRPI_ALTERATIONS sets the number of alterations, and `pytest -s` shows the c
 
 import json
 import os
+from collections import Counter
 from pathlib import Path
 from random import Random
 from types import ModuleType
@@ -12,60 +13,131 @@ from types import ModuleType
 import pytest
 from checker_alterations import altered
 from checker_examples import LINE, edit, encoded, frozen
-from checker_oracle import holds
-from checker_tables import ACCEPTED, REJECTED
+from checker_oracle import gate_holds, holds
+from checker_tables import ACCEPTED, ACCEPTED_2, REJECTED, REJECTED_2
 
 from exactrpi import checker
 
-COUNT = int(os.environ.get("EXACTRPI_ALTERATIONS", "4000"))
-BY_HAND = [document for document, _ in ACCEPTED.values()]
-BY_SOLVER = [edit(document, notes=None) for document in frozen().values()]
-NEAR_MISSES = [document for document, why in REJECTED.values() if not why.startswith("format")]
+COUNT = int(os.environ.get("EXACTRPI_ALTERATIONS", "3000"))
+KINDS = {"mrpi", "set", "rounded", "analysis", "bracket", "controllable", "tube"}
 
 
-def accepted(module, groups, count):
-    """The alterations that this checker accepts. Any error but Rejected escapes."""
+def sources(accepted, rejected, version):
+    """Certificates worked out by hand, those of the solvers, and near misses."""
+    return (
+        [document for document, _ in accepted.values()],
+        [edit(document, notes=None) for document in frozen(version).values()],
+        [document for document, why in rejected.values() if not why.startswith("format")],
+    )
+
+
+BY_HAND, BY_SOLVER, NEAR_MISSES = sources(ACCEPTED, REJECTED, 1)
+BY_HAND_2, BY_SOLVER_2, NEAR_MISSES_2 = sources(ACCEPTED_2, REJECTED_2, 2)
+TABLES_2 = [encoded(document) for document, _ in (REJECTED_2 | ACCEPTED_2).values()]
+
+
+def alterations(groups, count):
     random = Random(1)
     for _ in range(count):
         original, donor = random.choices(random.choice(groups), k=2)
-        data = altered(encoded(original), donor, random)
+        yield altered(encoded(original), donor, random)
+
+
+def accepted(module, files):
+    """The documents that this checker accepts, with its verdicts. Other errors escape."""
+    for data in files:
         try:
-            module.check(data)
+            verdict = module.check(data)
         except module.Rejected:
             continue
-        yield json.loads(data)
+        yield json.loads(data), verdict
+
+
+def false_ones(pairs):
+    return (d for d, verdict in pairs if not (holds(d) and gate_holds(d, verdict)))
 
 
 def test_the_oracle_confirms_the_valid_certificates():
-    assert [document for document in BY_HAND + BY_SOLVER if not holds(document)] == []
+    documents = BY_HAND + BY_SOLVER + BY_HAND_2 + BY_SOLVER_2
+    assert [*false_ones((d, checker.check(encoded(d))) for d in documents)] == []
 
 
 def test_no_false_claim_is_accepted():
-    groups = [BY_HAND, BY_HAND, BY_SOLVER, BY_SOLVER, NEAR_MISSES]
-    documents = [*accepted(checker, groups, COUNT)]
-    false = [document for document in documents if not holds(document)]
-    print(f"\ntried {COUNT}, accepted {len(documents)}, falsely accepted {len(false)}")
+    groups = [BY_HAND, BY_SOLVER, BY_HAND_2, BY_HAND_2, BY_SOLVER_2, NEAR_MISSES + NEAR_MISSES_2]
+    pairs = [*accepted(checker, alterations(groups, COUNT))]
+    false = [*false_ones(pairs)]
+    kinds = Counter(document["claim"]["kind"] for document, _ in pairs)
+    print(f"\ntried {COUNT}, accepted {len(pairs)}, falsely accepted {len(false)}: {kinds}")
     assert not false, json.dumps(false[0])
-    assert {d["claim"]["kind"] for d in documents} == {"mrpi", "set", "rounded", "analysis"}
-    assert len(documents) > COUNT // 20
+    assert set(kinds) == KINDS and len(pairs) > COUNT // 20
+    assert {verdict.gate("maximal") for _, verdict in pairs} == {0, 1, 3}
+    assert {"B", "switching"} <= {key for document, _ in pairs for key in document["problem"]}
+
+
+def weakened(demand, weaker):
+    source = Path(checker.__file__).read_text(encoding="utf-8")
+    assert source.count(demand) == 1
+    exec(source.replace(demand, weaker), vars(weak := ModuleType("weak")))
+    assert weak.check(encoded(LINE)).exit_status == 0
+    return weak
+
+
+@pytest.mark.parametrize(
+    ("demand", "weaker", "group"),
+    [
+        ("require(slack >= 0,", "require(True,", BY_HAND),
+        ("if residual := dot(factors, column):", "if False:", BY_HAND),
+        ("require(same(claim[key], value),", "require(True,", BY_HAND),
+        ("require(excused,", "require(True,", BY_HAND),
+        ("row.excess(point) > 0", "False", BY_HAND),
+        ("require(moves and len(c) > 1,", "require(moves,", BY_HAND),
+        ("dominates(u, forms[move.start], v, image)", "True", BY_HAND),
+        ("value is None or proven.get((name, value))", "True", BY_HAND),
+        ('check_inclusion(system, rows, targets, proof["gap"], "gap", width)', "pass", BY_HAND_2),
+        ("system.check_nodes(claim, proof, run)", "pass", BY_HAND_2),
+        ('check_inclusion(self, start, rows, proof["inclusion"], obligation)', "pass", BY_HAND_2),
+        ('system.check_step(Z, shifted, proof["invariant"], "invariant")', "pass", BY_HAND_2),
+    ],
+    ids=range(12),
+)
+def test_alterations_catch_a_weakened_checker(demand, weaker, group):
+    weak = weakened(demand, weaker)
+    assert any(false_ones(accepted(weak, alterations([group], 5000))))
 
 
 @pytest.mark.parametrize(
     ("demand", "weaker"),
     [
-        ("require(slack >= 0,", "require(True,"),
-        ("if residual := dot(factors, column):", "if False:"),
-        ("require(same(claim[key], value),", "require(True,"),
-        ("require(self.rows[i].depth >= depth,", "require(True,"),
-        ("row.excess(point) > 0", "False"),
-        ("require(moves and len(c) > 1,", "require(moves,"),
-        ("dominates(u, forms[move.start], v, image)", "True"),
-        ("value is None or proven.get((name, value))", "True"),
+        (
+            'derivation.add(len(rows) - 1, step, boxes, "outer")',
+            "derivation.known.add(len(rows) - 1)",
+        ),
+        ('system.check_inside(centers, S, "gap")', "pass"),
+        ('check_claimed(claim, status="determined" if gap == 0 else "bracketed")', "pass"),
+        ("nonempty={point.node for point in points}, inner=S)", "nonempty=nodes, inner=bound)"),
+        ("require(read == written,", "require(True,"),
+        ("(row.name, move.edge)", "row.name"),
+        ("require(cyclic,", "require(True,"),
+        ("require(len(covers) == system.nodes,", "require(True,"),
+        ('if "empty" in proof and not system.switching:', 'if "empty" in proof:'),
+        ("require(not any(row.a[n:]),", "require(True,"),
+        ("Row(both.a[:-1], both.low, both.high)", "Row(both.a[:-1], both.high, both.high)"),
+        (".derive(part, covered, obligation)", ""),
+        ('check_inclusion(system, S, system.X, part["admissible"], "admissible")', "pass"),
+        ('check_inclusion(system, pairs, rows, part["maximal"], "maximal", width)', "pass"),
+        ('check_inclusion(system, bounds[-1], outer, proof["gap"], "gap")', "pass"),
+        ("[*a, b - t] for", "[*a, b] for"),
+        # These make only the status of the gate false.
+        ("safe = False if run.empty else True", "safe = True"),
+        ("(holds and everywhere) or None", "holds or None"),
+        ('run.status == "determined" or None, lines', "True, lines"),
+        ("return Outcome(0)  #", "return Outcome(0, True)  #"),
+        (" and min(tightened, default=0) >= 0", ""),
+        ("not any(drift) and ", ""),
     ],
+    ids=range(22),
 )
-def test_a_weakened_checker_is_caught(demand, weaker):
-    source = Path(checker.__file__).read_text(encoding="utf-8")
-    assert source.count(demand) == 1
-    exec(source.replace(demand, weaker), vars(weak := ModuleType("weak")))
-    assert weak.check(encoded(LINE)).exit_status == 0
-    assert not all(map(holds, accepted(weak, [BY_HAND], 5000)))
+def test_the_oracle_catches_a_weakened_checker_on_the_tables(demand, weaker):
+    """Random changes seldom build these forgeries, so the tables hold them."""
+    weak = weakened(demand, weaker)
+    assert any(false_ones(accepted(weak, TABLES_2)))

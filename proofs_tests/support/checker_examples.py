@@ -95,8 +95,9 @@ def analysis(**verdicts):
     return {"kind": "analysis"} | dict.fromkeys(names) | verdicts
 
 
-def frozen():
-    return {path.stem: json.loads(path.read_bytes()) for path in sorted(FROZEN.glob("*.json"))}
+def frozen(version=1):
+    paths = sorted({1: FROZEN, 2: FROZEN / "format-2"}[version].glob("*.json"))
+    return {path.stem: json.loads(path.read_bytes()) for path in paths}
 
 
 # The specification's example: x+ = -x/2 + w. Its rows are 0: x <= 8, 1: -x <= 3, 2: -x <= 14,

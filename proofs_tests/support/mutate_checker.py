@@ -14,7 +14,8 @@ import signal
 import sys
 import time
 from collections import Counter, defaultdict
-from contextlib import contextmanager, nullcontext, redirect_stdout
+from contextlib import contextmanager, redirect_stdout
+from functools import partial
 from pathlib import Path
 
 os.environ["OPENBLAS_NUM_THREADS"] = "1"  # Threads do not survive a fork.
@@ -25,11 +26,11 @@ from _pytest.runner import runtestprotocol
 from exactrpi import checker
 
 HERE = Path(__file__).parent
-TESTS = ["obligations", "arithmetic", "frozen", "standalone", "limits"]
+TESTS = ["obligations", "verdict", "gate", "arithmetic", "leading_bits"]
+TESTS += ["frozen", "standalone", "limits"]
 # These look at the file, which a mutant does not have, or at the rest of the package.
-UNUSED = "a_copy_runs or test_it_ or every_division or package_reads"
+UNUSED = "a_copy_runs or file_alone or test_it_ or every_division or package_reads"
 SLOW = "refuses_quickly"  # These tests are kept for the statements that name a limit.
-CHARGES = ("spend", "hold", "spend_supports", "spend_eliminations")
 SWAPS = {
     ast.Lt: [ast.LtE, ast.GtE],
     ast.LtE: [ast.Lt, ast.Gt],
@@ -57,8 +58,11 @@ TWINS = {"low": "high", "min": "max", "any": "all", "least": "most", "numerator"
 TWINS |= {second: first for first, second in TWINS.items()}
 
 
-def called(node):
-    return ast.unparse(node.func).split(".")[-1] if isinstance(node, ast.Call) else None
+def is_charge(node, scope):
+    """A call whose arguments are only counted by the budget."""
+    name = ast.unparse(node.func) if isinstance(node, ast.Call) else ""
+    own = scope.startswith("Budget.") and name.startswith("self.")
+    return own or "budget." in name or name in ("StepCost", "SupportCost")
 
 
 def changed(node, **fields):
@@ -110,7 +114,7 @@ def sites(parent, scope="module", statement=None):
                     inner = f"{scope}.{node.name}".removeprefix("module.")
                 around = node if isinstance(node, ast.stmt) else statement
                 yield inner, around, parent, holder, key
-                if called(node) not in CHARGES:
+                if not is_charge(node, inner):
                     yield from sites(node, inner, around)
 
 
@@ -121,19 +125,45 @@ def brief(node):
 
 
 def mutants(tree):
-    """(name, statement, top-level statement, its code). A name has no line number."""
+    """(name, statement, top-level statement), while the tree holds the change."""
     names = Counter()
     for top in tree.body:
-        module = ast.Module([top], [])
-        for scope, statement, parent, holder, key in [*sites(module)]:
+        for scope, statement, parent, holder, key in [*sites(ast.Module([top], []))]:
             old = holder[key]
             context = f" in {brief(parent)}" if isinstance(old, ast.Constant | ast.Name) else ""
             for new in variants(old):
                 names[name := f"{scope}: {brief(old)} -> {brief(new)}{context}".strip()] += 1
                 holder[key] = new
-                code = compile(ast.fix_missing_locations(module), "mutant", "exec")
+                number = f" #{names[name]}" if names[name] > 1 else ""
+                yield name + number, statement, new if old is top else top
                 holder[key] = old
-                yield name + (f" #{names[name]}" if names[name] > 1 else ""), statement, top, code
+
+
+def install(tree, top, statement):
+    """Put the changed top-level statement into the module.
+
+    A function gets its new code in place, so that all who hold it, or its class, see the change.
+    """
+
+    def run(node, namespace):
+        module = ast.fix_missing_locations(ast.Module([node], []))
+        exec(compile(module, "mutant", "exec"), namespace)
+        return namespace
+
+    functions = top.body if isinstance(top, ast.ClassDef) else [top]
+    for node in functions:
+        if isinstance(node, ast.FunctionDef) and node.lineno <= statement.lineno <= node.end_lineno:
+            old, new = getattr(checker, top.name), run(top, vars(checker).copy())[top.name]
+            if node is not top:
+                old, new = getattr(old, node.name), getattr(new, node.name)
+            old.__code__, old.__defaults__ = new.__code__, new.__defaults__
+            return
+    run(top, vars(checker))
+    redefined = {getattr(top, "name", None)}
+    for node in tree.body:  # A subclass must be defined again when its base is.
+        if redefined.intersection(map(ast.unparse, getattr(node, "bases", []))):
+            run(node, vars(checker))
+            redefined.add(node.name)
 
 
 @contextmanager
@@ -149,7 +179,15 @@ def traced(lines):
 
 
 def passes(item):
-    return not any(report.failed for report in runtestprotocol(item, log=False))
+    """A test without fixtures is simply called, which is several times as quick."""
+    arguments = item.callspec.params if hasattr(item, "callspec") else {}
+    if item.obj.__code__.co_argcount > len(arguments):
+        return not any(report.failed for report in runtestprotocol(item, log=False))
+    try:
+        item.obj(**arguments)
+    except (Exception, pytest.fail.Exception):
+        return False
+    return True
 
 
 def in_process(path):
@@ -157,7 +195,7 @@ def in_process(path):
         return checker.main([str(path)]), output.getvalue()
 
 
-def killer(code, items, seconds):
+def killer(mutate, items, seconds):
     """The first test that fails on the mutant, or overruns its time or memory. None if all pass."""
     reading, writing = os.pipe()
     if not (child := os.fork()):
@@ -168,8 +206,7 @@ def killer(code, items, seconds):
                 os.write(writing, k.to_bytes(2))
                 signal.setitimer(signal.ITIMER_PROF, 0.5 + 3 * seconds[item])
                 if k == 0:
-                    for part in code:
-                        exec(part, vars(checker))
+                    mutate()
                 if not passes(item):
                     os._exit(1)
             os._exit(0)
@@ -196,12 +233,13 @@ class Run:
         self.reached, self.seconds, self.kills = defaultdict(set), {}, Counter()
 
     def measure(self, item):
-        with traced(self.reached[item]) if SLOW not in item.name else nullcontext():
-            passed = passes(item)
-        start = time.process_time()
-        if not (passed and passes(item)):
-            pytest.exit(f"{item.nodeid} fails without a mutant", 2)
-        self.seconds[item] = time.process_time() - start
+        """The test's time without a mutant."""
+        if item not in self.seconds:
+            start = time.process_time()
+            if not passes(item):
+                pytest.exit(f"{item.nodeid} fails without a mutant", 2)
+            self.seconds[item] = time.process_time() - start
+        return self.seconds[item]
 
     def tests_for(self, statement, top):
         """Those that run the statement: first the ones that have killed nearby, then the quick."""
@@ -217,34 +255,31 @@ class Run:
                 self.seconds[i],
             ),
         )
-        if "limits" in ast.unparse(head):
-            items += sorted((i for i in self.seconds if SLOW in i.name), key=self.seconds.get)
+        if "'limits'" in ast.unparse(head):
+            items += sorted(self.slow, key=self.measure)
         return items
 
     @pytest.hookimpl(tryfirst=True)
     def pytest_runtestloop(self, session):
         sys.modules["test_checker_limits"].run_capped = in_process
+        self.slow = [item for item in session.items if SLOW in item.name]
         for item in session.items:
-            self.measure(item)
+            if item not in self.slow:
+                self.measure(item)
+                with traced(self.reached[item]):
+                    passes(item)
         tree = ast.parse(Path(checker.__file__).read_text(encoding="utf-8"))
         gc.freeze()  # Else each forked process copies the memory that the collector visits.
-        for name, statement, top, code in mutants(tree):
+        for name, statement, top in mutants(tree):
             if name.startswith(self.scopes):
                 items = self.tests_for(statement, top)
-                found = killer([code, *dependants(tree, top)], items, self.seconds)
+                found = killer(partial(install, tree, top, statement), items, self.seconds)
                 self.kills.update([(statement, found), (top, found)])
                 self.total += 1
                 if found is None:
                     self.survivors.add(name)
                     print(f"Survivor on line {statement.lineno}. {name}", flush=True)
         return True
-
-
-def dependants(tree, top):
-    """A subclass must be defined again when its base is."""
-    for node in tree.body:
-        if getattr(top, "name", None) in map(ast.unparse, getattr(node, "bases", [])):
-            yield compile(ast.Module([node], []), "mutant", "exec")
 
 
 def main(scopes):

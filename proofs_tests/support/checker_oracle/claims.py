@@ -64,10 +64,7 @@ def run_holds(system, proof):
 
 
 def is_close(system, S, claim, proof):
-    M, tolerance = (
-        system.offered(proof["run"]["claim"], proof["run"]["proof"]),
-        plain(claim["close"]),
-    )
+    M, tolerance = system.offered(*map(proof["run"].get, ("claim", "proof"))), plain(claim["close"])
     described = system.set_of(proof["halfspaces"]) if "vertices" in claim["set"] else S
 
     def within(inner, outer, M):

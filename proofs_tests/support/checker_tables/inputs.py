@@ -150,7 +150,7 @@ STUCK = {
     "no input helps": (stuck([1, 3], {2: 1, 1: 1}), 1),
     "one just does": (stuck([2, 5], {2: 1, 1: 1}), "invariant: breaks no row"),
     "a point outside the set": (stuck([1, 4], {2: 1, 1: 1}), "invariant: a point fails"),
-    "the input is left": (stuck([1, 2], {2: 1}), "stuck: do not cancel"),
+    "the input is left": (edit(stuck([1, 2], {2: 1}), claim__set=SMALL), "stuck: do not cancel"),
     "a negative weight": (stuck([1, 0], {2: 1, 0: -1}), "stuck: wrong sign"),
     "no such row": (stuck([1, 3], {4: 1}), "stuck: may not be used"),
     "no row": (stuck([1, 3], {}), "invariant: breaks no row"),
@@ -261,6 +261,10 @@ UNREACHABLE = edit(  # The target is narrower than W.
 )
 CONTROLLABLE = {
     "exactly": (EXACT, 0),
+    "not control-invariant": (
+        edit(EXACT, claim__target=interval(1, 3), claim__set=interval("-1/2", "5/2")),
+        0,
+    ),
     "without inputs": (edit(EXACT, problem=LINE["problem"]), "format: has no inputs"),
     "another key": (edit(EXACT, claim__status="determined"), "format: the claim is"),
     "no steps": (edit(EXACT, claim__steps=0, proof__steps=[]), "format: from 1 to 20000"),

@@ -319,6 +319,10 @@ SETS = {
     "a leak": (leaks([[1, 4], None]), 1),
     "a leak at the wrong node": (leaks([None, [1, 4]]), "invariant: breaks no row"),
     "null nodes": (PARTLY, 0),
+    "empty nodes that are written out": (
+        edit(PARTLY, claim__set=nodes(at_most(1), NOTHING, NOTHING)),
+        0,
+    ),
     "maximal with null nodes": (
         edit(
             PARTLY,

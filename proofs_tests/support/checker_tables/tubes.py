@@ -19,6 +19,9 @@ TUBE = version_2(
 )
 DRIFTING = edit(TUBE, problem__W=interval(0, 2), claim__drift=["1"])
 DOUBLED = edit(TUBE, problem__X=table(H=[[2], [-1]], h=[16, 3]), claim__tightened=["12", "1"])
+UNCERTAIN = edit(  # The second matrix gives the children 0 <= 2.
+    TUBE, problem__A=[[["-1/2"]], [["0"]]], proof__invariant=in_turn(2, {1: 1}, {}, {0: 1}, {})
+)
 
 
 def tube(**changes):
@@ -71,6 +74,8 @@ TUBES = {
         0,
     ),
     "a drift in two states": (tube(claim__drift=["0", "0"]), "format: 2 entries, not 1"),
+    "two matrices": (UNCERTAIN, 0),
+    "too large a second matrix": (edit(UNCERTAIN, problem__A__1=[["1"]]), "invariant: row 3"),
     "stable": (stable("3/5"), 0),
     "a rate of 1": (stable("1"), 0),
     "a false rate": (stable("2/5"), "contraction: too large"),
