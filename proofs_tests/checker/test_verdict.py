@@ -196,6 +196,7 @@ FORMAT_2 = {
         ["Is the set nonempty? Proven NO.", IN_K, "Proven: K is EMPTY."],
     ),
     "a tube": (tubes.TUBE, [A_TUBE, NOMINAL]),
+    "a drift": (tubes.DRIFTING, [A_TUBE, "The nominal system is z+ = A z + drift", NOMINAL]),
     "a rate of 1": (tubes.stable("1"), [A_TUBE, "Proven: the joint spectral radius", NOMINAL]),
     "a stable tube": (
         tubes.stable("3/5"),
