@@ -111,10 +111,9 @@ class Frame:
         Without a box the row is a side of that cube, and has to bound the cube itself.
         """
         target, cuts = self.cut(row), [self.cut(premise) for premise in premises]
-        bits = 52 - math.frexp(max([1.0, *multipliers]))[1]
-        if bits < 0:
+        if (largest := max([1.0, *multipliers])) >= 2.0**52:
             return None
-        scale = 1 << bits
+        scale = 1 << (52 - math.frexp(largest)[1])
         weights = [int(scale * v) for v in multipliers]
         factors = [-scale, *weights]
         columns = zip(target.a, *[cut.a for cut in cuts], strict=True)

@@ -8,9 +8,8 @@ from ..certificate import encode
 from ..errors import NotDecided
 from ..lp.effort import Effort
 from ..lp.region import Region
-from ..lp.rows import Infeasible, Row
+from ..lp.rows import Cover, Infeasible, Point
 from ..problem import Problem, dynamics_of, require_closed
-from ..sets.dynamics import Dynamics
 from ..sets.support import precisions_for
 from .facets import Facets, prove_facets
 from .search import DEFAULT_MAX_ROWS, DEFAULT_MAX_STEPS, Progress, Search, Tie
@@ -48,8 +47,7 @@ def run(
     *coarse, finest = max((precisions_for(mode.W) for mode in graph.modes), key=len)
 
     def attempt(bits: int, settle_ties: bool) -> Run:
-        step = Dynamics.of(graph, effort, bits) if problem.switching else None
-        dynamics = step or dynamics_of(problem, effort, bits)
+        dynamics = dynamics_of(problem, effort, bits)
         search = Search(dynamics, dynamics.roots(graph.X), effort, settle_ties)
         search.ledger.may_trim, search.ledger.reserving = trim, True
         reserve = effort.reserve
@@ -92,11 +90,12 @@ def _conclude(search: Search, wants_facets: bool, progress: Progress | None) -> 
                 reason = reason or "an irrational tie leaves open whether a row is redundant"
         except NotDecided as why:
             reason = f"{why} before the redundant rows were removed"
+    common = None
     if search.dynamics.switching:
-        claim |= _node_verdicts(search, facets)
-        claim["common"], evidence = _common(search, facets)
-        proof |= {"common": evidence} if evidence else {}
-    if search.ledger.needs_trim and (entry := trim_entry(search, facets)):
+        common = _common(search, facets, proof)
+        shared = False if empty else None if common is None else isinstance(common, Point)
+        claim |= _node_verdicts(search, facets) | {"common": shared}
+    if search.ledger.needs_trim and (entry := trim_entry(search, facets, common)):
         proof["trim"] = entry
     return Run(search, claim, proof, reason)
 
@@ -117,18 +116,19 @@ def _node_verdicts(search: Search, facets: Facets | None) -> dict[str, Any]:
     }
 
 
-def _common(search: Search, facets: Facets | None) -> tuple[bool | None, Any]:
-    """Whether some state is in the set of every node, with a point or a contradiction."""
-    if search.empty:
-        return False, None
-    if search.status != "determined":
-        return None, None
+def _common(search: Search, facets: Facets | None, proof: dict[str, Any]) -> Point | Cover | None:
+    """A state in the sets of all nodes, or a contradiction among them. It goes into the proof."""
+    if search.status != "determined" or search.empty:
+        return None
     tree = search.tree
-    rows: list[Row] = facets.rows(tree) if facets else sorted(search.all_kept(), key=tree.number)
+    rows = facets.rows(tree) if facets else sorted(search.all_kept(), key=tree.number)
     try:
         point = Region(rows, search.dynamics.n, search.effort).inside()
     except Infeasible as empty:
-        return False, encode.combination(empty.cover, encode.by_position(rows))
+        proof["common"] = encode.combination(empty.cover, encode.by_position(rows))
+        return empty.cover
     except NotDecided:
-        return None, None
-    return (True, encode.point(point)) if point else (None, None)
+        return None
+    if point:
+        proof["common"] = encode.point(point)
+    return point

@@ -136,42 +136,45 @@ class Search:
 
     def _next_level(self, last: bool, progress: Progress | None) -> None:
         """Test the frontier's children. Nothing is recorded of a level that is not finished."""
-        ahead, lines = self._ahead, not self.dynamics.branches
         families = [(parent, self._children(parent)) for parent in self._frontier]
         arrivals: dict[int, list[Row]] = {}
         for _, children in families:
             for child in children:
                 arrivals.setdefault(child.node, []).append(child)
         levels = {k: Level(self.nodes[k], self._least_index) for k in arrivals}
-        count, foreseen = len(self.kept), ahead.all_cut(self._frontier)
+        count, foreseen = len(self.kept), self._ahead.all_cut(self._frontier)
         for k, level in levels.items():
             if not foreseen:
                 level.node.fit_units(self.steps)
-            for child in arrivals[k] if lines else level.screened(arrivals[k]):
+            for child in level.screened(arrivals[k]) if self.dynamics.branches else arrivals[k]:
                 if progress:
-                    progress(self.steps, count * (1 + self.tree.paired))
-                if child in ahead.cutting:
-                    witness = ahead.cutting[child]
-                # On a line, the child of a row that cuts nearly always cuts too.
-                elif isinstance(
-                    verdict := level.test(child, lines and child.parent not in ahead.child), Cover
-                ):
-                    level.covers.append(verdict)
-                    continue
-                elif (witness := verdict) is None:
-                    self.tie()
-                if last:
-                    raise NotDecided(f"the limit of {self.steps} steps was reached")
-                level.add(child, witness)
-                count += 1
+                    progress(self.steps, (count + len(level.new)) * (1 + self.tree.paired))
+                self._place(child, level, last)
             self._find_point(level)
+            count += len(level.new)
         ended = all(levels.get(k, node).contradiction for k, node in enumerate(self.nodes))
         for k, level in levels.items():
             if ended:
                 level.keep_all(arrivals[k])
-            elif level.contradiction or not lines:
+            elif level.contradiction or self.dynamics.branches:
                 level.prune()
         self._record(families, levels)
+
+    def _place(self, child: Row, level: Level, last: bool) -> None:
+        """Cover the child, or add it to the level."""
+        if child in self._ahead.cutting:
+            verdict: Cover | Witness | None = self._ahead.cutting[child]
+        else:
+            # On a line, the child of a row that cuts nearly always cuts too.
+            likely_cuts = not self.dynamics.branches and child.parent not in self._ahead.child
+            if (verdict := level.test(child, likely_cuts)) is None:
+                self.tie()
+        if isinstance(verdict, Cover):
+            level.covers.append(verdict)
+        elif last:
+            raise NotDecided(f"the limit of {self.steps} steps was reached")
+        else:
+            level.add(child, verdict)
 
     def _children(self, parent: Row) -> list[Row]:
         self.effort.poll()

@@ -3,17 +3,22 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from ..lp.rows import Point, Row
+from ..lp.rows import Cover, Point, Row
 from ..lp.table import FloatTable
 from .facets import Facets
 from .ledger import units_allow_trim
 from .search import Search
 
 
-def trim_entry(search: Search, facets: Facets | None) -> dict[str, Any] | None:
-    """`proof.trim`, or None if the units are too far apart for it."""
+def trim_entry(
+    search: Search, facets: Facets | None, common: Point | Cover | None
+) -> dict[str, Any] | None:
+    """`proof.trim`, or None if the units are too far apart for it.
+
+    `common` is the evidence on whether the nodes share a state.
+    """
     covers = search.covers + (facets.covers if facets else [])
-    covers += search.empty.values()
+    covers += [*search.empty.values(), *([common] if isinstance(common, Cover) else [])]
     witnesses = [(r, w) for r, w in facets.witnesses.items() if w] if facets else []
     units = [box.exponents for box in {cover.box for cover in covers if cover.short} if box]
     units += [region.table.frame.exponents for region in search.regions]
@@ -24,6 +29,7 @@ def trim_entry(search: Search, facets: Facets | None) -> dict[str, Any] | None:
     whole = {row for cover in covers if not cover.short for row in (cover.row, *cover.premises)}
     # A point that floats confirmed has far more room than trimming takes. Others may have none.
     points = [(k, node.point) for k, node in enumerate(search.nodes) if node.point]
+    points += [(k, common) for k in range(len(search.nodes)) if isinstance(common, Point)]
     for row, witness in witnesses:
         if isinstance(witness.place, Point):
             points.append((row.node, witness.place))

@@ -12,7 +12,7 @@ from exactrpi.lp.effort import Effort
 from exactrpi.lp.frame import Frame
 from exactrpi.problem import dynamics_of
 from exactrpi.sets import dynamics
-from exactrpi.strategies import POLYHEDRAL, ROUND, problems
+from exactrpi.strategies import POLYHEDRAL, problems, switching_problems
 from exactrpi.tree import ledger, search
 from exactrpi.tree.claim import run
 
@@ -65,17 +65,28 @@ def test_a_trimmed_proof_is_accepted_and_gives_the_same_set(problem, request):
 
 
 @settings(max_examples=max(8, settings().max_examples // 4))
-@given(problems(matrices=(1, 2), disturbances=POLYHEDRAL + ROUND))
+@given(problems(matrices=(1, 2), disturbances=(*POLYHEDRAL, "ellipsoid")) | switching_problems())
 def test_trimming_keeps_whole_what_ties_and_flat_sets_need(problem):
     # One entry with a long denominator makes every row long without changing the geometry much.
     form = problem.to_dict()
     form["A"][0][0][0] = Fraction(form["A"][0][0][0]) * (1 - Fraction(1, 3**400))
     problem = Problem(**form)
-    expected = certify(problem, max_steps=4)
+    expected = certify(problem, max_steps=3)
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(ledger, "_TRIM_FROM_BITS", 0)
         patch.setattr(dynamics, "_LONG_BITS", 8)
-        assert answer(certify(problem, max_steps=4)) == answer(expected)
+        assert answer(certify(problem, max_steps=3)) == answer(expected)
+
+
+def test_trimming_keeps_the_rows_that_show_two_nodes_to_share_no_state(trimming):
+    """Nodes 0 and 1 each keep half of X, by a child whose numbers are long."""
+    X = [cube(1), cube(1), {"lower": ["0.1"], "upper": [2]}, {"lower": [-2], "upper": ["-0.1"]}]
+    modes, edges = (
+        [[[1 - Fraction(1, 3**400)]], [[1]]],
+        [[0, 2, 0], [1, 3, 0], [2, 2, 1], [3, 3, 1]],
+    )
+    certificate = certify(Problem(modes, X, switching={"edges": edges})).certificate
+    assert certificate["claim"]["common"] is False and "trim" in certificate["proof"]
 
 
 def test_a_trimmed_row_and_its_mirror_image_come_back_exactly(trimming):
