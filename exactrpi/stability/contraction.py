@@ -15,9 +15,9 @@ from ..problem import Problem, dynamics_of, require_plain
 from ..rational import texts
 from ..sets.polyhedron import Polyhedron
 from ..tree.facets import facet_rows
-from .minimal import Reach
 from .quadratic import is_positive_definite
 from .rates import Ellipsoid, Polytope, contractive_polytope, stability
+from .reach import Reach
 
 
 class ContractionTest(NamedTuple):

@@ -15,7 +15,7 @@ from ..problem import Problem
 from ..rational import Ratio
 from ..sets.dynamics import Dynamics
 from ..tree.search import Search
-from .minimal import Enclosure, Reach
+from .reach import Enclosure, Reach
 
 
 class Bounded(NamedTuple):
