@@ -7,7 +7,6 @@ from ..certificate import encode
 from ..certificate.bracket import percent
 from ..certificate.document import Certified, respelt
 from ..certificate.held import HeldSet
-from ..judging.candidate import polyhedron_from
 from ..judging.counterexample import exit_from_X, replay, worst_broken
 from ..judging.result import CrossCheck
 from ..lp.effort import Effort
@@ -32,15 +31,12 @@ class ControlCheck(CrossCheck, Steerable):
     contradictory `demands` on the input are exact.
     """
 
-    _run = None  # With inputs there is no tree of rows.
-
     @cached_property
     def _found(self) -> tuple[dict[str, Any], Polyhedron] | None:
         """The claim about C that the checker confirmed along with the verdicts, and its set."""
-        if (run := self.checked.document["proof"].get("run")) is None:
+        if self._bracket is None:
             return None
-        form = run["claim"]["set"] or {"H": [[0] * self.problem.n], "h": [-1]}
-        return run["claim"], polyhedron_from(respelt(form), self.problem.n)
+        return self._bracket["claim"], self._polyhedra(self._bracket["claim"]["set"])[0]
 
     @cached_property
     def maximal_set(self) -> Polyhedron | None:
