@@ -2,18 +2,17 @@
 
 from collections.abc import Mapping
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
 from .. import rational
 from ..certificate import encode
-from ..certificate.bracket import percent
 from ..certificate.document import seal, serialise
 from ..errors import NotDecided
+from ..judging.bracketed import compare_with_bracket
 from ..judging.candidate import Candidate
 from ..judging.comparison import Reference, compare
 from ..judging.counterexample import worst_broken
-from ..judging.inclusion import include
-from ..judging.measure import ROUNDING, Shape, overhang
+from ..judging.measure import overhang
 from ..judging.reading import Defects, without_M
 from ..judging.result import Comparison
 from ..lp.effort import Effort
@@ -27,6 +26,13 @@ from .steering import obstacles, prove_steered
 
 _SECONDS_FOR_C = 30  # Without a time limit. The first two verdicts do not need C.
 _SEARCH = 0.6  # The part of the time left that the search for C may take.
+
+
+class _Bracket(NamedTuple):
+    claim: dict[str, Any]
+    proof: dict[str, Any]
+    inner: list[Row]
+    outer: list[Row]
 
 
 class _Candidate(Candidate):
@@ -124,24 +130,12 @@ def _compare(
     if found.status != "bracketed":
         reference = Reference(rows, found.status, search.index, search.reason or "", "C")
         return compare(S, reference, claim, notes, defects, tolerance, index)
-    inner = Shape(rows, S.n, S.effort)
-    if claim["admissible"] and claim["invariant"]:
-        answer = include(rows, S.rows, S.n, S.effort, inner.region)
-        if answer.holds is False:
-            claim["maximal"], S.proof["maximal"] = False, answer.proof
-    lines += without_M(claim, defects)
-    known = "only from inside" if found.gap is None else f"to within {percent(found.gap)}"
-    lines.append(f"C is known {known}, because {search.reason}.")
-    outer = Shape(search.outer_rows, S.n, S.effort)
-    shares = {
-        "the set sticks out of C": overhang(S.shape, outer.rows, outer).amount,
-        "C sticks out of the set": overhang(inner, S.rows, outer).amount,
-    }
-    lines += [
-        f"Measured: {words} by at least {100 * share:.3g}% of a width."
-        for words, share in shares.items()
-        if share > ROUNDING
-    ]
+    safe = bool(claim["admissible"] and claim["invariant"])
+    bracket = _Bracket(found.claim, found.proof, rows, copies(search.outer_rows))
+    measured, words, left_out = compare_with_bracket(S, bracket, safe, "C")
+    if left_out is not None:
+        claim["maximal"], S.proof["maximal"] = False, left_out
+    lines += [*without_M(claim, defects), f"C is not determined ({search.reason}).", *words]
     if tolerance is not None or index is not None:
         lines.append("A tolerance or an index can be judged only where C is determined.")
-    return Comparison()
+    return measured

@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 from .. import rational
 from ..certificate import encode
 from ..errors import printable
-from ..judging.counterexample import show
 from ..lp.rows import Row
 from ..rational import Vector, brief, texts
 from .plant import Plant
@@ -25,7 +24,7 @@ class Demand(NamedTuple):
     def in_words(self, inputs: Sequence[str], digits: int) -> str:
         terms = [(v, printable(name)) for v, name in zip(self.normal, inputs, strict=True) if v]
         if not terms:
-            return f"{self.source} is broken by {brief(-self.offset, 3)} whatever the input"
+            return f"{self.source} fails by {brief(-self.offset, 3)} whatever the input"
         lead = terms[0][0]
         left = terms[0][1] + "".join(
             f" {'-' if v / lead < 0 else '+'} {brief(abs(v / lead), digits)} {name}"
@@ -45,12 +44,7 @@ class StuckState:
     state: Vector
     demands: tuple[Demand, ...]
     inputs: tuple[str, ...]
-
-    @property
-    def digits(self) -> int:
-        """Enough significant digits to show that the demands contradict."""
-        terms = [demand.weight * demand.offset for demand in self.demands]
-        return min(40, max(6, 3 + rational.decade(max(map(abs, terms)) / -sum(terms))))
+    digits: int  # So many significant digits show the contradiction.
 
     def to_dict(self) -> dict[str, Any]:
         demands = [
@@ -61,7 +55,8 @@ class StuckState:
 
     def __str__(self) -> str:
         *first, last = (demand.in_words(self.inputs, self.digits) for demand in self.demands)
-        return f"at x = {show(self.state)}, " + f"{', '.join(first)}, but " * bool(first) + last
+        state = ", ".join(brief(v, self.digits) for v in self.state)
+        return f"at x = ({state}), " + f"{', '.join(first)}, but " * bool(first) + last
 
 
 def stuck_state(
@@ -69,19 +64,23 @@ def stuck_state(
 ) -> StuckState | None:
     """What a checked `proof.stuck` says. None if irrational offsets leave it too close to show."""
     steering, n, s = plant.steering(S), plant.n, len(plant.matrices)
-    demands = []
+    demands, size = [], Fraction(0)
     for i, weight in zip(stuck["from"], encode.read_integers(stuck["weights"]), strict=True):
         row, place = steering[i], i - len(plant.XU)
         source = f"input constraint {i + 1}"
         if place >= 0:
-            source = f"row {place // s + 1} of the set" + f" under A{place % s + 1}" * (s > 1)
+            source = f"keeping row {place // s + 1} of the set"
+            source += f" under A{place % s + 1}" * (s > 1)
         normal = row.normal()
         offset = row.offset(upper=True) - rational.inner(normal[:n], state)
         if weight:
             scaled = rational.fraction(weight * row.base * row.unit)
             demands.append(Demand(source, normal[n:], offset, scaled))
-    if sum(demand.weight * demand.offset for demand in demands) >= 0:
+            terms = (a * x for a, x in zip(normal, state, strict=False))
+            size += scaled * (sum(map(abs, terms)) + abs(offset))
+    if (shortfall := -sum(demand.weight * demand.offset for demand in demands)) <= 0:
         return None
+    digits = min(40, max(6, 3 + rational.decade(size / shortfall)))
     top = max(demand.weight for demand in demands)
     scaled_down = tuple(demand._replace(weight=demand.weight / top) for demand in demands)
-    return StuckState(state, scaled_down, plant.problem.inputs)
+    return StuckState(state, scaled_down, plant.problem.inputs, digits)
