@@ -7,7 +7,7 @@ Our time includes the proof and its check. All times are CPU seconds.
 import argparse
 import logging
 import math
-import multiprocessing
+import signal
 import time
 from fractions import Fraction
 from pathlib import Path
@@ -41,8 +41,8 @@ def integrators(n, m=1, spread=0):
 def problems():
     for name in ("double-integrator", "truck5", "lane4"):
         yield exactrpi.load(HERE / "problems" / "inputs" / f"{name}.json")
-    yield from map(integrators, (3, 4, 5, 6, 7))
-    yield from (integrators(n, m=2) for n in (3, 4, 5, 6))
+    yield from map(integrators, (3, 4, 5))
+    yield from (integrators(n, m=2) for n in (3, 4, 5))
     yield from (integrators(n, spread="1/5") for n in (2, 3, 4))
 
 
@@ -64,16 +64,27 @@ def polytope_loop(problem, steps):
     return time.process_time() - start, len(h)
 
 
+class OutOfTime(BaseException):
+    """Not an Exception, so that the rival does not catch it."""
+
+
+def out_of_time(*_):
+    raise OutOfTime
+
+
 def rival(problem, result, ours, limit):
     if result.index is None or not limit:
         return "n/a"
-    with multiprocessing.Pool(1) as pool:
-        try:
-            seconds, rows = pool.apply_async(polytope_loop, (problem, result.index)).get(limit)
-        except multiprocessing.TimeoutError:
-            return f"over {limit:g}"
-        except Exception as error:  # The rival's failure is a result.
-            return f"fails ({type(error).__name__})"
+    signal.signal(signal.SIGPROF, out_of_time)
+    try:
+        signal.setitimer(signal.ITIMER_PROF, limit)
+        seconds, rows = polytope_loop(problem, result.index)
+    except OutOfTime:
+        return f"over {limit:g}"
+    except Exception as error:  # The rival's failure is a result.
+        return f"fails ({type(error).__name__})"
+    finally:
+        signal.setitimer(signal.ITIMER_PROF, 0)
     remark = "" if rows == result.facets else f", {rows} rows"
     return f"{seconds:.2f} ({seconds / ours:.0f}×{remark})"
 
@@ -81,8 +92,7 @@ def rival(problem, result, ours, limit):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("names", nargs="*", help="which problems (default: all)")
-    parser.add_argument("--limit", type=float, default=120, help="seconds for the rival")
-    parser.add_argument("--time-limit", type=float, default=300, help="seconds for exactrpi")
+    parser.add_argument("--limit", type=float, default=30, help="seconds for the rival")
     options = parser.parse_args()
     heads = ["problem", "n, m, s", "status", "index", "rows", "exactrpi", "kB", "polytope"]
     print("| " + " | ".join(heads) + " |\n|---|" + "--:|" * (len(heads) - 1))
@@ -91,7 +101,7 @@ def main():
         if options.names and problem.name not in options.names:
             continue
         start = time.process_time()
-        result = exactrpi.control_invariant(problem, time_limit=options.time_limit)
+        result = exactrpi.control_invariant(problem)
         seconds = time.process_time() - start
         status = f"gap {float(result.gap):.2%}" if result.gap else result.status
         cells = [problem.name, f"{problem.n}, {problem.m}, {len(problem.A)}", status]

@@ -14,6 +14,7 @@ from .iteration import Iteration
 from .plant import Plant
 
 _CREEP, _CREEPING_STEPS = 2.0**-24, 5
+_COLLAPSE_BITS = 64
 # Float LPs. With several vertices, an iteration whose steps do not get fewer rows rarely ends.
 _PROGRAMS, _PROGRAMS_WHILE_GROWING = 200_000, 25_000
 
@@ -25,12 +26,20 @@ class Patience:
         self._effort, self._start = plant.effort, plant.effort.floating
         self._branches = len(plant.matrices) > 1
         self._creeping = self._most_new = 0
+        self._units: Sequence[int] = ()  # Of an early iterate, by which loose bounds have gone.
 
     def note(self, before: Sequence[Row], iteration: Iteration) -> None:
         frame, new = iteration.shape.region.table.frame, iteration.new
         self._creeping = self._creeping + 1 if _are_near(new, before, frame) else 0
         if self._creeping >= _CREEPING_STEPS:
             raise NotDecided("its steps had shrunk below 1e-7 of the set's size")
+        if iteration.steps <= 2 * len(frame.exponents) + 8:
+            self._units = frame.exponents
+        if any(
+            now < old - _COLLAPSE_BITS
+            for old, now in zip(self._units, frame.exponents, strict=True)
+        ):
+            raise NotDecided("the set had collapsed to 1e-19 of its width")
         self._most_new = max(self._most_new, len(new))
         growing = self._branches and len(new) > 0.8 * self._most_new
         budget = _PROGRAMS_WHILE_GROWING if growing else _PROGRAMS
