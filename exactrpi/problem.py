@@ -333,6 +333,11 @@ def require_closed(problem: Any) -> None:
 def require_plain(problem: Any, job: str) -> None:
     """Refuse anything but a Problem with neither free inputs nor switching."""
     require_closed(problem)
+    if problem.switching and (design := problem.design) and "switching" not in design:
+        raise InputError(
+            f"{job} does not take a model whose setpoint, f or E gives each vertex its own "
+            "disturbance"
+        )
     if problem.switching:
         raise InputError(f"switching: {job} does not take a problem with a graph of modes")
 

@@ -35,7 +35,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add(
         "--inner",
         metavar="CERT",
-        help="if undetermined, write a safe set's certificate here, as approximate does",
+        help="if undetermined, write a safe set's certificate here",
     )
     add("--jobs", type=count, default=1, metavar="N", help="processes for several problems")
 

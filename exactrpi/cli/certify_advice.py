@@ -6,19 +6,14 @@ from contextlib import suppress
 from fractions import Fraction
 from typing import Any
 
-from ..certificate.bracket import percent
 from ..checker import MAX_DEPTH, MAX_ROWS
 from ..diagnosis import explain
 from ..diagnosis.cause import Cause, find_cause
-from ..diagnosis.inner import safe_equilibrium
-from ..errors import NotDecided, Stopped
+from ..diagnosis.inner import SECONDS_IF_HOPELESS, inner_set
+from ..errors import Stopped
 from ..judging.result import CrossCheck
 from ..lp.effort import Effort
 from ..maximal.result import Result
-from ..problem import Problem
-from ..rational import significant
-from ..safe_sets.approximate import approximate
-from ..safe_sets.approximation import Approximation
 from ..tree.search import DEFAULT_MAX_ROWS, DEFAULT_MAX_STEPS
 from .clock import Clock
 from .watch import Watch
@@ -52,46 +47,31 @@ def advise(
         data["command"] = _finishing_command(result, cause, options)
         lines.append(f"To finish it, run: {data['command']}")
     inner = None
+    seconds, gap = (_SECONDS_FOR_INNER, _GAP) if options.inner else (_SECONDS_ASIDE, _GAP_ASIDE)
+    if cause.hopeless:
+        seconds = min(seconds, _SECONDS if options.inner else SECONDS_IF_HOPELESS)
     with suppress(Stopped), clock.enforced():
-        inner = _inner_set(problem, bool(options.inner), watch, clock)
+        effort = Effort(stop=watch.interrupted)
+        inner = inner_set(problem, effort, min(seconds, 0.7 * clock.left()), gap)
+    is_point = explain.Explanation("", None, inner).inner_is_point
     if inner:
-        if options.inner:
-            inner.save(options.inner)
-        data["inner"] = _measures(inner) | {"certificate": options.inner}
-        lines.append(_offer(inner, options.inner))
+        rows = sum(len(held.set.h) for held in inner.sets if not held.empty)
+        data["inner"] = {"rows": rows, "certificate": options.inner}
+        lines.append(_offer(inner, "a single point" if is_point else f"{rows} rows", options.inner))
     elif options.inner:
         lines.append(f"No invariant set inside M was found, so {options.inner} is not written.")
-    if isinstance(inner, Approximation) or not cause.hopeless:
+    if (inner and not is_point) or not cause.hopeless:
         data["approximate"] = _approximating_command(options)
         lines.append(f"For a safe set with a proven distance from M, run: {data['approximate']}")
     return data, lines
 
 
-def _inner_set(
-    problem: Problem, wanted: bool, watch: Watch, clock: Clock
-) -> Approximation | CrossCheck | None:
-    """The set of `approximate`, or else a single point."""
-    seconds, gap = (_SECONDS_FOR_INNER, _GAP) if wanted else (_SECONDS_ASIDE, _GAP_ASIDE)
-    seconds = min(seconds, 0.7 * clock.left())
-    with suppress(NotDecided):
-        found = approximate(problem, gap=gap, time_limit=seconds, stop=watch.interrupted)
-        return None if found.status == "empty" else found
-    return safe_equilibrium(problem, Effort(False, _SECONDS_ASIDE, watch.interrupted))
-
-
-def _measures(inner: Approximation | CrossCheck) -> dict[str, Any]:
-    if isinstance(inner, CrossCheck):
-        return {"rows": sum(len(S.h) for S in inner.node_sets), "gap": None}
-    gap = inner.gap
-    return {"rows": inner.rows, "gap": None if gap is None else float(significant(gap, 12, 1))}
-
-
-def _offer(inner: Approximation | CrossCheck, path: str | None) -> str:
-    where = f"its certificate is {path}" if path else "add --inner FILE to keep such a set"
-    size = "a single point"
-    if isinstance(inner, Approximation):
-        gap = "no proven gap" if inner.gap is None else f"a gap of {percent(inner.gap)}"
-        size = f"{inner.rows} rows, {gap}" + ", empty at some nodes" * (not inner.passes)
+def _offer(inner: CrossCheck, size: str, path: str | None) -> str:
+    where = "add --inner FILE to keep such a set"
+    if path:
+        inner.save(path)
+        where = f"its certificate is {path}"
+    size += ", and EMPTY at some nodes" * (not inner.passes)
     return f"A proven invariant set inside M is at hand ({size}); {where}."
 
 

@@ -19,8 +19,8 @@ from ..problem import Problem, require_closed
 from ..sets.dynamics import Dynamics
 from ..stability.contraction import ellipsoid_in_X
 from ..stability.margins import Bounded, Margins, bounded_iterate, describe, margins
-from ..stability.minimal import Enclosure, Reach
 from ..stability.rates import Polytope, Stability, stability
+from ..stability.reach import Enclosure, Reach
 from ..stability.switched import GraphStability, graph_stability, tightened
 from ..tree.claim import Run, run
 from ..tree.search import DEFAULT_MAX_STEPS

@@ -12,8 +12,8 @@ from ..sets import disturbance
 from ..sets.dynamics import Dynamics
 from ..stability.growth import Growth, estimated_rate
 from ..stability.margins import bounded_iterate, rough_margins
-from ..stability.minimal import Enclosure, Reach
 from ..stability.rates import stability
+from ..stability.reach import Enclosure, Reach
 from ..stability.switched import graph_stability
 from .instability import NEAR_ONE, describe_instability
 

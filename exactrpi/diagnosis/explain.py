@@ -32,7 +32,10 @@ class Explanation(NamedTuple):
 
     @property
     def inner_is_point(self) -> bool:
-        S = self.inner.node_sets[0] if self.inner else None
+        held = self.inner.sets if self.inner else ()
+        S = next((one.set.outer for one in held if not one.empty), None)
+        if S is not None and len(S.h) != 2 * S.dimension:  # An equilibrium is given as a box.
+            return False
         axes = identity(S.dimension) if S else ()
         return S is not None and all(S.support(a) == -S.support([-v for v in a]) for a in axes)
 

@@ -22,7 +22,7 @@ SECONDS_IF_HOPELESS = 1.0  # Where a set with an interior is unlikely to exist.
 
 
 def safety_proof(
-    problem: Problem, dynamics: Dynamics, effort: Effort, seconds: float, gap: Fraction = _GAP
+    problem: Problem, dynamics: Dynamics, effort: Effort, seconds: float, gap: Fraction
 ) -> tuple[dict[str, Any], dict[str, Any]]:
     """A set with an interior, as `approximate` finds it, and the proof that it is safe.
 
@@ -32,11 +32,13 @@ def safety_proof(
     return claim["set"], {key: proof[key] for key in ("nonempty", "admissible", "invariant")}
 
 
-def inner_set(problem: Problem, effort: Effort, seconds: float) -> CrossCheck | None:
+def inner_set(
+    problem: Problem, effort: Effort, seconds: float, gap: Fraction = _GAP
+) -> CrossCheck | None:
     """A proven safe set, if one is found in about so many seconds."""
     with suppress(NotDecided):
         dynamics = dynamics_of(problem, effort)
-        form, proof = safety_proof(problem, dynamics, effort, seconds)
+        form, proof = safety_proof(problem, dynamics, effort, seconds, gap)
         claim = {"kind": "set", **dict.fromkeys(proof, True), "maximal": None, "close": None}
         data = serialise(problem, claim | {"set": form}, proof, dynamics.supports)
         return CrossCheck(seal(data), problem)

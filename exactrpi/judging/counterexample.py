@@ -32,7 +32,7 @@ class Counterexample:
     row : str
         That row's name.
     nodes : tuple of int
-        With switching, the node at which each state is. Otherwise it is empty.
+        The node at which each state is. It is empty unless there are several nodes.
     node_names : tuple of str
         Their names.
     constant : tuple of Fractions, or None
@@ -117,7 +117,7 @@ def replay(dynamics: Dynamics, point: Point, row: Row, name: str) -> Counterexam
     """Follow the worst case from a point that breaks a row, up to that row's root."""
     line = ancestry(row)
     normal, offset = line[-1].normal(), line[-1].offset(upper=True)
-    nodes = tuple(row.node for row in line) if dynamics.switching else ()
+    nodes = tuple(row.node for row in line) if dynamics.nodes > 1 else ()
     supports = [_support(dynamics, child) for child in line[:-1]]
     for bits in (16, 64, 256, 4096):  # A round W's worst point is approached from inside.
         states = [point.coordinates()]

@@ -154,6 +154,8 @@ class CrossCheck(Certified):
         """M, if the certificate determines it. With several nodes, its parts are in `sets`."""
         if self._run is None or self._run[0]["status"] == "undetermined":
             return None
+        if len(self.node_sets) > 1:
+            raise InputError("M has a part at each node; `sets` holds them as M0, M1 and so on")
         return one_set(self.problem, self._run[1].listed)
 
     @cached_property

@@ -9,7 +9,6 @@ from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
-from types import MappingProxyType
 from typing import Literal, NamedTuple
 
 from ..certificate.document import Certified
@@ -52,6 +51,8 @@ class SwitchingLimit:
         A mode whose M is empty even if the system stays in it, so that no dwell time helps.
     undecided : mapping
         The values between the two sides that were tried in vain, each with the reason.
+    sampled : bool
+        Whether the plant is continuous. The empty side is then about its enclosure.
     """
 
     rule: Literal["dwell", "misses"]
@@ -60,6 +61,7 @@ class SwitchingLimit:
     empty: Side | None
     empty_mode: Side | None
     undecided: Mapping[int, str]
+    sampled: bool = False
 
     @property
     def value(self) -> int | None:
@@ -108,6 +110,11 @@ class SwitchingLimit:
         lines += [f"Not decided for {self._words(v)}: {why}." for v, why in self.undecided.items()]
         if self.exit_status == 3 and not self.undecided:
             lines.append("No longer dwell time was tried.")
+        if self.sampled and (self.empty or self.empty_mode):
+            lines.append(
+                "The plant is continuous, so emptiness is proven for its enclosure, which allows "
+                "a little more than the plant does."
+            )
         return "\n".join(lines)
 
 
@@ -154,14 +161,16 @@ def switching_limit(
         search.run(share, progress)
     undecided = {v: why for v, why in sorted(search.undecided.items()) if v in search.open}
     sides = search.safe, search.empty, empty_mode
-    return SwitchingLimit(search.rule, search.window, *sides, MappingProxyType(undecided))
+    sampled = (problem.design or {}).get("time") == "continuous"
+    return SwitchingLimit(search.rule, search.window, *sides, undecided, sampled)
 
 
 def _empty_mode(problem: Problem, clock: Clock) -> Side | None:
-    for number, mode in enumerate(problem.graph.modes):
-        alone = Problem(
-            mode.matrices, problem.X, mode.W, name=f"mode {number} alone", states=problem.states
-        )
+    graph = with_switching(problem, dwell=2).graph
+    for number, mode in enumerate(graph.modes):
+        X = graph.X[2 * number]  # Only this mode may come next there, so no other one adds rows.
+        name = f"mode {number} alone"
+        alone = Problem(mode.matrices, X, mode.W, name=name, states=problem.states)
         with suppress(NotDecided):
             result = certify(alone, time_limit=_SHARE_FOR_A_MODE * clock.left(), stop=clock.stop)
             if result.status == "empty":

@@ -58,6 +58,12 @@ def test_the_suggested_command_finishes_the_run(command, monkeypatch, limits):
     assert (status, data["status"], data["certificate"]) == (0, "determined", "c.json")
 
 
+def test_an_undecided_run_points_to_approximate(command):
+    data = command("certify", saved(SPIRAL), "--max-steps", 1, "--json")[1]
+    assert command(*shlex.split(data["approximate"])[1:])[0] == 0
+    assert command("check", "safe.cert.json", "--require", "safe")[0] == 0
+
+
 def test_no_command_is_suggested_without_a_guarantee(command):
     assert "command" not in command("certify", saved(ROTATION), "--max-steps", 2, "--json")[1]
 

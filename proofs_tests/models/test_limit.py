@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 from problems import cube
 
-from exactrpi import InputError, Problem, certify, check
+from exactrpi import InputError, Problem, certify, check, closed_loop
 from exactrpi.models import limit
 from exactrpi.models.design import with_switching
 from exactrpi.models.limit import switching_limit
@@ -67,6 +67,12 @@ def test_a_graph_that_is_too_large_leaves_its_side_open(monkeypatch):
     assert set(found.undecided) == {2, 3} and "more than 6 nodes" in str(found)
 
 
+def test_constraints_may_depend_on_the_next_mode():
+    law = {"K": [[[0.5]], [[0.9]]], "feedback": "u = -Kx", "switching": {"dwell": 3}}
+    problem = closed_loop([[1]], B=[[1]], X=cube(1, 9), U=cube(1), W=cube(1, 0.1), **law)
+    assert switching_limit(problem).value == 1
+
+
 def test_listed_edges_have_no_number_to_vary():
     for rule in (None, {"edges": [[0, 0, 0]]}):
         with pytest.raises(InputError, match="a number to vary"):
@@ -76,6 +82,6 @@ def test_listed_edges_have_no_number_to_vary():
 def test_the_command_writes_both_sides(command):
     Path("p.json").write_text(json.dumps(lossy(1.5).design))
     status, data, _ = command("switching-limit", "p.json", "-o", "sides", "--json")
-    assert (status, data["value"], data["undecided"]) == (0, 3, [])
+    assert (status, data["value"], data["undecided"]) == (0, 2, [])
     for side, gate in (("safe", 0), ("empty", 1)):
         assert command("check", data[side]["certificate"], "--require", "safe")[0] == gate
