@@ -19,10 +19,11 @@ from ..sets.projection.pool import Pool
 from ..sets.projection.projector import Projector
 from ..sets.projection.sieve import Sieve
 from .gap import DEFAULT_GAP, LEAST_SHARE, Facets, Gap, center_of, gap_to, next_share
+from .limits import require_provable
 from .plant import Plant, copies
 from .search import Progress
 from .shortening import Inward, Outward
-from .steering import MAX_BITS, MAX_PAIRS, prove_steered
+from .steering import prove_steered
 
 Rows = list[Row]
 Chain = list[Rows]  # It starts with the target.
@@ -75,12 +76,7 @@ class Chains:
             chain.append(chain[-1] if chain[-1] is self._nothing else step(chain[-1]))
             if self._progress:
                 self._progress(len(chain) - 1, len(chain[-1]))
-            if max((row.bits() for row in chain[-1]), default=0) > MAX_BITS:
-                raise NotDecided(
-                    f"the numbers grew beyond {MAX_BITS} bits at step {len(chain) - 1}"
-                )
-            if self._pairs > MAX_PAIRS:
-                raise NotDecided(f"the sets had too many rows for a proof at step {len(chain) - 1}")
+            require_provable(self.plant, chain[-1], self._pairs)
         return chain
 
     def _predecessor(self, target: Rows, side: Callable[[Row], Row]) -> Rows:

@@ -18,9 +18,10 @@ from ..safe_sets.rounded import RoundedSet
 from ..tree.search import DEFAULT_MAX_STEPS
 from .gap import Facets
 from .iteration import InnerIteration
+from .limits import require_provable
 from .plant import Plant
 from .safe_inputs import Steerable
-from .steering import MAX_PAIRS, prove_safe
+from .steering import prove_safe
 
 
 class RoundedControlSet(RoundedSet, Steerable):
@@ -69,9 +70,10 @@ def _proposals(plant: Plant, shape: Shape, form: Format) -> Iterator[list[Row]]:
 
         inner = InnerIteration(plant.altered(support, XU), [*map(tighten, shape.rows)], tighten)
         while not inner.ended:
-            if inner.steps > DEFAULT_MAX_STEPS or inner.projector.pairs() > MAX_PAIRS:
+            if inner.steps > DEFAULT_MAX_STEPS:
                 return None
             inner.step()
+            require_provable(plant, inner.new, inner.projector.pairs())
         return None if inner.contradiction else Facets.of(plant, inner.rows).rows
 
     plain = [*map(rounding, shape.rows)]

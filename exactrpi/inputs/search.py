@@ -17,15 +17,17 @@ from ..lp.rows import Cover, Infeasible, Row, impossible
 from ..rational import Ratio
 from .gap import DEFAULT_GAP, FIRST_SHARE, LEAST_SHARE, Facets, center_of, gap_to, next_share
 from .iteration import InnerIteration, Iteration, OuterIteration, ShortOuterIteration
+from .limits import require_provable
 from .patience import Patience
 from .plant import Plant
 from .shortening import Inward
-from .steering import MAX_BITS, MAX_PAIRS, prove_safe
+from .steering import prove_safe
 from .trail import Trail
 
 Progress = Callable[[int, int], None]
 
-_EXACT_TIME = 0.4  # The exact iteration's part of a time limit.
+# The exact iteration's part of a time limit: usually, and if a gap of 0 is asked for.
+_EXACT_TIME, _INSISTING_TIME = 0.4, 0.8
 _TRIES, _FRUITLESS_TRIES = 12, 5
 _NO_SAFE_SET = {"kind": "bracket", "gap": None, "facets": None, "center": None}
 
@@ -82,8 +84,9 @@ class Search:
 
     def run(self, seconds: float = math.inf) -> "Search":
         """`seconds` is how long the effort has left, of which the exact iteration gets a part."""
+        part = _EXACT_TIME if self.gap else _INSISTING_TIME
         try:
-            with self.plant.effort.limited(_EXACT_TIME * seconds if self.gap else seconds):
+            with self.plant.effort.limited(part * seconds):
                 self._iterate_exactly()
         except NotDecided as why:
             self.reason = f"the exact iteration was left at step {self.steps}, where {why}"
@@ -101,16 +104,14 @@ class Search:
         iteration.step()
         if self._progress:
             self._progress(iteration.steps, len(iteration.rows))
-        if iteration.steps > self.max_steps:
+        try:
+            if iteration.steps > self.max_steps:
+                raise NotDecided(f"the limit of {self.max_steps} steps was reached")
+            if not iteration.ended:
+                require_provable(self.plant, iteration.new, iteration.projector.pairs())
+        except NotDecided:
             iteration.rows = before
-            raise NotDecided(f"the limit of {self.max_steps} steps was reached")
-        if iteration.ended:
-            return
-        if max(row.bits() for row in iteration.new) > MAX_BITS:
-            iteration.rows = before
-            raise NotDecided(f"the numbers grew beyond {MAX_BITS} bits")
-        if iteration.projector.pairs() > MAX_PAIRS:
-            raise NotDecided(f"{len(iteration.rows)} rows were too many for a proof")
+            raise
 
     def _iterate_exactly(self) -> None:
         outer, patience = OuterIteration(self.plant), Patience(self.plant)

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from typing import Any
 
 from ..certificate import encode
-from ..errors import NotDecided
 from ..judging.inclusion import include
 from ..lp.region import Region
 from ..lp.rows import Cover, Infeasible, Row, impossible
@@ -12,11 +11,8 @@ from ..sets.projection.pool import Pool, lifted
 from ..sets.projection.projector import Projector, cover_of
 from ..sets.projection.sieve import Sieve
 from ..sets.projection.sweep import cover_all
+from .limits import require_provable
 from .plant import Plant, copies
-
-# Each sum of two rows takes about 150 bytes of a certificate, which has a limit of 128 MB.
-MAX_PAIRS = 400_000
-MAX_BITS = 2**14  # Longer rows make these sums too slow to check.
 
 
 def prove_steered(plant: Plant, S: Sequence[Row], target: Sequence[Row]) -> dict[str, Any] | None:
@@ -32,8 +28,7 @@ def prove_steered(plant: Plant, S: Sequence[Row], target: Sequence[Row]) -> dict
                 return None
             eliminations.append(derivation)
             pool = Pool.without_last([*kept.values()])
-            if len(pool) > MAX_PAIRS:
-                raise NotDecided(f"the proof needs {len(pool)} sums, and the limit is {MAX_PAIRS}")
+            require_provable(plant, target, len(pool))
         inclusion = _derive(plant, pool, S, {}, plant.n)
     except Infeasible:
         return None

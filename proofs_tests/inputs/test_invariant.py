@@ -23,7 +23,7 @@ from problems import cube
 
 from exactrpi import InputError, Polyhedron, Problem, certify, check, control_invariant, load
 from exactrpi.certificate.document import NotProven
-from exactrpi.inputs import search
+from exactrpi.inputs import limits
 
 
 @pytest.fixture(scope="module")
@@ -129,7 +129,7 @@ def test_an_unbounded_set():
 
 
 def test_numbers_stay_short_with_several_vertices(monkeypatch):
-    monkeypatch.setattr(search, "MAX_BITS", 500)  # Only to be quick.
+    monkeypatch.setattr(limits, "MAX_BITS", 500)  # Only to be quick.
     result = control_invariant(problem := doubling(), gap="0.1")
     assert "numbers grew" in result.reason and result.gap <= Fraction(1, 10)
     assert is_control_invariant(problem, result.set)
@@ -160,6 +160,12 @@ def test_a_set_without_room_gives_its_resting_state():
 def test_a_gap_of_zero_is_not_met_by_a_bracket():
     result = control_invariant(scalar(2), gap=0, max_steps=20)
     assert result.passes and result.exit_status == 3 and check(result).exit_status == 0
+
+
+def test_a_set_with_too_many_facets_for_a_proof_is_not_claimed(monkeypatch):
+    monkeypatch.setattr(limits, "MAX_PAIRS", 20)
+    result = control_invariant(published("double-integrator"))
+    assert result.exit_status == 3 and "sums of rows" in result.reason
 
 
 @pytest.mark.parametrize("polls", [0, 3, 40, 400])

@@ -42,7 +42,8 @@ class Sweep:
 
     def refit(self) -> None:
         """Take over the region's present units and box."""
-        self.frame, self.box = self.region.table.frame, self.region.box
+        self.frame, box = self.region.table.frame, self.region.box
+        self.box = box if box and tuple(box.exponents) == self.frame.exponents else None
         self._lines = self.pool.floats(self.frame, self.waiting)
 
     def _retain(self, mask: np.ndarray) -> None:
