@@ -131,9 +131,11 @@ class Picture:
             alike = len({self.scene.units[k] for k in self.axes}) == len(set(self.powers)) == 1
             if alike and max(widths) < min(widths) * 3 / 2:
                 ax.set_aspect("equal")
-        heading = textwrap.fill(self.scene.heading, 50 if legend else 26, max_lines=2)
+        heading = textwrap.fill(
+            self.scene.heading, 50 if legend else 19, max_lines=3, placeholder=" …"
+        )
         if title := "\n".join(filter(None, [heading, self.title if legend else ""])):
-            ax.set_title(title, fontsize="medium", **AS_TEXT)
+            ax.set_title(title, fontsize="medium" if legend else "small", **AS_TEXT)
         if legend and ax.get_legend_handles_labels()[0]:
             for text in ax.legend(**_LEGENDS[legend]).get_texts():
                 text.set(text=textwrap.fill(text.get_text(), 44 if legend == "below" else 24))
@@ -142,7 +144,7 @@ class Picture:
         if plane and (shadow is None or shadow.member is None):
             box = {"facecolor": "white", "edgecolor": _RED}
             place: dict[str, Any] = {"transform": ax.transAxes, "ha": "center", "va": "center"}
-            words = textwrap.fill(self._label(last, shadow), 60 if legend else 20)
+            words = textwrap.fill(self._label(last, shadow), 60 if legend else 13)
             ax.text(0.5, 0.9 if legend else 0.5, words, color=_RED, bbox=box, **place)
 
     def _axis_name(self, i: int) -> str:

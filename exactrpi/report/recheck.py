@@ -99,8 +99,9 @@ def recheck_section(results: Sequence[Certified], confirmations: Confirmations) 
 
 def _proved_checker(names: Sequence[str], confirmations: Confirmations) -> str:
     words = (
-        "A second checker is written in Coq, with a machine-checked proof that whatever it "
-        "confirms is true. "
+        "A second checker is written in Coq, with a machine-checked proof that its check "
+        "accepts only true claims. That proof does not cover how the program reads the file, or "
+        "the compilers that build it. "
     )
     if not confirmations:
         words += (
