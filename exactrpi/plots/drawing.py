@@ -125,7 +125,7 @@ def _side_by_side(figure: "Figure", pictures: Sequence[Picture]) -> None:
 def _grid(figure: "Figure", pictures: Sequence[Picture], heading: str) -> None:
     """Panels on the same axes, with one legend."""
     count = len(pictures)
-    columns = {3: 3, 4: 4, 5: 3, 6: 3, 7: 4, 8: 4, 11: 4, 12: 4}.get(count, 5)
+    columns = {2: 3, 3: 3, 4: 4, 5: 3, 6: 3, 7: 4, 8: 4, 11: 4, 12: 4}.get(count, 5)
     rows = math.ceil(count / columns)
     figure.set_size_inches(8.6, rows * (7.6 / columns + 0.3) + 1.2)
     entries: dict[str, Any] = {}

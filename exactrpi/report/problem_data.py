@@ -76,7 +76,7 @@ def nodes_by_X(problem: Problem) -> list[list[int]]:
 
 
 def _modes_by_W(problem: Problem) -> list[list[int]]:
-    return _alike((type(mode.W), mode.W) for mode in problem.graph.modes)
+    return _alike(mode.W for mode in problem.graph.modes)
 
 
 def node_name(problem: Problem, node: int) -> str:

@@ -11,7 +11,8 @@ from random import Random
 import brute_force as bf
 import pytest
 from checker_alterations import altered
-from checker_examples import edit, encoded, interval
+from checker_examples import edit, encoded, frozen, interval
+from checker_tables import ACCEPTED_2
 
 import exactrpi
 from exactrpi import InputError, Problem, Rejected, check, load_set, save_set
@@ -217,6 +218,13 @@ def test_no_altered_certificate_shows_anything_unproven(tmp_path, monkeypatch):
         *((kind, False, 1) for kind in ("set", "rounded", "bracket", "controllable")),
         *((kind, False, 0) for kind in ("bracket", "tube")),
     }
+
+
+def test_every_accepted_sample_has_an_honest_report():
+    for document in [*frozen(2).values(), *(document for document, _ in ACCEPTED_2.values())]:
+        result = check(edit(document, notes={"measured": [FORGED]}))
+        assert all(held.safe or held.warning for held in result.sets)
+        assert_words_are_honest(result)
 
 
 def test_the_brute_force_tells_a_wrong_set():

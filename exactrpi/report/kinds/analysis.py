@@ -1,15 +1,17 @@
 """The report on an analysis."""
 
 from ...diagnosis.analyze import Analysis
-from ..description import Claim, Description, Statement, answers, decided
+from ..description import Description, Statement, answers, decided
 from ..markup import text
+from ..problem_data import node_names
 
 
 def describe(result: Analysis) -> Description:
-    return Description("Analysis", _statement(result.checked.claim, result.problem.switching))
+    return Description("Analysis", _statement(result))
 
 
-def _statement(claim: Claim, switching: bool) -> Statement:
+def _statement(result: Analysis) -> Statement:
+    claim, switching = result.checked.claim, result.problem.switching
     questions = {
         "stable": "The system is stable?",
         "nonempty": "A safe state exists?",
@@ -49,9 +51,18 @@ def _statement(claim: Claim, switching: bool) -> Statement:
     if failures := [no for key, (_, no) in phrases.items() if claim[key] is False]:
         headline = f"It is proven that {' and that '.join(failures)}."
         return Statement(headline, words, symbols, facts)
+    nodes = list(enumerate(result.nonempty_nodes)) if switching else []
+    if empty := [node for node, nonempty in nodes if nonempty is False]:
+        headline = f"It is proven that no state is safe at {node_names(result.problem, empty)}."
+        return Statement(headline, words, symbols, facts)
     if unknown := [yes for key, (yes, _) in phrases.items() if claim[key] is None]:
         headline = f"It is not known whether {' or whether '.join(unknown)}."
         return Statement(headline, words, symbols, facts)
-    where = " at some node" * switching
+    if undecided := [node for node, nonempty in nodes if nonempty is None]:
+        where = node_names(result.problem, undecided)
+        return Statement(
+            f"It is not known whether a state is safe at {where}.", words, symbols, facts
+        )
+    where = " at every node" * switching
     headline = f"The system is stable, safe states exist{where} and the iteration ends."
     return Statement(headline, words, symbols, facts)
