@@ -48,6 +48,8 @@ bench: $(VENV)/.full .venv-ampyc/.ready
 	$(BIN)/python benchmarks/compare.py --released --ampyc .venv-ampyc/bin/python
 	$(BIN)/python benchmarks/cliffs.py --released
 	$(BIN)/python benchmarks/growth.py --picture docs/images/growth.png
+	$(BIN)/python benchmarks/gap.py docs/images/gap.png
+	$(BIN)/python benchmarks/inputs.py
 
 mutation: $(VENV)/.full
 	$(BIN)/python proofs_tests/support/mutate_checker.py
