@@ -7,7 +7,7 @@ from fractions import Fraction
 from pathlib import Path
 
 import pytest
-from problems import FOUR_VERTEX, JUST_EMPTY, ROOT, ROTATION, case, cube
+from problems import FOUR_VERTEX, JUST_EMPTY, ROOT, ROTATION, cube
 
 from exactrpi import Polyhedron, Problem, certify, load, load_set
 
@@ -135,7 +135,7 @@ def test_a_rounded_file_passes_the_crosscheck(command, suffix, option):
 
 
 def test_without_a_margin_nothing_is_written(command):
-    command("certify", saved(case("limon2008-tracking")), "-o", "c.json")
+    command("certify", saved(Problem([[0.5]], cube(1, "1/3"), cube(1, "1/6"))), "-o", "c.json")
     status, _, errors = command("export", "c.json", "-o", "set.json", "--rounded")
     assert status == 3 and "no margin" in errors
     assert not list(Path().glob("set*"))

@@ -115,7 +115,7 @@ def test_another_file_is_recognised(command, words, path, kind):
         (lambda result: result.save(None), "path of a file"),
         (lambda result: exactrpi.analyze(result), "expected a Problem"),
         (lambda result: exactrpi.smtlib(result.set, LINE), "expected a Problem"),
-        (lambda result: exactrpi.rounded_set(LINE), "expected the Result"),
+        (lambda result: exactrpi.rounded_set(LINE), "expected the result of certify"),
         (lambda result: exactrpi.write_report(result, None), "path of a file"),
         (lambda result: result.set.contains(LINE), "point"),
         (lambda result: result.set.equals([1]), "expected a Polyhedron"),
