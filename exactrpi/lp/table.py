@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterator
 from functools import partial
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -34,7 +35,8 @@ class FloatTable:
         self._written = 0  # Later rows reach the arrays together, when those are next read.
         self._flat = False
         self._recent: list[int] = []  # The slots that held the last answers in place.
-        self._shape, self._shaped_at = np.empty(0), 0
+        self._shape: NDArray[np.floating[Any]] = np.empty(0)
+        self._shaped_at = 0  # The number of rows when the shape was measured.
 
     def __contains__(self, row: Row) -> bool:
         return row in self._slots or (self.paired and row.twin in self._slots)

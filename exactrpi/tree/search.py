@@ -156,7 +156,8 @@ class Search:
         for k, level in levels.items():
             if ended:
                 level.keep_all(arrivals[k])
-            elif level.contradiction or self.dynamics.branches:
+            # Testing a row again pays only if it would have more than one child.
+            elif level.contradiction or len(self.dynamics.moves[k]) > 1:
                 level.prune()
         self._record(families, levels)
 
