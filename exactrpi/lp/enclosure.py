@@ -6,10 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .floating import MANY_STATES
 from .frame import Frame
 from .rows import Box, Cover, Row
 from .table import FAR, FloatTable
 
+_NEAR = 16  # A rough maximiser within this 1-norm misses its side by less than 1%.
 Side = tuple[int, int]  # The state, and the sign of its bound.
 
 
@@ -35,7 +37,7 @@ class Enclosure:
         table, reaches = self._table, dict[Side, _Reach]()
         exponents = list(units := table.frame.exponents)
         for side in self._sides[self._open :] + self._sides[: self._open]:
-            reach = self._reach(side, FAR)
+            reach = self._reach(side, FAR, roughly=len(units) >= MANY_STATES)
             if reach is None or reach.extent > FAR / 2:
                 self._open = self._sides.index(side)
                 return None
@@ -77,12 +79,15 @@ class Enclosure:
         frame = self._table.frame
         return [frame.cut(row).shift - frame.exponents[k] for row in premises]
 
-    def _reach(self, side: Side, cap: float) -> _Reach | None:
+    def _reach(self, side: Side, cap: float, roughly: bool = False) -> _Reach | None:
         table, (k, sign) = self._table, side
         table.effort.poll()
         axis = np.zeros(len(table.frame.exponents))
         axis[k] = sign
-        if (proposal := table.maximize(axis, cap)) is None:
+        proposal = table.toward(axis) if roughly else None
+        if proposal is None or abs(proposal.y).sum() > _NEAR:
+            proposal = table.maximize(axis, cap)
+        if proposal is None:
             return None
         premises, multipliers = table.premises(proposal)
         return _Reach(sign * proposal.y[k], premises, multipliers, self._scales(k, premises))

@@ -9,8 +9,9 @@ import numpy as np
 from .frame import Floats
 
 ABSENT = 1e30  # DAQP's infinity.
+MANY_STATES = 16  # From here on, `toward` is worth trying before an LP.
 TOLERANCE = 1e-12  # By how much an answer may break a row.
-_FAR_POINT = 1e4
+_FAR_POINT = 2e3
 _HUGE = 1e12
 
 
@@ -82,9 +83,10 @@ def nearest(G: Floats, upper: Floats, lower: Floats) -> Proposal | None:
 
 
 def toward(c: Floats, G: Floats, upper: Floats, lower: Floats) -> Proposal | None:
-    """Propose the y nearest to a far point along c. Its multipliers miss c by |y| / 10,000.
+    """Propose the y nearest to a far point along c. Its multipliers miss c by |y| / 2,000.
 
     That is a rough maximiser, but one that nearly equal rows do not confuse as they do an LP.
+    With many states it also takes far fewer pivots, and rests on fewer rows.
     """
     found = _solve(_distance(len(c))[0], -_FAR_POINT * c, G, upper, lower)
     return found and found._replace(multipliers=[v / _FAR_POINT for v in found.multipliers])

@@ -11,6 +11,7 @@ from ..rational import Integer
 from . import exact, precise
 from .effort import Effort
 from .enclosure import Enclosure
+from .floating import MANY_STATES, Proposal
 from .frame import Floats, Frame
 from .rows import Box, Cover, Infeasible, Point, Row, dot
 from .table import FAR, FloatTable
@@ -48,6 +49,7 @@ class Region:
         self._enclosure = Enclosure(self.table)
         self._precise = precise.PreciseSolver(self.table)
         self._witness_bits = precise.PRECISIONS[0]  # What the last fine witness took.
+        self._rough_credit = 4 if n >= MANY_STATES else 0  # Each miss takes one away.
         self.float_failures = 0
         self._basis: Sequence[Row] = ()  # Where cddlib starts when floats give no lead.
         for row in rows:
@@ -59,6 +61,11 @@ class Region:
         region = cls(rows, n, effort)
         region.enclose()
         return region
+
+    @property
+    def settles_roughly(self) -> bool:
+        """Whether `settle` starts with a rough maximiser, which costs no more than a witness."""
+        return self.box is not None and self._rough_credit > 0
 
     def add(self, row: Row) -> None:
         self.table.add(row)
@@ -167,15 +174,24 @@ class Region:
         if not reach:
             return None, []
         c, height = np.array(a) / reach, b / reach
+
+        def judge(proposal: Proposal | None) -> tuple[Cover | Witness | None, list[Row]]:
+            if proposal is None:
+                return None, []
+            if self.separates(witness := Witness(frame, proposal.y), row):
+                return witness, []
+            premises, multipliers = self.table.premises(proposal)
+            weights = [v * reach for v in multipliers]
+            cover = frame.short_cover(row, premises, weights, self.box) if self.box else None
+            return cover, premises
+
+        if self.settles_roughly:
+            verdict, premises = judge(self.table.toward(c))
+            self._rough_credit += 1 if verdict else -1
+            if verdict:
+                return verdict, premises
         enough = height - _CLEAR_SLACK if self.box else -math.inf
-        proposal = self.table.maximize(c, max(height, 0.0) + 1, enough) or self.table.toward(c)
-        if proposal is None:
-            return None, []
-        if self.separates(witness := Witness(frame, proposal.y), row):
-            return witness, []
-        premises, multipliers = self.table.premises(proposal)
-        weights = [v * reach for v in multipliers]
-        return frame.short_cover(row, premises, weights, self.box) if self.box else None, premises
+        return judge(self.table.maximize(c, max(height, 0.0) + 1, enough) or self.table.toward(c))
 
     def _settle_precisely(
         self, row: Row, premises: Sequence[Row], patient: bool

@@ -69,7 +69,8 @@ class Level:
         """As Region.settle. In an empty set, every row is covered."""
         if not self.contradiction:
             try:
-                hint = self._region.quick_witness(row) if likely_cuts else None
+                quicker = likely_cuts and not self._region.settles_roughly
+                hint = self._region.quick_witness(row) if quicker else None
                 return hint or self._region.settle(row, self._simplex)
             except Infeasible as empty:
                 self.contradiction = empty.cover

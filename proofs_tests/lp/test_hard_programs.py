@@ -8,7 +8,7 @@ import pytest
 from problems import cube, governor
 
 from exactrpi import InputError, Problem, certify
-from exactrpi.lp import table
+from exactrpi.lp import enclosure, region, table
 from exactrpi.lp.effort import Effort
 from exactrpi.lp.region import Region, Witness
 from exactrpi.lp.rows import Cover, Row
@@ -70,18 +70,20 @@ def test_working_sets_find_what_the_whole_table_gives(paired, monkeypatch):
     lines = [([*map(Fraction, a)], Fraction(b)) for a, b in zip(normals, offsets, strict=True)]
 
     def verdicts():
-        region = Region([Row.of(*line) for line in lines[:1500]], 3, effort := Effort(), paired)
-        region.enclose()
-        found = [type(region.settle(Row.of(*line))) for line in lines[1500:]]
-        assert effort.basis == effort.cddlib == region.float_failures == 0
-        return found, [region.table.estimate(c) for c in normals[:5] + 0.1]
+        body = Region([Row.of(*line) for line in lines[:1500]], 3, effort := Effort(), paired)
+        body.enclose()
+        found = [type(body.settle(Row.of(*line))) for line in lines[1500:]]
+        assert effort.basis == effort.cddlib == body.float_failures == 0
+        return found, [body.table.estimate(c) for c in normals[:5] + 0.1]
 
     kinds, heights = verdicts()
     monkeypatch.setattr(table, "_SHORT_TABLE", 10**6)
     assert verdicts() == (kinds, pytest.approx(heights)) and set(kinds) == {Cover, Witness}
 
 
-def test_batches_and_working_sets_change_no_claim(four_vertex, monkeypatch):
+def test_the_shortcuts_for_large_problems_change_no_claim(four_vertex, monkeypatch):
+    for module in (region, enclosure):
+        monkeypatch.setattr(module, "MANY_STATES", 1)
     monkeypatch.setattr(node, "_LEAST_BATCH", 4)
     monkeypatch.setattr(table, "_SHORT_TABLE", -100)
     monkeypatch.setattr(table, "_SPARE_ROWS", -4)
