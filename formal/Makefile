@@ -5,7 +5,8 @@ WORK := $(abspath $(BUILD))/formal
 LIBRARY := -Q $(WORK) ExactRPI
 COQC := coqc -q -noglob $(LIBRARY)
 
-THEORIES := $(basename $(notdir $(wildcard theories/*.v)))
+SOURCES := $(wildcard statement/*.v proofs/*/*.v)
+THEORIES := $(basename $(notdir $(SOURCES)))
 PROOFS := $(THEORIES:%=$(WORK)/%.vo)
 # In the order in which they use each other.
 READER := json.ml sha256.ml forms.ml problem.ml claim.ml evidence.ml words.ml verdict.ml main.ml
@@ -38,7 +39,9 @@ $(WORK)/axioms.txt: Audit.v $(PROOFS)
 $(WORK)/%.vo: $(WORK)/%.v
 	$(COQC) $<
 
-$(WORK)/%.v: theories/%.v | tools
+# The sources are compiled as one flat library, from copies.
+vpath %.v $(sort $(dir $(SOURCES)))
+$(THEORIES:%=$(WORK)/%.v): $(WORK)/%.v: %.v | tools
 	@mkdir -p $(WORK) && cp $< $@
 
 $(WORK)/depends.mk: $(THEORIES:%=$(WORK)/%.v)

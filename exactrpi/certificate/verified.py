@@ -92,8 +92,8 @@ def _digests(lines: list[str]) -> list[str]:
 def sources() -> dict[str, bytes]:
     """The proved checker's files, by their paths below formal/. `make` there builds it."""
     for folder in (_PACKAGE / "formal", _PACKAGE.parent / "formal"):  # In a wheel; in a clone.
-        if (folder / "theories" / "Statement.v").is_file():
-            patterns = ["Makefile", "axioms.txt", "*.v", "theories/*.v", "program/*.ml"]
+        if (folder / "statement" / "Statement.v").is_file():
+            patterns = ["Makefile", "axioms.txt", "**/*.v", "program/*.ml"]
             paths = sorted(path for pattern in patterns for path in folder.glob(pattern))
             return {path.relative_to(folder).as_posix(): path.read_bytes() for path in paths}
     raise InputError("this installation lacks the proved checker's sources, the folder formal/")

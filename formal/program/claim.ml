@@ -9,7 +9,8 @@ let keys_are names claim = expect (has_keys ("kind" :: names) claim) "the claim 
 let count value = nat (between 0 1_000_000 value)
 let verdict claim name = nullable boolean (claim // name)
 let is_null = function Null -> true | _ -> false
-let all_null claim names = expect (List.for_all (fun name -> is_null (claim // name)) names) "the claim says too much"
+let all_null claim names =
+  expect (List.for_all (fun name -> is_null (claim // name)) names) "the claim says too much"
 
 (* With switching, a value is a list with an entry or null for each node. *)
 let per_node (p : Problem.t) read value =
@@ -48,7 +49,8 @@ let about_M (p : Problem.t) claim =
 
 let about_switching_M p claim =
   { overall = about_M p claim; nonempty_at = per_node p boolean (claim // "nonempty");
-    facets_at = nullable (per_node p count) (claim // "node_facets"); common = verdict claim "common" }
+    facets_at = nullable (per_node p count) (claim // "node_facets");
+    common = verdict claim "common" }
 
 let verdicts p claim =
   keys_are [ "set"; "nonempty"; "admissible"; "invariant"; "maximal"; "close" ] claim;
@@ -80,7 +82,8 @@ let bracket (p : Problem.t) claim =
   | Text (("bracketed" | "determined") as status) ->
       NodeBracket
         ( polyhedra p (claim // "set"), per_node p (vector p.n) (claim // "center"),
-          nullable number (claim // "gap"), status = "determined", nullable count (claim // "facets") )
+          nullable number (claim // "gap"), status = "determined",
+          nullable count (claim // "facets") )
   | _ -> malformed "the claim has an unknown status"
 
 (* Without switching, each of the lists above has one entry. *)
@@ -88,7 +91,8 @@ let without_nodes = function
   | NodeVerdicts ([ set ], nonempty, admissible, invariant, maximal, close) ->
       Verdicts (set, nonempty, admissible, invariant, maximal, close)
   | NodeRounded ([ set ], precisions) -> Rounded (set, precisions)
-  | NodeBracket ([ set ], [ Some center ], gap, determined, facets) -> Bracket (set, center, gap, determined, facets)
+  | NodeBracket ([ set ], [ Some center ], gap, determined, facets) ->
+      Bracket (set, center, gap, determined, facets)
   | NodeNoSafeState -> NoSafeState
   | NodeOuterBound [ set ] -> OuterBound set
   | _ -> malformed "the claim is about several nodes"
@@ -103,15 +107,16 @@ let controllable (p : Problem.t) claim =
     | gap -> Within (vector p.n (claim // "center"), number gap)
   in
   let said =
-    if boolean (claim // "nonempty") then Reaches (set, accuracy (), nullable count (claim // "facets"))
+    if boolean (claim // "nonempty") then
+      Reaches (set, accuracy (), nullable count (claim // "facets"))
     else (all_null claim [ "center"; "gap"; "facets" ]; NothingReaches set)
   in
   (polyhedron p.n (claim // "target"), nat (between 1 20_000 (claim // "steps")), said)
 
 let tube (p : Problem.t) claim =
   keys_are [ "set"; "drift"; "tightened"; "rate_upper" ] claim;
-  ( polyhedron p.n (claim // "set"), vector p.n (claim // "drift"), list number (claim // "tightened"),
-    nullable number (claim // "rate_upper") )
+  ( polyhedron p.n (claim // "set"), vector p.n (claim // "drift"),
+    list number (claim // "tightened"), nullable number (claim // "rate_upper") )
 
 (* The theorems do not cover an analysis, but one that is malformed is still rejected. *)
 let check_analysis_form claim =

@@ -1,5 +1,6 @@
 (* The certificate's proof and hints. The theorems hold for any evidence, so a fault in this file
-   can only make the program reject a valid certificate, or accept a true claim that is badly argued. *)
+   can only make the program reject a valid certificate,
+   or accept a true claim that is badly argued. *)
 
 module Big = Z
 open Proved
@@ -14,8 +15,9 @@ let integer = function
   | Text text ->
       let start = if String.starts_with ~prefix:"-" text then 3 else 2 in
       let length = String.length text - start in
-      let digits = if length > 0 && String.sub text (start - 2) 2 = "0x" then String.sub text start length else "" in
-      expect (digits <> "" && String.for_all is_hex digits) "expected an integer";
+      expect (length > 0 && String.sub text (start - 2) 2 = "0x") "expected an integer";
+      let digits = String.sub text start length in
+      expect (String.for_all is_hex digits) "expected an integer";
       let size = Big.of_string_base 16 digits in
       if start = 3 then Big.neg size else size
   | _ -> malformed "expected an integer"
@@ -34,14 +36,16 @@ let each p read value =
   List.filter_map Fun.id (List.mapi placed (Claim.per_node p read value))
 
 let points p = each p (point p)
-let node_of (p : Problem.t) entry = Big.of_int (if p.switches then between 0 (p.node_count - 1) (entry // "node") else 0)
+let node_of (p : Problem.t) entry =
+  Big.of_int (if p.switches then between 0 (p.node_count - 1) (entry // "node") else 0)
 let weighted cover = zip (list row_number (cover // "from")) (list integer (cover // "weights"))
 let combination cover = (integer (cover // "scale"), weighted cover)
 
 let box p width number entry =
   let exponent value = Big.of_int (between (-1_048_576) 1_048_575 value) in
   { box_number = Big.of_int number; box_at = node_of p entry;
-    exponents = list ~length:width exponent (entry // "exponents"); sides = list combination (entry // "covers") }
+    exponents = list ~length:width exponent (entry // "exponents");
+    sides = list combination (entry // "covers") }
 
 let cover_kind (p : Problem.t) cover =
   match cover // "box" with
@@ -54,7 +58,8 @@ let derivation p width proof =
     let cover_scale, terms = combination entry in
     { covered = row_number (entry // "row"); kind = cover_kind p entry; cover_scale; terms }
   in
-  { boxes = List.mapi (box p width) (items (proof // "boxes")); covers = list cover (proof // "covers") }
+  { boxes = List.mapi (box p width) (items (proof // "boxes"));
+    covers = list cover (proof // "covers") }
 
 let wide_inclusion (p : Problem.t) width proof =
   if has "empty" proof && not p.switches then ByContradiction (combination (proof // "empty"))
@@ -74,7 +79,8 @@ let step (p : Problem.t) proof =
 let hint p ~used w hints =
   let maximiser entry = (point p (entry // "point"), weighted entry) in
   match w with
-  | Polyhedron (Halfspaces _) -> { maximisers = list maximiser (hints // "maximisers"); grain_bits = None }
+  | Polyhedron (Halfspaces _) ->
+      { maximisers = list maximiser (hints // "maximisers"); grain_bits = None }
   | Ball (_, _, Two) ->
       let bits = Big.of_int (between 1 4096 (hints // "bits")) in
       { maximisers = []; grain_bits = (if used then Some bits else None) }
@@ -87,25 +93,32 @@ let mode_hints p graph problem hints =
     | _ -> map_list (fun _ -> hints) graph.modes
   in
   let used = List.sort_uniq Stdlib.compare (map_list (fun (_, k) -> int_of_nat k) graph.edges) in
-  List.mapi (fun k (mode, entry) -> hint p ~used:(List.mem k used) mode.mode_W entry) (zip graph.modes given)
+  let for_mode k (mode, entry) = hint p ~used:(List.mem k used) mode.mode_W entry in
+  List.mapi for_mode (zip graph.modes given)
 
 let run (p : Problem.t) claim proof =
   let facets entry =
-    { listing = zip (list row_number (entry // "rows")) (list (nullable (point p)) (entry // "points"));
-      reduction = derivation p p.n entry }
+    let rows = list row_number (entry // "rows") in
+    let points = list (nullable (point p)) (entry // "points") in
+    { listing = zip rows points; reduction = derivation p p.n entry }
   in
-  if p.version > 1 && has "trim" proof then ignore (list (between 0 999_999) (proof // "trim" // "whole"));
+  if p.version > 1 && has "trim" proof then
+    ignore (list (between 0 999_999) (proof // "trim" // "whole"));
   let refutes = claim.status = Empty || (p.switches && has "empty" proof) in
-  { expanded = list row_number (proof // "expanded"); closure = derivation p p.n (proof // "closure");
+  { expanded = list row_number (proof // "expanded");
+    closure = derivation p p.n (proof // "closure");
     contradictions = (if refutes then each p combination (proof // "empty") else []);
-    inner_points = optional (points p) "nonempty" proof; index_points = optional (points p) "index" proof;
+    inner_points = optional (points p) "nonempty" proof;
+    index_points = optional (points p) "index" proof;
     facet_proof = optional facets "facets" proof }
 
 let common p proof =
-  { common_point = optional (point p) "common" proof; common_cover = optional combination "common" proof }
+  { common_point = optional (point p) "common" proof;
+    common_cover = optional combination "common" proof }
 
 let safety p proof =
-  { safe_points = points p (proof // "nonempty"); admissibility = inclusion p (proof // "admissible");
+  { safe_points = points p (proof // "nonempty");
+    admissibility = inclusion p (proof // "admissible");
     steering_proof = step p (proof // "invariant") }
 
 let outer p proof =
@@ -116,13 +129,16 @@ let outer p proof =
     else
       let whole value = { qnum = integer value; qden = Big.one } in
       let backwards = List.rev (list ~length:(pair_width p + 1) whole (entry // "row")) in
-      NewRow (node_of p entry, (List.rev (List.tl backwards), List.hd backwards), cover_kind p entry, combination entry)
+      let line = (List.rev (List.tl backwards), List.hd backwards) in
+      NewRow (node_of p entry, line, cover_kind p entry, combination entry)
   in
-  { outer_steps = list outer_step (proof // "outer"); reaching = wide_inclusion p (pair_width p) (proof // "gap") }
+  { outer_steps = list outer_step (proof // "outer");
+    reaching = wide_inclusion p (pair_width p) (proof // "gap") }
 
 let bracket p proof =
   let attempt read = try Some (read p proof) with Malformed _ -> None in
-  { safety = attempt safety; outer_proof = attempt outer; facet_points = optional (list (point p)) "facets" proof }
+  { safety = attempt safety; outer_proof = attempt outer;
+    facet_points = optional (list (point p)) "facets" proof }
 
 let rounded (p : Problem.t) proof =
   let later = function Null when p.version > 1 -> None | reading -> Some (safety p reading) in
@@ -139,14 +155,17 @@ let embedded_run (p : Problem.t) proof =
       | Text "bracket" when p.version > 1 -> BracketRun (Claim.bracket p claim, bracket p proof)
       | _ ->
           let about = Claim.about_M p claim in
-          let by_node = if p.switches then Some (Claim.about_switching_M p claim, common p proof) else None in
+          let by_node =
+            if p.switches then Some (Claim.about_switching_M p claim, common p proof) else None
+          in
           TreeRun (about, run p about proof, by_node))
 
 let verdicts (p : Problem.t) ~embedded form proof =
   let by_vertices = has_keys [ "vertices" ] form in
   let basis entry = (small (entry // "vertex"), list ~length:p.n row_number (entry // "rows")) in
   let around () =
-    { around = polyhedron p.n (proof // "halfspaces"); bases = Option.map (list basis) (find "hull" proof) }
+    { around = polyhedron p.n (proof // "halfspaces");
+      bases = Option.map (list basis) (find "hull" proof) }
   in
   let witness value = if by_vertices then AtVertex (small value) else AtPoints (points p value) in
   let close widths =
@@ -156,11 +175,15 @@ let verdicts (p : Problem.t) ~embedded form proof =
   in
   ForVerdicts
     { for_vertices = (if by_vertices then Some (around ()) else None); embedded;
-      nonempty_by = optional witness "nonempty" proof; empty_by = optional (each p combination) "empty" proof;
-      admissible_by = optional (inclusion p) "admissible" proof; inadmissible_by = optional witness "admissible" proof;
-      invariant_by = optional (step p) "invariant" proof; escaping_by = optional witness "invariant" proof;
+      nonempty_by = optional witness "nonempty" proof;
+      empty_by = optional (each p combination) "empty" proof;
+      admissible_by = optional (inclusion p) "admissible" proof;
+      inadmissible_by = optional witness "admissible" proof;
+      invariant_by = optional (step p) "invariant" proof;
+      escaping_by = optional witness "invariant" proof;
       stuck_by = optional weighted "stuck" proof;
-      maximal_by = optional (inclusion p) "maximal" proof; missed = optional (points p) "maximal" proof;
+      maximal_by = optional (inclusion p) "maximal" proof;
+      missed = optional (points p) "maximal" proof;
       close_by = optional close "widths" proof }
 
 let controllable (p : Problem.t) proof =
@@ -172,9 +195,12 @@ let controllable (p : Problem.t) proof =
     | [] -> malformed "there is no bound"
   in
   { between_sets = list (polyhedron p.n) (proof // "sets");
-    steerable_links = optional (list steerable) "steps" proof; exhaustive_links = optional (list exhaustive) "steps" proof;
-    point_in_set = optional (point p) "nonempty" proof; no_point = optional combination "empty" proof;
-    needed_points = optional (list (point p)) "facets" proof; bounding = optional bounding "bounds" proof }
+    steerable_links = optional (list steerable) "steps" proof;
+    exhaustive_links = optional (list exhaustive) "steps" proof;
+    point_in_set = optional (point p) "nonempty" proof;
+    no_point = optional combination "empty" proof;
+    needed_points = optional (list (point p)) "facets" proof;
+    bounding = optional bounding "bounds" proof }
 
 let tube p proof =
   { tube_point = point p (proof // "nonempty"); tube_step = step p (proof // "invariant");

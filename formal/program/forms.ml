@@ -43,7 +43,8 @@ let polyhedron n form =
   else (
     expect (has_keys [ "lower"; "upper" ] form) "a set has unknown keys";
     let bound absent = function Text text when text = absent -> None | v -> Some (number v) in
-    Bounds (list ~length:n (bound "-inf") (form // "lower"), list ~length:n (bound "inf") (form // "upper")))
+    Bounds (list ~length:n (bound "-inf") (form // "lower"),
+      list ~length:n (bound "inf") (form // "upper")))
 
 let vertices_or_polyhedron n form =
   if has_keys [ "vertices" ] form then Vertices (list (vector n) (form // "vertices"))
@@ -76,7 +77,8 @@ module Written = struct
   let matrix = all vector
 
   let polyhedron = function
-    | Halfspaces rows -> Object [ ("H", matrix (map_list fst rows)); ("h", vector (map_list snd rows)) ]
+    | Halfspaces rows ->
+        Object [ ("H", matrix (map_list fst rows)); ("h", vector (map_list snd rows)) ]
     | Bounds (lower, upper) ->
         let bound absent = function Some q -> number q | None -> Text absent in
         Object [ ("lower", all (bound "-inf") lower); ("upper", all (bound "inf") upper) ]
@@ -86,7 +88,8 @@ module Written = struct
   let shape = function
     | Polyhedron p -> polyhedron p
     | Vertices points -> Object [ ("vertices", matrix points) ]
-    | Ball (c, g, p) -> ball c g (Text (match p with One -> "1/1" | Two -> "2/1" | Infinity -> "inf"))
+    | Ball (c, g, p) ->
+        ball c g (Text (match p with One -> "1/1" | Two -> "2/1" | Infinity -> "inf"))
 
   let disturbance = function Covered s -> shape s | Other_ball (c, g, p) -> ball c g (number p)
   let sha256 value = Sha256.hexadecimal (to_string value)

@@ -6,7 +6,7 @@ open Printf
 let usage =
   "usage: exactrpi-verified CERTIFICATE [--rows]    (- reads standard input)\n\
   \       exactrpi-verified --batch\n\
-   Exit status: 0 proven yes, 1 proven no, 2 usage, 3 not decided or not confirmed whole, 4 rejected."
+   Exit status: 0 proven yes, 1 proven no, 2 usage, 3 not decided or incomplete, 4 rejected."
 
 let print_rows node (inner, outer) =
   let integer (q : Proved.q) = Json.Text (Big.to_string q.qnum) in
@@ -14,7 +14,10 @@ let print_rows node (inner, outer) =
   match (inner, outer) with
   | Proved.Halfspaces low, Proved.Halfspaces high ->
       let offsets = all (fun (_, b) -> integer b) in
-      let rows = [ ("H", all (fun (a, _) -> all integer a) low); ("low", offsets low); ("high", offsets high) ] in
+      let rows =
+        [ ("H", all (fun (a, _) -> all integer a) low); ("low", offsets low);
+          ("high", offsets high) ]
+      in
       printf "Rows at node %d: %s\n" node (Json.to_string (Object rows))
   | _ -> ()
 
@@ -35,9 +38,11 @@ let check ~rows data =
   let stop status words = print_endline words; status in
   match Verdict.on data with
   | verdict -> print_verdict ~rows verdict; Verdict.exit_status verdict
-  | exception Json.Malformed why -> stop 4 (sprintf "REJECTED. The certificate is malformed: %s." why)
+  | exception Json.Malformed why ->
+      stop 4 (sprintf "REJECTED. The certificate is malformed: %s." why)
   | exception Verdict.Rejected -> stop 4 "REJECTED. The proof does not establish the claim."
-  | exception Stack_overflow -> stop 3 "INCOMPLETE. The stack is too small. Raise it with ulimit -s."
+  | exception Stack_overflow ->
+      stop 3 "INCOMPLETE. The stack is too small. Raise it with ulimit -s."
   | exception Out_of_memory -> stop 3 "INCOMPLETE. There is not enough memory."
 
 (* It stops just beyond the largest size, which Verdict.on then rejects. *)
@@ -52,14 +57,16 @@ let rec batch () =
   match input_line stdin with
   | exception End_of_file -> 0
   | line ->
-      printf "Exit status: %d\n%!" (check ~rows:false (really_input_string stdin (int_of_string line)));
+      printf "Exit status: %d\n%!"
+        (check ~rows:false (really_input_string stdin (int_of_string line)));
       batch ()
 
 let main = function
   | [ "--batch" ] -> batch ()
   | [ ("-h" | "--help") ] -> print_endline usage; 0
   | ([ path ] | [ path; "--rows" ] | [ "--rows"; path ]) as arguments ->
-      check ~rows:(List.length arguments = 2) (read_all (if path = "-" then stdin else open_in_bin path))
+      check ~rows:(List.length arguments = 2)
+        (read_all (if path = "-" then stdin else open_in_bin path))
   | _ -> prerr_endline usage; 2
 
 let () =
@@ -69,4 +76,5 @@ let () =
   exit
     (try main (List.tl (Array.to_list Sys.argv)) with
     | Sys_error why -> complain why
-    | End_of_file | Failure _ | Invalid_argument _ -> complain "the batch is not lengths and certificates in turn")
+    | End_of_file | Failure _ | Invalid_argument _ ->
+        complain "the batch is not lengths and certificates in turn")

@@ -1,4 +1,4 @@
-(* The certificate's problem, as a value of Statement.v, StatementSwitching.v or StatementInputs.v. *)
+(* The certificate's problem, as a value of the statement files. *)
 
 module Big = Z
 open Proved
@@ -33,7 +33,8 @@ let read_graph matrix_count graph =
   expect (List.fold_left ( + ) 0 counts = matrix_count) "the modes do not share out the matrices";
   let edge value =
     match items value with
-    | [ start; stop; mode ] -> (between 0 4095 start, between 0 4095 stop, between 0 (List.length counts - 1) mode)
+    | [ start; stop; mode ] ->
+        (between 0 4095 start, between 0 4095 stop, between 0 (List.length counts - 1) mode)
     | _ -> malformed "an edge is not [from, to, mode]"
   in
   let edges = list edge (graph // "edges") in
@@ -51,18 +52,27 @@ let rec share_out counts matrices =
       :: share_out rest (List.filteri (fun j _ -> j >= count) matrices)
 
 let first_length what value =
-  match items value with first :: _ -> List.length (items first) | [] -> malformed (what ^ " is empty")
+  match items value with
+  | first :: _ -> List.length (items first)
+  | [] -> malformed (what ^ " is empty")
 
 let read version problem =
   let controlled = has "B" problem and switches = has "switching" problem in
-  let newer = if version = 1 then [] else if controlled then [ "B"; "XU"; "inputs" ] else [ "switching" ] in
+  let newer =
+    if version = 1 then [] else if controlled then [ "B"; "XU"; "inputs" ] else [ "switching" ]
+  in
   let allowed = [ "A"; "X"; "W"; "name"; "states"; "units"; "constraints" ] @ newer in
-  expect (List.for_all (fun key -> List.mem key allowed) (keys problem)) "the problem has unknown keys";
+  expect (List.for_all (fun key -> List.mem key allowed) (keys problem))
+    "the problem has unknown keys";
   let n = first_length "A" (problem // "A") and s = List.length (items (problem // "A")) in
   expect (0 < n && n <= 200 && s <= 4096) "A has a size beyond the limits";
   let a = list (matrix n n) (problem // "A") in
-  let counts, edges, nodes = if switches then read_graph s (problem // "switching") else ([ s ], [], 1) in
-  let xs, written_x = one_or_each ~switches nodes (polyhedron n) Written.polyhedron (problem // "X") in
+  let counts, edges, nodes =
+    if switches then read_graph s (problem // "switching") else ([ s ], [], 1)
+  in
+  let xs, written_x =
+    one_or_each ~switches nodes (polyhedron n) Written.polyhedron (problem // "X")
+  in
   let origin = Object [ ("vertices", List [ List (List.init n (fun _ -> Text "0")) ]) ] in
   let ws, written_w =
     one_or_each ~switches (List.length counts) (disturbance n) Written.disturbance
@@ -80,11 +90,14 @@ let read version problem =
     else if switches then
       let integers = Written.all (fun v -> Int (Big.of_int v)) in
       let written_edges = Written.all (fun (u, v, k) -> integers [ u; v; k ]) edges in
-      let written = [ ("switching", Object [ ("edges", written_edges); ("modes", integers counts) ]) ] in
+      let written =
+        [ ("switching", Object [ ("edges", written_edges); ("modes", integers counts) ]) ]
+      in
       let mode mode_matrices mode_W = { mode_matrices; mode_W } in
       let edges = map_list (fun (u, v, k) -> ((Big.of_int u, Big.of_int v), nat k)) edges in
       let modes () = List.map2 mode (share_out counts a) shapes in
-      (0, written, fun () -> Switching { dimension = nat n; modes = modes (); edges; constraints = xs })
+      let graph () = Switching { dimension = nat n; modes = modes (); edges; constraints = xs } in
+      (0, written, graph)
     else (0, [], fun () -> Plain (plain ()))
   in
   let written = [ ("A", Written.all Written.matrix a); ("X", written_x) ] @ written_rest in
@@ -98,8 +111,11 @@ let read version problem =
 (* A tube's nominal problem. The proved check leaves out the zeros at the end of a normal. *)
 let nominal_sha256 plant tightened drift =
   let zero = { qnum = Big.zero; qden = Big.one } in
-  let padded (a, t) = (a @ List.init (int_of_nat plant.states - List.length a) (fun _ -> zero), t) in
+  let padded (a, t) =
+    (a @ List.init (int_of_nat plant.states - List.length a) (fun _ -> zero), t)
+  in
   let x = match tightened with Halfspaces rows -> Halfspaces (map_list padded rows) | box -> box in
   let drifts = List.exists (fun q -> Big.sign q.qnum <> 0) drift in
   let w = if drifts then [ ("W", Written.shape (Vertices [ drift ])) ] else [] in
-  Written.sha256 (Object ([ ("A", Written.all Written.matrix plant.a); ("X", Written.polyhedron x) ] @ w))
+  Written.sha256
+    (Object ([ ("A", Written.all Written.matrix plant.a); ("X", Written.polyhedron x) ] @ w))

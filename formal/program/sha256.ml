@@ -29,12 +29,14 @@ let compress state data start =
     else
       let choice = (e land f) lxor (lnot e land g) in
       let majority = (a land b) lxor (a land c) lxor (b land c) in
-      let t1 = h + (rotate e 6 lxor rotate e 11 lxor rotate e 25) + choice + constants.(t) + w.(t) in
+      let sum1 = rotate e 6 lxor rotate e 11 lxor rotate e 25 in
+      let t1 = h + sum1 + choice + constants.(t) + w.(t) in
       let t2 = (rotate a 2 lxor rotate a 13 lxor rotate a 22) + majority in
       round (t + 1) ((t1 + t2) land mask) a b c ((d + t1) land mask) e f g
   in
   let s = state in
-  Array.map2 (fun u v -> (u + v) land mask) s (round 0 s.(0) s.(1) s.(2) s.(3) s.(4) s.(5) s.(6) s.(7))
+  let mixed = round 0 s.(0) s.(1) s.(2) s.(3) s.(4) s.(5) s.(6) s.(7) in
+  Array.map2 (fun u v -> (u + v) land mask) s mixed
 
 let hexadecimal text =
   let length = String.length text in

@@ -25,12 +25,15 @@ let exit_status verdict =
   match (verdict.findings, verdict.unconfirmed) with [ only ], None -> only.exit | _ -> 3
 
 let accepted = function Some rows -> rows | None -> raise Rejected
-let finding ?(iterate = []) ?nominal theorem words exit = { theorem; words; exit = Big.to_int exit; iterate; nominal }
+
+let finding ?(iterate = []) ?nominal theorem words exit =
+  { theorem; words; exit = Big.to_int exit; iterate; nominal }
 
 type input = { p : Problem.t; system : Problem.system; document : Json.t }
 
 let hint { p; document; _ } plant = Evidence.hint p ~used:true plant.w (document // "support")
-let hints { p; document; _ } graph = Evidence.mode_hints p graph (document // "problem") (document // "support")
+let hints { p; document; _ } graph =
+  Evidence.mode_hints p graph (document // "problem") (document // "support")
 
 let about_M ({ p; _ } as input) claim proof =
   match input.system with
@@ -41,7 +44,9 @@ let about_M ({ p; _ } as input) claim proof =
   | Switching graph ->
       let c = Claim.about_switching_M p claim in
       let evidence = Evidence.run p c.overall proof in
-      let rows = accepted (check_switching_M graph (hints input graph) c evidence (Evidence.common p proof)) in
+      let rows =
+        accepted (check_switching_M graph (hints input graph) c evidence (Evidence.common p proof))
+      in
       let iterate = List.init p.node_count (fun v -> rows (Big.of_int v)) in
       finding ~iterate "switching_claims_about_M" (Words.about_switching_M c) (exit_of_M c.overall)
   | Control _ -> malformed "a problem with inputs has no claim about M"
@@ -49,10 +54,13 @@ let about_M ({ p; _ } as input) claim proof =
 let about_set ({ p; _ } as input) c evidence =
   let theorem, confirmed =
     match input.system with
-    | Plain plant -> ("claims_about_sets", check_set plant (hint input plant) (Claim.without_nodes c) evidence)
-    | Switching graph -> ("switching_claims_about_sets", check_switching_set graph (hints input graph) c evidence)
+    | Plain plant ->
+        ("claims_about_sets", check_set plant (hint input plant) (Claim.without_nodes c) evidence)
+    | Switching graph ->
+        ("switching_claims_about_sets", check_switching_set graph (hints input graph) c evidence)
     | Control control ->
-        ("control_claims_about_sets", check_control_set control (hint input control.plant) (Claim.without_nodes c) evidence)
+        ("control_claims_about_sets",
+          check_control_set control (hint input control.plant) (Claim.without_nodes c) evidence)
   in
   if not confirmed then raise Rejected;
   finding theorem (Words.about_set p c) (exit_of_set c)
@@ -60,14 +68,18 @@ let about_set ({ p; _ } as input) c evidence =
 let about_controllable ({ p; _ } as input) control claim proof =
   let target, steps, c = Claim.controllable p claim in
   let evidence = Evidence.controllable p proof in
-  if not (check_controllable control (hint input control.plant) target steps c evidence) then raise Rejected;
+  if not (check_controllable control (hint input control.plant) target steps c evidence) then
+    raise Rejected;
   finding "controllable_sets" (Words.about_controllable steps c) (exit_of_controllable c)
 
 let about_tube ({ p; _ } as input) plant claim proof =
   let tube, drift, offsets, rate = Claim.tube p claim in
-  let tightened = accepted (check_tube plant (hint input plant) tube drift offsets (Evidence.tube p proof)) in
+  let tightened =
+    accepted (check_tube plant (hint input plant) tube drift offsets (Evidence.tube p proof))
+  in
   let nominal = Problem.nominal_sha256 plant tightened drift in
-  ([ finding ~nominal "tubes" Words.about_tube Big.zero ], Option.map (fun _ -> "the rate of the tube's loop") rate)
+  ([ finding ~nominal "tubes" Words.about_tube Big.zero ],
+    Option.map (fun _ -> "the rate of the tube's loop") rate)
 
 (* An analysis may rest on a claim about M and on a safe set, and those can be confirmed. *)
 let parts_of_analysis ({ p; _ } as input) proof =
@@ -86,7 +98,9 @@ let confirm ({ p; document; _ } as input) =
   match (claim // "kind", input.system) with
   | Text "mrpi", _ -> whole (about_M input claim proof)
   | Text "set", _ ->
-      let evidence = Evidence.verdicts p ~embedded:(Evidence.embedded_run p proof) (claim // "set") proof in
+      let evidence =
+        Evidence.verdicts p ~embedded:(Evidence.embedded_run p proof) (claim // "set") proof
+      in
       whole (about_set input (Claim.verdicts p claim) evidence)
   | Text "rounded", _ -> whole (about_set input (Claim.rounded p claim) (Evidence.rounded p proof))
   | Text "bracket", _ when p.version > 1 ->
@@ -113,11 +127,15 @@ let on data =
     | None | Some Null -> None
     | Some form -> Some (title, Claim.set_sha256 p form)
   in
-  let digests = ("Problem", p.sha256) :: List.filter_map digest [ ("Set", "set"); ("Target", "target") ] in
+  let digests =
+    ("Problem", p.sha256) :: List.filter_map digest [ ("Set", "set"); ("Target", "target") ]
+  in
   let findings, unconfirmed =
     match p.system with
     | Some system -> confirm { p; system; document }
     | None -> ([], Some "anything about a W that is a ball with p other than 1, 2 or infinity")
   in
-  let nominal = List.filter_map (fun f -> Option.map (fun sha -> ("Nominal problem", sha)) f.nominal) findings in
+  let nominal =
+    List.filter_map (fun f -> Option.map (fun sha -> ("Nominal problem", sha)) f.nominal) findings
+  in
   { digests = digests @ nominal; findings; unconfirmed }
