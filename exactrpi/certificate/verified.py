@@ -96,4 +96,7 @@ def sources() -> dict[str, bytes]:
             patterns = ["Makefile", "axioms.txt", "**/*.v", "program/*.ml"]
             paths = sorted(path for pattern in patterns for path in folder.glob(pattern))
             return {path.relative_to(folder).as_posix(): path.read_bytes() for path in paths}
-    raise InputError("this installation lacks the proved checker's sources, the folder formal/")
+    raise InputError(
+        "this installation lacks the proved checker's sources. They are the folder formal/ in a "
+        "clone of exactrpi, so run the command from there."
+    )

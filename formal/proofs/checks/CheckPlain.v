@@ -58,8 +58,8 @@ Qed.
 
 Definition check_M (p : problem) (h : hint) (c : claim) (e : run_evidence) :
   option (polyhedron * polyhedron) :=
-  let at_one := {| overall := c; nonempty_at := []; facets_at :=
-    option_map (fun f => [Some f]) (facets c); common := None |} in
+  let at_one := {| overall := c; nonempty_at := []; common := None;
+                   facets_at := option_map (fun f => [Some f]) (facets c) |} in
   let? rows :=
     check_switching_M (as_graph p) [h] at_one e {| common_point := None; common_cover := None |} in
   Some (rows 0%Z).

@@ -40,8 +40,7 @@ Proof.
 Qed.
 
 Definition check_switching_M (p : switching_problem) (hints : list hint) (c : switching_claim)
-                             (e : run_evidence) (shared : common_evidence) :
-                               option (Z -> polyhedron * polyhedron) :=
+    (e : run_evidence) (shared : common_evidence) : option (Z -> polyhedron * polyhedron) :=
   let? s := switching_setup p hints in
   let? r := check_run s (overall c) e in
   let rows := rows_of_iterate s c r in

@@ -3,8 +3,8 @@
 From ExactRPI Require Export CheckInputs.
 
 (** A chain runs from the first set through the middle ones to the last. Each link has a proof. *)
-Fixpoint check_chain {E} (link : list row -> list row -> E ->
-  bool) first middle last (proofs : list E) :=
+Fixpoint check_chain {E} (link : list row -> list row -> E -> bool)
+    first middle last (proofs : list E) :=
   match middle, proofs with
   | [], [e] => link first last e
   | next :: rest, e :: others => link first next e && check_chain link next rest last others

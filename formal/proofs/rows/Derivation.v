@@ -29,8 +29,7 @@ Section Checking.
     require forallb (fun i => member known i && (node (get t i) =? box_at b)%Z) used in
     let kept := remember (cut_in b) (used ++ flat_map (rows_cut_in b) all) nothing in
     require sides_cover (dimension_of b) (length (exponents b)) 0
-              (map (fun side => (fst side, relabel (recall (cut_in b) kept) (snd side))) (sides b))
-                in
+      (map (fun side => (fst side, relabel (recall (cut_in b) kept) (snd side))) (sides b)) in
     Some {| original := b; cuts := kept;
             box_depth := fold_right (fun i => Z.max (depth (get t i))) 0%Z used |}.
 

@@ -41,8 +41,9 @@ Definition clearly_meets (z : option (list Z)) (s : option screen) :=
 Definition all_meet (n : nat) (points : list point) (rows : list row) :=
   let exponents := exponents_around n points in
   let screened := map (fun r => (r, screen_of exponents r)) rows in
-  forallb (fun p => let z := sketch_of exponents p in
-  forallb (fun '(r, s) => clearly_meets z s || meets p r) screened) points.
+  forallb (fun p =>
+    let z := sketch_of exponents p in
+    forallb (fun '(r, s) => clearly_meets z s || meets p r) screened) points.
 
 Lemma sketch_error d exponents : forall x y k, (forall i, y i = / IZR (Zpos d) * zvec x i) ->
   Rabs (IZR screen_unit * in_units exponents y k - zvec (sketch exponents d x) k) <= 2.

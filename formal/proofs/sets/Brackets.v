@@ -8,8 +8,10 @@ Definition stretch (c : point) (gap : Q) (r : row) :=
 
 Definition stretched_rows (rows : list row) (centers : list (option (list Q))) (gap : Q) :=
   flat_map (fun '(v, center) =>
-    match center with Some c => map (stretch (point_of c) gap) (of_node v rows) | None =>
-      of_node v rows end)
+    match center with
+    | Some c => map (stretch (point_of c) gap) (of_node v rows)
+    | None => of_node v rows
+    end)
   (numbered centers).
 
 Lemma stretch_sound c gap r x : 0 <= Q2R gap -> holds (stretch (point_of c) gap r) x ->
@@ -66,8 +68,9 @@ Proof.
 Qed.
 
 Record bracket_evidence := {
-  safety : option safety_evidence; outer_proof : option outer_evidence; facet_points :
-    option (list point) }.
+  safety : option safety_evidence;
+  outer_proof : option outer_evidence;
+  facet_points : option (list point) }.
 
 (** What another claim may rest on: rows around the maximal set, perhaps rows of a set inside it,
     and whether the former describe it. *)
@@ -88,8 +91,8 @@ Section One_setup.
 
   Definition check_centers (rows : list row) (centers : list (option (list Q))) :=
     forallb (is_among (map fst (numbered centers))) nodes &&
-    forallb (fun '(v, center) => match center with Some c => inside v (point_of c) rows | None =>
-      true end)
+    forallb (fun '(v, center) =>
+               match center with Some c => inside v (point_of c) rows | None => true end)
             (numbered centers).
 
   Definition reached_by_outer (targets : list row) : option (list row) :=

@@ -55,18 +55,21 @@ Section One_setup.
         let? rows := set_rows s [around e] in
         let points := map point_of V in
         require hold_at_corners (size s) points rows in
-        require match bases e with Some all => check_hull (size s) rows points all | None =>
-          true end in
+        require match bases e with
+                | Some all => check_hull (size s) rows points all
+                | None => true
+                end in
         Some {| given_rows := rows; corners := Some points; complete := passes (bases e) |}
     | _, _, _ => None
     end.
 
   Definition points_in (g : given_set) (w : option witness) : option (list placed_point) :=
     match corners g, w with
-    | None, Some (AtPoints points) => require members (all_nodes s) points (given_rows g) in
-        Some points
-    | Some points, Some (AtVertex k) => let? p :=
-        nth_error points k in require is_among (all_nodes s) 0 in Some [(0%Z, p)]
+    | None, Some (AtPoints points) =>
+        require members (all_nodes s) points (given_rows g) in Some points
+    | Some points, Some (AtVertex k) =>
+        let? p := nth_error points k in
+        require is_among (all_nodes s) 0 in Some [(0%Z, p)]
     | _, _ => None
     end.
 

@@ -42,8 +42,8 @@ Section One_setup.
         let? new := children (model_of s) i r in
         let? child := nth_error new j in
         take_steps (push t child) known rest
-    | NewBox b :: rest => require check_box t (box_at b) b in
-        take_steps t ((box_at b, b) :: known) rest
+    | NewBox b :: rest =>
+        require check_box t (box_at b) b in take_steps t ((box_at b, b) :: known) rest
     | NewRow v line how cover :: rest =>
         let r := row_of (grain s) v line in
         require follows t known r how cover in take_steps (push t r) known rest

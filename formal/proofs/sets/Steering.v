@@ -1,6 +1,5 @@
 (** That one step takes a set into a target, with or without control inputs.
-    A pair (x, u) is a state whose vector continues with the inputs. Without inputs it is x itself.
-    *)
+    A pair (x, u) is a state whose vector continues with the inputs, if there are any. *)
 
 From ExactRPI Require Export Graphs Inclusion Elimination.
 
@@ -156,7 +155,7 @@ Section One_setup.
     apply andb_prop in D as [_ [tied D]%passes_true], form as [[narrow F]%andb_prop N].
     destruct z as [v z]. destruct (Z.eq_dec v 0) as [->|other].
     2: { exists (v, z). split; [easy|]. intros r I V. rewrite (all_at_node _ _ _ N I) in V.
-    now destruct other. }
+         now destruct other. }
     destruct (eliminate_sound _ _ _ F Z) as [t H].
     assert (E' : agrees (size s) x (0%Z, update z k t)).
     { split; [apply E|]. intros i I. unfold update. simpl.

@@ -16,8 +16,8 @@ Record verdict_evidence := {
   embedded : embedded_claim;
   nonempty_by : option witness;           empty_by : option (list (Z * combination_of_rows));
   admissible_by : option inclusion_proof;       inadmissible_by : option witness;
-  invariant_by : option step_proof;       escaping_by : option witness;    stuck_by :
-    option (list (id * Z));
+  invariant_by : option step_proof;       escaping_by : option witness;
+  stuck_by : option (list (id * Z));
   maximal_by : option inclusion_proof;    missed : option (list placed_point);
   close_by : option close_evidence }.
 
@@ -36,11 +36,13 @@ Section One_setup.
     | BracketRun c evidence => check_bracket s evidence c
     | TreeRun c evidence by_node =>
         let? r := check_run s c evidence in
-        require match by_node with Some (said, shared) => check_nodes s said shared r | None =>
-          true end in
+        require match by_node with
+                | Some (said, shared) => check_nodes s said shared r
+                | None => true
+                end in
         Some match status c with
-             | Determined => {| upper_rows := run_rows r; lower_rows :=
-                 Some (run_rows r); is_determined := true |}
+             | Determined => {| upper_rows := run_rows r; lower_rows := Some (run_rows r);
+                                is_determined := true |}
              | _ => only_around (run_rows r)
              end
     end.

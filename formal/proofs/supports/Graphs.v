@@ -49,9 +49,8 @@ Definition all_numbers (all : list mode) : list Q :=
 
 Definition graph_children n (moves : list (Z * Z * integer_mode)) (i : id) (r : row) :
   option (list row) :=
-  let? lists :=
-    map_all (fun '(from, to, m) => if (to =? node r)%Z then mode_children n m from i r else Some [])
-                        moves in
+  let? lists := map_all (fun '(from, to, m) =>
+    if (to =? node r)%Z then mode_children n m from i r else Some []) moves in
   Some (concat lists).
 
 Record setup := {
@@ -66,22 +65,20 @@ Definition setup_of (p : switching_problem) (width : nat) (hints : list hint) : 
   let n := dimension p in
   let hinted := with_hints (modes p) hints in
   let D := common_denominator (all_numbers (modes p)) in
-  let? ready :=
-    map_all (fun '(m, h) =>
+  let? ready := map_all (fun '(m, h) =>
     integer_mode_of n width D (mode_matrices m) (mode_W m) (maximisers h)) hinted in
-  let? moves := map_all (fun '(from, to, k) => let? m := nth_error ready k in Some (from, to, m))
-    (edges p) in
+  let? moves := map_all (fun '(from, to, k) =>
+    let? m := nth_error ready k in Some (from, to, m)) (edges p) in
   let? X := rows_at_nodes n (grain_of hinted) (constraints p) in
-  Some {| size := n; all_nodes := nodes_of p; grain := grain_of hinted; input_count :=
-    None; pair_rows := [];
+  Some {| size := n; all_nodes := nodes_of p; grain := grain_of hinted;
+          input_count := None; pair_rows := [];
           model_of := {| roots := X; children := graph_children n moves |} |}.
 
 (** With width = dimension p, this is [switching_system p]. *)
 Definition wide_system (p : switching_problem) (width : nat) : system state := {|
-  step := fun s s' => exists k m, In (fst s, fst s', k) (edges p) /\
-    nth_error (modes p) k = Some m /\
-                      wide_successor (dimension p) width (mode_matrices m) (mode_W m) (snd s)
-                        (snd s');
+  step := fun s s' => exists k m,
+    In (fst s, fst s', k) (edges p) /\ nth_error (modes p) k = Some m /\
+    wide_successor (dimension p) width (mode_matrices m) (mode_W m) (snd s) (snd s');
   allowed := in_each (in_polyhedron (dimension p)) (constraints p) |}.
 
 Lemma hinted_mode {T} (P : mode * hint -> T -> Prop) k : forall all hints ready m,

@@ -20,8 +20,8 @@ Section Claims_about_M.
     match facets (overall c), facets_at c with
     | None, None => true
     | Some total, Some counts =>
-        (total =? list_sum
-          (map (fun count => match count with Some f => f | None => O end) counts))%nat &&
+        let shares := map (fun count => match count with Some f => f | None => O end) counts in
+        (total =? list_sum shares)%nat &&
         forallb (fun '(v, count) =>
           match count with
           | Some f => is_among (inhabited r) v && (f =? length (of_node v (run_rows r)))%nat
