@@ -38,6 +38,14 @@ let parse data =
     if not (String.for_all is_hex digits) then fail ();
     int_of_string ("0x" ^ digits)
   in
+  let code_point () =
+    let first = code_unit () in
+    let after = !at in
+    let second = if next () = '\\' && next () = 'u' then code_unit () else 0 in
+    if first lsr 10 = 0x36 && second lsr 10 = 0x37 then
+      0x10000 + ((first land 0x3ff) lsl 10) + (second land 0x3ff)
+    else (at := after; first)
+  in
   let escape out =
     match next () with
     | ('"' | '\\' | '/') as c -> Buffer.add_char out c
@@ -47,8 +55,8 @@ let parse data =
     | 'r' -> Buffer.add_char out '\r'
     | 't' -> Buffer.add_char out '\t'
     | 'u' ->
-        (* Half of a surrogate pair can only be part of a label, so it need not be joined. *)
-        let code = code_unit () in
+        (* Half of a surrogate pair is kept as bytes that no other text gives. *)
+        let code = code_point () in
         if Uchar.is_valid code then Buffer.add_utf_8_uchar out (Uchar.of_int code)
         else Printf.bprintf out "\xff%x" code
     | _ -> fail ()

@@ -70,7 +70,8 @@ let main = function
   | _ -> prerr_endline usage; 2
 
 let () =
-  Gc.set { (Gc.get ()) with minor_heap_size = 1 lsl 20; space_overhead = 120 };
+  (* Long rows fill the heap quickly, and a heap that grows in large steps is swept less often. *)
+  Gc.set { (Gc.get ()) with minor_heap_size = 1 lsl 20; major_heap_increment = 1 lsl 25 };
   set_binary_mode_in stdin true;
   let complain why = eprintf "exactrpi-verified: %s\n%s\n" why usage; 2 in
   exit

@@ -3,9 +3,10 @@
 From ExactRPI Require Export Rows.
 
 Definition same_parent (r q : row) :=
-  match parent r, parent q with Some i, Some j => (i =? j)%positive | _, _ => false end.
+  match parent r, parent q with Some i, Some j => (i =? j)%positive | _, _ => false end &&
+  (edge r =? edge q)%Z.
 
-(** Children of one row have the same offset, even an irrational one. *)
+(** Children of one row by one edge have the same offset, even an irrational one. *)
 Definition siblings (r : row) (mu : Z) (premises : list (row * Z)) :=
   (weight premises =? mu)%Z &&
   forallb (fun q => same_parent r q && same_formula (definition (offset q)) (definition (offset r)))

@@ -41,7 +41,7 @@ Qed.
 Definition moved (r : row) (amount : Q) : row :=
   let q := lowest (Qnum amount) (Qden amount) in
   {| node := node r; normal := scale (Zpos (Qden q)) (normal r); depth := 0; parent := None;
-     offset := reduce 1 (Qden q) (offset r) (- Qnum q) 0 |}.
+     offset := reduce 1 (Qden q) (offset r) (- Qnum q) 0; edge := 0 |}.
 
 Lemma moved_holds r amount x :
   holds (moved r amount) x <-> lin (normal r) x <= value (offset r) + Q2R amount.

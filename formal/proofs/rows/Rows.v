@@ -2,11 +2,12 @@
 
 From ExactRPI Require Export Vectors Offsets.
 
+(** A child has the number of its parent, and that of the edge by which it came. *)
 Record row :=
-  { node : Z; normal : list Z; offset : enclosure; depth : Z; parent : option positive }.
+  { node : Z; normal : list Z; offset : enclosure; depth : Z; parent : option positive; edge : Z }.
 
 Definition root_row (v : Z) (a : list Z) (b : Z) :=
-  {| node := v; normal := a; offset := exactly b; depth := 0; parent := None |}.
+  {| node := v; normal := a; offset := exactly b; depth := 0; parent := None; edge := 0 |}.
 
 Definition holds (r : row) (x : vector) := lin (normal r) x <= value (offset r).
 Definition holds_strictly (r : row) (x : vector) := lin (normal r) x < value (offset r).

@@ -33,8 +33,8 @@ Proof. simpl. split; [lra | apply IZR_le; lia]. Qed.
 
 (** The true offset is at least l, so a row with the offset l asks for enough. *)
 Definition new_row (a : list Z) (l h : Z) : row :=
-  {| node := 0; normal := a; offset := Build_enclosure _ _ _ (lower_end_enclosed l h); depth :=
-    0; parent := None |}.
+  {| node := 0; normal := a; offset := Build_enclosure _ _ _ (lower_end_enclosed l h);
+     depth := 0; parent := None; edge := 0 |}.
 
 Definition shortened (k : nat) (r : row) :=
   new_row (firstn k (normal r)) (low (offset r)) (high (offset r)).

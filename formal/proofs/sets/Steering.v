@@ -15,8 +15,8 @@ Proof. intros L [N E]. unfold satisfies, holds. now rewrite N, (lin_equal n _ _ 
 (** The row, if the inputs cancel in it. *)
 Definition on_states (n : nat) (r : row) : option row :=
   require is_zero (skipn n (normal r)) in
-  Some {| node := node r; normal := firstn n (normal r); offset := offset r; depth :=
-    depth r; parent := parent r |}.
+  Some {| node := node r; normal := firstn n (normal r); offset := offset r;
+          depth := depth r; parent := parent r; edge := edge r |}.
 
 Lemma lin_firstn n : forall a x, is_zero (skipn n a) = true -> lin (firstn n a) x = lin a x.
 Proof.

@@ -47,10 +47,10 @@ Definition grain_of (hinted : list (mode * hint)) : positive :=
 Definition all_numbers (all : list mode) : list Q :=
   flat_map (fun m => concat (concat (mode_matrices m))) all.
 
-Definition graph_children n (moves : list (Z * Z * integer_mode)) (i : id) (r : row) :
+Definition graph_children n (moves : list (Z * (Z * Z * integer_mode))) (i : id) (r : row) :
   option (list row) :=
-  let? lists := map_all (fun '(from, to, m) =>
-    if (to =? node r)%Z then mode_children n m from i r else Some []) moves in
+  let? lists := map_all (fun '(e, (from, to, m)) =>
+    if (to =? node r)%Z then mode_children n m e from i r else Some []) moves in
   Some (concat lists).
 
 Record setup := {
@@ -72,7 +72,7 @@ Definition setup_of (p : switching_problem) (width : nat) (hints : list hint) : 
   let? X := rows_at_nodes n (grain_of hinted) (constraints p) in
   Some {| size := n; all_nodes := nodes_of p; grain := grain_of hinted;
           input_count := None; pair_rows := [];
-          model_of := {| roots := X; children := graph_children n moves |} |}.
+          model_of := {| roots := X; children := graph_children n (numbered moves) |} |}.
 
 (** With width = dimension p, this is [switching_system p]. *)
 Definition wide_system (p : switching_problem) (width : nat) : system state := {|
@@ -89,6 +89,13 @@ Proof.
     try discriminate.
   - injection E as <-. eauto.
   - eauto.
+Qed.
+
+Lemma in_numbered {T} (entries : list T) entry :
+  In entry entries -> exists k, In (k, entry) (numbered entries).
+Proof.
+  unfold numbered. generalize O. induction entries as [|first rest IH]; simpl; [easy|].
+  intros start [->|I]; [|destruct (IH (S start) I)]; eauto.
 Qed.
 
 Lemma setup_of_sound p width hints s : setup_of p width hints = Some s ->
@@ -111,27 +118,27 @@ Proof.
       repeat split; auto. apply common_denominator_clears. intros q I. apply in_flat_map.
       eauto using nth_error_In. }
     assert (origin : forall c, In c (concat lists) ->
-      exists from k m part, In (from, node r, k) (edges p) /\
-      nth_error ready k = Some m /\ mode_children (dimension p) m from i r = Some part /\
-        In c part).
+      exists e from k m part, In (from, node r, k) (edges p) /\ nth_error ready k = Some m /\
+      mode_children (dimension p) m e from i r = Some part /\ In c part).
     { intros c (part & P & I)%in_concat.
-      destruct (Forall2_right _ _ _ _ Cs P) as ([[from to] m] & J & C).
+      destruct (Forall2_right _ _ _ _ Cs P) as ([e [[from to] m]] & J%in_combine_r & C).
       destruct (Z.eqb_spec to (node r)) as [->|]; [|now injection C as <-].
       destruct (Forall2_right _ _ _ _ Es J) as ([[u v] k] & K & E). next E as m' F.
-      injection E as -> -> ->. eauto 9. }
+      injection E as -> -> ->. exists e. eauto 9. }
     split.
-    + intros c (from & k & m & part & _ & _ & C & I)%origin.
-      now destruct (mode_children_labels _ _ _ _ _ _ _ C I).
+    + intros c (e & from & k & m & part & _ & _ & C & I)%origin.
+      now destruct (mode_children_labels _ _ _ _ _ _ _ _ C I).
     + intros s s' H (k & o & K & O & first) N.
       destruct (Forall2_left _ _ _ _ Es K) as (move & J & E).
-      next E as m F. injection E as <-. destruct (Forall2_left _ _ _ _ Cs J) as (part & P & C).
+      next E as m F. injection E as <-. apply in_numbered in J as [e J].
+      destruct (Forall2_left _ _ _ _ Cs J) as (part & P & C). cbn beta iota in C.
       rewrite N, Z.eqb_refl in C. destruct (mode_at _ _ F) as (o' & h & O' & built & common).
       assert (o' = o) as -> by congruence. revert first. eapply children_suffice; eauto.
       intros c I.
-      apply H; [apply in_concat; eauto | now destruct (mode_children_labels _ _ _ _ _ _ _ C I)].
-    + intros c s (from & k & m & part & K & F & C & I)%origin [N broken].
-      destruct (mode_at _ _ F)
-        as (o & h & O & built & common), (mode_children_labels _ _ _ _ _ _ _ C I) as [V _].
-      destruct (children_needed _ _ _ _ _ _ _ _ _ _ _ built common C c _ I broken) as (y & ? & ?).
+      apply H; [apply in_concat; eauto | now destruct (mode_children_labels _ _ _ _ _ _ _ _ C I)].
+    + intros c s (e & from & k & m & part & K & F & C & I)%origin [N broken].
+      destruct (mode_at _ _ F) as (o & h & O & built & common).
+      destruct (mode_children_labels _ _ _ _ _ _ _ _ C I) as [V _].
+      destruct (children_needed _ _ _ _ _ _ _ _ _ _ _ _ built common C c _ I broken) as (y & ? & ?).
       exists (node r, y). split; [|easy]. exists k, o. now rewrite <- N, V.
 Qed.

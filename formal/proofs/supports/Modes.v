@@ -15,17 +15,18 @@ Definition integer_mode_of n width (D : positive) (matrices : list (list (list Q
   let? h := support_of n W hints in
   Some {| D := D; integer_matrices := map (map (cleared D)) matrices; h_W := h |}.
 
-(** The children of row number i, which belong to node v. *)
-Definition mode_children (n : nat) (m : integer_mode) (v : Z) (i : id) (r : row) :
+(** The children of row number i by edge number e, which starts at node v. *)
+Definition mode_children (n : nat) (m : integer_mode) (e v : Z) (i : id) (r : row) :
   option (list row) :=
   require fits n (normal r) in
   let? h := h_W m (normal r) in
   let a := if (Zpos (over h) =? 1)%Z then normal r else scale (Zpos (over h)) (normal r) in
   let b := reduce (D m) (over h) (offset r) (whole h) (radicand h) in
   Some (map (fun A => {| node := v; normal := product a A; offset := b;
-                         depth := depth r + 1; parent := Some i |}) (integer_matrices m)).
+                         depth := depth r + 1; parent := Some i; edge := e |})
+                           (integer_matrices m)).
 
-Lemma mode_children_labels n m v i r children c : mode_children n m v i r = Some children ->
+Lemma mode_children_labels n m e v i r children c : mode_children n m e v i r = Some children ->
   In c children -> node c = v /\ depth c = (depth r + 1)%Z /\ parent c = Some i.
 Proof.
   unfold mode_children. intros H. passed H as F. next H as h E. injection H as <-.
@@ -42,11 +43,11 @@ Qed.
 
 Section One_mode.
   Variables (n width : nat) (d : positive) (matrices : list (list (list Q))) (W : shape).
-  Variables (hints : list maximiser) (m : integer_mode) (v : Z) (i : id) (r : row)
+  Variables (hints : list maximiser) (m : integer_mode) (e v : Z) (i : id) (r : row)
     (children : list row).
   Hypothesis built : integer_mode_of n width d matrices W hints = Some m.
   Hypothesis common : clears d (concat (concat matrices)).
-  Hypothesis expanded : mode_children n m v i r = Some children.
+  Hypothesis expanded : mode_children n m e v i r = Some children.
 
   Lemma children_meaning : (length (normal r) <= n)%nat /\
     exists h child, is_maximum (in_shape n W) (normal r) h /\ children = map child matrices /\
