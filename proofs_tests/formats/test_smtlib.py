@@ -55,7 +55,9 @@ def test_each_edge_has_its_own_mode_and_its_own_sets(radii, answer):
     assert opinion(smtlib(problem, {"nodes": nodes})) == answer
 
 
-@pytest.mark.parametrize(("radius", "answer"), [("0.9", z3.unsat), ("0.91", z3.sat), ("0.05", z3.sat)])
+@pytest.mark.parametrize(
+    ("radius", "answer"), [("0.9", z3.unsat), ("0.91", z3.sat), ("0.05", z3.sat)]
+)
 def test_with_inputs_some_input_must_serve_every_disturbance(radius, answer):
     XU = {"H": [[0, 1], [0, -1]], "h": [1, 1]}
     problem = Problem([[2]], cube(1, 5), {"vertices": [[-0.1], [0.1]]}, B=[[1]], XU=XU)
