@@ -124,7 +124,7 @@ class _Judgement:
         version = 2 if "trim" in self.found.proof else 1
         proof = self.S.proof | {"run": self.found.embedded()}
         checked = self._sealed(self.claim, proof, [], version)
-        return CrossCheck(checked, self.problem, self.measured)
+        return CrossCheck(checked, self.problem, self.measured, judged=self.S)
 
     def with_bracket(self, find: Finder, seconds: float) -> CrossCheck:
         """The result with a bracket in place of the outer bound. Raises NotDecided."""
@@ -136,7 +136,7 @@ class _Judgement:
         if left_out is not None:
             claim, proof["maximal"] = claim | {"maximal": False}, left_out
         checked = self._sealed(claim, proof, lines, 2)
-        return CrossCheck(checked, self.problem, measured, self.found.proof["expanded"])
+        return CrossCheck(checked, self.problem, measured, self.found.proof["expanded"], S)
 
     def _sealed(
         self, claim: dict[str, Any], proof: dict[str, Any], lines: list[str], version: int

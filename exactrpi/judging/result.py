@@ -17,7 +17,7 @@ from ..problem import Problem
 from ..rational import Matrix
 from ..sets.enclosed import SomePolyhedron
 from ..sets.polyhedron import Polyhedron
-from .candidate import polyhedron_from
+from .candidate import Candidate, polyhedron_from
 from .counterexample import Counterexample, at_nodes, exit_from_X, replay, root_names, worst_broken
 
 Range = tuple[float, float]
@@ -68,9 +68,14 @@ class CrossCheck(Certified):
         problem: Problem | None = None,
         measured: Comparison | None = None,
         expanded: Sequence[int] = (),
+        judged: Candidate | None = None,
     ) -> None:
         super().__init__(checked, problem)
         vars(self).update((measured or Comparison())._asdict(), _expanded=list(expanded))
+        if judged:  # This spares reading a large set back from the certificate.
+            vars(self)["_rows"] = judged.rows
+            if self.invariant is False:
+                vars(self)["_children"] = judged.children
 
     @property
     def nonempty(self) -> bool | None:
@@ -114,6 +119,16 @@ class CrossCheck(Certified):
         table = self.checked.claim["set"]
         rows = self.checked.document["proof"]["halfspaces"] if self._vertices else table
         return polyhedron_from(respelt(rows), self.problem.n)
+
+    @cached_property
+    def _rows(self) -> list[Row]:
+        """Those rows at all nodes, in the checker's order."""
+        sets = self.node_sets if self.problem.switching else [self._proof_rows]
+        return self.checked.dynamics.roots(sets)
+
+    @cached_property
+    def _children(self) -> list[Row]:
+        return [child for row in self._rows for child in self.checked.dynamics.children(row)]
 
     @property
     def _rows_are_confirmed(self) -> bool:
@@ -243,10 +258,9 @@ class CrossCheck(Certified):
             (node,) = map(int, self.checked.note("outside_node") or "0")
         except ValueError:
             return []
-        if not 0 <= node < len(self.node_sets):
-            return []
-        inside = x in self._vertices if self._vertices else self.node_sets[node].contains(x)
-        return [(node, Point.of(x))] if inside else []
+        point, rows = Point.of(x), (row for row in self._rows if row.node == node)
+        inside = x in self._vertices if self._vertices else all(point.excess(r) <= 0 for r in rows)
+        return [(node, point)] if inside else []
 
     def _out_of_X(self, points: list[tuple[int, Point]], rows: list[Row]) -> Counterexample | None:
         dynamics, names = self.checked.dynamics, root_names(self.problem)
@@ -254,13 +268,13 @@ class CrossCheck(Certified):
         return next(filter(None, ways), None)
 
     def _out_of_set(
-        self, points: list[tuple[int, Point]], rows: list[Row], tested: list[Row]
+        self, points: list[tuple[int, Point]], tested: list[Row]
     ) -> Counterexample | None:
         """The worst way to break the set's rows that these rows, or their children, show."""
         for node, point in points:
             if row := worst_broken(point, [row for row in tested if row.node == node]):
                 broken = row.parent or row
-                own = [row for row in rows if row.node == broken.node]
+                own = [row for row in self._rows if row.node == broken.node]
                 name = f"row {own.index(broken) + 1} of the set"
                 if self.problem.switching and not self.checked.claim["set"]["nodes"][broken.node]:
                     name = "the row 0 <= -1 of that node's empty set"
@@ -272,21 +286,18 @@ class CrossCheck(Certified):
     @cached_property
     def counterexamples(self) -> dict[str, Counterexample]:
         """By failure: "admissible", "invariant", "outside" (of M), "maximal" (a state left out)."""
-        dynamics = self.checked.dynamics
-        rows = dynamics.roots(self.node_sets if self.problem.switching else [self._proof_rows])
         found: dict[str, Counterexample | None] = {}
         if self.admissible is False:
             found["admissible"] = self._out_of_X(self._members("admissible"), self.checked.grow([]))
         if self.invariant is False:
-            children = [child for row in rows for child in dynamics.children(row)]
-            found["invariant"] = self._out_of_set(self._members("invariant"), rows, children)
+            found["invariant"] = self._out_of_set(self._members("invariant"), self._children)
         if (self._run or self._expanded) and (outside := self._outside()):
             tree = self._run[1].named if self._run else self.checked.grow(self._expanded)
             found["outside"] = self._out_of_X(outside, tree)
         if self.maximal is False and False not in (self.admissible, self.invariant):
             entries = at_nodes(self.problem, self.checked.document["proof"]["maximal"])
             points = [(node, encode.read_point(entry)) for node, entry in entries]
-            found["maximal"] = self._out_of_set(points, rows, rows)
+            found["maximal"] = self._out_of_set(points, self._rows)
         return {key: example.about(self.problem) for key, example in found.items() if example}
 
     def __str__(self) -> str:
