@@ -54,10 +54,10 @@ def approximate(
 
     Examples
     --------
-    >>> turn = [[0.95, 0.2], [-0.2, 0.95]]
+    >>> turn = [[0.99, 0.05], [-0.05, 0.99]]
     >>> problem = Problem(turn, {"lower": [-1, -1], "upper": [1, 1]})
-    >>> result = approximate(problem, max_facets=16)
-    >>> result.rows <= 16, result.gap < 0.2, result.set.contains([0.5, 0.5])
+    >>> result = approximate(problem, max_facets=40)
+    >>> result.rows <= 40, result.gap < 0.2, result.set.contains([0.5, 0.5])
     (True, True, True)
     """
     require_closed(problem)
@@ -85,14 +85,14 @@ def approximate(
     if unfinished and not (result and wanted is not None and result.meets_request):
         if exact.settles(clock.effort(0.4), _MOST_ROWS):
             return ExactApproximation(exact.checked, problem)
-    if result:
-        return result
     if exact.found and not exact.round:
-        reason = (
-            f"M has more than {max_facets} facets, and no smaller set was found: {rounds.reason}"
-        )
-        return ExactApproximation(exact.checked, problem, False, reason)
-    raise rounds.failure()
+        reason = f"M has more than {max_facets} facets, and no smaller set was found"
+        M = ExactApproximation(exact.checked, problem, False, reason)
+        if result is None or M.rows <= result.rows:
+            return M
+    if result is None:
+        raise rounds.failure()
+    return result
 
 
 def _wanted_gap(gap: Any) -> Fraction | None:

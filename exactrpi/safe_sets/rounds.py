@@ -21,7 +21,7 @@ from .search.survey import Survey, survey
 from .search.tuning import Request, Round, Tuner
 
 _MOST_NUMBERS = 3_000_000  # In the covers of one proof. It then takes about 1 GB to check.
-_FIRST_SHARE, _SEARCH_SHARE = 0.45, 0.7  # Of the time that is left. The rest is for the proof.
+_FIRST_SHARE, _SEARCH_SHARE = 0.55, 0.75  # Of the time that is left. The rest is for the proof.
 _SECONDS_UNPROVEN = 2.0  # A longer proof is made at once, so that an interruption is quick.
 _HOPELESS_ROUNDS = 2
 
@@ -83,9 +83,8 @@ class Rounds:
         self.reason = "a finer set would take more time than is left"
         lopsided = None if model.paired else outline.mirrored()
         while tightening := tuner.next(self._spare_time()):
-            begun = time.monotonic()
             try:
-                found = self._draft(outline, tightening, effort)
+                yield from self._round(outline, tightening, effort)
             except TooTight:
                 tuner.too_tight(tightening)
                 failures += 1
@@ -93,7 +92,6 @@ class Rounds:
                     if obstacle:
                         raise NotDecided(obstacle) from None
                     yield None
-                continue
             except TooLarge as why:
                 tuner.too_large(tightening)
                 self.reason = str(why) if self.best else obstacle or str(why)
@@ -101,26 +99,29 @@ class Rounds:
                     with suppress(TooTight, TooLarge):
                         yield from self._consider(self._draft(lopsided, tightening, effort))
                     lopsided = None
-                continue
-            seconds = time.monotonic() - begun
-            yield from self._consider(found)
-            if self.best is None:  # Its proof has failed.
-                tuner.too_tight(tightening)
-                continue
-            seconds += found.covers * self._seconds_a_cover
-            tuner.record(Round(tightening, found.rows, found.gap, seconds))
         if tuner.at_finest:
             finest = "single precision allows no finer set"
             self.reason = finest if self.best else obstacle or _no_room(model)
         elif self.best and self.best.rows > self.request.rows:
             self.reason = "every coarser set that was tried lost its interior"
 
+    def _round(self, outline: Survey, tightening: float, effort: Effort) -> Iterator[Draft]:
+        begun = time.monotonic()
+        found = self._draft(outline, tightening, effort)
+        seconds = time.monotonic() - begun
+        yield from self._consider(found)
+        if self.best is None:  # Its proof has failed, as that of a nearly flat set does.
+            raise TooTight
+        seconds += found.covers * self._seconds_a_cover
+        self.tuner.record(Round(tightening, found.rows, found.gap, seconds))
+
     def _draft(self, outline: Survey, tightening: float, effort: Effort) -> Draft:
-        """One round. Until there is a set, it must leave time for coarser tries."""
-        seconds = (_SEARCH_SHARE if self.best else _FIRST_SHARE) * self._spare_time()
+        """One round. Until there is a set, a lopsided problem must leave time for a second try."""
+        sure = self.best or outline.model.paired or len(outline.caps)
+        seconds = (_SEARCH_SHARE if sure else _FIRST_SHARE) * self._spare_time()
         try:
             with effort.limited(seconds), np.errstate(all="ignore"):
-                return draft(outline, tightening, self._most_rows(outline.model))
+                return draft(outline, tightening, self._most_rows(outline.model), 0.75 * seconds)
         except Stopped:
             effort.poll()
             raise TooLarge("the time limit is too near for a set of so many rows") from None

@@ -9,7 +9,7 @@ from problems import JUST_EMPTY, ROTATION, cube
 
 from exactrpi import Problem
 
-TURN = Problem([["0.95", "0.2"], ["-0.2", "0.95"]], cube(2))
+TURN = Problem([["0.99", "0.05"], ["-0.05", "0.99"]], cube(2))
 
 
 def saved(problem):
@@ -18,11 +18,11 @@ def saved(problem):
 
 
 def test_from_the_problem_to_a_header_a_report_and_a_plot(command):
-    words = ("approximate", saved(TURN), "--gap", "20%", "--max-facets", 16, "-o", "c.json")
+    words = ("approximate", saved(TURN), "--gap", "20%", "--max-facets", 40, "-o", "c.json")
     status, data, _ = command(*words, "--json")
     claim = json.loads(Path("c.json").read_text())["claim"]
     assert (status, data["status"], data["center"]) == (0, "bracketed", ["0", "0"])
-    assert data["rows"] == len(claim["set"]["h"]) <= 16
+    assert data["rows"] == len(claim["set"]["h"]) <= 40
     assert 0 < Fraction(str(data["gap"])) == Fraction(claim["gap"]) <= Fraction(1, 5)
     assert command("check", "c.json", "--require", "safe")[0] == 0
     assert command("check", "c.json", "--require", "maximal")[0] == 3

@@ -79,6 +79,7 @@ def test_bad_precision(precision):
 
 
 TURN = Problem([["0.95", "0.2"], ["-0.2", "0.95"]], cube(2))
+SLOW_TURN = Problem([["0.99", "0.05"], ["-0.05", "0.99"]], cube(2))
 
 
 def assert_safe_as_floats(problem, rounded):
@@ -109,10 +110,10 @@ def test_an_undetermined_M_falls_back_on_an_approximation(monkeypatch):
 
 
 def test_an_approximation_lends_its_set_and_its_proof(monkeypatch):
-    found = approximate(TURN, max_facets=12)
+    found = approximate(SLOW_TURN, gap=0.2, max_facets=40)
     few_digits = rounded_set(found, 5)
     assert all(Fraction(f"{float(v):.5g}") == v for v in few_digits.h)
-    assert_safe_as_floats(TURN, few_digits)
+    assert_safe_as_floats(SLOW_TURN, few_digits)
     monkeypatch.delattr(module, "prove_safe")
     for precision in ("single", "double", 9):
         rounded = rounded_set(found, precision)

@@ -19,7 +19,7 @@ from .survey import Survey
 
 SLACK = 2e-9  # What a cover must have to spare, so that it survives being made exact.
 _MOST_LOSS = 2.5  # The sum of the tightenings along one line of descent.
-_LONGEST_LEAP = 4096
+_LONGEST_LEAP, _TURNING_STEPS = 4096, 8
 
 
 class TooTight(Exception):
@@ -153,10 +153,20 @@ class Closure:
         leaps = np.minimum(
             0.5 + np.sqrt(0.25 + 3 * self.tightening / bend), 0.5 / (survey.size(move) + 1e-300)
         )
-        may_leap = (nodes == model.steps.end[steps]) & (lines[:, -1] > 0.5)
+        stays = nodes == model.steps.end[steps]
+        may_leap = stays & (lines[:, -1] > 0.5)
         counts = np.where(may_leap, np.clip(leaps, 1, _LONGEST_LEAP), 1).astype(np.intp)
         offered = normalised(children + (counts - 1)[:, None] * move)
         offered[:, -1] -= self.tightening * np.maximum(offered[:, -1], 0.0)
+        # A row through the anchor cannot move inwards. It turns on instead, past its limit.
+        turn = normalised(children) - lines
+        angles = abs(turn[:, :-1]).sum(axis=1)
+        pinned = stays & (abs(lines[:, -1]) + abs(turn[:, -1]) < 1e-7)
+        turning = pinned & (angles > 0) & (angles < self.tightening)
+        offered[turning] = lines[turning] + turn[turning] * (
+            self.tightening / angles[turning, None]
+        )
+        counts[turning] = _TURNING_STEPS
         losses = self._losses[parents] + self.tightening
         whole = shortened(survey, offered, nodes)
         if len(self._conserved):

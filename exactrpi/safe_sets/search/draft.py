@@ -1,10 +1,14 @@
 """One round of the search: a set that floats find invariant, and its gap as floats measure it."""
 
+import math
+import time
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ...errors import Stopped
 from ...lp import floating
 from ...lp.batched import Indices
 from ...lp.frame import Floats
@@ -56,12 +60,17 @@ class Draft(NamedTuple):
         return int((1 + model.paired) * (children + len(self.lines) + chains))
 
 
-def draft(survey: Survey, tightening: float, most_rows: int) -> Draft:
-    """Close a set, thin it and measure it. Raises TooTight or TooLarge."""
+def draft(survey: Survey, tightening: float, most_rows: int, seconds: float = math.inf) -> Draft:
+    """Close a set, thin it and measure it. Raises TooTight or TooLarge.
+
+    Thinning goes on only until these seconds have passed, since the set is invariant without it.
+    """
+    end = time.monotonic() + seconds
     model, closure = survey.model, Closure(survey, tightening, most_rows)
     duties, regions = closure.run(), closure.regions
     kept = ~closure.empty[regions.nodes] & closure.whole[:, :-1].any(axis=1)
-    thin(regions, duties, kept)
+    with suppress(Stopped), model.effort.limited(end - time.monotonic()):
+        thin(regions, duties, kept)
     lines, nodes = closure.whole[kept], regions.nodes[kept]
     centers = np.zeros((model.nodes, model.n))
     for node, places in groups(nodes):

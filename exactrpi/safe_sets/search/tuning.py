@@ -46,20 +46,23 @@ class Tuner:
         self.request = request
         self.rounds: list[Round] = []
         self._coarse, self._fine = math.inf, 0.0
-        self._refinements = 0
+        self._refinements, self._misled = 0, False
         self._resolution = 1.25 if request.rows == math.inf else 1.1
 
     def too_tight(self, tightening: float) -> None:
         self._coarse = min(self._coarse, tightening)
-        self._refinements += bool(
-            self._fine
-        )  # Near the edge, such rounds are slow and tell little.
+        self._misled = True
+        # Near the edge such rounds are slow, so they count double once some set fits.
+        self._refinements += bool(self._fine) and any(
+            r.rows <= self.request.rows for r in self.rounds
+        )
 
     def too_large(self, tightening: float) -> None:
         self._fine = max(self._fine, tightening)
 
     def record(self, result: Round) -> None:
         self.rounds.append(result)
+        self._misled = False
         request = self.request
         if result.rows > request.rows or (request.has_gap and result.gap <= request.gap):
             self.too_large(result.tightening)
@@ -85,7 +88,7 @@ class Tuner:
             self._refinements += 1
             if self._refinements > _MOST_REFINEMENTS:
                 return None
-            margin = (coarse / fine) ** 0.15
+            margin = (coarse / fine) ** (0.499 if self._misled else 0.15)  # If misled, bisect.
             least, most = fine * margin, coarse / margin
         elif fine:
             least, most = fine * 1.15, fine * 4
@@ -144,5 +147,5 @@ class Tuner:
     def _affordable(self, seconds: float) -> float:
         """The least tightening whose round should end in time. Time grows faster than the rows."""
         finest = min(self.rounds)
-        power = 1.6 * max(self._growth(), 0.6)
+        power = 2 * max(self._growth(), 0.6)
         return float(finest.tightening * (finest.seconds / max(0.8 * seconds, 1e-9)) ** (1 / power))
