@@ -1,6 +1,7 @@
 """Judge a set that another tool computed."""
 
 import math
+import time
 from collections.abc import Mapping
 from contextlib import suppress
 from fractions import Fraction
@@ -21,7 +22,8 @@ from .result import Comparison, CrossCheck
 from .trimming import keep_needed_whole
 
 # Without a time limit. The first two verdicts need neither M nor a bracket around it.
-_SECONDS_FOR_M, _SECONDS_FOR_BRACKET = 30, 20
+_SECONDS_FOR_M = 30
+_LEAST_FOR_BRACKET, _MOST_FOR_BRACKET = 4, 20  # Between these, it gets as long as M took.
 # Shares of a time limit. The checker cannot be hurried, so it is left the rest.
 _WORK, _SEARCH, _SECOND_SEARCH, _BRACKET = 0.75, 0.4, 0.1, 0.2
 _NOTED_STEPS, _NOTED_ROWS = 50, 5000  # How much of an outer bound goes into the certificate.
@@ -41,10 +43,13 @@ def judge(
     """`crosscheck` for a closed loop. Where M is out of reach, `find_bracket` may bracket it."""
     seconds = math.inf if time_limit is None else float(time_limit)
     with effort.limited(_WORK * seconds):
-        judgement = _Judgement(problem, table, _run(problem, effort, max_steps, seconds), effort)
+        begun = time.monotonic()
+        found = _run(problem, effort, max_steps, seconds)
+        usual = min(max(time.monotonic() - begun, _LEAST_FOR_BRACKET), _MOST_FOR_BRACKET)
+        judgement = _Judgement(problem, table, found, effort)
         judgement.settle(tolerance, index)
         if find_bracket and judgement.lacks_M:
-            allowed = _SECONDS_FOR_BRACKET if math.isinf(seconds) else _BRACKET * seconds
+            allowed = usual if math.isinf(seconds) else _BRACKET * seconds
             with suppress(NotDecided):
                 return judgement.with_bracket(find_bracket, allowed)
     return judgement.result()

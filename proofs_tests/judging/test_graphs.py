@@ -100,7 +100,8 @@ LOPSIDED = Problem([HIT, HIT], {"lower": [-1, -0.4], "upper": [2, 1]}, cube(2, "
 @pytest.mark.parametrize("problem", [LOPSIDED, Problem(HIT, cube(2)), LOSSY])
 @pytest.mark.parametrize("radius", ["0.2", "0.9"])
 def test_a_bracket_bounds_excess_and_deficit(problem, radius):
-    true, cut = (crosscheck(problem, cube(2, radius), max_steps=steps) for steps in (1000, 1))
+    true = crosscheck(problem, cube(2, radius))
+    cut = crosscheck(problem, cube(2, radius), max_steps=1, time_limit=600)
     assert cut.certificate["proof"]["run"]["claim"]["kind"] == "bracket" and cut.excess is None
     for value, (lower, upper) in [
         (true.excess, cut.excess_bounds),
@@ -114,7 +115,7 @@ def test_a_bracket_bounds_excess_and_deficit(problem, radius):
 
 def test_a_bracket_shows_that_a_safe_set_is_not_maximal():
     problem = Problem(HIT, cube(2))
-    verdict = crosscheck(problem, scaled(certify(problem).set, "0.5"), max_steps=1)
+    verdict = crosscheck(problem, scaled(certify(problem).set, "0.5"), max_steps=1, time_limit=600)
     assert verdict.passes and verdict.maximal is False and verdict.excess_bounds == (0, 0)
     assert certify(problem).set.contains(verdict.counterexamples["maximal"].states[0])
 
