@@ -16,6 +16,7 @@ from ..problem import Problem
 from ..rational import Matrix, Ratio, Vector, brief, texts
 from ..sets.dynamics import Dynamics, ancestry
 from ..sets.support import Support
+from .long_rows import shortened
 
 
 @dataclass(frozen=True)
@@ -153,17 +154,21 @@ def worst_broken(point: Point, rows: Sequence[Row]) -> Row | None:
     A state counts with at least the size that the rows allow it. Otherwise the least miss of a
     row through the origin would look like the worst.
     """
-    broken = [row for row in rows if point.excess(row, upper=True) > 0]
+    short = {row: shortened(row) for row in rows}
+    broken = [row for row in rows if point.excess(short[row], upper=True) > 0]
+    broken = broken or [row for row in rows if point.excess(row, upper=True) > 0]
     if not broken:
         return None
     exponents = Frame.guess(rows, len(point.x), False).exponents
     sizes = [max(abs(v), point.d * mpq(2) ** e) for v, e in zip(point.x, exponents, strict=True)]
 
-    def share(row: Row) -> Ratio:
+    def share(whole: Row) -> Ratio:
+        row = short[whole]
         size = rational.box_support(row.a, sizes) + abs(row.high) * point.d
         return point.excess(row, upper=True) / mpq(size)
 
-    return max(broken, key=share)
+    ranked = sorted(broken, key=share, reverse=True)
+    return next((row for row in ranked if point.excess(row, upper=True) > 0), None)
 
 
 def exit_from_X(

@@ -8,6 +8,7 @@ from ..lp import exact
 from ..lp.effort import Effort
 from ..lp.region import Region, Witness
 from ..lp.rows import Cover, Infeasible, Row
+from .long_rows import Copies
 from .twins import HAIRLINE, Twins
 
 
@@ -35,10 +36,10 @@ def covers_of(region: Region, inner: Sequence[Row], outer: Sequence[Row]) -> lis
 
     The region is that of the inner rows. May raise Infeasible.
     """
-    twins, copies = Twins(region), {row.key(): row for row in inner if row.low == row.high}
+    twins, copies = Twins(region), Copies(inner)
     verdicts: dict[Row, Cover | Witness | None] = {}
     for row in outer:
-        copy = copies.get(row.key())
+        copy = copies.of(row) if row.low == row.high else None
         cover = exact.confirmed(exact.combination(row, [copy], region.effort)) if copy else None
         verdict = verdicts[row] = cover or settle_cheaply(region, twins, row)
         if isinstance(verdict, Witness):

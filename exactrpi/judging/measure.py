@@ -16,6 +16,7 @@ from ..lp.region import Region, Witness
 from ..lp.rows import Infeasible, Point, Row, dot
 from ..rational import Integer, Ratio, box_support, to_float
 from .cloud import Cloud
+from .long_rows import Copies, shortened
 from .twins import HAIRLINE, Twins
 
 _FLOAT_NOISE = 1e-9  # A row whose estimated gap is above minus this is tested exactly.
@@ -56,12 +57,12 @@ class Shape:
             return None
 
     @cached_property
-    def _keys(self) -> set[tuple[Integer, ...]]:
-        return {row.key() for row in self.rows}
+    def _copies(self) -> Copies:
+        return Copies(self.rows)
 
     def has(self, row: Row) -> bool:
         """Whether the row is a multiple of one of the set's own."""
-        return row.key() in self._keys
+        return self._copies.of(row) is not None
 
     def unit(self, row: Row) -> Ratio:
         """What 1 in the floats of the row's cut stands for."""
@@ -188,15 +189,16 @@ def _suspects(
         return to_float(gap / least) if least else math.inf
 
     bounded = []
-    for row, ruler in rulers:
+    for whole, across in rulers:
         shape.effort.poll()
+        row, ruler = (shortened(whole),) * 2 if across is whole else (whole, across)
         if (gap := shape.twins.gap(row)) > -HAIRLINE:
             bound = at_most(mpq(gap) * shape.unit(row), ruler) if gap < math.inf else gap
-            bounded.append((bound, row, ruler))
+            bounded.append((bound, row, ruler, whole, across))
     largest, suspects = 0.0, []
-    for bound, row, ruler in sorted(bounded, key=lambda entry: -entry[0]):
+    for bound, row, ruler, whole, across in sorted(bounded, key=lambda entry: -entry[0]):
         share = 0.0
-        if bound > largest + _ACCURACY and not shape.has(row):
+        if bound > largest + _ACCURACY and not shape.has(whole):
             if (top := shape.highest(row.a)) is None:
                 share = math.inf
             elif (gap := top - row.high) < -_FLOAT_NOISE * shape.unit(row):
@@ -207,7 +209,7 @@ def _suspects(
                     top = shape.highest(row.a, exactly=True)
                     share = math.inf if top is None else to_float((top - row.high) / width)
         largest = max(largest, share)
-        suspects.append((share, row, ruler))
+        suspects.append((share, whole, across))
     return sorted(suspects, key=lambda entry: -entry[0])
 
 

@@ -27,6 +27,11 @@ def by_node(rows: Iterable[Row], nodes: int) -> list[list[Row]]:
     return parts
 
 
+def _is_impossible(row: Row) -> bool:
+    *a, _, high = row.leading()[0]
+    return bool(high < 0 and not any(a))
+
+
 class Nodewise:
     """`rows` are in the checker's order, and `shapes` has the part at each node."""
 
@@ -73,7 +78,7 @@ class Nodewise:
         worst, parts = Worst(), self.split(rows)
         rulers = dict(zip(rows, across or rows, strict=True))
         for node, (shape, part) in enumerate(zip(self.shapes, parts, strict=True)):
-            if shape.point and any(row.high < 0 and not any(row.a) for row in part):
+            if shape.point and any(map(_is_impossible, part)):
                 found = Worst(1.0, shape.point, node)  # All of it is beyond that row.
                 if reference.shapes[node].point is None:
                     found = found._replace(amount=float("inf"))

@@ -9,6 +9,7 @@ import pytest
 from problems import cube
 
 from exactrpi import InputError, Problem, certify, check, closed_loop, crosscheck
+from exactrpi.judging import long_rows
 from exactrpi.tree import ledger
 
 HIT, MISS = [[0.94, 0.56], [-0.35, 0.73]], [[0.94, 0.56], [0.14, 0.46]]
@@ -126,6 +127,7 @@ def test_a_deep_M_is_trimmed(monkeypatch, factor):
     problem = Problem(0.999 * np.array([[c, s], [-s, c]]), cube(2))
     M = certify(problem).set
     monkeypatch.setattr(ledger, "_TRIM_FROM_BITS", 0)
+    monkeypatch.setattr(long_rows, "_LONG_BITS", 600)
     verdict = crosscheck(problem, scaled(M, factor), tolerance=0)
     assert "trim" in verdict.certificate["proof"]["run"]["proof"]
     assert verdict.maximal == (factor == 1) and "No tolerance is proven" in str(verdict)
@@ -136,3 +138,14 @@ def test_a_constant_term_is_not_shown_as_a_disturbance():
     example = crosscheck(problem, cube(1)).counterexamples["invariant"]
     assert example.disturbances == ((Fraction(5, 4),),) and example.constant == (1,)
     assert "with the loop's constant term (1) and w = (0.25)" in str(example)
+
+
+def test_shortened_rows_measure_as_whole_ones(monkeypatch):
+    c, s = np.cos(0.05), np.sin(0.05)
+    problem = Problem(0.999 * np.array([[c, s], [-s, c]]), cube(2))
+    whole = crosscheck(problem, cube(2, "0.9"))
+    way_out = whole.counterexamples["outside"]
+    monkeypatch.setattr(long_rows, "_LONG_BITS", 600)
+    short = crosscheck(problem, cube(2, "0.9"))
+    assert short.excess == pytest.approx(whole.excess, rel=1e-9) and whole.excess > 0.1
+    assert short.counterexamples["outside"].violation == pytest.approx(way_out.violation)
