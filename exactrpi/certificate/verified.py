@@ -1,5 +1,6 @@
 """Run the proved checker, which `make verified` builds from formal/, and compare the verdicts."""
 
+import json
 import os
 import shutil
 import subprocess
@@ -56,8 +57,11 @@ def confirm(content: bytes, verdict: checker.Verdict) -> Confirmation:
     program = find_program()
     if program is None:
         raise InputError(f"the proved checker is not built. {HOW_TO_BUILD}")
+    # Python's JSON reader also takes UTF-16 and UTF-32, and the program does not.
+    text = content.decode(json.detect_encoding(content), "surrogatepass")
+    data = text.encode("utf-8", "surrogatepass")
     try:
-        done = subprocess.run([program, "-"], input=content, capture_output=True, check=False)
+        done = subprocess.run([program, "-"], input=data, capture_output=True, check=False)
     except OSError as error:
         raise InputError(f"{printable(str(program))}: {error.strerror}. {HOW_TO_BUILD}") from None
     return compare(done.returncode, done.stdout.decode(errors="replace"), verdict)

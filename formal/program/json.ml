@@ -16,6 +16,8 @@ let is_digit c = c >= '0' && c <= '9'
 let is_hex c = is_digit c || (c >= 'a' && c <= 'f')
 
 let parse data =
+  let start = String.sub data 0 (min 4 (String.length data)) in
+  expect (not (String.contains start '\000')) "the file is not text in UTF-8";
   let at = ref (if String.starts_with ~prefix:"\xef\xbb\xbf" data then 3 else 0) in
   let peek () = if !at < String.length data then data.[!at] else '\000' in
   let next () = let c = peek () in incr at; c in
@@ -29,6 +31,7 @@ let parse data =
     let first = !at in
     if not (is_digit (peek ())) then fail ();
     if next () <> '0' then while is_digit (peek ()) do incr at done;
+    expect (not (String.contains ".eE" (peek ()))) "it has a floating-point number";
     expect (!at - first <= 4300) "a decimal integer is too long";
     let digits = String.sub data start (!at - start) in
     Int (if !at - first <= 18 then Z.of_int (int_of_string digits) else Z.of_string digits)

@@ -13,8 +13,9 @@ VERDICT = checker.check(encoded(LINE))
 DIGEST = f"Problem SHA-256: {VERDICT.problem_sha256}"
 
 
-def test_both_confirm_the_example(program):
-    confirmation = verified.confirm(encoded(LINE), VERDICT)
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+def test_both_confirm_the_example(program, encoding):
+    confirmation = verified.confirm(encoded(LINE).decode().encode(encoding), VERDICT)
     assert confirmation.whole and confirmation.status(0) == 0
     assert "Confirmed: the determination index is exactly 1." in confirmation.lines
 
