@@ -50,7 +50,7 @@ def run(options: Namespace) -> Reply:
         f"The proof passed the checker. {time.monotonic() - begun:.2f} s.",
         f"Certificate: {output}" if output else "Add -o FILE to keep the certificate.",
     ]
-    status = result.exit_status or (0 if result.meets_request else UNDECIDED)
+    status = 0 if result.meets_request else UNDECIDED
     return Reply(status, _summary(result) | {"certificate": output}, lines)
 
 
@@ -67,7 +67,7 @@ def _progress(rows: int, gap: float) -> str:
 
 def _in_words(result: Approximation) -> list[str]:
     if result.status == "empty":
-        return ["`exactrpi certify` shows why."]
+        return ["There is no safe set, because M is proven empty. `exactrpi certify` shows why."]
     lines = [f"The set has {result.rows} rows. {gap_in_words(result.gap)}"]
     if not result.meets_request:
         lines.append(f"The set is safe, but the request is NOT MET: {result.reason}.")

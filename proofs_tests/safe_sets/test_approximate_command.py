@@ -47,7 +47,9 @@ def test_a_request_that_is_not_met_exits_with_3_and_keeps_the_safe_set(command):
 
 def test_without_a_safe_set(command, monkeypatch):
     status, data, _ = command("approximate", saved(JUST_EMPTY), "-o", "empty.json", "--json")
-    assert (status, data["status"], data["rows"], data["gap"]) == (1, "empty", 0, None)
+    assert (status, data["status"], data["rows"], data["gap"]) == (3, "empty", 0, None)
+    assert command("check", "empty.json")[0] == 1
+    assert "M is proven empty" in command("approximate", "problem.json")[1]
     monkeypatch.setattr("exactrpi.safe_sets.search.closure._MOST_LOSS", 0.1)
     monkeypatch.setattr("exactrpi.safe_sets.approximate._MOST_STEPS", 5)
     status, _, errors = command("approximate", saved(ROTATION), "-o", "c.json")
