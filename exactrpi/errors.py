@@ -1,7 +1,9 @@
 """The errors that exactrpi raises, and the checks on input that several layers share."""
 
+import operator
 from collections.abc import Collection, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from typing import Any
 
 _OTHER_WORDS = {"disturbance": "W", "gain": "K", "centre": "center", "reference": "setpoint"}
 _OTHER_WORDS |= {"lb": "lower", "min": "lower", "ub": "upper", "max": "upper"}
@@ -51,9 +53,16 @@ def within(place: str) -> Iterator[None]:
         raise InputError(f"{printable(place)}: {error}") from None
 
 
-def check_count(value: object, name: str, least: int = 0) -> None:
-    if isinstance(value, bool) or not hasattr(value, "__index__") or value.__index__() < least:
-        raise InputError(f"{name}: must be a whole number of at least {least}, not {shown(value)}")
+def check_count(value: Any, name: str, least: int = 0) -> None:
+    with suppress(TypeError):
+        if not isinstance(value, bool) and operator.index(value) >= least:
+            return
+    raise InputError(f"{name}: must be a whole number of at least {least}, not {shown(value)}")
+
+
+def check_callback(value: object, name: str) -> None:
+    if not (value is None or callable(value)):
+        raise InputError(f"{name}: expected a function, found {shown(value)}")
 
 
 def check_type(value: object, kind: type, name: str) -> None:

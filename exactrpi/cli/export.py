@@ -14,8 +14,10 @@ from ..formats.certificate_file import check
 from ..formats.result_sets import by_node, encode_held, named_sets, warning_on
 from ..formats.set_encoding import check_prefix
 from ..formats.smtlib import smtlib
+from ..inputs.controllable import Controllable
 from ..inputs.dispatch import rounded_set
 from ..plots.scene import node_position
+from ..safe_sets.floats import Precision
 from ..safe_sets.rounded import RoundedSet
 from ..tubes.design import rounded_tube
 from ..tubes.result import Tube
@@ -25,6 +27,7 @@ from .options import check_extension, count, seconds
 _FORMATS = (".json", ".csv", ".ine", ".smt2", ".mat", ".npz", ".h")
 # Unlike the checker's own status, this is not 0 for a set that is merely close to M.
 _STATUS = {"PROVEN": 0, "EMPTY": 1, "REFUTED": 1, "NOT DECIDED": 3}
+_NOT_ROUNDED = {"set": "a cross-check", "analysis": "an analysis", "rounded": "rounded already"}
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -69,9 +72,12 @@ def run(options: Namespace) -> Reply:
         if source.outcome == "EMPTY":
             message = "the set is empty, so there is no invariant set to round"
             return Reply(_STATUS[source.outcome], {"error": message}, [], message)
-        source = _rounded(source, options)
+        if not isinstance(source, Controllable):
+            source = _rounded(source, options)
     with within(options.certificate):
         sets = _chosen(source, options)
+    if rounding and isinstance(source, Controllable):
+        sets, proof = [_rounded_inwards(source, sets[0], options)], None
     if rounding and not sets[0].primary and sets[0].numbers == "exact":
         raise NotDecided(sets[0].warning)
     files.write(
@@ -106,10 +112,32 @@ def _check_nodes(source: Certified, options: Namespace) -> None:
 def _rounded(source: Any, options: Namespace) -> Certified:
     digits = "double" if options.digits is None else options.digits
     precision = "single" if options.single else digits
+    kind = source.checked.claim["kind"]
+    if kind in _NOT_ROUNDED and not source.problem.m:
+        raise InputError(
+            f"{options.certificate}: is {_NOT_ROUNDED[kind]}. Rounding starts from a certificate "
+            "of `exactrpi certify` or `exactrpi approximate`"
+        )
     with gentle_interrupt() as stop:
         if isinstance(source, Tube):
             return rounded_tube(source, precision, time_limit=options.time_limit, stop=stop)
         return rounded_set(source, precision, time_limit=options.time_limit, stop=stop)
+
+
+def _rounded_inwards(source: Controllable, held: HeldSet, options: Namespace) -> HeldSet:
+    """Any subset can be steered into the target too, so it needs no proof of its own."""
+    if options.digits is not None or options.proof:
+        raise InputError(
+            "a controllable set is rounded inwards to doubles or singles, and gets no new "
+            "certificate; leave out --digits and --certificate"
+        )
+    precision: Precision = "single" if options.single else "double"
+    warning = (
+        f"{held.warning} It was rounded inwards from the set with SHA-256 "
+        f"{source.checked.verdict.set_sha256}, in exact arithmetic but outside the checker."
+    )
+    inner = source.rounded(precision)
+    return held._replace(set=inner, warning=warning, primary=False, numbers=precision)
 
 
 def _chosen(source: Certified, options: Namespace) -> list[HeldSet]:

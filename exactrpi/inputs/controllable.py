@@ -11,11 +11,12 @@ from ..certificate.bracket import percent, set_form, stretched
 from ..certificate.document import Certified, Checked, Outcome, respelt, seal, serialise
 from ..certificate.held import HeldSet
 from ..checker import MAX_DEPTH
-from ..errors import InputError, InputWarning, check_count, within
+from ..errors import InputError, InputWarning, NotDecided, check_callback, check_count, within
 from ..judging.candidate import polyhedron_from
 from ..lp.effort import Effort
 from ..problem import Problem
 from ..rational import Matrix, Vector
+from ..safe_sets.floats import Precision, check_precision, rounded_inwards
 from ..sets.given import read_set
 from ..sets.polyhedron import Polyhedron
 from .chain import Chains
@@ -113,6 +114,31 @@ class Controllable(Certified):
             raise InputError(f"no state can be steered into the target in {self.steps} steps")
         return inputs_at(pairs_into(self.problem, self.stages[steps - 1]), state, self.problem.n)
 
+    def rounded(self, precision: Precision = "double") -> Polyhedron:
+        """A nonempty subset of the set whose numbers are all doubles, or all singles.
+
+        Each of its states can be steered into the target too. That it is a subset is found in
+        exact arithmetic, but not confirmed by the checker. Raises NotDecided if none is found.
+
+        Examples
+        --------
+        >>> U = {"H": [[0, 1], [0, -1]], "h": [1, 1]}
+        >>> plant = Problem([[3]], {"lower": [-5], "upper": [5]}, B=[[1]], XU=U)
+        >>> result = controllable(plant, {"lower": [-1], "upper": [1]}, 1)
+        >>> 0.6666 < result.rounded("single").support([1]) <= result.set.support([1])
+        True
+        """
+        check_precision(precision)
+        if not self.nonempty:
+            raise NotDecided("the set is empty, so there is nothing to round")
+        inner = rounded_inwards(self.set, precision)
+        if inner is None or inner.is_empty():
+            raise NotDecided(
+                f"no subset with numbers of {precision} precision was found. That happens with a "
+                "flat set, and with numbers outside that type's range"
+            )
+        return inner
+
     @cached_property
     def sets(self) -> tuple[HeldSet, ...]:
         warning = "This is the target as it was given. Nothing is proven of it here."
@@ -180,6 +206,7 @@ def controllable(
     ((Fraction(-3, 1),), (Fraction(4, 1),))
     """
     require_inputs(problem, "controllable")
+    check_callback(progress, "progress")
     check_count(steps, "steps", 1)
     if steps > MAX_DEPTH:
         raise InputError(f"steps: is {steps}, and the limit is {MAX_DEPTH}")

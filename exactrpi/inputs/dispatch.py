@@ -7,6 +7,7 @@ from collections.abc import Callable
 from typing import Any
 
 from ..certificate.document import Certified
+from ..errors import InputError
 from ..judging import crosscheck as closed_loop
 from ..judging.result import CrossCheck
 from ..lp.effort import Effort
@@ -88,6 +89,11 @@ def rounded_set(
     dtype('float32')
     """
     if isinstance(result, Certified) and result.problem.m:
+        if result.checked.claim["kind"] == "controllable":
+            raise InputError(
+                "a controllable set is not proven invariant; its method `rounded` gives a subset "
+                "in floats"
+            )
         from .rounded import round_control_set
 
         return round_control_set(result, precision, Effort(False, time_limit, stop))

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from ..certificate.bracket import Bracket
 from ..certificate.document import Checked, seal, serialise
-from ..errors import check_count
+from ..errors import check_callback, check_count
 from ..lp.effort import Effort
 from ..problem import Problem
 from ..tree.search import DEFAULT_MAX_STEPS
@@ -90,6 +90,7 @@ def control_invariant(
     ('bracketed', True, True)
     """
     require_inputs(problem, "control-invariant")
+    check_callback(progress, "progress")
     check_count(max_steps, "max_steps")
     wanted, effort = read_gap(gap), Effort(False, time_limit, stop)
     plant, seconds = Plant(problem, effort), seconds_for_work(time_limit)

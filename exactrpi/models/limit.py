@@ -12,7 +12,7 @@ from fractions import Fraction
 from typing import Literal, NamedTuple
 
 from ..certificate.document import Certified
-from ..errors import InputError, NotDecided, check_count
+from ..errors import InputError, NotDecided, check_callback, check_count
 from ..labels import counted
 from ..lp.effort import Effort
 from ..maximal.certify import certify
@@ -153,6 +153,7 @@ def switching_limit(
     """
     require_closed(problem)
     check_count(max_dwell, "max_dwell", 1)
+    check_callback(progress, "progress")
     Effort(False, time_limit, stop)  # Refuses bad values.
     clock = Clock(DEFAULT_SECONDS if time_limit is None else float(min(time_limit, 1e9)), stop)
     search = _Search(problem, max_dwell, clock)

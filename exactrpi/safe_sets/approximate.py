@@ -7,7 +7,7 @@ from typing import Any
 from .. import rational
 from ..certificate.bracket import percent
 from ..certificate.document import Checked, seal, serialise
-from ..errors import InputError, NotDecided, check_count
+from ..errors import InputError, NotDecided, check_callback, check_count
 from ..lp.effort import Effort
 from ..problem import Problem, require_closed
 from ..sets.disturbance import is_irrational
@@ -64,6 +64,7 @@ def approximate(
     wanted = _wanted_gap(gap)
     if max_facets is not None:
         check_count(max_facets, "max_facets", 1)
+    check_callback(progress, "progress")
     Effort(False, time_limit, stop)  # Refuses bad values.
     clock = Clock(DEFAULT_SECONDS if time_limit is None else float(min(time_limit, 1e9)), stop)
     exact, rounds = _Exact(problem, max_facets), Rounds(problem, wanted, max_facets, clock)

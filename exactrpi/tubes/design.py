@@ -11,7 +11,7 @@ from typing import Any
 from .. import files, rational
 from ..certificate.document import Certified
 from ..diagnosis.instability import instability
-from ..errors import InputError, NotDecided, check_count, printable
+from ..errors import InputError, NotDecided, check_callback, check_count, printable
 from ..lp.effort import Effort
 from ..maximal.certify import certify
 from ..maximal.result import Result
@@ -20,12 +20,12 @@ from ..plots.scene import Scene
 from ..problem import Problem, dynamics_of, require_problem
 from ..safe_sets.approximate import approximate
 from ..safe_sets.approximation import Approximation
+from ..safe_sets.floats import Precision, check_precision
 from ..safe_sets.rounds import Clock
 from ..sets.polyhedron import Polyhedron
 from ..stability.minimal import read_accuracy
 from ..stability.rates import Ellipsoid, Polytope, stability
 from ..tree.search import DEFAULT_MAX_STEPS, Progress
-from .floats import Precision, check_precision
 from .result import Tube
 from .search import Found, TubeSearch
 from .tightening import Tightened, drift_of
@@ -177,6 +177,7 @@ def tube(
     _refuse_unfit(problem)
     wanted = min(read_accuracy(accuracy), _COARSEST)
     check_precision(precision)
+    check_callback(progress, "progress")
     check_count(max_steps, "max_steps")
     effort = Effort(False, time_limit, stop)
     clock = Clock(math.inf if time_limit is None else float(min(time_limit, 1e9)), stop)

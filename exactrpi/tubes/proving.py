@@ -16,10 +16,10 @@ from ..lp.region import Region
 from ..lp.rows import Cover, Infeasible, Row
 from ..problem import Problem, dynamics_of
 from ..rational import Matrix, Vector, texts
+from ..safe_sets.floats import Precision
 from ..sets import disturbance
 from ..stability.rates import Ellipsoid, Polytope
 from ..stability.surround import MOST_STATES_ALL_ROUND, Bounds
-from .floats import Precision
 from .tightening import drift_of, tightened_offsets
 
 

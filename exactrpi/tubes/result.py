@@ -16,9 +16,9 @@ from ..models.design import confirmed
 from ..plots.scene import Layer, Scene
 from ..problem import Problem
 from ..rational import Matrix, Vector
+from ..safe_sets.floats import fits, rounded_inwards
 from ..sets.polyhedron import Polyhedron
 from ..stability.extremes import resting_state
-from .floats import fits, rounded_inwards
 from .tightening import Tightened, distinct, drift_of, row_by_row
 
 SIGNALS = {"X": "state", "U": "input", "Y": "output", "XU": "state and input together"}

@@ -16,6 +16,7 @@ from ..lp.effort import Effort
 from ..lp.rows import Row
 from ..problem import Problem
 from ..rational import Matrix, Vector
+from ..safe_sets.floats import Precision, exact_format
 from ..safe_sets.precision import Enlarged, rounded_row
 from ..sets import disturbance, forms
 from ..sets.dynamics import Dynamics
@@ -27,7 +28,6 @@ from ..stability.reach import MOST_STEPS, Reach
 from ..stability.surround import MOST_STATES_ALL_ROUND, Bounds, Surround
 from ..tree.facets import facet_rows
 from ..tree.search import Progress, Search
-from .floats import Precision, exact_format
 from .proving import NotInvariant, Proposal
 from .tightening import drift_of
 

@@ -9,7 +9,7 @@ from ..labels import numbered
 from ..loop import Origin
 from ..problem import Problem
 from ..rational import Vector
-from .floats import Precision, rounded_down
+from ..safe_sets.floats import Precision, rounded_down
 
 _DIGITS = 7
 

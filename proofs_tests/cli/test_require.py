@@ -4,6 +4,7 @@ import json
 import pickle
 from pathlib import Path
 
+import numpy as np
 import pytest
 from checker_examples import edit, encoded, frozen, interval
 from problems import FOUR_VERTEX, ROOT
@@ -117,6 +118,9 @@ def test_another_file_is_recognised(command, words, path, kind):
         (lambda result: exactrpi.smtlib(result.set, LINE), "expected a Problem"),
         (lambda result: exactrpi.rounded_set(LINE), "expected the result of certify"),
         (lambda result: exactrpi.write_report(result, None), "path of a file"),
+        (lambda result: exactrpi.certify(LINE, max_steps=np.eye(2)), "max_steps: must be a whole"),
+        (lambda result: exactrpi.approximate(LINE, progress=True), "progress: expected a func"),
+        (lambda result: exactrpi.tube(LINE, progress=True), "progress: expected a func"),
         (lambda result: result.set.contains(LINE), "point"),
         (lambda result: result.set.equals([1]), "expected a Polyhedron"),
     ],
@@ -124,3 +128,11 @@ def test_another_file_is_recognised(command, words, path, kind):
 def test_wrong_arguments_are_input_errors(call, message):
     with pytest.raises(InputError, match=message):
         call(exactrpi.certify(LINE))
+
+
+@pytest.mark.parametrize("kind", ["a cross-check", "an analysis"])
+def test_rounding_says_which_certificate_it_needs(kind, command):
+    result = exactrpi.analyze(LINE) if "analysis" in kind else exactrpi.crosscheck(LINE, LINE.X)
+    result.save("c.json")
+    status, _, errors = command("export", "c.json", "-o", "set.h", "--rounded")
+    assert status == 2 and f"c.json: is {kind}. Rounding starts from" in errors

@@ -65,8 +65,22 @@ def test_a_controllable_set_is_never_exported_as_safe(command):
     )
     command("export", "K.json", "-o", "set.json")
     assert "NOT proven invariant" in json.loads(Path("set.json").read_text())["note"]
-    assert command("export", "K.json", "-o", "set.h", "--rounded")[0] in (2, 3)
     assert command("check", "K.json", "--require", "safe")[0] == 3
+
+
+@pytest.mark.parametrize("option, name", [("--rounded", "K.npz"), ("--single", "K.h")])
+def test_a_controllable_set_is_rounded_inwards(option, name, command):
+    command("controllable", PLANT, write("T.json", cube(2, "1/3")), "--steps", 3, "-o", "K.json")
+    status, data, _ = command("export", "K.json", "-o", name, option, "--json")
+    assert (status, data["certificate"]) == (0, None) and not Path(f"{name}.cert.json").exists()
+    assert "NOT proven invariant" in data["note"] and "outside the checker" in data["note"]
+    K, rounded = check("K.json"), exactrpi.load_set(name, binary=True)
+    inner = exactrpi.Polyhedron(rounded["H"], rounded["h"])
+    assert all(map(K.set.contains, inner.vertices()))
+    assert all(inner.contains([v * Fraction("0.9999") for v in x]) for x in K.set.vertices())
+    assert command("export", "K.json", "-o", "K.csv", "--digits", 4)[0] == 2
+    with pytest.raises(exactrpi.InputError, match="not proven invariant"):
+        exactrpi.rounded_set(K)
 
 
 def test_a_target_certificate_is_checked(command):

@@ -10,7 +10,7 @@ from problems import ROOT, ROTATION, cube
 
 import exactrpi
 from exactrpi import InputError, MinimalSet, NotDecided, Polyhedron, Problem, closed_loop, tube
-from exactrpi.tubes.floats import fits, rounded_down, rounded_inwards
+from exactrpi.safe_sets.floats import fits, rounded_down, rounded_inwards
 
 NOTHING = {"H": [], "h": []}
 TURN = [[0.6, 0.4], [-0.3, 0.5]]

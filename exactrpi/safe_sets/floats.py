@@ -13,9 +13,9 @@ from ..errors import InputError, shown
 from ..lp.frame import Frame
 from ..lp.rows import Row
 from ..rational import Vector
-from ..safe_sets.precision import Format, nearest
 from ..sets import forms
 from ..sets.polyhedron import Polyhedron
+from .precision import Format, nearest
 
 Precision = Literal["double", "single"]
 _BITS, _LARGEST_EXPONENT = {"double": 53, "single": 24}, {"double": 1000, "single": 120}
