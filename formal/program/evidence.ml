@@ -162,7 +162,10 @@ let embedded_run (p : Problem.t) proof =
 
 let verdicts (p : Problem.t) ~embedded form proof =
   let by_vertices = has_keys [ "vertices" ] form in
-  let basis entry = (small (entry // "vertex"), list ~length:p.n row_number (entry // "rows")) in
+  let basis entry =
+    let rows = list ~length:p.n row_number (entry // "rows") in
+    (small (entry // "vertex"), List.sort Big.compare rows)
+  in
   let around () =
     { around = polyhedron p.n (proof // "halfspaces");
       bases = Option.map (list basis) (find "hull" proof) }

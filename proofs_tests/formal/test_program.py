@@ -5,7 +5,7 @@ import subprocess
 from fractions import Fraction
 
 import pytest
-from checker_examples import LINE, ROOT_2, edit, encoded, frozen, interval
+from checker_examples import LINE, ROOT_2, TRIANGLE, edit, encoded, frozen, interval, table
 
 from exactrpi import checker
 
@@ -52,6 +52,16 @@ def test_misuse(program, tmp_path, arguments):
     done = subprocess.run([program, *arguments], input=b"7\n{", capture_output=True, cwd=tmp_path)
     assert (done.returncode, done.stdout) == (2, b"")
     assert b"usage: exactrpi-verified" in done.stderr
+
+
+def test_a_basis_may_list_its_rows_in_any_order(program):
+    single_point = edit(TRIANGLE, problem__A=[[["0"] * 3] * 3], claim__set__vertices=[["0"] * 3])
+    normals = [[1, 0, 0], [0, 1, 0], [0, 0, 1], [-1, -1, -1]]
+    bases = [{"vertex": 0, "rows": rows} for rows in ([1, 2, 3], [3, 2, 0], [1, 0, 3], [0, 1, 2])]
+    data = encoded(
+        edit(single_point, proof={"halfspaces": table(H=normals, h=[0] * 4), "hull": bases})
+    )
+    assert run(program, data)[0] == python_status(data) == 3
 
 
 def test_an_analysis_is_confirmed_only_in_part(program):
