@@ -19,7 +19,7 @@ from .clock import Clock
 from .watch import Watch
 
 _SECONDS = 4.5  # For the cause.
-_SECONDS_FOR_INNER, _SECONDS_ASIDE = 30.0, 1.5  # For a safe set, with --inner and without it.
+_SECONDS_FOR_INNER, _SECONDS_ASIDE = 30.0, 4.0  # For a safe set, with --inner and without it.
 _GAP, _GAP_ASIDE = Fraction(1, 100), Fraction(1, 5)
 _LIMITS = ("--max-steps", "--max-rows", "--time-limit")
 
