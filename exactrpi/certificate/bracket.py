@@ -13,10 +13,11 @@ from .. import rational
 from ..errors import InputError, NotDecided
 from ..lp.rows import Point, Row
 from ..problem import Problem
-from ..rational import Matrix, Vector, texts
+from ..rational import Vector, texts
 from ..sets.polyhedron import Polyhedron
-from .document import Certified, respelt
+from .document import respelt
 from .held import HeldSet, Numbers
+from .one_set import CertifiedSet
 
 T = TypeVar("T")
 
@@ -52,7 +53,7 @@ def set_form(rows: Sequence[Row]) -> dict[str, Any]:
     return {"H": texts([row.normal() for row in rows]), "h": texts([row.offset() for row in rows])}
 
 
-class Bracket(Certified):
+class Bracket(CertifiedSet):
     """A set S that is proven safe, and how much larger the maximal set M can be at most.
 
     With switching there is a set and a center for each node, and one gap for all.
@@ -98,14 +99,6 @@ class Bracket(Certified):
     def center(self) -> Vector | None:
         """The point c about which S is stretched."""
         return only_node(self.node_centers, "center")
-
-    @property
-    def H(self) -> Matrix:
-        return self.set.H
-
-    @property
-    def h(self) -> Vector:
-        return self.set.h
 
     @property
     def rows(self) -> int:

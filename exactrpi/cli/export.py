@@ -16,6 +16,7 @@ from ..formats.set_encoding import check_prefix
 from ..formats.smtlib import smtlib
 from ..inputs.controllable import Controllable
 from ..inputs.dispatch import rounded_set
+from ..labels import counted
 from ..plots.scene import node_position
 from ..safe_sets.floats import Precision
 from ..safe_sets.rounded import RoundedSet
@@ -95,7 +96,8 @@ def run(options: Namespace) -> Reply:
     elif proof:
         lines += [*source.remarks(), f"Its certificate: {proof}"]
     lines += [note] * bool(note)
-    lines.append(f"Wrote {rows} rows{f' for {len(sets)} nodes' * (len(sets) > 1)} to {output}")
+    nodes = f" for {len(sets)} nodes" * (len(sets) > 1)
+    lines.append(f"Wrote {counted(rows, 'row')}{nodes} to {output}")
     return Reply(_status(source, sets), data | {"rows": rows}, lines)
 
 

@@ -10,7 +10,7 @@ from .view import add_view, view
 
 def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
-    add("certificates", nargs="+", metavar="CERT")
+    add("certificates", nargs="+", metavar="CERT", help="or a folder of *.cert.json files")
     add("-o", "--output", metavar="FILE.html", required=True)
     add("--evidence", metavar="FOLDER", help="also write a folder with all that a re-check needs")
     text = "demand the proved checker, and put its sources in the evidence folder"

@@ -1,6 +1,6 @@
 """Writing a set as a C header, with a membership test that round-off cannot fool.
 
-docs/guides/deploying.md derives the margin of that test.
+docs/assurance/c-header.md derives the margin of that test.
 """
 
 import hashlib
@@ -22,6 +22,10 @@ DEFAULT_PREFIX = "exactrpi"
 _CONTROL_INVARIANT = (
     "The set is control-invariant: each of its states has an allowed input that keeps the next "
     "state in the set. Other inputs may lead out of it, and this header does not choose one."
+)
+_SAMPLED = (
+    "The problem is a sampled continuous-time plant. Nothing is proven between the samples, or "
+    "for a parameter, an input or a disturbance that changes within one."
 )
 
 
@@ -227,22 +231,37 @@ def _comment(note: str, source: Certified | None, prefix: str, nodes: Sequence[s
     if source is None and not note:
         paragraphs.append("Written without a certificate: nothing is stated to be proven about it.")
     if source is not None:
-        problem = source.problem
-        if problem.m and source.checked.verdict.safe:
+        if source.problem.m and source.checked.verdict.safe:
             paragraphs.append(_CONTROL_INVARIANT)
-        states = (
-            f"x[{k}]: {_quoted(state)}" + (f" in {_quoted(unit)}" if unit else "")
-            for k, (state, unit) in enumerate(zip(problem.states, problem.units, strict=True))
-        )
-        file_digest = f"Certificate file SHA-256: {hashlib.sha256(source.checked.data).hexdigest()}"
-        paragraphs.append("\n".join([*source.checked.verdict.lines, file_digest]))
-        paragraphs.append("\n".join(["The states:", *states]))
+        paragraphs += _origin(source, source.checked.verdict.lines, of_states=True)
     if nodes and any(nodes):
         paragraphs.append("\n".join(f"node {q}: {_quoted(name)}" for q, name in enumerate(nodes)))
     lines = [line for text in paragraphs if text for line in (*_wrapped(text), "")][:-1]
     # A space keeps a line from ending the comment, opening another or forming a trigraph.
     lines = [re.sub(r"(?<=[*/?])(?=[*/?])", " ", line) for line in lines]
     return "/*" + "\n *".join(f" {line}".rstrip() for line in lines) + "\n */"
+
+
+def derived_from(source: Certified, of_states: bool) -> str:
+    """Where a set comes from that the verdict is not about, such as a tightened constraint."""
+    lines = [line for line in source.checked.verdict.lines if line.startswith("Problem ")]
+    return "\n\n".join(_origin(source, lines, of_states))
+
+
+def _origin(source: Certified, verdict: Sequence[str], of_states: bool) -> list[str]:
+    """Paragraphs on the certificate, on what sampling assumes, and on the entries of x."""
+    file_digest = f"Certificate file SHA-256: {hashlib.sha256(source.checked.data).hexdigest()}"
+    paragraphs, problem = ["\n".join([*verdict, file_digest])], source.problem
+    design = source.checked.notes.get("design")  # Unchecked, but it only narrows the claim.
+    if isinstance(design, dict) and design.get("time") == "continuous":
+        paragraphs.append(_SAMPLED)
+    if of_states:
+        states = (
+            f"x[{k}]: {_quoted(state)}" + (f" in {_quoted(unit)}" if unit else "")
+            for k, (state, unit) in enumerate(zip(problem.states, problem.units, strict=True))
+        )
+        paragraphs.append("\n".join(["The states:", *states]))
+    return paragraphs
 
 
 def _wrapped(text: str) -> list[str]:

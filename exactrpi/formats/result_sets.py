@@ -10,9 +10,11 @@ from ..certificate.nodes import family_name, node_title
 from ..errors import InputError, shown
 from ..rational import texts
 from ..sets.polyhedron import Polyhedron
+from .c_header import derived_from
 from .set_encoding import encode_nodes, encode_set
 
 _MOST_NAMED = 8
+_OTHER_SIGNALS = ("U", "Y", "XU")  # The names of a tube's sets that do not hold states.
 
 
 def named_sets(source: Certified, name: str | None = None) -> list[HeldSet]:
@@ -62,6 +64,9 @@ def encode_held(
     note = warning_on(source, sets)
     if not all(isinstance(held.set, Polyhedron) for held in sets):
         return _enclosed(source, sets, suffix, note)
+    if suffix == ".h" and not sets[0].primary:
+        origin = derived_from(source, of_states=sets[0].name not in _OTHER_SIGNALS)
+        note = f"{note}\n\n{origin}".strip()
     filled = [held for held in sets if not held.empty] or sets
     options: dict[str, Any] = {
         "numbers": filled[0].numbers,

@@ -10,12 +10,13 @@ from .. import rational
 from ..certificate.bracket import percent, set_form, stretched
 from ..certificate.document import Certified, Checked, Outcome, respelt, seal, serialise
 from ..certificate.held import HeldSet
+from ..certificate.one_set import CertifiedSet
 from ..checker import MAX_DEPTH
 from ..errors import InputError, InputWarning, NotDecided, check_callback, check_count, within
 from ..judging.candidate import polyhedron_from
 from ..lp.effort import Effort
 from ..problem import Problem
-from ..rational import Matrix, Vector
+from ..rational import Vector
 from ..safe_sets.floats import Precision, check_precision, rounded_inwards
 from ..sets.given import read_set
 from ..sets.polyhedron import Polyhedron
@@ -28,7 +29,7 @@ from .search import Progress
 _NOT_INVARIANT = "It is NOT proven invariant."
 
 
-class Controllable(Certified):
+class Controllable(CertifiedSet):
     """A set of states that can be steered into the target in `steps` steps.
 
     If `gap` is 0, it is the set K of all such states. Otherwise S ⊆ K ⊆ c + (1 + gap)(S − c).
@@ -92,14 +93,6 @@ class Controllable(Certified):
     @property
     def set(self) -> Polyhedron:
         return self.stages[-1]
-
-    @property
-    def H(self) -> Matrix:
-        return self.set.H
-
-    @property
-    def h(self) -> Vector:
-        return self.set.h
 
     def steering_inputs(self, state: Any, steps: int | None = None) -> Polyhedron:
         """The allowed inputs that take this state into `stages[steps - 1]` for certain.

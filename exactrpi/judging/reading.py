@@ -49,7 +49,7 @@ def reading(
     amounts = f"excess {excess:.2g} and deficit {deficit:.2g}, as shares of {M}'s widths"
     safe = claim["admissible"] and claim["invariant"]
     if max(excess, deficit) <= ROUNDING:
-        advice = "" if safe else " To deploy a set, use `export --rounded`."
+        advice = "" if safe else " To deploy a set, solve the problem and use `export --rounded`."
         return f"Measured: the set is right up to rounding, with {amounts}.{advice}"
     if safe:
         return f"Measured: the set is safe, but smaller than {M}, with {amounts}."

@@ -1,6 +1,7 @@
 """Writing a report, and its evidence folder."""
 
 import contextlib
+import glob
 import os
 from collections.abc import Iterable
 from typing import Any
@@ -34,6 +35,7 @@ def write_report(
     certificates : path, certified result, or several of these
         Files are checked first. If one is rejected, Rejected is raised and nothing is written.
         A tube may come with certificates about its nominal problem, and is reported first.
+        A folder stands for its files named ``*.cert.json``.
     path : path
         The report.
     evidence : path, optional
@@ -86,16 +88,27 @@ def write_report(
 
 def _sources(given: object) -> list[Source]:
     several = isinstance(given, Iterable) and not isinstance(given, str | bytes | dict)
-    sources = []
+    sources: list[Source] = []
     for source in given if several and isinstance(given, Iterable) else [given]:
         if not isinstance(source, str | os.PathLike | Certified):
             raise InputError(
                 f"certificates: expected a path or a certified result, found {shown(source)}"
             )
-        sources.append(source)
+        if isinstance(source, Certified) or not os.path.isdir(source):
+            sources.append(source)
+        else:
+            sources += _certificates_in(source)
     if not sources:
         raise InputError("certificates: give at least one")
     return sources
+
+
+def _certificates_in(folder: files.PathLike) -> list[str]:
+    """Those that `tube` writes into a folder, or any others that are named like them."""
+    name = os.fspath(folder)
+    if not (found := glob.glob(os.path.join(glob.escape(name), "*.cert.json"))):
+        raise InputError(f"{printable(name)}: is a folder, and holds no file named *.cert.json")
+    return sorted(found)
 
 
 def _make(folder: files.PathLike) -> None:

@@ -9,16 +9,16 @@ from numpy.typing import NDArray
 
 from .. import rational
 from ..certificate.bracket import at_node, node_polyhedra, only_node
-from ..certificate.document import Certified, Checked, Measured
+from ..certificate.document import Checked, Measured
 from ..certificate.held import HeldSet, Numbers
+from ..certificate.one_set import CertifiedSet
 from ..errors import NotDecided
 from ..problem import Problem
-from ..rational import Matrix, Vector
 from ..sets.polyhedron import Polyhedron
 from .precision import nearest
 
 
-class RoundedSet(Certified):
+class RoundedSet(CertifiedSet):
     """A set that is proven nonempty, admissible and invariant, as decimals and in binary.
 
     Attributes
@@ -45,14 +45,6 @@ class RoundedSet(Certified):
     def set(self) -> Polyhedron:
         """The set, with its decimals as exact Fractions."""
         return only_node(self.node_sets, "set")
-
-    @property
-    def H(self) -> Matrix:
-        return self.set.H
-
-    @property
-    def h(self) -> Vector:
-        return self.set.h
 
     @property
     def numbers(self) -> Numbers:

@@ -16,9 +16,7 @@ from ..problem import Problem, dynamics_of, require_plain
 from ..rational import Vector
 from ..sets.dynamics import Dynamics
 from .rates import Ellipsoid, Polytope, stability
-from .reach import MOST_STEPS, short_up
-from .reach import Enclosure as Enclosure
-from .reach import Reach as Reach
+from .reach import MOST_STEPS, Enclosure, Reach, short_up
 from .surround import MOST_STATES_ALL_ROUND, Bounds, Surround
 
 _MOST_SEQUENCES, _MOST_ROWS = 200_000, 200_000

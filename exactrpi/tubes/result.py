@@ -8,6 +8,7 @@ from typing import Any
 from .. import rational
 from ..certificate.document import Certified, Outcome, respelt
 from ..certificate.held import HeldSet, Numbers
+from ..certificate.one_set import CertifiedSet
 from ..errors import InputError, printable, shown
 from ..labels import counted
 from ..lp.effort import Effort
@@ -15,7 +16,7 @@ from ..lp.rows import Row
 from ..models.design import confirmed
 from ..plots.scene import Layer, Scene
 from ..problem import Problem
-from ..rational import Matrix, Vector
+from ..rational import Vector
 from ..safe_sets.floats import fits, rounded_inwards
 from ..sets.polyhedron import Polyhedron
 from ..stability.extremes import resting_state
@@ -31,7 +32,7 @@ NO_ROOM = "The tube does NOT fit: no nominal state meets the tightened constrain
 _ERRORS = "This is the tube Z. It bounds the error x - z, and is not a set of safe states."
 
 
-class Tube(Certified):
+class Tube(CertifiedSet):
     """A set Z that the error x - z between the true and the nominal state never leaves.
 
     The true state and input then meet their constraints whenever the nominal ones meet the
@@ -44,14 +45,6 @@ class Tube(Certified):
         form = respelt(self.checked.claim["set"])
         n = self.problem.n
         return Polyhedron(**form, dimension=n) if "H" in form else Polyhedron.box(**form)
-
-    @property
-    def H(self) -> Matrix:
-        return self.set.H
-
-    @property
-    def h(self) -> Vector:
-        return self.set.h
 
     @cached_property
     def numbers(self) -> Numbers:

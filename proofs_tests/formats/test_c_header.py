@@ -12,7 +12,16 @@ import numpy as np
 import pytest
 from gmpy2 import mpq
 
-from exactrpi import InputError, Problem, certify, crosscheck, load_set, rounded_set, save_set
+from exactrpi import (
+    InputError,
+    Problem,
+    certify,
+    closed_loop,
+    crosscheck,
+    load_set,
+    rounded_set,
+    save_set,
+)
 from exactrpi.formats.set_encoding import encode_nodes, encode_set
 
 needs_cc = pytest.mark.skipif(not shutil.which("cc"), reason="needs a C compiler")
@@ -267,3 +276,10 @@ def test_an_edited_header_is_not_read_otherwise_than_c_reads_it(tmp_path, old, n
     (tmp_path / "s.h").write_text(RELEASED.read_text().replace(old, new))
     with pytest.raises(InputError, match=message):
         load_set(tmp_path / "s.h")
+
+
+@pytest.mark.parametrize("time", [{}, {"time": "continuous", "sample_time": 1}])
+def test_the_header_says_what_sampling_assumes(tmp_path, time):
+    problem = closed_loop([[-0.5]], X={"lower": [-1], "upper": [1]}, **time)
+    save_set(rounded_set(certify(problem)), tmp_path / "set.h")
+    assert ("between the samples" in (tmp_path / "set.h").read_text()) == bool(time)

@@ -114,3 +114,20 @@ def test_one_report_covers_all_three_and_refuses_a_stranger(cart):
     cart("tube", CART, "-o", "other", "--single")
     status, _, errors = cart("report", TUBE, "other/terminal.cert.json", "-o", "mixed.html")
     assert status == 2 and "does not belong" in errors and not Path("mixed.html").exists()
+
+
+def test_a_report_takes_the_folder(cart):
+    status, data, _ = cart("report", "out", "-o", "tube.html", "--json")
+    assert (status, data["outcomes"]) == (0, ["PROVEN", "PROVEN"])
+    Path("bare").mkdir()
+    status, _, errors = cart("report", "bare", "-o", "none.html")
+    assert status == 2 and "holds no file named *.cert.json" in errors
+
+
+@pytest.mark.parametrize("signal", ["X", "U"])
+def test_the_header_of_a_tightened_constraint_names_its_problem(cart, design, signal):
+    assert cart("export", TUBE, "--set", signal, "-o", "set.h")[0] == 0
+    text = Path("set.h").read_text()
+    assert f"Problem SHA-256: {design.tube.checked.verdict.problem_sha256}" in text
+    assert ('x[0]: "position" in "m"' in text) == (signal == "X")
+    assert "Proven:" not in text and "Set SHA-256" not in text
