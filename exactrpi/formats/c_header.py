@@ -23,6 +23,7 @@ _CONTROL_INVARIANT = (
     "The set is control-invariant: each of its states has an allowed input that keeps the next "
     "state in the set. Other inputs may lead out of it, and this header does not choose one."
 )
+_ALL_NODES = 'In the next lines, "the set" is that of all nodes together, NOT the one in this file.'
 _SAMPLED = (
     "The problem is a sampled continuous-time plant. Nothing is proven between the samples, or "
     "for a parameter, an input or a disturbance that changes within one."
@@ -233,7 +234,9 @@ def _comment(note: str, source: Certified | None, prefix: str, nodes: Sequence[s
     if source is not None:
         if source.problem.m and source.checked.verdict.safe:
             paragraphs.append(_CONTROL_INVARIANT)
-        paragraphs += _origin(source, source.checked.verdict.lines, of_states=True)
+        is_part = nodes is None and len(source.problem.graph.names) > 1
+        verdict = [_ALL_NODES] * is_part + source.checked.verdict.lines
+        paragraphs += _origin(source, verdict, of_states=True)
     if nodes and any(nodes):
         paragraphs.append("\n".join(f"node {q}: {_quoted(name)}" for q, name in enumerate(nodes)))
     lines = [line for text in paragraphs if text for line in (*_wrapped(text), "")][:-1]

@@ -283,3 +283,12 @@ def test_the_header_says_what_sampling_assumes(tmp_path, time):
     problem = closed_loop([[-0.5]], X={"lower": [-1], "upper": [1]}, **time)
     save_set(rounded_set(certify(problem)), tmp_path / "set.h")
     assert ("between the samples" in (tmp_path / "set.h").read_text()) == bool(time)
+
+
+@pytest.mark.parametrize("choice", [[], ["--node", "1"], ["--common"]])
+def test_the_verdict_on_all_nodes_does_not_pass_for_one_on_a_part(command, choice):
+    X, rule = {"lower": [-1], "upper": [1]}, {"misses": 1, "window": 2}
+    certify(Problem([[[0]], [[2]]], X, switching=rule)).save("c.json")
+    assert command("export", "c.json", "-o", "set.h", "--rounded", *choice)[0] == 0
+    before_verdict = Path("set.h").read_text().partition("Proven:")[0]
+    assert ("NOT the one in this file" in before_verdict) == bool(choice)
