@@ -19,7 +19,9 @@ Hu, hu = design.tube.constraints("U").to_arrays()
 Hf, hf = exactrpi.rounded_set(design.terminal).to_arrays()
 
 model = problem.design
-A, B, E, K, setpoint = (np.array(model[key], float) for key in ("A", "B", "E", "K", "setpoint"))
+assert model is not None  # The file gives a plant and a gain, not just a closed loop.
+keys = ("A", "B", "E", "K", "setpoint")
+A, B, E, K, setpoint = (np.array(model[key], np.float64) for key in keys)
 push = float(model["W"]["upper"][0])
 
 
@@ -42,14 +44,14 @@ def plan(z):
 
 def run(disturbances):
     """The true states and inputs. The nominal state z never sees the disturbance."""
-    x, z, signals = START, START, {"X": [], "U": []}
+    x, z, states, inputs = START, START, [], []
     for w in disturbances:
         v = plan(z)
         u = v - K @ (x - z)
-        signals["X"].append(x)
-        signals["U"].append(u)
+        states.append(x)
+        inputs.append(u)
         x, z = A @ x + B @ u + E[:, 0] * w, A @ z + B @ v
-    return {key: np.array(values) for key, values in signals.items()}
+    return {"X": np.array(states), "U": np.array(inputs)}
 
 
 def worst_disturbances(direction, time):
