@@ -162,3 +162,12 @@ def test_the_grain_serves_every_mode():
     problem = {"A": [[["1"]]] * 3, "X": table(H=[[3]], h=[6]), "W": balls, "switching": graph}
     (root,) = checker.read_system(problem, [{"bits": 1}, {"bits": 2}, {}], 2).X
     assert (root.a, root.low) == ([24], 48)  # The least common multiple of 3 * 2 and 2 * 4.
+
+
+def test_a_round_W_refuses_a_row_that_is_no_multiple_of_the_grain():
+    """No certificate can make such a row. The support would be rounded the wrong way for it."""
+    problem = {"A": [[["1"]]], "X": table(H=[], h=[]), "W": ball([0], [["1/3"]], 2)}
+    system = checker.read_system(problem, {"bits": 1})
+    assert system.moves[0].W.support([6], system) == (2, 2)
+    with pytest.raises(checker.Rejected, match=r"^support: the grain"):
+        system.moves[0].W.support([4], system)

@@ -58,6 +58,7 @@ GATES = {
     "tube: no constraints": (0, 3),
     "tube: it leaves X": (3, 3),
     "tube: it leaves X by less than 1": (3, 3),
+    "tube: a drift in one state of two": (3, 3),
     "tube: a drift": (3, 3),
     "controllable: exactly": (3, 3),
     "controllable: empty": (1, 1),

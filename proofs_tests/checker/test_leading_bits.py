@@ -129,3 +129,19 @@ def test_the_cut_of_a_trimmed_row_is_that_of_the_whole_row():
 def test_a_trimmed_row_is_not_cut_in_units_that_are_far_apart(exponents):
     with pytest.raises(checker.Rejected, match=r"^trim: the units are 452 bits apart"):
         checker.TrimmedRow(Row([2**600, 1], 1, 1)).cut(exponents)
+
+
+def test_the_screening_counts_with_the_low_end_of_an_offset():
+    rows = [Row([1], 0, 100), Row([1], 99, 100)]
+    assert [[*found] for found in checker.doubtful_rows(rows, [Point(1, [1])])] == [[0]]
+
+
+def test_the_largest_products_stay_in_their_fields():
+    n, top = checker.MAX_STATES, 2**64 - 1
+    rows = [Row([sign * top] * n, 0, 0) for sign in (1, -1)]
+    points = [Point(2**63, [sign * top] * n) for sign in (1, -1)]
+    assert [[*found] for found in checker.doubtful_rows(rows, points)] == [[0], [1]]
+
+
+def test_a_cut_keeps_both_ends_of_an_offset():
+    assert Row([2**70 - 1], -1, 2**20).cut([0]) == ([2**60 - 1], -1, 2**10 + 1)

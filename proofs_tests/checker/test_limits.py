@@ -431,6 +431,14 @@ def test_the_budgets_may_be_used_up_but_not_overdrawn():
         budget.hold(1, 0)
 
 
+def test_the_longest_numbers_and_denominators_may_be_reached():
+    budget = checker.Budget()
+    budget.spend(0, checker.MAX_NUMBER_BITS, checker.MAX_NUMBER_BITS)
+    budget.denominator(checker.MAX_HELD_BITS // 8, 255, 1)
+    with pytest.raises(checker.Rejected, match="denominators"):
+        budget.denominator(checker.MAX_HELD_BITS // 8 + 1, 255, 1)
+
+
 def test_cuts_are_charged_to_memory(monkeypatch):
     monkeypatch.setattr(checker, "MAX_HELD_BITS", 10**6)
     assert checker.check(encoded(boxes(1, 1, 100))).exit_status == 3

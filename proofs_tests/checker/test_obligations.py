@@ -1,11 +1,9 @@
 """The accept and reject tables."""
 
 import pytest
-from checker_examples import (
-    LINE,
-    encoded,
-)
+from checker_examples import LINE, certificate, derived, edit, encoded, mrpi, table
 from checker_tables import ACCEPTED, ACCEPTED_2, REJECTED, REJECTED_2
+from checker_tables.common import in_turn
 
 from exactrpi import checker
 
@@ -43,3 +41,22 @@ def test_rejects(name):
 def test_rejects_bad_json(data, words):
     with pytest.raises(checker.Rejected, match=f"^format: .*{words}"):
         checker.check(data)
+
+
+@pytest.mark.parametrize("needless", [0, 1, 2])
+def test_a_root_is_the_child_of_no_row(needless):
+    """Of the roots x <= 1, -x <= 1 and x <= 2, the last is needless, wherever it stands."""
+    H, h, points = [[1], [-1]], [1, 1], [[1, 2], [1, -2]]
+    for entries, entry in ((H, [1]), (h, 2), (points, None)):
+        entries.insert(needless, entry)
+    proof = {
+        "expanded": [0, 1, 2],
+        "closure": in_turn(3, {}, {}, {}),
+        "nonempty": [1, 0],
+        "facets": {"rows": [0, 1, 2], "points": points} | derived(),
+        "trim": {"whole": []},
+    }
+    document = certificate([[[0]]], table(H=H, h=h), None, mrpi("determined", 0, None, 3), proof)
+    for version in (1, 2):
+        with pytest.raises(checker.Rejected, match=f"^facets: .* row {needless} is needed"):
+            checker.check(encoded(edit(document, format__version=version)))

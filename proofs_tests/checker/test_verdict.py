@@ -10,6 +10,7 @@ from checker_examples import (
     OUTER,
     POLYTOPE,
     THEOREM_5,
+    about_set,
     analysed,
     edit,
     encoded,
@@ -25,6 +26,7 @@ from checker_tables import (
     switching,
     tubes,
 )
+from checker_tables.common import BOTH
 
 from exactrpi import checker
 
@@ -173,6 +175,10 @@ FORMAT_2 = {
             "The set is NOT proven nonempty at the nodes [1, 2]",
         ],
     ),
+    "an empty set": (
+        edit(inputs.PLANT, claim=about_set(interval(9, 8), nonempty=False), proof__empty=BOTH),
+        ["Is the set inside X?", "Is the set control", "Is the set equal", "Is the set nonempty?"],
+    ),
     "inputs": (
         inputs.PLANT,
         [
@@ -196,7 +202,7 @@ FORMAT_2 = {
         ["Is the set nonempty? Proven NO.", IN_K, "Proven: K is EMPTY."],
     ),
     "a tube": (tubes.TUBE, [A_TUBE, NOMINAL]),
-    "a drift": (tubes.DRIFTING, [A_TUBE, "The nominal system is z+ = A z + drift", NOMINAL]),
+    "a drift": (tubes.PLANAR, [A_TUBE, "The nominal system is z+ = A z + drift", NOMINAL]),
     "a rate of 1": (tubes.stable("1"), [A_TUBE, "Proven: the joint spectral radius", NOMINAL]),
     "a stable tube": (
         tubes.stable("3/5"),
@@ -246,8 +252,9 @@ def test_the_fingerprint_keeps_positions_and_drops_labels():
         (tubes.TUBE, [[1], [-1]], [6, 1], {}),
         (tubes.DOUBLED, [[2], [-1]], [12, 1], {}),
         (tubes.DRIFTING, [[1], [-1]], [6, 1], {"W": {"vertices": [["1"]]}}),
+        (tubes.PLANAR, [[1, 2]], [5], {"W": {"vertices": [["1", "0"]]}}),
     ],
 )
 def test_a_tube_names_its_nominal_problem(document, H, h, W):
-    nominal = {"A": [[["-0.5"]]], "X": table(H=H, h=h)} | W
+    nominal = {"A": document["problem"]["A"], "X": table(H=H, h=h)} | W
     assert lines(document)[-1] == f"Nominal problem SHA-256: {digest(nominal)}"

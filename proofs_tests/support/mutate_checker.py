@@ -30,7 +30,8 @@ TESTS = ["obligations", "verdict", "gate", "arithmetic", "leading_bits"]
 TESTS += ["frozen", "standalone", "limits"]
 # These look at the file, which a mutant does not have, or at the rest of the package.
 UNUSED = "a_copy_runs or file_alone or test_it_ or every_division or package_reads"
-SLOW = "refuses_quickly"  # These tests are kept for the statements that name a limit.
+SLOW = "refuses_quickly"  # These tests are kept for the statements that word their refusal.
+COMMON, QUICK = 150, 0.02  # Where this many tests run a statement, those over 20 ms are left out.
 SWAPS = {
     ast.Lt: [ast.LtE, ast.GtE],
     ast.LtE: [ast.Lt, ast.Gt],
@@ -53,6 +54,7 @@ SWAPS = {
     ast.RShift: [ast.LShift],
     ast.BitXor: [ast.BitOr],
     ast.BitOr: [ast.BitAnd],
+    ast.BitAnd: [ast.BitOr],
 }
 TWINS = {"low": "high", "min": "max", "any": "all", "least": "most", "numerator": "denominator"}
 TWINS |= {second: first for first, second in TWINS.items()}
@@ -133,7 +135,7 @@ def mutants(tree):
             context = f" in {brief(parent)}" if isinstance(old, ast.Constant | ast.Name) else ""
             for new in variants(old):
                 names[name := f"{scope}: {brief(old)} -> {brief(new)}{context}".strip()] += 1
-                holder[key] = new
+                holder[key] = new if new in ast.walk(old) else ast.copy_location(new, old)
                 number = f" #{names[name]}" if names[name] > 1 else ""
                 yield name + number, statement, new if old is top else top
                 holder[key] = old
@@ -241,38 +243,46 @@ class Run:
             self.seconds[item] = time.process_time() - start
         return self.seconds[item]
 
-    def tests_for(self, statement, top):
+    def tests_for(self, statement, top, excused):
         """Those that run the statement: first the ones that have killed nearby, then the quick."""
         head = getattr(statement, "test", getattr(statement, "iter", statement))
         lines = range(statement.lineno, head.end_lineno + 1)
         items = [item for item, reached in self.reached.items() if not reached.isdisjoint(lines)]
+        charged = "budget" in ast.unparse(head) or getattr(top, "name", "") == "Budget"
         items = sorted(
             items or self.reached,
             key=lambda i: (
                 -self.kills[statement, i],
-                self.seconds[i] > 0.02,
+                not (charged and "drift" in i.name),
+                self.seconds[i] > QUICK,
                 -self.kills[top, i],
                 self.seconds[i],
             ),
         )
-        if "'limits'" in ast.unparse(head):
-            items += sorted(self.slow, key=self.measure)
+        if excused:  # A sample is enough to notice an explanation that no longer holds.
+            return [i for i in items if self.seconds[i] < QUICK][:COMMON] or items
+        if len(items) > COMMON:  # Leaving a test out can only add survivors.
+            items = [i for i in items if self.seconds[i] < QUICK or "drift" in i.name]
+        if "'limits" in (text := ast.unparse(statement)):
+            slow = [i for i in self.slow if i.module.REFUSED[i.callspec.params["name"]][1] in text]
+            items += sorted(slow[:4], key=self.measure)
         return items
 
     @pytest.hookimpl(tryfirst=True)
     def pytest_runtestloop(self, session):
-        sys.modules["test_checker_limits"].run_capped = in_process
         self.slow = [item for item in session.items if SLOW in item.name]
+        self.slow[0].module.run_capped = in_process
         for item in session.items:
             if item not in self.slow:
                 self.measure(item)
                 with traced(self.reached[item]):
                     passes(item)
         tree = ast.parse(Path(checker.__file__).read_text(encoding="utf-8"))
+        excused = explained()
         gc.freeze()  # Else each forked process copies the memory that the collector visits.
         for name, statement, top in mutants(tree):
             if name.startswith(self.scopes):
-                items = self.tests_for(statement, top)
+                items = self.tests_for(statement, top, name in excused)
                 found = killer(partial(install, tree, top, statement), items, self.seconds)
                 self.kills.update([(statement, found), (top, found)])
                 self.total += 1

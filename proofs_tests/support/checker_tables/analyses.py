@@ -162,6 +162,7 @@ def theorem_5(**changes):
     return edit(THEOREM_5, **changes)
 
 
+INNER_ENDS = edit(ends(-3, 4)["proof"], set=table(vertices=[[-3], [4]]), admissible=GONE)
 NOT_FINITE = "finitely_determined: True is not shown"
 VERDICTS = {
     "a determined run": (
@@ -218,6 +219,14 @@ VERDICTS = {
     "Theorem 5 with vertices": (
         theorem_5(proof__inner=ends(-3, 4)["proof"] | {"set": table(vertices=[[-3], [4]])}),
         NOT_FINITE,
+    ),
+    "inner vertices need no covers": (
+        analysed({"inner": INNER_ENDS}, nonempty=True),
+        3,
+    ),
+    "inner vertices outside X": (
+        edit(analysed({"inner": INNER_ENDS}, nonempty=True), problem__X=interval(-3, 3)),
+        "admissible: a point fails",
     ),
     "Theorem 5 without a set": (theorem_5(proof__inner=GONE, claim__nonempty=None), NOT_FINITE),
     "Theorem 5 without stability": (

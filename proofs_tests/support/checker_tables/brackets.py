@@ -19,6 +19,7 @@ from checker_examples import (
     rounded,
     table,
 )
+from checker_examples import OUTER as OUTER_TREE
 
 from .common import LARGE, SMALL, YES, M, as_run, at_most, bracket, child, in_turn, version_2
 
@@ -167,6 +168,10 @@ RUNS = {
     "not maximal": (is_not_M(M_WITHOUT_GAP, [1, 4]), 0),
     "not maximal, by a point of the gap": (is_not_M(BRACKETED, [1, 4]), "maximal: a point fails"),
     "not maximal, by an outer bound": (is_not_M(OUTER_BOUND, [1, 4]), "maximal: not determined"),
+    "not maximal, by an undetermined tree": (
+        is_not_M(OUTER_TREE, [1, 4]),
+        "maximal: not determined",
+    ),
     "close": (is_close(DETERMINED), 0),
     "close to a bracket": (is_close(BRACKETED), "close: not known whole"),
     "M is empty": (edit(EMPTY, claim=about_set(SMALL), proof={"run": as_run(EMPTY)}), 3),

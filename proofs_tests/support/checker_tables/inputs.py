@@ -124,6 +124,16 @@ STEERING = {
     "one input for all matrices": (EITHER_SIGN, "invariant: row 10 has the slack -2"),
     "a round W": (round_W("3/2", 4), 3),
     "a round W counts with low": (round_W(2, 4), "invariant: row 3 has the slack -2"),
+    "so it does in a row without the input": (  # That row is 2x <= 6..8.
+        edit(
+            round_W(2, 1),
+            problem__A=[[["-1/2"]]],
+            problem__B=[[["0"]]],
+            claim__set=interval(-3, 4),
+            proof__invariant=steered({1: 1}, {0: 1}, {}),
+        ),
+        "invariant: row 3 has the slack -2",
+    ),
     "an empty set": (
         plant(claim=about_set(VOID, invariant=True), proof__invariant={"empty": BOTH}),
         3,
@@ -162,12 +172,12 @@ STUCK = {
         ),
         1,
     ),
-    # The sum is 48x <= 76..77, and the radius 19/12 is just below 3 - sqrt(2).
+    # The sum is 4x <= 7..8. In truth it is 4x <= 7.17, so an input does help at 1.79.
     "a round W counts with high": (
         edit(
-            round_W("19/12", 1),
+            round_W(2, 1),
             claim__invariant=False,
-            proof={"invariant": [12, 19], "stuck": {"from": [2, 1], "weights": [1, 12]}},
+            proof={"invariant": [100, 179], "stuck": {"from": [2, 1], "weights": [1, 1]}},
         ),
         "invariant: breaks no row",
     ),

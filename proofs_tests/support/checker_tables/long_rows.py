@@ -114,6 +114,7 @@ EMPTY_COVERS = {
         version_2(DRIFT, proof__closure=derived(cover(3, {4: 1, 1: 1}, box="empty"))),
         "closure: deeper row",
     ),
+    "a contradiction that is not needed goes unread": (version_2(LINE, proof__empty=None), 0),
     "in an inclusion": (version_2(on_line(VOID, {"admissible": ABSURD}, admissible=True)), 3),
 }
 

@@ -182,6 +182,13 @@ GRAPH = {
         siblings([1, 1], [interval(0, 0), UNIT], [{}, {}]),
         "closure: the slack -1",
     ),
+    "a W of half-spaces": (
+        misses(
+            problem__W=at_most(1),
+            support={"maximisers": [{"point": [1, 1], "from": [0], "weights": [1]}]},
+        ),
+        0,
+    ),
     "a round W and a box": (siblings([1, 1], [ROUND, UNIT], [{"bits": 8}, {}]), 3),
     "a box at its node": (boxed(0, 0), 3),
     "a box of another node": (boxed(1, 2), "closure: another node's box"),
@@ -244,6 +251,23 @@ NODES = {
     "common is 1": (misses(claim__common=1), "common: claimed"),
     "no common point": (APART, 0),
     "falsely no common point": (edit(APART, problem__X__0=at_most(1)), "empty: the slack -1"),
+    # Node 0 has 2x <= 6..8, which is x <= 3.17 in truth, and node 1 has x >= 3.1.
+    "no common point, by the low end of an offset": (
+        switched(
+            ["-1/2", 1],
+            [[0, 0, 0], [1, 1, 1]],
+            [interval(-3, "inf"), interval("3.1", "inf")],
+            [ROUND, interval(0, 0)],
+            at_nodes("undetermined", 1, [None] * 2, common=False),
+            {
+                "expanded": [0, 1],
+                "closure": in_turn(3, {1: 2}),
+                "common": cover(None, {2: 10, 1: 1}),
+            },
+            support=[{"bits": 1}, {}],
+        ),
+        "empty: the slack -19",
+    ),
     "no common point, by no row": (edit(APART, proof__common__from=[0, 2]), "format: from 0 to 1"),
 }
 

@@ -22,6 +22,18 @@ DOUBLED = edit(TUBE, problem__X=table(H=[[2], [-1]], h=[16, 3]), claim__tightene
 UNCERTAIN = edit(  # The second matrix gives the children 0 <= 2.
     TUBE, problem__A=[[["-1/2"]], [["0"]]], proof__invariant=in_turn(2, {1: 1}, {}, {0: 1}, {})
 )
+PLANAR = edit(  # x+ = (1, 0), which is the drift itself.
+    TUBE,
+    problem={
+        "A": [[["0", "0"], ["0", "0"]]],
+        "X": table(H=[[1, 2]], h=[5]),
+        "W": table(vertices=[[1, 0]]),
+    },
+    claim__set=table(H=[[1, 2]], h=[0]),
+    claim__drift=["1", "0"],
+    claim__tightened=["5"],
+    proof={"nonempty": [1, 0, 0], "invariant": in_turn(1, {}), "tightened": in_turn(1, {0: 1})},
+)
 
 
 def tube(**changes):
@@ -78,6 +90,9 @@ TUBES = {
     "too large a second matrix": (edit(UNCERTAIN, problem__A__1=[["1"]]), "invariant: row 3"),
     "stable": (stable("3/5"), 0),
     "a rate of 1": (stable("1"), 0),
+    "a drift in one state of two": (PLANAR, 0),
+    "a negative rate": (stable("-3/5"), "format: not positive"),
+    "a rate of 0": (stable("0"), "format: not positive"),
     "a false rate": (stable("2/5"), "contraction: too large"),
 }
 
