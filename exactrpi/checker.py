@@ -771,7 +771,7 @@ class Tree:
 
 # ==== Part 2. The index, the facets, and trees of long rows ======================================
 
-EXIT_STATUS = {"determined": 0, "bracketed": 0, "empty": 1, "undetermined": 3}
+EXIT_STATUS = {"determined": 0, "empty": 1, "undetermined": 3}
 
 
 class Outcome(NamedTuple):
@@ -782,6 +782,7 @@ class Outcome(NamedTuple):
     safe: bool | None = None
     maximal: bool | None = None
     lines: Sequence[str] = ()  # What is proven beyond the words of the claim.
+    warnings: Sequence[str] = ()  # On nodes where the set is not proven nonempty. They come first.
 
 
 def same(first: object, second: object) -> bool:
@@ -999,7 +1000,9 @@ def outcome_of(run: Run) -> Outcome:
 
 
 def check_mrpi(system: System, claim: Any, proof: Any) -> Outcome:
-    return outcome_of(check_run(system, claim, proof))
+    run = check_run(system, claim, proof)
+    words = f"Proven: M is EMPTY at the nodes {sorted(run.empty)}. No state is safe there."
+    return outcome_of(run)._replace(warnings=[words] if system.switching and run.empty else [])
 
 
 # ==== Part 3. A W that is given by half-spaces, or is round ======================================
@@ -1170,8 +1173,8 @@ def check_rounded(system: System, claim: Any, proof: Any) -> Outcome:
             require(read == written, "rounded", "{} bits change a number", bits)
         else:
             nodes &= {point.node for point in check_safe(system, set_rows(system, read), part)}
-    safe, lines = at_every_node(system, claim["set"], nodes)
-    return Outcome(0, safe, None, lines)
+    safe, warnings = at_every_node(system, claim["set"], nodes)
+    return Outcome(0, safe, warnings=warnings)
 
 
 def lifted(row: Row, width: int) -> Row:
@@ -1271,8 +1274,8 @@ def check_bracket(system: System, claim: Any, proof: Any) -> Outcome:
     run = check_bracket_run(system, claim, proof)
     if run.inner is None:
         return outcome_of(run)
-    safe, lines = at_every_node(system, claim["set"], run.nonempty)
-    return Outcome(0, safe, run.status == "determined" or None, lines)
+    safe, warnings = at_every_node(system, claim["set"], run.nonempty)
+    return Outcome(0, safe, run.status == "determined" or None, warnings=warnings)
 
 
 # ==== Part 5. Verdicts on a given set ============================================================
@@ -1427,10 +1430,10 @@ def check_set(system: System, claim: Any, proof: Any) -> Outcome:
         check_close(S, M, system.number(claim["close"]))
     # An empty set is inside X and invariant whatever the system, so it passes only if it is M.
     passes, fails = (holds or close) and (nonempty or maximal), refuted or nonempty is False
-    everywhere, lines = at_every_node(system, claim["set"], [point.node for point in points])
+    everywhere, warnings = at_every_node(system, claim["set"], [point.node for point in points])
     unsafe = fails or everywhere is False or M.empty  # Where M is empty, no set is safe.
     safe = False if unsafe else (holds and everywhere) or None
-    return Outcome(0 if passes else 1 if fails else 3, safe, maximal, lines)
+    return Outcome(0 if passes else 1 if fails else 3, safe, maximal, warnings=warnings)
 
 
 # ==== Part 6. Stability, and the theorems that need it ===========================================
@@ -1898,13 +1901,15 @@ QUESTIONS = {
 }
 NOT_SAFE = "Nothing is proven about its invariance: do not use it as a safe set."
 HEADLINES = {
-    "mrpi determined": "Proven: M = X_{steps}. It is nonempty, inside X, invariant and maximal.",
+    "mrpi determined": "Proven: M = X_{steps}. It is {is_nonempty}, inside X, invariant and "
+    "maximal.",
     "mrpi empty": "Proven: M is EMPTY, because X_{steps} is. No state is safe forever.",
     "mrpi undetermined": "NOT DECIDED. Proven only: M lies inside X_{steps}, an outer bound. "
     + NOT_SAFE,
-    "bracket determined": "Proven: the set is {M}. It is nonempty, inside X, {invariant} and "
-    "maximal.",
-    "bracket bracketed": "Proven: the set is nonempty, inside X and {invariant}. It lies in {M}.",
+    "bracket determined": "Proven: the set is {M}. It is {is_nonempty}, inside X, {invariant} "
+    "and maximal.",
+    "bracket bracketed": "Proven: the set is {is_nonempty}, inside X and {invariant}. "
+    "It lies in {M}.",
     "bracket empty": "Proven: {M} is EMPTY. No state is safe forever.",
     "bracket undetermined": "NOT DECIDED. Proven only: {M} lies inside the set, an outer bound. "
     + NOT_SAFE,
@@ -1920,7 +1925,7 @@ STATEMENTS = {
     "Unless it is flat, these are its facets.",
     "gap": "Proven: the gap is at most {gap}. {M} lies in the set stretched about its center by "
     "the factor 1 + gap.",
-    "binary": "Proven: the set is nonempty, inside X and {invariant}, both as written "
+    "binary": "Proven: the set is {is_nonempty}, inside X and {invariant}, both as written "
     "and with its numbers rounded to binary precisions of {binary} bits.",
     "close": "Proven: the set is within {close} of {M}, relative to {M}'s widths. "
     "An infinite width bounds nothing, and close does not mean invariant.",
@@ -1929,12 +1934,13 @@ STATEMENTS = {
 }
 
 
-def statements(system: System, claim: Any) -> list[str]:
+def statements(system: System, claim: Any, outcome: Outcome) -> list[str]:
     """The claim in plain words. M is the maximal invariant set, which is called C with inputs."""
     words = claim | {
         "M": "K" if claim["kind"] == "controllable" else "C" if system.inputs else "M",
         "invariant": "control-invariant" if system.inputs else "invariant",
         "subject": "the set" if "set" in claim else "M",
+        "is_nonempty": "nonempty at the other nodes" if outcome.warnings else "nonempty",
     }
     answers = {True: " Proven yes.", False: " Proven NO.", None: " Not decided."}
     asked = [key for key in QUESTIONS if key in claim and type(claim[key]) is not list]
@@ -1948,14 +1954,9 @@ def statements(system: System, claim: Any) -> list[str]:
         lines.append("Proven: K is EMPTY.")
     elif headline in ("bracket bracketed", "controllable") and claim["gap"] is None:
         lines.append(f"Nothing is proven about how much larger {words['M']} is.")
-    if claim["kind"] == "mrpi" and system.switching:
-        if claim["node_facets"] is not None:
-            lines.append(
-                f"Proven: the nodes have {json.dumps(claim['node_facets'])} of those rows."
-            )
-        if empty := [node for node, v in enumerate(claim["nonempty"]) if v is False]:
-            lines.append(f"Proven: M is EMPTY at the nodes {empty}. No state is safe there.")
-    return lines
+    if claim.get("node_facets") is not None:
+        lines.append(f"Proven: the nodes have {json.dumps(claim['node_facets'])} of those rows.")
+    return [*outcome.warnings, *lines, *outcome.lines]
 
 
 REQUIREMENTS = {
@@ -2024,8 +2025,8 @@ def verdict_on(document: Any) -> Verdict:
     sets = {key: fingerprint(reader, claim[key]) for key in ("set", "target") if claim.get(key)}
     lines = [f"Problem {name}: {sizes}", f"Problem SHA-256: {digest}"]
     lines += [f"{key.title()} SHA-256: {value}" for key, value in sets.items()]
-    lines += [*statements(system, claim), *outcome.lines]
-    status, safe, maximal, _ = outcome
+    lines += statements(system, claim, outcome)
+    status, safe, maximal, *_ = outcome
     return Verdict(claim, status, digest, dict(system.met), lines, safe, maximal, sets.get("set"))
 
 

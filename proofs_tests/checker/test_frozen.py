@@ -57,6 +57,9 @@ SAMPLES_2 = {
     "control-undetermined": (3, 3, 3, "0171ca2e", "bracket"),
     "controllable-empty": (1, 1, 1, "b4c3e95a", "controllable"),
     "controllable-exact": (0, 3, 3, "b4c3e95a", "controllable"),
+    "controllable-gap": (0, 3, 3, "e9d347ae", "controllable"),
+    "switching-analysis": (0, 3, 3, "0f380cab", "analysis"),
+    "switching-bracket": (0, 0, 3, "6deb8b09", "bracket"),
     "switching-determined": (0, 0, 0, "0f380cab", "mrpi"),
     "switching-empty": (1, 1, 1, "d46b0262", "mrpi"),
     "switching-partly-empty": (0, 1, 1, "679f16bd", "mrpi"),
@@ -65,8 +68,8 @@ SAMPLES_2 = {
     "switching-set": (1, 1, 1, "0f380cab", "set"),
     "switching-undetermined": (3, 3, 3, "0f380cab", "mrpi"),
     "trimmed": (0, 0, 0, "ed3f807c", "mrpi"),
-    "tube-drift": (0, 0, 3, "59f75d6b", "tube"),
     "tube": (0, 0, 3, "77dbf1b0", "tube"),
+    "tube-drift": (0, 0, 3, "59f75d6b", "tube"),
 }
 
 

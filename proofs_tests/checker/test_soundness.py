@@ -130,7 +130,7 @@ def test_alterations_catch_a_weakened_checker(demand, weaker, group):
         # These make only the status of the gate false.
         ("safe = False if run.empty else True", "safe = True"),
         ("(holds and everywhere) or None", "holds or None"),
-        ('run.status == "determined" or None, lines', "True, lines"),
+        ('run.status == "determined" or None, warnings', "True, warnings"),
         ("return Outcome(0)  #", "return Outcome(0, True)  #"),
         (" and min(tightened, default=0) >= 0", ""),
         ("not any(drift) and ", ""),

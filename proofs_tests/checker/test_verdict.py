@@ -137,6 +137,7 @@ SAFE = "Proven: the set is nonempty, inside X and invariant. It lies in M."
 IN_K = "Proven: the set lies in K, the states that can be steered into the target in 1 steps"
 COMMON = "Is some state safe whichever node the system starts in?"
 A_TUBE, NOMINAL = "Proven: the tube is nonempty, and an error x - z that starts in it", "Nominal"
+NOT_SHOWN = "The set is NOT proven nonempty at the nodes [1, 2]"
 FORMAT_2 = {
     "bracketed": (
         brackets.BRACKETED,
@@ -156,24 +157,36 @@ FORMAT_2 = {
     "empty nodes": (
         edit(switching.DOOMED, claim__index=None),
         [
+            "Proven: M is EMPTY at the nodes [1, 2].",
             f"{COMMON} Proven NO.",
-            "Proven: M = X_1.",
+            "Proven: M = X_1. It is nonempty at the other nodes, inside X",
             "Proven: M has an irredundant description with 1 rows.",
             "Proven: the nodes have [1, null, null] of those rows.",
-            "Proven: M is EMPTY at the nodes [1, 2].",
         ],
     ),
     "nonempty nodes": (
         edit(switching.MISSES, claim__index=None, claim__facets=None, claim__node_facets=None),
-        [f"{COMMON} Proven yes.", "Proven: M = X_1."],
+        [f"{COMMON} Proven yes.", "Proven: M = X_1. It is nonempty, inside X"],
     ),
     "null nodes": (
         switching.PART_IS_M,
         [
-            "Proven: the set is M.",
+            NOT_SHOWN,
+            "Proven: the set is M. It is nonempty at the other nodes, inside X",
             "Proven: the gap is 0",
-            "The set is NOT proven nonempty at the nodes [1, 2]",
         ],
+    ),
+    "null nodes without a gap": (
+        edit(switching.PART_IS_M, claim__status="bracketed", claim__gap=None),
+        [NOT_SHOWN, "Proven: the set is nonempty at the other nodes", "Nothing is proven"],
+    ),
+    "rounded null nodes": (
+        switching.read_as(switching.DOOMED, switching.PART, switching.PART_IS_SAFE),
+        [NOT_SHOWN, "Proven: the set is nonempty at the other nodes"],
+    ),
+    "judged null nodes": (
+        switching.PARTLY,
+        [NOT_SHOWN, INSIDE, "Is the set invariant?", "Is the set equal to M?", NONEMPTY],
     ),
     "an empty set": (
         edit(inputs.PLANT, claim=about_set(interval(9, 8), nonempty=False), proof__empty=BOTH),

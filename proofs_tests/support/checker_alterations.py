@@ -1,5 +1,6 @@
 """Random alterations of a certificate, from a changed digit to broken bytes."""
 
+import copy
 import json
 import re
 from fractions import Fraction
@@ -52,7 +53,7 @@ def nudged(value, random):
             [value + 1, value - 1, -value, 2 * value, 0, random.randrange(8), None]
         )
     if not isinstance(value, str):
-        return random.choice(ODD)
+        return copy.deepcopy(random.choice(ODD))  # A later alteration may change it.
     if re.fullmatch("-?0x[0-9a-f]+", value):
         return hex(int(int(value, 16) * random.choice(FACTORS)) + random.randint(-1, 1))
     if re.fullmatch(r"-?[0-9]+(\.[0-9]+|/[1-9][0-9]*)?(e-?[0-9]+)?", value):
