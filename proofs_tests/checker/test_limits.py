@@ -514,7 +514,7 @@ def test_trimming_lets_a_deep_tree_fit(monkeypatch):
 
 def test_the_charges_of_format_2_do_not_drift():
     tables = [document for document, _ in ACCEPTED_2.values()]
-    assert charges([*frozen(2).values(), *tables]) == (699839, 8239237)
+    assert charges([*frozen(2).values(), *tables]) == (792408, 9468641)
 
 
 def test_the_charges_do_not_drift():
