@@ -40,6 +40,7 @@ class _Reduced(NamedTuple):
 
 
 numbers.Rational.register(_Reduced)
+_ZERO = Fraction(0)
 
 
 def fraction(numerator: Any, denominator: Any = 1) -> Fraction:
@@ -50,6 +51,8 @@ def fraction(numerator: Any, denominator: Any = 1) -> Fraction:
 
 
 def _from_text(text: str, place: str) -> Fraction:
+    if text == "0":  # Most entries of a large X are.
+        return _ZERO
     if len(text) > MAX_DIGITS:
         raise InputError(f"{place}: a number may have at most {MAX_DIGITS} digits")
     text = text.strip().replace("−", "-")
@@ -104,7 +107,10 @@ def number(value: Any, place: str, binary: bool = False) -> Fraction:
         top, bottom = int(value.numerator), int(value.denominator)
         if top.bit_length() + bottom.bit_length() > MAX_DIGITS * 10 // 3:
             raise InputError(f"{place}: a number may have at most {MAX_DIGITS} digits")
-        return fraction(top, bottom)
+        is_plain = (
+            type(value) is Fraction and type(value.numerator) is type(value.denominator) is int
+        )
+        return value if is_plain else fraction(top, bottom)
     if value is None:  # MATLAB's jsonencode and JavaScript write an infinity as null.
         raise InputError(f'{place}: has no value; for no bound, write "inf" or "-inf"')
     raise InputError(f"{place}: expected a rational number, found {shown(value)}")
@@ -235,6 +241,8 @@ def over_common_denominator(
 
 def text(value: Fraction | int) -> str:
     """The exact value as a decimal if it has one, and as p/q otherwise."""
+    if not value:
+        return "0"
     top, bottom = mpz(value.numerator), mpz(value.denominator)
     rest, twos = gmpy2.remove(bottom, 2)
     rest, fives = gmpy2.remove(rest, 5)

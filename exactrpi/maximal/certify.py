@@ -5,7 +5,7 @@ import json
 from collections.abc import Callable
 
 from ..certificate.document import seal, serialise
-from ..errors import NotDecided, check_count
+from ..errors import NotDecided, check_callback, check_count
 from ..lp.effort import Effort
 from ..problem import Problem, require_closed
 from ..tree.claim import run
@@ -56,6 +56,7 @@ def certify(
     require_closed(problem)
     check_count(max_steps, "max_steps")
     check_count(max_rows, "max_rows", 1)
+    check_callback(progress, "progress")
     effort, rows = Effort(exact_only, time_limit, stop), None
     if method is None and reduce is None:
         found = run(problem, effort, max_steps, max_rows, progress, trim=True)
