@@ -121,6 +121,7 @@ def test_another_file_is_recognised(command, words, path, kind):
         (lambda result: exactrpi.certify(LINE, max_steps=np.eye(2)), "max_steps: must be a whole"),
         (lambda result: exactrpi.approximate(LINE, progress=True), "progress: expected a func"),
         (lambda result: exactrpi.tube(LINE, progress=True), "progress: expected a func"),
+        (lambda result: exactrpi.certify(LINE, progress=3), "progress: expected a func"),
         (lambda result: result.set.contains(LINE), "point"),
         (lambda result: result.set.equals([1]), "expected a Polyhedron"),
     ],
