@@ -37,7 +37,7 @@ $(WORK)/axioms.txt: Audit.v $(PROOFS)
 	sed -n '/^Axioms:$$/d; s/^\([^ ][^ ]*\).*/\1/p' $(WORK)/assumptions.txt | LC_ALL=C sort > $@
 
 $(WORK)/%.vo: $(WORK)/%.v
-	$(COQC) $<
+	cd $(WORK) && $(COQC) $<
 
 # The sources are compiled as one flat library, from copies.
 vpath %.v $(sort $(dir $(SOURCES)))
