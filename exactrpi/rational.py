@@ -107,10 +107,9 @@ def number(value: Any, place: str, binary: bool = False) -> Fraction:
         top, bottom = int(value.numerator), int(value.denominator)
         if top.bit_length() + bottom.bit_length() > MAX_DIGITS * 10 // 3:
             raise InputError(f"{place}: a number may have at most {MAX_DIGITS} digits")
-        is_plain = (
-            type(value) is Fraction and type(value.numerator) is type(value.denominator) is int
-        )
-        return value if is_plain else fraction(top, bottom)
+        if type(value) is Fraction and type(value.numerator) is type(value.denominator) is int:
+            return value
+        return fraction(top, bottom)
     if value is None:  # MATLAB's jsonencode and JavaScript write an infinity as null.
         raise InputError(f'{place}: has no value; for no bound, write "inf" or "-inf"')
     raise InputError(f"{place}: expected a rational number, found {shown(value)}")
