@@ -31,7 +31,7 @@ audit:
 # The LP tests on pycddlib 3, which needs cddlib's headers (Debian: libcdd-dev).
 test-cdd3: | toolchain
 	$(PYTHON) -m venv .venv-cdd3
-	.venv-cdd3/bin/pip install -q "pycddlib>=3.0.2" daqp gmpy2 numpy sympy pytest hypothesis
+	.venv-cdd3/bin/pip install -q "pycddlib>=3.0.2" daqp gmpy2 numpy scipy sympy pytest hypothesis
 	.venv-cdd3/bin/pip install -q --no-deps -e .
 	.venv-cdd3/bin/python -m pytest $(addprefix proofs_tests/,lp sets maximal/test_agreement.py)
 
