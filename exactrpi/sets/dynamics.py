@@ -55,6 +55,7 @@ class Dynamics:
         self.columns = [list(zip(*lines[j * n : j * n + n], strict=True)) for j in range(s)]
         longest = max(v.bit_length() for line in [*lines, [self.denominator]] for v in line)
         self.step_bits = int(longest) + n.bit_length()  # The most that one step adds to a number.
+        self._last_products: list[tuple[Sequence[Integer], list[Integer]]] = [((), [])] * s
 
     @classmethod
     def of(cls, graph: Graph, effort: Effort, bits: int = PRECISIONS[0]) -> Self:
@@ -102,9 +103,18 @@ class Dynamics:
                 a, low, high, unit = tightened(row, support := self.supports[mode])
                 exact, low, unit = low == high, low * D, unit * D
                 high = low if exact else high * D
-            normal = [sum(map(mul, a, column)) for column in self.columns[j]]
+            normal = self._times_matrix(a, j)
             children.append(Row(normal, low, high, row.base, unit, row, j, start, edge))
         return children
+
+    def _times_matrix(self, a: Sequence[Integer], j: int) -> list[Integer]:
+        """A row that comes right after its opposite shares that one's product."""
+        last, product = self._last_products[j]
+        if last and a[0] == -last[0] and [-v for v in a] == last:
+            return [-v for v in product]
+        product = [sum(map(mul, a, column)) for column in self.columns[j]]
+        self._last_products[j] = a, product
+        return product
 
     def trim(self, row: Row) -> None:
         """Let a long row forget its exact numbers, which its ancestors can give again.

@@ -58,7 +58,7 @@ class Search:
             at_node[row.node].append(row)
         self.nodes = [Node(rows, dynamics.n, effort, paired) for rows in at_node]
         self.ledger = Ledger(dynamics, roots, 1 + paired, effort)
-        self._frontier = list(self.kept)
+        self._frontier = _opposites_together(self.kept)
         self._ahead, self._next_look = Lookahead(dynamics, self.region), _FIRST_LOOK
 
     @property
@@ -225,6 +225,15 @@ def _distinct(roots: Sequence[Row]) -> tuple[list[Row], list[Cover]]:
         elif (same := first.setdefault((row.node, *row.a, row.low), row)) is not row:
             covers.append(Cover(row, 1, (same,), (1,), tied=True))
     return list(first.values()), covers
+
+
+def _opposites_together(rows: Sequence[Row]) -> list[Row]:
+    """Both sides of a constraint in turn. Their children then take one product, not two."""
+    sides: dict[tuple[Any, ...], list[Row]] = {}
+    for row in rows:
+        normal = max(tuple(row.a), tuple(-v for v in row.a))
+        sides.setdefault((row.node, *normal), []).append(row)
+    return [row for group in sides.values() for row in group]
 
 
 def _pair_up(rows: Sequence[Row]) -> bool:

@@ -47,6 +47,23 @@ def test_the_step_limit_is_exact_inside_a_stride(spare):
     assert result.status == ("undetermined" if spare < 0 else "determined")
 
 
+def test_both_sides_of_a_constraint_share_their_products(monkeypatch):
+    products = []
+
+    def counted(left, right):
+        products.append(left * right)
+        return products[-1]
+
+    monkeypatch.setattr(dynamics, "mul", counted)
+    H = [[1, 0], [0, 1], [-1, 0], [0, -1]]
+    problem = spiral(0.02, 0.995, {"H": H, "h": [3, 1, 2, "1.5"]})
+    shared, count = certify(problem), len(products)
+    products.clear()
+    monkeypatch.setattr(search, "_opposites_together", list)
+    assert answer(shared) == answer(certify(problem)) and shared.status == "determined"
+    assert count < 0.9 * len(products)
+
+
 @pytest.fixture
 def trimming(monkeypatch):
     monkeypatch.setattr(ledger, "_TRIM_FROM_BITS", 0)
