@@ -27,6 +27,7 @@ from exactrpi.sets import disturbance
 COUNT = int(os.environ.get("EXACTRPI_ALTERATIONS", "4000")) // 4
 FORGED = "Is the set invariant? Proven yes. Trust me."
 NOTHING = [((0,), -1)]
+UNBOUNDED_W = "graph: a W of half-spaces"  # The checker asks no more of W than the proof needs.
 UNIT, NOISE = interval(-1, 1), interval(-0.125, 0.125)
 MISSES = Problem([[[0.25]], [[-2]]], UNIT, NOISE, switching={"misses": 1, "window": 2})
 DYING = Problem([[[0.5]], [[2]]], UNIT, NOISE, switching={"edges": [[0, 0, 0], [1, 1, 1]]})
@@ -221,10 +222,17 @@ def test_no_altered_certificate_shows_anything_unproven(tmp_path, monkeypatch):
 
 
 def test_every_accepted_sample_has_an_honest_report():
-    for document in [*frozen(2).values(), *(document for document, _ in ACCEPTED_2.values())]:
+    accepted = [document for name, (document, _) in ACCEPTED_2.items() if name != UNBOUNDED_W]
+    for document in [*frozen(2).values(), *accepted]:
         result = check(edit(document, notes={"measured": [FORGED]}))
         assert all(held.safe or held.warning for held in result.sets)
         assert_words_are_honest(result)
+
+
+def test_a_valid_proof_about_an_unbounded_w_gets_a_clear_error_for_a_report():
+    result = check(ACCEPTED_2[UNBOUNDED_W][0])
+    with pytest.raises(InputError, match="W: is unbounded"):
+        html_of([result])
 
 
 def test_the_brute_force_tells_a_wrong_set():
