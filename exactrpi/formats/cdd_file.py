@@ -22,7 +22,10 @@ _KEYWORD = re.compile(
 # What cddexec prints around a matrix: headings, row lists, and tables of incidence or adjacency.
 _CDDEXEC_HEADING = re.compile(r"^The (?:second|first \(input\)) representation:?[ \t]*$", re.M)
 _CDDEXEC_TABLE = re.compile(
-    r"^(?:Vertex|Facet) (?:incidence|adjacency)[ \t]*\n\s*+begin\b[-\d\s:]*+end\b", re.M
+    r"^(?:Vertex|Facet) (?:incidence|adjacency)[ \t]*\n"
+    r"(?:[ei](?:cd|ad)_file:[^\n]*+)?"
+    r"\s*+begin\b[-\d\s:]*+end\b",
+    re.M,
 )
 _CDDEXEC_REMARK = re.compile(
     r"^(?:(?:Implicit linearity|Redundant) rows are:[\d ]*|Nonredundant representation:) *$", re.M

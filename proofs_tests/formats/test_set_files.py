@@ -228,34 +228,34 @@ def test_bounds_are_not_taken_for_anything_else_in_silence(read):
             assert len(read("s.csv", content)["vertices"]) == 2
 
 
-H_PART = "H-representation\nlinearity 1  3\n"
-H_PART += "begin\n 3 3 rational\n 1 -1 0\n 1/10 1 -1/2\n 3/10 -1 -1\nend\n"
-V_PART = "V-representation\nbegin\n 2 3 rational\n 1 1 -7/10\n 1 1/30 4/15\nend\n"
-TABLES = "\n{0} incidence\nbegin\n  2    4\n 1 -2 : 1 3 \nend\n"
-TABLES += "\n{0} adjacency\nbegin\n 2 2\n 1 1 : 2 \nend\n"
-SECOND, FIRST = "The second representation:\n", "\nThe first (input) representation\n"
+TRIANGLE = {"H": ((6, 1), (-1, 0), (0, -1)), "h": (3, 0, 0)}
+CDDEXEC_OUTPUTS = {
+    "rep-of-segment": {"vertices": ((F(1, 30), F(4, 15)), (1, F(-7, 10)))},
+    "repall-of-segment": SET,
+    "redcheck-of-segment": SET,
+    "rep-of-triangle": TRIANGLE,
+    "repall-of-triangle": TRIANGLE,
+}
+
+
+def cddexec_output(case):
+    return (SAMPLES / "cddexec" / f"{case}.out").read_text()
 
 
 @pytest.mark.parametrize("name", ["s.ine", "s.ext", "s.txt", "s.out"])
-@pytest.mark.parametrize(
-    "content",
-    [
-        SECOND + H_PART,
-        SECOND + V_PART + TABLES.format("Vertex") + FIRST + H_PART + TABLES.format("Facet"),
-        SECOND + H_PART + TABLES.format("Facet") + FIRST + V_PART + TABLES.format("Vertex"),
-        "Canonicalize the matrix.\nImplicit linearity rows are: 3 4 \n\nRedundant rows are: 5 \n\n"
-        "Nonredundant representation:\nThe new row positions are as follows (orig:new).\n"
-        " 1:1 2:2 3:3 4:0 5:0\n" + H_PART,
-    ],
-    ids=["rep", "repall of H", "repall of V", "redcheck"],
-)
-def test_the_output_of_cddexec(read, name, content):
-    assert read(name, content) == SET
+@pytest.mark.parametrize("case", CDDEXEC_OUTPUTS)
+def test_the_output_of_cddexec(read, name, case):
+    assert read(name, cddexec_output(case)) == CDDEXEC_OUTPUTS[case]
+
+
+def test_tables_of_cddexec_need_no_title(read):
+    lines = cddexec_output("repall-of-segment").splitlines(keepends=True)
+    assert read("s.ine", "".join(line for line in lines if "_file:" not in line)) == SET
 
 
 def test_two_outputs_of_cddexec_in_one_file_are_refused(read):
     with pytest.raises(InputError, match="one line 'begin'"):
-        read("s.ine", SECOND + H_PART + SECOND + V_PART)
+        read("s.ine", cddexec_output("rep-of-triangle") + cddexec_output("rep-of-segment"))
 
 
 def test_a_set_for_each_node(read, tmp_path):
