@@ -229,10 +229,14 @@ def test_bounds_are_not_taken_for_anything_else_in_silence(read):
 
 
 TRIANGLE = {"H": ((6, 1), (-1, 0), (0, -1)), "h": (3, 0, 0)}
+DIAGONAL = {"H": ((1, 0), (-1, 0), (1, -1), (-1, 1)), "h": (1, 1, 0, 0)}
 CDDEXEC_OUTPUTS = {
     "rep-of-segment": {"vertices": ((F(1, 30), F(4, 15)), (1, F(-7, 10)))},
     "repall-of-segment": SET,
     "redcheck-of-segment": SET,
+    "redcheck-of-implicit-equality": SET,
+    "rep-of-diagonal": DIAGONAL,
+    "repall-of-diagonal": DIAGONAL,
     "rep-of-triangle": TRIANGLE,
     "repall-of-triangle": TRIANGLE,
 }
