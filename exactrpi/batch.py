@@ -3,11 +3,14 @@
 import os
 import signal
 import sys
-from collections.abc import Callable, Iterable, Iterator
+import threading
+from collections.abc import Callable, Generator, Iterable
 from concurrent import futures
+from contextlib import closing
 from functools import partial
 from typing import Any
 
+from .deadline import Deadline
 from .errors import InputError, NotDecided, Stopped, check_count, shown
 from .files import PathLike
 from .formats.problem_file import load
@@ -17,11 +20,13 @@ from .problem import Problem
 
 Outcome = Result | Exception
 Work = Callable[[Problem], Result]
+Finished = Generator[tuple[int, Outcome], None, None]
 _NOT_BEGUN = "the run was interrupted before this problem began"
 _NEVER_STARTED = (
     "no worker process could start. Each one imports the main script again, so that script must "
     'be a file that calls certify_many only under `if __name__ == "__main__":`'
 )
+_SECONDS_BETWEEN_LOOKS = 0.5  # Each look at a Dask flag is a message to the scheduler.
 _worker_stop: Any = None  # In a worker process: the event that asks it to stop.
 
 
@@ -81,8 +86,9 @@ def certify_many(
     else:
         work = partial(_unless_stopped, options, stop)
         finished = ((i, _attempt(partial(work, problem))) for i, problem in loaded.items())
-    for i, outcome in finished:
-        record(i, outcome)
+    with closing(finished):  # After Ctrl-C or an error in `done`, this cancels the queue.
+        for i, outcome in finished:
+            record(i, outcome)
     return [outcomes[i] for i in sorted(outcomes)]
 
 
@@ -126,19 +132,23 @@ def _unless_stopped(
 
 def _on_executor(
     executor: futures.Executor, work: Work, problems: dict[int, Problem], stop: Callable[[], bool]
-) -> Iterator[tuple[int, Outcome]]:
+) -> Finished:
     pending = {}
-    for i, problem in problems.items():
-        try:
-            pending[executor.submit(work, problem)] = i
-        except futures.BrokenExecutor as error:
-            yield i, error
-    while pending:
-        futures.wait(pending, 0.1, futures.FIRST_COMPLETED)
-        stopping = stop()
-        for future in list(pending):
-            if (stopping and future.cancel()) or future.done():
-                yield pending.pop(future), _attempt(future.result)
+    try:
+        for i, problem in problems.items():
+            try:
+                pending[executor.submit(work, problem)] = i
+            except futures.BrokenExecutor as error:
+                yield i, error
+        while pending:
+            futures.wait(pending, 0.1, futures.FIRST_COMPLETED)
+            stopping = stop()
+            for future in list(pending):
+                if (stopping and future.cancel()) or future.done():
+                    yield pending.pop(future), _attempt(future.result)
+    finally:
+        for future in pending:
+            future.cancel()
 
 
 def _dask_client(executor: Any) -> Any:
@@ -149,10 +159,20 @@ def _dask_client(executor: Any) -> Any:
     return client if isinstance(client, distributed.Client) else None
 
 
-def _unless_flagged(options: dict[str, Any], flag: Any, problem: Problem) -> Result:
+def _unless_flagged(options: dict[str, Any], flag: Any, abandoned: Any, problem: Problem) -> Result:
     if flag.is_set():
         raise Stopped(_NOT_BEGUN)
-    return certify(problem, **options)
+    next_look = Deadline(_SECONDS_BETWEEN_LOOKS)
+
+    def nobody_waits() -> bool:
+        nonlocal next_look
+        if next_look.expired():
+            if abandoned.is_set():
+                return True
+            next_look = Deadline(_SECONDS_BETWEEN_LOOKS)
+        return False
+
+    return certify(problem, stop=nobody_waits, **options)
 
 
 def _on_dask(
@@ -161,9 +181,10 @@ def _on_dask(
     options: dict[str, Any],
     problems: dict[int, Problem],
     stop: Callable[[], bool],
-) -> Iterator[tuple[int, Outcome]]:
+) -> Finished:
     """Cancelling a Dask task discards it even while it runs, so a stop raises a flag instead."""
-    flag, raised = sys.modules["distributed"].Event(client=client), False
+    flag, abandoned = (sys.modules["distributed"].Event(client=client) for _ in range(2))
+    raised = False
 
     def raise_flag() -> bool:
         nonlocal raised
@@ -173,7 +194,13 @@ def _on_dask(
 
     raise_flag()
     pool = client.get_executor(pure=False) if executor is client else executor
-    yield from _on_executor(pool, partial(_unless_flagged, options, flag), problems, raise_flag)
+    work = partial(_unless_flagged, options, flag, abandoned)
+    try:
+        yield from _on_executor(pool, work, problems, raise_flag)
+    except BaseException:  # A cancelled task that has begun would keep its worker busy.
+        flag.set()
+        abandoned.set()
+        raise
     flag.clear()  # The scheduler forgets it.
 
 
@@ -182,11 +209,21 @@ def _start_worker(event: Any, started: Any) -> None:
     _worker_stop = event
     started.set()
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # The parent decides what Ctrl-C means.
+    threading.Thread(target=_exit_with_parent, daemon=True).start()
+
+
+def _exit_with_parent() -> None:
+    """A parent that is killed cannot shut its pool down."""
+    import multiprocessing
+
+    if parent := multiprocessing.parent_process():
+        parent.join()
+        os._exit(1)
 
 
 def _in_processes(
     jobs: int, work: Work, problems: dict[int, Problem], stop: Callable[[], bool]
-) -> Iterator[tuple[int, Outcome]]:
+) -> Finished:
     """A worker that dies breaks the whole pool. Its victims then get a process each."""
     import multiprocessing
 

@@ -47,7 +47,7 @@ def _identity(path: PathLike) -> object:
 
 
 def check_outputs(outputs: Iterable[PathLike], inputs: Iterable[PathLike]) -> None:
-    """Before any work: refuse an output that is an input, is named twice or has no folder."""
+    """Before any work: refuse an output that is an input, is named twice or cannot be written."""
     taken = {_identity(path): "overwrite its own input" for path in inputs}
     for path in outputs:
         name, identity = printable(name_of(path)), _identity(path)
@@ -57,7 +57,35 @@ def check_outputs(outputs: Iterable[PathLike], inputs: Iterable[PathLike]) -> No
             raise InputError(f"{name}: is a folder, not a file")
         if not os.path.isdir(os.path.dirname(os.path.abspath(path))):
             raise InputError(f"{name}: cannot be written: its folder does not exist")
+        if not os.path.exists(path) or os.path.isfile(path):  # A device is written in place.
+            _try_writing(os.path.dirname(os.path.realpath(path)), path)
+        elif not os.access(path, os.W_OK):
+            raise InputError(f"{name}: cannot be written: Permission denied")
         taken[identity] = "write two results to it"
+
+
+def check_folder(folder: PathLike) -> None:
+    """Before any work: refuse a folder that can neither be written in nor be made."""
+    existing = os.path.abspath(folder)
+    while not os.path.lexists(existing):
+        existing = os.path.dirname(existing)
+    _try_writing(existing, folder)
+
+
+def _draft_in(folder: str) -> str:
+    return os.path.join(folder, f".exactrpi-{os.urandom(6).hex()}.tmp")
+
+
+def _try_writing(folder: str, output: PathLike) -> None:
+    """Create a file and remove it, since permissions do not show every obstacle."""
+    try:
+        with contextlib.suppress(FileNotFoundError):
+            os.stat(output)  # It fails on a name that is too long, or on a loop of links.
+        with open(draft := _draft_in(folder), "xb"):
+            pass
+        os.unlink(draft)
+    except (OSError, ValueError) as error:
+        raise _failure(output, "written", error) from error
 
 
 def write(contents: Mapping[PathLike, bytes]) -> None:
@@ -73,7 +101,7 @@ def write(contents: Mapping[PathLike, bytes]) -> None:
                 with open(path, "wb") as file:
                     file.write(data)
                 continue
-            draft = os.path.join(os.path.dirname(target), f".exactrpi-{os.urandom(6).hex()}.tmp")
+            draft = _draft_in(os.path.dirname(target))
             with open(draft, "xb") as file:
                 staged.append((draft, target))
                 file.write(data)

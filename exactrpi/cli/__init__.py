@@ -4,8 +4,10 @@ import gc
 import os
 import sys
 import time
+from argparse import Namespace
 from collections.abc import Sequence
 
+from ..deadline import command_deadline
 from .arguments import parser
 from .console import Reply, emit, failure, input_warnings
 from .options import problems_read
@@ -27,8 +29,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     with input_warnings() as warned, problems_read() as read:
         try:
             options = parser(words[:1]).parse_args(words)
-            options.words, options.begun = words, begun
-            reply: Reply = options.run(options)
+            with command_deadline(_time_limit(options), begun) as deadline:
+                options.words, options.deadline = words, deadline
+                reply: Reply = options.run(options)
         except SystemExit:  # --help or --version has been printed.
             return 0
         except (Exception, KeyboardInterrupt) as error:
@@ -38,3 +41,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     reply = reply._replace(data=reply.data | extra, lines=lines)
     emit(reply, "--json" in words)
     return reply.status
+
+
+def _time_limit(options: Namespace) -> float | None:
+    """For the whole command. With several problems, `--time-limit` is for each of them."""
+    limit: float | None = options.time_limit
+    return limit and limit * len(getattr(options, "problems", [None]))

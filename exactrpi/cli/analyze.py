@@ -14,6 +14,8 @@ from ..stability.minimal import MinimalSet
 from .console import Reply, gentle_interrupt
 from .options import add_solving, check_extension, read_problem
 
+_SHARE_OF_AN_EXTRA = 0.5  # Of the time left, so that the analysis itself still gets its turn.
+
 
 def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
@@ -33,12 +35,11 @@ def run(options: Namespace) -> Reply:
     problem = read_problem(options.problem, options.binary)
     if options.contractive or options.minimal_set:
         require_plain(problem, "--contractive" if options.contractive else "--minimal-set")
-    limit = {} if options.time_limit is None else {"time_limit": options.time_limit}
     extra: dict[str, Any] = {}
     lines = []
     if options.contractive:
         L = load_set(options.contractive, dimension=problem.n, binary=options.binary)
-        test = contraction_test(problem, L, **limit)
+        test = contraction_test(problem, L, **_limit(options, _SHARE_OF_AN_EXTRA))
         extra["contraction"] = {
             "holds": test.holds,
             "rate": _bound(test.rate, 1),
@@ -47,7 +48,9 @@ def run(options: Namespace) -> Reply:
         lines.append(str(test))
     if options.minimal_set:
         try:
-            outer = MinimalSet(problem, **limit).outer(options.accuracy)
+            outer = MinimalSet(problem, **_limit(options, _SHARE_OF_AN_EXTRA)).outer(
+                options.accuracy
+            )
             outer.save(options.minimal_set)
             extra["minimal_set"] = {"facets": outer.facets, "certificate": options.minimal_set}
             lines.append(
@@ -57,12 +60,17 @@ def run(options: Namespace) -> Reply:
             extra["minimal_set"] = {"error": str(why)}
             lines.append(f"{options.minimal_set} is NOT written: {why}.")
     with gentle_interrupt() as stop:
-        found = analyze(problem, max_steps=options.max_steps, stop=stop, **limit)
+        found = analyze(problem, max_steps=options.max_steps, stop=stop, **_limit(options, 1.0))
         if options.output:
             found.save(options.output)
             lines.append(f"Certificate: {options.output}")
     data = _summary(found) | extra | {"certificate": options.output}
     return Reply(found.exit_status, data, [*str(found).split("\n"), *lines])
+
+
+def _limit(options: Namespace, share: float) -> dict[str, Any]:
+    """This share of the time that is left. Without a limit, each call keeps its default."""
+    return {"time_limit": options.deadline.time_limit(share)} if options.deadline.is_set else {}
 
 
 def _bound(value: Fraction | float | None, direction: int) -> str | None:

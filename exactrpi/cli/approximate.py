@@ -1,7 +1,6 @@
 """`exactrpi approximate`"""
 
 import math
-import time
 from argparse import ArgumentParser, Namespace
 from fractions import Fraction
 from typing import Any
@@ -10,9 +9,8 @@ from .. import files, rational
 from ..certificate.bracket import gap_in_words
 from ..safe_sets.approximate import DEFAULT_SECONDS, approximate
 from ..safe_sets.approximation import Approximation
-from .clock import Clock
 from .console import UNDECIDED, Reply, gentle_interrupt, status_line
-from .options import add_binary, check_extension, count, read_problem, seconds
+from .options import add_binary, add_time_limit, check_extension, count, read_problem
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -21,13 +19,12 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--gap", metavar="G", help="the largest gap to accept, as 0.05 or 5%%; uses few facets")
     add("--max-facets", type=count, metavar="N", help="the best set with at most N rows")
     add("-o", "--output", metavar="CERT", help="write the certificate here")
-    text = f"end within about this time, with the best set so far (default {DEFAULT_SECONDS:g})"
-    add("--time-limit", type=seconds, default=DEFAULT_SECONDS, metavar="SECONDS", help=text)
+    add_time_limit(parser, DEFAULT_SECONDS)
     add_binary(parser)
 
 
 def run(options: Namespace) -> Reply:
-    begun, output = options.begun, options.output
+    deadline, output = options.deadline, options.output
     files.check_outputs(filter(None, [output]), [options.problem])
     check_extension(output)
     gap = _gap(options.gap)
@@ -38,7 +35,7 @@ def run(options: Namespace) -> Reply:
                 problem,
                 gap=gap,
                 max_facets=options.max_facets,
-                time_limit=Clock(options).for_solver(),
+                time_limit=deadline.time_limit(),
                 progress=lambda rows, gap: show(_progress(rows, gap)),
                 stop=stop,
             )
@@ -47,7 +44,7 @@ def run(options: Namespace) -> Reply:
     lines = [
         *result.checked.verdict.lines,
         *_in_words(result),
-        f"The proof passed the checker. {time.monotonic() - begun:.2f} s.",
+        f"The proof passed the checker. {deadline.elapsed():.2f} s.",
         f"Certificate: {output}" if output else "Add -o FILE to keep the certificate.",
     ]
     status = 0 if result.meets_request else UNDECIDED

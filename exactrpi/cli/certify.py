@@ -1,19 +1,18 @@
 """`exactrpi certify`"""
 
 import os
-import time
 from argparse import ArgumentParser, Namespace
 from typing import Any
 
 from .. import files
 from ..certificate.nodes import node_title
+from ..deadline import Deadline
 from ..errors import InputError
 from ..labels import counted
 from ..maximal.certify import certify
 from ..maximal.result import Result
 from ..problem import Problem, require_plain
 from .certify_common import certificate_in, solver_options, summary
-from .clock import Clock
 from .console import Reply, gentle_interrupt, status_line
 from .options import add_solving, add_variable, check_extension, count, read_problem
 from .watch import Watch
@@ -53,16 +52,15 @@ def run(options: Namespace) -> Reply:
     files.check_outputs(filter(None, [output, options.inner]), filter(None, [path, options.start]))
     check_extension(output)
     check_extension(options.inner)
-    problem, begun = read_problem(path, options.binary), time.monotonic()
-    clock = Clock(options)
+    problem = read_problem(path, options.binary)
     if options.start:
-        return _from_start(problem, options, output, clock)
+        return _from_start(problem, options, output)
     with gentle_interrupt() as stop:
-        watch = Watch(problem, stop, clock)
+        watch = Watch(problem, Deadline(options.deadline.time_limit(), stop))
         with status_line() as show:
             result = certify(
                 problem,
-                **_solver_options(options, clock),
+                **_solver_options(options),
                 progress=lambda step, rows: show(f"step {step}, {rows} rows"),
                 stop=watch.stop,
             )
@@ -70,8 +68,9 @@ def run(options: Namespace) -> Reply:
             result.save(output)
         data, lines, lps = summary(result), list(result.checked.verdict.lines), result.lp_counts
         work = (
-            f"The proof passed the checker. {time.monotonic() - begun:.2f} s; linear programs: "
-            f"{lps.floating} in floats ({lps.basis} redone exactly), {lps.cddlib} by cddlib."
+            f"The proof passed the checker. {options.deadline.elapsed():.2f} s; "
+            f"linear programs: {lps.floating} in floats ({lps.basis} redone exactly), "
+            f"{lps.cddlib} by cddlib."
         )
         if problem.switching:
             lines += _node_lines(result)
@@ -82,7 +81,7 @@ def run(options: Namespace) -> Reply:
         if not result.passes and not stop():
             from .certify_advice import advise  # A successful run does not wait for it to load.
 
-            more, advice = advise(result, options, watch, clock)
+            more, advice = advise(result, options, watch)
             data, lines = data | more, lines + advice
     saved = f"Certificate: {output}" if output else "Add -o FILE to keep the certificate."
     return Reply(result.exit_status, data | {"certificate": output}, [*lines, work, saved])
@@ -108,11 +107,11 @@ def _node_lines(result: Result) -> list[str]:
     return lines
 
 
-def _solver_options(options: Namespace, clock: Clock) -> dict[str, Any]:
-    return solver_options(options) | {"time_limit": clock.for_solver()}
+def _solver_options(options: Namespace) -> dict[str, Any]:
+    return solver_options(options) | {"time_limit": options.deadline.time_limit()}
 
 
-def _from_start(problem: Problem, options: Namespace, output: str | None, clock: Clock) -> Reply:
+def _from_start(problem: Problem, options: Namespace, output: str | None) -> Reply:
     from ..formats.set_file import load_set
     from ..judging.candidate import polyhedron_from
     from ..judging.descent import certify_from
@@ -126,11 +125,10 @@ def _from_start(problem: Problem, options: Namespace, output: str | None, clock:
     )
     given = {
         key: v
-        for key, v in _solver_options(options, clock).items()
+        for key, v in _solver_options(options).items()
         if v is not None and key != "exact_only"
     }
-    with clock.enforced():
-        descent = certify_from(problem, polyhedron_from(table, problem.n), **given)
-    status, data, lines, _ = reply(descent.verdict, output, clock)
+    descent = certify_from(problem, polyhedron_from(table, problem.n), **given)
+    status, data, lines, _ = reply(descent.verdict, output)
     first = f"The iteration from the given set stands still after {descent.steps} steps."
     return Reply(status, data | {"steps": descent.steps}, [first, *lines])

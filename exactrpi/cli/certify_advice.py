@@ -7,6 +7,7 @@ from fractions import Fraction
 from typing import Any
 
 from ..checker import MAX_DEPTH, MAX_ROWS
+from ..deadline import Deadline, dispensable
 from ..diagnosis import explain
 from ..diagnosis.cause import Cause, find_cause
 from ..diagnosis.inner import SECONDS_IF_HOPELESS, inner_set
@@ -15,7 +16,6 @@ from ..judging.result import CrossCheck
 from ..lp.effort import Effort
 from ..maximal.result import Result
 from ..tree.search import DEFAULT_MAX_ROWS, DEFAULT_MAX_STEPS
-from .clock import Clock
 from .watch import Watch
 
 _SECONDS = 4.5  # For the cause.
@@ -24,21 +24,20 @@ _GAP, _GAP_ASIDE = Fraction(1, 100), Fraction(1, 5)
 _LIMITS = ("--max-steps", "--max-rows", "--time-limit")
 
 
-def advise(
-    result: Result, options: Namespace, watch: Watch, clock: Clock
-) -> tuple[dict[str, Any], list[str]]:
+def advise(result: Result, options: Namespace, watch: Watch) -> tuple[dict[str, Any], list[str]]:
     """More keys for the JSON object, and more lines of text."""
-    seconds, problem = min(_SECONDS, 0.8 * clock.left()), result.problem
+    overtime = Deadline()  # It ends with the command, a little after the time limit.
+    seconds, problem = min(_SECONDS, 0.8 * overtime.left()), result.problem
     effort = Effort(False, seconds, watch.interrupted)
     if result.status != "undetermined":
         why = explain.Explanation("The time limit left no time to look for the cause.")
-        with suppress(Stopped), clock.enforced():
+        with suppress(Stopped), dispensable():
             why = explain.explain_empty(result, effort)
         example = {"counterexample": why.counterexample.to_dict()} if why.counterexample else {}
         return {"explanation": why.text} | example, [f"Why: {why.text}"]
 
     cause = watch.cause
-    with suppress(Stopped), clock.enforced():
+    with suppress(Stopped), dispensable():
         cause = find_cause(problem, effort, 0.7 * seconds) or cause or explain.fallback(problem)
     cause = cause or explain.NO_CAUSE
     data: dict[str, Any] = {"explanation": explain.advice(result, cause)}
@@ -50,9 +49,9 @@ def advise(
     seconds, gap = (_SECONDS_FOR_INNER, _GAP) if options.inner else (_SECONDS_ASIDE, _GAP_ASIDE)
     if cause.hopeless:
         seconds = min(seconds, _SECONDS if options.inner else SECONDS_IF_HOPELESS)
-    with suppress(Stopped), clock.enforced():
+    with suppress(Stopped), dispensable():
         effort = Effort(stop=watch.interrupted)
-        inner = inner_set(problem, effort, min(seconds, 0.7 * clock.left()), gap)
+        inner = inner_set(problem, effort, min(seconds, 0.7 * overtime.left()), gap)
     is_point = explain.Explanation("", None, inner).inner_is_point
     if inner:
         rows = sum(len(held.set.h) for held in inner.sets if not held.empty)

@@ -1,10 +1,12 @@
 """`exactrpi certify` with several problems."""
 
+import math
 from argparse import Namespace
 from typing import Any
 
 from .. import files
 from ..batch import Outcome, certify_many
+from ..deadline import Deadline, dispensable
 from ..errors import InputError
 from ..formats.problem_file import load
 from ..problem import Problem
@@ -13,6 +15,8 @@ from .console import BAD_INPUT, REJECTED, UNDECIDED, Reply, failure, gentle_inte
 from .options import make_folder
 
 _WORST_FIRST = (REJECTED, BAD_INPUT, 1, UNDECIDED, 0)
+_FOR_IMPORTS = 0.5  # Seconds. The first file that is read pays for them.
+_FOR_SOLVING = 0.9  # Of the command's time. The runs that are cut short must still be checked.
 
 
 def run_many(options: Namespace) -> Reply:
@@ -40,17 +44,19 @@ def run_many(options: Namespace) -> Reply:
         read = {"read": list(problems[i].summary)} if i in problems else {}
         entries[i] = {"file": paths[i], **entry, **read}
 
+    loading = math.inf if options.time_limit is None else options.time_limit + _FOR_IMPORTS
     for i, path in enumerate(paths):
         try:
-            problems[i] = load(path, binary=options.binary)
+            with dispensable(loading):
+                problems[i] = load(path, binary=options.binary)
         except Exception as error:
             done(i, error)
-    places = list(problems)
+    places, overtime = list(problems), Deadline().portion(_FOR_SOLVING)
     with gentle_interrupt() as stop, status_line() as show:
 
         def tick() -> bool:
             show(f"{len(entries)} of {len(paths)} problems done")
-            return stop()
+            return stop() or overtime.expired()
 
         certify_many(
             problems.values(),

@@ -4,7 +4,7 @@ from argparse import ArgumentParser, Namespace
 
 from .. import checker, files
 from .console import Reply
-from .options import add_binary, read_problem
+from .options import add_binary, add_time_limit, read_problem
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -16,6 +16,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--require", choices=list(checker.REQUIREMENTS), help=text)
     text = "also run the checker that is proved correct in Coq; exit 3 if it confirms only a part"
     add("--verified", action="store_true", help=text)
+    add_time_limit(parser)
 
 
 def run(options: Namespace) -> Reply:

@@ -6,7 +6,6 @@ from .. import files, rational
 from ..certificate.bracket import percent
 from ..inputs.gap import DEFAULT_GAP, read_gap
 from ..inputs.invariant import control_invariant
-from .clock import Clock
 from .console import Reply, gentle_interrupt, status_line
 from .options import add_solving, check_extension, read_problem
 
@@ -19,18 +18,17 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> Reply:
-    output, wanted, clock = options.output, read_gap(options.gap), Clock(options)
+    output, wanted = options.output, read_gap(options.gap)
     files.check_outputs(filter(None, [output]), [options.problem])
     check_extension(output)
-    with clock.enforced():
-        problem = read_problem(options.problem, options.binary)
+    problem = read_problem(options.problem, options.binary)
     with gentle_interrupt() as stop:
-        with status_line() as show, clock.enforced():
+        with status_line() as show:
             result = control_invariant(
                 problem,
                 gap=wanted,
                 max_steps=options.max_steps,
-                time_limit=clock.for_solver(),
+                time_limit=options.deadline.time_limit(),
                 progress=lambda step, rows: show(f"step {step}, {rows} rows"),
                 stop=stop,
             )

@@ -12,7 +12,6 @@ from ..formats.certificate_file import check
 from ..formats.set_file import load_set
 from ..inputs.controllable import controllable
 from ..inputs.gap import DEFAULT_GAP, read_gap
-from .clock import Clock
 from .console import Reply, gentle_interrupt, status_line
 from .options import add_binary, add_time_limit, add_variable, check_extension, count, read_problem
 
@@ -31,20 +30,19 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> Reply:
-    output, wanted, clock = options.output, read_gap(options.gap), Clock(options)
+    output, wanted = options.output, read_gap(options.gap)
     files.check_outputs(filter(None, [output]), [options.problem, options.target])
     check_extension(output)
-    with clock.enforced():
-        problem = read_problem(options.problem, options.binary, require_constraints=False)
-        target = _target(options, problem.n)
+    problem = read_problem(options.problem, options.binary, require_constraints=False)
+    target = _target(options, problem.n)
     with gentle_interrupt() as stop:
-        with status_line() as show, clock.enforced():
+        with status_line() as show:
             result = controllable(
                 problem,
                 target,
                 options.steps,
                 gap=wanted,
-                time_limit=clock.for_solver(),
+                time_limit=options.deadline.time_limit(),
                 progress=lambda step, rows: show(f"step {step}, {rows} rows"),
                 stop=stop,
             )

@@ -6,11 +6,11 @@ from contextlib import suppress
 from typing import Any
 
 from .. import files
+from ..deadline import Deadline, dispensable
 from ..errors import Stopped
 from ..formats.set_file import load_set
 from ..inputs.dispatch import crosscheck
 from ..judging.result import CrossCheck
-from .clock import Clock
 from .console import Reply, gentle_interrupt
 from .options import add_solving, add_variable, check_extension, count, read_problem
 from .watch import Watch
@@ -29,23 +29,17 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(options: Namespace) -> Reply:
     files.check_outputs(filter(None, [options.output]), [options.problem, options.set])
     check_extension(options.output)
-    clock = Clock(options)
     given = {key: getattr(options, key) for key in ("tolerance", "index", "max_steps")}
-    with clock.enforced():
-        problem = read_problem(options.problem, options.binary)
-        S = load_set(
-            options.set, dimension=problem.n, binary=options.binary, variable=options.variable
-        )
+    problem = read_problem(options.problem, options.binary)
+    S = load_set(options.set, dimension=problem.n, binary=options.binary, variable=options.variable)
     with gentle_interrupt() as stop:
-        watch = Watch(problem, stop, clock, thorough=False)
-        with clock.enforced():
-            verdict = crosscheck(
-                problem, S, stop=watch.stop, time_limit=clock.for_solver(), **given
-            )
-        return reply(verdict, options.output, clock)
+        limit = options.deadline.time_limit()
+        watch = Watch(problem, Deadline(limit, stop), thorough=False)
+        verdict = crosscheck(problem, S, stop=watch.stop, time_limit=limit, **given)
+        return reply(verdict, options.output)
 
 
-def reply(verdict: CrossCheck, output: str | None, clock: Clock) -> Reply:
+def reply(verdict: CrossCheck, output: str | None) -> Reply:
     if output:
         verdict.save(output)
     keys = ["admissible", "invariant", "maximal", "nonempty", "close"]
@@ -57,7 +51,7 @@ def reply(verdict: CrossCheck, output: str | None, clock: Clock) -> Reply:
         data[f"{key}_bounds"] = bounds and [min(v, sys.float_info.max) for v in bounds]
     examples: dict[str, Any] = {}
     lines = [*verdict.checked.verdict.lines, "The time limit left no time for the details."]
-    with suppress(Stopped), clock.enforced():  # Replaying a long trajectory exactly takes time.
+    with suppress(Stopped), dispensable():  # Replaying a long trajectory exactly takes time.
         examples = {key: example.to_dict() for key, example in verdict.counterexamples.items()}
         lines = str(verdict).split("\n")
     data |= {"counterexamples": examples, "remarks": verdict.remarks(), "certificate": output}

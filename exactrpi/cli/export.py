@@ -23,7 +23,7 @@ from ..safe_sets.rounded import RoundedSet
 from ..tubes.design import rounded_tube
 from ..tubes.result import Tube
 from .console import Reply, gentle_interrupt
-from .options import check_extension, count, seconds
+from .options import add_time_limit, check_extension, count
 
 _FORMATS = (".json", ".csv", ".ine", ".smt2", ".mat", ".npz", ".h")
 # Unlike the checker's own status, this is not 0 for a set that is merely close to M.
@@ -47,7 +47,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     text = "where the rounded set's certificate goes (default SET.cert.json)"
     add("--certificate", dest="proof", metavar="CERT", help=text)
     add("--prefix", metavar="NAME", help="start the names in a C header with NAME, not exactrpi")
-    add("--time-limit", type=seconds, metavar="SECONDS", help="give up rounding after this time")
+    add_time_limit(parser)
 
 
 def run(options: Namespace) -> Reply:
@@ -122,8 +122,10 @@ def _rounded(source: Any, options: Namespace) -> Certified:
         )
     with gentle_interrupt() as stop:
         if isinstance(source, Tube):
-            return rounded_tube(source, precision, time_limit=options.time_limit, stop=stop)
-        return rounded_set(source, precision, time_limit=options.time_limit, stop=stop)
+            return rounded_tube(
+                source, precision, time_limit=options.deadline.time_limit(), stop=stop
+            )
+        return rounded_set(source, precision, time_limit=options.deadline.time_limit(), stop=stop)
 
 
 def _rounded_inwards(source: Controllable, held: HeldSet, options: Namespace) -> HeldSet:

@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import TYPE_CHECKING
 
+from .. import files
 from ..errors import InputError, InputWarning
 
 if TYPE_CHECKING:
@@ -52,9 +53,10 @@ def add_binary(parser: ArgumentParser) -> None:
     parser.add_argument("--binary", action="store_true", help=text)
 
 
-def add_time_limit(parser: ArgumentParser) -> None:
+def add_time_limit(parser: ArgumentParser, default: float | None = None) -> None:
     text = "end within about this time, and keep what is proven by then"
-    parser.add_argument("--time-limit", type=seconds, metavar="SECONDS", help=text)
+    text += f" (default {default:g})" if default else ""
+    parser.add_argument("--time-limit", type=seconds, default=default, metavar="SECONDS", help=text)
 
 
 def add_solving(parser: ArgumentParser, output: str = "write the certificate here") -> None:
@@ -85,10 +87,12 @@ def check_extension(path: str | None, written: str = ".json") -> None:
 
 
 def make_folder(folder: str) -> None:
+    """Create the folder if need be, and refuse one in which no file can be written."""
     try:
         os.makedirs(folder, exist_ok=True)
     except OSError as error:
         raise InputError(f"{folder}: cannot be used as a folder: {error.strerror}") from error
+    files.check_folder(folder)
 
 
 @contextmanager

@@ -6,6 +6,7 @@ from .. import files
 from ..formats.certificate_file import check
 from ..plots.drawing import save_plot
 from .console import Reply
+from .options import add_time_limit
 from .view import add_view, view
 
 
@@ -16,6 +17,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     text = "show the slice with the other states at these values, or at 0, not the projection"
     add_view(parser, text)
     add("--node", metavar="NODE", help="with switching: draw only this node (name or number)")
+    add_time_limit(parser)
 
 
 def run(options: Namespace) -> Reply:

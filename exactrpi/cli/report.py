@@ -4,7 +4,7 @@ from argparse import ArgumentParser, Namespace
 
 from ..report.page import write_report
 from .console import Reply
-from .options import check_extension
+from .options import add_time_limit, check_extension
 from .view import add_view, view
 
 
@@ -17,6 +17,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--verified", action="store_true", help=text)
     add_view(parser, "the slice has the other states at these values, or at 0 if not named")
     add("--node", metavar="NODE", help="with switching: picture only this node (name or number)")
+    add_time_limit(parser)
 
 
 def run(options: Namespace) -> Reply:

@@ -6,9 +6,8 @@ from typing import Any
 
 from .. import files
 from ..models.limit import DEFAULT_MAX_DWELL, DEFAULT_SECONDS, switching_limit
-from .clock import Clock
 from .console import Reply, gentle_interrupt, status_line
-from .options import add_binary, count, make_folder, read_problem, seconds
+from .options import add_binary, add_time_limit, count, make_folder, read_problem
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -17,8 +16,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("-o", "--output", metavar="FOLDER", help="write the certificate of each side here")
     text = f"the longest dwell time to try (default {DEFAULT_MAX_DWELL})"
     add("--max-dwell", type=count, default=DEFAULT_MAX_DWELL, metavar="D", help=text)
-    text = f"end within about this time, with what is proven by then (default {DEFAULT_SECONDS:g})"
-    add("--time-limit", type=seconds, default=DEFAULT_SECONDS, metavar="SECONDS", help=text)
+    add_time_limit(parser, DEFAULT_SECONDS)
     add_binary(parser)
 
 
@@ -30,7 +28,7 @@ def run(options: Namespace) -> Reply:
         found = switching_limit(
             problem,
             max_dwell=options.max_dwell,
-            time_limit=Clock(options).for_solver(),
+            time_limit=options.deadline.time_limit(),
             progress=lambda value: show(f"trying {value}"),
             stop=stop,
         )

@@ -7,10 +7,10 @@ from fractions import Fraction
 from typing import Any
 
 from .. import files, rational
+from ..deadline import dispensable
 from ..errors import InputError, NotDecided, printable
 from ..stability.minimal import read_accuracy
 from ..tubes.design import DEFAULT_ACCURACY, STALE_FILE, TERMINAL_FILE, TUBE_FILE, TubeDesign, tube
-from .clock import Clock
 from .console import Reply, gentle_interrupt, note, status_line
 from .options import add_binary, add_time_limit, count, read_problem
 
@@ -29,19 +29,18 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> Reply:
-    folder, accuracy, clock = options.output, read_accuracy(options.accuracy), Clock(options)
+    folder, accuracy = options.output, read_accuracy(options.accuracy)
     earlier = [] if folder is None else _earlier_files(folder, options.problem)
-    with clock.enforced():
-        problem = read_problem(options.problem, options.binary, require_constraints=False)
+    problem = read_problem(options.problem, options.binary, require_constraints=False)
     with gentle_interrupt() as stop:
         try:
-            with status_line() as show, clock.enforced():
+            with status_line() as show, dispensable():
                 design = tube(
                     problem,
                     accuracy=accuracy,
                     precision="single" if options.single else "double",
                     max_steps=options.max_steps,
-                    time_limit=clock.for_solver(),
+                    time_limit=options.deadline.time_limit(),
                     progress=lambda step, rows: show(f"step {step}, {rows} rows"),
                     stop=stop,
                 )
@@ -62,6 +61,7 @@ def _earlier_files(folder: str, problem: str) -> list[str]:
     if not os.path.isdir(folder):
         if not folder or os.path.lexists(folder):
             raise InputError(f"{printable(folder) or '-o'}: is not a folder, but must name one")
+        files.check_folder(folder)
         return []
     names = (TUBE_FILE, TERMINAL_FILE)
     files.check_outputs([os.path.join(folder, name) for name in (*names, STALE_FILE)], [problem])

@@ -1,13 +1,10 @@
 """While a run lasts, look for the reason and tell the user, who may then stop it."""
 
-import math
-import time
-from collections.abc import Callable
 from typing import TYPE_CHECKING
 
+from ..deadline import Deadline
 from ..lp.effort import Effort
 from ..problem import Problem
-from .clock import Clock
 from .console import note
 
 if TYPE_CHECKING:
@@ -16,7 +13,7 @@ if TYPE_CHECKING:
 # Seconds into the run, and seconds to spend. The first look is nearly free, and the second late
 # enough that most runs end before it.
 GLANCE, SEARCH = (1.5, 0.5), (4.0, 1.0)
-_SHORT_LIMIT = 1.5  # Nobody waits on such a run, and it has no time to spare.
+_SHORT_LIMIT = 1.4  # Nobody waits on such a run, and it has no time to spare.
 
 
 class Watch:
@@ -28,24 +25,19 @@ class Watch:
         What has been found so far.
     """
 
-    def __init__(
-        self, problem: Problem, stop: Callable[[], bool], clock: Clock, thorough: bool = True
-    ) -> None:
+    def __init__(self, problem: Problem, deadline: Deadline, thorough: bool = True) -> None:
         self.cause: Cause | None = None
-        self.interrupted = stop
-        self._problem, self._begun = problem, time.monotonic()
-        self._limit = math.inf if clock.limit is None else clock.limit
+        self.interrupted = deadline.stop
+        self._problem, self._deadline, self._limit = problem, deadline, deadline.left()
         self._looks = [GLANCE, SEARCH] if thorough else [GLANCE]
         if self._limit < _SHORT_LIMIT:
             self._looks.clear()
 
     def stop(self) -> bool:
-        if self._looks:
-            # A run may use up its time limit, so the cause is sought well before that.
-            due = min(self._looks[0][0], 0.7 * self._limit)
-            if time.monotonic() - self._begun >= due:
-                self._look(self._looks.pop(0))
-        return self.interrupted()
+        # A run may use up its time limit, so the cause is sought well before that.
+        if self._looks and self._deadline.elapsed() >= min(self._looks[0][0], 0.7 * self._limit):
+            self._look(self._looks.pop(0))
+        return self.interrupted is not None and self.interrupted()
 
     def _look(self, look: tuple[float, float]) -> None:
         from ..diagnosis.cause import estimated_cause, evident_cause, find_cause

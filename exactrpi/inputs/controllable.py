@@ -22,7 +22,7 @@ from ..sets.given import read_set
 from ..sets.polyhedron import Polyhedron
 from .chain import Chains
 from .gap import DEFAULT_GAP, read_gap
-from .plant import Plant, require_inputs, seconds_for_work
+from .plant import Plant, require_inputs
 from .safe_inputs import inputs_at, pairs_into
 from .search import Progress
 
@@ -206,7 +206,7 @@ def controllable(
     wanted, effort = read_gap(gap), Effort(False, time_limit, stop)
     plant, (T, remarks) = Plant(problem, effort), _read_target(target, problem.n, binary)
     rows = plant.dynamics.rows(T.H, T.h)
-    with effort.limited(seconds_for_work(time_limit)):
+    with effort.before_the_checker():
         claim, proof, reached, reason = Chains(plant, rows, int(steps), progress).solve(wanted)
     if reason and claim["nonempty"]:
         remarks.append(f"The set is not exact, because {reason}.")

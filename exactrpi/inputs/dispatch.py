@@ -57,8 +57,8 @@ def crosscheck(
     if problem.m:
         from .judging import judge
 
-        return judge(*request, time_limit)
-    return closed_loop.judge(*request, time_limit, quick_bracketing)
+        return judge(*request)
+    return closed_loop.judge(*request, quick_bracketing)
 
 
 def rounded_set(

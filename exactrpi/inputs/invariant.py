@@ -10,7 +10,7 @@ from ..lp.effort import Effort
 from ..problem import Problem
 from ..tree.search import DEFAULT_MAX_STEPS
 from .gap import DEFAULT_GAP, read_gap
-from .plant import Plant, require_inputs, seconds_for_work
+from .plant import Plant, require_inputs
 from .safe_inputs import Steerable
 from .search import Progress, Search
 
@@ -93,9 +93,9 @@ def control_invariant(
     check_callback(progress, "progress")
     check_count(max_steps, "max_steps")
     wanted, effort = read_gap(gap), Effort(False, time_limit, stop)
-    plant, seconds = Plant(problem, effort), seconds_for_work(time_limit)
-    with effort.limited(seconds):
-        search = Search(plant, wanted, max_steps, progress).run(seconds)
+    plant = Plant(problem, effort)
+    with effort.before_the_checker():
+        search = Search(plant, wanted, max_steps, progress).run(effort.left())
     claim, proof, _, reached = search.finding
     missed = claim["status"] == "bracketed" and (reached is None or reached > wanted)
     notes = {"measured": remarks_on(search)}

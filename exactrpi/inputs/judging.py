@@ -20,7 +20,7 @@ from ..lp.rows import Cover, Point, Row
 from ..problem import Problem
 from .gap import DEFAULT_GAP
 from .judged import ControlCheck
-from .plant import Plant, copies, seconds_for_work
+from .plant import Plant, copies
 from .search import Search
 from .steering import obstacles, prove_steered
 
@@ -89,12 +89,11 @@ def judge(
     index: int | None,
     max_steps: int,
     effort: Effort,
-    time_limit: float | None,
 ) -> ControlCheck:
     """`crosscheck` for a problem with inputs."""
     plant, notes = Plant(problem, effort), {"measured": list[str]()}
-    seconds, measured = seconds_for_work(time_limit), Comparison()
-    with effort.limited(seconds):
+    measured = Comparison()
+    with effort.before_the_checker():
         S = _Candidate(table, plant)
         claim: dict[str, Any] = {"kind": "set", "nonempty": S.nonempty()}
         claim |= dict.fromkeys(["admissible", "invariant", "maximal", "close"])
@@ -104,7 +103,7 @@ def judge(
             if False in (claim["admissible"], claim["invariant"]):
                 claim["maximal"] = False
             outside = S.worst_outside(problem.X) if claim["admissible"] is False else 0.0
-            allowed = _SECONDS_FOR_C if time_limit is None else _SEARCH * seconds
+            allowed = _SEARCH * effort.left() if effort.is_set else _SECONDS_FOR_C
             with effort.limited(allowed):
                 search = Search(plant, DEFAULT_GAP / 10, max_steps).run(allowed)
             if search.finding.status != "undetermined":

@@ -1,6 +1,5 @@
 """A problem with inputs as integer rows: x⁺ = A x + B u + w, with x in X and (x, u) in XU."""
 
-import math
 from collections.abc import Iterable, Sequence
 from copy import copy
 from typing import Any, Self
@@ -25,11 +24,6 @@ def require_inputs(problem: Any, job: str) -> None:
             f"{job} needs a problem with free inputs, which has B and no gain K. "
             "For a closed loop, use `exactrpi certify`"
         )
-
-
-def seconds_for_work(time_limit: float | None) -> float:
-    """The part of a time limit for the solver. The checker cannot be hurried, and gets the rest."""
-    return math.inf if time_limit is None else 0.75 * time_limit
 
 
 class Plant:

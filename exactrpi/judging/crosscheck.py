@@ -1,7 +1,6 @@
 """Judge a set that another tool computed."""
 
 import math
-import time
 from collections.abc import Mapping
 from contextlib import suppress
 from fractions import Fraction
@@ -24,8 +23,8 @@ from .trimming import keep_needed_whole
 # Without a time limit. The first two verdicts need neither M nor a bracket around it.
 _SECONDS_FOR_M = 30
 _LEAST_FOR_BRACKET, _MOST_FOR_BRACKET = 4, 20  # Between these, it gets as long as M took.
-# Shares of a time limit. The checker cannot be hurried, so it is left the rest.
-_WORK, _SEARCH, _SECOND_SEARCH, _BRACKET = 0.75, 0.4, 0.1, 0.2
+# Shares of a time limit. The verdicts and a bracket around M need the rest.
+_SEARCH, _SECOND_SEARCH = 0.4, 0.1
 _NOTED_STEPS, _NOTED_ROWS = 50, 5000  # How much of an outer bound goes into the certificate.
 _GAP = Fraction(1, 100)
 
@@ -37,19 +36,17 @@ def judge(
     index: int | None,
     max_steps: int,
     effort: Effort,
-    time_limit: float | None,
     find_bracket: Finder | None = None,
 ) -> CrossCheck:
     """`crosscheck` for a closed loop. Where M is out of reach, `find_bracket` may bracket it."""
-    seconds = math.inf if time_limit is None else float(time_limit)
-    with effort.limited(_WORK * seconds):
-        begun = time.monotonic()
+    seconds = effort.left()
+    with effort.before_the_checker():
         found = _run(problem, effort, max_steps, seconds)
-        usual = min(max(time.monotonic() - begun, _LEAST_FOR_BRACKET), _MOST_FOR_BRACKET)
+        usual = min(max(effort.elapsed(), _LEAST_FOR_BRACKET), _MOST_FOR_BRACKET)
         judgement = _Judgement(problem, table, found, effort)
         judgement.settle(tolerance, index)
         if find_bracket and judgement.lacks_M:
-            allowed = usual if math.isinf(seconds) else _BRACKET * seconds
+            allowed = effort.left() if effort.is_set else usual
             with suppress(NotDecided):
                 return judgement.with_bracket(find_bracket, allowed)
     return judgement.result()

@@ -1,6 +1,5 @@
 """Theorem 2: descend from a set other than X, without assuming that it contains M."""
 
-import time
 from collections import deque
 from typing import NamedTuple
 
@@ -61,7 +60,7 @@ def certify_from(
     (1, True)
     """
     require_plain(problem, "certify_from")
-    begun = time.monotonic()
+    effort = Effort(time_limit=time_limit)
     steps = iterations(
         problem,
         method,
@@ -80,6 +79,5 @@ def certify_from(
         S = last.iterate.reduced()
     else:
         raise NotDecided("the fixed point has irrational offsets; certify() proves M from X")
-    left = time_limit and max(0.0, time_limit - (time.monotonic() - begun))
-    table, effort = {"H": S.H, "h": S.h}, Effort(time_limit=left)
-    return Descent(S, last.k, judge(problem, table, None, None, DEFAULT_MAX_STEPS, effort, left))
+    table = {"H": S.H, "h": S.h}
+    return Descent(S, last.k, judge(problem, table, None, None, DEFAULT_MAX_STEPS, effort))

@@ -12,13 +12,12 @@ from fractions import Fraction
 from typing import Literal, NamedTuple
 
 from ..certificate.document import Certified
+from ..deadline import Deadline
 from ..errors import InputError, NotDecided, check_callback, check_count
 from ..labels import counted
-from ..lp.effort import Effort
 from ..maximal.certify import certify
 from ..problem import Problem, require_closed
 from ..safe_sets.approximate import approximate
-from ..safe_sets.rounds import Clock
 from .design import with_switching
 
 DEFAULT_SECONDS, DEFAULT_MAX_DWELL = 120.0, 100
@@ -154,10 +153,9 @@ def switching_limit(
     require_closed(problem)
     check_count(max_dwell, "max_dwell", 1)
     check_callback(progress, "progress")
-    Effort(False, time_limit, stop)  # Refuses bad values.
-    clock = Clock(DEFAULT_SECONDS if time_limit is None else float(min(time_limit, 1e9)), stop)
-    search = _Search(problem, max_dwell, clock)
-    empty_mode = None if search.window else _empty_mode(problem, clock)
+    deadline = Deadline(DEFAULT_SECONDS if time_limit is None else time_limit, stop)
+    search = _Search(problem, max_dwell, deadline)
+    empty_mode = None if search.window else _empty_mode(problem, deadline)
     for share in () if empty_mode else _SHARES:
         search.run(share, progress)
     undecided = {v: why for v, why in sorted(search.undecided.items()) if v in search.open}
@@ -166,14 +164,16 @@ def switching_limit(
     return SwitchingLimit(search.rule, search.window, *sides, undecided, sampled)
 
 
-def _empty_mode(problem: Problem, clock: Clock) -> Side | None:
+def _empty_mode(problem: Problem, deadline: Deadline) -> Side | None:
     graph = with_switching(problem, dwell=2).graph
     for number, mode in enumerate(graph.modes):
         X = graph.X[2 * number]  # Only this mode may come next there, so no other one adds rows.
         name = f"mode {number} alone"
         alone = Problem(mode.matrices, X, mode.W, name=name, states=problem.states)
         with suppress(NotDecided):
-            result = certify(alone, time_limit=_SHARE_FOR_A_MODE * clock.left(), stop=clock.stop)
+            result = certify(
+                alone, time_limit=_SHARE_FOR_A_MODE * deadline.left(), stop=deadline.stop
+            )
             if result.status == "empty":
                 return Side(number, result)
     return None
@@ -182,14 +182,14 @@ def _empty_mode(problem: Problem, clock: Clock) -> Side | None:
 class _Search:
     """A bisection that starts from the small graphs, and steps around values left undecided."""
 
-    def __init__(self, problem: Problem, max_dwell: int, clock: Clock) -> None:
+    def __init__(self, problem: Problem, max_dwell: int, deadline: Deadline) -> None:
         stated = (problem.design or {}).get("switching", {})
         if not {"dwell", "misses"} & set(stated):
             raise InputError(
                 'switching: must be {"dwell": d} or {"misses": m, "window": k}, so that there is '
                 "a number to vary"
             )
-        self.problem, self.clock = problem, clock
+        self.problem, self.deadline = problem, deadline
         self.rule: Literal["dwell", "misses"] = "dwell" if "dwell" in stated else "misses"
         self.window: int | None = stated.get("window")
         self.open = range(self.window + 1) if self.window else range(1, max_dwell + 1)
@@ -206,7 +206,7 @@ class _Search:
         tried: set[int] = set()
         while (value := self._next(tried)) is not None:
             try:
-                self.clock.effort(1.0).poll()
+                self.deadline.poll()
             except NotDecided as why:
                 self.undecided.setdefault(value, str(why))
                 return
@@ -240,15 +240,15 @@ class _Search:
 
     def _solved(self, problem: Problem, share: float) -> Certified:
         """A result that proves a safe set at every node, or an empty M at one."""
-        clock, reason = self.clock, ""
+        deadline, reason = self.deadline, ""
         with suppress(NotDecided):
-            result = certify(problem, time_limit=share * clock.left(), stop=clock.stop)
+            result = certify(problem, time_limit=share * deadline.left(), stop=deadline.stop)
             if result.outcome != "NOT DECIDED":
                 return result
             reason = f"the iteration did not end, because {result.reason}; and "
         try:
-            seconds = share * clock.left()
-            found = approximate(problem, gap=_GAP, time_limit=seconds, stop=clock.stop)
+            seconds = share * deadline.left()
+            found = approximate(problem, gap=_GAP, time_limit=seconds, stop=deadline.stop)
         except NotDecided as why:
             raise NotDecided(f"{reason}{why}") from None
         if found.passes or found.exact:

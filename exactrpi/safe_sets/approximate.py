@@ -7,13 +7,14 @@ from typing import Any
 from .. import rational
 from ..certificate.bracket import percent
 from ..certificate.document import Checked, seal, serialise
+from ..deadline import dispensable
 from ..errors import InputError, NotDecided, check_callback, check_count
 from ..lp.effort import Effort
 from ..problem import Problem, require_closed
 from ..sets.disturbance import is_irrational
 from ..tree.claim import run
 from .approximation import Approximation, ExactApproximation
-from .rounds import Clock, Rounds
+from .rounds import Rounds
 
 DEFAULT_SECONDS, _CHEAP_SECONDS = 60.0, 3.0
 _CHEAP_ROWS, _MOST_ROWS, _MOST_STEPS = 1000, 100_000, 10_000
@@ -65,10 +66,9 @@ def approximate(
     if max_facets is not None:
         check_count(max_facets, "max_facets", 1)
     check_callback(progress, "progress")
-    Effort(False, time_limit, stop)  # Refuses bad values.
-    clock = Clock(DEFAULT_SECONDS if time_limit is None else float(min(time_limit, 1e9)), stop)
-    exact, rounds = _Exact(problem, max_facets), Rounds(problem, wanted, max_facets, clock)
-    if exact.settles(clock.effort(0.2, _CHEAP_SECONDS), _CHEAP_ROWS):
+    effort = Effort(False, DEFAULT_SECONDS if time_limit is None else time_limit, stop)
+    exact, rounds = _Exact(problem, max_facets), Rounds(problem, wanted, max_facets, effort)
+    if exact.settles(effort.portion(0.2, _CHEAP_SECONDS), _CHEAP_ROWS):
         return ExactApproximation(exact.checked, problem)
     for found in rounds.drafts():
         first = rounds.checked is None
@@ -76,7 +76,7 @@ def approximate(
             progress(found.rows, found.gap)
         rounds.prove_if_due()
         # M is worth a longer try if it may be empty or flat, or if the least gap is wanted.
-        if first and not (found and wanted) and exact.settles(clock.effort(0.15), _MOST_ROWS):
+        if first and not (found and wanted) and exact.settles(effort.portion(0.15), _MOST_ROWS):
             return ExactApproximation(exact.checked, problem)
     rounds.prove()
     result = None
@@ -84,7 +84,7 @@ def approximate(
         result = _judged(rounds.checked, problem, wanted, max_facets, rounds.reason)
     unfinished = result is None or result.gap is None or rounds.tuner.at_finest
     if unfinished and not (result and wanted is not None and result.meets_request):
-        if exact.settles(clock.effort(0.4), _MOST_ROWS):
+        if exact.settles(effort.portion(0.4), _MOST_ROWS):
             return ExactApproximation(exact.checked, problem)
     if exact.found and not exact.round:
         reason = f"M has more than {max_facets} facets, and no smaller set was found"
@@ -126,7 +126,8 @@ class _Exact:
             supports, version = found.search.dynamics.supports, 2 if "trim" in found.proof else 1
             data = serialise(self.problem, found.claim, found.proof, supports, version=version)
             del found  # The checker builds its own rows.
-            self.checked = seal(data)
+            with dispensable():
+                self.checked = seal(data)
         except NotDecided:
             return False
         self.found, M = True, ExactApproximation(self.checked, self.problem)

@@ -24,7 +24,7 @@ from .approximation import Approximation
 from .margined import Lines, proposals, rounded_lines
 from .precision import Format, binary, number_format
 from .rounded_result import RoundedSet
-from .rounds import Clock, Rounds
+from .rounds import Rounds
 from .safety import prove_safe
 
 __all__ = ["RoundedSet", "rounded_set"]
@@ -63,7 +63,6 @@ def rounded_set(
     origin = source.checked.origin()
     if isinstance(source, Approximation) and source.status != "undetermined":
         return _from_bracket(source, form, origin, effort)
-    clock = Clock(math.inf if time_limit is None else float(min(time_limit, 1e9)), stop)
     shapes, failure = {}, "M is undetermined"
     if isinstance(source, Result) and source.status == "determined":
         shapes = _shapes(source, effort)
@@ -71,11 +70,10 @@ def rounded_set(
             if found := _proven(source.problem, lines, form, origin, shapes, effort):
                 return found
         failure = f"this problem has no margin for errors of {rational.brief(form.error, 1)}"
-    if time_limit is None:
-        clock = Clock(_FALLBACK_SECONDS, stop)
+    allowed = effort.portion(1.0, _FALLBACK_SECONDS if time_limit is None else math.inf)
     # Few digits need a coarse set, whose covers have much slack.
     rounds = Rounds(
-        source.problem, min(max(_FALLBACK_GAP, 200 * form.error), Fraction(1, 5)), None, clock
+        source.problem, min(max(_FALLBACK_GAP, 200 * form.error), Fraction(1, 5)), None, allowed
     )
     for _ in rounds.drafts():
         rounds.prove_if_due()

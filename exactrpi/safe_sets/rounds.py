@@ -3,12 +3,13 @@
 import math
 import time
 from collections.abc import Callable, Iterator
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from fractions import Fraction
 
 import numpy as np
 
 from ..certificate.document import Checked
+from ..deadline import dispensable
 from ..errors import NotDecided, Stopped
 from ..lp.effort import Effort
 from ..problem import Problem
@@ -26,20 +27,6 @@ _SECONDS_UNPROVEN = 2.0  # A longer proof is made at once, so that an interrupti
 _HOPELESS_ROUNDS = 2
 
 
-class Clock:
-    """The time that is left, and whether the user has asked to stop."""
-
-    def __init__(self, seconds: float, stop: Callable[[], bool] | None) -> None:
-        self.stop, self._end = stop, time.monotonic() + seconds
-
-    def left(self) -> float:
-        return max(0.0, self._end - time.monotonic())
-
-    def effort(self, share: float, most: float = math.inf) -> Effort:
-        """For a task that may take this share of the time that is left."""
-        return Effort(False, min(share * self.left(), most), self.stop)
-
-
 class Rounds:
     """The search for the best draft, and the best certificate so far.
 
@@ -53,9 +40,9 @@ class Rounds:
     """
 
     def __init__(
-        self, problem: Problem, gap: Fraction | None, rows: int | None, clock: Clock
+        self, problem: Problem, gap: Fraction | None, rows: int | None, effort: Effort
     ) -> None:
-        self.problem, self.clock, self._gap = problem, clock, gap
+        self.problem, self.effort, self._gap = problem, effort, gap
         # A stated gap is a little larger than the measured one.
         aim = math.inf if gap is None else float(min(gap, Fraction(10**9))) * (1 - 1e-5) - 2e-8
         self.request = Request(max(aim, 0.0), math.inf if rows is None else rows)
@@ -69,7 +56,7 @@ class Rounds:
     def drafts(self) -> Iterator[Draft | None]:
         """Each draft that is better than all before it, and None once if there may be none."""
         try:
-            yield from self._drafts(self.clock.effort(1.0))
+            yield from self._drafts(self.effort.portion(1.0))
         except NotDecided as why:
             self.reason = str(why)
         except np.linalg.LinAlgError:
@@ -128,7 +115,7 @@ class Rounds:
 
     def _consider(self, found: Draft) -> Iterator[Draft]:
         if self.best is None or self.request.rank(found) < self.request.rank(self.best):
-            if self._proof_time(found) > self.clock.left():
+            if self._proof_time(found) > self.effort.left():
                 raise Stopped("the time limit passed")
             self.best = found
             yield found
@@ -145,7 +132,7 @@ class Rounds:
         return found.covers * self._seconds_a_cover if found and unproven else 0.0
 
     def _spare_time(self) -> float:
-        return max(0.0, self.clock.left() - self._proof_time(self.best))
+        return max(0.0, self.effort.left() - self._proof_time(self.best))
 
     def failure(self) -> NotDecided:
         return NotDecided(f"no safe set with an interior was found, because {self.reason}")
@@ -153,16 +140,17 @@ class Rounds:
     def prove_if_due(self) -> None:
         """Prove the first draft, and any other that would keep an interrupted user waiting."""
         if self.checked is None or self._proof_time(self.best) > _SECONDS_UNPROVEN:
-            self.prove(self.clock.stop if self.checked else None)
+            self.prove(self.effort.stop if self.checked else None)
 
     def prove(self, stop: Callable[[], bool] | None = None) -> None:
         """Bring `checked` up to the best draft. If that fails, go back to the proven one."""
         if self.best is None or self.best is self._proven:
             return
         begun = time.monotonic()
-        seconds = None if self.checked is None else self.clock.left() + 1.0
+        seconds = None if self.checked is None else self.effort.left() + 1.0
         try:
-            checked = proven(self.problem, self.best, Effort(False, seconds, stop), self._gap)
+            with dispensable() if self.checked else nullcontext():
+                checked = proven(self.problem, self.best, Effort(False, seconds, stop), self._gap)
         except NotDecided as why:
             self.best, self.reason = self._proven, str(why)
             return
@@ -187,7 +175,7 @@ def quick_bracketing(
     It takes the first set within the gap, or else the best one. The proof uses these dynamics, so
     that their supports gather its hints. About a third of the time is left for the checker.
     """
-    rounds = Rounds(problem, gap, None, Clock(seconds / 2, stop))
+    rounds = Rounds(problem, gap, None, Effort(False, seconds / 2, stop))
     for found in rounds.drafts():
         if found and gap is not None and found.gap <= gap:
             break

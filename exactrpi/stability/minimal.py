@@ -7,6 +7,7 @@ from typing import Any
 from gmpy2 import mpq
 
 from .. import rational
+from ..deadline import Deadline
 from ..errors import InputError, InputWarning, NotDecided, check_count
 from ..lp.effort import Effort
 from ..lp.rows import Row
@@ -40,7 +41,7 @@ class MinimalSet:
     def __init__(self, problem: Problem, *, time_limit: float | None = 60) -> None:
         """`time_limit` is in seconds, for each question."""
         require_plain(problem, "MinimalSet")
-        Effort(time_limit=time_limit)  # Refuses a bad limit now, and not at the first question.
+        Deadline(time_limit)  # Refuses a bad limit now, and not at the first question.
         self.problem, self._time_limit = problem, time_limit
         self._contraction: Ellipsoid | Polytope | None = None
 
@@ -126,7 +127,7 @@ class MinimalSet:
         obstacle = None
         if self.problem.n <= MOST_STATES_ALL_ROUND:
             try:
-                with reach.effort.limited(float(min(self._time_limit or 1e9, 1e9)) / 2):
+                with reach.effort.limited(reach.effort.left() / 2):
                     return self._within(surround.bounds(share, _LEAST_MARGIN), reach.effort)
             except NotDecided as why:
                 obstacle = str(why)

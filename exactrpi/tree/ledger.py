@@ -129,7 +129,7 @@ class Ledger:
         return paces * _pace() * max(1.0, (waited + 0.1) / (worked + 0.1))
 
     def _reserve(self) -> None:
-        if self.reserving and self._effort.has_deadline:
+        if self.reserving and self._effort.is_set:
             self._effort.reserve = self.seconds()
 
 

@@ -1,6 +1,5 @@
 """The tube, the tightened constraints and the terminal set, in one call."""
 
-import math
 import os
 from collections.abc import Callable, Iterator
 from contextlib import suppress
@@ -10,6 +9,7 @@ from typing import Any
 
 from .. import files, rational
 from ..certificate.document import Certified
+from ..deadline import Deadline, dispensable
 from ..diagnosis.instability import instability
 from ..errors import InputError, NotDecided, check_callback, check_count, printable
 from ..lp.effort import Effort
@@ -21,7 +21,6 @@ from ..problem import Problem, dynamics_of, require_problem
 from ..safe_sets.approximate import approximate
 from ..safe_sets.approximation import Approximation
 from ..safe_sets.floats import Precision, check_precision
-from ..safe_sets.rounds import Clock
 from ..sets.polyhedron import Polyhedron
 from ..stability.minimal import read_accuracy
 from ..stability.rates import Ellipsoid, Polytope, stability
@@ -180,9 +179,8 @@ def tube(
     check_callback(progress, "progress")
     check_count(max_steps, "max_steps")
     effort = Effort(False, time_limit, stop)
-    clock = Clock(math.inf if time_limit is None else float(min(time_limit, 1e9)), stop)
     search = TubeSearch(problem, _contraction(problem, effort), precision, effort, progress)
-    found, why = _best_tube(search, wanted, clock)
+    found, why = _best_tube(search, wanted)
     result, terminal, shortfalls = Tube(found.checked, problem), None, []
     if found.accuracy > wanted:
         shortfalls.append(
@@ -191,7 +189,8 @@ def tube(
         )
     if result.offsets:
         try:
-            terminal = _terminal_set(result.nominal, max_steps, clock, progress)
+            with dispensable():
+                terminal = _terminal_set(result.nominal, max_steps, effort, progress)
             shortfalls += _terminal_shortfall(terminal, search)
         except NotDecided as error:
             shortfalls.append(f"The terminal set is NOT DECIDED: {error}.")
@@ -242,13 +241,13 @@ def _contraction(problem: Problem, effort: Effort) -> Ellipsoid | Polytope:
     raise NotDecided(f"a tube needs a stable loop, and this one is {state}. {advice}")
 
 
-def _best_tube(search: TubeSearch, wanted: Fraction, clock: Clock) -> tuple[Found, str]:
+def _best_tube(search: TubeSearch, wanted: Fraction) -> tuple[Found, str]:
     """The most accurate tube found, and why a better one was not."""
     reasons = []
 
     def attempt(accuracy: Fraction, fitted: bool = True) -> Found | None:
         try:
-            with search.effort.limited(_SHARE_OF_TIME * clock.left()):
+            with search.effort.limited(_SHARE_OF_TIME * search.effort.left()):
                 return search.find(accuracy, wanted, fitted)
         except NotDecided as why:
             reasons.append(str(why))
@@ -273,17 +272,17 @@ def _best_tube(search: TubeSearch, wanted: Fraction, clock: Clock) -> tuple[Foun
 
 
 def _terminal_set(
-    nominal: Problem, max_steps: int, clock: Clock, progress: Progress | None
+    nominal: Problem, max_steps: int, deadline: Deadline, progress: Progress | None
 ) -> Result | Approximation:
     """M, or where that is out of reach a safe set inside it, or else an outer bound."""
-    seconds = _SHARE_OF_TIME * clock.left() if clock.left() < math.inf else None
+    seconds = deadline.time_limit(_SHARE_OF_TIME)
     M = certify(
-        nominal, max_steps=max_steps, time_limit=seconds, progress=progress, stop=clock.stop
+        nominal, max_steps=max_steps, time_limit=seconds, progress=progress, stop=deadline.stop
     )
     if M.status == "undetermined":
         with suppress(NotDecided):
-            seconds = min(clock.left(), _SECONDS_FOR_A_SAFE_SET)
-            return approximate(nominal, gap=_TERMINAL_GAP, time_limit=seconds, stop=clock.stop)
+            seconds = deadline.left() if deadline.is_set else _SECONDS_FOR_A_SAFE_SET
+            return approximate(nominal, gap=_TERMINAL_GAP, time_limit=seconds, stop=deadline.stop)
     return M
 
 

@@ -2,17 +2,13 @@
 
 import json
 import shlex
-import signal
-import time
-from argparse import Namespace
 from pathlib import Path
 
 import pytest
 from problems import FOUR_VERTEX, ROTATION, cube
 
-from exactrpi import NotDecided, Problem
+from exactrpi import Problem, deadline
 from exactrpi.cli import watch
-from exactrpi.cli.clock import Clock
 
 SPIRAL = Problem([[0.99, 0.05], [-0.05, 0.99]], cube(2), cube(2, "0.001"))
 
@@ -50,7 +46,7 @@ def test_a_variable_picks_one_of_several_sets(command):
     [["--max-steps", 2], ["--max-steps=3", "--max-rows", 10], ["--time-limit", 0, "--max-rows=9"]],
 )
 def test_the_suggested_command_finishes_the_run(command, monkeypatch, limits):
-    monkeypatch.setattr(Clock, "left", lambda _: 600.0)
+    monkeypatch.setattr(deadline, "_GRACE", 600.0)
     status, data, _ = command("certify", "-o", "c.json", *limits, "--json", "--", saved(SPIRAL))
     program, *words = shlex.split(data["command"])
     assert (status, program) == (3, "exactrpi")
@@ -82,11 +78,3 @@ def test_a_run_that_lasts_shows_its_cause_once_on_stderr(command, monkeypatch, p
     _, data, errors = command("certify", saved(problem), "--max-steps", 3, "--json")
     assert errors.startswith("exactrpi: still running.") and errors.count("\n") == 1
     assert words in errors and data["status"] == "undetermined"
-
-
-@pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="needs an alarm signal")
-def test_work_that_never_asks_is_stopped_at_the_deadline():
-    clock, before = Clock(Namespace(time_limit=0, begun=0)), signal.getsignal(signal.SIGALRM)
-    with pytest.raises(NotDecided, match="time limit"), clock.enforced():
-        time.sleep(60)
-    assert signal.getsignal(signal.SIGALRM) == before and clock.for_solver() == 0

@@ -1,4 +1,4 @@
-"""The calls into pycddlib, version 2 or 3. Run as a script, it serves one long call.
+"""The calls into pycddlib, version 2 or 3. Run as a script, it serves calls line by line.
 
 A line [b, c...] means b + c·x >= 0, or for generators a vertex (b = 1) or a ray (b = 0).
 The file imports nothing from the package, so that the script starts quickly.
@@ -13,6 +13,7 @@ from typing import Any
 Lines = list[list[Fraction]]
 Answer = tuple[str, Lines]
 
+LP_METHODS = ("DUAL_SIMPLEX", "CRISS_CROSS")
 _STATUS = {
     "OPTIMAL": "optimal",
     "INCONSISTENT": "infeasible",
@@ -26,20 +27,21 @@ _STATUS = {
 
 
 def call(task: str, lines: Lines) -> Answer:
-    """Run "maximize" (the objective is the last line), "generators" or "inequalities"."""
+    """Run "generators", "inequalities", or one of LP_METHODS with the objective as last line."""
     import cdd
 
     old = hasattr(cdd, "NumberTypeable")
     if not old:
         import cdd.gmp
 
-    data = lines[:-1] if task == "maximize" else lines
+    data = lines[:-1] if task in LP_METHODS else lines
     matrix = cdd.Matrix(data, number_type="fraction") if old else cdd.gmp.matrix_from_array(data)
     matrix.rep_type = cdd.RepType.GENERATOR if task == "inequalities" else cdd.RepType.INEQUALITY
-    if task == "maximize":
+    if task in LP_METHODS:
         matrix.obj_type, matrix.obj_func = cdd.LPObjType.MAX, lines[-1]
         program = cdd.LinProg(matrix) if old else cdd.gmp.linprog_from_matrix(matrix)
-        program.solve() if old else cdd.gmp.linprog_solve(program)
+        method = getattr(cdd.LPSolverType, task)
+        program.solve(method) if old else cdd.gmp.linprog_solve(program, method)
         names = {getattr(cdd.LPStatusType, name): word for name, word in _STATUS.items()}
         status = names.get(program.status, "undecided")
         return status, [[*map(Fraction, program.primal_solution)]] if status == "optimal" else []
@@ -75,4 +77,5 @@ if __name__ == "__main__":
             ctypes.CDLL(None).prctl(1, 9)  # PR_SET_PDEATHSIG, SIGKILL
     sys.path[:] = sys.argv[1:]
     sys.set_int_max_str_digits(0)
-    print(encode(*call(*decode(sys.stdin.read()))))
+    for request in sys.stdin:
+        print(encode(*call(*decode(request))), flush=True)

@@ -8,17 +8,17 @@ from math import comb
 
 from gmpy2 import mpq
 
-from ...errors import NotDecided, SolverFault
+from ...errors import SolverFault
 from ...rational import Matrix, Ratio, Vector, fraction
 from ..effort import Effort
 from . import bindings
 
 _LOCK = threading.Lock()  # cddlib has global state.
-# A call that may exceed about half a second runs in a process that can be killed.
+# An enumeration that may exceed about half a second runs in a process that can be killed.
 IN_PROCESS_COST = 3e8
 
 
-def _run(task: str, lines: bindings.Lines, pivots: int, effort: Effort) -> bindings.Answer:
+def _enumerate(task: str, lines: bindings.Lines, pivots: int, effort: Effort) -> bindings.Answer:
     effort.poll()
     width = len(lines[0])
     bits = max(v.numerator.bit_length() + v.denominator.bit_length() for r in lines for v in r)
@@ -26,7 +26,9 @@ def _run(task: str, lines: bindings.Lines, pivots: int, effort: Effort) -> bindi
         min(pivots, 10**12) * len(lines) * width * (400 + width * bits) ** 1.5 / 100
         > IN_PROCESS_COST
     ):
-        return _run_apart(task, lines, effort)
+        from . import worker
+
+        return worker.call(task, lines, effort)
     with _LOCK:
         # pycddlib passes long numbers as decimal text, which Python limits to 4300 digits.
         limit = sys.get_int_max_str_digits()
@@ -39,34 +41,20 @@ def _run(task: str, lines: bindings.Lines, pivots: int, effort: Effort) -> bindi
             sys.set_int_max_str_digits(limit)
 
 
-def _run_apart(task: str, lines: bindings.Lines, effort: Effort) -> bindings.Answer:
-    """cddlib holds the GIL, so only another process lets this one keep its time limit."""
-    import subprocess
-    import tempfile
+def _solve(program: bindings.Lines, effort: Effort) -> bindings.Answer:
+    """A linear program, which never runs in this process.
 
-    with tempfile.TemporaryFile("w+") as request:
-        request.write(bindings.encode(task, lines))
-        request.seek(0)
-        with subprocess.Popen(
-            [sys.executable, "-I", "-S", bindings.__file__, *sys.path],
-            stdin=request,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.DEVNULL,
-            text=True,
-            start_new_session=True,  # Ctrl-C is for this process, which then ends the other.
-        ) as process:
-            try:
-                while True:
-                    try:
-                        reply, _ = process.communicate(timeout=0.05)
-                        break
-                    except subprocess.TimeoutExpired:
-                        effort.poll()
-            finally:
-                process.kill()
-    if process.returncode:
-        raise NotDecided(f"cddlib ended abnormally (status {process.returncode})")
-    return bindings.decode(reply.splitlines()[-1])
+    cddlib's rational dual simplex starts with a run in doubles. Where that cannot break a tie in
+    its ratio test, it pivots on column 0 and writes outside its arrays. The criss-cross method
+    has no ratio test, but takes more pivots.
+    """
+    from . import worker
+
+    effort.poll()
+    try:
+        return worker.call("DUAL_SIMPLEX", program, effort)
+    except worker.Crashed:
+        return worker.call("CRISS_CROSS", program, effort)
 
 
 def _inequalities(lines: Sequence[Sequence[Ratio]], n: int) -> bindings.Lines:
@@ -81,7 +69,7 @@ def maximize(
     """The status ("optimal", "infeasible" or "no maximum") and the point of max c·x, a·x <= b."""
     effort.cddlib += 1
     program = [*_inequalities(lines, len(c)), [Fraction(0), *map(fraction, c)]]
-    status, points = _run("maximize", program, 4 * len(c), effort)
+    status, points = _solve(program, effort)
     if status == "undecided":
         raise SolverFault("cddlib left a linear program undecided")
     return status, [mpq(v) for point in points for v in point]
@@ -91,7 +79,9 @@ def generators(
     lines: Sequence[Sequence[Ratio]], n: int, effort: Effort
 ) -> tuple[list[Vector], list[Vector]]:
     """The vertices and the rays of a polyhedron with lines [a, b]. It must not be empty."""
-    _, found = _run("generators", _inequalities(lines, n), comb(len(lines) + n, n // 2 + 1), effort)
+    _, found = _enumerate(
+        "generators", _inequalities(lines, n), comb(len(lines) + n, n // 2 + 1), effort
+    )
     vertices = [tuple(v / line[0] for v in line[1:]) for line in found if line[0]]
     return vertices, [tuple(line[1:]) for line in found if not line[0]]
 
@@ -102,6 +92,6 @@ def hull(
     """H and h of the convex hull of at least one vertex, plus the cone of the rays."""
     lines = [[Fraction(1), *v] for v in vertices] + [[Fraction(0), *r] for r in rays]
     n = len(vertices[0])
-    _, found = _run("inequalities", lines, comb(len(lines) + n, n // 2 + 1), effort)
+    _, found = _enumerate("inequalities", lines, comb(len(lines) + n, n // 2 + 1), effort)
     found = [line for line in found if any(line[1:])]
     return tuple(tuple(-v for v in line[1:]) for line in found), tuple(line[0] for line in found)

@@ -1,13 +1,13 @@
 """One round of the search: a set that floats find invariant, and its gap as floats measure it."""
 
 import math
-import time
 from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ...deadline import Deadline
 from ...errors import Stopped
 from ...lp import floating
 from ...lp.batched import Indices
@@ -65,11 +65,11 @@ def draft(survey: Survey, tightening: float, most_rows: int, seconds: float = ma
 
     Thinning goes on only until these seconds have passed, since the set is invariant without it.
     """
-    end = time.monotonic() + seconds
+    thinning = Deadline(seconds)
     model, closure = survey.model, Closure(survey, tightening, most_rows)
     duties, regions = closure.run(), closure.regions
     kept = ~closure.empty[regions.nodes] & closure.whole[:, :-1].any(axis=1)
-    with suppress(Stopped), model.effort.limited(end - time.monotonic()):
+    with suppress(Stopped), model.effort.limited(thinning.left()):
         thin(regions, duties, kept)
     lines, nodes = closure.whole[kept], regions.nodes[kept]
     centers = np.zeros((model.nodes, model.n))
