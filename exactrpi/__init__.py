@@ -30,8 +30,8 @@ _HOMES = {
     "maximal.certify": ["certify"],
     "maximal.result": ["Result"],
     "models.closed_loop": ["closed_loop"],
-    "models.design": ["with_switching"],
-    "models.limit": ["SwitchingLimit", "switching_limit"],
+    "models.rebuilding": ["with_switching"],
+    "diagnosis.switching_limit": ["SwitchingLimit", "switching_limit"],
     "models.uncertain": ["interval_matrices", "parametric_matrices"],
     "paper.methods": ["iterations"],
     "problem": ["Problem"],
@@ -57,6 +57,8 @@ if TYPE_CHECKING:
     from .diagnosis.analyze import Analysis as Analysis
     from .diagnosis.analyze import analyze as analyze
     from .diagnosis.explain import explain as explain
+    from .diagnosis.switching_limit import SwitchingLimit as SwitchingLimit
+    from .diagnosis.switching_limit import switching_limit as switching_limit
     from .errors import InputError as InputError
     from .errors import InputWarning as InputWarning
     from .errors import NotDecided as NotDecided
@@ -78,9 +80,7 @@ if TYPE_CHECKING:
     from .maximal.certify import certify as certify
     from .maximal.result import Result as Result
     from .models.closed_loop import closed_loop as closed_loop
-    from .models.design import with_switching as with_switching
-    from .models.limit import SwitchingLimit as SwitchingLimit
-    from .models.limit import switching_limit as switching_limit
+    from .models.rebuilding import with_switching as with_switching
     from .models.uncertain import interval_matrices as interval_matrices
     from .models.uncertain import parametric_matrices as parametric_matrices
     from .paper.methods import iterations as iterations

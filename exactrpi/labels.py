@@ -1,10 +1,12 @@
 """Names that people give to states, rows and nodes. They are outside every proof."""
 
+import re
+import warnings
 from collections.abc import Sequence
 from typing import Any
 
 from . import rational
-from .errors import InputError, shown
+from .errors import InputError, InputWarning, shown
 from .rational import Matrix, Vector
 
 MAX_LABEL = 1000
@@ -46,3 +48,36 @@ def row_names(
             case _:
                 result.append(f"{kind} {i + 1}")
     return result
+
+
+def column_order(
+    names: Sequence[str], units: Sequence[str], states: Sequence[str], state_units: Sequence[str]
+) -> list[int]:
+    """For each state, its column in a set whose columns have these names and units.
+
+    Raises InputError if the labels contradict the states. A unit of "" is not stated.
+    """
+    theirs, ours = (["".join(name.split()) for name in group] for group in (names, states))
+    if len({name.casefold() for name in ours}) == len(ours):
+        theirs, ours = ([name.casefold() for name in group] for group in (theirs, ours))
+    order = list(range(len(ours)))
+    differ = f"has the states {shown(list(names))}, but the problem {shown(list(states))}"
+    if sorted(theirs) == sorted(ours) and len(set(ours)) == len(ours):
+        order = [theirs.index(name) for name in ours]
+    elif any(name in ours and name != own for name, own in zip(theirs, ours, strict=True)):
+        raise InputError(f"{differ}; give them the same names, or the same order")
+    elif theirs != ours and not (_are_placeholders(theirs) or _are_placeholders(ours)):
+        warnings.warn(
+            f"the set {differ}. They were matched by position", InputWarning, stacklevel=2
+        )
+    for state, unit, k in zip(states, state_units, order, strict=True):
+        if unit and units[k] and "".join(unit.split()) != "".join(units[k].split()):
+            raise InputError(
+                f"has {shown(state)} in {shown(units[k])}, but the problem has it in "
+                f"{shown(unit)}; convert the set, or spell the units alike"
+            )
+    return order
+
+
+def _are_placeholders(names: Sequence[str]) -> bool:
+    return all(re.fullmatch(r"(?i)[a-z]_?\d+|[xyz]|", name) for name in names)

@@ -1,9 +1,12 @@
 """What a closed loop keeps of its controller, beside the numbers that are certified."""
 
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from .rational import Matrix, Vector
+
+Exactness = Literal["exact", "enclosed", "bounded"]
+ADDED = " (added for sampling)"  # It ends the name of a bound that is not the user's.
 
 
 class Origin(NamedTuple):

@@ -3,23 +3,26 @@
 from collections.abc import Iterable, Mapping
 from copy import copy, deepcopy
 from itertools import islice
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 from . import rational
 from .checker import MAX_DIGITS, MAX_MATRICES, Reader, Rejected, fingerprint
 from .errors import InputError, printable, shown, within
 from .graph import Edge, Graph, Mode
 from .labels import counted, label, labels, numbered, row_names
-from .loop import Loop
+from .loop import Exactness, Loop
 from .lp.effort import Effort
 from .rational import Matrix, texts
-from .sets import disturbance, forms
+from .sets import disturbance, forms, notation
 from .sets.disturbance import Disturbance
 from .sets.dynamics import Dynamics
 from .sets.operations import family, matrix_list, shape
 from .sets.polyhedron import Immutable, Polyhedron
 from .sets.support import PRECISIONS, Support
 from .switching import Rule, check_moves, mode_sizes, read_rule, rule_of, table_of
+
+if TYPE_CHECKING:
+    from .models.reduction import Reduction
 
 MAX_CONSTRAINTS = 100_000
 _NO_SWITCHING = Rule(("node 0",), (Edge(0, 0, 0),))
@@ -61,7 +64,12 @@ class Problem(Immutable):
     notices : tuple of str
         What every run should tell the user about the model, such as a computed gain.
     design : dict or None
-        The model that `closed_loop` was given, as JSON data.
+        What `closed_loop` was given, as JSON data.
+    reduction : Reduction or None
+        The way back from these numbers to that design.
+    exactness : {"exact", "enclosed", "bounded"}
+        Whether the problem has just the steps of the design, or encloses them, or also has
+        bounds that were added. Only safe sets carry over from an enclosure to the design.
     loop : Loop or None
         The control law of a closed loop without switching, and the origin of each row of X.
 
@@ -83,10 +91,10 @@ class Problem(Immutable):
     inputs: tuple[str, ...]
     reading: tuple[str, ...]
     notices: tuple[str, ...] = ()
-    loop: Loop | None = None
-    model_inputs: int = 0  # The plant's inputs, whether they are free or set by a gain.
+    reduction: "Reduction | None" = None
+    exactness: Exactness = "exact"
     _form: dict[str, Any]
-    _design: dict[str, Any] | None = None
+    _ruled: dict[str, Any] | None = None  # As a design, if a rule such as a dwell time was given.
 
     def __init__(
         self,
@@ -106,6 +114,7 @@ class Problem(Immutable):
     ) -> None:
         if switching is not None and B is not None:
             raise InputError("switching: cannot be combined with free inputs; give a gain K")
+        A, X, W, B, XU = map(notation.expanded, (A, X, W, B, XU), ("A", "X", "W", "B", "XU"))
         modes, rule = _modes(_unflattened(A, X), switching, binary)
         matrices = [matrix for mode in modes for matrix in mode]
         n, switches = len(matrices[0]), switching is not None
@@ -139,7 +148,7 @@ class Problem(Immutable):
             check_moves(rule.edges, form["switching"]["modes"])
             if stated := rule_of(switching):
                 listed = [texts(mode if len(mode) > 1 else mode[0]) for mode in modes]
-                vars(self)["_design"] = form | {"A": listed, "switching": stated}
+                vars(self)["_ruled"] = form | {"A": listed, "switching": stated}
         self._read_inputs(B, XU, inputs, binary)
 
     def _each(self, value: Any, place: str, count: int, kind: str) -> list[tuple[str, Any]] | None:
@@ -161,8 +170,8 @@ class Problem(Immutable):
     ) -> tuple[Any, tuple[Polyhedron, ...], tuple[tuple[str, ...], ...]]:
         """X as a file holds it, and each node's set and the names of its rows."""
         each = self._each(X, "X", nodes, "node")
-        read = [_constraints(item, place, self.n, binary) for place, item in each or [("X", X)]]
-        sets = tuple(S for _, S in read)
+        read = [forms.written(item, place, self.n, binary) for place, item in each or [("X", X)]]
+        sets = tuple(Polyhedron(H, h, dimension=self.n) for _, H, h in read)
         if (rows := sum(len(S.h) for S in sets)) > MAX_CONSTRAINTS:
             raise InputError(f"X: has {rows} rows; the limit is {MAX_CONSTRAINTS}")
         if constraints is None:
@@ -171,7 +180,7 @@ class Problem(Immutable):
             names = _row_labels(constraints, sets, by_node=each is not None)
             self._form["constraints"] = names if each else names[0]
         if each:
-            return [form for form, _ in read], sets, tuple(map(tuple, names))
+            return [form for form, *_ in read], sets, tuple(map(tuple, names))
         return read[0][0], sets * nodes, (tuple(names[0]),) * nodes
 
     def _read_W(self, W: Any, modes: int, binary: bool) -> list[Disturbance]:
@@ -210,7 +219,6 @@ class Problem(Immutable):
             self._form["inputs"] = labels(inputs, "inputs", m)
         vars(self).update(
             B=matrices,
-            model_inputs=m,
             XU=Polyhedron(H, h, dimension=self.n + m),
             inputs=tuple(self._form.get("inputs", numbered("u", m))),
         )
@@ -253,14 +261,28 @@ class Problem(Immutable):
 
     @property
     def design(self) -> dict[str, Any] | None:
-        return deepcopy(self._design)
+        return self.reduction.design.written if self.reduction else deepcopy(self._ruled)
+
+    @property
+    def loop(self) -> Loop | None:
+        return self.reduction.loop if self.reduction else None
+
+    @property
+    def model_inputs(self) -> int:
+        """The number of the plant's inputs, whether they are free or set by a gain."""
+        return self.reduction.design.sizes.inputs if self.reduction else self.m
+
+    @property
+    def has_modes(self) -> bool:
+        """Whether the user gave modes. A plain design can need several, for a W at each vertex."""
+        return self.reduction.design.rule is not None if self.reduction else self.switching
 
     @property
     def summary(self) -> tuple[str, ...]:
         """Lines that say what was read, so that a misread shape is noticed."""
         sizes = [counted(self.n, "state"), counted(self.model_inputs, "input")]
         sizes.append(counted(len(self.A), "vertex", "vertices"))
-        if self.switching:
+        if self.has_modes:
             sizes += [counted(len(self.graph.modes), "mode"), counted(len(self.graph.X), "node")]
         return (f"Read: {', '.join(sizes)}.", *self.notices)
 
@@ -285,13 +307,13 @@ class Problem(Immutable):
         vars(noted)["reading"] = tuple(dict.fromkeys((*self.reading, *sentences)))
         return noted
 
-    def designed(
-        self, design: dict[str, Any], notices: Iterable[str], inputs: int, loop: Loop | None
+    def standing_for(
+        self, exactness: Exactness, notices: Iterable[str], reduction: "Reduction | None" = None
     ) -> Self:
-        """The same problem, with the model that it came from. `reading` gets the notices too."""
+        """The same problem, as one that stands for a design. `reading` gets the notices too."""
         notices = tuple(notices)
         noted = self.noting(notices)
-        vars(noted).update(_design=design, notices=notices, model_inputs=inputs, loop=loop)
+        vars(noted).update(exactness=exactness, notices=notices, reduction=reduction)
         return noted
 
     def to_dict(self) -> dict[str, Any]:
@@ -306,7 +328,7 @@ class Problem(Immutable):
 
     def __repr__(self) -> str:
         sizes = f"states {self.n}, " + f"inputs {self.m}, " * bool(self.m)
-        if self.switching:
+        if self.has_modes:
             sizes += f"modes {len(self.graph.modes)}, nodes {len(self.graph.names)}"
         else:
             sizes += f"matrices {len(self.A)}, constraints {len(self.X.h)}"
@@ -333,9 +355,9 @@ def require_closed(problem: Any) -> None:
 def require_plain(problem: Any, job: str) -> None:
     """Refuse anything but a Problem with neither free inputs nor switching."""
     require_closed(problem)
-    if problem.switching and (design := problem.design) and "switching" not in design:
+    if problem.switching and not problem.has_modes:
         raise InputError(
-            f"{job} does not take a model whose setpoint, f or E gives each vertex its own "
+            f"{job} does not take a design whose setpoint, f or E gives each vertex its own "
             "disturbance"
         )
     if problem.switching:
@@ -382,20 +404,6 @@ def _modes(A: Any, switching: Any, binary: bool) -> tuple[list[tuple[Matrix, ...
             if sum(map(len, modes)) > MAX_MATRICES:
                 raise InputError(f"A: has more than {MAX_MATRICES} matrices, which is the limit")
     return modes, read_rule(table, len(modes))
-
-
-def _constraints(value: Any, place: str, n: int, binary: bool) -> tuple[dict[str, Any], Polyhedron]:
-    """A set of constraints as a file holds it, and as a Polyhedron."""
-    table: Mapping[str, Any] = forms.as_table(value, place, n)
-    H, h = forms.rows_of(table, place, n, binary)
-    form = {"H": texts(H), "h": texts(h)}
-    if "lower" in table or "upper" in table:
-        lower, upper = forms.box(table, place, n, binary)
-        form = {
-            "lower": ["-inf" if v is None else texts(v) for v in lower],
-            "upper": ["inf" if v is None else texts(v) for v in upper],
-        }
-    return form, Polyhedron(H, h, dimension=n)
 
 
 def _row_labels(given: Any, sets: tuple[Polyhedron, ...], by_node: bool) -> list[list[str]]:

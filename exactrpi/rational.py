@@ -115,6 +115,17 @@ def number(value: Any, place: str, binary: bool = False) -> Fraction:
     raise InputError(f"{place}: expected a rational number, found {shown(value)}")
 
 
+def read_share(value: Any, place: str) -> Fraction:
+    """A number of at least 0, which may be written as a percentage, such as "2%"."""
+    if isinstance(value, str) and value.rstrip().endswith("%"):
+        share = number(value.rstrip()[:-1].strip(), place) / 100
+    else:
+        share = number(value, place)
+    if share < 0:
+        raise InputError(f"{place}: must not be negative")
+    return share
+
+
 def infinite_sign(value: Any) -> int:
     """1 or -1 for an infinity in any of its spellings, and 0 for anything else."""
     if isinstance(value, numbers.Rational | dict) or is_sequence(value):

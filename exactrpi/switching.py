@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from . import rational
 from .checker import MAX_MOVES, MAX_NODES
@@ -20,6 +20,9 @@ class Rule(NamedTuple):
     names: tuple[str, ...]
     edges: tuple[Edge, ...]
     reading: tuple[str, ...] = ()
+    kind: Literal["edges", "dwell", "misses"] = "edges"
+    value: int = 0  # The dwell time, or the most misses.
+    window: int | None = None
 
 
 def table_of(value: Any) -> Mapping[str, Any]:
@@ -91,7 +94,8 @@ def read_rule(table: Mapping[str, Any], modes: int) -> Rule:
         )
     else:
         misses = whole(table["misses"], "switching.misses")
-        rule = _misses(misses, whole(table["window"], "switching.window", 1))
+        window = whole(table["window"], "switching.window", 1)
+        rule = _misses(misses, window)._replace(kind="misses", value=misses, window=window)
     if "names" in table:
         names = labels(table["names"], "switching.names", len(rule.names))
         rule = rule._replace(names=tuple(names))
@@ -149,7 +153,7 @@ def _dwell(dwell: int, mode_names: list[str]) -> Rule:
         edges += [Edge(node, min(node + 1, last), j) for node in range(first, last + 1)]
         edges += [Edge(last, other * dwell, other) for other in range(modes) if other != j]
     sentence = f"Each mode, once entered, lasts at least {counted(dwell, 'step')}."
-    return Rule(tuple(names), tuple(edges), (sentence,))
+    return Rule(tuple(names), tuple(edges), (sentence,), "dwell", dwell)
 
 
 def _misses(misses: int, window: int) -> Rule:

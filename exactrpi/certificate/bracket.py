@@ -124,8 +124,7 @@ class Bracket(CertifiedSet):
         kind = "float32" if self.numbers == "single" else "float64"
         return H.astype(kind), h.astype(kind)
 
-    @cached_property
-    def sets(self) -> tuple[HeldSet, ...]:
+    def claimed_sets(self) -> tuple[HeldSet, ...]:
         nodes = range(len(self.node_sets))
         return (*filter(None, map(self._stretched, nodes)), *map(self._held, nodes))
 
@@ -198,12 +197,13 @@ def percent(gap: Fraction) -> str:
     return f"{rational.brief(100 * gap, 3, 1)}%"
 
 
-def gap_in_words(gap: Fraction | None, maximal: str = "M") -> str:
+def gap_in_words(gap: Fraction | None, maximal: str = "M", enclosed: bool = False) -> str:
+    states = "every safe state" + " of the enclosure" * enclosed
     if gap is None:
         return f"{maximal} may be larger by any amount."
     if gap == 0:
-        return "It holds every safe state."
-    return f"Stretched by {percent(gap)} about its center, it would hold every safe state."
+        return f"It holds {states}."
+    return f"Stretched by {percent(gap)} about its center, it would hold {states}."
 
 
 def _polyhedron(form: Any, n: int) -> Polyhedron:

@@ -5,10 +5,11 @@ import re
 from collections.abc import Mapping, Sequence
 from functools import cached_property
 from html import escape
-from typing import Any, Literal, Self, TypeAlias
+from typing import Any, Literal, Self, TypeAlias, cast, get_args
 
 from .. import checker, files, rational
 from ..errors import InputError, NotDecided, SolverFault, printable, shown
+from ..loop import Exactness
 from ..lp.effort import Effort
 from ..lp.rows import Row
 from ..plots import drawing
@@ -18,7 +19,7 @@ from ..sets.dynamics import Dynamics
 from ..sets.enclosed import SomePolyhedron
 from ..sets.polyhedron import Immutable
 from ..sets.support import PRECISIONS, Support
-from . import encode
+from . import emptiness, encode, flatness, restating
 from .held import HeldSet
 from .nodes import in_common
 
@@ -111,7 +112,9 @@ class Checked:
 
     def origin(self) -> dict[str, Any]:
         """The notes on where the problem came from, for another certificate about it."""
-        return {key: self.notes[key] for key in ("reading", "design") if key in self.notes}
+        return {
+            key: self.notes[key] for key in ("reading", "design", "exactness") if key in self.notes
+        }
 
     def note(self, key: str) -> list[str]:
         """Lines of the unchecked notes. Anything but a list of text is passed over."""
@@ -138,7 +141,9 @@ def serialise(
     `version` is the oldest format that has the proof's rules. Switching and inputs imply 2.
     """
     newer = version > 1 or problem.switching or problem.m
-    design = {} if problem.design is None else {"design": problem.design}
+    design: dict[str, Any] = {} if problem.design is None else {"design": problem.design}
+    if problem.reduction or problem.exactness != "exact":
+        design["exactness"] = problem.exactness
     form = problem.to_dict()
     parts = {
         "format": checker.FORMAT_2 if newer else checker.FORMAT,
@@ -165,8 +170,12 @@ def seal(data: bytes) -> Checked:
 class Certified(Immutable):
     """A result with a certificate that the independent checker has accepted.
 
-    Each kind of claim has a subclass, which defines `sets`. Export, plot and report reach a
-    result's sets through that alone.
+    Each kind of claim has a subclass, which defines `claimed_sets`. Export, plot and report reach
+    a result's sets through `sets` alone.
+
+    Sentences, exit statuses and yes-or-no answers are about the user's design. A `status`, an
+    `index` or a `gap` is about the certified problem, which is the design only if `exactness` is
+    "exact".
     """
 
     checked: Checked
@@ -179,6 +188,87 @@ class Certified(Immutable):
         """The problem that the certificate is about."""
         return self.checked.problem
 
+    @cached_property
+    def designed(self) -> Problem | None:
+        """The problem with its `reduction`, if a design is at hand that gives exactly this one."""
+        if self.problem.reduction:
+            return self.problem
+        if "design" not in self.checked.notes:
+            return None
+        from ..models.rebuilding import confirmed
+
+        return confirmed(self.checked.notes["design"], self.problem)
+
+    @cached_property
+    def exactness(self) -> Exactness:
+        """As in a Problem. A file's notes can only narrow what is claimed, so they may say it."""
+        if self.problem.reduction or self.problem.exactness != "exact":
+            return self.problem.exactness
+        notes = self.checked.notes
+        if notes.get("exactness") in get_args(Exactness):
+            return cast("Exactness", notes["exactness"])
+        noted = notes.get("design")
+        if not (isinstance(noted, dict) and (noted.get("time") == "continuous" or self.problem.m)):
+            return "exact"
+        return self.designed.exactness if self.designed else "bounded"
+
+    @property
+    def is_sampled(self) -> bool:
+        """Whether the plant is continuous, or may be, so that nothing holds between the samples."""
+        if self.designed and self.designed.reduction:
+            return self.designed.reduction.design.period is not None
+        return self.exactness != "exact"
+
+    @property
+    def has_modes(self) -> bool:
+        """Whether the user gave modes, so that there is a graph to speak of."""
+        if not self.problem.switching or len(self.problem.graph.names) > 1:
+            return self.problem.switching
+        return (self.designed or self.problem).has_modes
+
+    @cached_property
+    def verdict(self) -> checker.Verdict:
+        """The checker's verdict, in sentences that are true of the design."""
+        verdict = self._restated
+        if self.problem.switching and not self.has_modes:
+            verdict = restating.without_graph(verdict)
+        more = self._design_lines() if self.exactness != "exact" else []
+        return verdict._replace(lines=[*verdict.lines, *more, *self.flatness])
+
+    def _design_lines(self) -> list[str]:
+        """What is shown of the plant beyond the claim about its enclosure."""
+        return []
+
+    @cached_property
+    def _restated(self) -> checker.Verdict:
+        if self.exactness == "exact":
+            return self.checked.verdict
+        return restating.restated(
+            self.checked.verdict, self.exactness, self._answers, bool(self.problem.m)
+        )
+
+    @cached_property
+    def _answers(self) -> restating.Answers:
+        """What a claim about an enclosure shows of the plant."""
+        return {"empty": self._is_empty_for_the_design}
+
+    @cached_property
+    def _is_empty_for_the_design(self) -> bool:
+        """Whether the rows that make M empty, at each node where it is, do so for the plant too."""
+        proof = self.checked.document["proof"]
+        if self.checked.claim["kind"] in ("set", "analysis"):
+            proof = (proof.get("run") or {}).get("proof", {})
+        return emptiness.confirmed(self, proof)
+
+    @property
+    def flatness(self) -> list[str]:
+        """A sentence if the result's set is flat, or a single point."""
+        if self.checked.verdict.safe is False or flatness.is_ruled_out(
+            self.problem, self.checked.claim
+        ):
+            return []
+        return flatness.remarks(self.sets, self.problem.graph.names)
+
     @property
     def certificate(self) -> dict[str, Any]:
         """The certificate as a new JSON-ready dict."""
@@ -187,7 +277,10 @@ class Certified(Immutable):
     @property
     def exit_status(self) -> int:
         """0 for a proven yes, 1 for a proven no, 3 for not decided. For a gate, use `require`."""
-        return self.checked.verdict.exit_status
+        return self._restated.exit_status
+
+    def check_belongs_to(self, problem: Problem) -> None:
+        """Raise Rejected if the claim assumes more than the numbers, and this problem differs."""
 
     def save(self, path: files.PathLike) -> None:
         """Write the certificate. A failure leaves any earlier file as it was."""
@@ -196,8 +289,8 @@ class Certified(Immutable):
     @property
     def outcome(self) -> Outcome:
         """The verdict in a word. Only "PROVEN" is a pass."""
-        claim, safe = self.checked.claim, self.checked.verdict.safe
-        if claim.get("status") == "empty" or claim.get("nonempty") is False:
+        claim, safe = self.checked.claim, self._restated.safe
+        if safe is not None and (claim.get("status") == "empty" or claim.get("nonempty") is False):
             return "EMPTY"
         return "NOT DECIDED" if safe is None else "PROVEN" if safe else "REFUTED"
 
@@ -217,15 +310,32 @@ class Certified(Immutable):
         0
         """
         check_requirement(requirement)
-        verdict = self.checked.verdict
-        if status := verdict.gate(requirement):
-            raise NotProven(verdict.gate_line(requirement), refuted=status == 1)
+        if status := self._restated.gate(requirement):
+            raise NotProven(self.requirement_line(requirement), refuted=status == 1)
         return self
 
-    @property
+    def requirement_line(self, requirement: Requirement) -> str:
+        """A sentence on whether the requirement is met."""
+        line = self._restated.gate_line(requirement)
+        if requirement == "safe" or self.exactness == "exact":
+            return line
+        if self.exactness == "bounded" and not self.checked.verdict.gate(requirement):
+            return f"{line} It is maximal only within the bounds that were added for sampling."
+        return line.replace("maximal. Proven.", "maximal. Proven, and maximal for the enclosure.")
+
+    def claimed_sets(self) -> tuple[HeldSet, ...]:
+        """The sets of the claim, described as sets of the problem."""
+        return ()
+
+    @cached_property
     def sets(self) -> tuple[HeldSet, ...]:
         """The sets that the certificate describes, the outermost first."""
-        return ()
+        sets = self.claimed_sets()
+        if not flatness.is_ruled_out(self.problem, self.checked.claim):
+            sets = tuple(map(flatness.marked, sets))
+        if self.exactness == "exact":
+            return sets
+        return tuple(restating.qualified(held, bool(self._answers["empty"])) for held in sets)
 
     def _primary_sets(self) -> list[HeldSet]:
         if not (found := [held for held in self.sets if held.primary]):
@@ -285,7 +395,7 @@ class Certified(Immutable):
 
     def _verdict(self, name: str) -> bool | None:
         verdict: bool | None = self.checked.claim[name]
-        return verdict
+        return verdict if self.exactness == "exact" else self._answers[name]
 
     def __getstate__(self) -> dict[str, Any]:
         """Everything cached can be rebuilt from the certificate."""
@@ -295,9 +405,14 @@ class Certified(Immutable):
         return {key: value for key, value in vars(self).items() if key not in cached}
 
     def __str__(self) -> str:
-        lines = list(self.checked.verdict.lines)
+        lines = list(self.verdict.lines)
         if remarks := self.remarks():
-            lines += ["Not confirmed by the checker:", *(f"  {line}" for line in remarks)]
+            about = (
+                ""
+                if self.exactness == "exact"
+                else ", and about the enclosure unless it says otherwise"
+            )
+            lines += [f"Not confirmed by the checker{about}:", *(f"  {line}" for line in remarks)]
         return "\n".join(lines)
 
     def __repr__(self) -> str:
@@ -306,11 +421,12 @@ class Certified(Immutable):
             for key, value in self.checked.claim.items()
             if key not in ("kind", "set")
         )
-        return f"<{type(self).__name__}: {', '.join(claim)}>"
+        about = "" if self.exactness == "exact" else " for an enclosure"
+        return f"<{type(self).__name__}{about}: {', '.join(claim)}>"
 
     def _repr_html_(self) -> str:
         colour = {"PROVEN": "#1a7f37", "NOT DECIDED": "#9a6700"}.get(self.outcome, "#b42318")
-        lines = self.checked.verdict.lines
+        lines = self.verdict.lines
         body = "<br>".join(
             escape(line) for line in lines if not line.startswith(("Problem SHA", "Set SHA"))
         )

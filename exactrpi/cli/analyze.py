@@ -7,12 +7,11 @@ from typing import Any
 from .. import files, rational
 from ..diagnosis.analyze import Analysis, analyze
 from ..errors import NotDecided
-from ..formats.set_file import load_set
 from ..problem import require_plain
 from ..stability.contraction import contraction_test
 from ..stability.minimal import MinimalSet
 from .console import Reply, gentle_interrupt
-from .options import add_solving, check_extension, read_problem
+from .options import add_solving, check_extension, read_problem, read_set
 
 _SHARE_OF_AN_EXTRA = 0.5  # Of the time left, so that the analysis itself still gets its turn.
 
@@ -38,7 +37,7 @@ def run(options: Namespace) -> Reply:
     extra: dict[str, Any] = {}
     lines = []
     if options.contractive:
-        L = load_set(options.contractive, dimension=problem.n, binary=options.binary)
+        L = read_set(options.contractive, problem, options)
         test = contraction_test(problem, L, **_limit(options, _SHARE_OF_AN_EXTRA))
         extra["contraction"] = {
             "holds": test.holds,
@@ -85,10 +84,17 @@ def _pair(bounds: Any) -> list[str | None] | None:
 
 
 def _summary(found: Analysis) -> dict[str, Any]:
-    keys = ("stable", "nonempty", "finitely_determined", "contains_origin", "index_bound")
+    keys: tuple[str, ...] = (
+        "stable",
+        "nonempty",
+        "finitely_determined",
+        "contains_origin",
+        "index_bound",
+    )
+    keys += ("exactness",)
     named = zip(found.problem.graph.constraints[0], found.margins or (), strict=False)
     data = {key: getattr(found, key) for key in keys}
-    if found.problem.switching:
+    if found.has_modes:
         data |= {"nodes": found.problem.graph.names, "node_nonempty": found.nonempty_nodes}
     return data | {
         "joint_spectral_radius": _pair(found.joint_spectral_radius),

@@ -2,11 +2,11 @@
 
 import math
 from argparse import ArgumentParser, Namespace
-from fractions import Fraction
 from typing import Any
 
 from .. import files, rational
 from ..certificate.bracket import gap_in_words
+from ..rational import read_share
 from ..safe_sets.approximate import DEFAULT_SECONDS, approximate
 from ..safe_sets.approximation import Approximation
 from .console import UNDECIDED, Reply, gentle_interrupt, status_line
@@ -27,7 +27,7 @@ def run(options: Namespace) -> Reply:
     deadline, output = options.deadline, options.output
     files.check_outputs(filter(None, [output]), [options.problem])
     check_extension(output)
-    gap = _gap(options.gap)
+    gap = None if options.gap is None else read_share(options.gap, "--gap")
     problem = read_problem(options.problem, options.binary)
     with gentle_interrupt() as stop:
         with status_line() as show:
@@ -42,7 +42,7 @@ def run(options: Namespace) -> Reply:
         if output:
             result.save(output)
     lines = [
-        *result.checked.verdict.lines,
+        *result.verdict.lines,
         *_in_words(result),
         f"The proof passed the checker. {deadline.elapsed():.2f} s.",
         f"Certificate: {output}" if output else "Add -o FILE to keep the certificate.",
@@ -51,21 +51,16 @@ def run(options: Namespace) -> Reply:
     return Reply(status, _summary(result) | {"certificate": output}, lines)
 
 
-def _gap(text: str | None) -> Fraction | None:
-    if text is None:
-        return None
-    share = rational.number(text.removesuffix("%"), "--gap")
-    return share / 100 if text.endswith("%") else share
-
-
 def _progress(rows: int, gap: float) -> str:
     return f"{rows} rows" + (f", a gap of about {100 * gap:.3g}%" if gap < math.inf else "")
 
 
 def _in_words(result: Approximation) -> list[str]:
     if result.status == "empty":
-        return ["There is no safe set, because M is proven empty. `exactrpi certify` shows why."]
-    lines = [f"The set has {result.rows} rows. {gap_in_words(result.gap)}"]
+        whose = "M" if result.outcome == "EMPTY" else "the enclosure's M"
+        return [f"No safe set was found: {whose} is proven empty. `exactrpi certify` shows why."]
+    gap = gap_in_words(result.gap, enclosed=result.exactness != "exact")
+    lines = [f"The set has {result.rows} rows. {gap}"]
     if not result.meets_request:
         lines.append(f"The set is safe, but the request is NOT MET: {result.reason}.")
     elif result.reason:
@@ -79,6 +74,7 @@ def _summary(result: Approximation) -> dict[str, Any]:
     gap = None if result.gap is None else float(rational.significant(result.gap, 12, 1))
     return {
         "status": result.status,
+        "exactness": result.exactness,
         "rows": result.rows,
         "gap": gap,
         "center": centers if result.problem.switching else centers[0],

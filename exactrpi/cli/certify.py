@@ -14,7 +14,7 @@ from ..maximal.result import Result
 from ..problem import Problem, require_plain
 from .certify_common import certificate_in, solver_options, summary
 from .console import Reply, gentle_interrupt, status_line
-from .options import add_solving, add_variable, check_extension, count, read_problem
+from .options import add_solving, add_variable, check_extension, count, read_problem, read_set
 from .watch import Watch
 
 _LISTED_NODES = 16
@@ -66,13 +66,13 @@ def run(options: Namespace) -> Reply:
             )
         if output:
             result.save(output)
-        data, lines, lps = summary(result), list(result.checked.verdict.lines), result.lp_counts
+        data, lines, lps = summary(result), list(result.verdict.lines), result.lp_counts
         work = (
             f"The proof passed the checker. {options.deadline.elapsed():.2f} s; "
             f"linear programs: {lps.floating} in floats ({lps.basis} redone exactly), "
             f"{lps.cddlib} by cddlib."
         )
-        if problem.switching:
+        if problem.has_modes:
             lines += _node_lines(result)
         if result.rows is not None:
             lines.append(f"The {options.method or 'standard'} method holds {result.rows} rows.")
@@ -92,11 +92,12 @@ def _node_lines(result: Result) -> list[str]:
     names, claim = result.problem.graph.names, result.checked.claim
     if result.status == "empty" or len(names) == 1:
         return []
+    empty = "EMPTY" if result.verdict.safe is False else "EMPTY for the enclosure"
     counts, lines = result.node_facets or [None] * len(names), []
     for node, (nonempty, rows) in enumerate(zip(claim["nonempty"], counts, strict=True)):
         if nonempty is not None:
             size = "nonempty" if rows is None else counted(rows, "row")
-            lines.append(f"  {node_title(names, node)}: {size if nonempty else 'EMPTY'}")
+            lines.append(f"  {node_title(names, node)}: {size if nonempty else empty}")
     if len(lines) > _LISTED_NODES:
         lines[_LISTED_NODES:] = [f"  and {len(lines) - _LISTED_NODES} more, which --json lists"]
     if claim["common"]:
@@ -112,7 +113,6 @@ def _solver_options(options: Namespace) -> dict[str, Any]:
 
 
 def _from_start(problem: Problem, options: Namespace, output: str | None) -> Reply:
-    from ..formats.set_file import load_set
     from ..judging.candidate import polyhedron_from
     from ..judging.descent import certify_from
     from .crosscheck import reply
@@ -120,9 +120,7 @@ def _from_start(problem: Problem, options: Namespace, output: str | None) -> Rep
     require_plain(problem, "--start")
     if options.exact_only or options.inner:
         raise InputError("--start does not go with --exact-only or --inner")
-    table = load_set(
-        options.start, dimension=problem.n, binary=options.binary, variable=options.variable
-    )
+    table = read_set(options.start, problem, options)
     given = {
         key: v
         for key, v in _solver_options(options).items()

@@ -77,7 +77,9 @@ def _table(results: list[dict[str, Any]]) -> list[str]:
         index, facets = ("-" if entry.get(k) is None else entry[k] for k in ("index", "facets"))
         remark = "  ".join([*entry.get("read", ())[:1], entry.get("error") or entry["reason"]])
         if entry["status"] == "determined" and False in entry.get("node_nonempty", ()):
-            remark += "EMPTY at some nodes."
+            remark += "EMPTY at some nodes. "
+        if entry.get("exactness", "exact") != "exact":
+            remark += "The status and the index are those of the plant's enclosure."
         line = f"{entry['file']:{width}}  {entry['status']:12}  {index:>5}  {facets:>6}  {remark}"
         lines.append(line.rstrip())
     statuses = [entry["status"] for entry in results]

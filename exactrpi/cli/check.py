@@ -2,7 +2,8 @@
 
 from argparse import ArgumentParser, Namespace
 
-from .. import checker, files
+from .. import checker
+from ..formats.certificate_file import check
 from .console import Reply
 from .options import add_binary, add_time_limit, read_problem
 
@@ -20,40 +21,30 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> Reply:
+    problem = None
     if options.problem:
-        from ..formats.certificate_file import check
-
         problem = read_problem(options.problem, options.binary, require_constraints=False)
-        checked = check(options.certificate, problem).checked
-        content, verdict = checked.data, checked.verdict
-    else:  # Nothing but the checker is loaded.
-        content = files.read(options.certificate)
-        verdict = _verdict_on(content, options.certificate)
+    result = check(options.certificate, problem)
+    verdict = result.verdict
     claim = {key: value for key, value in verdict.claim.items() if key != "set"}
     data = {"valid": True, "claim": claim, **claim, "problem_sha256": verdict.problem_sha256}
+    data |= {"exactness": result.exactness, "obligations": verdict.obligations}
     about = [f"It is about the problem in {options.problem}."] if options.problem else []
     lines = ["The certificate is valid.", *about, *verdict.lines]
-    data["obligations"] = verdict.obligations
+    if cautions := getattr(result, "cautions", ()):
+        data["cautions"], lines = list(cautions), [*lines, *cautions]
     status = verdict.exit_status if options.require is None else verdict.gate(options.require)
-    gate = [] if options.require is None else [verdict.gate_line(options.require)]
+    gate = [] if options.require is None else [result.requirement_line(options.require)]
     if options.verified:
         from ..certificate.verified import confirm
 
-        second = confirm(content, verdict)
+        second = confirm(result.checked.data, result.checked.verdict)
         data["verified"] = {"whole": second.whole, "lines": list(second.lines)}
+        if result.exactness != "exact":
+            lines.append("The proved checker speaks of the enclosure:")
         status, lines = second.status(status), [*lines, *second.lines]
         if gate and not second.whole:
             gate = [f"{gate[0]} That is the Python checker's verdict alone."]
     if options.require is not None:
         data["required"] = {"level": options.require, "met": {0: True, 1: False}.get(status)}
     return Reply(status, data, [*lines, *gate])
-
-
-def _verdict_on(content: bytes, path: str) -> checker.Verdict:
-    try:
-        return checker.check(content)
-    except checker.Rejected:
-        from ..formats.certificate_file import refuse_other_file
-
-        refuse_other_file(content, path)
-        raise

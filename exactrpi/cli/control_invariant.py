@@ -4,8 +4,9 @@ from argparse import ArgumentParser, Namespace
 
 from .. import files, rational
 from ..certificate.bracket import percent
-from ..inputs.gap import DEFAULT_GAP, read_gap
+from ..inputs.gap import DEFAULT_GAP
 from ..inputs.invariant import control_invariant
+from ..rational import read_share
 from .console import Reply, gentle_interrupt, status_line
 from .options import add_solving, check_extension, read_problem
 
@@ -18,7 +19,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> Reply:
-    output, wanted = options.output, read_gap(options.gap)
+    output, wanted = options.output, read_share(options.gap, "gap")
     files.check_outputs(filter(None, [output]), [options.problem])
     check_extension(output)
     problem = read_problem(options.problem, options.binary)
@@ -35,6 +36,7 @@ def run(options: Namespace) -> Reply:
         if output:
             result.save(output)
     data = {key: getattr(result, key) for key in ("status", "index", "facets", "rows", "reason")}
+    data["exactness"] = result.exactness
     data |= {
         "gap": None if result.gap is None else rational.to_float(result.gap),
         "center": result.center and rational.texts(result.center),

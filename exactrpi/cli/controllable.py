@@ -9,11 +9,20 @@ from ..certificate.bracket import percent
 from ..errors import InputError
 from ..formats import tables
 from ..formats.certificate_file import check
-from ..formats.set_file import load_set
 from ..inputs.controllable import controllable
-from ..inputs.gap import DEFAULT_GAP, read_gap
+from ..inputs.gap import DEFAULT_GAP
+from ..problem import Problem
+from ..rational import read_share
 from .console import Reply, gentle_interrupt, status_line
-from .options import add_binary, add_time_limit, add_variable, check_extension, count, read_problem
+from .options import (
+    add_binary,
+    add_time_limit,
+    add_variable,
+    check_extension,
+    count,
+    read_problem,
+    read_set,
+)
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -30,11 +39,11 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> Reply:
-    output, wanted = options.output, read_gap(options.gap)
+    output, wanted = options.output, read_share(options.gap, "gap")
     files.check_outputs(filter(None, [output]), [options.problem, options.target])
     check_extension(output)
     problem = read_problem(options.problem, options.binary, require_constraints=False)
-    target = _target(options, problem.n)
+    target = _target(options, problem)
     with gentle_interrupt() as stop:
         with status_line() as show:
             result = controllable(
@@ -48,7 +57,7 @@ def run(options: Namespace) -> Reply:
             )
         if output:
             result.save(output)
-    data = {key: getattr(result, key) for key in ("nonempty", "steps", "facets")}
+    data = {key: getattr(result, key) for key in ("nonempty", "steps", "facets", "exactness")}
     data |= {
         "gap": None if result.gap is None else rational.to_float(result.gap),
         "center": result.center and rational.texts(result.center),
@@ -63,10 +72,9 @@ def run(options: Namespace) -> Reply:
     return Reply(result.exit_status, data, lines)
 
 
-def _target(options: Namespace, n: int) -> Any:
+def _target(options: Namespace, problem: Problem) -> Any:
     if not _is_certificate(options.target):
-        given = {"binary": options.binary, "variable": options.variable}
-        return load_set(options.target, dimension=n, **given)
+        return read_set(options.target, problem, options)
     if options.variable:
         raise InputError("--variable names a set in a set file, but the target is a certificate")
     return check(options.target)

@@ -8,11 +8,10 @@ from typing import Any
 from .. import files
 from ..deadline import Deadline, dispensable
 from ..errors import Stopped
-from ..formats.set_file import load_set
 from ..inputs.dispatch import crosscheck
 from ..judging.result import CrossCheck
 from .console import Reply, gentle_interrupt
-from .options import add_solving, add_variable, check_extension, count, read_problem
+from .options import add_solving, add_variable, check_extension, count, read_problem, read_set
 from .watch import Watch
 
 
@@ -31,7 +30,7 @@ def run(options: Namespace) -> Reply:
     check_extension(options.output)
     given = {key: getattr(options, key) for key in ("tolerance", "index", "max_steps")}
     problem = read_problem(options.problem, options.binary)
-    S = load_set(options.set, dimension=problem.n, binary=options.binary, variable=options.variable)
+    S = read_set(options.set, problem, options)
     with gentle_interrupt() as stop:
         limit = options.deadline.time_limit()
         watch = Watch(problem, Deadline(limit, stop), thorough=False)
@@ -43,14 +42,14 @@ def reply(verdict: CrossCheck, output: str | None) -> Reply:
     if output:
         verdict.save(output)
     keys = ["admissible", "invariant", "maximal", "nonempty", "close"]
-    keys += ["missing_facets", "redundant_rows", "index_matches"]
+    keys += ["missing_facets", "redundant_rows", "index_matches", "exactness"]
     data = {key: getattr(verdict, key) for key in keys}
     for key in ("excess", "deficit"):  # JSON has no infinity.
         data[key] = (amount := getattr(verdict, key)) and min(amount, sys.float_info.max)
         bounds = getattr(verdict, f"{key}_bounds")
         data[f"{key}_bounds"] = bounds and [min(v, sys.float_info.max) for v in bounds]
     examples: dict[str, Any] = {}
-    lines = [*verdict.checked.verdict.lines, "The time limit left no time for the details."]
+    lines = [*verdict.verdict.lines, "The time limit left no time for the details."]
     with suppress(Stopped), dispensable():  # Replaying a long trajectory exactly takes time.
         examples = {key: example.to_dict() for key, example in verdict.counterexamples.items()}
         lines = str(verdict).split("\n")

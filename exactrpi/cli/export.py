@@ -70,7 +70,7 @@ def run(options: Namespace) -> Reply:
     if options.set and rounding and not isinstance(source, Tube):
         raise InputError("give --set or --rounded, not both")
     if rounding:
-        if source.outcome == "EMPTY":
+        if source.outcome == "EMPTY" or source.checked.claim.get("status") == "empty":
             message = "the set is empty, so there is no invariant set to round"
             return Reply(_STATUS[source.outcome], {"error": message}, [], message)
         if not isinstance(source, Controllable):
@@ -90,7 +90,7 @@ def run(options: Namespace) -> Reply:
     if len(sets) > 1:
         data["node_rows"] = [S and len(S.H) for S in by_node(source, sets)]
         rows = sum(filter(None, data["node_rows"]))
-    lines = list(source.checked.verdict.lines)
+    lines = list(source.verdict.lines)
     if isinstance(source, RoundedSet) and proof:
         data["loss"], lines = source.loss, [*str(source).split("\n"), f"Its certificate: {proof}"]
     elif proof:
@@ -164,7 +164,7 @@ def _status(source: Certified, sets: Sequence[HeldSet]) -> int:
         return _STATUS[source.outcome]
     filled = [held for held in sets if not held.empty]
     if not filled:
-        return _STATUS["EMPTY"]
+        return _STATUS["EMPTY" if source.verdict.safe is False else "NOT DECIDED"]
     return 0 if all(held.safe for held in filled) else _STATUS[source.outcome]
 
 

@@ -2,11 +2,11 @@
 
 import os
 import warnings
-from argparse import ArgumentParser, ArgumentTypeError
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from .. import files
 from ..errors import InputError, InputWarning
@@ -113,3 +113,13 @@ def read_problem(path: str, binary: bool = False, require_constraints: bool = Tr
     problem = load(path, binary=binary, require_constraints=require_constraints)
     _read.get([]).extend(problem.summary)
     return problem
+
+
+def read_set(path: str, problem: "Problem", options: Namespace) -> dict[str, Any]:
+    """Load a set of the problem's states, and have the command say how it was read."""
+    from ..formats.set_file import read_set_file
+
+    variable = getattr(options, "variable", None)
+    table, sentence = read_set_file(path, None, options.binary, variable, problem)
+    _read.get([]).append(sentence)
+    return table

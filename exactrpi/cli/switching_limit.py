@@ -5,7 +5,7 @@ from argparse import ArgumentParser, Namespace
 from typing import Any
 
 from .. import files
-from ..models.limit import DEFAULT_MAX_DWELL, DEFAULT_SECONDS, switching_limit
+from ..diagnosis.switching_limit import DEFAULT_MAX_DWELL, DEFAULT_SECONDS, switching_limit
 from .console import Reply, gentle_interrupt, status_line
 from .options import add_binary, add_time_limit, count, make_folder, read_problem
 

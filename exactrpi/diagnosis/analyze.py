@@ -10,17 +10,19 @@ from .. import rational
 from ..certificate.document import Certified, Checked, Outcome, respelt, seal, serialise
 from ..certificate.held import HeldSet
 from ..certificate.nodes import node_title
+from ..certificate.restating import Answers
 from ..checker import MAX_DEPTH
 from ..errors import NotDecided, check_count
 from ..judging.candidate import Candidate, table_for
 from ..lp.effort import Effort
 from ..maximal.result import embedded_run, last_iterates
-from ..problem import Problem, require_closed
+from ..problem import Problem, dynamics_of, require_closed
 from ..sets.dynamics import Dynamics
 from ..stability.contraction import ellipsoid_in_X
-from ..stability.margins import Bounded, Margins, bounded_iterate, describe, margins
-from ..stability.rates import Polytope, Stability, stability
+from ..stability.margins import Bounded, Margins, bounded_iterate, describe, for_the_design, margins
+from ..stability.rates import Ellipsoid, Polytope, Stability, contractive_polytope, stability
 from ..stability.reach import Enclosure, Reach
+from ..stability.sampled import rate_above, rate_below
 from ..stability.switched import GraphStability, graph_stability, tightened
 from ..tree.claim import Run, run
 from ..tree.search import DEFAULT_MAX_STEPS
@@ -42,10 +44,11 @@ class Analysis(Certified):
     Attributes
     ----------
     margins : tuple of Enclosure or None
-        b - h_R(a) for each row (a, b) of X.
+        b - h_R(a) for each row (a, b) of the problem's X. For an enclosure, only the lower
+        ends hold for the plant.
     disturbance_margin : (lower, upper) or None
-        Bounds on the largest α for which αW leaves M nonempty. Either may be infinite, and
-        the lower one is None if no α is known to work.
+        Bounds on the largest α for which the design has a safe state with αW, where W is the set
+        as it was typed. Either may be infinite, and the lower one is None if no α is known to work.
     index_bound : int or None
         Theorem 5's a-priori bound on the determination index.
     """
@@ -79,6 +82,8 @@ class Analysis(Certified):
         proof, unknown = self.checked.document["proof"], [None] * len(self.problem.graph.names)
         known = proof["run"]["claim"]["nonempty"] if proof.get("run") else unknown
         points = proof["inner"]["nonempty"] if "inner" in proof else unknown
+        if self.exactness != "exact" and not self._is_empty_for_the_design:
+            known = [v or None for v in known]
         return tuple(True if point else v for v, point in zip(known, points, strict=True))
 
     @property
@@ -94,8 +99,52 @@ class Analysis(Certified):
     def joint_spectral_radius(self) -> tuple[Fraction, Fraction | None]:
         """Proven bounds below and above. None if no upper bound was found.
 
-        With switching it is the constrained radius, of the products that the graph allows.
+        With switching it is the constrained radius, of the products that the graph allows. For
+        a sampled plant the bounds include the error of sampling.
         """
+        return self._problem_rates if self.exactness == "exact" else self._plant_rates
+
+    @cached_property
+    def _plant_rates(self) -> tuple[Fraction, Fraction | None]:
+        (lower, upper), effort = self._problem_rates, Effort(time_limit=DEFAULT_SECONDS)
+        if (problem := self.designed) is None or problem.reduction is None:
+            return Fraction(0), None
+        proof, graph = self.checked.document["proof"], problem.graph
+        below, above = Fraction(0), None
+        with suppress(NotDecided):
+            if upper and (sets := _contracted_sets(problem, proof, upper, effort)):
+                above = rate_above(problem.reduction, sets)
+            if lower:
+                moves = [j for edge in graph.edges for j in graph.spans[edge.mode]]
+                word = [moves[j] for j in proof["growth"]]
+                below = rate_below(problem.reduction, word, lower, effort)
+        return below, above
+
+    @cached_property
+    def _answers(self) -> Answers:
+        (lower, upper), claim = self._plant_rates, self.checked.claim
+        empty = claim["nonempty"] is False and self._is_empty_for_the_design
+        return {
+            "stable": False if lower >= 1 else (upper is not None and upper < 1) or None,
+            "nonempty": False if empty else claim["nonempty"] or None,
+            "origin": False if empty else claim["origin"] or None,
+            "finitely_determined": None,
+            "empty": empty,
+        }
+
+    def _design_lines(self) -> list[str]:
+        lower, upper = self._plant_rates
+        bounds = [f"at least {rational.brief(lower, 7, -1)}"] * bool(lower)
+        bounds += [f"at most {rational.brief(upper, 12, 1)}"] if upper else []
+        if not bounds:
+            return []
+        return [
+            f"With the error of sampling, the plant's radius is {' and '.join(bounds)}. That step "
+            "is exact, but is not the checker's."
+        ]
+
+    @property
+    def _problem_rates(self) -> tuple[Fraction, Fraction | None]:
         lower, upper = (respelt(self.checked.claim[key]) for key in ("rate_lower", "rate_upper"))
         return rational.number(lower or 0, "rate"), upper and rational.number(upper, "rate")
 
@@ -110,8 +159,7 @@ class Analysis(Certified):
         outcomes: dict[int, Outcome] = {0: "PROVEN", 1: "REFUTED"}
         return outcomes.get(self.exit_status, "NOT DECIDED")
 
-    @cached_property
-    def sets(self) -> tuple[HeldSet, ...]:
+    def claimed_sets(self) -> tuple[HeldSet, ...]:
         if (embedded := embedded_run(self.checked)) is None:
             return ()
         return tuple(
@@ -124,9 +172,21 @@ class Analysis(Certified):
             nodes = [
                 node_title(names, i) for i, v in enumerate(self.nonempty_nodes) if v is verdict
             ]
-            if nodes and self.nonempty:
+            if nodes and self.nonempty and self.has_modes:
                 lines.append(f"M is {words} at {listing(nodes)}: do not start there.")
         return "\n".join(lines)
+
+
+def _contracted_sets(
+    problem: Problem, proof: dict[str, Any], rate: Fraction, effort: Effort
+) -> list[Ellipsoid | Polytope]:
+    """The sets of a checked proof of an upper bound. A polytope is found again."""
+    if "quadratic" in proof:
+        forms = respelt(proof["quadratic"] if problem.switching else [proof["quadratic"]])
+        return [Ellipsoid(rational.matrix(P, "quadratic"), rate) for P in forms]
+    graph = dynamics_of(problem, effort) if problem.switching else None
+    polytope = contractive_polytope(problem.A, rate, effort, graph)
+    return [polytope] if polytope else []
 
 
 def analyze(
@@ -154,9 +214,10 @@ def analyze(
     effort = Effort(False, seconds, stop)
     found = _analyze(problem, steps, seconds, effort)
     doomed = any(margin.upper < 0 for margin in found.margins or ())
-    if doomed and found.nonempty is None and max_steps is None:
+    if doomed and found.checked.claim["nonempty"] is None and max_steps is None:
         again = _analyze(problem, MAX_DEPTH, seconds, effort)
-        return again if again.stable and again.nonempty is False else found
+        claim = again.checked.claim
+        return again if claim["stable"] and claim["nonempty"] is False else found
     return found
 
 
@@ -178,6 +239,7 @@ def _analyze(problem: Problem, max_steps: int, seconds: float, effort: Effort) -
             _apply_theorems(problem, dynamics, bounded, claim, proof, effort, seconds / 4)
         if reach:
             measured = margins(problem, reach, bounded, claim["nonempty"])
+            measured = for_the_design(measured, problem, reach, claim["nonempty"])
             notes += [
                 "Computed exactly, but not part of the certificate:",
                 *describe(problem, measured),
@@ -225,13 +287,13 @@ def _first_claim(
 def _sources(problem: Problem, found: Run, rates: Stability | GraphStability) -> list[str]:
     """Where the answers come from, in words."""
     notes, status = [], found.claim["status"]
-    if problem.switching:
+    if problem.has_modes:
         notes.append("The radius is the constrained one, of the products that the graph allows.")
     if rates.growth:
         notes.append(f"The lower bound comes from {product_name(rates.growth, problem)}.")
     if L := rates.contraction:
         kind = "contractive polytope" if isinstance(L, Polytope) else "quadratic Lyapunov function"
-        notes.append(f"The upper bound comes from a {kind}{' for each node' * problem.switching}.")
+        notes.append(f"The upper bound comes from a {kind}{' for each node' * problem.has_modes}.")
     if status == "undetermined":
         notes.append(f"The iteration was cut short, because {found.reason}.")
     else:

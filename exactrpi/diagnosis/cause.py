@@ -44,7 +44,7 @@ def evident_cause(problem: Problem, effort: Effort) -> Cause | None:
     if not problem.switching and _undisturbed(problem):  # Then R is the origin, if it is stable.
         margin, name = _tightest(problem, [Enclosure(b, b) for b in problem.X.h])
         if margin.upper <= 0 and estimated_rate(problem.A, effort) < 1 - NEAR_ONE:
-            return _about_origin(margin, name)
+            return _qualified(problem, _about_origin(margin, name))
     return None
 
 
@@ -58,14 +58,21 @@ def find_cause(problem: Problem, effort: Effort, seconds: float) -> Cause | None
             return Cause(f"{unstable} {_NO_PROMISE}", hopeless=True)
         dynamics = dynamics_of(problem, effort)
         if problem.switching:
-            return _on_graph(dynamics, effort, seconds)
+            found = _on_graph(dynamics, effort, seconds, problem.has_modes)
+            return found and _qualified(problem, found)
         cause = evident_cause(problem, effort)
         growth, L = rates = stability(dynamics, effort)
         if L and rates.stable:
-            cause = _stable(problem, Reach(dynamics, L, effort))
+            cause = _qualified(problem, _stable(problem, Reach(dynamics, L, effort)))
         elif not (cause or effort.expired()):
-            cause = _open_stability(growth, L.rate if L else None)
+            cause = _qualified(problem, _open_stability(growth, L.rate if L else None))
     return cause
+
+
+def _qualified(problem: Problem, cause: Cause) -> Cause:
+    if problem.exactness == "exact":
+        return cause
+    return cause._replace(text=f"For the plant's enclosure: {cause.text}")
 
 
 def _open_stability(growth: Growth | None, upper: Fraction | None) -> Cause:
@@ -76,11 +83,12 @@ def _open_stability(growth: Growth | None, upper: Fraction | None) -> Cause:
     )
 
 
-def _on_graph(dynamics: Dynamics, effort: Effort, seconds: float) -> Cause | None:
+def _on_graph(dynamics: Dynamics, effort: Effort, seconds: float, has_modes: bool) -> Cause | None:
+    paths = " on every path that the graph allows" * has_modes
     growth, L = rates = graph_stability(dynamics, effort, seconds)
     if L and rates.stable:
         return Cause(
-            "The loop is stable on every path that the graph allows: in the long run the state "
+            f"The loop is stable{paths}: in the long run the state "
             f"keeps at most {brief(L.rate, 7, 1)} of its size a step. Higher limits should then "
             "end the iteration, unless X is unbounded or the disturbance just reaches its boundary."
         )

@@ -13,7 +13,6 @@ from ..judging.result import CrossCheck
 from ..lp.effort import Effort
 from ..maximal.result import Result
 from ..problem import Problem
-from ..rational import identity
 from ..sets.dynamics import ancestry
 from .cause import Cause, estimated_cause, find_cause
 from .inner import SECONDS_IF_HOPELESS, inner_set
@@ -34,10 +33,7 @@ class Explanation(NamedTuple):
     def inner_is_point(self) -> bool:
         held = self.inner.sets if self.inner else ()
         S = next((one.set.outer for one in held if not one.empty), None)
-        if S is not None and len(S.h) != 2 * S.dimension:  # An equilibrium is given as a box.
-            return False
-        axes = identity(S.dimension) if S else ()
-        return S is not None and all(S.support(a) == -S.support([-v for v in a]) for a in axes)
+        return S is not None and not S.has_interior() and S.is_point()
 
     def __str__(self) -> str:
         return self.text
@@ -63,7 +59,8 @@ def explain(
     if result.status == "empty" or (result.status == "determined" and not result.passes):
         return explain_empty(result, effort)
     if result.status == "determined":
-        return Explanation(f"The iteration ends at step {result.steps}.")
+        whose = "" if result.exactness == "exact" else " for the enclosure"
+        return Explanation(f"The iteration{whose} ends at step {result.steps}.")
     seconds = float(time_limit)
     cause = find_cause(result.problem, effort, seconds / 2) or fallback(result.problem)
     seconds = min(seconds / 2, SECONDS_IF_HOPELESS) if cause.hopeless else seconds / 2
@@ -100,7 +97,9 @@ def advice(result: Result, cause: Cause) -> str:
 def explain_empty(result: Result, effort: Effort) -> Explanation:
     """An unstable loop comes first, because the constraint that it breaks is only a symptom."""
     why = why_empty(result)
-    unstable = describe_instability(result.problem, effort) if result.steps else None
+    unstable = (
+        describe_instability(result.designed or result.problem, effort) if result.steps else None
+    )
     return why._replace(text=f"{unstable} {why.text}") if unstable else why
 
 
@@ -116,7 +115,8 @@ def why_empty(result: Result) -> Explanation:
     roots = sorted({rows.index(ancestry(rows[i])[-1]) for i in used})
     culprits = listing([*dict.fromkeys(printable(names[i]) for i in roots)])
     if result.steps == 0 and not problem.switching:
-        return Explanation(f"X itself is empty: no state satisfies {culprits}.")
+        added = ", with the bounds that were added," * (result.exactness == "bounded")
+        return Explanation(f"X itself{added} is empty: no state satisfies {culprits}.")
     start, way = "From every state", "some sequence"
     if len(problem.graph.names) > 1:
         titles = [node_title(problem.graph.names, node) for node, _ in empty]
@@ -127,7 +127,9 @@ def why_empty(result: Result) -> Explanation:
     if result.index and result.status == "empty":
         (node, entry), *_ = at_nodes(problem, proof["index"])
         example = exit_from_X(result.checked.dynamics, encode.read_point(entry), rows, names, node)
+    if result.exactness != "exact":
+        text = f"In the enclosure, {text[0].lower()}{text[1:]}"
     if example:
-        example = example.about(problem)
+        example = example.about(result.designed or problem, result.exactness)
         text += f" Even for a state that holds out longest: {example}."
     return Explanation(text, example)

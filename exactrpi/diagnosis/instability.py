@@ -7,14 +7,16 @@ from fractions import Fraction
 import numpy as np
 
 from ..errors import NotDecided, printable
-from ..judging.counterexample import runs
+from ..judging.counterexample import in_words, runs
 from ..lp.effort import Effort
 from ..problem import Problem, dynamics_of
 from ..rational import Matrix, brief
 from ..stability.cycles import fastest_cycle, promising_cycles
 from ..stability.growth import Growth, Spectrum, balanced, estimated_rate, fastest_growth
+from ..stability.sampled import rate_below
 
 NEAR_ONE = 1e-4  # Floats cannot tell a rate this close to 1 from 1.
+_MOST_NAMED = 4  # More values of the parameters would bury the sentence.
 
 
 def instability(problem: Problem, time_limit: float = 2.0) -> str | None:
@@ -49,15 +51,22 @@ def describe_instability(problem: Problem, effort: Effort) -> str | None:
             growth = fastest_growth(dynamics, effort)
         if growth is None or growth.rate < 1:
             return None
-        name = product_name(growth, problem)
+        name, subject = product_name(growth, problem), "The loop"
+        if problem.exactness != "exact":
+            reduction = problem.reduction
+            rate = rate_below(reduction, growth.word, growth.rate, effort) if reduction else 0
+            if rate >= 1:
+                growth = growth._replace(rate=Fraction(rate))
+            else:
+                subject = "The enclosure of the loop"
         if Spectrum(dynamics, growth.word, effort).below(1 + Fraction(1, 10**12)):
             fact = (
-                f"The loop is not asymptotically stable: {name} has an eigenvalue on the unit "
+                f"{subject} is not asymptotically stable: {name} has an eigenvalue on the unit "
                 "circle, or outside it by less than 1e-12."
             )
         else:
             factor = f"at least {brief(growth.rate, 7)}" if growth.rate > 1 else "just over 1"
-            fact = f"The loop is unstable: {name} grows some state by a factor of {factor} a step."
+            fact = f"{subject} is unstable: {name} grows some state by a factor of {factor} a step."
     except NotDecided:
         if estimate < 1 + NEAR_ONE:
             return None
@@ -73,6 +82,9 @@ def product_name(growth: Growth, problem: Problem) -> str:
     name, remarks = runs([f"A{j + 1}" for j in growth.word], 24), []
     if len(growth.word) > 1:
         name, remarks = f"the product of {name}", ["applied in this order"]
+    if problem.reduction and len(distinct := dict.fromkeys(growth.word)) <= _MOST_NAMED:
+        settings = ((j, problem.reduction.by_matrix[j][1][0].setting) for j in distinct)
+        remarks += [f"A{j + 1} is the loop at {in_words(s)}" for j, s in settings if s]
     if growth.start is not None and len(problem.graph.names) > 1:
         start = f'"{printable(problem.graph.names[growth.start])}"'
         remarks.append(f"a cycle of the graph from {start}")
@@ -88,7 +100,7 @@ def _slips(problem: Problem, estimate: float, effort: Effort) -> list[str]:
             f"With the other sign of K the loop looks stable (a factor of about {rate:.6g} a "
             "step), so check `feedback`."
         )
-    sampled = (problem.design or {}).get("time") == "continuous"
+    sampled = problem.reduction is not None and problem.reduction.design.period is not None
     if estimate > 1 + NEAR_ONE and not sampled and _decays_in_continuous_time(problem.A):
         hints.append(
             "The matrices look continuous-time: as those of dx/dt they would not be unstable. "

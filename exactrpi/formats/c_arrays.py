@@ -76,3 +76,16 @@ def _numbers(line: str, kind: str, place: str, binary: bool) -> list[Fraction]:
     if binary:
         return list(rational.vector(nearest_floats([values], _PRECISIONS[kind]), place, None, True))
     return values
+
+
+def labels(data: bytes) -> dict[str, Any]:
+    """The states and the units that the comment of an exported header lists."""
+    listed = re.findall(rb'^ \* x\[(\d{1,4})\]: "([^"]*)"(?: in "([^"]*)")?$', data, re.M)
+    numbers, names, units = (
+        [part[k].decode(errors="replace") for part in listed] for k in range(3)
+    )
+    complete = listed and numbers == [str(k) for k in range(len(listed))]
+    # The last state may be wrapped, and text outside ASCII is spelt out, so neither can be matched.
+    if not complete or b"x[%d]: " % len(listed) in data or "\\" in "".join(names + units):
+        return {}
+    return {"states": names, "units": units}

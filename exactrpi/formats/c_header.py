@@ -235,7 +235,7 @@ def _comment(note: str, source: Certified | None, prefix: str, nodes: Sequence[s
         if source.problem.m and source.checked.verdict.safe:
             paragraphs.append(_CONTROL_INVARIANT)
         is_part = nodes is None and len(source.problem.graph.names) > 1
-        verdict = [_ALL_NODES] * is_part + source.checked.verdict.lines
+        verdict = [_ALL_NODES] * is_part + source.verdict.lines
         paragraphs += _origin(source, verdict, of_states=True)
     if nodes and any(nodes):
         paragraphs.append("\n".join(f"node {q}: {_quoted(name)}" for q, name in enumerate(nodes)))
@@ -255,8 +255,7 @@ def _origin(source: Certified, verdict: Sequence[str], of_states: bool) -> list[
     """Paragraphs on the certificate, on what sampling assumes, and on the entries of x."""
     file_digest = f"Certificate file SHA-256: {hashlib.sha256(source.checked.data).hexdigest()}"
     paragraphs, problem = ["\n".join([*verdict, file_digest])], source.problem
-    design = source.checked.notes.get("design")  # Unchecked, but it only narrows the claim.
-    if isinstance(design, dict) and design.get("time") == "continuous":
+    if source.is_sampled:
         paragraphs.append(_SAMPLED)
     if of_states:
         states = (

@@ -82,14 +82,29 @@ def check(
     except checker.Rejected:
         refuse_other_file(data, certificate)
         raise
-    result = _class_for(checked)(checked)
-    if problem is not None and problem.sha256 != checked.verdict.problem_sha256:
-        if differences := differing_parts(problem, result.problem):
-            raise checker.Rejected(
-                "problem: the certificate is about another problem, "
-                f"with a different {' and '.join(differences)}"
-            )
+    if problem is not None:
+        problem = _as_certified(problem, checked)
+    result = _class_for(checked)(checked, problem)
+    if problem is not None:
+        result.check_belongs_to(problem)
     return cast("AnyResult", result if require is None else result.require(require))
+
+
+def _as_certified(problem: Problem, checked: Checked) -> Problem:
+    """The problem, with the certificate's own bounds for sampling. Raises Rejected for another."""
+    if problem.sha256 == checked.verdict.problem_sha256:
+        return problem
+    if not (differences := differing_parts(problem, checked.problem)):
+        return problem
+    if problem.reduction and problem.reduction.design.period is not None:
+        from ..models.rebuilding import reduced_to
+
+        if rebuilt := reduced_to(problem.reduction.design, checked.problem):
+            return rebuilt
+    raise checker.Rejected(
+        "problem: the certificate is about another problem, "
+        f"with a different {' and '.join(differences)}"
+    )
 
 
 def _bytes_of(certificate: object) -> bytes:

@@ -2,12 +2,12 @@
 
 import csv
 import re
-import warnings
 from collections.abc import Sequence
 from typing import Any
 
 from .. import rational
-from ..errors import InputError, InputWarning, shown
+from ..errors import InputError, shown
+from .set_search import warn_if_bounds
 from .text import check_exponents, comment_lines, decode
 
 _Line = tuple[int, list[str]]  # A line's number in the file, and its cells.
@@ -50,16 +50,27 @@ def parse(data: bytes, dimension: int | None) -> dict[str, Any]:
         if not all(last.strip(" ").split(delimiter)[k].strip('" ') for k in (0, -1)):
             raise InputError(f"has an empty column, so it may be half-spaces that lack one; {_ASK}")
     values = _numbers(rows, delimiter, kind)
+    if not _stated_kind(titles, len(values[0])) and dimension:
+        warn_if_bounds(values, dimension)
     if kind == "vertices":
-        if not _stated_kind(titles, len(values[0])) and _may_be_box(values):
-            warnings.warn(
-                "the two lines of the set file were read as two vertices, which span a segment; "
-                "for a box, write the header lower,upper and then one line for each state",
-                InputWarning,
-                stacklevel=4,
-            )
-        return {"vertices": values}
-    return {"H": [line[:-1] for line in values], "h": [line[-1] for line in values]}
+        return {"vertices": values} | _labels(titles, rows, len(values[0]))
+    H, h = [line[:-1] for line in values], [line[-1] for line in values]
+    return {"H": H, "h": h} | _labels(titles, rows, len(H[0]))
+
+
+def _labels(titles: list[_Line], rows: list[_Line], n: int) -> dict[str, Any]:
+    """The states and the units that the headers name: "speed [m/s]", or a line of units."""
+    names, units = [""] * n, [""] * n
+    for _, cells in _headers(titles, rows):
+        found = [
+            re.fullmatch(r"(.*?)\s*(?:[\[(]([^\[(]*)[\])])?", cell[:1000], re.S) for cell in cells
+        ]
+        parts = [(match[1], match[2] or "") for match in found[:n] if match]
+        if any(names) and not any(unit for _, unit in parts):
+            parts = [("", name) for name, _ in parts]
+        names = [old or name for old, (name, _) in zip(names, parts, strict=True)]
+        units = [old or unit for old, (_, unit) in zip(units, parts, strict=True)]
+    return {"states": names, "units": units} if any(names) or any(units) else {}
 
 
 def _cells(line: str, delimiter: str, number: int) -> list[str]:
@@ -101,7 +112,8 @@ def _split(
             if not rows and '"' not in line:  # numpy.savetxt writes its header as a comment.
                 cells = _cells(line.lstrip("#%/ "), delimiter, number)
                 short = cells and all(re.fullmatch(r"[A-Za-z]_?\d*", cell) for cell in cells)
-                is_header = short or (len(cells) == 2 and all(map(_side, cells)))
+                named = delimiter != " " and len(cells) == columns > 1
+                is_header = short or named or (len(cells) == 2 and all(map(_side, cells)))
                 commented = [(number, cells)] if is_header else []
         elif cells := _cells(line, delimiter, number):
             with_units = len(cells) > 1 and all(re.match(r"[-+−]?\.?\d", cell) for cell in cells)
@@ -143,14 +155,6 @@ def _box_columns(titles: list[_Line], width: int) -> list[str] | None:
                 )
             return sides
     return None
-
-
-def _may_be_box(points: list[list[Any]]) -> bool:
-    """Whether two points might be meant as lower and upper bounds, by lines or by columns."""
-    if len(points) != 2 or len(points[0]) == 1:
-        return False
-    by_columns = len(points[0]) == 2 and all(low < high for low, high in points)
-    return by_columns or all(low < high for low, high in zip(*points, strict=True))
 
 
 def _stated_kind(titles: list[_Line], width: int) -> str | None:

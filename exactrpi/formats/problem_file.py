@@ -2,16 +2,14 @@
 
 import os
 import re
-import warnings
-from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
 from .. import files, rational
-from ..errors import InputError, InputWarning, check_keys, shown, within
+from ..errors import InputError, check_keys, shown, within
 from ..problem import Problem
-from . import tables
+from . import jsonencode, tables
 
 PLAIN_KEYS = ("A", "X", "W", "name", "states", "units", "constraints", "switching")
 INPUT_KEYS = ("B", "XU", "inputs")
@@ -55,7 +53,7 @@ def load(
             return _problem(table, binary, require_constraints).noting(reading)
         problem = _problem(table, False, require_constraints)
         if suffix == ".json":
-            _warn_of_cubes(table)
+            jsonencode.warn_of_other_readings(table, problem)
         return problem
 
 
@@ -87,34 +85,8 @@ def _is_model(table: dict[str, Any]) -> bool:
         return True
     # The form in a certificate pairs A with B and has no key `pairing`. Others must state it.
     listed = rational.nesting(A) == rational.nesting(table.get("B")) == 3
-    paired = listed and isinstance(XU, dict) and "H" in XU and all(_quoted(A))
+    paired = listed and isinstance(XU, dict) and "H" in XU and all(jsonencode.quoted(A))
     return bool(table.keys() & set(INPUT_KEYS)) and not paired
-
-
-def _quoted(value: Any) -> Iterator[bool]:
-    """For each number, whether it is in quotes, as exactrpi writes them and MATLAB never does."""
-    if isinstance(value, list):
-        for item in value:
-            yield from _quoted(item)
-    else:
-        yield isinstance(value, str) and not isinstance(value, rational.NumberText)
-
-
-def _warn_of_cubes(table: dict[str, Any]) -> None:
-    """jsonencode puts the vertices of a stack on the last axis, which a cube does not show."""
-    for key in "ABKCDE":
-        value = table.get(key)
-        if rational.nesting(value) != 3 or any(_quoted(value)):
-            continue
-        cube = np.array(value, dtype=object)
-        if cube.ndim == 3 and len(set(cube.shape)) == 1 and (cube != cube.transpose(2, 0, 1)).any():
-            warnings.warn(
-                f"{key}: was read as a list of {len(cube)} matrices. If MATLAB's jsonencode wrote "
-                f"it from a stack {key}(:,:,j), that is wrong: encode a cell array instead. A "
-                "number in quotes silences this warning",
-                InputWarning,
-                stacklevel=3,
-            )
 
 
 def _nested(flat: dict[str, Any]) -> dict[str, Any]:

@@ -2,16 +2,20 @@
 
 import re
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
-from .. import files
+from .. import files, rational
 from ..errors import InputError, check_count, shown, within
+from ..labels import column_order, counted, labels
+from ..problem import Problem, require_problem
 from ..sets.given import has_nodes, read_nodes, read_set
 from . import cdd_file, delimited, octave_text, set_search, tables
 
 _TEXT = (".csv", ".tsv", ".txt", ".dat", ".out")
+_LABELS = ("states", "units")
 _SUFFIXES = (".json", ".toml", ".mat", ".npz", ".npy", *_TEXT, ".ine", ".ext", ".h")
 
 
@@ -21,6 +25,7 @@ def load_set(
     dimension: int | None = None,
     binary: bool = False,
     variable: str | None = None,
+    problem: Problem | None = None,
 ) -> dict[str, Any]:
     """Read a set that MATLAB, MPT3, Octave, NumPy, cdd, a spreadsheet or exactrpi saved.
 
@@ -35,6 +40,9 @@ def load_set(
     variable : str, optional
         Which set to take from a file that holds several: ``"Xf"``, ``"sets.Xf"``, or ``"F,f"``
         for normals and offsets. The error for such a file lists the choices.
+    problem : Problem, optional
+        The set is one of its states. Columns that the file names are put in the problem's order,
+        and other names or units are refused.
 
     Returns
     -------
@@ -51,6 +59,19 @@ def load_set(
     ...     load_set(path)
     {'H': ((Fraction(2, 1),),), 'h': (Fraction(1, 1),)}
     """
+    return read_set_file(path, dimension, binary, variable, problem)[0]
+
+
+def read_set_file(
+    path: files.PathLike,
+    dimension: int | None,
+    binary: bool,
+    variable: str | None,
+    problem: Problem | None,
+) -> tuple[dict[str, Any], str]:
+    """As `load_set`, with a sentence on how the file was read."""
+    if problem is not None:
+        dimension = require_problem(problem).n
     if dimension is not None:
         check_count(dimension, "dimension", 1)
     if not isinstance(variable, str | None):
@@ -63,14 +84,54 @@ def load_set(
             raise InputError(f"a set file must end in one of {', '.join(_SUFFIXES)}")
         tables.check_size(data)
         if (variables := _variables(data, suffix)) is not None:
-            table = _chosen(variables, variable, dimension)
+            named = {key: variables[key] for key in _LABELS if _is_labels(variables.get(key))}
+            table = _chosen(
+                {k: v for k, v in variables.items() if k not in named}, variable, dimension
+            )
         elif variable is not None:
             raise InputError("holds one set, which has no name; leave out --variable")
         else:
             table = _only_set(data, suffix, dimension, binary)
+            named = {key: table.pop(key) for key in _LABELS if key in table}
+        order = _order(named, problem)
         if has_nodes(table):
-            return {"nodes": read_nodes(table, dimension, binary)}
-        return read_set(table, dimension, binary)
+            sets = [S and _reordered(S, order) for S in read_nodes(table, dimension, binary)]
+            found, size = {"nodes": sets}, f"a set for each of {counted(len(sets), 'node')}"
+        else:
+            found = _reordered(read_set(table, dimension, binary), order)
+            size = _size(found)
+    columns = f" in ({', '.join(problem.states)})" if problem else ""
+    moved = ", whose columns were put in that order by their names" * (order != sorted(order))
+    return found, f"Read from {files.name_of(path)}: {size}{columns}{moved}."
+
+
+def _is_labels(value: Any) -> bool:
+    if not rational.is_sequence(value) or rational.nesting(value) > 2:
+        return False
+    with suppress(InputError):
+        return bool(labels(value, "", None))
+    return False
+
+
+def _order(named: Mapping[str, Any], problem: Problem | None) -> list[int]:
+    """For each state, its column in the file. Empty where the file has no labels to go by."""
+    if problem is None or not named:
+        return []
+    names, units = (labels(named.get(key, [""] * problem.n), key, problem.n) for key in _LABELS)
+    return column_order(names, units, problem.states, problem.units)
+
+
+def _reordered(table: dict[str, Any], order: list[int]) -> dict[str, Any]:
+    key = "H" if "H" in table else "vertices"
+    if order == sorted(order):
+        return table
+    return table | {key: tuple(tuple(line[k] for k in order) for line in table[key])}
+
+
+def _size(table: Mapping[str, Any]) -> str:
+    if "vertices" in table:
+        return f"the convex hull of {counted(len(table['vertices']), 'point')}"
+    return counted(len(table["h"]), "inequality", "inequalities")
 
 
 def _variables(data: bytes, suffix: str) -> dict[str, Any] | None:
@@ -98,7 +159,7 @@ def _only_set(data: bytes, suffix: str, dimension: int | None, binary: bool) -> 
     if suffix == ".h":
         from . import c_arrays
 
-        return c_arrays.parse(data, binary)
+        return c_arrays.parse(data, binary) | c_arrays.labels(data)
     if suffix not in _TEXT or cdd_file.is_cdd_text(data):
         return cdd_file.parse(data, suffix)
     return delimited.parse(data, dimension)

@@ -1,13 +1,14 @@
 """Finding the set in a file that may also hold gains, weights and other sets."""
 
 import re
-from collections.abc import Iterator, Mapping
+import warnings
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from .. import rational
-from ..errors import InputError, printable, shown
+from ..errors import InputError, InputWarning, printable, shown
 from .variables import Unreadable, require_readable
 
 _PAIRS = (("H", "h"), ("A", "b"), ("lower", "upper"), ("lb", "ub"))
@@ -60,10 +61,31 @@ def from_matrix(matrix: Any, n: int | None) -> dict[str, Any]:
             f"the matrix has {shape[1]} columns, expected {n + 1} for half-spaces [H h] "
             f"or {n} for vertices, one a row{hint}"
         )
+    rows = [rational.flat_entries(row, f"row {i}", shape[1]) for i, row in enumerate(matrix, 1)]
+    warn_if_bounds(rows, n)
     if shape[1] == n:
         return {"vertices": matrix}
-    rows = [rational.flat_entries(row, f"row {i}", n + 1) for i, row in enumerate(matrix, 1)]
     return {"H": [row[:-1] for row in rows], "h": [row[-1] for row in rows]}
+
+
+def warn_if_bounds(rows: list[list[Any]], n: int) -> None:
+    """Warn if a bare matrix may be meant as lower and upper bounds, by rows or by columns."""
+    by_rows = len(rows) == 2 and len(rows[0]) == n > 1 and _rise(zip(*rows, strict=True))
+    if by_rows or (len(rows) == n and len(rows[0]) == 2 and _rise(rows)):
+        reading = "two vertices, which span a segment" if n > 1 else "one half-space [H h]"
+        warnings.warn(
+            f"the set file was read as {reading}; for a box, name its keys or its columns lower "
+            "and upper, with an entry for each state",
+            InputWarning,
+            stacklevel=5,
+        )
+
+
+def _rise(pairs: Iterable[Sequence[Any]]) -> bool:
+    try:
+        return all(rational.number(low, "") < rational.number(high, "") for low, high in pairs)
+    except InputError:  # The reader of the set reports that, with its place.
+        return False
 
 
 def _shape(value: Any) -> tuple[int, int] | None:

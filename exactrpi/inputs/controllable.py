@@ -11,17 +11,19 @@ from ..certificate.bracket import percent, set_form, stretched
 from ..certificate.document import Certified, Checked, Outcome, respelt, seal, serialise
 from ..certificate.held import HeldSet
 from ..certificate.one_set import CertifiedSet
+from ..certificate.restating import Answers
 from ..checker import MAX_DEPTH
 from ..errors import InputError, InputWarning, NotDecided, check_callback, check_count, within
 from ..judging.candidate import polyhedron_from
+from ..labels import column_order
 from ..lp.effort import Effort
 from ..problem import Problem
-from ..rational import Vector
+from ..rational import Vector, read_share
 from ..safe_sets.floats import Precision, check_precision, rounded_inwards
 from ..sets.given import read_set
 from ..sets.polyhedron import Polyhedron
 from .chain import Chains
-from .gap import DEFAULT_GAP, read_gap
+from .gap import DEFAULT_GAP
 from .plant import Plant, require_inputs
 from .safe_inputs import inputs_at, pairs_into
 from .search import Progress
@@ -51,11 +53,18 @@ class Controllable(CertifiedSet):
     @property
     def outcome(self) -> Outcome:
         """A pass says that the states can be steered into the target, not that they are safe."""
-        return "PROVEN" if self.nonempty else "EMPTY"
+        if self.nonempty:
+            return "PROVEN"
+        return "EMPTY" if self.exactness == "exact" else "NOT DECIDED"
+
+    @cached_property
+    def _answers(self) -> Answers:
+        return {"nonempty": self.nonempty or None, "empty": False}
 
     @property
     def nonempty(self) -> bool:
-        return bool(self._verdict("nonempty"))
+        """Whether the set has a state."""
+        return bool(self.checked.claim["nonempty"])
 
     @property
     def steps(self) -> int:
@@ -132,8 +141,7 @@ class Controllable(CertifiedSet):
             )
         return inner
 
-    @cached_property
-    def sets(self) -> tuple[HeldSet, ...]:
+    def claimed_sets(self) -> tuple[HeldSet, ...]:
         warning = "This is the target as it was given. Nothing is proven of it here."
         target = HeldSet("target", "The target", self.target, "iterate", warning, primary=False)
         within_reach = f"can be steered into the target in {self.steps} steps"
@@ -203,8 +211,8 @@ def controllable(
     check_count(steps, "steps", 1)
     if steps > MAX_DEPTH:
         raise InputError(f"steps: is {steps}, and the limit is {MAX_DEPTH}")
-    wanted, effort = read_gap(gap), Effort(False, time_limit, stop)
-    plant, (T, remarks) = Plant(problem, effort), _read_target(target, problem.n, binary)
+    wanted, effort = read_share(gap, "gap"), Effort(False, time_limit, stop)
+    plant, (T, remarks) = Plant(problem, effort), _read_target(target, problem, binary)
     rows = plant.dynamics.rows(T.H, T.h)
     with effort.before_the_checker():
         claim, proof, reached, reason = Chains(plant, rows, int(steps), progress).solve(wanted)
@@ -216,12 +224,14 @@ def controllable(
     return Controllable(seal(data), problem, missed)
 
 
-def _read_target(target: Any, n: int, binary: bool) -> tuple[Polyhedron, list[str]]:
+def _read_target(target: Any, problem: Problem, binary: bool) -> tuple[Polyhedron, list[str]]:
     """The target, and remarks on where it came from."""
+    n = problem.n
     if not isinstance(target, Certified):
         return polyhedron_from(read_set(target, n, binary, "target"), n), []
     with within("target"):
-        held = _proven_set(target, n)
+        held, theirs = _proven_set(target, n), target.problem
+        order = column_order(theirs.states, theirs.units, problem.states, problem.units)
     source = f"the problem with the SHA-256 {target.checked.verdict.problem_sha256}"
     remarks = [f"The target is the set {held.name} of a checked certificate, about {source}."]
     if not isinstance(held.set, Polyhedron):
@@ -229,7 +239,10 @@ def _read_target(target: Any, n: int, binary: bool) -> tuple[Polyhedron, list[st
             "Its offsets are irrational, so a rational set just inside it is the target."
         )
         warnings.warn(f"target: {remarks[-1]}", InputWarning, stacklevel=3)
-    return held.set.inner, remarks
+    if order != sorted(order):
+        remarks.append("Its states were put in the order of the problem's, by their names.")
+    S = held.set.inner
+    return Polyhedron([[a[k] for k in order] for a in S.H], S.h, dimension=n), remarks
 
 
 def _proven_set(result: Certified, n: int) -> HeldSet:

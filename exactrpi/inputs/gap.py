@@ -9,7 +9,6 @@ from gmpy2 import mpq
 from .. import rational
 from ..certificate import encode
 from ..certificate.bracket import stretched
-from ..errors import InputError
 from ..judging.measure import Shape
 from ..lp.region import Region
 from ..lp.rows import Cover, Point, Row
@@ -21,12 +20,6 @@ from .shortening import cover_from
 
 DEFAULT_GAP = Fraction(1, 100)
 FIRST_SHARE, LEAST_SHARE = mpq(1, 64), mpq(1, 2**40)
-
-
-def read_gap(value: Any) -> Fraction:
-    if (gap := rational.number(value, "gap")) < 0:
-        raise InputError("gap: must not be negative")
-    return gap
 
 
 def next_share(share: Ratio, reached: Fraction | None, wanted: Fraction) -> Ratio:

@@ -8,8 +8,9 @@ from ..certificate.document import Checked, seal, serialise
 from ..errors import check_callback, check_count
 from ..lp.effort import Effort
 from ..problem import Problem
+from ..rational import read_share
 from ..tree.search import DEFAULT_MAX_STEPS
-from .gap import DEFAULT_GAP, read_gap
+from .gap import DEFAULT_GAP
 from .plant import Plant, require_inputs
 from .safe_inputs import Steerable
 from .search import Progress, Search
@@ -92,7 +93,7 @@ def control_invariant(
     require_inputs(problem, "control-invariant")
     check_callback(progress, "progress")
     check_count(max_steps, "max_steps")
-    wanted, effort = read_gap(gap), Effort(False, time_limit, stop)
+    wanted, effort = read_share(gap, "gap"), Effort(False, time_limit, stop)
     plant = Plant(problem, effort)
     with effort.before_the_checker():
         search = Search(plant, wanted, max_steps, progress).run(effort.left())

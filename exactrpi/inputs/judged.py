@@ -1,5 +1,6 @@
 """What `crosscheck` returns for a problem with inputs."""
 
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -15,7 +16,7 @@ from ..rational import number
 from ..sets.polyhedron import Polyhedron
 from .plant import Plant
 from .safe_inputs import Steerable
-from .stuck import stuck_state
+from .stuck import is_stuck, stuck_state
 
 TITLES = {
     "admissible": "A state of the set outside X",
@@ -44,9 +45,8 @@ class ControlCheck(CrossCheck, Steerable):
         known = self._found and self._found[0]["status"] in ("determined", "empty")
         return self._found[1] if self._found and known else None
 
-    @cached_property
-    def sets(self) -> tuple[HeldSet, ...]:
-        (given,) = super().sets
+    def claimed_sets(self) -> tuple[HeldSet, ...]:
+        (given,) = super().claimed_sets()
         if self._found is None or self._found[0]["status"] == "undetermined":
             return (given,)
         claim, S = self._found
@@ -68,13 +68,17 @@ class ControlCheck(CrossCheck, Steerable):
         plant, proof = Plant(self.problem, Effort()), self.checked.document["proof"]
         rows = plant.dynamics.rows(self._proof_rows.H, self._proof_rows.h)
         found: dict[str, Any] = {}
-        if self.admissible is False:
+        claim = self.checked.claim
+        if claim["admissible"] is False:
             point, names = self._member(proof["admissible"]), self.problem.constraints
             found["admissible"] = exit_from_X(plant.dynamics, point, plant.X, names)
-        if self.invariant is False:
+        if claim["invariant"] is False:
             state = self._member(proof["invariant"]).coordinates()
-            found["invariant"] = stuck_state(plant, rows, state, proof["stuck"])
-        if self.maximal is False and False not in (self.admissible, self.invariant):
+            stuck = stuck_state(plant, rows, state, proof["stuck"])
+            if stuck and self.exactness != "exact":
+                stuck = replace(stuck, of_design=is_stuck(self.designed, self._proof_rows, state))
+            found["invariant"] = stuck
+        if claim["maximal"] is False and False not in (claim["admissible"], claim["invariant"]):
             point = encode.read_point(proof["maximal"])
             if row := worst_broken(point, rows):
                 name = f"row {rows.index(row) + 1} of the set"
@@ -85,7 +89,7 @@ class ControlCheck(CrossCheck, Steerable):
         scene, found = Certified.scene(self), self.counterexamples
         if example := found.get("admissible"):
             return scene._replace(escape=Escape(example.states, example.normal, "X"))
-        if example := found.get("invariant"):
+        if (example := found.get("invariant")) and example.of_design:
             return scene._replace(stuck=example.state)
         return scene._replace(left_out=found["maximal"].states[0]) if "maximal" in found else scene
 

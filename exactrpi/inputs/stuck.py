@@ -9,7 +9,9 @@ from .. import rational
 from ..certificate import encode
 from ..errors import printable
 from ..lp.rows import Row
+from ..problem import Problem
 from ..rational import Vector, brief, texts
+from ..sets.polyhedron import Polyhedron
 from .plant import Plant
 
 
@@ -45,18 +47,20 @@ class StuckState:
     demands: tuple[Demand, ...]
     inputs: tuple[str, ...]
     digits: int  # So many significant digits show the contradiction.
+    of_design: bool = True  # Otherwise it is known only that no input helps in the enclosure.
 
     def to_dict(self) -> dict[str, Any]:
         demands = [
             {"source": source, "normal": texts(a), "offset": texts(b), "weight": texts(weight)}
             for source, a, b, weight in self.demands
         ]
-        return {"state": texts(self.state), "demands": demands}
+        return {"state": texts(self.state), "demands": demands, "of_design": self.of_design}
 
     def __str__(self) -> str:
         *first, last = (demand.in_words(self.inputs, self.digits) for demand in self.demands)
         state = ", ".join(brief(v, self.digits) for v in self.state)
-        return f"at x = ({state}), " + f"{', '.join(first)}, but " * bool(first) + last
+        where = "in the enclosure only, " * (not self.of_design) + f"at x = ({state}), "
+        return where + f"{', '.join(first)}, but " * bool(first) + last
 
 
 def stuck_state(
@@ -84,3 +88,25 @@ def stuck_state(
     top = max(demand.weight for demand in demands)
     scaled_down = tuple(demand._replace(weight=demand.weight / top) for demand in demands)
     return StuckState(state, scaled_down, plant.problem.inputs, digits)
+
+
+def is_stuck(designed: Problem | None, S: Polyhedron, state: Vector) -> bool:
+    """Whether no input keeps the design itself in S from this state."""
+    if designed is None or designed.reduction is None or designed.XU is None:
+        return False
+    from ..models.replay import Replay, rounding_radii
+
+    n, replay, no_input = designed.n, Replay(designed.reduction), (Fraction(0),) * designed.m
+    here = Polyhedron.box((*state, *["-inf"] * designed.m), (*state, *["inf"] * designed.m))
+    allowed = Polyhedron(here.H + designed.XU.H, here.h + designed.XU.h)
+    if (radii := rounding_radii(designed.reduction, [allowed])) is None:
+        return False
+    (mode,) = designed.reduction.modes
+    rows = [
+        replay.preimage((a + no_input, b), replay.push(mode, case, a + no_input), radii)
+        for a, b in zip(S.H, S.h, strict=True)
+        for case in mode.cases
+    ]
+    rows += zip(designed.XU.H, designed.XU.h, strict=True)
+    offsets = [b - rational.inner(a[:n], state) for a, b in rows]
+    return Polyhedron([a[n:] for a, _ in rows], offsets, dimension=designed.m).is_empty()

@@ -4,12 +4,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import groupby
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from gmpy2 import mpq
 
 from .. import rational
 from ..errors import printable
+from ..loop import ADDED, Exactness
 from ..lp.frame import Frame
 from ..lp.rows import Point, Row, dot
 from ..problem import Problem
@@ -17,6 +18,9 @@ from ..rational import Matrix, Ratio, Vector, brief, texts
 from ..sets.dynamics import Dynamics, ancestry
 from ..sets.support import Support
 from .long_rows import shortened
+
+if TYPE_CHECKING:
+    from ..models.feedback import Setting
 
 
 @dataclass(frozen=True)
@@ -39,6 +43,13 @@ class Counterexample:
     constant : tuple of Fractions, or None
         The part of each disturbance that comes from a setpoint or a constant term. It is empty
         if there is no such part, and None if that part is not known.
+    w : tuple of tuples of Fractions, or None
+        For a design: each step's disturbance, as a point of the W that the user typed.
+    parameters : tuple of dict, or None
+        For a design: each step's values of the parameters, and its choice of vertices and mode.
+    of_design : bool
+        Whether the design itself can make this run, up to the rounding of a sampled plant.
+        Otherwise it is known only as a run of the enclosure.
     """
 
     states: Matrix
@@ -50,15 +61,45 @@ class Counterexample:
     nodes: tuple[int, ...] = ()
     node_names: tuple[str, ...] = ()
     constant: Vector | None = ()
+    w: Matrix | None = None
+    settings: "tuple[Setting, ...] | None" = None
+    of_design: bool = True
 
-    def about(self, problem: Problem) -> "Counterexample":
-        """The same trajectory, with the names and the constant term of its problem."""
-        names = tuple(problem.graph.names[node] for node in self.nodes)
-        design = problem.design or {}
+    def about(self, problem: Problem, exactness: Exactness | None = None) -> "Counterexample":
+        """The same failure in the terms of the problem's design, if the design can make it."""
+        names, reduction = tuple(problem.graph.names[i] for i in self.nodes), problem.reduction
+        exact = (exactness or problem.exactness) == "exact"
+        if reduction is None:
+            return replace(self, node_names=names, of_design=exact or not self._needs_design)
+        from ..models.replay import Replay
+
         constant = problem.loop.constant if problem.loop else None
-        if not ("setpoint" in design or "f" in design) or (constant and not any(constant)):
-            constant = ()
-        return replace(self, node_names=names, constant=constant)
+        found = replace(self, node_names=names, constant=constant if reduction.has_constant else ())
+        if not self.matrices:
+            return replace(found, of_design=not self._needs_design)
+        run = Replay(reduction).run(self.states[0], self.matrices, self.normal, self.offset)
+        if run is None or self.row.endswith(ADDED):
+            return replace(found, of_design=exact)
+        several = len({mode.number for mode in reduction.modes}) > 1
+        return replace(
+            found,
+            states=run.states,
+            disturbances=tuple(push.effect for push in run.pushes),
+            w=tuple(push.w for push in run.pushes),
+            settings=tuple(
+                (*[("mode", Fraction(push.mode.number))] * several, *push.case.setting)
+                for push in run.pushes
+            ),
+        )
+
+    @property
+    def _needs_design(self) -> bool:
+        """Whether it takes a step, or breaks a bound that is not the user's."""
+        return bool(self.matrices) or self.row.endswith(ADDED)
+
+    @property
+    def parameters(self) -> tuple[dict[str, Fraction | str], ...] | None:
+        return None if self.settings is None else tuple(map(dict, self.settings))
 
     @property
     def violation(self) -> Fraction:
@@ -69,6 +110,13 @@ class Counterexample:
             key: texts(getattr(self, key)) for key in ("states", "disturbances", "normal", "offset")
         }
         data = exact | {"matrices": list(self.matrices), "row": self.row}
+        data["of_design"] = self.of_design
+        if self.w is not None and self.settings is not None:
+            data["w"] = texts(self.w)
+            data["parameters"] = [
+                {name: v if isinstance(v, str) else texts(v) for name, v in setting}
+                for setting in self.settings
+            ]
         if self.nodes:
             data |= {"nodes": list(self.nodes), "node_names": list(self.node_names)}
         return data | ({"constant": texts(self.constant)} if self.constant else {})
@@ -87,7 +135,19 @@ class Counterexample:
             terms.append(f"w = {runs([*map(show, rest)], 3)}")
         return " with " + " and ".join(terms)
 
+    def _steps(self) -> str:
+        """What acts at each step: in the design's terms if they are known."""
+        if self.w is None or self.settings is None:
+            return runs([f"A{j + 1}" for j in self.matrices], 12) + self._pushes()
+        values = runs([*map(in_words, self.settings)], 6) if any(self.settings) else ""
+        pushes = f"w = {runs([*map(show, self.w)], 3)}" if any(map(any, self.w)) else ""
+        acting = " and ".join(filter(None, [values, pushes]))
+        return f"the loop with {acting}" if acting else "the loop"
+
     def __str__(self) -> str:
+        return "in the enclosure only, " * (not self.of_design) + self._course()
+
+    def _course(self) -> str:
         start, end, steps = show(self.states[0]), show(self.states[-1]), len(self.matrices)
         places = [f'"{printable(name)}"' for name in self.node_names]
         if places:
@@ -95,16 +155,21 @@ class Counterexample:
         outcome = f"breaks {printable(self.row)} by {brief(self.violation, 3)}"
         if not steps:
             return f"x = {start} {outcome}"
-        sequence = runs([f"A{j + 1}" for j in self.matrices], 12)
         way = f" by way of {runs(places[1:-1], 6)}" if places[1:-1] else ""
         return (
-            f"from x = {start}, {sequence}{self._pushes()} leads{way} to {end} at step {steps}, "
+            f"from x = {start}, {self._steps()} leads{way} to {end} at step {steps}, "
             f"which {outcome}"
         )
 
 
 def show(x: Sequence[Fraction]) -> str:
     return "(" + ", ".join(brief(v) for v in x) + ")"
+
+
+def in_words(setting: "Setting") -> str:
+    """The values of the parameters at one step."""
+    values = (f"{printable(name)} = {v if isinstance(v, str) else brief(v)}" for name, v in setting)
+    return "{" + ", ".join(values) + "}"
 
 
 def runs(items: Sequence[str], most: int) -> str:

@@ -61,8 +61,8 @@ def read_request(
     require_problem(problem)
     check_count(max_steps, "max_steps")
     check_count(0 if index is None else index, "index")
-    if tolerance is not None and (tolerance := rational.number(tolerance, "tolerance")) < 0:
-        raise InputError("tolerance: must not be negative")
+    if tolerance is not None:
+        tolerance = rational.read_share(tolerance, "tolerance")
     return table_for(problem, S, binary), tolerance
 
 

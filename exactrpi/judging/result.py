@@ -9,6 +9,7 @@ from ..certificate import encode
 from ..certificate.bracket import percent
 from ..certificate.document import Certified, Checked, Measured, Outcome, respelt
 from ..certificate.held import HeldSet
+from ..certificate.restating import Answers
 from ..errors import InputError
 from ..lp.rows import Point, Row
 from ..maximal.result import TreeRows, embedded_run, last_iterates, one_set
@@ -74,7 +75,7 @@ class CrossCheck(Certified):
         vars(self).update((measured or Comparison())._asdict(), _expanded=list(expanded))
         if judged:  # This spares reading a large set back from the certificate.
             vars(self)["_rows"] = judged.rows
-            if self.invariant is False:
+            if self.checked.claim["invariant"] is False:
                 vars(self)["_children"] = judged.children
 
     @property
@@ -98,7 +99,7 @@ class CrossCheck(Certified):
 
     @property
     def close(self) -> bool:
-        """Whether the set is proven to be within the given tolerance of M. That is not safety."""
+        """Whether the set is proven within the tolerance of the problem's M. That is not safety."""
         return self.checked.claim["close"] is not None
 
     @property
@@ -173,8 +174,7 @@ class CrossCheck(Certified):
             raise InputError("M has a part at each node; `sets` holds them as M0, M1 and so on")
         return one_set(self.problem, self._run[1].listed)
 
-    @cached_property
-    def sets(self) -> tuple[HeldSet, ...]:
+    def claimed_sets(self) -> tuple[HeldSet, ...]:
         around = last_iterates(self.problem, *self._run) if self._run else self._inner_sets()
         given = (self._at(self._given(node), node) for node in range(len(self.node_sets)))
         return (*(held._replace(primary=False) for held in around), *given)
@@ -236,7 +236,7 @@ class CrossCheck(Certified):
     def scene(self) -> Scene:
         scene, found = super().scene(), self.counterexamples
         for key, leaves in (("admissible", "X"), ("outside", "X"), ("invariant", "the set")):
-            if example := found.get(key):
+            if (example := found.get(key)) and example.of_design:
                 scene = scene._replace(escape=Escape(example.states, example.normal, leaves))
                 break
         else:
@@ -287,18 +287,54 @@ class CrossCheck(Certified):
     def counterexamples(self) -> dict[str, Counterexample]:
         """By failure: "admissible", "invariant", "outside" (of M), "maximal" (a state left out)."""
         found: dict[str, Counterexample | None] = {}
-        if self.admissible is False:
+        claim = self.checked.claim
+        if claim["admissible"] is False:
             found["admissible"] = self._out_of_X(self._members("admissible"), self.checked.grow([]))
-        if self.invariant is False:
+        if claim["invariant"] is False:
             found["invariant"] = self._out_of_set(self._members("invariant"), self._children)
         if (self._run or self._expanded) and (outside := self._outside()):
             tree = self._run[1].named if self._run else self.checked.grow(self._expanded)
             found["outside"] = self._out_of_X(outside, tree)
-        if self.maximal is False and False not in (self.admissible, self.invariant):
+        if claim["maximal"] is False and False not in (claim["admissible"], claim["invariant"]):
             entries = at_nodes(self.problem, self.checked.document["proof"]["maximal"])
             points = [(node, encode.read_point(entry)) for node, entry in entries]
             found["maximal"] = self._out_of_set(points, self._rows)
-        return {key: example.about(self.problem) for key, example in found.items() if example}
+        if not any(found.values()):
+            return {}
+        problem = self.designed or self.problem
+        return {key: run.about(problem, self.exactness) for key, run in found.items() if run}
+
+    @cached_property
+    def _answers(self) -> Answers:
+        """The enclosure holds the plant's steps only from states in X, so invariance needs X."""
+        claim, found = self.checked.claim, self.counterexamples
+        real = {key for key, example in found.items() if example.of_design}
+        admissible = claim["admissible"]
+        if admissible is False and self.exactness == "bounded" and "admissible" not in real:
+            admissible = self._is_in_own_constraints()
+        invariant = None
+        if claim["invariant"] and (claim["admissible"] or claim["nonempty"] is False):
+            invariant = True
+        elif "invariant" in real:
+            invariant = False
+        refuted = False in (admissible, invariant) or bool(real & {"maximal", "outside"})
+        return {
+            "nonempty": claim["nonempty"],
+            "admissible": admissible,
+            "invariant": invariant,
+            "maximal": False if refuted and claim["maximal"] is False else None,
+            "empty": self._is_empty_for_the_design,
+        }
+
+    def _is_in_own_constraints(self) -> bool | None:
+        if (problem := self.designed) is None or problem.reduction is None:
+            return None
+        from ..models.replay import own_constraints
+
+        return all(
+            own_constraints(problem.reduction, problem, node).contains(S)
+            for node, S in enumerate(self.node_sets)
+        )
 
     def __str__(self) -> str:
         titles = {

@@ -312,3 +312,20 @@ class Region:
     def renew(self, box: Box) -> Box | None:
         """Move to this box's units, and prove it again from the rows now in the region."""
         return self._enclosure.renew(box)
+
+
+def has_interior(rows: Sequence[Row], n: int, effort: Effort) -> bool:
+    """Whether some point meets each of these rational rows strictly. A row 0 <= 0 is no bar."""
+    rows = [row for row in rows if any(row.a) or row.low < 0]
+    if all(row.low > 0 for row in rows):
+        return True
+    table = Region(rows, n, effort).table
+    if proposal := table.deepest_point():
+        point = table.frame.point(proposal.y[:-1])
+        if all(point.excess(row) < 0 for row in rows):
+            return True
+    # The largest t <= 1 in a·x + t·|a| <= b. It is bounded, and a low t is always feasible.
+    lifted = [Row([*row.a, max(map(abs, row.a)) or 1], row.low, row.low) for row in rows]
+    depth = [0] * n + [1]
+    deepest = Region([*lifted, Row(depth, 1, 1)], n + 1, effort).maximize(depth)
+    return deepest is not None and deepest.point.value(depth) > 0

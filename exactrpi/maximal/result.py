@@ -182,8 +182,7 @@ class Result(Certified):
         position = node_position(node, self.problem.graph.names)
         return _set_of(self.problem, [row for row in rows if row.node == position])
 
-    @cached_property
-    def sets(self) -> tuple[HeldSet, ...]:
+    def claimed_sets(self) -> tuple[HeldSet, ...]:
         return last_iterates(self.problem, self.checked.claim, self.tree)
 
     def scene(self) -> Scene:

@@ -18,6 +18,10 @@ def exact(values: Any) -> Array:
     return np.asarray(_to_ratios(np.array(values, dtype=object)))
 
 
+def floats(values: Any) -> Array:
+    return np.array(np.frompyfunc(rational.to_float, 1, 1)(np.array(values, dtype=object)), float)
+
+
 def zeros(*shape: int) -> Array:
     return np.full(shape, mpq(0), dtype=object)
 

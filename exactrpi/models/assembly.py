@@ -1,169 +1,219 @@
-"""From a checked model to the Problem that stands for it."""
+"""From a design to the Problem that stands for it."""
 
+import json
+from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
+from .. import rational
 from ..graph import Edge, Mode
-from ..loop import Loop
+from ..loop import Exactness, Loop
 from ..problem import Problem
 from ..rational import Matrix, Vector
-from ..sets import disturbance, forms
+from ..sets import disturbance
 from . import lqr, sampling, wording
-from .arrays import Array, as_matrix, as_vector, identity, zeros
-from .constraints import Constraint, node_rows
-from .control_law import Law, Vertex, center, joint_vertices, modes_of, vertex_of
+from .arrays import Array, as_matrix, as_vector, exact, identity, zeros
+from .constraints import node_rows
+from .control_law import Law, Vertex, axes, center, joint_vertices, modes_of, vertex_of
 from .covering import cover
-from .model import Model, Plant
-from .record import recorded
+from .design import Constraint, Design, Plant, Signal
+from .expressions import Parameters
+from .feedback import Setting, settings
+from .reduction import Case, ReducedMode, Reduction
+from .sampling import SamplingError
 from .uncertain import read_family
 
 
 class _Discrete(NamedTuple):
-    """One of the user's modes in discrete time: its vertices with their gains, and the rest."""
+    """One of the user's modes in discrete time: its vertices with their gains, and its error."""
 
     plant: Plant
     law: Law
     vertices: list[tuple[Vertex, Array | None]]
-    remainder: Array
+    settings: list[Setting]
+    error: SamplingError
+
+    def cases(self) -> list[Case]:
+        pairs = zip(self.vertices, self.settings, strict=True)
+        return [Case(self.law.step(*vertex), setting) for vertex, setting in pairs]
+
+    def reduced(self, number: int, cases: Sequence[Case]) -> ReducedMode:
+        _, undisturbed, whole, rounding = self.error
+        return ReducedMode(
+            number, self.plant.W, tuple(cases), whole, rounding, as_vector(undisturbed)
+        )
 
 
-def assemble(model: Model) -> Problem:
-    if "lqr" in model.given:
-        _design_gains(model)
-    laws = modes_of(model)
-    nodes, names = node_rows(model, laws), _state_names(model, laws[0][1])
-    if model.period is None:
-        modes = [_discrete(model, plant, law) for plant, law in laws]
+def assemble(design: Design, like: Problem | None = None) -> Problem:
+    if design.weights and design.weights.confirmed:
+        design = _with_lqr_gains(design)
+    laws, written = modes_of(design), design.written
+    nodes, states = node_rows(design, laws), _loop_states(design, laws[0][1])
+    added: list[Constraint] = []
+    if design.period is None:
+        modes = [_discrete(design, plant, law) for plant, law in laws]
     else:
-        sampled, added = sampling.sample(model, laws, nodes, names)
-        modes = [_Discrete(S.plant, S.law, S.vertices(), remainder) for S, remainder in sampled]
+        sampled, added = sampling.sample(design, laws, nodes, states, like)
+        modes = [_Discrete(S.plant, S.law, S.vertices(), S.settings(), e) for S, e in sampled]
         nodes = [rows + added for rows in nodes]
-        model.notices += wording.sampling(model, [mode.remainder for mode in modes], added)
-    model.notices += wording.setpoint(model, [law.hold for _, law in laws])
-    arguments = {key: model.given.get(key) for key in ("name", "states", "units", "constraints")}
-    if model.closed:
-        arguments |= _constraints(model, nodes) | _dynamics(model, modes)
-        if model.on_miss == "hold":
-            arguments |= {"states": names[0], "units": names[1] if any(names[1]) else None}
+    arguments = {key: written.get(key) for key in ("name", "states", "units", "constraints")}
+    if design.closed:
+        parts = [_split(design, mode, number) for number, mode in enumerate(modes)]
+        reduced = [mode for part in parts for mode in part]
+        arguments |= _constraints(design, written, nodes)
+        arguments |= _dynamics(design, written, reduced, [mode.error.remainder for mode in modes])
+        if laws[0][1].memory:
+            arguments |= {
+                "states": states.names,
+                "units": states.units if any(states.units) else None,
+            }
     else:
-        arguments |= _with_inputs(model, modes[0], nodes[0])
-    problem = Problem(**arguments, binary=model.binary).noting(wording.reading(model))
-    loop = _loop(model, modes[0], nodes[0]) if model.closed and model.rule is None else None
-    design = recorded(model.given, model.binary)
-    return problem.designed(design, model.notices, model.sizes.inputs, loop)
+        reduced = [modes[0].reduced(0, modes[0].cases())]
+        arguments |= _with_inputs(design, written, modes[0], nodes[0])
+    exactness = _exactness(reduced, added)
+    loop = _loop(design, modes[0], nodes[0]) if design.closed and design.rule is None else None
+    origins = tuple(tuple(row.origin for row in rows) for rows in nodes)
+    reduction = Reduction(design, tuple(reduced), origins, loop)
+    problem = Problem(**arguments, binary=design.binary)
+    problem = problem.noting(wording.reading(reduction, [mode.error.remainder for mode in modes]))
+    notices = wording.notices(design, [law.hold for _, law in laws], exactness, added)
+    return problem.standing_for(exactness, notices, reduction)
 
 
-def _design_gains(model: Model) -> None:
-    """Compute each mode's gain at the center of its plant, and go on as if it had been given."""
-    n, m = model.sizes[:2]
-    Q, R = lqr.weights(model.given["lqr"], n, m, model.binary)
-    gains = []
-    for plant in model.plants:
-        A, B, _, _ = (center if model.period is None else sampling.sampled_center)(model, plant)
-        gains.append(as_matrix(-model.sign * lqr.gain(A, B, Q, R)))
-        plant.matrices["K"] = read_family(gains[-1], "K", model.box)
-    gains = gains if len(set(gains)) > 1 else gains[:1]
-    model.given |= {"lqr": {"Q": Q, "R": R}, "K": gains if len(gains) > 1 else gains[0]}
-    model.notices += wording.gains(model, gains)
+def _with_lqr_gains(design: Design) -> Design:
+    """The design with each mode's gain, computed at the center of its plant."""
+    assert design.weights is not None
+    Q, R = exact(design.weights.Q), exact(design.weights.R)
+    gains, plants = [], []
+    for plant in design.plants:
+        A, B, _, _ = (center if design.period is None else sampling.sampled_center)(design, plant)
+        gains.append(as_matrix(-design.sign * lqr.gain(A, B, Q, R)))
+        plants.append(plant._replace(K=read_family(gains[-1], "K", Parameters({}, False))))
+    written = design.written | {"K": rational.texts(gains if len(set(gains)) > 1 else gains[0])}
+    return replace(
+        design, plants=tuple(plants), keys=design.keys | {"K"}, json_text=json.dumps(written)
+    )
 
 
-def _state_names(model: Model, law: Law) -> tuple[list[str], list[str]]:
-    names, units = model.names("x")
+def _loop_states(design: Design, law: Law) -> Signal:
     if not law.memory:
-        return names, units
-    inputs, input_units = model.names("u")
-    return names + [
-        f"last {name}" if model.closed else name for name in inputs
-    ], units + input_units
+        return design.states
+    inputs = [f"last {name}" if design.closed else name for name in design.inputs.names]
+    return Signal((*design.states.names, *inputs), design.states.units + design.inputs.units)
 
 
-def _discrete(model: Model, plant: Plant, law: Law) -> _Discrete:
-    vertices = [(vertex_of(plant, v), v.get("K")) for v in joint_vertices(model, plant, "ABKEf")]
-    return _Discrete(plant, law, vertices, zeros(len(law.center)))
+def _discrete(design: Design, plant: Plant, law: Law) -> _Discrete:
+    vertices = [(vertex_of(plant, v), v.get("K")) for v in joint_vertices(design, plant, "ABKEf")]
+    none = zeros(len(law.center))
+    error = SamplingError(none, none, None, None)
+    return _Discrete(plant, law, vertices, settings(axes(design, plant, "ABKEf")), error)
 
 
-def _halfspaces(rows: Sequence[Constraint], size: int | None = None) -> dict[str, Any]:
-    return {"H": [row.normal[:size] for row in rows], "h": [row.offset for row in rows]}
+def _maps(cases: Sequence[Case]) -> list[tuple[Matrix, Vector]]:
+    """The different pairs of E and the constant."""
+    return list(dict.fromkeys((case.step.E, case.step.constant) for case in cases))
 
 
-def _constraints(model: Model, nodes: list[list[Constraint]]) -> dict[str, Any]:
+def _exactness(modes: Sequence[ReducedMode], added: Sequence[Constraint]) -> Exactness:
+    if added:
+        return "bounded"
+    return "enclosed" if any(m.error or len(_maps(m.cases)) > 1 for m in modes) else "exact"
+
+
+def _halfspaces(rows: Sequence[Constraint]) -> dict[str, Any]:
+    return {"H": [row.normal for row in rows], "h": [row.offset for row in rows]}
+
+
+def _constraints(
+    design: Design, written: dict[str, Any], nodes: list[list[Constraint]]
+) -> dict[str, Any]:
     """X and the names of its rows. An X to which nothing was added stays as it was written."""
-    added = model.given.keys() & {"U", "Y", "XU"} or model.on_miss == "hold"
-    if "X" in model.given and not added and all(r.origin.kind == "X" for r in nodes[0]):
-        return {"X": model.given["X"]}
+    added = design.keys & {"U", "Y", "XU"} or design.on_miss == "hold"
+    if "X" in written and not added and all(row.origin.kind == "X" for row in nodes[0]):
+        return {"X": written["X"]}
     sets, names = list(map(_halfspaces, nodes)), [[row.name for row in rows] for rows in nodes]
     if len(nodes) == 1:
         return {"X": sets[0], "constraints": names[0]}
     return {"X": sets, "constraints": names}
 
 
-def _split(model: Model, mode: _Discrete) -> list[Mode]:
+def _split(design: Design, mode: _Discrete, number: int) -> list[ReducedMode]:
     """The user's mode as modes of the problem: one for each disturbance set of its vertices."""
-    groups: dict[tuple[Matrix, Vector], dict[Matrix, None]] = {}
-    for vertex, gain in mode.vertices:
-        A, E, constant = mode.law.step(vertex, gain)
-        groups.setdefault((E, constant), {})[A] = None
-    W, unit = mode.plant.W, as_matrix(identity(model.sizes.states))
-    if W and "E" in mode.plant.matrices and [E for E, _ in groups] == [unit]:
-        W = disturbance.mapped(W, unit)  # A given E always maps W; the fingerprint depends on it.
-    if model.period is not None and len({constant for _, constant in groups}) == 1:
+    groups: dict[tuple[Matrix, Vector], list[Case]] = {}
+    for case in mode.cases():
+        groups.setdefault((case.step.E, case.step.constant), []).append(case)
+    if design.period is not None and len({constant for _, constant in groups}) == 1:
         # Sampling makes E vary a little. One set covers that, and the problem needs no graph.
-        matrices = dict.fromkeys(A for group in groups.values() for A in group)
-        return [Mode(tuple(matrices), cover(W, list(groups), mode.remainder))]
-    return [Mode(tuple(group), cover(W, [key], mode.remainder)) for key, group in groups.items()]
+        return [mode.reduced(number, [case for group in groups.values() for case in group])]
+    return [mode.reduced(number, group) for group in groups.values()]
 
 
-def _dynamics(model: Model, given: list[_Discrete]) -> dict[str, Any]:
+def _problem_modes(
+    design: Design, reduced: Sequence[ReducedMode], remainders: Sequence[Array]
+) -> list[Mode]:
+    unit, modes = as_matrix(identity(design.sizes.states)), []
+    parts = Counter(mode.number for mode in reduced)
+    for mode in reduced:
+        W, maps = mode.W, _maps(mode.cases)
+        if W and "E" in design.keys and parts[mode.number] == 1 and [E for E, _ in maps] == [unit]:
+            W = disturbance.mapped(W, unit)  # A given E always maps W, as the fingerprint assumes.
+        matrices = dict.fromkeys(case.step.A for case in mode.cases)
+        modes.append(Mode(tuple(matrices), cover(W, maps, remainders[mode.number])))
+    return modes
+
+
+def _dynamics(
+    design: Design,
+    written: dict[str, Any],
+    reduced: Sequence[ReducedMode],
+    remainders: Sequence[Array],
+) -> dict[str, Any]:
     """A, W and the graph."""
-    parts = [_split(model, mode) for mode in given]
-    modes = [mode for part in parts for mode in part]
+    modes = _problem_modes(design, reduced, remainders)
     sets = [mode.W for mode in modes]
-    alike = len(set(sets)) == 1 and not forms.is_list_of_sets(model.given.get("W"))
+    alike = len(set(sets)) == 1 and not isinstance(written.get("W"), list)
     found: dict[str, Any] = {"A": [A for mode in modes for A in mode.matrices]}
     found["W"] = sets[0] if alike else sets
-    if alike and "W" not in model.given and sets[0] == disturbance.none(len(found["A"][0])):
+    if alike and "W" not in written and sets[0] == disturbance.none(len(found["A"][0])):
         found["W"] = None
-    if model.rule is None and len(modes) == 1:
+    if design.rule is None and len(modes) == 1:
         return found
-    if len(modes) > len(given):
-        model.notices.append(wording.split(model, [len(part) for part in parts]))
-    names, edges = model.rule[:2] if model.rule else (("every step",), (Edge(0, 0, 0),))
-    firsts = [sum(map(len, parts[:j])) for j in range(len(parts))]
-    edges = tuple(
-        edge._replace(mode=firsts[edge.mode] + k)
-        for edge in edges
-        for k in range(len(parts[edge.mode]))
-    )
+    names, edges = design.rule[:2] if design.rule else (("every step",), (Edge(0, 0, 0),))
+    parts: dict[int, list[int]] = {}
+    for k, mode in enumerate(reduced):
+        parts.setdefault(mode.number, []).append(k)
+    edges = tuple(edge._replace(mode=k) for edge in edges for k in parts[edge.mode])
     sizes = [len(mode.matrices) for mode in modes]
     return found | {"switching": {"edges": edges, "modes": sizes, "names": names}}
 
 
-def _with_inputs(model: Model, mode: _Discrete, rows: list[Constraint]) -> dict[str, Any]:
+def _with_inputs(
+    design: Design, written: dict[str, Any], mode: _Discrete, rows: list[Constraint]
+) -> dict[str, Any]:
     """The arguments of a Problem with free inputs."""
-    n, vertices = model.sizes.states, [vertex for vertex, _ in mode.vertices]
+    n, vertices = design.sizes.states, [vertex for vertex, _ in mode.vertices]
     pairs = dict.fromkeys((as_matrix(v.A), as_matrix(v.B)) for v in vertices)
     maps = list(dict.fromkeys((as_matrix(v.E), as_vector(v.f)) for v in vertices))
-    if len(maps) > 1 and model.period is None:
-        model.notices.append(wording.COVERED)
-    disturbed = "W" in model.given or mode.remainder.any() or any(any(f) for _, f in maps)
-    joint = [row for row in rows if row.origin.kind != "X"]
+    remainder = mode.error.remainder[:n]
+    disturbed = "W" in written or remainder.any() or any(any(f) for _, f in maps)
     return {
         "A": [A for A, _ in pairs],
         "B": [B for _, B in pairs],
-        "X": model.given.get("X", _halfspaces([])),
-        "XU": _halfspaces(joint),
-        "W": cover(mode.plant.W, maps, mode.remainder[:n]) if disturbed else None,
-        "inputs": model.given.get("inputs"),
+        "X": written.get("X", _halfspaces([])),
+        "XU": _halfspaces([row for row in rows if row.origin.kind != "X"]),
+        "W": cover(mode.plant.W, maps, remainder) if disturbed else None,
+        "inputs": written.get("inputs"),
     }
 
 
-def _loop(model: Model, mode: _Discrete, rows: list[Constraint]) -> Loop:
+def _loop(design: Design, mode: _Discrete, rows: list[Constraint]) -> Loop:
     law, gained = mode.law, [(v, gain) for v, gain in mode.vertices if gain is not None]
     constants = {as_vector(v.f + v.B @ law.input(gain)[1]) for v, gain in mode.vertices}
     return Loop(
         gains=tuple(dict.fromkeys(as_matrix(gain) for _, gain in gained)),
         setpoint=as_vector(law.setpoint),
-        hold=as_vector(law.hold)[: model.sizes.inputs],
+        hold=as_vector(law.hold)[: design.sizes.inputs],
         constant=constants.pop() if len(constants) == 1 else None,
         origins=tuple(row.origin for row in rows),
         opposite=tuple(dict.fromkeys(as_matrix(v.A - v.B @ gain) for v, gain in gained)),

@@ -4,8 +4,7 @@ from typing import Any
 
 from ..errors import InputError
 from ..problem import Problem
-from .assembly import assemble
-from .model import Model
+from .reader import read_design
 
 
 def closed_loop(
@@ -80,7 +79,7 @@ def closed_loop(
     binary : bool
         Read floats as the exact values of their bits.
     require_constraints : bool
-        Refuse a model with none of X, U, Y and XU. A tube needs none.
+        Refuse a design with none of X, U, Y and XU. A tube needs none.
 
     Examples
     --------
@@ -90,7 +89,7 @@ def closed_loop(
     """
     arguments = dict(locals())
     del arguments["binary"], arguments["require_constraints"]
-    model = Model(arguments, binary)
-    if require_constraints and not model.given.keys() & {"X", "U", "Y", "XU"}:
+    design = read_design(arguments, binary)
+    if require_constraints and not design.keys & {"X", "U", "Y", "XU"}:
         raise InputError("'X' is missing; give at least one of the constraints X, U, Y and XU")
-    return assemble(model)
+    return design.reduce()

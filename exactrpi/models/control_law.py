@@ -9,8 +9,8 @@ from .. import rational
 from ..errors import InputError
 from ..rational import Matrix, Vector
 from .arrays import Array, as_matrix, as_vector, exact, identity, least_squares, rounded, zeros
-from .feedback import check_product, combinations
-from .model import Model, Plant
+from .design import Design, Plant
+from .feedback import Axis, axes_of, check_product, combinations
 
 _EQUILIBRIUM = rational.fraction(1, 10**6)  # Relative. It lets the rounding of float data pass.
 
@@ -32,20 +32,25 @@ class Step(NamedTuple):
     constant: Vector
 
 
-def joint_vertices(model: Model, plant: Plant, keys: str) -> Iterator[dict[str, Array]]:
+def joint_vertices(design: Design, plant: Plant, keys: str) -> Iterator[dict[str, Array]]:
     """The matrices among these keys that occur together, with the sign of the feedback in K."""
-    present = [key for key in keys if key in plant.matrices]
-    families = [plant.matrices[key] for key in present]
+    present = plant.families(keys)
+    families = list(present.values())
     if not present:
         yield {}
         return
     for factor in "BD":
         if factor in present and "K" in present:
-            check_product(plant.matrices[factor], plant.matrices["K"], model.paired, model.box)
-    entries = families[0].rows * model.sizes.states * (1 + model.sizes.inputs // 4)
-    for matrices in combinations(families, model.paired, entries):
+            check_product(present[factor], present["K"], design.paired, design.parameters)
+    entries = families[0].rows * design.sizes.states * (1 + design.sizes.inputs // 4)
+    for matrices in combinations(families, design.paired, entries):
         found = dict(zip(present, map(exact, matrices), strict=True))
-        yield found | ({"K": model.sign * found["K"]} if "K" in found else {})
+        yield found | ({"K": design.sign * found["K"]} if "K" in found else {})
+
+
+def axes(design: Design, plant: Plant, keys: str) -> list[Axis]:
+    """What varies among these matrices, in the order of `joint_vertices`."""
+    return axes_of(list(plant.families(keys).values()), design.paired, design.parameters)
 
 
 def vertex_of(plant: Plant, found: dict[str, Array]) -> Vertex:
@@ -54,22 +59,22 @@ def vertex_of(plant: Plant, found: dict[str, Array]) -> Vertex:
     return Vertex(found["A"], found.get("B", zeros(n, 1)), E, found.get("f", zeros(n, 1))[:, 0])
 
 
-def center(model: Model, plant: Plant) -> Vertex:
+def center(design: Design, plant: Plant) -> Vertex:
     """The plant in the middle of its ranges and lists."""
     found = {}
     for key in "ABEf":
-        if values := [matrices[key] for matrices in joint_vertices(model, plant, key) if matrices]:
+        if values := [matrices[key] for matrices in joint_vertices(design, plant, key) if matrices]:
             found[key] = np.sum(values, axis=0) / len(values)
     return vertex_of(plant, found)
 
 
-def holding_input(model: Model, plant: Plant) -> Array:
+def holding_input(design: Design, plant: Plant) -> Array:
     """The input that keeps the central plant at the setpoint."""
-    if "setpoint" not in model.given:
-        return zeros(max(model.sizes.inputs, 1))
-    A, B, _, f = center(model, plant)
-    x = model.setpoint
-    wanted = (x if model.period is None else 0) - A @ x - f
+    if "setpoint" not in design.keys:
+        return zeros(max(design.sizes.inputs, 1))
+    A, B, _, f = center(design, plant)
+    x = exact(design.setpoint)
+    wanted = (x if design.period is None else 0) - A @ x - f
     u = least_squares(B, wanted)
     drift = B @ u - wanted
     if not drift.any():
@@ -79,8 +84,8 @@ def holding_input(model: Model, plant: Plant) -> Array:
         k = int(abs(drift).argmax())
         raise InputError(
             f"setpoint: no input holds the plant there. With the best one, "
-            f"{model.names('x')[0][k]!r} still moves by {rational.brief(drift[k], 3)} "
-            f"in {'a step' if model.period is None else 'unit time'}"
+            f"{design.states.names[k]!r} still moves by {rational.brief(drift[k], 3)} "
+            f"in {'a step' if design.period is None else 'unit time'}"
         )
     return rounded(u, 17)
 
@@ -123,12 +128,12 @@ class Law(NamedTuple):
         return Step(as_matrix(A), as_matrix(E), as_vector(constant))
 
 
-def modes_of(model: Model) -> list[tuple[Plant, Law]]:
+def modes_of(design: Design) -> list[tuple[Plant, Law]]:
     """Each mode's plant and law."""
-    plants, kinds = model.plants, ["gain" if model.closed else "hold"] * len(model.plants)
-    if model.on_miss:
-        plants, kinds = [plants[0], plants[-1]], ["gain", model.on_miss]
+    plants, kinds = list(design.plants), ["gain" if design.closed else "hold"] * len(design.plants)
+    if design.on_miss:
+        plants, kinds = [plants[0], plants[-1]], ["gain", design.on_miss]
     return [
-        (plant, Law(kind, model.setpoint, holding_input(model, plant), "hold" in kinds))
+        (plant, Law(kind, exact(design.setpoint), holding_input(design, plant), "hold" in kinds))
         for plant, kind in zip(plants, kinds, strict=True)
     ]

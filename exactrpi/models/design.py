@@ -1,69 +1,138 @@
-"""Problems rebuilt from their designs, which are `closed_loop`'s arguments as JSON data."""
+"""The design: the user's plant, control law, signals and limits, read exactly and validated."""
 
-import inspect
-import warnings
-from typing import Any
+import json
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any, NamedTuple
 
-from .. import rational
-from ..errors import InputError, InputWarning, NotDecided
-from ..problem import Problem, require_problem
-from ..sets import forms
-from . import lqr
-from .closed_loop import closed_loop
-
-_KEYS = inspect.signature(closed_loop).parameters.keys() - {"binary", "require_constraints"}
-
-
-def _rebuilt(design: dict[str, Any]) -> Problem:
-    """The gain is taken as recorded, since floats need not give the same one twice."""
-    arguments = {key: value for key, value in design.items() if key != "lqr"}
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", InputWarning)  # They were given when it was first read.
-        problem = closed_loop(**arguments, require_constraints=False)
-    if "lqr" not in design:
-        return problem
-    recorded = problem.design or {}
-    inputs = problem.model_inputs
-    held = inputs if recorded.get("switching", {}).get("on_miss") == "hold" else 0
-    Q, R = lqr.weights(design["lqr"], problem.n - held, inputs, False)
-    recorded["lqr"] = {"Q": rational.texts(Q.tolist()), "R": rational.texts(R.tolist())}
-    doubt = "K is said to come from the LQR weights. That was not confirmed, and no proof needs it."
-    return problem.noting([doubt]).designed(recorded, problem.notices, inputs, problem.loop)
+from ..loop import Origin
+from ..problem import Problem
+from ..rational import Matrix, Vector
+from ..sets.disturbance import Disturbance
+from ..switching import Rule
+from .expressions import Parameter
+from .shapes import MATRICES, Sizes
+from .uncertain import Family
 
 
-def confirmed(design: Any, problem: Problem) -> Problem | None:
-    """The problem that an untrusted design gives, if it is exactly this one, and otherwise None.
+class Plant(NamedTuple):
+    """One mode's x⁺ or dx/dt = A x + B u + E w + f and y = C x + D u, its gain K, and its W."""
 
-    The result's `design` and `reading` are then fit to show beside the certificate.
+    A: Family
+    B: Family | None = None
+    K: Family | None = None
+    C: Family | None = None
+    D: Family | None = None
+    E: Family | None = None
+    f: Family | None = None
+    W: Disturbance | None = None
+
+    def families(self, keys: str = "".join(MATRICES)) -> dict[str, Family]:
+        """Those of these matrices that the plant has."""
+        return {key: family for key in keys if (family := getattr(self, key))}
+
+
+class Signal(NamedTuple):
+    """The name and the unit of each entry of x, u or y."""
+
+    names: tuple[str, ...]
+    units: tuple[str, ...]
+
+
+class Constraint(NamedTuple):
+    """normal·v <= offset, where v is the signal of its origin, or else the state of the loop."""
+
+    normal: Vector
+    offset: Fraction
+    name: str
+    origin: Origin
+
+
+class Weights(NamedTuple):
+    """The weights of an LQR gain. A gain that came with them is not `confirmed` to be theirs."""
+
+    Q: Matrix
+    R: Matrix
+    confirmed: bool
+
+
+@dataclass(frozen=True, repr=False)
+class Design:
+    """What the user wrote. `reduce` turns it into the problem that the solvers take.
+
+    Attributes
+    ----------
+    plants
+        One for each mode. With `on_miss`, hit and miss share one.
+    paired
+        Whether vertex j of one list of matrices goes with vertex j of the others.
+    period
+        The sample time of a continuous plant, and None for a discrete one.
+    closed
+        Whether a gain sets the input, or there is none. Otherwise the input is free.
+    sign
+        That of u = ±K x.
+    state_limits
+        The rows of X: one tuple for all nodes of the rule, or one for each.
+    limits
+        The rows of U, Y and XU, each in the space of its own signal.
+    keys
+        The keys that were given.
+    reading
+        Sentences on how doubtful input was read.
     """
-    if not isinstance(design, dict) or "A" not in design or not design.keys() <= _KEYS:
-        return None
-    try:
-        rebuilt = _rebuilt(design)
-        return rebuilt if rebuilt.sha256 == problem.sha256 else None
-    except (InputError, NotDecided, RecursionError):
-        return None
+
+    plants: tuple[Plant, ...]
+    sizes: Sizes
+    parameters: tuple[Parameter, ...]
+    paired: bool
+    period: Fraction | None
+    max_vertices: int
+    closed: bool
+    sign: int
+    weights: Weights | None
+    setpoint: Vector
+    rule: Rule | None
+    on_miss: str | None
+    states: Signal
+    inputs: Signal
+    outputs: Signal
+    state_limits: tuple[tuple[Constraint, ...], ...]
+    limits: tuple[Constraint, ...]
+    keys: frozenset[str]
+    reading: tuple[str, ...]
+    binary: bool
+    json_text: str
+
+    @property
+    def written(self) -> dict[str, Any]:
+        """The design as JSON data, with its expressions, and with one spelling for each set."""
+        return dict(json.loads(self.json_text))
+
+    @property
+    def feedback(self) -> str:
+        return "u = Kx" if self.sign > 0 else "u = -Kx"
+
+    def signal(self, key: str) -> Signal:
+        """The signal that the set X, U, Y or XU bounds."""
+        return signal_of(key, self.states, self.inputs, self.outputs)
+
+    def varying(self, keys: str) -> list[str]:
+        """Those of these matrices that are uncertain in some mode."""
+        families = (item for plant in self.plants for item in plant.families(keys).items())
+        return list(dict.fromkeys(key for key, family in families if family.varies))
+
+    def reduce(self, like: Problem | None = None) -> Problem:
+        """The problem that stands for this design. Its `reduction` leads back here.
+
+        Sampling may add bounds, which it estimates in floats. With `like`, it takes those of
+        that problem, so that another machine's estimates do not matter.
+        """
+        from .assembly import assemble
+
+        return assemble(self, like)
 
 
-def with_switching(
-    problem: Problem, *, dwell: int | None = None, misses: int | None = None
-) -> Problem:
-    """The same system with another dwell time, or another number of misses in the same window.
-
-    Examples
-    --------
-    >>> problem = Problem([[[0.5]], [[0.9]]], {"upper": [1]}, switching={"dwell": 1})
-    >>> len(with_switching(problem, dwell=3).graph.names)
-    6
-    """
-    if (dwell is None) == (misses is None):
-        raise InputError("give either dwell or misses")
-    key, value = ("dwell", dwell) if misses is None else ("misses", misses)
-    design = require_problem(problem).design or {}
-    if key not in design.get("switching", {}):
-        raise InputError(f"switching: the problem does not state {key!r}, so it cannot be changed")
-    if forms.is_list_of_sets(design.get("X")):
-        raise InputError(f"X: has a set for each node, and other {key!r} gives other nodes")
-    design["switching"][key] = value
-    design["switching"].pop("names", None)
-    return _rebuilt(design)
+def signal_of(key: str, states: Signal, inputs: Signal, outputs: Signal) -> Signal:
+    parts = [{"X": states, "U": inputs, "Y": outputs}[letter] for letter in key]
+    return Signal(*(sum(labels, ()) for labels in zip(*parts, strict=True)))

@@ -20,6 +20,7 @@ from .arrays import Array, exact, identity, rounded, zeros
 
 _BITS = 192
 _MAX_HALVINGS, _MAX_GROWTH_BITS = 64, 400
+_LARGE = 16  # Below this size, a loop over the rows costs more than it saves.
 _floor = np.frompyfunc(math.floor, 1, 1)
 
 
@@ -101,6 +102,19 @@ def _finite_series(grid: Array) -> Array:
     return np.asarray(total)
 
 
+def _product(left: Array, right: Array) -> Array:
+    """left @ right. In large matrices it pays to leave out the terms that are zero."""
+    if left.shape[-1] < _LARGE:
+        return np.asarray(left @ right)
+    if left.ndim > 2:
+        return np.stack([*map(_product, left, right)])
+    product, filled = np.zeros((len(left), right.shape[1]), dtype=object), (right != 0).any(axis=1)
+    for i, used in enumerate((left != 0) & filled):
+        if used.any():
+            product[i] = left[i, used] @ right[used]
+    return product
+
+
 def _taylor(small: Array, bits: int) -> Array:
     """exp of matrices with row sums of at most 1/16, wrong by at most 4·size + 1 units.
 
@@ -113,7 +127,7 @@ def _taylor(small: Array, bits: int) -> Array:
     live = np.flatnonzero((small != 0).any(axis=-1).reshape(-1, len(one)).any(axis=0))
     units, total = _floor(small[..., live, :] * 2**bits), one + np.zeros_like(small)
     for t in range(order, 0, -1):
-        total[..., live, :] = one[live] + (units @ total) // (t << bits)
+        total[..., live, :] = one[live] + _product(units, total) // (t << bits)
     return np.asarray(total)
 
 
@@ -131,7 +145,7 @@ def _square_up(
         """An upper bound on a product of nonnegative matrices."""
         result = factors[0]
         for factor in factors[1:]:
-            result = -(-(result @ factor) >> bits)
+            result = -(-_product(result, factor) >> bits)
         return result
 
     # Outside the paths every entry is that of the identity, and is computed without error.
@@ -162,6 +176,6 @@ def _square_up(
         ]
         slopes = [up(slope, bound) + up(bound, slope) for slope in slopes]
         radius = up(radius, reached) + up(reached + radius, radius) + inexact
-        values, bound = (values @ values) >> bits, up(bound, bound)
+        values, bound = _product(values, values) >> bits, up(bound, bound)
     unit = mpq(1, 2**bits)
     return exact(values) * unit, radius * unit, tuple(bend * (unit / 8) for bend in bends)

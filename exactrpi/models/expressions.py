@@ -21,6 +21,7 @@ from ..rational import Ratio
 
 MAX_LENGTH, MAX_DEPTH, MAX_STEPS = 10_000, 50, 3_000_000
 MAX_UNCERTAIN = MAX_MATRICES.bit_length() - 1
+_DEEPEST_SET = 4  # A list of sets, a key, a row and an entry.
 _MAX_BITS = MAX_DIGITS * 10 // 3
 _TOKEN = re.compile(r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?|[^\W\d]\w*|\*\*|\S")
 _PLAIN = re.compile(r"[-+]?[0-9]+(?:/[0-9]+|(?:\.[0-9]*)?(?:[eE][-+]?[0-9]+)?)")
@@ -39,6 +40,14 @@ class Entry(NamedTuple):
     def bits(self) -> int:
         values = self.values.values()
         return int(max(v.numerator.bit_length() + v.denominator.bit_length() for v in values))
+
+
+class Parameter(NamedTuple):
+    """A name and its range, whose ends are equal for a constant."""
+
+    name: str
+    lower: Fraction
+    upper: Fraction
 
 
 def constant(value: Any) -> Entry:
@@ -87,6 +96,28 @@ class Parameters:
 
     def names(self, mask: int) -> str:
         return ", ".join(shown(name) for k, name in enumerate(self.uncertain) if mask >> k & 1)
+
+    def ranges(self) -> tuple[Parameter, ...]:
+        return tuple(Parameter(name, e.at(0), e.at(e.mask)) for name, e in self.known.items())
+
+    def evaluated(self, value: Any, place: str, depth: int = 0) -> Any:
+        """A set or a vector, with the value of each expression in place of its text."""
+        if depth > _DEEPEST_SET:
+            return value
+        if isinstance(value, Mapping):
+            return {k: self.evaluated(v, f"{place}.{k}", depth + 1) for k, v in value.items()}
+        if isinstance(value, list | tuple):
+            items = [self.evaluated(v, f"{place}[{i}]", depth + 1) for i, v in enumerate(value)]
+            return tuple(items) if isinstance(value, tuple) else items
+        is_text = isinstance(value, str) and not _PLAIN.fullmatch(value)
+        if not (is_text or hasattr(value, "is_Symbol")) or rational.infinite_sign(value):
+            return value
+        if (entry := self.read(value, place)).mask:
+            raise InputError(
+                f"{place}: depends on {self.names(entry.mask)}, which has a range. Only the "
+                "matrices may be uncertain; here, give the worst value"
+            )
+        return entry.at(0)
 
     def read(self, value: Any, place: str) -> Entry:
         """A number, the text of an expression, or a sympy expression."""

@@ -2,13 +2,17 @@
 
 import itertools
 import math
+from collections import Counter
 from collections.abc import Iterator, Sequence
-from typing import Any
+from fractions import Fraction
+from typing import Any, NamedTuple
 
 from ..errors import InputError, shown
 from ..rational import Matrix
-from .expressions import Parameters, corners
+from .expressions import Parameter, corners
 from .uncertain import Family, check_expansion
+
+Setting = tuple[tuple[str, Fraction | str], ...]  # The value of each thing that varies.
 
 _SIGNS = {"u=-kx": -1, "u=kx": 1, "u=+kx": 1}
 
@@ -48,7 +52,12 @@ def check_pairing(families: list[Family], pairing: Any) -> list[str]:
     return [f"The vertices of {names} were paired in order."]
 
 
-def check_product(N: Family, K: Family, paired: bool, box: Parameters) -> None:
+def _within(mask: int, parameters: Sequence[Parameter]) -> list[Parameter]:
+    uncertain = [parameter for parameter in parameters if parameter.lower < parameter.upper]
+    return [parameter for k, parameter in enumerate(uncertain) if mask >> k & 1]
+
+
+def check_product(N: Family, K: Family, paired: bool, parameters: Sequence[Parameter]) -> None:
     """A product is bounded by its vertices only if its factors vary independently."""
     if paired and N.listed and K.listed:
         raise InputError(
@@ -57,9 +66,10 @@ def check_product(N: Family, K: Family, paired: bool, box: Parameters) -> None:
         )
     for k in range(K.rows):
         if shared := N.mask(column=k) & K.mask(row=k):
+            names = ", ".join(shown(p.name) for p in _within(shared, parameters))
             raise InputError(
                 f"{N.name} K: column {k} of {N.name} and row {k} of K both depend on "
-                f"{box.names(shared)}, so the product is not multi-affine and the corners do not "
+                f"{names}, so the product is not multi-affine and the corners do not "
                 "bound it; a second parameter with the same range, used in K, covers it"
             )
 
@@ -88,11 +98,51 @@ def combinations(
             yield tuple(f.at(number[f.name], corner) for f in families)
 
 
-def axes_of(families: Sequence[Family], paired: bool) -> list[int]:
-    """The shape of the array that `combinations` fills, with an axis for each thing that varies."""
+class Axis(NamedTuple):
+    """One thing that varies: a range with its two ends, or a list with its vertices' numbers."""
+
+    name: str
+    ends: tuple[Fraction, ...]
+    listed: bool = False
+
+    def value(self, chosen: Sequence[int]) -> Fraction | str:
+        """The mean of the chosen ends."""
+        if not self.listed:
+            return sum((self.ends[j] for j in chosen), Fraction(0)) / len(chosen)
+        if len(set(chosen)) == 1:
+            return f"vertex {chosen[0] + 1}"
+        shares = Counter(chosen).items()
+        return " + ".join(f"{Fraction(k, len(chosen))} of vertex {j + 1}" for j, k in shares)
+
+
+def axes_of(
+    families: Sequence[Family], paired: bool, parameters: Sequence[Parameter]
+) -> list[Axis]:
+    """The axes of the array that `combinations` fills, the slowest first."""
     mask, groups = _freedoms(families, paired)
-    ends = [2] * mask.bit_count()
-    for first, *_ in groups:
-        count = len(first.members)
-        ends += [count] if first.listed else [2] * (count.bit_length() - 1)
-    return ends
+    axes = [Axis(name, (lower, upper)) for name, lower, upper in _within(mask, parameters)][::-1]
+    for group in groups:
+        first = group[0]
+        if first.listed:
+            numbers = tuple(map(Fraction, range(len(first.members))))
+            axes.append(Axis(" and ".join(family.name for family in group), numbers, listed=True))
+        elif len(first.members) > 1:
+            lower, upper = first.at(0, 0), first.at(-1, 0)
+            axes += [
+                Axis(f"{first.name}[{i}][{k}]", (lower[i][k], upper[i][k]))
+                for i, k in itertools.product(range(first.rows), range(first.columns))
+                if lower[i][k] < upper[i][k]
+            ]
+    return axes
+
+
+def settings(axes: Sequence[Axis], pieces: Sequence[int] | None = None) -> list[Setting]:
+    """The values at each point of a grid that cuts each axis into so many pieces, or into one."""
+    points = [
+        [
+            (axis.name, axis.value(chosen))
+            for chosen in itertools.combinations_with_replacement(range(len(axis.ends)), count)
+        ]
+        for axis, count in zip(axes, pieces or [1] * len(axes), strict=True)
+    ]
+    return list(itertools.product(*points))

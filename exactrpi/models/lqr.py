@@ -7,19 +7,22 @@ import numpy as np
 
 from .. import rational
 from ..errors import InputError, shown
+from ..rational import Matrix
 from ..sets import forms
-from .arrays import Array, exact, identity
+from .arrays import Array, as_matrix, exact, floats, identity
 
 DIGITS = 12
 _MAX_DOUBLINGS = 60
+_SINGULAR = 1e-14  # The eigenvalue 0 comes out of doubles as up to a few times 1e-16.
 
 
-def weights(table: Any, n: int, m: int, binary: bool) -> tuple[Array, Array]:
+def weights(table: Any, n: int, m: int, binary: bool) -> tuple[Matrix, Matrix]:
     """Q and R, each given as a matrix, as its diagonal or as a multiple of the identity."""
     if not isinstance(table, Mapping):
         raise InputError(f"lqr: expected the weights {{Q, R}}, found {shown(table)}")
     forms.form_of(table, [("Q", "R")], "lqr")
-    return _weight(table["Q"], "lqr.Q", n, binary), _weight(table["R"], "lqr.R", m, binary)
+    Q, R = _weight(table["Q"], "lqr.Q", n, binary), _weight(table["R"], "lqr.R", m, binary)
+    return as_matrix(Q), as_matrix(R)
 
 
 def _weight(value: Any, place: str, size: int, binary: bool) -> Array:
@@ -33,13 +36,9 @@ def _weight(value: Any, place: str, size: int, binary: bool) -> Array:
     return identity(size) * exact(rational.vector(value, place, 1 if single else size, binary))
 
 
-def _floats(M: Array) -> Array:
-    return np.array([[rational.to_float(v) for v in line] for line in M])
-
-
 def gain(A: Array, B: Array, Q: Array, R: Array) -> Array:
     """The K for which u = -Kx minimises the sum of x'Qx + u'Ru along x⁺ = A x + B u."""
-    A, B, Q, R = map(_floats, (A, B, Q, R))
+    A, B, Q, R = map(floats, (A, B, Q, R))
     with np.errstate(all="ignore"):
         _check_weight(Q, "lqr.Q", definite=False)
         _check_weight(R, "lqr.R", definite=True)
@@ -63,8 +62,10 @@ def _check_weight(M: Array, place: str, definite: bool) -> None:
     noise = 1e-10 * abs(M).max()
     if not np.isfinite(M).all() or abs(M - M.T).max() > noise:
         raise InputError(f"{place}: must be symmetric, and within the range of doubles")
-    least = np.linalg.eigvalsh(M).min()
-    if least <= 0 if definite else least < -noise:
+    # In units where the diagonal is 1, a singular weight shows whatever the scales are.
+    scales = np.sqrt(np.where(M.diagonal() > 0, M.diagonal(), 1.0))
+    singular = definite and not np.linalg.eigvalsh(M / scales / scales[:, None]).min() > _SINGULAR
+    if singular or np.linalg.eigvalsh(M).min() < -noise:
         raise InputError(f"{place}: must be positive {'definite' if definite else 'semidefinite'}")
 
 

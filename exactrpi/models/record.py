@@ -1,37 +1,42 @@
-"""A model's arguments as JSON data, with every number as exact text."""
+"""A design's arguments as JSON data, with every number as exact text."""
 
 from collections.abc import Mapping
 from typing import Any
 
 from .. import rational
+from ..labels import label
 from ..sets import disturbance, forms
-from ..sets.disturbance import Disturbance
+from .limits import joined
+from .shapes import Sizes
 
-_SETS = ("X", "U", "Y", "XU", "W")
 _COUNTS = ("edges", "dwell", "misses", "window", "modes")
 
 
-def recorded(given: Mapping[str, Any], binary: bool) -> dict[str, Any]:
+def recorded(given: Mapping[str, Any], sizes: Sizes, binary: bool) -> dict[str, Any]:
     """Arguments that have been validated. Read back, they give the same problem."""
-    record = {
-        key: _plain(_tables(value, key) if key in _SETS else value, binary)
-        for key, value in given.items()
-    }
+    n, m, p, q = sizes
+    record, dimensions = {}, {"X": n, "U": m, "Y": p, "XU": n + m, "W": q}
+    for key, value in given.items():
+        if key in dimensions:
+            record[key] = _sets(joined(value, n, m, binary), key, dimensions[key], binary)
+        else:
+            record[key] = label(value, key) if key == "name" else _plain(value, binary)
     for key in _COUNTS:
         if key in record.get("switching", ()):
             record["switching"][key] = _whole(record["switching"][key])
     return record
 
 
-def _tables(value: Any, place: str) -> Any:
+def _sets(value: Any, key: str, n: int, binary: bool) -> Any:
+    """A set, or a list of sets, with full vectors and matrices under our own keys."""
     if forms.is_list_of_sets(value):
-        return [_tables(item, place) for item in rational.entries(value, place)]
-    if isinstance(value, Disturbance):
-        return disturbance.form(value)
-    table = forms.as_table(value, place, None)
-    if "p" in table and not rational.infinite_sign(table["p"]):  # p is never read by its bits.
-        return {**table, "p": rational.number(table["p"], "p")}
-    return table
+        return [_sets(item, key, n, binary) for item in rational.entries(value, key)]
+    if key == "W":
+        return disturbance.form(disturbance.read(value, n, key, binary))
+    table = forms.as_table(value, key, n)
+    if "vertices" in table:
+        return {"vertices": rational.texts(forms.matrix(table["vertices"], key, n, binary))}
+    return forms.written(table, key, n, binary)[0]
 
 
 def _whole(value: Any) -> Any:

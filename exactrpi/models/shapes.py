@@ -1,4 +1,4 @@
-"""The sizes of a model, and the matrices that MATLAB's jsonencode has flattened.
+"""The sizes of a design, and the matrices that MATLAB's jsonencode has flattened.
 
 jsonencode writes a row or a column as a flat list and a 1 by 1 matrix as a number, so a cell
 array of vectors looks like one matrix. The sizes of the other matrices usually tell which it is.
@@ -112,6 +112,29 @@ def _stated(given: Mapping[str, Any], place: str, names: str | None) -> int | No
     return _shape(given[names])[0] if names and names in given else None
 
 
+def _stated_inputs(given: Mapping[str, Any], n: int) -> int | None:
+    """The number of inputs, as U, their labels or XU give it."""
+    if (stated := _stated(given, "U", "inputs")) or "XU" not in given:
+        return stated
+    XU = given["XU"]
+    if isinstance(XU, Mapping) and "G" in XU:
+        return forms.dimension({"H": XU["G"], "h": XU.get("h", [])})
+    return max((forms.dimension(XU) or 0) - n, 0) or None
+
+
+def restore_columns(given: dict[str, Any]) -> None:
+    """Take a B or an E that is one row with an entry for each state as that column."""
+    n = _shape(_first(given["A"]))
+    for key in "BE":
+        if key in given and len(n) == 2 and n[0] > 1 and not is_list(given[key]):
+            if not isinstance(given[key], Mapping) and _shape(given[key]) == (1, n[0]):
+                given[key] = _reshaped(given[key], n[0])
+                doubt = (
+                    f"{key}: is one row, but needs a row for each state; it was read as a column"
+                )
+                warnings.warn(doubt, InputWarning, stacklevel=2)
+
+
 def sizes_of(given: Mapping[str, Any]) -> Sizes:
     """The sizes, taking each matrix as one matrix wherever that fits."""
     shape = _shape(_first(given["A"]))
@@ -124,12 +147,12 @@ def sizes_of(given: Mapping[str, Any]) -> Sizes:
         _side(given["C"], n, 0) if "C" in given else 0,
         _side(given["E"], n, 1) if "E" in given else n,
     )
-    for field, keys, place, names in (
-        ("inputs", "BK", "U", "inputs"),
-        ("outputs", "C", "Y", "outputs"),
-        ("disturbances", "E", "W", None),
+    for field, keys, stated in (
+        ("inputs", "BK", _stated_inputs(given, n)),
+        ("outputs", "C", _stated(given, "Y", "outputs")),
+        ("disturbances", "E", _stated(given, "W", None)),
     ):
-        size, stated = getattr(sizes, field), _stated(given, place, names)
+        size = getattr(sizes, field)
         single = sizes._replace(**{field: 1})
         if keys[0] not in given or size == 1 or stated not in (None, 1):
             continue

@@ -20,11 +20,34 @@ _AXES = {
 _SAME_PERIOD = 1e-7  # Relative. It covers the rounding of single precision.
 
 
+def _is_system(value: Any) -> bool:
+    return hasattr(value, "dt") and not hasattr(value, "__array__")
+
+
+def _static_gain(value: Any, key: str) -> Any:
+    """The matrix D of a system without states."""
+    if isinstance(value, list):
+        return [_static_gain(item, f"{key}[{j}]") for j, item in enumerate(value)]
+    if not _is_system(value):
+        return value
+    if not key.startswith("K"):
+        raise InputError(f"{key}: is a system; only A, and a K without states, may be one")
+    if not hasattr(value, "D") or np.size(value.A):
+        raise InputError(
+            f"{key}: is a system with dynamics, or a transfer function, but must be a static "
+            "gain. Give the matrix; for a controller with states, add them to the plant"
+        )
+    return value.D
+
+
 def unpacked(given: dict[str, Any]) -> dict[str, Any]:
     """Replace a system by its time base and those matrices that the other arguments call for."""
+    for key, value in given.items():
+        if key != "A" and any(map(_is_system, value if isinstance(value, list) else [value])):
+            given = given | {key: _static_gain(value, key)}
     value = given.get("A")
     systems = list(value) if isinstance(value, list | tuple) else [value]
-    if not systems or not all(hasattr(s, "dt") and not hasattr(s, "__array__") for s in systems):
+    if not systems or not all(map(_is_system, systems)):
         return given
     if "B" in given:
         raise InputError("B: the system has its own; give the gain by name, as K=...")

@@ -15,7 +15,7 @@ Table = tuple[tuple[Entry, ...], ...]
 
 
 class Family(NamedTuple):
-    """One of a model's matrices: vertices whose entries may depend on parameters."""
+    """One of a design's matrices: vertices whose entries may depend on parameters."""
 
     name: str
     members: tuple[Table, ...]
@@ -28,6 +28,10 @@ class Family(NamedTuple):
     @property
     def columns(self) -> int:
         return len(self.members[0][0])
+
+    @property
+    def varies(self) -> bool:
+        return len(self.members) > 1 or bool(self.mask())
 
     def mask(self, row: int | None = None, column: int | None = None) -> int:
         """The parameters on which the matrix, or one row or column of it, depends."""

@@ -1,11 +1,15 @@
 """The open-loop design in a report. It is shown only if it gives exactly the certified problem."""
 
+import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from .. import rational
 from ..certificate.document import Certified
-from ..models.design import confirmed
+from ..models.design import Design
+from ..models.expressions import Parameter
 from ..problem import Problem
+from ..switching import Rule
 from .markup import bullets, counted, paragraph, table, text
 from .number_text import matrix_table, number_table, quotient, symbols
 from .problem_data import ball
@@ -21,13 +25,12 @@ _MATRICES = {
     "C": "the output matrix",
     "D": "the feedthrough matrix",
 }
-# With the letter of the vector that each one bounds.
 _SETS = {
-    "X": ("the state constraints", "x"),
-    "U": ("the input constraints", "u"),
-    "Y": ("the output constraints", "y"),
-    "XU": ("the joint constraints on z = (x, u)", "z"),
-    "W": ("the disturbances", "w"),
+    "X": "the state constraints",
+    "U": "the input constraints",
+    "Y": "the output constraints",
+    "XU": "the joint constraints on (x, u)",
+    "W": "the disturbances",
 }
 _UNCONFIRMED = (
     "The notes of a certificate describe an open-loop design, but it could <strong>NOT be "
@@ -36,17 +39,18 @@ _UNCONFIRMED = (
 
 
 def designed_problem(results: Sequence[Certified]) -> Problem | None:
-    """The problem rebuilt from the first noted design that gives exactly the certified one."""
-    noted = (result for result in results if "design" in result.checked.notes)
-    rebuilt = (confirmed(result.checked.notes["design"], result.problem) for result in noted)
-    return next(filter(None, rebuilt), None)
+    """The first certificate's problem, with the first design that is confirmed to give it."""
+    same = (r for r in results if r.checked.verdict.problem_sha256 == results[0].problem.sha256)
+    return next(filter(None, (result.designed for result in (results[0], *same))), None)
 
 
 def design_section(results: Sequence[Certified], rebuilt: Problem | None) -> str:
     """Empty if no certificate names a design."""
-    if rebuilt is None or (design := rebuilt.design) is None:
+    if rebuilt is None or rebuilt.reduction is None:
         noted = any("design" in result.checked.notes for result in results)
         return f'<p class="absent">{_UNCONFIRMED}</p>\n' * noted
+    design = rebuilt.reduction.design
+    written = design.written
     parts = [
         "<h3>The design</h3>",
         paragraph(
@@ -56,17 +60,17 @@ def design_section(results: Sequence[Certified], rebuilt: Problem | None) -> str
             "the checker’s."
         ),
         table([], _facts(design), "facts"),
-        _parameters(design.get("parameters", {})),
+        _parameters(design.parameters),
         *(
-            f"<h4>{key}, {what}</h4><div>{_matrices(key, design[key])}</div>"
+            f"<h4>{key}, {what}</h4><div>{_matrices(key, written[key])}</div>"
             for key, what in _MATRICES.items()
-            if key in design
+            if key in written
         ),
-        _weights(design.get("lqr", {})),
+        _weights(written.get("lqr", {})),
         *(
-            f"<h4>{key}, {what}</h4>{_set(letter, design[key])}"
-            for key, (what, letter) in _SETS.items()
-            if key in design
+            f"<h4>{key}, {what}</h4>{_set(_entries(design, key), written[key])}"
+            for key, what in _SETS.items()
+            if key in written
         ),
     ]
     if rebuilt.reading:
@@ -74,76 +78,88 @@ def design_section(results: Sequence[Certified], rebuilt: Problem | None) -> str
     return "".join(parts)
 
 
-def sampling_note(rebuilt: Problem | None) -> str:
-    """For the first page: what a verdict on the enclosure of a sampled plant says of the plant."""
-    if rebuilt is None or (rebuilt.design or {}).get("time") != "continuous":
-        return ""
+def sampling_note(rebuilt: Problem | None, enclosed: bool) -> str:
+    """For the first page: what a verdict on an enclosure, or at the samples, says of the plant."""
+    sampled = rebuilt and rebuilt.reduction and rebuilt.reduction.design.period is not None
+    if not enclosed:
+        return paragraph("The plant is continuous. The verdict is about its samples.") * bool(
+            sampled
+        )
+    plant = "a sampled continuous-time plant" if sampled else "the plant"
     return paragraph(
-        "<strong>The model encloses a sampled continuous-time plant.</strong> A set that is safe "
-        "for the model is safe for that plant at the samples. A state that is unsafe for the "
-        "model may still be safe for the plant."
+        f"<strong>The model encloses {plant}.</strong> A set that is safe for the model is safe "
+        "for that plant at the samples. A state that is unsafe for the model may still be safe for "
+        "the plant."
     )
 
 
 def constant_note(rebuilt: Problem | None) -> str:
     """A remark for wherever w is shown, if a setpoint or a constant term has shifted W."""
-    design = (rebuilt and rebuilt.design) or {}
-    causes = {"f": "the constant term f", "setpoint": "the setpoint"}
-    named = " and ".join(words for key, words in causes.items() if key in design)
-    constant = rebuilt.loop.constant if rebuilt and rebuilt.loop else None
-    if not named or (constant is not None and not any(constant)):
+    if rebuilt is None or (reduction := rebuilt.reduction) is None or not reduction.has_constant:
         return ""
+    causes = {"f": "the constant term f", "setpoint": "the setpoint"}
+    named = " and ".join(words for key, words in causes.items() if key in reduction.design.keys)
     words = (
         "<strong>Here w is not the disturbance alone.</strong> It includes a constant that comes "
         f"from {named} of the design"
     )
-    if constant is None:
+    if reduction.loop is None or reduction.loop.constant is None:
         return f"{words}."
-    values = ", ".join(quotient(v.numerator, v.denominator) for v in constant)
+    values = ", ".join(quotient(v.numerator, v.denominator) for v in reduction.loop.constant)
     return f"{words}: ({values}). The disturbance’s own effect is w less that constant."
 
 
-def _facts(design: Mapping[str, Any]) -> list[tuple[str, str]]:
+def _facts(design: Design) -> list[tuple[str, str]]:
     """The plant's equation, the control law and the sample time."""
-    terms = ["A x", *["B u"] * ("B" in design), "E w" if "E" in design else "w" * ("W" in design)]
-    right = " + ".join(filter(None, [*terms, "f" * ("f" in design)]))
-    continuous = design.get("time") == "continuous"
-    plant = f"dx/dt = {right}" if continuous else f"x⁺ = {right}"
-    if "C" in design:
-        plant += ", with the output y = C x" + " + D u" * ("D" in design)
+    keys, written = design.keys, design.written
+    terms = ["A x", *["B u"] * ("B" in keys), "E w" if "E" in keys else "w" * ("W" in keys)]
+    right = " + ".join(filter(None, [*terms, "f" * ("f" in keys)]))
+    plant = f"x⁺ = {right}" if design.period is None else f"dx/dt = {right}"
+    if "C" in keys:
+        plant += ", with the output y = C x" + " + D u" * ("D" in keys)
     facts = [("Plant", plant)]
-    if "K" in design:
-        law = "u = −K" if "-" in design["feedback"] else "u = K"
+    if "K" in keys:
+        law = "u = −K" if design.sign < 0 else "u = K"
         held = " (x − setpoint) + the input that holds the setpoint"
-        facts.append(("Control law", law + (held if "setpoint" in design else " x")))
-    if "sample_time" in design:
-        hold = ", under a zero-order hold" * continuous
-        facts.append(("Sample time", text(str(design["sample_time"])) + hold))
-    if "pairing" in design:
-        facts.append(("Pairing of vertices", text(str(design["pairing"]))))
-    if "switching" in design:
-        facts.append(("Switching", _rule(design["switching"])))
+        facts.append(("Control law", law + (held if "setpoint" in keys else " x")))
+    if "sample_time" in keys:
+        hold = ", under a zero-order hold" * (design.period is not None)
+        facts.append(("Sample time", text(written["sample_time"]) + hold))
+    if "pairing" in keys:
+        facts.append(("Pairing of vertices", "paired" if design.paired else "independent"))
+    if design.rule:
+        facts.append(("Switching", _rule(design.rule, design.on_miss)))
     return facts
 
 
-def _rule(rule: Mapping[str, Any]) -> str:
-    if "dwell" in rule:
-        return f"Each mode lasts at least {counted(rule['dwell'], 'step')}"
-    if "misses" not in rule:
+def _rule(rule: Rule, on_miss: str | None) -> str:
+    if rule.kind == "dwell":
+        return f"Each mode lasts at least {counted(rule.value, 'step')}"
+    if rule.window is None:
         return "By the graph below"
-    misses, window = counted(rule["misses"], "miss", "misses"), counted(rule["window"], "step")
+    misses, window = counted(rule.value, "miss", "misses"), counted(rule.window, "step")
     inputs = {"zero": ". At a miss the input is zero", "hold": ". At a miss the input is held"}
-    return f"At most {misses} in any {window}{inputs.get(rule.get('on_miss', ''), '')}"
+    return f"At most {misses} in any {window}{inputs.get(on_miss or '', '')}"
+
+
+def _entries(design: Design, key: str) -> list[str]:
+    """The name of each entry of the signal that a set bounds, with its unit."""
+    if key == "W":
+        return list(symbols("w", design.sizes.disturbances))
+    return [
+        re.sub(r"^([xuy])(\d+)$", r"\1<sub>\2</sub>", text(name)) + (unit and f" [{text(unit)}]")
+        for name, unit in zip(*design.signal(key), strict=True)
+    ]
 
 
 def _cells(values: Sequence[Any]) -> list[str]:
     return [text(str(value)) for value in values]
 
 
-def _parameters(parameters: Mapping[str, Any]) -> str:
+def _parameters(parameters: Sequence[Parameter]) -> str:
     rows = [
-        (text(name), " to ".join(_cells(value if isinstance(value, list) else [value])))
-        for name, value in parameters.items()
+        (text(name), " to ".join(map(rational.text, dict.fromkeys(ends))))
+        for name, *ends in parameters
     ]
     return (
         "<h4>Parameters</h4>" + table(["Name", "Value or range"], rows, "compact") if rows else ""
@@ -169,22 +185,21 @@ def _weights(weights: Mapping[str, Any]) -> str:
     return f"<h4>The LQR weights</h4>{paragraph(words)}<div>{tables}</div>"
 
 
-def _set(letter: str, form: Any) -> str:
+def _set(names: Sequence[str], form: Any) -> str:
     if isinstance(form, list):  # One for each mode or node.
         parts = (
-            paragraph(f"No. {i}, counting from 0:") + _set(letter, f) for i, f in enumerate(form)
+            paragraph(f"No. {i}, counting from 0:") + _set(names, f) for i, f in enumerate(form)
         )
         return "".join(parts)
-    if form is None:
+    if form.keys() == {"H", "h"} and not form["h"]:
         return paragraph("None.")
     if form.keys() == {"lower", "upper"}:
-        names = symbols(letter, len(form["lower"]))
         rows = zip(names, _cells(form["lower"]), _cells(form["upper"]), strict=True)
         return table(["Entry", "at least", "at most"], rows, "numbers matrix")
-    if form.keys() == {"H", "h"} and form["h"]:
+    if form.keys() == {"H", "h"}:
         pairs = enumerate(zip(form["H"], form["h"], strict=True))
         lines = [([str(i + 1)], _cells([*a, b])) for i, (a, b) in pairs]
-        return number_table(["No."], symbols(letter, len(form["H"][0])), lines, bound=True)
+        return number_table(["No."], names, lines, bound=True)
     if "generators" in form:
         return ball(
             text(str(form["p"])), _cells(form["center"]), [*map(_cells, form["generators"])]

@@ -85,9 +85,9 @@ def _first_page(
     described: Sequence[Description],
     figures: Figures,
     remarks: str,
-    constant: bool,
+    facts: Facts,
 ) -> str:
-    first, facts = results[0], system_facts(results[0].problem, constant)
+    first = results[0]
     if len(results) == 1:
         body = _banner(first, described[0]) + remarks + _claim(described[0].statement, facts)
         body += figures.of(first, _FIRST)
@@ -133,15 +133,18 @@ def html_of(
     problem, described, single = results[0].problem, describe_all(results), len(results) == 1
     figures = Figures(problem, states, at, node)
     rebuilt = designed_problem(results)
-    remarks = _cause(results, rebuilt or problem) + sampling_note(rebuilt)
+    problem, enclosed = rebuilt or problem, any(r.exactness != "exact" for r in results)
+    remarks = _cause(results, problem) + sampling_note(rebuilt, enclosed)
     remarks += belonging(results)
     constant = constant_note(rebuilt)
-    first_page = _first_page(results, described, figures, remarks, bool(constant))
+    first_page = _first_page(
+        results, described, figures, remarks, system_facts(problem, bool(constant))
+    )
     first_page += _scope(problem, confirmations)
     reading = dict.fromkeys(line for result in results for line in result.checked.note("reading"))
     unconfirmed = [line for line in reading if rebuilt is None or line not in rebuilt.reading]
     sections = [
-        ("Terms", terms_section(problem)),
+        ("Terms", terms_section(problem, enclosed)),
         (
             "The problem",
             problem_section(problem, unconfirmed, design_section(results, rebuilt), constant),

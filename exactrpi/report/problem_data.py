@@ -20,7 +20,7 @@ def system_facts(problem: Problem, constant: bool = False) -> list[tuple[str, st
         pairs = "one pair (A, B)" if s == 1 else f"(A, B) varying among {s:,} pairs"
         inputs = counted(problem.m, "free input")
         system = f"x⁺ = A x + B u + w, with {states}, {inputs} and {pairs}"
-    elif problem.switching:
+    elif problem.has_modes:
         system = (
             f"x⁺ = A x + w, with {states} and {counted(len(graph.modes), 'mode')}, switched by a "
             f"graph of {counted(len(graph.names), 'node')} and {counted(len(graph.edges), 'edge')}"
@@ -28,7 +28,7 @@ def system_facts(problem: Problem, constant: bool = False) -> list[tuple[str, st
     else:
         matrices = "one matrix A" if s == 1 else f"A varying among {s:,} matrices"
         system = f"x⁺ = A x + w, with {states} and {matrices}"
-    disturbance = "w in W, which depends on the mode"
+    disturbance = f"w in W, which depends on the {'mode' if problem.has_modes else 'matrix'}"
     if len(_modes_by_W(problem)) == 1:
         disturbance = _kind_of(problem.W, problem.n)
     if constant:
@@ -183,9 +183,12 @@ def _disturbances(problem: Problem, constant: str) -> str:
     groups, parts = _modes_by_W(problem), ["<h3>Disturbances W</h3>"]
     parts += [paragraph(constant)] * bool(constant)
     for modes in groups:
-        if problem.switching:
+        if problem.has_modes:
             which = f"mode{'s' * (len(modes) > 1)} {ranges(modes)}" if groups[1:] else "every mode"
             parts.append(f"<h4>In {which}</h4>")
+        elif problem.switching:
+            numbers = ranges([j + 1 for mode in modes for j in problem.graph.spans[mode]])
+            parts.append(f"<h4>With the matrices numbered {numbers}</h4>")
         parts.append(_disturbance(problem.graph.modes[modes[0]].W, problem.n))
     return "".join(parts)
 
@@ -245,7 +248,7 @@ def problem_section(problem: Problem, reading: Sequence[str], design: str, const
     if "inputs" in problem.to_dict():
         inputs = zip(symbols("u", problem.m), map(text, problem.inputs), strict=True)
         parts += ["<h3>Inputs</h3>", table(["Symbol", "Name"], inputs)]
-    if problem.switching:
+    if problem.has_modes:
         parts.append(_graph(problem))
     return "".join(
         [*parts, _matrices(problem), _constraints(problem), _disturbances(problem, constant)]

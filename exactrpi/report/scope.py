@@ -1,6 +1,7 @@
 """A report's terms, what it assumes, and what it does not prove, for each kind of system."""
 
 from ..problem import Problem
+from .enclosure import TERM
 from .markup import bullets, table
 
 _CERTIFICATE = (
@@ -68,6 +69,7 @@ _INPUT_TERMS = [
 ]
 
 _DISTURBED = "At each step, the disturbance w is a point of W. It may change at every step."
+_BY_VERTEX = "At each step, w is a point of the W that belongs to the matrix of that step."
 _CLOSED = "The state moves in discrete steps, by x⁺ = A x + w. Any controller is already part of A."
 _PLAIN_ASSUMED = [
     _CLOSED,
@@ -119,26 +121,28 @@ def safe_states(problem: Problem) -> str:
             "C is the set of all safe states: those from which some choice of inputs makes the "
             "model meet the constraints for ever."
         )
-    whose = "At each node, M" if problem.switching else "M"
+    whose = "At each node, M" if problem.has_modes else "M"
     return (
         f"{whose} is the set of all safe states: those from which the model meets the "
         "constraints for ever."
     )
 
 
-def terms_section(problem: Problem) -> str:
-    terms = _INPUT_TERMS if problem.m else _TERMS + _SWITCHING_TERMS * problem.switching
-    return table([], [*terms, _CERTIFICATE], "facts")
+def terms_section(problem: Problem, enclosed: bool) -> str:
+    terms = _INPUT_TERMS if problem.m else _TERMS + _SWITCHING_TERMS * problem.has_modes
+    return table([], [*terms, *[TERM] * enclosed, _CERTIFICATE], "facts")
 
 
 def scope_section(problem: Problem) -> str:
-    assumed, open_points = _SWITCHING_ASSUMED if problem.switching else _PLAIN_ASSUMED, _NOT_PROVEN
+    assumed, open_points = _SWITCHING_ASSUMED if problem.has_modes else _PLAIN_ASSUMED, _NOT_PROVEN
     if problem.m:
         controller = (
             "<strong>That a given controller is safe.</strong> The proof shows that suitable "
             "inputs exist, not that a controller finds them."
         )
         assumed, open_points = _INPUTS_ASSUMED, [controller, *_NOT_PROVEN]
+    if problem.switching and not problem.has_modes:
+        assumed = [*assumed[:2], _BY_VERTEX, *assumed[3:]]
     return (
         f"<h3>Assumed</h3>{bullets([*assumed, _TRUSTED])}<h3>Not proven</h3>{bullets(open_points)}"
     )

@@ -8,7 +8,7 @@ from .. import rational
 from ..certificate.bracket import percent
 from ..certificate.document import Checked, seal, serialise
 from ..deadline import dispensable
-from ..errors import InputError, NotDecided, check_callback, check_count
+from ..errors import NotDecided, check_callback, check_count
 from ..lp.effort import Effort
 from ..problem import Problem, require_closed
 from ..sets.disturbance import is_irrational
@@ -37,7 +37,7 @@ def approximate(
     Parameters
     ----------
     gap : number, optional
-        The largest gap to accept, such as 0.05 for 5%. S then has as few rows as can be found.
+        The largest gap to accept, such as 0.05 or "5%". S then has as few rows as can be found.
     max_facets : int, optional
         The most rows that S may have. Without `gap`, S then has the smallest gap found.
     time_limit : float, optional
@@ -62,7 +62,7 @@ def approximate(
     (True, True, True)
     """
     require_closed(problem)
-    wanted = _wanted_gap(gap)
+    wanted = None if gap is None else rational.read_share(gap, "gap")
     if max_facets is not None:
         check_count(max_facets, "max_facets", 1)
     check_callback(progress, "progress")
@@ -94,14 +94,6 @@ def approximate(
     if result is None:
         raise rounds.failure()
     return result
-
-
-def _wanted_gap(gap: Any) -> Fraction | None:
-    if gap is None:
-        return None
-    if (wanted := rational.number(gap, "gap")) < 0:
-        raise InputError(f"gap: must be 0 or more, not {rational.brief(wanted)}")
-    return wanted
 
 
 class _Exact:

@@ -81,9 +81,8 @@ class ExactApproximation(Approximation):
             return self.facets or 0
         return sum(self._nonempty[row.node] for row in self.exact.tree.listed)
 
-    @cached_property
-    def sets(self) -> tuple[HeldSet, ...]:
-        return self.exact.sets
+    def claimed_sets(self) -> tuple[HeldSet, ...]:
+        return self.exact.claimed_sets()
 
     def scene(self) -> Scene:
         return self.exact.scene()

@@ -2,7 +2,8 @@
 
 import json
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 from fractions import Fraction
 from typing import Any
 
@@ -16,11 +17,14 @@ from ..judging.measure import Shape, overhang
 from ..lp.effort import Effort
 from ..lp.frame import Frame
 from ..lp.rows import Row
+from ..maximal.certify import certify
 from ..maximal.result import Result
 from ..problem import Problem, require_closed
 from ..rational import texts
 from ..sets.dynamics import Dynamics
+from ..sets.polyhedron import Polyhedron
 from .approximation import Approximation
+from .distant_bounds import bounded_problems
 from .margined import Lines, proposals, rounded_lines
 from .precision import Format, binary, number_format
 from .rounded_result import RoundedSet
@@ -30,6 +34,7 @@ from .safety import prove_safe
 __all__ = ["RoundedSet", "rounded_set"]
 
 _FALLBACK_SECONDS, _FALLBACK_GAP = 30.0, Fraction(1, 1000)
+_SHARE_OF_A_CUT = 0.4  # Of the time left. The first bounds usually serve, but a few are tried.
 
 
 def rounded_set(
@@ -63,25 +68,57 @@ def rounded_set(
     origin = source.checked.origin()
     if isinstance(source, Approximation) and source.status != "undetermined":
         return _from_bracket(source, form, origin, effort)
-    shapes, failure = {}, "M is undetermined"
+    problem, shapes, failure = source.problem, {}, "M is undetermined"
     if isinstance(source, Result) and source.status == "determined":
         shapes = _shapes(source, effort)
         for lines in proposals(source, shapes, form, effort):
-            if found := _proven(source.problem, lines, form, origin, shapes, effort):
+            if found := _proven(problem, lines, form, origin, shapes, effort):
                 return found
-        failure = f"this problem has no margin for errors of {rational.brief(form.error, 1)}"
+        failure = f"M has no margin for errors of {rational.brief(form.error, 1)}"
     allowed = effort.portion(1.0, _FALLBACK_SECONDS if time_limit is None else math.inf)
-    # Few digits need a coarse set, whose covers have much slack.
-    rounds = Rounds(
-        source.problem, min(max(_FALLBACK_GAP, 200 * form.error), Fraction(1, 5)), None, allowed
-    )
+    try:
+        bracket = _searched(problem, form, allowed)
+    except NotDecided as why:
+        if found := _cut_off(problem, shapes, form, origin, allowed):
+            return found
+        raise NotDecided(f"no rounded set is proven invariant: {failure}, and {why}") from None
+    return _from_bracket(bracket, form, origin, Effort(stop=stop), shapes)
+
+
+def _searched(problem: Problem, form: Format, effort: Effort) -> Approximation:
+    """A safe set from the search of `approximate`. Few digits need a coarse one, with much slack."""
+    gap = min(max(_FALLBACK_GAP, 200 * form.error), Fraction(1, 5))
+    rounds = Rounds(problem, gap, None, effort)
     for _ in rounds.drafts():
         rounds.prove_if_due()
     rounds.prove()
     if rounds.checked is None:
-        raise NotDecided(f"no rounded set is proven invariant: {failure}, and {rounds.failure()}")
-    bracket = Approximation(rounds.checked, source.problem)
-    return _from_bracket(bracket, form, origin, Effort(stop=stop), shapes)
+        raise rounds.failure()
+    return Approximation(rounds.checked, problem)
+
+
+def _cut_off(
+    problem: Problem, shapes: dict[int, Shape], form: Format, origin: dict[str, Any], effort: Effort
+) -> RoundedSet | None:
+    """A rounded set within added bounds, if M is unbounded or huge.
+
+    Rounding tilts a row, and far from the origin no margin makes up for that.
+    """
+    sets = [Polyhedron.from_integer_rows(M.rows, problem.n) for M in shapes.values()]
+    for bounded, remark in bounded_problems(problem, sets, form):
+        with suppress(NotDecided):
+            for lines in _roundings(bounded, form, effort.portion(_SHARE_OF_A_CUT)):
+                if found := _proven(problem, lines, form, origin, {}, effort, remark):
+                    return found
+    return None
+
+
+def _roundings(problem: Problem, form: Format, effort: Effort) -> Iterator[Lines]:
+    M = certify(problem, time_limit=effort.time_limit(0.5), stop=effort.stop)
+    if M.status == "determined":
+        yield from proposals(M, _shapes(M, effort), form, effort)
+    if M.status != "empty":
+        yield _rounded_lines(_searched(problem, form, effort), form)
 
 
 def _shapes(result: Result, effort: Effort) -> dict[int, Shape]:
@@ -101,12 +138,11 @@ def _from_bracket(
     shapes: dict[int, Shape] | None = None,
 ) -> RoundedSet:
     """The bracket's set: with its own proof if the format holds it, and else rounded."""
-    problem, sets = source.problem, [held for held in source.sets if held.primary and held.safe]
-    rows = [row for held in sets for row in _rows_at(held.set.H, held.set.inner.h, held.node or 0)]
+    problem, rows = source.problem, _safe_rows(source)
     if not _holds(form, source):
-        units = [mpq(2) ** e for e in Frame.guess(rows, problem.n, False).exponents]
-        lines = rounded_lines(rows, [held.node or 0 for held in sets], units, form, {})
-        if found := _proven(problem, lines, form, origin, shapes or {}, effort):
+        if found := _proven(
+            problem, _rounded_lines(source, form), form, origin, shapes or {}, effort
+        ):
             return found
         raise NotDecided(
             "no rounded set is proven invariant: the safe set has no margin for errors of "
@@ -125,8 +161,19 @@ def _from_bracket(
     return RoundedSet(seal(json.dumps(document, separators=(",", ":")).encode()), problem, loss)
 
 
-def _rows_at(H: rational.Matrix, h: rational.Vector, node: int) -> list[Row]:
-    return [Row.of(a, b, 1, node) for a, b in zip(H, h, strict=True)]
+def _safe_rows(source: Bracket) -> list[Row]:
+    sets = [held for held in source.sets if held.primary and held.safe]
+    return [
+        Row.of(a, b, 1, held.node or 0)
+        for held in sets
+        for a, b in zip(held.set.H, held.set.inner.h, strict=True)
+    ]
+
+
+def _rounded_lines(source: Bracket, form: Format) -> Lines:
+    rows, nodes = _safe_rows(source), [h.node or 0 for h in source.sets if h.primary and h.safe]
+    units = [mpq(2) ** e for e in Frame.guess(rows, source.problem.n, False).exponents]
+    return rounded_lines(rows, nodes, units, form, {})
 
 
 def _holds(form: Format, source: Bracket) -> bool:
@@ -147,6 +194,7 @@ def _proven(
     origin: dict[str, Any],
     shapes: dict[int, Shape],
     effort: Effort,
+    *remarks: str,
 ) -> RoundedSet | None:
     """The set with its certificate, if it is safe as written and in each binary precision."""
     dynamics, nodes = Dynamics.of(problem.graph, effort), range(len(problem.graph.names))
@@ -163,7 +211,7 @@ def _proven(
     forms = [_form(lines[v]) if v in lines else None for v in nodes]
     given = {"nodes": forms} if problem.switching else forms[0]
     claim, loss = {"kind": "rounded", "binary": form.binary, "set": given}, _loss(written, shapes)
-    notes = origin | {"measured": [_note(len(written), loss)]}
+    notes = origin | {"measured": [_note(len(written), loss), *remarks]}
     checked = seal(serialise(problem, claim, {"readings": readings}, dynamics.supports, notes))
     return RoundedSet(checked, problem, loss)
 

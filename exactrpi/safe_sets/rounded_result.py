@@ -71,8 +71,7 @@ class RoundedSet(CertifiedSet):
         table = table.reshape(-1, self.problem.n + 1)
         return table[:, :-1], table[:, -1]
 
-    @cached_property
-    def sets(self) -> tuple[HeldSet, ...]:
+    def claimed_sets(self) -> tuple[HeldSet, ...]:
         return tuple(at_node(self._held(v), self.problem, v) for v in range(len(self.node_sets)))
 
     def _held(self, node: int) -> HeldSet:

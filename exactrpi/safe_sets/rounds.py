@@ -202,7 +202,8 @@ def _obstacle(model: Model) -> str:
     if model.still.size or (abs(values) > 1 - 1e-12).any():
         return (
             "a mode does not decay, as floats see it, so every tightening adds up. Only a quantity "
-            "that each matrix conserves exactly, and that W does not move, can be allowed for"
+            "that each matrix conserves exactly, that W does not move and that X bounds can be "
+            "allowed for"
         )
     return ""
 
@@ -212,6 +213,7 @@ def _no_room(model: Model) -> str:
     if model.nodes == 1 and (at_rest < 1e-9).any():
         return "the state at which the system comes to rest is not in the interior of X"
     return (
-        "every tightening, however small, left no interior. In floats, either the disturbance "
-        "uses all the room in X or some product of the matrices is unstable; `analyze` tells which"
+        "every tightening, however small, left no interior. The disturbance may use all the room "
+        "in X, or some product of the matrices may be unstable, which `analyze` tells. Otherwise M "
+        "is too long and thin for floats, and bounds on the free states will help"
     )

@@ -126,6 +126,19 @@ def is_symmetric(W: Disturbance) -> bool:
     return False
 
 
+def directions(W: Disturbance) -> Matrix:
+    """Differences between points of W. For half-spaces, none are known without some work."""
+    match W:
+        case Box(lower, upper):
+            axes = zip(rational.identity(len(lower)), lower, upper, strict=True)
+            return tuple(axis for axis, low, high in axes if low < high)
+        case Hull((first, *others)):
+            return tuple(tuple(u - v for u, v in zip(p, first, strict=True)) for p in others)
+        case Ball(_, generators):
+            return rational.transposed(generators)
+    return ()
+
+
 def scaled(W: Disturbance, factor: Fraction) -> Disturbance:
     """factor · W, for a positive factor."""
 

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import is_dataclass
 from fractions import Fraction
+from numbers import Number
 from typing import Any
 
 from .. import rational
@@ -51,6 +52,26 @@ def _is_pair(value: Any) -> bool:
     )
 
 
+def _is_range(value: Any) -> bool:
+    """Whether it is two numbers, (lower, upper)."""
+    if not rational.is_sequence(value) or len(ends := rational.entries(value, "")) != 2:
+        return False
+    return all(isinstance(end, Number | str) for end in ends)
+
+
+def _from_ends(value: tuple[Any, Any], place: str) -> dict[str, Any]:
+    """Two vectors as (lower, upper), unless they may be the ranges of two entries."""
+    (a, *b), (c, *d) = (rational.flat_entries(end, place) or [None] for end in value)
+    if len(b) == len(d) == 1 and not any(map(rational.infinite_sign, (a, *b, c, *d))):
+        ranges = rational.matrix([[a, *b], [c, *d]], place)
+        if all(lower <= upper for lower, upper in ranges):
+            raise InputError(
+                f"{place}: may be (lower, upper) or a range for each entry; write "
+                '{"lower": [...], "upper": [...]}'
+            )
+    return {"lower": value[0], "upper": value[1]}
+
+
 def is_list_of_sets(value: Any) -> bool:
     """Whether the value lists sets, as for the nodes or the modes of a graph."""
     if not rational.is_sequence(value) or _is_pair(value):
@@ -72,6 +93,11 @@ def as_table(value: Any, place: str, n: int | None) -> Mapping[str, Any]:
         return _renamed(value, place)
     if _is_pair(value):
         return {"H": value[0], "h": value[1]}
+    if _is_range(value):  # It holds for each entry.
+        lower, upper = rational.entries(value, place)
+        return {"lower": [lower] * (n or 1), "upper": [upper] * (n or 1)}
+    if isinstance(value, tuple) and [*map(rational.nesting, value)] == [1, 1]:
+        return _from_ends((value[0], value[1]), place)
     if hasattr(value, "H") and hasattr(value, "h") and not hasattr(value, "A"):
         return {"H": value.H, "h": value.h}
     if not (hasattr(value, "A") and hasattr(value, "b")):
@@ -93,6 +119,8 @@ def as_table(value: Any, place: str, n: int | None) -> Mapping[str, Any]:
 def dimension(value: Any) -> int | None:
     """The dimension of a set, or of the first in a list, if its shapes alone tell."""
     try:
+        if _is_range(value):
+            return None
         table = as_table(rational.entries(value, "")[0] if is_list_of_sets(value) else value, "", 1)
         for key in ("lower", "upper", "center"):
             if key in table:
@@ -199,6 +227,20 @@ def rows_of(value: Any, place: str, n: int | None, binary: bool) -> tuple[Matrix
     # Sorted, so that the problem's fingerprint does not depend on the version of cddlib.
     rows = sorted(map(_scaled, H, h), reverse=True)
     return tuple(a for a, _ in rows), tuple(b for _, b in rows)
+
+
+def written(value: Any, place: str, n: int, binary: bool) -> tuple[dict[str, Any], Matrix, Vector]:
+    """A set of constraints as a file holds it, and its H and h. A box stays a box."""
+    table = as_table(value, place, n)
+    H, h = rows_of(table, place, n, binary)
+    if "lower" not in table and "upper" not in table:
+        return {"H": rational.texts(H), "h": rational.texts(h)}, H, h
+    lower, upper = box(table, place, n, binary)
+    form = {
+        "lower": ["-inf" if v is None else rational.text(v) for v in lower],
+        "upper": ["inf" if v is None else rational.text(v) for v in upper],
+    }
+    return form, H, h
 
 
 def _scaled(a: Vector, b: Fraction) -> tuple[Vector, Fraction]:

@@ -13,7 +13,7 @@ from .. import rational
 from ..errors import InputError, check_count, shown
 from ..lp import cddlib
 from ..lp.effort import Effort
-from ..lp.region import Region
+from ..lp.region import Region, has_interior
 from ..lp.rows import Cover, Infeasible, Point, Row
 from ..plots import drawing
 from ..plots.scene import Layer, Scene
@@ -141,6 +141,14 @@ class Polyhedron(Immutable):
         except Infeasible:
             return True
         return False
+
+    def has_interior(self) -> bool:
+        """Whether the set holds a ball, so that it is neither flat nor empty."""
+        return has_interior(self.integer_rows, self.dimension, Effort())
+
+    def is_point(self) -> bool:
+        axes = rational.identity(self.dimension)
+        return all(self.support(a) == -self.support([-v for v in a]) != -math.inf for a in axes)
 
     def is_bounded(self) -> bool:
         axes = rational.identity(self.dimension)

@@ -11,9 +11,14 @@ from gmpy2 import mpfr, mpq
 from .. import rational
 from ..certificate import encode
 from ..lp.effort import Effort
+from ..models.arrays import as_vector, exact
+from ..models.covering import cover, image
+from ..models.reduction import ReducedMode
 from ..problem import Problem
-from ..rational import Ratio
+from ..rational import Matrix, Ratio, Vector
+from ..sets.disturbance import Box, Disturbance
 from ..sets.dynamics import Dynamics
+from ..sets.support import Support
 from ..tree.search import Search
 from .reach import Enclosure, Reach
 
@@ -81,16 +86,72 @@ def _from_supports(
     tested = [(a, e.lower) for a, e, b in zip(H, room, h, strict=True) if any(a) or b < 0]
     interior = all(gap > 0 for _, gap in tested)
     bound = _index_bound(reach, bounded, tested) if bounded and interior else None
-    return Margins(room, _largest_factor(supports, h), bound)
+    return Margins(room, _largest_factor(supports, h, h), bound)
 
 
-def _largest_factor(supports: Sequence[Enclosure], h: Sequence[Fraction]) -> tuple[Any, Any]:
-    """αW leaves M nonempty exactly if α h_R(a) <= b for each row. None: no α is known to."""
-    rows = list(zip(supports, h, strict=True))
+def _largest_factor(
+    supports: Sequence[Enclosure], least: Sequence[Fraction], most: Sequence[Fraction]
+) -> tuple[Any, Any]:
+    """Bounds on the largest α with α h_R(a) <= b in each row, where least <= b <= most.
+
+    Just then αW leaves M nonempty. The lower bound is None if no α is known to.
+    """
+    rows = list(zip(supports, least, strict=True))
     low = min((b / e.upper for e, b in rows if e.upper > 0), default=math.inf)
-    high = min((b / e.lower for e, b in rows if e.lower > 0), default=math.inf)
+    tops = (b / e.lower for e, b in zip(supports, most, strict=True) if e.lower > 0)
     works = low >= 0 and all(b >= 0 or (e.upper < 0 and low >= b / e.upper) for e, b in rows)
-    return low if works else None, max(high, Fraction(0))
+    return low if works else None, max(min(tops, default=math.inf), Fraction(0))
+
+
+def for_the_design(
+    found: Margins, problem: Problem, reach: Reach, nonempty: bool | None
+) -> Margins:
+    """The margins with a factor on W as it was typed, and not on the rest of the problem's W.
+
+    The state is the sum of a response to the typed disturbance, which scales, and a response to
+    the constant term and the error of sampling, which does not.
+    """
+    reduction, (H, h) = problem.reduction, (problem.X.H, problem.X.h)
+    if reduction is None or (problem.exactness == "exact" and not reduction.has_constant):
+        return found
+    (mode,), zero = reduction.modes, (Fraction(0),) * problem.n
+
+    def response(W: Disturbance, matrices: Sequence[Matrix] = problem.A) -> Reach:
+        dynamics = Dynamics(matrices, Support(W, reach.effort))
+        return Reach(dynamics, reach.contraction, reach.effort)
+
+    origin, constants = _constants(mode, reduction.design.setpoint)
+    h = tuple(b - rational.inner(a, origin) for a, b in zip(H, h, strict=True))
+    maps = [(mode.cases[0].step.E, constant) for constant in constants]
+    both_ways = (*H, *(tuple(-v for v in a) for a in H))
+    fixed = response(cover(None, maps, exact(mode.remainder))).enclose(both_ways, h + h)
+    least = tuple(b - e.upper for b, e in zip(h, fixed, strict=False))
+    most = tuple(b + e.upper for b, e in zip(h, fixed[len(h) :], strict=True))
+    maps = [(E, zero) for E in dict.fromkeys(case.step.E for case in mode.cases)]
+    growing = exact(mode.error.disturbance if mode.error else zero)
+    typed = response(cover(mode.W, maps, growing)).enclose(H, least)
+    if problem.exactness != "exact":  # Only the plant's own steps bound its response from below.
+        radii = mode.rounding.disturbance if mode.rounding else zero
+        rounding = response(Box(tuple(-r for r in radii), radii))
+        steps = dict.fromkeys([mode.cases[0].step, mode.cases[-1].step])
+        real = [response(image(mode.W, E, zero), [A]).estimates(H) for A, E, _ in steps]
+        typed = [
+            outer._replace(lower=max(e.lower for e in each) - rational.fraction(rounding.crude(a)))
+            for outer, a, *each in zip(typed, H, *real, strict=True)
+        ]
+    low, high = _largest_factor(typed, least, most)
+    if nonempty and (low is None or low < 1):
+        low = Fraction(1)
+    return found._replace(disturbance=(low, math.inf if problem.exactness == "bounded" else high))
+
+
+def _constants(mode: ReducedMode, setpoint: Vector) -> tuple[Vector, list[Vector]]:
+    """An origin, and the constant terms about it. The setpoint serves if it leaves only one."""
+    x, steps = exact(setpoint), [case.step for case in mode.cases]
+    about = {as_vector(exact(A) @ x + exact(constant) - x) for A, _, constant in steps}
+    if len(about) == 1:
+        return setpoint, [*about]
+    return as_vector(0 * x), list(dict.fromkeys(step.constant for step in steps))
 
 
 def _index_bound(reach: Reach, bounded: Bounded, rows: Sequence[tuple[Any, Fraction]]) -> int:
@@ -116,12 +177,17 @@ def describe(problem: Problem, found: Margins) -> list[str]:
             remark = "  (R touches it, to this accuracy)"
         lines.append(f"  {name:{min(width, 40)}}  {margin}{remark}")
     low, high = found.disturbance
-    factor = "Disturbance margin: the largest factor on W that leaves M nonempty"
+    title = "Disturbance margin" + " of the plant" * (problem.exactness != "exact")
+    factor = f"{title}: the largest factor on W that leaves M nonempty"
     most = "infinity" if isinstance(high, float) else rational.brief(high, 6, 1)
-    if low is None:
+    if low is None and isinstance(high, float):
+        lines.append(f"{title}: no factor on W is known to leave M nonempty.")
+    elif low is None:
         lines.append(f"{factor}, if any does, is at most {most}.")
     elif isinstance(low, float):
-        lines.append("Disturbance margin: M stays nonempty however much W is scaled up.")
+        lines.append(f"{title}: M stays nonempty however much W is scaled up.")
+    elif isinstance(high, float):
+        lines.append(f"{factor} is at least {rational.brief(low, 6, -1)}.")
     else:
         lines.append(f"{factor} is {rational.brief(low, 6, -1)} to {most}.")
     if found.index_bound is not None:

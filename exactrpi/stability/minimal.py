@@ -28,7 +28,8 @@ class MinimalSet:
     """R, the least nonempty closed invariant set of a stable family (Proposition 2).
 
     X plays no part, except that `outer` makes the set tight along X's rows too. The bounds
-    are computed exactly, but only `outer` comes with a certificate.
+    are computed exactly, but only `outer` comes with a certificate. If the problem encloses a
+    sampled plant, they are about the enclosure, whose R holds the plant's while it lies in X.
 
     Examples
     --------
@@ -144,10 +145,15 @@ class MinimalSet:
             "name": f"{(self.problem.name or 'unnamed')[:900]}, bounds around R",
             "X": {"H": bounds.H, "h": bounds.h},
         }
-        result = certify(Problem(**form), max_steps=MOST_STEPS, stop=effort.expired)
+        problem = Problem(**form).standing_for(self.problem.exactness, ())
+        result = certify(problem, max_steps=MOST_STEPS, stop=effort.expired)
         if result.status != "determined":
             why = result.reason or "the search for the worst switching fell short"
             raise NotDecided(f"no outer approximation of R to this accuracy was found: {why}")
+        if not (self.problem.exactness == "exact" or self.problem.X.contains(result.set.outer)):
+            raise NotDecided(
+                "the set around R leaves X, and the problem encloses the sampled plant only in X"
+            )
         return result
 
 
@@ -159,6 +165,6 @@ def _between(normal: Vector, low: Fraction, high: Fraction, dynamics: Dynamics) 
 
 def read_accuracy(accuracy: Any) -> Fraction:
     """The user's accuracy, which must be positive."""
-    if (value := rational.number(accuracy, "accuracy")) <= 0:
+    if (value := rational.read_share(accuracy, "accuracy")) == 0:
         raise InputError("accuracy: must be positive")
     return value

@@ -76,9 +76,9 @@ class TubeDesign:
     @property
     def exit_status(self) -> int:
         """0 for a full design, 1 if the terminal set is proven empty, and else 3."""
-        if self.terminal and self.terminal.status == "empty":
+        if self.terminal and (self.terminal.outcome == "EMPTY" or not self.tube.fits):
             return 1
-        return 3 if self.shortfalls else 0
+        return 3 if self.shortfalls else self.tube.exit_status
 
     def save(self, folder: files.PathLike) -> list[str]:
         """Write the certificates into a folder, which is made if need be. Returns their paths.
@@ -222,7 +222,7 @@ def rounded_tube(
 def _refuse_unfit(problem: Problem) -> None:
     if require_problem(problem).m:
         raise InputError("B: a tube needs the gain that acts on the error; give 'K' or 'lqr'")
-    if problem.switching and "switching" in (problem.design or {"switching": None}):
+    if problem.has_modes:
         raise InputError("switching: tube does not take a problem with a graph of modes")
     if problem.switching:
         raise InputError(
@@ -299,6 +299,11 @@ def _terminal_shortfall(terminal: Result | Approximation, search: TubeSearch) ->
         return [
             f"The terminal set is NOT DECIDED: {terminal.reason}. Its certificate holds only an "
             "outer bound, which must not be used as a terminal set."
+        ]
+    if terminal.outcome != "EMPTY":
+        return [
+            "No terminal set was found: it is EMPTY for the enclosure of the sampled plant. A more "
+            "accurate tube, or a higher max_vertices, may leave room."
         ]
     if not (names := [search.problem.constraints[i] for i in search.broken()]):
         return ["The terminal set is EMPTY with this tube. A more accurate tube may leave room."]

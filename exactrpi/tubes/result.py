@@ -1,5 +1,6 @@
 """A checked tube, with the constraints that it tightens."""
 
+import math
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import cached_property
@@ -9,11 +10,12 @@ from .. import rational
 from ..certificate.document import Certified, Outcome, respelt
 from ..certificate.held import HeldSet, Numbers
 from ..certificate.one_set import CertifiedSet
+from ..certificate.restating import Answers
+from ..checker import Rejected
 from ..errors import InputError, printable, shown
 from ..labels import counted
 from ..lp.effort import Effort
 from ..lp.rows import Row
-from ..models.design import confirmed
 from ..plots.scene import Layer, Scene
 from ..problem import Problem
 from ..rational import Vector
@@ -24,9 +26,25 @@ from .tightening import Tightened, distinct, drift_of, row_by_row
 
 SIGNALS = {"X": "state", "U": "input", "Y": "output", "XU": "state and input together"}
 SAME_MATRIX = (
-    "With several matrices, the tube holds only if the nominal system uses the same matrix as "
-    "the plant at each step, as in gain scheduling. It does NOT cover a plant that differs from "
+    "With several matrices{keys}, the tube holds only if the nominal system uses the same matrix "
+    "as the plant at each step, as in gain scheduling. It does NOT cover a plant that differs from "
     "one fixed nominal model: for that, give that model alone and put the difference into W."
+)
+_VARYING_CONSTANT = (
+    "The constant term of the loop differs by vertex, so the tube counts it as a disturbance. It "
+    "holds only for a nominal system that leaves that term out."
+)
+_SAMPLED = (
+    "W includes the error of sampling the plant, which is bounded for the input of the feedback "
+    "law. For other nominal inputs, that small part is not proven."
+)
+_WIDER_THAN_X = (
+    "Around the operating point the tube leaves X, where the error of sampling is not bounded. "
+    "So it is proven only for the enclosure, and NOT for the plant."
+)
+_UNCONFIRMED = (
+    "The certificate's design could not be confirmed. If B, C or D is uncertain in it, the tube "
+    "holds only for a nominal system with the plant's own matrices."
 )
 NO_ROOM = "The tube does NOT fit: no nominal state meets the tightened constraints."
 _ERRORS = "This is the tube Z. It bounds the error x - z, and is not a set of safe states."
@@ -67,9 +85,16 @@ class Tube(CertifiedSet):
     @cached_property
     def model(self) -> Problem:
         """The problem with its plant and gain, if they give exactly this closed loop and drift."""
-        model = self.problem if self.problem.loop else None
-        model = model or confirmed(self.checked.notes.get("design"), self.problem)
+        model = self.designed
         return model if model and drift_of(model) == self.drift else self.checked.problem
+
+    def check_belongs_to(self, problem: Problem) -> None:
+        """Two designs can share a closed loop, and split its W otherwise into drift and noise."""
+        if drift_of(problem) != self.drift:
+            raise Rejected(
+                "problem: the tube is for another nominal system, with a different constant term "
+                "from f or the setpoint"
+            )
 
     @cached_property
     def tightened(self) -> tuple[Tightened, ...]:
@@ -86,22 +111,35 @@ class Tube(CertifiedSet):
 
     @cached_property
     def nominal(self) -> Problem:
-        """The nominal closed loop within the tightened constraints. Its M is the terminal set."""
-        problem = self.problem
-        return Problem(
+        """The nominal closed loop within the tightened constraints. Its M is the terminal set.
+
+        For a sampled plant it keeps the error of sampling, which is bounded only within X.
+        """
+        problem, offsets = self.problem, self.offsets
+        W: Any = {"vertices": [self.drift]} if any(self.drift) else None
+        if (reduction := self.model.reduction) and any(radii := reduction.modes[0].remainder):
+            pairs = list(zip(self.drift, radii, strict=True))
+            W = {"lower": [c - r for c, r in pairs], "upper": [c + r for c, r in pairs]}
+            offsets = tuple(map(min, offsets, problem.X.h))
+        nominal = Problem(
             problem.A,
-            {"H": problem.X.H, "h": self.offsets},
-            {"vertices": [self.drift]} if any(self.drift) else None,
+            {"H": problem.X.H, "h": offsets},
+            W,
             name=f"{(problem.name or 'unnamed')[:900]}, nominal",
             states=problem.states,
             units=problem.units if any(problem.units) else None,
             constraints=[row.text for row in row_by_row(self.model, self.offsets)],
         )
+        return nominal.standing_for(self.exactness, ())
 
     def is_about_nominal(self, other: Certified) -> bool:
-        """Whether the checker gave another certificate's problem the nominal problem's SHA-256."""
-        line = f"Nominal problem SHA-256: {other.checked.verdict.problem_sha256}"
-        return line in self.checked.verdict.lines
+        """Whether another certificate is about `nominal`, or about the checker's nominal problem.
+
+        The two differ for a sampled plant, since the checker's has no error of sampling.
+        """
+        digest = other.checked.verdict.problem_sha256
+        named = f"Nominal problem SHA-256: {digest}" in self.checked.verdict.lines
+        return named or (self.exactness != "exact" and digest == self.nominal.sha256)
 
     @cached_property
     def fits(self) -> bool:
@@ -111,26 +149,55 @@ class Tube(CertifiedSet):
     @property
     def outcome(self) -> Outcome:
         """A tube that leaves the nominal system no room is "EMPTY", and any other "PROVEN"."""
-        return "PROVEN" if self.fits else "EMPTY"
+        if not self.fits:
+            return "EMPTY"
+        return "PROVEN" if self._holds_for_the_plant else "NOT DECIDED"
+
+    @cached_property
+    def _answers(self) -> Answers:
+        return {"empty": False, "tube": self._holds_for_the_plant}
+
+    @cached_property
+    def _holds_for_the_plant(self) -> bool:
+        """The error of sampling is bounded for an error x - z no larger than X allows x to be."""
+        loop = self.model.loop
+        if self.exactness == "exact" or loop is None:
+            return True
+        rows = zip(self.problem.X.H, self.offsets, strict=True)
+        if all(rational.inner(a, loop.setpoint) <= t for a, t in rows):
+            return True
+        assert self.model.reduction is not None
+        (mode,) = self.model.reduction.modes
+        if mode.error is None or loop.constant is None:
+            return True
+        axes = rational.identity(self.problem.n)
+        radii = [max(self.set.support(a), self.set.support([-v for v in a])) for a in axes]
+        if math.inf in radii:
+            return False
+        errors = rational.apply(mode.error.slope, [Fraction(r) for r in radii])
+        return all(e <= r for e, r in zip(errors, mode.remainder, strict=True))
 
     @cached_property
     def cautions(self) -> tuple[str, ...]:
         """What a user could easily assume, but does not hold for this tube."""
-        lines = [NO_ROOM] * (not self.fits) + [SAME_MATRIX] * (len(set(self.problem.A)) > 1)
+        reduction, lines = self.model.reduction, [NO_ROOM] * (not self.fits)
+        varying = reduction.design.varying("ABCD") if reduction else []
+        if varying or len(set(self.problem.A)) > 1:
+            keys = f" for {' and '.join(varying)}" * (varying not in ([], ["A"]))
+            lines.append(SAME_MATRIX.format(keys=keys))
+        elif reduction is None and "design" in self.checked.notes:
+            lines.append(_UNCONFIRMED)
+        if reduction and reduction.loop and reduction.loop.constant is None:
+            lines.append(_VARYING_CONSTANT)
         if min(self.h, default=0) < 0:
             lines.append(
                 "The tube does not contain 0, because W does not. Start with x - z in the tube, "
                 "not with z = x."
             )
-        if (self.model.design or {}).get("time") == "continuous":
-            lines.append(
-                "W includes the error of sampling the plant, which is bounded for the input of "
-                "the feedback law. For other nominal inputs, that small part is not proven."
-            )
-        return tuple(lines)
+        lines += [_SAMPLED] * (self.exactness != "exact")
+        return tuple(lines + [_WIDER_THAN_X] * (not self._holds_for_the_plant))
 
-    @cached_property
-    def sets(self) -> tuple[HeldSet, ...]:
+    def claimed_sets(self) -> tuple[HeldSet, ...]:
         """Z, and then each signal's tightened constraints, rounded inwards to Z's number type."""
         warning = " ".join([_ERRORS, *self.cautions])
         tube = HeldSet("Z", "Z, the tube", self.set, "plain", warning, numbers=self.numbers)

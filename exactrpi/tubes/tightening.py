@@ -5,7 +5,6 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from .. import rational
-from ..labels import numbered
 from ..loop import Origin
 from ..problem import Problem
 from ..rational import Vector
@@ -67,7 +66,7 @@ def row_by_row(problem: Problem, offsets: Sequence[Fraction]) -> list[Tightened]
     rows = zip(problem.constraints, origins_of(problem), problem.X.h, offsets, strict=True)
     for name, (kind, normal, original), b, t in rows:
         signal, offset = "X" if kind == "sampling" else kind, original - (b - t)
-        text = _text(normal, offset, *_labels(problem, signal, len(normal)))
+        text = _text(normal, offset, *_labels(problem, signal))
         found.append(Tightened(name, signal, normal, original, offset, text))
     return found
 
@@ -82,15 +81,11 @@ def distinct(rows: Sequence[Tightened]) -> tuple[Tightened, ...]:
     return tuple(tightest.values())
 
 
-def _labels(problem: Problem, signal: str, count: int) -> tuple[list[str], list[str]]:
+def _labels(problem: Problem, signal: str) -> tuple[Sequence[str], Sequence[str]]:
     """The names and the units of a signal's entries."""
-    design, states = problem.design or {}, problem.n * ("X" in signal)
-    names, units = [*problem.states[:states]], [*problem.units[:states]]
-    if rest := count - states:
-        letter, kind = ("y", "output") if signal == "Y" else ("u", "input")
-        names += design.get(f"{kind}s", numbered(letter, rest))
-        units += design.get(f"{kind}_units", [""] * rest)
-    return names, units
+    if problem.reduction is None:
+        return problem.states, problem.units
+    return problem.reduction.design.signal(signal)
 
 
 def _text(normal: Vector, offset: Fraction, names: Sequence[str], units: Sequence[str]) -> str:

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from exactrpi import InputError, Polyhedron, Problem, certify, closed_loop
-from exactrpi.models.design import confirmed
+from exactrpi.models.rebuilding import confirmed
 from exactrpi.sets.disturbance import Box, vertices
 
 UNIT, SQUARE = {"lower": [-1], "upper": [1]}, {"lower": [-1, -1], "upper": [1, 1]}

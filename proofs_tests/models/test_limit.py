@@ -9,9 +9,9 @@ import pytest
 from problems import cube
 
 from exactrpi import InputError, Problem, certify, check, closed_loop
-from exactrpi.models import limit
-from exactrpi.models.design import with_switching
-from exactrpi.models.limit import switching_limit
+from exactrpi.diagnosis import switching_limit as limit
+from exactrpi.diagnosis.switching_limit import switching_limit
+from exactrpi.models.rebuilding import with_switching
 
 SHEARS = [[[0.5, 2], [0, 0.5]], [[0.5, 0], [2, 0.5]]]
 DWELLING = Problem(SHEARS, cube(2), cube(2, "0.01"), switching={"dwell": 1})

@@ -7,7 +7,7 @@ from fractions import Fraction as F
 import pytest
 
 from exactrpi import InputError, Problem, closed_loop
-from exactrpi.models.design import confirmed, with_switching
+from exactrpi.models.rebuilding import confirmed, with_switching
 from exactrpi.problem import require_plain
 
 UNIT, WIDE = {"lower": [-1], "upper": [1]}, {"lower": [-2], "upper": [2]}

@@ -5,6 +5,8 @@ from functools import singledispatch
 
 from ...certificate.document import Certified
 from ..description import Description
+from ..enclosure import for_the_plant
+from ..markup import text
 from . import analysis, bracket, control, given, maximal, rounded, tube
 
 
@@ -28,7 +30,13 @@ describe.register(tube.describe)
 def describe_all(results: Sequence[Certified]) -> list[Description]:
     """As `describe`, but M of the nominal problem of a leading tube is told as its terminal set."""
     terminal = tube.terminal_of(results)
+    described = [_with_flatness(r, for_the_plant(r, describe(r))) for r in results]
     return [
-        tube.as_terminal(terminal, describe(result)) if result is terminal else describe(result)
-        for result in results
+        tube.as_terminal(result, found) if result is terminal else found
+        for result, found in zip(results, described, strict=True)
     ]
+
+
+def _with_flatness(result: Certified, found: Description) -> Description:
+    headline = " ".join([found.statement.headline, *map(text, result.flatness)])
+    return found._replace(statement=found.statement._replace(headline=headline))

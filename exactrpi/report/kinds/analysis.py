@@ -11,7 +11,7 @@ def describe(result: Analysis) -> Description:
 
 
 def _statement(result: Analysis) -> Statement:
-    claim, switching = result.checked.claim, result.problem.switching
+    claim, switching = result.checked.claim, result.has_modes
     questions = {
         "stable": "The system is stable?",
         "nonempty": "A safe state exists?",

@@ -3,7 +3,6 @@
 from ... import rational
 from ...certificate.bracket import Bracket, percent
 from ...certificate.document import Certified
-from ...problem import Problem
 from ...safe_sets.approximation import Approximation
 from ..description import INVARIANT, INVARIANT_ON_EDGES, WHATEVER, Description, Statement
 from ..markup import paragraph
@@ -22,15 +21,13 @@ _STORAGE = {
 def describe(result: Approximation) -> Description:
     if result.exact is not None:
         return maximal.describe(result.exact)
-    stays = staying(result.problem)
-    return describe_bracket(
-        result, "Safe set with a gap", stays, invariance_in_symbols(result.problem)
-    )
+    stays = staying(result)
+    return describe_bracket(result, "Safe set with a gap", stays, invariance_in_symbols(result))
 
 
-def staying(problem: Problem) -> str:
+def staying(result: Certified) -> str:
     """What it means for S to be safe."""
-    if problem.switching:
+    if result.has_modes:
         return (
             "S stands for one set at each node. Started in the set of its node, the system is in "
             f"the set of every node that it visits, and meets every constraint, {WHATEVER}."
@@ -48,8 +45,8 @@ def unsafe_nodes(result: Certified) -> str:
     return f"<strong>No state is proven safe at {node_names(result.problem, nodes)}.</strong>"
 
 
-def invariance_in_symbols(problem: Problem) -> str:
-    return (INVARIANT_ON_EDGES if problem.switching else INVARIANT).format("S")
+def invariance_in_symbols(result: Certified) -> str:
+    return (INVARIANT_ON_EDGES if result.has_modes else INVARIANT).format("S")
 
 
 def describe_bracket(result: Bracket, title: str, stays: str, invariance: str) -> Description:

@@ -1,6 +1,6 @@
 """The report on a given set: its verdicts, the counterexamples, and the set itself."""
 
-from ...judging.counterexample import Counterexample
+from ...judging.counterexample import Counterexample, in_words
 from ...judging.result import CrossCheck
 from ...rational import Vector
 from ..description import (
@@ -21,7 +21,9 @@ from ..set_tables import claimed_set
 def describe(result: CrossCheck) -> Description:
     appendix = ("The given set S", claimed_set(result.checked.claim["set"], result.problem))
     title = "Cross-check of a given set"
-    moves = any(example.matrices for example in result.counterexamples.values())
+    moves = any(
+        example.matrices and example.w is None for example in result.counterexamples.values()
+    )
     details = _counterexamples(result)
     return Description(title, _statement(result), details, [appendix], shows_w=moves)
 
@@ -40,7 +42,7 @@ def _statement(result: CrossCheck) -> Statement:
         "invariant": (INVARIANT.format("S"), "A·S ⊕ W ⊈ S for some allowed A"),
         "maximal": ("S = M", "S ≠ M"),
     }
-    if switching := result.problem.switching:
+    if switching := result.has_modes:
         questions["nonempty"] = "S holds a state at some node?"
         relations["invariant"] = (
             INVARIANT_ON_EDGES.format("S"),
@@ -100,11 +102,12 @@ def _trajectory(example: Counterexample) -> str:
     n = len(example.normal)
     nodes = [[str(node)] for node in example.nodes] or [[]] * len(example.states)
     states = [([str(t), *nodes[t]], _rounded(x)) for t, x in enumerate(example.states)]
-    moves = [
-        ([f"{t}→{t + 1}", f"A<sub>{j + 1}</sub>"], _rounded(w))
-        for t, (j, w) in enumerate(zip(example.matrices, example.disturbances, strict=True))
-    ]
-    causes = number_table(["Step", "Matrix"], symbols("w", n), moves) if moves else ""
+    title, acting = "Matrix", [f"A<sub>{j + 1}</sub>" for j in example.matrices]
+    if example.settings and any(example.settings):
+        title, acting = "Parameters", [text(in_words(s)[1:-1]) for s in example.settings]
+    pushes = example.disturbances if example.w is None else example.w
+    moves = [([f"{t}→{t + 1}", acting[t]], _rounded(w)) for t, w in enumerate(pushes)]
+    causes = number_table(["Step", title], symbols("w", len(pushes[0])), moves) if moves else ""
     return number_table(["Step", *["Node"] * bool(example.nodes)], symbols("x", n), states) + causes
 
 
@@ -120,6 +123,8 @@ def _counterexamples(result: CrossCheck) -> str:
         steps, (amount,) = len(example.matrices), _rounded((example.violation,))
         when = f"After {counted(steps, 'step')}, the state" if steps else "This state"
         words = f"{when} breaks “{text(example.row)}” by {amount}. "
+        if not example.of_design:
+            words += "<strong>This is known only for the enclosure, not for the plant.</strong> "
         if key == "outside":
             words += (
                 "<strong>Not part of the proof:</strong> exactrpi replayed this in exact "

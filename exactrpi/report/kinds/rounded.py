@@ -16,11 +16,11 @@ def _statement(result: RoundedSet) -> Statement:
     binary = " or ".join(names.get(bits, f"{bits} bits") for bits in dict.fromkeys(claim["binary"]))
     stored = f", and with each rounded to the nearest number in {binary}" if binary else " only"
     words = (
-        f"The set S in this report is given by decimal numbers. {staying(result.problem)} This "
+        f"The set S in this report is given by decimal numbers. {staying(result)} This "
         f"holds with the numbers of S as written{stored}. "
         "S is not claimed to hold every safe state."
     )
-    symbols = ["∅ ≠ S ⊆ X", invariance_in_symbols(result.problem), "hence S ⊆ M"]
+    symbols = ["∅ ≠ S ⊆ X", invariance_in_symbols(result), "hence S ⊆ M"]
     rows = sum(len(held.set.H) for held in result.sets if held.safe)
     headline = "The rounded set is invariant and safe."
     if unsafe := unsafe_nodes(result):

@@ -107,8 +107,11 @@ def as_terminal(result: Certified, found: Description) -> Description:
         "This certificate is about the <em>nominal</em> problem: the same closed loop without "
         "disturbance, with the tightened constraints as its X. Its safe set is the terminal set. "
     )
+    headline = _TERMINAL_HEADLINES[result.checked.claim["status"]]
+    if result.exactness != "exact" and result.outcome == "NOT DECIDED":
+        headline = "No terminal set is proven."
     statement = found.statement._replace(
-        headline=_TERMINAL_HEADLINES[result.checked.claim["status"]],
+        headline=" ".join([headline, *map(text, result.flatness)]),
         words=words + found.statement.words,
     )
     return found._replace(title="Terminal set", statement=statement)
@@ -132,6 +135,17 @@ def _ties(tube: Tube, results: Sequence[Certified]) -> str:
     if not others:
         return paragraph("This report has no certificate of a terminal set for the tube.")
     digest = results[others[0] - 1].checked.verdict.problem_sha256
+    if tube.exactness != "exact" and digest != tube.nominal.sha256:
+        return paragraph(
+            f"<strong>Certificate {others[0]} leaves out the error of sampling, so its set is NOT "
+            "proven invariant for the nominal plant.</strong> Run <code>exactrpi tube</code> again."
+        )
+    if f"Nominal problem SHA-256: {digest}" not in tube.checked.verdict.lines:
+        return paragraph(
+            f"<strong>The certificates belong together.</strong> Certificate {others[0]} is about "
+            "the tube’s tightened constraints, and the nominal plant with its error of sampling. "
+            "That step is exactrpi’s, not the checker’s."
+        )
     return paragraph(
         "<strong>The certificates belong together.</strong> From the tube’s tightened constraints "
         f"the checker derives the nominal problem, with the SHA-256 <code>{digest[:16]}</code>…, "

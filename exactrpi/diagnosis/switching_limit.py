@@ -16,14 +16,15 @@ from ..deadline import Deadline
 from ..errors import InputError, NotDecided, check_callback, check_count
 from ..labels import counted
 from ..maximal.certify import certify
+from ..models.rebuilding import design_of, mode_alone, with_switching
 from ..problem import Problem, require_closed
 from ..safe_sets.approximate import approximate
-from .design import with_switching
 
 DEFAULT_SECONDS, DEFAULT_MAX_DWELL = 120.0, 100
 # Of the time left, for one solver: on a mode alone, and on a value in the first and second pass.
 _SHARE_FOR_A_MODE, _SHARES = 0.03, (0.08, 0.4)
 _GAP = Fraction(1, 10)
+_ONLY_THE_ENCLOSURE = "only the enclosure of the sampled plant is proven to have no safe set"
 
 
 class Side(NamedTuple):
@@ -51,7 +52,7 @@ class SwitchingLimit:
     undecided : mapping
         The values between the two sides that were tried in vain, each with the reason.
     sampled : bool
-        Whether the plant is continuous. The empty side is then about its enclosure.
+        Whether the plant is continuous. An empty side is then confirmed for the plant too.
     """
 
     rule: Literal["dwell", "misses"]
@@ -109,11 +110,6 @@ class SwitchingLimit:
         lines += [f"Not decided for {self._words(v)}: {why}." for v, why in self.undecided.items()]
         if self.exit_status == 3 and not self.undecided:
             lines.append("No longer dwell time was tried.")
-        if self.sampled and (self.empty or self.empty_mode):
-            lines.append(
-                "The plant is continuous, so emptiness is proven for its enclosure, which allows "
-                "a little more than the plant does."
-            )
         return "\n".join(lines)
 
 
@@ -154,27 +150,28 @@ def switching_limit(
     check_count(max_dwell, "max_dwell", 1)
     check_callback(progress, "progress")
     deadline = Deadline(DEFAULT_SECONDS if time_limit is None else time_limit, stop)
-    search = _Search(problem, max_dwell, deadline)
-    empty_mode = None if search.window else _empty_mode(problem, deadline)
+    design = design_of(problem)
+    if design is None or design.rule is None or design.rule.kind == "edges":
+        raise InputError(
+            'switching: must be {"dwell": d} or {"misses": m, "window": k}, so that there is '
+            "a number to vary"
+        )
+    search = _Search(problem, design.rule.window, max_dwell, deadline)
+    empty_mode = None if search.window else _empty_mode(problem, len(design.plants), deadline)
     for share in () if empty_mode else _SHARES:
         search.run(share, progress)
     undecided = {v: why for v, why in sorted(search.undecided.items()) if v in search.open}
     sides = search.safe, search.empty, empty_mode
-    sampled = (problem.design or {}).get("time") == "continuous"
-    return SwitchingLimit(search.rule, search.window, *sides, undecided, sampled)
+    return SwitchingLimit(search.rule, search.window, *sides, undecided, design.period is not None)
 
 
-def _empty_mode(problem: Problem, deadline: Deadline) -> Side | None:
-    graph = with_switching(problem, dwell=2).graph
-    for number, mode in enumerate(graph.modes):
-        X = graph.X[2 * number]  # Only this mode may come next there, so no other one adds rows.
-        name = f"mode {number} alone"
-        alone = Problem(mode.matrices, X, mode.W, name=name, states=problem.states)
+def _empty_mode(problem: Problem, modes: int, deadline: Deadline) -> Side | None:
+    for number in range(modes):
         with suppress(NotDecided):
-            result = certify(
-                alone, time_limit=_SHARE_FOR_A_MODE * deadline.left(), stop=deadline.stop
-            )
-            if result.status == "empty":
+            alone, seconds = mode_alone(problem, number), _SHARE_FOR_A_MODE * deadline.left()
+            if (
+                result := certify(alone, time_limit=seconds, stop=deadline.stop)
+            ).outcome == "EMPTY":
                 return Side(number, result)
     return None
 
@@ -182,16 +179,11 @@ def _empty_mode(problem: Problem, deadline: Deadline) -> Side | None:
 class _Search:
     """A bisection that starts from the small graphs, and steps around values left undecided."""
 
-    def __init__(self, problem: Problem, max_dwell: int, deadline: Deadline) -> None:
-        stated = (problem.design or {}).get("switching", {})
-        if not {"dwell", "misses"} & set(stated):
-            raise InputError(
-                'switching: must be {"dwell": d} or {"misses": m, "window": k}, so that there is '
-                "a number to vary"
-            )
-        self.problem, self.deadline = problem, deadline
-        self.rule: Literal["dwell", "misses"] = "dwell" if "dwell" in stated else "misses"
-        self.window: int | None = stated.get("window")
+    def __init__(
+        self, problem: Problem, window: int | None, max_dwell: int, deadline: Deadline
+    ) -> None:
+        self.problem, self.window, self.deadline = problem, window, deadline
+        self.rule: Literal["dwell", "misses"] = "misses" if window else "dwell"
         self.open = range(self.window + 1) if self.window else range(1, max_dwell + 1)
         self._problem_for(self.open[0])  # Refuses a problem whose rule cannot be changed.
         self.safe: Side | None = None
@@ -240,17 +232,22 @@ class _Search:
 
     def _solved(self, problem: Problem, share: float) -> Certified:
         """A result that proves a safe set at every node, or an empty M at one."""
-        deadline, reason = self.deadline, ""
+        deadline, reason, ended = self.deadline, "", False
         with suppress(NotDecided):
             result = certify(problem, time_limit=share * deadline.left(), stop=deadline.stop)
             if result.outcome != "NOT DECIDED":
                 return result
             reason = f"the iteration did not end, because {result.reason}; and "
+            ended = result.status != "undetermined"
+        if ended:
+            raise NotDecided(_ONLY_THE_ENCLOSURE)
         try:
             seconds = share * deadline.left()
             found = approximate(problem, gap=_GAP, time_limit=seconds, stop=deadline.stop)
         except NotDecided as why:
             raise NotDecided(f"{reason}{why}") from None
-        if found.passes or found.exact:
+        if found.outcome != "NOT DECIDED" and (found.passes or found.exact):
             return found
+        if found.exact:
+            raise NotDecided(_ONLY_THE_ENCLOSURE)
         raise NotDecided(f"{reason}the safe set that was found is empty at some nodes")

@@ -1,21 +1,25 @@
-"""The arguments of `closed_loop`, checked and read exactly."""
+"""From the arguments of `closed_loop` to a Design: checked, and read exactly."""
 
+import json
 import warnings
 from fractions import Fraction
 from itertools import islice
-from typing import Any, NamedTuple
+from typing import Any
 
 from .. import rational, switching
+from ..checker import MAX_MATRICES
 from ..errors import InputError, InputWarning, shown
 from ..labels import counted, labels, numbered
-from ..sets import disturbance, forms
-from ..sets.disturbance import Disturbance
-from ..switching import Rule
-from . import shapes, systems
-from .arrays import Array, exact, zeros
+from ..sets import disturbance, forms, notation
+from . import lqr, shapes, systems
+from .design import Design, Plant, Signal, Weights
 from .expressions import Parameters
 from .feedback import check_pairing, sign_of
-from .uncertain import Family, read_family
+from .limits import read_limits, read_state_limits
+from .record import recorded
+from .uncertain import read_family
+
+DEFAULT_VERTICES = 64  # The search slows down about in proportion to the vertices.
 
 # A key is refused without those that give it meaning, so that nothing given goes unused.
 _NEEDS = {
@@ -27,80 +31,112 @@ _NEEDS = {
     "E": ("W",),
     "max_vertices": ("sample_time",),
 }
-_SIGNALS = {"x": ("states", "units"), "u": ("inputs", "input_units")}
-_SIGNALS |= {"y": ("outputs", "output_units")}
+_LABELS = {"X": ("states", "units"), "U": ("inputs", "input_units")}
+_LABELS |= {"Y": ("outputs", "output_units")}
+# Beside the matrices, these hold numbers, which may be expressions in constant parameters.
+_NUMBERS = ("X", "U", "Y", "XU", "W", "setpoint", "sample_time", "lqr")
 
 
-class Plant(NamedTuple):
-    """The matrices of one mode, by their keys, and the set in which its w lies."""
+def read_design(arguments: dict[str, Any], binary: bool, is_record: bool = False) -> Design:
+    """The design that these arguments state. Raises InputError.
 
-    matrices: dict[str, Family]
-    W: Disturbance | None
-
-
-class Model:
-    """A model that fits together.
-
-    Attributes
-    ----------
-    given
-        The arguments, with systems unpacked and flattened matrices restored.
-    plants
-        One for each mode. With `on_miss`, hit and miss share one.
-    period
-        The sample time of a continuous plant, and None for a discrete one.
-    notices, reading
-        Sentences for every run, and further ones for the report.
+    A record has the gain beside its LQR weights, since floats need not give the same one twice.
     """
+    return _Reader(arguments, binary, is_record).design()
 
-    def __init__(self, arguments: dict[str, Any], binary: bool) -> None:
+
+class _Reader:
+    """`given` holds the arguments, with systems unpacked and flattened matrices restored."""
+
+    def __init__(self, arguments: dict[str, Any], binary: bool, is_record: bool) -> None:
         given = systems.unpacked({k: v for k, v in arguments.items() if v is not None})
+        _check_complete(given, is_record)
+        for key in given.keys() & {*shapes.MATRICES, *_NUMBERS, "parameters"}:
+            given[key] = notation.expanded(given[key], key)
         self.given, self.binary = given, binary
-        self.notices: list[str] = []
         self.reading: list[str] = []
-        _check_complete(given)
+        self.box = Parameters(given.get("parameters", {}), binary)
+        if self.box.known:
+            given |= {key: self.box.evaluated(given[key], key) for key in _NUMBERS if key in given}
+        self.used_in_numbers, self.box.used = self.box.used, set()
         self.closed = "B" not in given or "K" in given or "lqr" in given
         self.period = _period(given, binary)
         self.sign = self._sign()
         self.on_miss = self._on_miss()
+        shapes.restore_columns(given)
         self.sizes = shapes.sizes_of(given)
-        self.box = Parameters(given.get("parameters", {}), binary)
-        self.paired = isinstance(given.get("pairing"), str) and given["pairing"] == "paired"
-        self._restore_shapes()
-        self._check_labels()
-        self.plants = self._plants()
-        self.rule: Rule | None = None
-        if "switching" in given:
-            modes = 2 if self.on_miss else len(self.plants)
-            self.rule = switching.read_rule(given["switching"], modes)
-        for name in self.box.known:
-            if name not in self.box.used:
-                raise InputError(f"parameters: no matrix uses {shown(name)}")
-        self.setpoint: Array = zeros(self.sizes.states)
-        if "setpoint" in given:
-            self.setpoint = exact(
-                rational.vector(given["setpoint"], "setpoint", self.sizes.states, binary)
-            )
 
-    def names(self, letter: str) -> tuple[list[str], list[str]]:
-        """The names and the units of x, u or y."""
-        size, (names, units) = self.sizes["xuy".index(letter)], _SIGNALS[letter]
-        return (
-            labels(self.given.get(names, numbered(letter, size)), names, size),
-            labels(self.given.get(units, [""] * size), units, size),
+    def design(self) -> Design:
+        given, sizes, binary = self.given, self.sizes, self.binary
+        self._restore_shapes()
+        plants = self._plants()
+        x, u, y = map(self._signal, "XUY")
+        rule = None
+        if "switching" in given:
+            rule = switching.read_rule(given["switching"], 2 if self.on_miss else len(plants))
+        self._check_parameters_are_used()
+        setpoint = (Fraction(0),) * sizes.states
+        if "setpoint" in given:
+            setpoint = rational.vector(given["setpoint"], "setpoint", sizes.states, binary)
+            given["setpoint"] = setpoint
+        weights = None
+        if "lqr" in given:
+            Q, R = lqr.weights(given["lqr"], sizes.states, sizes.inputs, binary)
+            weights, given["lqr"] = Weights(Q, R, confirmed="K" not in given), {"Q": Q, "R": R}
+        return Design(
+            plants=tuple(plants),
+            sizes=sizes,
+            parameters=self.box.ranges(),
+            paired=isinstance(given.get("pairing"), str) and given["pairing"] == "paired",
+            period=self.period,
+            max_vertices=_max_vertices(given),
+            closed=self.closed,
+            sign=self.sign,
+            weights=weights,
+            setpoint=setpoint,
+            rule=rule,
+            on_miss=self.on_miss,
+            states=x,
+            inputs=u,
+            outputs=y,
+            state_limits=read_state_limits(given, x, rule, binary),
+            limits=read_limits(given, (x, u, y), binary),
+            keys=frozenset(given),
+            reading=tuple(self.reading),
+            binary=binary,
+            json_text=json.dumps(recorded(given, sizes, binary)),
         )
 
-    def _check_labels(self) -> None:
+    def _signal(self, key: str) -> Signal:
         """Labels that name no constraint do no harm, so wrong ones get only a warning."""
-        for letter, place in (("u", "U"), ("y", "Y")):
-            try:
-                self.names(letter)
-            except InputError as error:
-                if place in self.given:
-                    raise
-                warnings.warn(f"{error}, so these labels were left out", InputWarning, stacklevel=2)
-                for key in _SIGNALS[letter]:
-                    self.given.pop(key, None)
+        size, (names, units) = self.sizes["XUY".index(key)], _LABELS[key]
+        try:
+            found = Signal(
+                tuple(labels(self.given.get(names, numbered(key.lower(), size)), names, size)),
+                tuple(labels(self.given.get(units, [""] * size), units, size)),
+            )
+        except InputError as error:
+            if key == "X" or key in self.given:
+                raise
+            warnings.warn(f"{error}, so these labels were left out", InputWarning, stacklevel=2)
+            self.given.pop(names, None)
+            self.given.pop(units, None)
+            return self._signal(key)
+        self.given |= {k: v for k, v in zip(_LABELS[key], found, strict=True) if k in self.given}
+        return found
+
+    def _check_parameters_are_used(self) -> None:
+        """One that only a limit uses is left out of the record, which holds that limit's value."""
+        for name in self.box.known:
+            if name not in self.box.used | self.used_in_numbers:
+                doubt = f"parameters: no matrix uses {shown(name)}, so it has no effect"
+                warnings.warn(doubt, InputWarning, stacklevel=2)
+        if "parameters" in self.given:
+            self.given["parameters"] = {
+                name: lower if lower == upper else [lower, upper]
+                for name, lower, upper in self.box.ranges()
+                if name in self.box.used
+            }
 
     def _sign(self) -> int:
         if "lqr" in self.given:
@@ -181,17 +217,18 @@ class Model:
                 matrices[key].require(*self.sizes.of(key))
         self.reading += check_pairing(list(matrices.values()), self.given.get("pairing"))
         if "W" not in parts:
-            return Plant(matrices, None)
+            return Plant(**matrices, W=None)
         value, place = parts["W"]
         if value is None:
             raise InputError(f"{place}: is null; for no disturbance, give a box of zeros")
-        return Plant(matrices, disturbance.read(value, self.sizes.disturbances, place, self.binary))
+        W = disturbance.read(value, self.sizes.disturbances, place, self.binary)
+        return Plant(**matrices, W=W)
 
 
-def _check_complete(given: dict[str, Any]) -> None:
+def _check_complete(given: dict[str, Any], is_record: bool) -> None:
     if "A" not in given:
         raise InputError("'A' is missing")
-    if "K" in given and "lqr" in given:
+    if "K" in given and "lqr" in given and not is_record:
         raise InputError("lqr: give the weights or the gain K, not both")
     present = {*given, "K"} if "lqr" in given else set(given)
     for key, others in _NEEDS.items():
@@ -219,3 +256,10 @@ def _period(given: dict[str, Any], binary: bool) -> Fraction | None:
     if time == "discrete" and "max_vertices" in given:
         raise InputError("max_vertices: is for a continuous plant only")
     return period if time == "continuous" else None
+
+
+def _max_vertices(given: dict[str, Any]) -> int:
+    most = switching.whole(given.get("max_vertices", DEFAULT_VERTICES), "max_vertices", 1)
+    if most > MAX_MATRICES:
+        raise InputError(f"max_vertices: is {most}; the limit is {MAX_MATRICES}")
+    return most
