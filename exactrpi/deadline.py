@@ -14,9 +14,9 @@ from typing import Self
 
 from .errors import InputError, Stopped, shown
 
-# A command ends within its limit plus 20% plus a second. Of that second, Python's start and the
-# printing take about 0.2 s, and the last tenth is for a reply from what is proven already.
-_OVERTIME, _GRACE, _FOR_THE_REPLY = 1.2, 0.7, 0.1
+# A command ends within its limit plus 20% plus a second. Work stops a little sooner, since Python's
+# start takes 0.1 s, freeing a large search takes longer, and the reply needs a moment too.
+_OVERTIME, _GRACE, _FOR_THE_REPLY = 1.15, 0.7, 0.1
 _START_UP = 0.5  # Imports take about this long, and a short limit would leave the solver nothing.
 _FOR_THE_CHECKER = 0.25  # The checker cannot be hurried, and takes about a third of a search.
 _FOREVER = 1e8  # Seconds. The alarm takes no more, and a larger integer might not fit a float.
@@ -104,7 +104,8 @@ class Deadline:
     @contextmanager
     def before_the_checker(self) -> Iterator[None]:
         """Bring the end forward for a search whose proof must still be checked."""
-        with self.limited((1 - _FOR_THE_CHECKER) * self.left()):
+        overtime = _command_end.get() - self.end if _command_end.get() < math.inf else 0.0
+        with self.limited((1 - _FOR_THE_CHECKER) * self.left() + overtime / 2):
             yield
 
 
@@ -112,8 +113,8 @@ class Deadline:
 def command_deadline(time_limit: float | None, begun: float) -> Iterator[Deadline]:
     """Run a command that began at this `time.monotonic()`, and yield its solver's deadline.
 
-    At the limit plus 20% plus most of a second, Stopped is raised even in code that never polls,
-    such as the checker. Windows has no alarm signal, so there the polls have to do.
+    Shortly before the limit plus 20% plus a second, Stopped is raised even in code that never
+    polls, such as the checker. Windows has no alarm signal, so there the polls have to do.
     """
     deadline = Deadline(time_limit)
     seconds = math.inf if time_limit is None else min(time_limit, _FOREVER)

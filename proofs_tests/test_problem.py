@@ -24,7 +24,7 @@ def test_a_pair_of_arrays_is_a_set():
     X = Problem(A, BOX).X
     assert Problem(A, X.to_arrays(), X.to_arrays()) == Problem(A, X, X)
     for corners in (([-1, -1], [1, 1]), ([[-1], [-1]], [[1], [1]])):
-        with pytest.raises(InputError, match="X: expected a set"):
+        with pytest.raises(InputError, match=r"X: (expected a set|may be .lower, upper.)"):
             Problem(A, corners)
 
 

@@ -21,7 +21,9 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> Reply:
-    problem, folder = read_problem(options.problem, options.binary), options.output
+    if folder := options.output:
+        files.check_folder(folder)
+    problem = read_problem(options.problem, options.binary)
     if folder:
         make_folder(folder)
     with gentle_interrupt() as stop, status_line() as show:

@@ -212,17 +212,25 @@ def analyze(
     check_count(steps, "max_steps")
     seconds = DEFAULT_SECONDS if time_limit is None else time_limit
     effort = Effort(False, seconds, stop)
-    found = _analyze(problem, steps, seconds, effort)
+    found = _analyze(problem, steps, seconds / 3, seconds, effort)
+    undecided = found.checked.claim["nonempty"] is None
+    if undecided and effort.elapsed() > seconds / 3 and effort.left() > 0.4 * seconds:
+        # The iteration had a third of the time, and nothing else has needed the rest.
+        again = _analyze(problem, steps, 0.8 * effort.left(), seconds, effort)
+        if again.checked.claim["nonempty"] is not None:
+            return again
     doomed = any(margin.upper < 0 for margin in found.margins or ())
-    if doomed and found.checked.claim["nonempty"] is None and max_steps is None:
-        again = _analyze(problem, MAX_DEPTH, seconds, effort)
+    if doomed and undecided and max_steps is None:
+        again = _analyze(problem, MAX_DEPTH, seconds / 3, seconds, effort)
         claim = again.checked.claim
         return again if claim["stable"] and claim["nonempty"] is False else found
     return found
 
 
-def _analyze(problem: Problem, max_steps: int, seconds: float, effort: Effort) -> Analysis:
-    with effort.limited(seconds / 3):
+def _analyze(
+    problem: Problem, max_steps: int, for_iteration: float, seconds: float, effort: Effort
+) -> Analysis:
+    with effort.limited(for_iteration):
         found = run(problem, effort, max_steps, _MOST_ROWS, facets=False)
     dynamics, rates = found.search.dynamics, _rates(found.search.dynamics, effort, seconds / 3)
     claim, proof = _first_claim(found, rates)

@@ -22,6 +22,7 @@ _NUMERIC = re.compile(
 _COMMENT = re.compile(r"#|%|//")
 # Errors that are known by their form alone, whatever follows them on the line.
 _PLAIN_ERROR = re.compile(r"#(?:N/A|NV\s*$|[^\W\da-z]/[^\W\da-z]\b|[^\sa-z]+[!?]|#*[,;\t])")
+_LABEL = re.compile(r"(.*?)\s*(?:[\[(]([^\d\[(][^\[(]*|1/[^\[(]*)[\])])?", re.S)  # speed [m/s]
 _GROUPED = re.compile(r"[-+−]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 _OFFSETS = {"h", "b", "rhs", "offset"}
 _COUNTERS = {"", "#", "index", "id", "row", "no", "no.", "nr", "vertex", "facet", "unnamed: 0"}
@@ -32,7 +33,7 @@ _SIDES = {
 _ASK = "add the header H1,H2,...,h for half-spaces or x1,x2,... for vertices"
 
 
-def parse(data: bytes, dimension: int | None) -> dict[str, Any]:
+def parse(data: bytes, dimension: int | None, states: Sequence[str] = ()) -> dict[str, Any]:
     text = decode(data, labels_matter=False)
     rational.check_count(sum(map(text.count, ",;|\t\n")), "the file")
     check_exponents([text])
@@ -42,7 +43,8 @@ def parse(data: bytes, dimension: int | None) -> dict[str, Any]:
     delimiter = next((mark for mark in ";\t|," if mark in last.strip()), " ")
     if delimiter == " ":
         rational.check_count(len(text.split(maxsplit=rational.MAX_ENTRIES)), "the file")
-    titles, rows = _split(lines, delimiter, len(_cells(last, delimiter, len(lines))))
+    known = {state.casefold() for state in states}
+    titles, rows = _split(lines, delimiter, len(_cells(last, delimiter, len(lines))), known)
     if sides := _box_columns(titles, len(rows[0][1])):
         return dict(zip(sides, zip(*_numbers(rows, delimiter, "box"), strict=True), strict=True))
     kind = _stated_kind(titles, len(rows[0][1])) or _kind_by_width(titles, rows, dimension)
@@ -53,24 +55,31 @@ def parse(data: bytes, dimension: int | None) -> dict[str, Any]:
     if not _stated_kind(titles, len(values[0])) and dimension:
         warn_if_bounds(values, dimension)
     if kind == "vertices":
-        return {"vertices": values} | _labels(titles, rows, len(values[0]))
+        return {"vertices": values} | _labels(_headers(titles, rows), len(values[0]), known)
     H, h = [line[:-1] for line in values], [line[-1] for line in values]
-    return {"H": H, "h": h} | _labels(titles, rows, len(H[0]))
+    return {"H": H, "h": h} | _labels(_headers(titles, rows), len(H[0]), known)
 
 
-def _labels(titles: list[_Line], rows: list[_Line], n: int) -> dict[str, Any]:
-    """The states and the units that the headers name: "speed [m/s]", or a line of units."""
-    names, units = [""] * n, [""] * n
-    for _, cells in _headers(titles, rows):
-        found = [
-            re.fullmatch(r"(.*?)\s*(?:[\[(]([^\[(]*)[\])])?", cell[:1000], re.S) for cell in cells
-        ]
-        parts = [(match[1], match[2] or "") for match in found[:n] if match]
-        if any(names) and not any(unit for _, unit in parts):
-            parts = [("", name) for name, _ in parts]
-        names = [old or name for old, (name, _) in zip(names, parts, strict=True)]
-        units = [old or unit for old, (_, unit) in zip(units, parts, strict=True)]
-    return {"states": names, "units": units} if any(names) or any(units) else {}
+def _labels(headers: list[_Line], n: int, known: set[str]) -> dict[str, Any]:
+    """The names and the units in the header that names a state, or else in the last one.
+
+    A unit stands in brackets after its name, or in a line of its own below.
+    """
+    lines = [[_LABEL.fullmatch(cell[:1000]) for cell in cells[:n]] for _, cells in headers]
+    parts = [[(m[1], m[2] or "") for m in line if m] for line in lines]
+    naming = (
+        k for k, line in enumerate(parts) if any(name.casefold() in known for name, _ in line)
+    )
+    if (k := next(naming, len(parts) - 1)) < 0:
+        return {}
+    names, units = [name for name, _ in parts[k]], [unit for _, unit in parts[k]]
+    if (
+        not any(units)
+        and k + 2 == len(parts)
+        and not _stated_kind(headers[-1:], len(headers[-1][1]))
+    ):
+        units = [unit or name for name, unit in parts[-1]]
+    return {"states": names, "units": units}
 
 
 def _cells(line: str, delimiter: str, number: int) -> list[str]:
@@ -101,7 +110,7 @@ def _is_comment(line: str, delimiter: str, width: int) -> bool:
 
 
 def _split(
-    lines: list[tuple[int, str]], delimiter: str, columns: int
+    lines: list[tuple[int, str]], delimiter: str, columns: int, known: set[str]
 ) -> tuple[list[_Line], list[_Line]]:
     """The titles and headers above the numbers, and the lines of numbers."""
     titles: list[_Line] = []
@@ -112,7 +121,10 @@ def _split(
             if not rows and '"' not in line:  # numpy.savetxt writes its header as a comment.
                 cells = _cells(line.lstrip("#%/ "), delimiter, number)
                 short = cells and all(re.fullmatch(r"[A-Za-z]_?\d*", cell) for cell in cells)
-                named = delimiter != " " and len(cells) == columns > 1
+                named = len(cells) == columns and any(
+                    (label := _LABEL.fullmatch(cell[:1000])) and label[1].casefold() in known
+                    for cell in cells
+                )
                 is_header = short or named or (len(cells) == 2 and all(map(_side, cells)))
                 commented = [(number, cells)] if is_header else []
         elif cells := _cells(line, delimiter, number):

@@ -42,15 +42,16 @@ def _stacks(value: Any, place: str) -> Iterator[str]:
     """A cube does not show which of its axes counts the matrices."""
     if not isinstance(value, list):
         return
-    if rational.nesting(value) == 3 and (cube := np.array(value, dtype=object)).ndim == 3:
-        if len(set(cube.shape)) == 1 and (cube != cube.transpose(2, 0, 1)).any():
-            yield (
-                f"{place}: was read as a list of {len(cube)} matrices. If MATLAB's jsonencode wrote "
-                f"it from a stack {place[0]}(:,:,j), that is wrong: encode a cell array instead"
-            )
-    elif any(rational.nesting(item) >= 3 for item in value):
+    if any(rational.nesting(item) > 2 for item in value):
         for j, item in enumerate(value):
             yield from _stacks(item, f"{place}[{j}]")
+    elif rational.nesting(value) == 3 and (cube := np.array(value, dtype=object)).ndim == 3:
+        if len(set(cube.shape)) == 1 and (cube != cube.transpose(2, 0, 1)).any():
+            yield (
+                f"{place}: was read as a list of {len(cube)} matrices. If MATLAB's jsonencode "
+                f"wrote it from a stack {place[0]}(:,:,j), that is wrong: encode a cell array "
+                "instead"
+            )
 
 
 def _vectors(table: dict[str, Any], problem: Problem) -> list[str]:

@@ -1,7 +1,7 @@
 """Reading a set file. docs/reference/set-files.md describes the formats."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from typing import Any
 
@@ -91,7 +91,7 @@ def read_set_file(
         elif variable is not None:
             raise InputError("holds one set, which has no name; leave out --variable")
         else:
-            table = _only_set(data, suffix, dimension, binary)
+            table = _only_set(data, suffix, dimension, binary, problem.states if problem else ())
             named = {key: table.pop(key) for key in _LABELS if key in table}
         order = _order(named, problem)
         if has_nodes(table):
@@ -151,7 +151,9 @@ def _variables(data: bytes, suffix: str) -> dict[str, Any] | None:
     return None
 
 
-def _only_set(data: bytes, suffix: str, dimension: int | None, binary: bool) -> dict[str, Any]:
+def _only_set(
+    data: bytes, suffix: str, dimension: int | None, binary: bool, states: Sequence[str]
+) -> dict[str, Any]:
     if suffix == ".npy":
         from . import npz
 
@@ -162,7 +164,7 @@ def _only_set(data: bytes, suffix: str, dimension: int | None, binary: bool) -> 
         return c_arrays.parse(data, binary) | c_arrays.labels(data)
     if suffix not in _TEXT or cdd_file.is_cdd_text(data):
         return cdd_file.parse(data, suffix)
-    return delimited.parse(data, dimension)
+    return delimited.parse(data, dimension, states)
 
 
 def _chosen(table: dict[str, Any], variable: str | None, dimension: int | None) -> Any:

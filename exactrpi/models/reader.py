@@ -132,11 +132,8 @@ class _Reader:
                 doubt = f"parameters: no matrix uses {shown(name)}, so it has no effect"
                 warnings.warn(doubt, InputWarning, stacklevel=2)
         if "parameters" in self.given:
-            self.given["parameters"] = {
-                name: lower if lower == upper else [lower, upper]
-                for name, lower, upper in self.box.ranges()
-                if name in self.box.used
-            }
+            typed = zip(self.box.known, self.given["parameters"].values(), strict=True)
+            self.given["parameters"] = {name: v for name, v in typed if name in self.box.used}
 
     def _sign(self) -> int:
         if "lqr" in self.given:

@@ -7,7 +7,6 @@ from typing import Any
 from .. import rational
 from ..certificate.document import Certified
 from ..models.design import Design
-from ..models.expressions import Parameter
 from ..problem import Problem
 from ..switching import Rule
 from .markup import bullets, counted, paragraph, table, text
@@ -60,7 +59,7 @@ def design_section(results: Sequence[Certified], rebuilt: Problem | None) -> str
             "the checker’s."
         ),
         table([], _facts(design), "facts"),
-        _parameters(design.parameters),
+        _parameters(written.get("parameters", {})),
         *(
             f"<h4>{key}, {what}</h4><div>{_matrices(key, written[key])}</div>"
             for key, what in _MATRICES.items()
@@ -156,10 +155,10 @@ def _cells(values: Sequence[Any]) -> list[str]:
     return [text(str(value)) for value in values]
 
 
-def _parameters(parameters: Sequence[Parameter]) -> str:
+def _parameters(parameters: Mapping[str, Any]) -> str:
     rows = [
-        (text(name), " to ".join(map(rational.text, dict.fromkeys(ends))))
-        for name, *ends in parameters
+        (text(name), " to ".join(_cells(rational.flat_entries(value, name))))
+        for name, value in parameters.items()
     ]
     return (
         "<h4>Parameters</h4>" + table(["Name", "Value or range"], rows, "compact") if rows else ""

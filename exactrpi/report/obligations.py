@@ -58,6 +58,8 @@ def obligations_section(result: Certified, own_meanings: Mapping[str, str]) -> s
     claim, counts = result.checked.claim, dict(result.checked.verdict.obligations)
     meanings = MEANINGS | (_AT_VERTICES if "vertices" in (claim.get("set") or ()) else {})
     meanings |= own_meanings
+    if not result.has_modes:
+        counts.pop("common", None)  # With one node it repeats "nonempty".
     if claim["kind"] == "mrpi":  # These are checked even where they take no step of their own.
         counts.setdefault("closure", 0)
         if claim["status"] == "undetermined":

@@ -103,7 +103,8 @@ _TRUSTED = (
 
 _NOT_PROVEN = [
     "<strong>That the model fits the plant.</strong> The matrices and W are taken as given. "
-    "Saturation, delay, sensor error and faults are covered only as far as they are in them.",
+    "Saturation, delay and faults are covered only as far as they are in them. Sensor error in W "
+    "does not count towards the limits on the input.",
     "<strong>That X expresses the safety requirements.</strong> Names and units are labels, "
     "and are not checked.",
     "<strong>Anything between samples.</strong> The claim is about the sampling instants only.",

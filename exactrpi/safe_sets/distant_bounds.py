@@ -1,12 +1,13 @@
 """A problem with distant bounds on the states along which M is unbounded, or too large to round."""
 
+import math
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
 from .. import rational
 from ..errors import printable
+from ..lp.region import Region
 from ..problem import Problem
-from ..sets.polyhedron import Polyhedron
 from .precision import Format
 
 # Shares of the format's bits that a bound may take up. The rest are left for the margin.
@@ -14,7 +15,7 @@ _SHARES_OF_BITS = (Fraction(1, 2), Fraction(1, 3), Fraction(1, 6))
 
 
 def bounded_problems(
-    problem: Problem, M: Sequence[Polyhedron], form: Format
+    problem: Problem, M: Sequence[Region], form: Format
 ) -> Iterator[tuple[Problem, str]]:
     """Problems with ever closer bounds, each with a sentence that names them.
 
@@ -24,7 +25,10 @@ def bounded_problems(
     nearest = min((abs(b) / max(map(abs, a)) for a, b in rows if b and any(a)), default=Fraction(1))
     axes, bits = rational.identity(problem.n), form.error.denominator.bit_length()
     sides = [(axis, tuple(-v for v in axis)) for axis in axes]
-    reach = [max((S.support(a) for S in M for a in pair), default=0) for pair in sides]
+    radii: list[Sequence[Fraction | float]] = [
+        [Fraction(2) ** e for e in S.box.exponents] if S.box else [math.inf] * problem.n for S in M
+    ]
+    reach = [max(values) for values in zip([0] * problem.n, *radii, strict=True)]
     constant = [k for k, axis in enumerate(axes) if all(A[k] == axis for A in problem.A)]
     for share in _SHARES_OF_BITS:
         bound = rational.significant(nearest * 2 ** int(share * bits), 1)
@@ -44,4 +48,5 @@ def bounded_problems(
 def _with_rows(problem: Problem, normals: Sequence[rational.Vector], offset: Fraction) -> Problem:
     form = {key: value for key, value in problem.to_dict().items() if key != "constraints"}
     sets = [{"H": [*X.H, *normals], "h": [*X.h, *[offset] * len(normals)]} for X in problem.graph.X]
-    return Problem(**form | {"X": sets if problem.switching else sets[0]})
+    form["X"] = sets if problem.switching else sets[0]
+    return Problem(**form)

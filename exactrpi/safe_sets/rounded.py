@@ -22,7 +22,6 @@ from ..maximal.result import Result
 from ..problem import Problem, require_closed
 from ..rational import texts
 from ..sets.dynamics import Dynamics
-from ..sets.polyhedron import Polyhedron
 from .approximation import Approximation
 from .distant_bounds import bounded_problems
 from .margined import Lines, proposals, rounded_lines
@@ -86,7 +85,7 @@ def rounded_set(
 
 
 def _searched(problem: Problem, form: Format, effort: Effort) -> Approximation:
-    """A safe set from the search of `approximate`. Few digits need a coarse one, with much slack."""
+    """A safe set from the search of `approximate`. Few digits need a coarse one, with slack."""
     gap = min(max(_FALLBACK_GAP, 200 * form.error), Fraction(1, 5))
     rounds = Rounds(problem, gap, None, effort)
     for _ in rounds.drafts():
@@ -104,8 +103,7 @@ def _cut_off(
 
     Rounding tilts a row, and far from the origin no margin makes up for that.
     """
-    sets = [Polyhedron.from_integer_rows(M.rows, problem.n) for M in shapes.values()]
-    for bounded, remark in bounded_problems(problem, sets, form):
+    for bounded, remark in bounded_problems(problem, [M.region for M in shapes.values()], form):
         with suppress(NotDecided):
             for lines in _roundings(bounded, form, effort.portion(_SHARE_OF_A_CUT)):
                 if found := _proven(problem, lines, form, origin, {}, effort, remark):

@@ -30,7 +30,10 @@ def test_commands_say_what_they_read(command):
     Path("set.json").write_text('{"lower": [-1, -1], "upper": [1, 1]}')
     read = "Read: 2 states, 0 inputs, 4 vertices."
     assert command("certify", FOUR_VERTEX)[1].startswith(read)
-    assert command("crosscheck", FOUR_VERTEX, "set.json", "--json")[1]["read"] == [read]
+    assert command("crosscheck", FOUR_VERTEX, "set.json", "--json")[1]["read"] == [
+        read,
+        "Read from set.json: 4 inequalities in (x1, x2).",
+    ]
     assert read in command("certify", "missing.json", FOUR_VERTEX)[1].splitlines()[2]
 
 

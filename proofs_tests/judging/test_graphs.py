@@ -137,7 +137,7 @@ def test_a_constant_term_is_not_shown_as_a_disturbance():
     problem = closed_loop([[0.5]], X=cube(1, 4), W=cube(1, "0.25"), f=[1])
     example = crosscheck(problem, cube(1)).counterexamples["invariant"]
     assert example.disturbances == ((Fraction(5, 4),),) and example.constant == (1,)
-    assert "with the loop's constant term (1) and w = (0.25)" in str(example)
+    assert "the loop with w = (0.25) leads" in str(example)
 
 
 def test_shortened_rows_measure_as_whole_ones(monkeypatch):

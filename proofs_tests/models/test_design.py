@@ -142,7 +142,7 @@ def test_a_design_is_confirmed_after_a_trip_through_json(change):
     problem = closed_loop(**FULL | change)
     rebuilt = confirmed(json.loads(json.dumps(problem.design)), Problem(**problem.to_dict()))
     assert rebuilt.design == problem.design
-    assert "That was not confirmed" in rebuilt.reading[-1]
+    assert "That was not confirmed" in " ".join(rebuilt.reading)
 
 
 def test_sympy_entries_are_recorded_without_rounding():

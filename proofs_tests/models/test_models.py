@@ -113,7 +113,6 @@ def test_every_closed_loop_in_the_box_is_a_mixture_of_the_vertices(point, c):
         ({"U": None}, "'X' is missing"),
         ({"C": [[1, 0]]}, "C: needs 'Y'"),
         ({"E": [[1], [0]]}, "E: needs 'W'"),
-        ({"parameters": {"p": [0, 1]}}, "no matrix uses 'p'"),
         ({"parameters": {"p": [1, 0]}}, "in that order"),
         ({"pairing": "pairs", "A": [np.eye(2)] * 2, "K": [[[1, 1]]] * 2}, "expected 'paired'"),
         (

@@ -185,7 +185,7 @@ def test_free_inputs_are_sampled_too():
 def test_the_assumptions_are_stated():
     text = " ".join(closed_loop(**SPINNING).summary)
     assert "constant over a sample, and constraints hold at the samples" in text
-    assert '"maximal", "empty" and counterexamples refer to the enclosure' in text
+    assert "says whether it is about the plant or the enclosure" in text
 
 
 def test_a_continuous_system_of_python_control():

@@ -87,7 +87,7 @@ def test_a_sampled_plant_shows_its_period_and_that_the_model_encloses_it():
         ({"setpoint": [0.25, 0]}, "u = −K (x − setpoint)"),
         ({"f": [0, 0.001]}, "x⁺ = A x + B u + f"),
         ({"C": [[1, 1]], "Y": {"upper": [1]}}, "the output y = C x"),
-        ({"XU": {"H": [[1, 0, 1]], "h": [2]}}, "z 1 z 2 z 3 ≤ bound 1 1 0 1 2"),
+        ({"XU": {"H": [[1, 0, 1]], "h": [2]}}, "x 1 x 2 u 1 ≤ bound 1 1 0 1 2"),
         ({"W": {"vertices": [[0, 0.001], [0, 0]]}}, "vertices col. 1 col. 2 row 1 0 0.001"),
     ],
 )
@@ -104,4 +104,4 @@ def test_a_constant_term_does_not_pass_for_a_disturbance():
     html = html_of([exactrpi.crosscheck(shifted, {"lower": [0], "upper": [0.25]})])
     assert "W includes the constant term" in html.partition("</header>")[0]
     assert remark in html.partition("Disturbances W")[2].partition("</section>")[0]
-    assert remark in html.partition("A step out of S")[2]
+    assert remark not in html.partition("A step out of S")[2]  # Its w is the user's own.

@@ -227,7 +227,7 @@ def test_an_empty_M_is_no_safe_set(problem):
     [
         (ROTATION, "turns without decaying"),
         (Problem([["1.5", "0.1"], [0, "0.5"]], cube(2)), "unstable|no interior"),
-        (JUST_INVARIANT, "uses all the room"),
+        (JUST_INVARIANT, "use all the room"),
         (Problem([[0.5]], {"lower": [1], "upper": [2]}), "not in the interior of X"),
     ],
 )
