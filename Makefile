@@ -33,7 +33,7 @@ test-cdd3: | toolchain
 	$(PYTHON) -m venv .venv-cdd3
 	.venv-cdd3/bin/pip install -q "pycddlib>=3.0.2" daqp gmpy2 numpy scipy sympy pytest hypothesis
 	.venv-cdd3/bin/pip install -q --no-deps -e .
-	.venv-cdd3/bin/python -m pytest $(addprefix proofs_tests/,lp sets maximal/test_agreement.py)
+	.venv-cdd3/bin/python -m pytest $(addprefix proofs_tests/,lp geometry solvers/maximal/test_agreement.py)
 
 # The test with real ampyc sets. ampyc is large, so it has an environment of its own.
 test-ampyc: .venv-ampyc/.ready

@@ -12,10 +12,10 @@ from pathlib import Path
 
 import exactrpi
 from exactrpi.lp.effort import Effort
-from exactrpi.safe_sets.proving import proven
-from exactrpi.safe_sets.search.closure import TooTight
-from exactrpi.safe_sets.search.draft import draft
-from exactrpi.safe_sets.search.survey import survey
+from exactrpi.solvers.approximate.proving import proven
+from exactrpi.solvers.approximate.search.closure import TooTight
+from exactrpi.solvers.approximate.search.draft import draft
+from exactrpi.solvers.approximate.search.size_estimate import survey
 
 PROBLEMS = Path(__file__).parent / "problems" / "gap"
 TIGHTENINGS = [0.02 / 2.5**k for k in range(7)]

@@ -15,7 +15,7 @@ from pathlib import Path
 import numpy as np
 
 import exactrpi
-from exactrpi.sets.disturbance import vertices
+from exactrpi.geometry.disturbance import vertices
 
 HERE = Path(__file__).parent
 

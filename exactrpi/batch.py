@@ -10,13 +10,13 @@ from contextlib import closing
 from functools import partial
 from typing import Any
 
-from .deadline import Deadline
-from .errors import InputError, NotDecided, Stopped, check_count, shown
-from .files import PathLike
+from .core.deadline import Deadline
+from .core.errors import InputError, NotDecided, Stopped, check_count, shown
+from .core.files import PathLike
 from .formats.problem_file import load
-from .maximal.certify import certify
-from .maximal.result import Result
-from .problem import Problem
+from .problem.problem import Problem
+from .solvers.maximal.certify import certify
+from .solvers.maximal.result import Result
 
 Outcome = Result | Exception
 Work = Callable[[Problem], Result]

@@ -15,11 +15,11 @@ except ImportError as error:
         'exactrpi.strategies needs Hypothesis. In a clone, run: pip install ".[strategies]"'
     ) from error
 
-from . import rational
-from .errors import InputError, shown
-from .problem import Problem
-from .rational import Matrix
-from .sets.polyhedron import Polyhedron
+from .core import rational
+from .core.errors import InputError, shown
+from .core.rational import Matrix
+from .geometry.polyhedron import Polyhedron
+from .problem.problem import Problem
 
 __all__ = [
     "CONSTRAINTS",

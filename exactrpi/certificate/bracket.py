@@ -9,14 +9,14 @@ import numpy as np
 from gmpy2 import mpq
 from numpy.typing import NDArray
 
-from .. import rational
-from ..errors import InputError, NotDecided
+from ..core import rational
+from ..core.errors import InputError, NotDecided
+from ..core.rational import Vector, texts
+from ..geometry.polyhedron import Polyhedron
 from ..lp.rows import Point, Row
-from ..problem import Problem
-from ..rational import Vector, texts
-from ..sets.polyhedron import Polyhedron
+from ..problem.problem import Problem
 from .document import respelt
-from .held import HeldSet, Numbers
+from .held_set import HeldSet, Numbers
 from .one_set import CertifiedSet
 
 T = TypeVar("T")

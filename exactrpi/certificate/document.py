@@ -7,20 +7,21 @@ from functools import cached_property
 from html import escape
 from typing import Any, Literal, Self, TypeAlias, cast, get_args
 
-from .. import checker, files, rational
-from ..errors import InputError, NotDecided, SolverFault, printable, shown
-from ..loop import Exactness
+from .. import checker
+from ..core import files, rational
+from ..core.errors import InputError, NotDecided, SolverFault, printable, shown
+from ..geometry.enclosed_polyhedron import SomePolyhedron
+from ..geometry.polyhedron import Immutable
+from ..geometry.support import PRECISIONS, Support
 from ..lp.effort import Effort
 from ..lp.rows import Row
 from ..plots import drawing
 from ..plots.scene import Layer, Scene, node_position
-from ..problem import Problem, dynamics_of
-from ..sets.dynamics import Dynamics
-from ..sets.enclosed import SomePolyhedron
-from ..sets.polyhedron import Immutable
-from ..sets.support import PRECISIONS, Support
+from ..problem.dynamics import Dynamics
+from ..problem.loop import Exactness
+from ..problem.problem import Problem, dynamics_of
 from . import emptiness, encode, flatness, restating
-from .held import HeldSet
+from .held_set import HeldSet
 from .nodes import in_common
 
 Outcome = Literal["PROVEN", "EMPTY", "REFUTED", "NOT DECIDED"]
@@ -195,7 +196,7 @@ class Certified(Immutable):
             return self.problem
         if "design" not in self.checked.notes:
             return None
-        from ..models.rebuilding import confirmed
+        from ..design.rebuilding import confirmed
 
         return confirmed(self.checked.notes["design"], self.problem)
 

@@ -20,7 +20,7 @@ def confirmed(result: "Certified", proof: Mapping[str, Any]) -> bool:
         return True  # X itself is empty.
     if (problem := result.designed) is None or problem.reduction is None:
         return False
-    from ..models.replay import Replay
+    from ..design.replay import Replay
 
     try:
         rows = result.checked.grow(proof["expanded"])

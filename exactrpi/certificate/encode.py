@@ -3,9 +3,9 @@
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
+from ..core.rational import Integer
+from ..geometry.support import Support
 from ..lp.rows import NOWHERE, Box, Cover, Point, Row
-from ..rational import Integer
-from ..sets.support import Support
 
 Numbering = Callable[[Row], int]
 _SHORT = 2**53  # Longer integers become text, which no JSON tool rounds.

@@ -3,11 +3,11 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from .. import rational
-from ..problem import Problem
-from ..rational import Matrix, Vector
-from ..sets import disturbance
-from .held import HeldSet
+from ..core import rational
+from ..core.rational import Matrix, Vector
+from ..geometry import disturbance
+from ..problem.problem import Problem
+from .held_set import HeldSet
 from .nodes import node_title
 
 _PRIME = 2**61 - 1  # Full rank modulo a prime proves full rank, and a large one rarely misses it.

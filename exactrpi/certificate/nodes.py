@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
-from ..errors import printable
-from ..sets.enclosed import intersection_of
-from ..sets.polyhedron import Polyhedron
-from .held import HeldSet
+from ..core.errors import printable
+from ..geometry.enclosed_polyhedron import intersection_of
+from ..geometry.polyhedron import Polyhedron
+from .held_set import HeldSet
 
 _WHICHEVER = (
     "Each state of this set is safe whichever node the system starts in. The set itself is NOT "

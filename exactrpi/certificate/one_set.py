@@ -1,7 +1,7 @@
 """What the results that are about one rational set have in common."""
 
-from ..rational import Matrix, Vector
-from ..sets.polyhedron import Polyhedron
+from ..core.rational import Matrix, Vector
+from ..geometry.polyhedron import Polyhedron
 from .document import Certified
 
 

@@ -9,8 +9,8 @@ from collections.abc import Mapping
 from typing import Any
 
 from .. import checker
-from ..loop import Exactness
-from .held import HeldSet
+from ..problem.loop import Exactness
+from .held_set import HeldSet
 
 Answers = Mapping[str, bool | None]  # For the design, by the keys of the claim, "empty" and "tube".
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from .. import checker
-from ..errors import InputError, NotDecided, printable
+from ..core.errors import InputError, NotDecided, printable
 
 PROGRAM = "exactrpi-verified"
 VARIABLE = "EXACTRPI_VERIFIED"

@@ -7,7 +7,7 @@ import time
 from argparse import Namespace
 from collections.abc import Sequence
 
-from ..deadline import command_deadline
+from ..core.deadline import command_deadline
 from .arguments import parser
 from .console import Reply, emit, failure, input_warnings
 from .options import problems_read

@@ -4,12 +4,12 @@ from argparse import ArgumentParser, Namespace
 from fractions import Fraction
 from typing import Any
 
-from .. import files, rational
-from ..diagnosis.analyze import Analysis, analyze
-from ..errors import NotDecided
-from ..problem import require_plain
-from ..stability.contraction import contraction_test
-from ..stability.minimal import MinimalSet
+from ..core import files, rational
+from ..core.errors import NotDecided
+from ..judging.analyze import Analysis, analyze
+from ..problem.problem import require_plain
+from ..solvers.stability.contraction import contraction_test
+from ..solvers.stability.minimal_set import MinimalSet
 from .console import Reply, gentle_interrupt
 from .options import add_solving, check_extension, read_problem, read_set
 

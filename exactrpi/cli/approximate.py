@@ -4,11 +4,11 @@ import math
 from argparse import ArgumentParser, Namespace
 from typing import Any
 
-from .. import files, rational
 from ..certificate.bracket import gap_in_words
-from ..rational import read_share
-from ..safe_sets.approximate import DEFAULT_SECONDS, approximate
-from ..safe_sets.approximation import Approximation
+from ..core import files, rational
+from ..core.rational import read_share
+from ..solvers.approximate.approximate import DEFAULT_SECONDS, approximate
+from ..solvers.approximate.result import Approximation
 from .console import UNDECIDED, Reply, gentle_interrupt, status_line
 from .options import add_binary, add_time_limit, check_extension, count, read_problem
 

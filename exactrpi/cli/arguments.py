@@ -5,7 +5,7 @@ from collections.abc import Collection
 from importlib import import_module
 from typing import NoReturn
 
-from ..errors import InputError
+from ..core.errors import InputError
 from ..version import __version__
 
 COMMANDS = {

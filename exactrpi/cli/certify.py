@@ -4,14 +4,14 @@ import os
 from argparse import ArgumentParser, Namespace
 from typing import Any
 
-from .. import files
 from ..certificate.nodes import node_title
-from ..deadline import Deadline
-from ..errors import InputError
-from ..labels import counted
-from ..maximal.certify import certify
-from ..maximal.result import Result
-from ..problem import Problem, require_plain
+from ..core import files
+from ..core.deadline import Deadline
+from ..core.errors import InputError
+from ..core.labels import counted
+from ..problem.problem import Problem, require_plain
+from ..solvers.maximal.certify import certify
+from ..solvers.maximal.result import Result
 from .certify_common import certificate_in, solver_options, summary
 from .console import Reply, gentle_interrupt, status_line
 from .options import add_solving, add_variable, check_extension, count, read_problem, read_set
@@ -114,7 +114,7 @@ def _solver_options(options: Namespace) -> dict[str, Any]:
 
 def _from_start(problem: Problem, options: Namespace, output: str | None) -> Reply:
     from ..judging.candidate import polyhedron_from
-    from ..judging.descent import certify_from
+    from ..judging.certify_from import certify_from
     from .crosscheck import reply
 
     require_plain(problem, "--start")

@@ -7,15 +7,15 @@ from fractions import Fraction
 from typing import Any
 
 from ..checker import MAX_DEPTH, MAX_ROWS
-from ..deadline import Deadline, dispensable
-from ..diagnosis import explain
-from ..diagnosis.cause import Cause, find_cause
-from ..diagnosis.inner import SECONDS_IF_HOPELESS, inner_set
-from ..errors import Stopped
+from ..core.deadline import Deadline, dispensable
+from ..core.errors import Stopped
+from ..judging import explain
+from ..judging.cause import Cause, find_cause
+from ..judging.inner_set import SECONDS_IF_HOPELESS, inner_set
 from ..judging.result import CrossCheck
 from ..lp.effort import Effort
-from ..maximal.result import Result
-from ..tree.search import DEFAULT_MAX_ROWS, DEFAULT_MAX_STEPS
+from ..solvers.maximal.result import Result
+from ..solvers.maximal.tree_search import DEFAULT_MAX_ROWS, DEFAULT_MAX_STEPS
 from .watch import Watch
 
 _SECONDS = 4.5  # For the cause.

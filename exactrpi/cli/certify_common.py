@@ -4,7 +4,7 @@ import os
 from argparse import Namespace
 from typing import Any
 
-from ..maximal.result import Result
+from ..solvers.maximal.result import Result
 
 
 def solver_options(options: Namespace) -> dict[str, Any]:

@@ -4,12 +4,12 @@ import math
 from argparse import Namespace
 from typing import Any
 
-from .. import files
 from ..batch import Outcome, certify_many
-from ..deadline import Deadline, dispensable
-from ..errors import InputError
+from ..core import files
+from ..core.deadline import Deadline, dispensable
+from ..core.errors import InputError
 from ..formats.problem_file import load
-from ..problem import Problem
+from ..problem.problem import Problem
 from .certify_common import certificate_in, solver_options, summary
 from .console import BAD_INPUT, REJECTED, UNDECIDED, Reply, failure, gentle_interrupt, status_line
 from .options import make_folder

@@ -12,7 +12,7 @@ from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 from ..checker import Rejected
-from ..errors import InputError, InputWarning, NotDecided, SolverFault, printable
+from ..core.errors import InputError, InputWarning, NotDecided, SolverFault, printable
 
 BAD_INPUT, UNDECIDED, REJECTED, INTERRUPTED = 2, 3, 4, 130
 

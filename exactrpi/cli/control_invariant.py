@@ -2,11 +2,11 @@
 
 from argparse import ArgumentParser, Namespace
 
-from .. import files, rational
 from ..certificate.bracket import percent
-from ..inputs.gap import DEFAULT_GAP
-from ..inputs.invariant import control_invariant
-from ..rational import read_share
+from ..core import files, rational
+from ..core.rational import read_share
+from ..solvers.control.gap import DEFAULT_GAP
+from ..solvers.control.invariant import control_invariant
 from .console import Reply, gentle_interrupt, status_line
 from .options import add_solving, check_extension, read_problem
 

@@ -4,15 +4,15 @@ import json
 from argparse import ArgumentParser, Namespace
 from typing import Any
 
-from .. import files, rational
 from ..certificate.bracket import percent
-from ..errors import InputError
+from ..core import files, rational
+from ..core.errors import InputError
+from ..core.rational import read_share
 from ..formats import tables
 from ..formats.certificate_file import check
-from ..inputs.controllable import controllable
-from ..inputs.gap import DEFAULT_GAP
-from ..problem import Problem
-from ..rational import read_share
+from ..problem.problem import Problem
+from ..solvers.control.controllable import controllable
+from ..solvers.control.gap import DEFAULT_GAP
 from .console import Reply, gentle_interrupt, status_line
 from .options import (
     add_binary,

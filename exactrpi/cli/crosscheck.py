@@ -5,10 +5,10 @@ from argparse import ArgumentParser, Namespace
 from contextlib import suppress
 from typing import Any
 
-from .. import files
-from ..deadline import Deadline, dispensable
-from ..errors import Stopped
-from ..inputs.dispatch import crosscheck
+from ..core import files
+from ..core.deadline import Deadline, dispensable
+from ..core.errors import Stopped
+from ..judging.dispatch import crosscheck
 from ..judging.result import CrossCheck
 from .console import Reply, gentle_interrupt
 from .options import add_solving, add_variable, check_extension, count, read_problem, read_set

@@ -5,23 +5,23 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Sequence
 from typing import Any
 
-from .. import files
 from ..certificate.document import Certified
-from ..certificate.held import HeldSet
+from ..certificate.held_set import HeldSet
 from ..certificate.nodes import at_node, in_common
-from ..errors import InputError, NotDecided, within
+from ..core import files
+from ..core.errors import InputError, NotDecided, within
+from ..core.labels import counted
 from ..formats.certificate_file import check
 from ..formats.result_sets import by_node, encode_held, named_sets, warning_on
 from ..formats.set_encoding import check_prefix
 from ..formats.smtlib import smtlib
-from ..inputs.controllable import Controllable
-from ..inputs.dispatch import rounded_set
-from ..labels import counted
+from ..geometry.inward_rounding import Precision
+from ..judging.dispatch import rounded_set
 from ..plots.scene import node_position
-from ..safe_sets.floats import Precision
-from ..safe_sets.rounded import RoundedSet
-from ..tubes.design import rounded_tube
-from ..tubes.result import Tube
+from ..solvers.control.controllable import Controllable
+from ..solvers.rounding.rounded_set import RoundedSet
+from ..solvers.tube.design import rounded_tube
+from ..solvers.tube.result import Tube
 from .console import Reply, gentle_interrupt
 from .options import add_time_limit, check_extension, count
 

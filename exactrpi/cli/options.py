@@ -8,11 +8,11 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import TYPE_CHECKING, Any
 
-from .. import files
-from ..errors import InputError, InputWarning
+from ..core import files
+from ..core.errors import InputError, InputWarning
 
 if TYPE_CHECKING:
-    from ..problem import Problem
+    from ..problem.problem import Problem
 
 _FORMATS = {
     "JSON": ".json",

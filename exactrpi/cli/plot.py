@@ -2,7 +2,7 @@
 
 from argparse import ArgumentParser, Namespace
 
-from .. import files
+from ..core import files
 from ..formats.certificate_file import check
 from ..plots.drawing import save_plot
 from .console import Reply

@@ -4,8 +4,8 @@ import os
 from argparse import ArgumentParser, Namespace
 from typing import Any
 
-from .. import files
-from ..diagnosis.switching_limit import DEFAULT_MAX_DWELL, DEFAULT_SECONDS, switching_limit
+from ..core import files
+from ..solvers.switching_limit import DEFAULT_MAX_DWELL, DEFAULT_SECONDS, switching_limit
 from .console import Reply, gentle_interrupt, status_line
 from .options import add_binary, add_time_limit, count, make_folder, read_problem
 

@@ -6,11 +6,18 @@ from argparse import ArgumentParser, Namespace
 from fractions import Fraction
 from typing import Any
 
-from .. import files, rational
-from ..deadline import dispensable
-from ..errors import InputError, NotDecided, printable
-from ..stability.minimal import read_accuracy
-from ..tubes.design import DEFAULT_ACCURACY, STALE_FILE, TERMINAL_FILE, TUBE_FILE, TubeDesign, tube
+from ..core import files, rational
+from ..core.deadline import dispensable
+from ..core.errors import InputError, NotDecided, printable
+from ..solvers.stability.minimal_set import read_accuracy
+from ..solvers.tube.design import (
+    DEFAULT_ACCURACY,
+    STALE_FILE,
+    TERMINAL_FILE,
+    TUBE_FILE,
+    TubeDesign,
+    tube,
+)
 from .console import Reply, gentle_interrupt, note, status_line
 from .options import add_binary, add_time_limit, count, read_problem
 

@@ -3,7 +3,7 @@
 from argparse import ArgumentParser, Namespace
 from typing import Any
 
-from ..errors import InputError, shown
+from ..core.errors import InputError, shown
 
 
 def add_view(parser: ArgumentParser, at_help: str) -> None:

@@ -2,13 +2,13 @@
 
 from typing import TYPE_CHECKING
 
-from ..deadline import Deadline
+from ..core.deadline import Deadline
 from ..lp.effort import Effort
-from ..problem import Problem
+from ..problem.problem import Problem
 from .console import note
 
 if TYPE_CHECKING:
-    from ..diagnosis.cause import Cause
+    from ..judging.cause import Cause
 
 # Seconds into the run, and seconds to spend. The first look is nearly free, and the second late
 # enough that most runs end before it.
@@ -40,7 +40,7 @@ class Watch:
         return self.interrupted is not None and self.interrupted()
 
     def _look(self, look: tuple[float, float]) -> None:
-        from ..diagnosis.cause import estimated_cause, evident_cause, find_cause
+        from ..judging.cause import estimated_cause, evident_cause, find_cause
 
         seconds = min(look[1], self._limit / 8)
         effort = Effort(False, seconds, self.interrupted)

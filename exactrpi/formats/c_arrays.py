@@ -5,8 +5,8 @@ from fractions import Fraction
 from itertools import pairwise
 from typing import Any
 
-from .. import rational
-from ..errors import InputError, shown
+from ..core import rational
+from ..core.errors import InputError, shown
 from .floats import nearest_floats
 from .text import check_exponents, decode
 

@@ -12,10 +12,10 @@ from itertools import accumulate
 from string import Template
 from typing import NamedTuple
 
-from .. import rational
 from ..certificate.document import Certified
-from ..errors import InputError, printable, shown
-from ..rational import Matrix
+from ..core import rational
+from ..core.errors import InputError, printable, shown
+from ..core.rational import Matrix
 from .text import comment_lines
 
 DEFAULT_PREFIX = "exactrpi"

@@ -6,9 +6,9 @@ from typing import Any
 
 from gmpy2 import mpq
 
-from .. import rational
-from ..errors import InputError, shown
-from ..rational import Matrix, Vector
+from ..core import rational
+from ..core.errors import InputError, shown
+from ..core.rational import Matrix, Vector
 from .text import check_exponents, comment_lines, decode
 
 _LINEARITY = ("linearity", "equality", "partial_enum")

@@ -7,30 +7,31 @@ from collections.abc import Mapping
 from importlib import import_module
 from typing import TYPE_CHECKING, Any, cast
 
-from .. import checker, files
+from .. import checker
 from ..certificate.document import Certified, Checked, Requirement, check_requirement
-from ..errors import InputError, printable, shown
-from ..problem import Problem, require_problem
+from ..core import files
+from ..core.errors import InputError, printable, shown
+from ..problem.problem import Problem, require_problem
 
 # By the kind of claim. Only the module that is needed gets imported, so `check` starts quickly.
 _CLASSES = {
-    "mrpi": ("maximal.result", "Result"),
+    "mrpi": ("solvers.maximal.result", "Result"),
     "set": ("judging.result", "CrossCheck"),
-    "rounded": ("safe_sets.rounded", "RoundedSet"),
-    "analysis": ("diagnosis.analyze", "Analysis"),
-    "bracket": ("safe_sets.approximation", "Approximation"),
-    "tube": ("tubes.result", "Tube"),
+    "rounded": ("solvers.rounding.rounded_set", "RoundedSet"),
+    "analysis": ("judging.analyze", "Analysis"),
+    "bracket": ("solvers.approximate.result", "Approximation"),
+    "tube": ("solvers.tube.result", "Tube"),
 }
 _CLASSES_WITH_INPUTS = {
-    "set": ("inputs.judged", "ControlCheck"),
-    "rounded": ("inputs.rounded", "RoundedControlSet"),
-    "bracket": ("inputs.invariant", "ControlInvariant"),
-    "controllable": ("inputs.controllable", "Controllable"),
+    "set": ("judging.control_result", "ControlCheck"),
+    "rounded": ("solvers.rounding.control", "RoundedControlSet"),
+    "bracket": ("solvers.control.invariant", "ControlInvariant"),
+    "controllable": ("solvers.control.controllable", "Controllable"),
 }
 
 
 if TYPE_CHECKING:
-    from ..maximal.result import Result
+    from ..solvers.maximal.result import Result
 
     class AnyResult(Result):
         """To a type checker, the result of `check`: its class is known only from the file."""
@@ -97,7 +98,7 @@ def _as_certified(problem: Problem, checked: Checked) -> Problem:
     if not (differences := differing_parts(problem, checked.problem)):
         return problem
     if problem.reduction and problem.reduction.design.period is not None:
-        from ..models.rebuilding import reduced_to
+        from ..design.rebuilding import reduced_to
 
         if rebuilt := reduced_to(problem.reduction.design, checked.problem):
             return rebuilt

@@ -5,8 +5,8 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
-from .. import rational
-from ..errors import InputError, shown
+from ..core import rational
+from ..core.errors import InputError, shown
 from .set_search import warn_if_bounds
 from .text import check_exponents, comment_lines, decode
 

@@ -8,7 +8,7 @@ import gmpy2
 import numpy as np
 from numpy.typing import NDArray
 
-from ..errors import InputError
+from ..core.errors import InputError
 
 
 def nearest_floats(rows: Sequence[Sequence[Fraction]], numbers: str) -> NDArray[Any]:

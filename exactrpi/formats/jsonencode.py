@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from .. import rational
-from ..errors import InputError, InputWarning
-from ..problem import Problem
+from ..core import rational
+from ..core.errors import InputError, InputWarning
+from ..problem.problem import Problem
 
 _SILENCE = "A number in quotes silences this warning"
 
@@ -59,7 +59,7 @@ def _vectors(table: dict[str, Any], problem: Problem) -> list[str]:
     keys, m = [key for key in "BK" if key in table], problem.model_inputs
     if m < 2 or "inputs" in table or any(quoted([table[key] for key in keys])):
         return []
-    from ..models.reader import read_design
+    from ..design.reader import read_design
 
     try:
         with warnings.catch_warnings():

@@ -11,8 +11,8 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import InputError, printable
-from ..rational import MAX_ENTRIES
+from ..core.errors import InputError, printable
+from ..core.rational import MAX_ENTRIES
 from . import mat_child
 from .variables import Unreadable, complex_variable
 

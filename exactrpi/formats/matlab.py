@@ -16,8 +16,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..checker import MAX_BYTES
-from ..errors import InputError, printable
-from ..rational import cells, check_count
+from ..core.errors import InputError, printable
+from ..core.rational import cells, check_count
 from . import mat_objects, octave_text
 from .variables import Unreadable, complex_variable, require_readable, unreadable_in
 

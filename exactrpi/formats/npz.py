@@ -11,8 +11,8 @@ from numpy.lib import format as npy
 from numpy.typing import NDArray
 
 from ..checker import MAX_BYTES
-from ..errors import InputError, printable
-from ..rational import cells, check_count
+from ..core.errors import InputError, printable
+from ..core.rational import cells, check_count
 from .variables import Unreadable, require_readable
 
 _MAX_ARRAYS = 1000

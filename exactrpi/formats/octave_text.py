@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..errors import InputError, printable, shown
-from ..rational import cells, check_count
+from ..core.errors import InputError, printable, shown
+from ..core.rational import cells, check_count
 from .text import decode
 from .variables import Unreadable, complex_variable
 

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from .. import files, rational
-from ..errors import InputError, check_keys, shown, within
-from ..problem import Problem
+from ..core import files, rational
+from ..core.errors import InputError, check_keys, shown, within
+from ..problem.problem import Problem
 from . import jsonencode, tables
 
 PLAIN_KEYS = ("A", "X", "W", "name", "states", "units", "constraints", "switching")
@@ -67,7 +67,7 @@ def _problem(table: dict[str, Any], binary: bool, require_constraints: bool) -> 
         if key in table and table[key] is None:
             raise InputError(f"{key}: is null; if there is none, leave the key out")
     if _is_model(table):
-        from ..models.closed_loop import closed_loop
+        from ..design.closed_loop import closed_loop
 
         return closed_loop(**table, binary=binary, require_constraints=require_constraints)
     if "X" not in table and require_constraints:

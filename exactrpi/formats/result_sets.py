@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from typing import Any
 
 from ..certificate.document import Certified
-from ..certificate.held import HeldSet
+from ..certificate.held_set import HeldSet
 from ..certificate.nodes import family_name, node_title
-from ..errors import InputError, shown
-from ..rational import texts
-from ..sets.polyhedron import Polyhedron
+from ..core.errors import InputError, shown
+from ..core.rational import texts
+from ..geometry.polyhedron import Polyhedron
 from .c_header import derived_from
 from .set_encoding import encode_nodes, encode_set
 

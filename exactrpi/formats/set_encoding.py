@@ -7,10 +7,10 @@ from fractions import Fraction
 
 import numpy as np
 
-from .. import rational
 from ..certificate.document import Certified
-from ..errors import InputError, shown
-from ..rational import Matrix, Vector
+from ..core import rational
+from ..core.errors import InputError, shown
+from ..core.rational import Matrix, Vector
 from . import c_header, cdd_file, delimited
 from .floats import nearest_floats
 from .text import comment_lines

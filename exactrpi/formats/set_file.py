@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from .. import files, rational
-from ..errors import InputError, check_count, shown, within
-from ..labels import column_order, counted, labels
-from ..problem import Problem, require_problem
-from ..sets.given import has_nodes, read_nodes, read_set
+from ..core import files, rational
+from ..core.errors import InputError, check_count, shown, within
+from ..core.labels import column_order, counted, labels
+from ..geometry.given_set import has_nodes, read_nodes, read_set
+from ..problem.problem import Problem, require_problem
 from . import cdd_file, delimited, octave_text, set_search, tables
 
 _TEXT = (".csv", ".tsv", ".txt", ".dat", ".out")

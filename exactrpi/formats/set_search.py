@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .. import rational
-from ..errors import InputError, InputWarning, printable, shown
+from ..core import rational
+from ..core.errors import InputError, InputWarning, printable, shown
 from .variables import Unreadable, require_readable
 
 _PAIRS = (("H", "h"), ("A", "b"), ("lower", "upper"), ("lb", "ub"))

@@ -2,12 +2,12 @@
 
 from typing import Any
 
-from .. import files
 from ..certificate.document import Certified
-from ..errors import InputError, within
-from ..rational import Matrix, Vector
-from ..sets.enclosed import EnclosedPolyhedron
-from ..sets.given import dimension_of, has_nodes, read_nodes, read_set
+from ..core import files
+from ..core.errors import InputError, within
+from ..core.rational import Matrix, Vector
+from ..geometry.enclosed_polyhedron import EnclosedPolyhedron
+from ..geometry.given_set import dimension_of, has_nodes, read_nodes, read_set
 from . import tables
 from .result_sets import encode_held, named_sets
 from .set_encoding import check_prefix, encode_nodes, encode_set

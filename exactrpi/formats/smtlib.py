@@ -6,13 +6,13 @@ from typing import Any
 
 from gmpy2 import mpz
 
-from .. import rational
-from ..errors import InputError
-from ..problem import Problem, require_problem
-from ..rational import Matrix, Vector
-from ..sets import disturbance, forms
-from ..sets.disturbance import Box, Disturbance, Halfspaces, Hull
-from ..sets.given import has_nodes
+from ..core import rational
+from ..core.errors import InputError
+from ..core.rational import Matrix, Vector
+from ..geometry import disturbance, forms
+from ..geometry.disturbance import Box, Disturbance, Halfspaces, Hull
+from ..geometry.given_set import has_nodes
+from ..problem.problem import Problem, require_problem
 from .text import comment_lines
 
 Rows = tuple[Matrix, Vector]

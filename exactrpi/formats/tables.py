@@ -6,10 +6,10 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from .. import files
 from ..checker import FORMAT, MAX_BYTES
-from ..errors import InputError, shown
-from ..rational import NumberText, check_count
+from ..core import files
+from ..core.errors import InputError, shown
+from ..core.rational import NumberText, check_count
 from .text import check_exponents, decode
 
 MAX_NESTING = 16

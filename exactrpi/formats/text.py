@@ -6,7 +6,7 @@ import textwrap
 from collections.abc import Iterable
 
 from ..checker import MAX_BYTES
-from ..errors import InputError, printable
+from ..core.errors import InputError, printable
 
 _LONG_EXPONENT = re.compile(r"[0-9.][eE][-+−]?0*([0-9]{3,5})")
 

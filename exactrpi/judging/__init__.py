@@ -1,1 +1,1 @@
-"""Verdicts on a given set, with counterexamples and distances from M."""
+"""Cross-checks of a given set, the analysis of a problem, and why a run fails."""

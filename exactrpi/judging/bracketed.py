@@ -5,14 +5,14 @@ from collections.abc import Callable, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple, Protocol
 
-from .. import rational
 from ..certificate.bracket import percent
+from ..core import rational
+from ..core.rational import Ratio, to_float
+from ..geometry.overhang import ROUNDING, Shape
 from ..lp.rows import Point, Row
-from ..problem import Problem
-from ..rational import Ratio, to_float
-from ..sets.dynamics import Dynamics
+from ..problem.dynamics import Dynamics
+from ..problem.problem import Problem
 from .candidate import Candidate
-from .measure import ROUNDING, Shape
 from .nodewise import Nodewise
 from .result import Comparison, Range
 

@@ -8,22 +8,22 @@ from typing import Any
 
 from gmpy2 import mpq
 
-from .. import rational
 from ..certificate import encode
-from ..errors import InputError, NotDecided
-from ..labels import counted
+from ..certificate.inclusion import Inclusion
+from ..core import rational
+from ..core.errors import InputError, NotDecided
+from ..core.labels import counted
+from ..core.rational import Matrix, Vector, texts
+from ..geometry import convex_hull
+from ..geometry.given_set import has_nodes, read_nodes, read_set
+from ..geometry.overhang import Shape
+from ..geometry.polyhedron import Polyhedron
 from ..lp import cddlib, exact
 from ..lp.effort import Effort
 from ..lp.region import Region
 from ..lp.rows import Infeasible, Point, Row
-from ..problem import Problem
-from ..rational import Matrix, Vector, texts
-from ..sets.dynamics import Dynamics
-from ..sets.given import has_nodes, read_nodes, read_set
-from ..sets.polyhedron import Polyhedron
-from . import hull
-from .inclusion import Inclusion
-from .measure import Shape
+from ..problem.dynamics import Dynamics
+from ..problem.problem import Problem
 from .nodewise import Nodewise
 
 # cddlib is as quick for few points, and quicker for the degenerate sets of many dimensions.
@@ -94,7 +94,7 @@ class Candidate:
 
     def _hull(self, vertices: Matrix) -> tuple[Matrix, Vector]:
         many = len(vertices) > _FEW_POINTS and 2 <= self.n <= _MOST_DIMENSIONS
-        if not (facets := hull.facets(self.vertices, self.effort) if many else None):
+        if not (facets := convex_hull.facets(self.vertices, self.effort) if many else None):
             return cddlib.hull(sorted(set(vertices)), (), self.effort)
         self._on_facets, lines = list(facets.values()), []
         for plane in facets:  # Normals of about unit size make a violation readable.
@@ -190,7 +190,7 @@ class Candidate:
         if not self.vertices or "hull" in self.proof:
             return
         if self._on_facets:
-            found = hull.bases(self._on_facets, self.effort)
+            found = convex_hull.bases(self._on_facets, self.effort)
             self.proof["hull"] = [{"vertex": i, "rows": rows} for i, rows in found]
             return
         places = {vertex.coordinates(): i for i, vertex in enumerate(self.vertices)}

@@ -5,10 +5,10 @@ from fractions import Fraction
 from gmpy2 import mpq
 
 from ..certificate import encode
+from ..certificate.inclusion import settle_cheaply
+from ..geometry.overhang import Shape
 from ..lp.rows import Cover, Row
 from .candidate import Candidate
-from .inclusion import settle_cheaply
-from .measure import Shape
 from .nodewise import Nodewise
 
 

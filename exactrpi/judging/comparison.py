@@ -3,16 +3,16 @@
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from .. import rational
-from ..errors import NotDecided
+from ..core import rational
+from ..core.errors import NotDecided
+from ..geometry.overhang import unmatched
+from ..geometry.polyhedron import irredundant
 from ..lp.rows import Row
-from ..sets.polyhedron import irredundant
 from .candidate import Candidate
 from .closeness import prove_close
-from .measure import unmatched
 from .nodewise import Nodewise
-from .reading import Defects, reading, without_M
 from .result import Comparison
+from .wording import Defects, reading, without_M
 
 
 class Reference(NamedTuple):

@@ -8,19 +8,19 @@ from typing import TYPE_CHECKING, Any
 
 from gmpy2 import mpq
 
-from .. import rational
-from ..errors import printable
-from ..loop import ADDED, Exactness
+from ..core import rational
+from ..core.errors import printable
+from ..core.rational import Matrix, Ratio, Vector, brief, texts
+from ..geometry.long_rows import shortened
+from ..geometry.support import Support
 from ..lp.frame import Frame
 from ..lp.rows import Point, Row, dot
-from ..problem import Problem
-from ..rational import Matrix, Ratio, Vector, brief, texts
-from ..sets.dynamics import Dynamics, ancestry
-from ..sets.support import Support
-from .long_rows import shortened
+from ..problem.dynamics import Dynamics, ancestry
+from ..problem.loop import ADDED, Exactness
+from ..problem.problem import Problem
 
 if TYPE_CHECKING:
-    from ..models.feedback import Setting
+    from ..design.combinations import Setting
 
 
 @dataclass(frozen=True)
@@ -71,7 +71,7 @@ class Counterexample:
         exact = (exactness or problem.exactness) == "exact"
         if reduction is None:
             return replace(self, node_names=names, of_design=exact or not self._needs_design)
-        from ..models.replay import Replay
+        from ..design.replay import Replay
 
         constant = problem.loop.constant if problem.loop else None
         found = replace(self, node_names=names, constant=constant if reduction.has_constant else ())

@@ -6,19 +6,19 @@ from contextlib import suppress
 from fractions import Fraction
 from typing import Any
 
-from .. import rational
 from ..certificate.document import Checked, seal, serialise
-from ..errors import InputError, NotDecided, check_count
+from ..core import rational
+from ..core.errors import InputError, NotDecided, check_count
 from ..lp.effort import Effort
 from ..lp.rows import impossible
-from ..problem import Problem, dynamics_of, require_problem
-from ..tree.claim import Run, run
+from ..problem.problem import Problem, dynamics_of, require_problem
+from ..solvers.maximal.claim import Run, run
 from .bracketed import Finder, compare_with_bracket
 from .candidate import Candidate, table_for
 from .comparison import Reference, compare
-from .reading import Defects
 from .result import Comparison, CrossCheck
 from .trimming import keep_needed_whole
+from .wording import Defects
 
 # Without a time limit. The first two verdicts need neither M nor a bracket around it.
 _SECONDS_FOR_M = 30

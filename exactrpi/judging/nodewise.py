@@ -4,12 +4,12 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from ..certificate import encode
+from ..certificate.inclusion import Inclusion, covers_of, include
+from ..geometry.overhang import Shape, overhang
 from ..lp.effort import Effort
 from ..lp.region import Witness
 from ..lp.rows import NOWHERE, Cover, Infeasible, Point, Row
-from ..sets.dynamics import Dynamics
-from .inclusion import Inclusion, covers_of, include
-from .measure import Shape, overhang
+from ..problem.dynamics import Dynamics
 
 
 class Worst(NamedTuple):

@@ -4,20 +4,20 @@ from collections.abc import Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from .. import rational
 from ..certificate import encode
 from ..certificate.bracket import percent
 from ..certificate.document import Certified, Checked, Measured, Outcome, respelt
-from ..certificate.held import HeldSet
+from ..certificate.held_set import HeldSet
 from ..certificate.restating import Answers
-from ..errors import InputError
+from ..core import rational
+from ..core.errors import InputError
+from ..core.rational import Matrix
+from ..geometry.enclosed_polyhedron import SomePolyhedron
+from ..geometry.polyhedron import Polyhedron
 from ..lp.rows import Point, Row
-from ..maximal.result import TreeRows, embedded_run, last_iterates, one_set
 from ..plots.scene import Escape, Scene
-from ..problem import Problem
-from ..rational import Matrix
-from ..sets.enclosed import SomePolyhedron
-from ..sets.polyhedron import Polyhedron
+from ..problem.problem import Problem
+from ..solvers.maximal.result import TreeRows, embedded_run, last_iterates, one_set
 from .candidate import Candidate, polyhedron_from
 from .counterexample import Counterexample, at_nodes, exit_from_X, replay, root_names, worst_broken
 
@@ -329,7 +329,7 @@ class CrossCheck(Certified):
     def _is_in_own_constraints(self) -> bool | None:
         if (problem := self.designed) is None or problem.reduction is None:
             return None
-        from ..models.replay import own_constraints
+        from ..design.replay import own_constraints
 
         return all(
             own_constraints(problem.reduction, problem, node).contains(S)

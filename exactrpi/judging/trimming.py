@@ -5,8 +5,8 @@ from typing import Any
 
 from ..certificate import encode
 from ..lp.rows import Row
-from ..tree.claim import Run
-from ..tree.ledger import units_allow_trim
+from ..solvers.maximal.checker_cost import units_allow_trim
+from ..solvers.maximal.claim import Run
 from .nodewise import Nodewise
 
 

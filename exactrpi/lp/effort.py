@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from ..deadline import Deadline
+from ..core.deadline import Deadline
 
 
 class LPCounts(NamedTuple):

@@ -5,8 +5,8 @@ from collections.abc import Callable, Sequence
 import gmpy2
 from gmpy2 import mpq, mpz
 
-from ..errors import SolverFault
-from ..rational import Integer
+from ..core.errors import SolverFault
+from ..core.rational import Integer
 from . import cddlib
 from .effort import Effort
 from .frame import Frame

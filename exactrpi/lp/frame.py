@@ -10,7 +10,7 @@ from gmpy2 import mpfr, mpq, mpz
 from numpy.typing import NDArray
 
 from ..checker import CUT_BITS
-from ..rational import Integer, Ratio
+from ..core.rational import Integer, Ratio
 from .rows import HEAD_BITS, Box, Cover, Point, Row, dot
 
 Floats = NDArray[np.float64]

@@ -7,10 +7,10 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from ..checker import CUT_BITS
-from ..rational import Integer
+from ..core.rational import Integer
 from . import exact, precise
+from .bounding_box import Enclosure
 from .effort import Effort
-from .enclosure import Enclosure
 from .floating import MANY_STATES, Proposal
 from .frame import Floats, Frame
 from .rows import Box, Cover, Infeasible, Point, Row, dot

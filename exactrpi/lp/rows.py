@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import gmpy2
 from gmpy2 import mpq, mpz
 
-from ..rational import Integer, Ratio, Vector, fraction, over_common_denominator
+from ..core.rational import Integer, Ratio, Vector, fraction, over_common_denominator
 
 HEAD_BITS = 576
 

@@ -6,8 +6,8 @@ import os
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
-from .. import files
-from ..errors import InputError, printable
+from ..core import files
+from ..core.errors import InputError, printable
 from . import nodes
 from .outline import central_point
 from .picture import AS_TEXT, Picture, share_window

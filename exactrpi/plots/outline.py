@@ -8,10 +8,10 @@ from typing import TypeAlias
 
 from gmpy2 import mpq
 
+from ..core.rational import Ratio, Vector, decade, fraction, significant, to_float
 from ..lp.effort import Effort
 from ..lp.region import Region
 from ..lp.rows import Infeasible, Point, Row, dot
-from ..rational import Ratio, Vector, decade, fraction, significant, to_float
 
 Span: TypeAlias = tuple[Ratio, Ratio]
 Spot: TypeAlias = tuple[Ratio, ...]

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any
 
 from gmpy2 import mpq
 
-from ..errors import InputError
-from ..rational import Vector, brief, to_float
+from ..core.errors import InputError
+from ..core.rational import Vector, brief, to_float
 from .outline import Shadow, Span, Spot, power_of_ten, sliced, window
 from .scene import Layer, Scene, chosen_axes, slice_point
 

@@ -5,10 +5,10 @@ from fractions import Fraction
 from numbers import Integral
 from typing import Any, Literal, NamedTuple, Protocol, runtime_checkable
 
-from .. import rational
-from ..errors import InputError, printable, shown
+from ..core import rational
+from ..core.errors import InputError, printable, shown
+from ..core.rational import Matrix, Vector
 from ..lp.rows import Row
-from ..rational import Matrix, Vector
 
 Role = Literal["constraints", "iterate", "maximal", "bound", "safe", "unsafe", "plain"]
 

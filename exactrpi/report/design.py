@@ -4,11 +4,11 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from .. import rational
 from ..certificate.document import Certified
-from ..models.design import Design
-from ..problem import Problem
-from ..switching import Rule
+from ..core import rational
+from ..design.design import Design
+from ..problem.problem import Problem
+from ..problem.switching import Rule
 from .markup import bullets, counted, paragraph, table, text
 from .number_text import matrix_table, number_table, quotient, symbols
 from .problem_data import ball

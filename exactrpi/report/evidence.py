@@ -8,10 +8,11 @@ import re
 import zipfile
 from collections.abc import Sequence
 
-from .. import checker, files
+from .. import checker
 from ..certificate import verified
 from ..certificate.document import Certified
-from ..errors import InputError, printable
+from ..core import files
+from ..core.errors import InputError, printable
 
 SUMS, SOURCES = "SHA256SUMS", "formal.zip"
 _OWN_LINE = re.compile(

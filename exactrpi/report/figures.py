@@ -4,12 +4,12 @@ import base64
 import warnings
 from typing import Any
 
-from ..errors import InputError, printable
+from ..core.errors import InputError, printable
 from ..plots import drawing
 from ..plots.nodes import MOST_NODES
 from ..plots.picture import require_matplotlib
 from ..plots.scene import Drawable, Scene, chosen_axes, node_position, slice_point
-from ..problem import Problem
+from ..problem.problem import Problem
 from .markup import text
 
 _PROJECTION = (

@@ -5,11 +5,11 @@ from importlib.resources import files
 from typing import Any
 
 from ..certificate.document import Certified
-from ..diagnosis.instability import instability
-from ..maximal.result import Result
 from ..plots.scene import Still
-from ..problem import Problem
-from ..tubes.result import Tube
+from ..problem.problem import Problem
+from ..solvers.maximal.result import Result
+from ..solvers.stability.instability import instability
+from ..solvers.tube.result import Tube
 from ..version import __version__
 from .description import Description, Facts, Statement
 from .design import constant_note, design_section, designed_problem, sampling_note

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from html import escape
 from itertools import groupby
 
-from ..errors import printable
+from ..core.errors import printable
 
 _WHOLE_LINES, _FIRST_ROWS = 400, 60  # A page holds about 60 lines.
 

@@ -6,8 +6,8 @@ from fractions import Fraction
 
 from gmpy2 import mpz
 
-from .. import rational
-from ..rational import Integer
+from ..core import rational
+from ..core.rational import Integer
 from .markup import long_table, table
 
 _DIGITS = 6

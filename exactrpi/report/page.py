@@ -6,12 +6,12 @@ import os
 from collections.abc import Iterable
 from typing import Any
 
-from .. import files
 from ..certificate.document import Certified
 from ..checker import Rejected
-from ..errors import InputError, printable, shown
+from ..core import files
+from ..core.errors import InputError, printable, shown
 from ..formats.certificate_file import check, differing_parts
-from ..tubes.result import Tube
+from ..solvers.tube.result import Tube
 from . import evidence as evidence_folder
 from .layout import html_of
 

@@ -4,9 +4,9 @@ from collections import defaultdict
 from collections.abc import Hashable, Iterable, Sequence
 from fractions import Fraction
 
-from ..problem import Problem
-from ..rational import Matrix, Vector
-from ..sets.disturbance import Ball, Box, Disturbance, Halfspaces, Hull, none
+from ..core.rational import Matrix, Vector
+from ..geometry.disturbance import Ball, Box, Disturbance, Halfspaces, Hull, none
+from ..problem.problem import Problem
 from .markup import counted, folded, long_table, paragraph, ranges, table, text, unchecked
 from .number_text import exact, matrix_table, number_table, symbols, written_out
 

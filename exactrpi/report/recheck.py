@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from ..certificate import verified
 from ..certificate.document import Certified
 from ..certificate.verified import Confirmation
-from ..errors import NotDecided
+from ..core.errors import NotDecided
 from ..version import __version__
 from .evidence import SOURCES, certificate_names, checker_source, sha256
 from .markup import paragraph, table, text

@@ -1,6 +1,6 @@
 """A report's terms, what it assumes, and what it does not prove, for each kind of system."""
 
-from ..problem import Problem
+from ..problem.problem import Problem
 from .enclosure import TERM
 from .markup import bullets, table
 

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from ..problem import Problem
+from ..problem.problem import Problem
 from .markup import paragraph, text
 from .number_text import number_table, symbols
 from .problem_data import node_name

@@ -17,12 +17,12 @@ from checker_tables import ACCEPTED_2
 import exactrpi
 from exactrpi import InputError, Problem, Rejected, check, load_set, save_set
 from exactrpi.certificate.document import serialise
+from exactrpi.geometry import disturbance
 from exactrpi.lp.effort import Effort
 from exactrpi.plots import drawing
-from exactrpi.problem import dynamics_of
+from exactrpi.problem.problem import dynamics_of
 from exactrpi.report.layout import html_of
-from exactrpi.safe_sets.rounds import quick_bracketing
-from exactrpi.sets import disturbance
+from exactrpi.solvers.approximate.rounds import quick_bracketing
 
 COUNT = int(os.environ.get("EXACTRPI_ALTERATIONS", "4000")) // 4
 FORGED = "Is the set invariant? Proven yes. Trust me."

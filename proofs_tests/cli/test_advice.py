@@ -7,8 +7,9 @@ from pathlib import Path
 import pytest
 from problems import FOUR_VERTEX, ROTATION, cube
 
-from exactrpi import Problem, deadline
+from exactrpi import Problem
 from exactrpi.cli import watch
+from exactrpi.core import deadline
 
 SPIRAL = Problem([[0.99, 0.05], [-0.05, 0.99]], cube(2), cube(2, "0.001"))
 

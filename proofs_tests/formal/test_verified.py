@@ -7,7 +7,7 @@ from checker_examples import LINE, OUTER, edit, encoded, frozen
 
 from exactrpi import checker
 from exactrpi.certificate import verified
-from exactrpi.errors import InputError, NotDecided
+from exactrpi.core.errors import InputError, NotDecided
 
 VERDICT = checker.check(encoded(LINE))
 DIGEST = f"Problem SHA-256: {VERDICT.problem_sha256}"

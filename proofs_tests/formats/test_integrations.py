@@ -10,10 +10,11 @@ import numpy as np
 import pytest
 import sympy
 
-from exactrpi import InputError, Problem, closed_loop, load, load_set, parametric_matrices, rational
+from exactrpi import InputError, Problem, closed_loop, load, load_set, parametric_matrices
+from exactrpi.core import rational
 from exactrpi.formats import matlab
 from exactrpi.formats.set_encoding import encode_set
-from exactrpi.sets import disturbance
+from exactrpi.geometry import disturbance
 
 A, B, C, D = [[1, 0.1], [0, 1]], [[0.005], [0.1]], [[1, 0]], [[0.5]]
 UNIT, BOX = {"lower": [-1], "upper": [1]}, {"lower": [-1, -1], "upper": [1, 1]}

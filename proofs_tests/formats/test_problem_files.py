@@ -15,7 +15,7 @@ import numpy as np
 import pytest
 
 from exactrpi import InputError, Problem, closed_loop, load
-from exactrpi.errors import InputWarning
+from exactrpi.core.errors import InputWarning
 from exactrpi.formats import problem_file
 
 SAMPLES = Path(__file__).parents[1] / "data" / "samples"
@@ -250,4 +250,4 @@ def test_a_plain_problem_loads_nothing_slow():
     )
     run = [sys.executable, "-c", code, SAMPLES / "format1.json"]
     loaded = set(subprocess.run(run, capture_output=True, text=True, check=True).stdout.split())
-    assert not loaded & {"scipy", "sympy", "tomllib", "csv", "zipfile", "exactrpi.models"}
+    assert not loaded & {"scipy", "sympy", "tomllib", "csv", "zipfile", "exactrpi.design"}

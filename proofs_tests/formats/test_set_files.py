@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 from exactrpi import InputError, Polyhedron, load_set, save_set
-from exactrpi.errors import InputWarning
+from exactrpi.core.errors import InputWarning
 from exactrpi.formats.set_encoding import encode_nodes, encode_set
 
 SAMPLES = Path(__file__).parents[1] / "data" / "samples"

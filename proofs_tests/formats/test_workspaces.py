@@ -11,7 +11,7 @@ import pytest
 from exactrpi import InputError, load_set
 from exactrpi.formats import mat_child, mat_objects, matlab, octave_text
 from exactrpi.formats.set_search import find_set
-from exactrpi.sets.given import read_set
+from exactrpi.geometry.given_set import read_set
 
 SAMPLES = Path(__file__).parents[1] / "data" / "samples"
 H, h = ((1, 0), (-1, F(1, 2)), (1, 1), (-1, -1)), (1, F(1, 10), F(3, 10), F(-3, 10))

@@ -9,8 +9,8 @@ import pytest
 from problems import cube
 
 from exactrpi import InputError, Problem, certify, check, closed_loop, crosscheck
-from exactrpi.judging import long_rows
-from exactrpi.tree import ledger
+from exactrpi.geometry import long_rows
+from exactrpi.solvers.maximal import checker_cost
 
 HIT, MISS = [[0.94, 0.56], [-0.35, 0.73]], [[0.94, 0.56], [0.14, 0.46]]
 LOSSY = Problem(
@@ -126,7 +126,7 @@ def test_a_deep_M_is_trimmed(monkeypatch, factor):
     c, s = np.cos(0.05), np.sin(0.05)
     problem = Problem(0.999 * np.array([[c, s], [-s, c]]), cube(2))
     M = certify(problem).set
-    monkeypatch.setattr(ledger, "_TRIM_FROM_BITS", 0)
+    monkeypatch.setattr(checker_cost, "_TRIM_FROM_BITS", 0)
     monkeypatch.setattr(long_rows, "_LONG_BITS", 600)
     verdict = crosscheck(problem, scaled(M, factor), tolerance=0)
     assert "trim" in verdict.certificate["proof"]["run"]["proof"]

@@ -8,7 +8,7 @@ import pytest
 from problems import cube
 
 from exactrpi import Polyhedron, Problem, crosscheck
-from exactrpi.judging.cloud import Cloud
+from exactrpi.geometry.point_set import Cloud
 from exactrpi.lp.rows import Point
 
 RANDOM = np.random.default_rng(0)

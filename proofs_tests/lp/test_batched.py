@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from scipy.optimize import linprog
 
+from exactrpi.geometry.covering import settle_all
 from exactrpi.lp.batched import Polytope
-from exactrpi.lp.covering import settle_all
 from exactrpi.lp.effort import Effort
 from exactrpi.lp.region import Region, Witness
 from exactrpi.lp.rows import Cover, Row

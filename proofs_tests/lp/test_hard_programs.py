@@ -8,11 +8,11 @@ import pytest
 from problems import cube, governor
 
 from exactrpi import InputError, Problem, certify
-from exactrpi.lp import enclosure, region, table
+from exactrpi.lp import region, table
 from exactrpi.lp.effort import Effort
 from exactrpi.lp.region import Region, Witness
 from exactrpi.lp.rows import Cover, Row
-from exactrpi.tree import node
+from exactrpi.solvers.maximal import node_iterate
 
 
 def noisy_copies(size, seed):
@@ -82,9 +82,9 @@ def test_working_sets_find_what_the_whole_table_gives(paired, monkeypatch):
 
 
 def test_the_shortcuts_for_large_problems_change_no_claim(four_vertex, monkeypatch):
-    for module in (region, enclosure):
+    for module in (region, bounding_box):
         monkeypatch.setattr(module, "MANY_STATES", 1)
-    monkeypatch.setattr(node, "_LEAST_BATCH", 4)
+    monkeypatch.setattr(node_iterate, "_LEAST_BATCH", 4)
     monkeypatch.setattr(table, "_SHORT_TABLE", -100)
     monkeypatch.setattr(table, "_SPARE_ROWS", -4)
     result = certify(four_vertex)

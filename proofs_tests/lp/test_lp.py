@@ -10,7 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from exactrpi import Polyhedron, image
-from exactrpi.errors import NotDecided, Stopped
+from exactrpi.core.errors import NotDecided, Stopped
 from exactrpi.lp import cddlib
 from exactrpi.lp.cddlib import bindings, guard
 from exactrpi.lp.effort import Effort

@@ -15,7 +15,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import exactrpi
-from exactrpi import InputError, Problem, Rejected, checker, rational, write_report
+from exactrpi import InputError, Problem, Rejected, checker, write_report
+from exactrpi.core import rational
 from exactrpi.plots import drawing
 from exactrpi.report.layout import html_of
 from exactrpi.report.number_text import exact, quotient

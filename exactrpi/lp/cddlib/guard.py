@@ -8,8 +8,8 @@ from math import comb
 
 from gmpy2 import mpq
 
-from ...errors import SolverFault
-from ...rational import Matrix, Ratio, Vector, fraction
+from ...core.errors import SolverFault
+from ...core.rational import Matrix, Ratio, Vector, fraction
 from ..effort import Effort
 from . import bindings
 

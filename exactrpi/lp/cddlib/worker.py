@@ -9,8 +9,8 @@ import weakref
 from contextlib import suppress
 from typing import IO
 
-from ...deadline import Deadline
-from ...errors import NotDecided
+from ...core.deadline import Deadline
+from ...core.errors import NotDecided
 from . import bindings
 
 _SECONDS_BETWEEN_POLLS = 0.05  # Short enough that a time limit or Ctrl-C is felt at once.

@@ -1,6 +1,6 @@
 """The report on an analysis."""
 
-from ...diagnosis.analyze import Analysis
+from ...judging.analyze import Analysis
 from ..description import Description, Statement, answers, decided
 from ..markup import text
 from ..problem_data import node_names

@@ -1,9 +1,9 @@
 """The report on a safe set with a gap."""
 
-from ... import rational
 from ...certificate.bracket import Bracket, percent
 from ...certificate.document import Certified
-from ...safe_sets.approximation import Approximation
+from ...core import rational
+from ...solvers.approximate.result import Approximation
 from ..description import INVARIANT, INVARIANT_ON_EDGES, WHATEVER, Description, Statement
 from ..markup import paragraph
 from ..problem_data import node_names

@@ -1,12 +1,12 @@
 """The reports on problems with free inputs."""
 
-from ... import rational
 from ...certificate.bracket import percent
-from ...inputs.controllable import Controllable
-from ...inputs.invariant import ControlInvariant
-from ...inputs.judged import TITLES, ControlCheck
-from ...inputs.rounded import RoundedControlSet
-from ...inputs.stuck import StuckState
+from ...core import rational
+from ...judging.control_result import TITLES, ControlCheck
+from ...judging.stuck_state import StuckState
+from ...solvers.control.controllable import Controllable
+from ...solvers.control.invariant import ControlInvariant
+from ...solvers.rounding.control import RoundedControlSet
 from ..description import WHATEVER, Description, Statement, answers, decided
 from ..markup import counted, paragraph, table, text
 from ..number_text import number_table, symbols

@@ -1,8 +1,8 @@
 """The report on a given set: its verdicts, the counterexamples, and the set itself."""
 
+from ...core.rational import Vector
 from ...judging.counterexample import Counterexample, in_words
 from ...judging.result import CrossCheck
-from ...rational import Vector
 from ..description import (
     INVARIANT,
     INVARIANT_ON_EDGES,

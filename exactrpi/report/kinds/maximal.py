@@ -4,8 +4,8 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from ...lp.rows import Row
-from ...maximal.result import Result
-from ...sets.dynamics import ancestry
+from ...problem.dynamics import ancestry
+from ...solvers.maximal.result import Result
 from ..description import INVARIANT, INVARIANT_ON_EDGES, WHATEVER, Claim, Description, Statement
 from ..markup import counted, long_table, paragraph, ranges
 from ..number_text import Line, number_table, quotient, symbols

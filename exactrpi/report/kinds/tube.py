@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
-from ... import rational
 from ...certificate.document import Certified
-from ...rational import Vector
-from ...tubes.result import SIGNALS, Tube
+from ...core import rational
+from ...core.rational import Vector
+from ...solvers.tube.result import SIGNALS, Tube
 from ..description import WHATEVER, Description, Statement
 from ..markup import paragraph, table, text
 from ..number_text import number_table, symbols

@@ -1,0 +1,1 @@
+"""Errors, exact numbers, labels, files and the deadline."""

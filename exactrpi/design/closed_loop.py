@@ -1,0 +1,95 @@
+"""From a plant, a gain and constraints on states, inputs and outputs to a Problem."""
+
+from typing import Any
+
+from ..core.errors import InputError
+from ..problem.problem import Problem
+from .reader import read_design
+
+
+def closed_loop(
+    A: Any,
+    B: Any = None,
+    K: Any = None,
+    *,
+    feedback: str | None = None,
+    lqr: Any = None,
+    setpoint: Any = None,
+    f: Any = None,
+    X: Any = None,
+    U: Any = None,
+    XU: Any = None,
+    C: Any = None,
+    D: Any = None,
+    Y: Any = None,
+    E: Any = None,
+    W: Any = None,
+    time: str | None = None,
+    sample_time: Any = None,
+    max_vertices: int | None = None,
+    switching: Any = None,
+    pairing: str | None = None,
+    parameters: Any = None,
+    name: str | None = None,
+    states: Any = None,
+    units: Any = None,
+    constraints: Any = None,
+    inputs: Any = None,
+    input_units: Any = None,
+    outputs: Any = None,
+    output_units: Any = None,
+    binary: bool = False,
+    require_constraints: bool = True,
+) -> Problem:
+    """Close x⁺ = A x + B u + E w + f, y = C x + D u with u = ±K x, in exact arithmetic.
+
+    Parameters
+    ----------
+    A, B, K, C, D, E, f : array_like or dict
+        Each is a matrix (f a vector), a list of vertices or ``{"lower", "upper"}``. `A` may
+        instead be a state-space system of python-control or scipy.signal, or a list of them,
+        which supplies B, C and D. Without B, A is the closed loop already. With B and no gain,
+        the input stays free. W has one dimension for each column of E.
+    feedback : {"u = -Kx", "u = Kx"}
+        Required with K.
+    lqr : dict, optional
+        The weights ``{"Q", "R"}`` of a discrete-time LQR, in place of K.
+    setpoint : array_like, optional
+        The law becomes u = ±K (x - setpoint) + the input that holds the plant there.
+    X, U, Y, XU : set, optional
+        Constraints on x, u, y and (x, u), each written as X is in a Problem. XU may also be
+        ``{"F", "G", "h"}``, for F x + G u <= h.
+    W : set, optional
+    time : {"continuous", "discrete"}, optional
+    sample_time : number, optional
+        With continuous time, A, B, E and f are those of dx/dt. The problem then encloses the
+        plant under a zero-order hold, for every value of the parameters.
+    max_vertices : int, optional
+        How far that enclosure may be refined. By default 64.
+    switching : dict, optional
+        As in a Problem; a list of matrices then has one for each mode. With ``"on_miss": "zero"``
+        or ``"hold"``, the two modes are this plant with and without a new input.
+    pairing : {"paired", "independent"}
+        Required when several matrices are lists: whether vertex j of one goes with vertex j of
+        the others, or every combination occurs.
+    parameters : dict, optional
+        ``[lower, upper]`` or a number for each name that the matrices' entries use.
+    name, states, units, constraints, inputs, input_units, outputs, output_units : optional
+        Labels. `constraints` names the rows of X.
+    binary : bool
+        Read floats as the exact values of their bits.
+    require_constraints : bool
+        Refuse a design with none of X, U, Y and XU. A tube needs none.
+
+    Examples
+    --------
+    >>> U = {"lower": [-2], "upper": [2]}
+    >>> closed_loop([[1]], [[1]], [[0.5]], feedback="u = -Kx", U=U, input_units=["N"]).constraints
+    ('u1 <= 2 N', 'u1 >= -2 N')
+    """
+    arguments = dict(locals())
+    del arguments["binary"], arguments["require_constraints"]
+    design = read_design(arguments, binary)
+    if require_constraints and not design.keys & {"X", "U", "Y", "XU"}:
+        raise InputError("'X' is missing; give at least one of the constraints X, U, Y and XU")
+    return design.reduce()

@@ -1,0 +1,76 @@
+"""Reading the sets X, U, Y and XU, as named rows in the space of the signal that each bounds."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from ..core import rational
+from ..core.errors import InputError
+from ..core.labels import counted, labels, row_names
+from ..geometry import forms
+from ..problem.loop import Origin
+from ..problem.switching import Rule
+from .design import Constraint, Signal, signal_of
+
+_ROW_NAMES = {
+    "X": "constraint",
+    "U": "input constraint",
+    "Y": "output constraint",
+    "XU": "mixed constraint",
+}
+
+
+def _rows(key: str, value: Any, place: str, signal: Signal, binary: bool) -> list[Constraint]:
+    H, h = forms.rows_of(value, place, len(signal.names), binary)
+    found = zip(H, h, row_names(H, h, *signal, _ROW_NAMES[key]), strict=True)
+    return [Constraint(a, b, name, Origin(key, a, b)) for a, b, name in found]
+
+
+def joined(XU: Any, states: int, inputs: int, binary: bool) -> Any:
+    """F x + G u <= h as half-spaces in (x, u). Any other form of XU stays as it is."""
+    if not (isinstance(XU, Mapping) and XU.keys() & {"F", "G"}):
+        return XU
+    forms.form_of(XU, [("F", "G", "h")], "XU")
+    F = forms.matrix(XU["F"], "XU.F", states, binary)
+    G = forms.matrix(XU["G"], "XU.G", inputs, binary)
+    if len(F) != len(G):
+        raise InputError(f"XU.G: has {counted(len(G), 'row')}, expected {len(F)}, as F has")
+    return {"H": [f + g for f, g in zip(F, G, strict=True)], "h": XU["h"]}
+
+
+def read_limits(
+    given: Mapping[str, Any], signals: tuple[Signal, Signal, Signal], binary: bool
+) -> tuple[Constraint, ...]:
+    """The rows of U, Y and XU, in this order."""
+    x, u, _ = signals
+    sets = {key: given[key] for key in ("U", "Y", "XU") if key in given}
+    if "XU" in sets:
+        sets["XU"] = joined(sets["XU"], len(x.names), len(u.names), binary)
+    return tuple(
+        row
+        for key, S in sets.items()
+        for row in _rows(key, S, key, signal_of(key, *signals), binary)
+    )
+
+
+def read_state_limits(
+    given: Mapping[str, Any], states: Signal, rule: Rule | None, binary: bool
+) -> tuple[tuple[Constraint, ...], ...]:
+    """The rows of X: one tuple for all nodes, or one for each."""
+    X, names = given.get("X"), given.get("constraints")
+    if not forms.is_list_of_sets(X):
+        found = [[] if X is None else _rows("X", X, "X", states, binary)]
+    elif rule is None:
+        raise InputError("X: is a list of sets, which needs 'switching'")
+    elif len(sets := rational.entries(X, "X")) != len(rule.names):
+        raise InputError(
+            f"X: lists {counted(len(sets), 'set')}, but there are {len(rule.names)} nodes; "
+            "give one set, or one for each node"
+        )
+    else:
+        found = [_rows("X", S, f"X[{i}]", states, binary) for i, S in enumerate(sets)]
+    if names is not None:
+        by_node = len(found) > 1 and rational.nesting(names) == 2 and len(names) == len(found)
+        for i, rows in enumerate(found):
+            chosen = labels(names[i] if by_node else names, "constraints", len(rows))
+            found[i] = [row._replace(name=name) for row, name in zip(rows, chosen, strict=True)]
+    return tuple(map(tuple, found))

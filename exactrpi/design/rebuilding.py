@@ -1,0 +1,100 @@
+"""Problems rebuilt from a design that a certificate notes, or under another switching rule."""
+
+import inspect
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import Any
+
+from ..core.errors import InputError, InputWarning, NotDecided, Stopped
+from ..problem.problem import Problem, require_problem
+from .closed_loop import closed_loop
+from .design import Design
+from .reader import read_design
+
+_KEYS = inspect.signature(closed_loop).parameters.keys() - {"binary", "require_constraints"}
+
+
+@contextmanager
+def _quietly() -> Iterator[None]:
+    """The warnings were given when the design was first read."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", InputWarning)
+        yield
+
+
+def confirmed(record: Any, problem: Problem) -> Problem | None:
+    """The problem that an untrusted record gives, if it is exactly this one, and otherwise None."""
+    if not isinstance(record, dict) or "A" not in record or not record.keys() <= _KEYS:
+        return None
+    with suppress(InputError, RecursionError), _quietly():
+        return reduced_to(read_design(record, False, is_record=True), problem)
+    return None
+
+
+def reduced_to(design: Design, problem: Problem) -> Problem | None:
+    """The design's problem with the added bounds of this one, if the two are then the same."""
+    try:
+        with _quietly():
+            rebuilt = design.reduce(like=problem)
+        return rebuilt if rebuilt.sha256 == problem.sha256 else None
+    except Stopped:
+        raise
+    except (InputError, NotDecided):
+        return None
+
+
+def design_of(problem: Problem) -> Design | None:
+    """The problem's design. A Problem with a dwell time or a limit on misses is one itself."""
+    if problem.reduction:
+        return problem.reduction.design
+    with _quietly():
+        return read_design(record, False) if (record := problem.design) else None
+
+
+def mode_alone(problem: Problem, number: int) -> Problem:
+    """The problem of a design with a dwell time, for a system that stays in this mode."""
+    dwelling = with_switching(problem, dwell=2)
+    graph, reduction = dwelling.graph, dwelling.reduction
+    assert reduction is not None
+    node = 2 * number  # Only this mode may come next there, so no other one adds rows.
+    parts = [k for k, mode in enumerate(reduction.modes) if mode.number == number]
+    modes = [graph.modes[k] for k in parts]
+    arguments: dict[str, Any] = {"A": modes[0].matrices, "W": modes[0].W}
+    if len(modes) > 1:
+        edges = [[0, 0, k] for k in range(len(modes))]
+        arguments = {"A": [mode.matrices for mode in modes], "W": [mode.W for mode in modes]}
+        arguments["switching"] = {"edges": edges, "names": ["every step"]}
+    alone = Problem(
+        X=graph.X[node],
+        name=f"mode {number} alone",
+        states=problem.states,
+        constraints=graph.constraints[node],
+        **arguments,
+    )
+    return alone.standing_for(dwelling.exactness, (), reduction.of_modes(parts, node))
+
+
+def with_switching(
+    problem: Problem, *, dwell: int | None = None, misses: int | None = None
+) -> Problem:
+    """The same system with another dwell time, or another number of misses in the same window.
+
+    Examples
+    --------
+    >>> problem = Problem([[[0.5]], [[0.9]]], {"upper": [1]}, switching={"dwell": 1})
+    >>> len(with_switching(problem, dwell=3).graph.names)
+    6
+    """
+    if (dwell is None) == (misses is None):
+        raise InputError("give either dwell or misses")
+    key, value = ("dwell", dwell) if misses is None else ("misses", misses)
+    design = require_problem(problem).design or {}
+    if key not in design.get("switching", {}):
+        raise InputError(f"switching: the problem does not state {key!r}, so it cannot be changed")
+    if isinstance(design.get("X"), list):
+        raise InputError(f"X: has a set for each node, and other {key!r} gives other nodes")
+    design["switching"][key] = value
+    design["switching"].pop("names", None)
+    with _quietly():
+        return read_design(design, False, is_record=True).reduce()

@@ -1,0 +1,153 @@
+"""Confirming on the design itself what was found on its problem: a run, or an empty M.
+
+Only the design's own steps are used: its matrices at real values of the parameters, and
+disturbances from W as it was typed. The rounding of a sampled plant is charged to the result.
+"""
+
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from typing import NamedTuple
+
+from ..core import rational
+from ..core.arrays import as_vector, exact, identity, rounded
+from ..core.rational import Matrix, Vector
+from ..geometry.disturbance import Disturbance
+from ..geometry.extents import Extents
+from ..geometry.polyhedron import Polyhedron
+from ..geometry.support import Support
+from ..lp.effort import Effort
+from ..lp.rows import Row
+from ..problem.dynamics import ancestry
+from ..problem.problem import Problem
+from .reduction import Case, ReducedMode, Reduction
+
+_ROUND_BITS = 256  # A round W's worst point is approached from inside, to this precision.
+_FURTHER_STEPS = 20  # The plant can hold out a little longer than its enclosure.
+
+
+class Push(NamedTuple):
+    """One step of the design, with the disturbance w. Its `effect` is E w + constant."""
+
+    mode: ReducedMode
+    case: Case
+    w: Vector
+    effect: Vector
+
+
+class Run(NamedTuple):
+    """The true states are within rounding of `states`, and the last breaks a row by `violation`."""
+
+    states: Matrix
+    pushes: tuple[Push, ...]
+    violation: Fraction
+
+
+class Replay:
+    """The worst that the design can do along the matrices of its problem."""
+
+    def __init__(self, reduction: Reduction) -> None:
+        self.reduction = reduction
+        self._supports: dict[Disturbance, Support] = {}
+
+    def push(self, mode: ReducedMode, case: Case, normal: Vector) -> Push:
+        """The step of this case that moves the next state furthest along the normal."""
+        _, E, constant = case.step
+        if mode.W is None:
+            return Push(mode, case, (), constant)
+        support = self._supports.get(mode.W) or Support(mode.W, Effort())
+        self._supports[mode.W] = support
+        direction = Row.of(as_vector(exact(normal) @ exact(E)), Fraction(0))
+        w = support.maximiser(direction.a, _ROUND_BITS)
+        return Push(mode, case, w, as_vector(exact(E) @ exact(w) + exact(constant)))
+
+    def _worst(self, matrix: int, normal: Vector) -> Push:
+        mode, cases = self.reduction.by_matrix[matrix]
+        pushes = (self.push(mode, case, normal) for case in cases)
+        return max(pushes, key=lambda push: rational.inner(normal, push.effect))
+
+    def run(
+        self, start: Vector, word: Sequence[int], normal: Vector, offset: Fraction
+    ) -> Run | None:
+        """A run from the start along these matrices that breaks normal·x <= offset, if one does."""
+        normals, pushes = [normal], list[Push]()
+        for matrix in reversed(word):
+            pushes.insert(0, self._worst(matrix, normals[0]))
+            normals.insert(0, as_vector(exact(normals[0]) @ exact(pushes[0].case.step.A)))
+        x, error, doubt, states = exact(start), exact([0] * len(start)), Fraction(0), [start]
+        for push, a in zip(pushes, normals[1:], strict=True):
+            A = exact(push.case.step.A)
+            if push.mode.rounding:
+                made = exact(push.mode.rounding.at(as_vector(abs(x) + error)))
+                error = rounded(abs(A) @ error + made, 3, 1)
+                doubt += rational.significant(abs(exact(a)) @ made, 3, 1)
+            elif error.any():
+                error = rounded(abs(A) @ error, 3, 1)
+            x = A @ x + exact(push.effect)
+            states.append(as_vector(x))
+        violation = rational.inner(normal, states[-1]) - offset - doubt
+        return Run(tuple(states), tuple(pushes), violation) if violation > 0 else None
+
+    def preimage(
+        self, row: tuple[Vector, Fraction], push: Push, radii: Vector
+    ) -> tuple[Vector, Fraction]:
+        """A row that holds now if this row holds after the push, and |x| <= radii."""
+        (a, b), rounding = row, push.mode.rounding
+        doubt = rational.inner(map(abs, a), rounding.at(radii)) if rounding else 0
+        return as_vector(exact(a) @ exact(push.case.step.A)), b - rational.inner(
+            a, push.effect
+        ) + doubt
+
+    def contradict(self, problem: Problem, rows: Iterable[Row]) -> bool:
+        """Whether these rows of the tree, all at one node, leave the design no state there."""
+        found = []
+        radii = rounding_radii(self.reduction, problem.graph.X)
+        for row in rows:
+            *line, root = ancestry(row)
+            if line and radii is None:
+                return False
+            current = root.normal(), root.offset()
+            if not is_own(self.reduction, problem, root.node, current):
+                continue
+            word = [child.matrix for child in reversed(line)]
+            found.append(current)
+            # Without a graph, any matrix may come before, and each longer run is a valid row too.
+            for matrix in word + word[-1:] * _FURTHER_STEPS * (not problem.has_modes):
+                current = self.preimage(current, self._worst(matrix, current[0]), radii or ())
+                if problem.has_modes:
+                    found.pop()
+                found.append(current)
+        H, h = [a for a, _ in found], [b for _, b in found]
+        return Polyhedron(H, h, dimension=problem.n).is_empty()
+
+
+def is_own(reduction: Reduction, problem: Problem, node: int, row: tuple[Vector, Fraction]) -> bool:
+    """Whether a row of the problem's X comes from the user's constraints."""
+    own = own_constraints(reduction, problem, node)
+    return row in zip(own.H, own.h, strict=True)
+
+
+def own_constraints(reduction: Reduction, problem: Problem, node: int) -> Polyhedron:
+    """The node's X without the bounds that were added, which come last."""
+    X, origins = problem.graph.X[node], reduction.origins[node % len(reduction.origins)]
+    count = sum(origin.kind != "sampling" for origin in origins)
+    return X if count >= len(X.h) else Polyhedron(X.H[:count], X.h[:count], dimension=problem.n)
+
+
+def rounding_radii(reduction: Reduction, sets: Sequence[Polyhedron]) -> Vector | None:
+    """Bounds in these sets on the states that the rounding grows with. The others get 0.
+
+    None if the user's own constraints give no such bounds.
+    """
+    if any(origin.kind == "sampling" for origin in reduction.origins[0]):
+        return None
+    size = sets[0].dimension
+    slopes = [exact(mode.rounding.slope) for mode in reduction.modes if mode.rounding]
+    extents = [Extents(list(zip(S.H, S.h, strict=True)), size) for S in sets]
+    radii = [
+        max(S.about(axis, 0) for S in extents)
+        if any(M[:, k].any() for M in slopes)
+        else Fraction(0)
+        for k, axis in enumerate(identity(size))
+    ]
+    finite = tuple(radius for radius in radii if isinstance(radius, Fraction))
+    return finite if len(finite) == size else None

@@ -1,1 +1,0 @@
-"""Why M is empty, or why the iteration does not end."""

@@ -1,0 +1,1 @@
+"""Polyhedra and disturbance sets: reading, covering, projecting, measuring and rounding them."""

@@ -1,0 +1,362 @@
+"""Stability, nonemptiness and finite determination, each proven or left open."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+from ..certificate.document import Certified, Checked, Outcome, respelt, seal, serialise
+from ..certificate.held_set import HeldSet
+from ..certificate.nodes import node_title
+from ..certificate.restating import Answers
+from ..checker import MAX_DEPTH
+from ..core import rational
+from ..core.errors import NotDecided, check_count
+from ..lp.effort import Effort
+from ..problem.dynamics import Dynamics
+from ..problem.problem import Problem, dynamics_of, require_closed
+from ..solvers.maximal.claim import Run, run
+from ..solvers.maximal.result import embedded_run, last_iterates
+from ..solvers.maximal.tree_search import DEFAULT_MAX_STEPS
+from ..solvers.stability.contraction import ellipsoid_in_X
+from ..solvers.stability.instability import product_name
+from ..solvers.stability.margins import (
+    Bounded,
+    Margins,
+    bounded_iterate,
+    describe,
+    for_the_design,
+    margins,
+)
+from ..solvers.stability.rates import (
+    Ellipsoid,
+    Polytope,
+    Stability,
+    contractive_polytope,
+    stability,
+)
+from ..solvers.stability.reachable_support import Enclosure, Reach
+from ..solvers.stability.sampled import rate_above, rate_below
+from ..solvers.stability.switched import GraphStability, graph_stability, tightened
+from .candidate import Candidate, table_for
+from .explain import listing
+from .inner_set import SECONDS_IF_HOPELESS, equilibrium, safety_proof
+
+DEFAULT_SECONDS = 45.0
+_MOST_ROWS = 40_000
+_ANY_GAP = Fraction(10**6)
+
+
+class Analysis(Certified):
+    """Proven facts about a problem: each True, False, or None for not decided.
+
+    The last three attributes are computed in exact arithmetic but are not in the certificate.
+    They are None unless the family is proven stable, and with switching.
+
+    Attributes
+    ----------
+    margins : tuple of Enclosure or None
+        b - h_R(a) for each row (a, b) of the problem's X. For an enclosure, only the lower
+        ends hold for the plant.
+    disturbance_margin : (lower, upper) or None
+        Bounds on the largest α for which the design has a safe state with αW, where W is the set
+        as it was typed. Either may be infinite, and the lower one is None if no α is known to work.
+    index_bound : int or None
+        Theorem 5's a-priori bound on the determination index.
+    """
+
+    margins: tuple[Enclosure, ...] | None
+    disturbance_margin: tuple[Fraction | float | None, Fraction | float] | None
+    index_bound: int | None
+
+    def __init__(
+        self, checked: Checked, problem: Problem | None = None, found: Margins | None = None
+    ) -> None:
+        super().__init__(checked, problem)
+        names = ("margins", "disturbance_margin", "index_bound")
+        vars(self).update(zip(names, found or (None, None, None), strict=True))
+
+    @property
+    def stable(self) -> bool | None:
+        """Whether the family is uniformly exponentially stable, on the paths of its graph."""
+        return self._verdict("stable")
+
+    @property
+    def nonempty(self) -> bool | None:
+        """Whether M has a state; with switching, at one node at least."""
+        return self._verdict("nonempty")
+
+    @property
+    def nonempty_nodes(self) -> tuple[bool | None, ...]:
+        """For each node of the graph, whether M has a state there."""
+        if not self.problem.switching:
+            return (self.nonempty,)
+        proof, unknown = self.checked.document["proof"], [None] * len(self.problem.graph.names)
+        known = proof["run"]["claim"]["nonempty"] if proof.get("run") else unknown
+        points = proof["inner"]["nonempty"] if "inner" in proof else unknown
+        if self.exactness != "exact" and not self._is_empty_for_the_design:
+            known = [v or None for v in known]
+        return tuple(True if point else v for v, point in zip(known, points, strict=True))
+
+    @property
+    def finitely_determined(self) -> bool | None:
+        """Whether M = X_k for some k. An iterate that is empty counts."""
+        return self._verdict("finitely_determined")
+
+    @property
+    def contains_origin(self) -> bool | None:
+        return self._verdict("origin")
+
+    @property
+    def joint_spectral_radius(self) -> tuple[Fraction, Fraction | None]:
+        """Proven bounds below and above. None if no upper bound was found.
+
+        With switching it is the constrained radius, of the products that the graph allows. For
+        a sampled plant the bounds include the error of sampling.
+        """
+        return self._problem_rates if self.exactness == "exact" else self._plant_rates
+
+    @cached_property
+    def _plant_rates(self) -> tuple[Fraction, Fraction | None]:
+        (lower, upper), effort = self._problem_rates, Effort(time_limit=DEFAULT_SECONDS)
+        if (problem := self.designed) is None or problem.reduction is None:
+            return Fraction(0), None
+        proof, graph = self.checked.document["proof"], problem.graph
+        below, above = Fraction(0), None
+        with suppress(NotDecided):
+            if upper and (sets := _contracted_sets(problem, proof, upper, effort)):
+                above = rate_above(problem.reduction, sets)
+            if lower:
+                moves = [j for edge in graph.edges for j in graph.spans[edge.mode]]
+                word = [moves[j] for j in proof["growth"]]
+                below = rate_below(problem.reduction, word, lower, effort)
+        return below, above
+
+    @cached_property
+    def _answers(self) -> Answers:
+        (lower, upper), claim = self._plant_rates, self.checked.claim
+        empty = claim["nonempty"] is False and self._is_empty_for_the_design
+        return {
+            "stable": False if lower >= 1 else (upper is not None and upper < 1) or None,
+            "nonempty": False if empty else claim["nonempty"] or None,
+            "origin": False if empty else claim["origin"] or None,
+            "finitely_determined": None,
+            "empty": empty,
+        }
+
+    def _design_lines(self) -> list[str]:
+        lower, upper = self._plant_rates
+        bounds = [f"at least {rational.brief(lower, 7, -1)}"] * bool(lower)
+        bounds += [f"at most {rational.brief(upper, 12, 1)}"] if upper else []
+        if not bounds:
+            return []
+        return [
+            f"With the error of sampling, the plant's radius is {' and '.join(bounds)}. That step "
+            "is exact, but is not the checker's."
+        ]
+
+    @property
+    def _problem_rates(self) -> tuple[Fraction, Fraction | None]:
+        lower, upper = (respelt(self.checked.claim[key]) for key in ("rate_lower", "rate_upper"))
+        return rational.number(lower or 0, "rate"), upper and rational.number(upper, "rate")
+
+    @property
+    def outcome(self) -> Outcome:
+        """An analysis passes if the family is stable, and M nonempty and finitely determined.
+
+        With switching, M must be nonempty at every node.
+        """
+        if self.exit_status == 0 and not all(self.nonempty_nodes):
+            return "REFUTED" if False in self.nonempty_nodes else "NOT DECIDED"
+        outcomes: dict[int, Outcome] = {0: "PROVEN", 1: "REFUTED"}
+        return outcomes.get(self.exit_status, "NOT DECIDED")
+
+    def claimed_sets(self) -> tuple[HeldSet, ...]:
+        if (embedded := embedded_run(self.checked)) is None:
+            return ()
+        return tuple(
+            held._replace(primary=False) for held in last_iterates(self.problem, *embedded)
+        )
+
+    def __str__(self) -> str:
+        names, lines = self.problem.graph.names, [super().__str__()]
+        for verdict, words in ((False, "EMPTY"), (None, "NOT proven nonempty")):
+            nodes = [
+                node_title(names, i) for i, v in enumerate(self.nonempty_nodes) if v is verdict
+            ]
+            if nodes and self.nonempty and self.has_modes:
+                lines.append(f"M is {words} at {listing(nodes)}: do not start there.")
+        return "\n".join(lines)
+
+
+def _contracted_sets(
+    problem: Problem, proof: dict[str, Any], rate: Fraction, effort: Effort
+) -> list[Ellipsoid | Polytope]:
+    """The sets of a checked proof of an upper bound. A polytope is found again."""
+    if "quadratic" in proof:
+        forms = respelt(proof["quadratic"] if problem.switching else [proof["quadratic"]])
+        return [Ellipsoid(rational.matrix(P, "quadratic"), rate) for P in forms]
+    graph = dynamics_of(problem, effort) if problem.switching else None
+    polytope = contractive_polytope(problem.A, rate, effort, graph)
+    return [polytope] if polytope else []
+
+
+def analyze(
+    problem: Problem,
+    *,
+    max_steps: int | None = None,
+    time_limit: float | None = None,
+    stop: Callable[[], bool] | None = None,
+) -> Analysis:
+    """Decide stability, nonemptiness and finite determination (the paper's section 3.4).
+
+    `time_limit` is in seconds, 45 by default. What is open by then is "not decided". Without
+    `max_steps` the iteration gets 1000 steps, and more if R shows that it will end empty.
+
+    Examples
+    --------
+    >>> family = [[[0, 2], [0, 0]], [[0, 0], [2, 0]]]  # Each vertex alone is stable.
+    >>> analyze(Problem(family, {"lower": [-1, -1], "upper": [1, 1]})).stable
+    False
+    """
+    require_closed(problem)
+    steps = DEFAULT_MAX_STEPS if max_steps is None else max_steps
+    check_count(steps, "max_steps")
+    seconds = DEFAULT_SECONDS if time_limit is None else time_limit
+    effort = Effort(False, seconds, stop)
+    found = _analyze(problem, steps, seconds / 3, seconds, effort)
+    undecided = found.checked.claim["nonempty"] is None
+    if undecided and effort.elapsed() > seconds / 3 and effort.left() > 0.4 * seconds:
+        # The iteration had a third of the time, and nothing else has needed the rest.
+        again = _analyze(problem, steps, 0.8 * effort.left(), seconds, effort)
+        if again.checked.claim["nonempty"] is not None:
+            return again
+    doomed = any(margin.upper < 0 for margin in found.margins or ())
+    if doomed and undecided and max_steps is None:
+        again = _analyze(problem, MAX_DEPTH, seconds / 3, seconds, effort)
+        claim = again.checked.claim
+        return again if claim["stable"] and claim["nonempty"] is False else found
+    return found
+
+
+def _analyze(
+    problem: Problem, max_steps: int, for_iteration: float, seconds: float, effort: Effort
+) -> Analysis:
+    with effort.limited(for_iteration):
+        found = run(problem, effort, max_steps, _MOST_ROWS, facets=False)
+    dynamics, rates = found.search.dynamics, _rates(found.search.dynamics, effort, seconds / 3)
+    claim, proof = _first_claim(found, rates)
+    notes, measured = _sources(problem, found, rates), None
+    try:
+        reach = bounded = None
+        if isinstance(rates, Stability) and rates.contraction and rates.stable:
+            reach = Reach(dynamics, rates.contraction, effort)
+            bounded = bounded_iterate(problem, dynamics, effort)
+        if reach and (ellipsoid := ellipsoid_in_X(problem, reach)):
+            proof["ellipsoid"] = ellipsoid
+            notes.append("Corollary 7 holds with the Lyapunov function's ellipsoid.")
+        if found.claim["status"] == "undetermined":
+            _apply_theorems(problem, dynamics, bounded, claim, proof, effort, seconds / 4)
+        if reach:
+            measured = margins(problem, reach, bounded, claim["nonempty"])
+            measured = for_the_design(measured, problem, reach, claim["nonempty"])
+            notes += [
+                "Computed exactly, but not part of the certificate:",
+                *describe(problem, measured),
+            ]
+    except NotDecided as why:
+        notes.append(f"The analysis is incomplete, because {why}.")
+    data = serialise(problem, claim, proof, dynamics.supports, {"measured": notes})
+    return Analysis(seal(data), problem, measured)
+
+
+def _rates(dynamics: Dynamics, effort: Effort, seconds: float) -> Stability | GraphStability:
+    with effort.limited(seconds):
+        if not dynamics.switching:
+            return stability(dynamics, effort)
+        found = graph_stability(dynamics, effort, seconds)
+        with effort.limited(seconds / 2):
+            return tightened(found, dynamics, effort)
+
+
+def _first_claim(
+    found: Run, rates: Stability | GraphStability
+) -> tuple[dict[str, Any], dict[str, Any]]:
+    """What the iteration and the rates prove on their own, and that proof."""
+    growth, L, status = rates.growth, rates.contraction, found.claim["status"]
+    claim: dict[str, Any] = {
+        "kind": "analysis",
+        "stable": rates.stable,
+        "nonempty": {"determined": True, "empty": False}.get(status),
+        "finitely_determined": status != "undetermined" or None,
+        "origin": None,
+        "rate_lower": growth and rational.text(growth.rate),
+        "rate_upper": L and rational.text(L.rate),
+    }
+    proof: dict[str, Any] = {"growth": growth.moves or growth.word} if growth else {}
+    proof |= L.proof() if L else {}
+    if status == "empty" or any(row.high < 0 for row in found.search.kept):
+        claim["origin"] = False
+    elif status == "determined" and all(row.low >= 0 for row in found.search.kept):
+        claim["origin"] = True
+    if status != "undetermined" or claim["origin"] is False:
+        proof["run"] = found.embedded()
+    return claim, proof
+
+
+def _sources(problem: Problem, found: Run, rates: Stability | GraphStability) -> list[str]:
+    """Where the answers come from, in words."""
+    notes, status = [], found.claim["status"]
+    if problem.has_modes:
+        notes.append("The radius is the constrained one, of the products that the graph allows.")
+    if rates.growth:
+        notes.append(f"The lower bound comes from {product_name(rates.growth, problem)}.")
+    if L := rates.contraction:
+        kind = "contractive polytope" if isinstance(L, Polytope) else "quadratic Lyapunov function"
+        notes.append(f"The upper bound comes from a {kind}{' for each node' * problem.has_modes}.")
+    if status == "undetermined":
+        notes.append(f"The iteration was cut short, because {found.reason}.")
+    else:
+        notes.append(f"The iteration ends at step {found.search.steps}.")
+    return notes
+
+
+def _apply_theorems(
+    problem: Problem,
+    dynamics: Dynamics,
+    bounded: Bounded | None,
+    claim: dict[str, Any],
+    proof: dict[str, Any],
+    effort: Effort,
+    seconds: float,
+) -> None:
+    """If the iteration did not end: an invariant set inside X shows that R is (Theorems 4, 5)."""
+    interior = "ellipsoid" in proof
+    if interior:
+        claim["nonempty"] = claim["origin"] = True
+    else:
+        with suppress(NotDecided), effort.limited(seconds):
+            allowed = 0.8 * seconds if claim["stable"] is not False else SECONDS_IF_HOPELESS
+            S = _safe_set(problem, dynamics, effort, allowed)
+            if S and (inside := S.admissible(problem.graph.X)).holds:
+                proof["inner"], interior = S.proof | {"set": S.form}, inside.strict
+                claim["nonempty"] = True
+                claim["origin"] = all(row.low >= 0 for row in S.rows) or claim["origin"]
+    if interior and bounded:
+        proof["bounded"], claim["finitely_determined"] = bounded.proof, True
+
+
+def _safe_set(
+    problem: Problem, dynamics: Dynamics, effort: Effort, seconds: float
+) -> Candidate | None:
+    """A set whose proof shows it nonempty and invariant."""
+    with suppress(NotDecided):
+        form, proof = safety_proof(problem, dynamics, effort, seconds, _ANY_GAP)
+        S = Candidate(table_for(problem, form), dynamics, effort)
+        S.proof |= proof
+        return S
+    if (table := equilibrium(problem, effort)) is None:
+        return None
+    S = Candidate(table, dynamics, effort)
+    return S if S.nonempty() and S.invariant().holds else None

@@ -1,1 +1,0 @@
-"""`certify` and its result: the maximal set M with a checked proof."""

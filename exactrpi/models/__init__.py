@@ -1,1 +1,0 @@
-"""Models as engineers have them, reduced exactly to a Problem."""

@@ -1,0 +1,1 @@
+"""The problem that the solvers take: x⁺ = A x + w, its graph and its step."""

@@ -1,1 +1,0 @@
-"""Proven safe sets inside M."""

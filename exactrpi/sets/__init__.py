@@ -1,1 +1,0 @@
-"""Polyhedra and disturbance sets."""

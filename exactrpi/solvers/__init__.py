@@ -1,0 +1,1 @@
+"""One folder for each kind of set that is computed and proven."""

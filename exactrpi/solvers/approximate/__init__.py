@@ -1,0 +1,1 @@
+"""A safe set with a proven gap to M."""

@@ -1,0 +1,149 @@
+"""A proven safe set with a proven distance from M, for when M itself is out of reach."""
+
+from collections.abc import Callable
+from fractions import Fraction
+from typing import Any
+
+from ...certificate.bracket import percent
+from ...certificate.document import Checked, seal, serialise
+from ...core import rational
+from ...core.deadline import dispensable
+from ...core.errors import NotDecided, check_callback, check_count
+from ...geometry.disturbance import is_irrational
+from ...lp.effort import Effort
+from ...problem.problem import Problem, require_closed
+from ..maximal.claim import run
+from .result import Approximation, ExactApproximation
+from .rounds import Rounds
+
+DEFAULT_SECONDS, _CHEAP_SECONDS = 60.0, 3.0
+_CHEAP_ROWS, _MOST_ROWS, _MOST_STEPS = 1000, 100_000, 10_000
+
+
+def approximate(
+    problem: Problem,
+    *,
+    gap: Any = None,
+    max_facets: int | None = None,
+    time_limit: float | None = None,
+    progress: Callable[[int, float], None] | None = None,
+    stop: Callable[[], bool] | None = None,
+) -> Approximation:
+    """Find a safe set S and a gap g with S ⊆ M ⊆ c + (1 + g)(S − c), prove it, and check the proof.
+
+    S is nonempty, inside X and invariant. Its center c is the origin if that is in its interior.
+    If M is cheap to compute and fits the request, S is M and the gap is 0.
+
+    Parameters
+    ----------
+    gap : number, optional
+        The largest gap to accept, such as 0.05 or "5%". S then has as few rows as can be found.
+    max_facets : int, optional
+        The most rows that S may have. Without `gap`, S then has the smallest gap found.
+    time_limit : float, optional
+        Seconds for the search, the proof and the check; by default 60. The best set so far is
+        returned at the limit, and `meets_request` says whether it is good enough.
+    progress : callable, optional
+        Called with the rows and the estimated gap of each better set.
+    stop : callable, optional
+        Asked now and then whether to stop, as at the time limit.
+
+    Raises
+    ------
+    NotDecided
+        If no safe set with an interior is found. The message says why.
+
+    Examples
+    --------
+    >>> turn = [[0.99, 0.05], [-0.05, 0.99]]
+    >>> problem = Problem(turn, {"lower": [-1, -1], "upper": [1, 1]})
+    >>> result = approximate(problem, max_facets=40)
+    >>> result.rows <= 40, result.gap < 0.2, result.set.contains([0.5, 0.5])
+    (True, True, True)
+    """
+    require_closed(problem)
+    wanted = None if gap is None else rational.read_share(gap, "gap")
+    if max_facets is not None:
+        check_count(max_facets, "max_facets", 1)
+    check_callback(progress, "progress")
+    effort = Effort(False, DEFAULT_SECONDS if time_limit is None else time_limit, stop)
+    exact, rounds = _Exact(problem, max_facets), Rounds(problem, wanted, max_facets, effort)
+    if exact.settles(effort.portion(0.2, _CHEAP_SECONDS), _CHEAP_ROWS):
+        return ExactApproximation(exact.checked, problem)
+    for found in rounds.drafts():
+        first = rounds.checked is None
+        if found and progress:
+            progress(found.rows, found.gap)
+        rounds.prove_if_due()
+        # M is worth a longer try if it may be empty or flat, or if the least gap is wanted.
+        if first and not (found and wanted) and exact.settles(effort.portion(0.15), _MOST_ROWS):
+            return ExactApproximation(exact.checked, problem)
+    rounds.prove()
+    result = None
+    if rounds.checked:
+        result = _judged(rounds.checked, problem, wanted, max_facets, rounds.reason)
+    unfinished = result is None or result.gap is None or rounds.tuner.at_finest
+    if unfinished and not (result and wanted is not None and result.meets_request):
+        if exact.settles(effort.portion(0.4), _MOST_ROWS):
+            return ExactApproximation(exact.checked, problem)
+    if exact.found and not exact.round:
+        reason = f"M has more than {max_facets} facets, and no smaller set was found"
+        M = ExactApproximation(exact.checked, problem, False, reason)
+        if result is None or M.rows <= result.rows:
+            return M
+    if result is None:
+        raise rounds.failure()
+    return result
+
+
+class _Exact:
+    """Tries for M itself, with ever more room. A round W makes M's numbers irrational."""
+
+    checked: Checked
+
+    def __init__(self, problem: Problem, max_facets: int | None) -> None:
+        self.problem, self.max_facets, self.found = problem, max_facets, False
+        self.round = any(is_irrational(mode.W) for mode in problem.graph.modes)
+
+    def settles(self, effort: Effort, rows: int) -> bool:
+        """Whether M turns out to be empty, or to fit the request."""
+        if self.found or effort.expired():
+            return False
+        if self.max_facets is not None:  # M is unlikely to fit if its tree is much larger.
+            rows = min(rows, max(_CHEAP_ROWS, 4 * len(self.problem.A) * self.max_facets))
+        try:
+            found = run(self.problem, effort, _MOST_STEPS, rows, trim=True)
+            if found.claim["status"] == "undetermined":
+                return False
+            supports, version = found.search.dynamics.supports, 2 if "trim" in found.proof else 1
+            data = serialise(self.problem, found.claim, found.proof, supports, version=version)
+            del found  # The checker builds its own rows.
+            with dispensable():
+                self.checked = seal(data)
+        except NotDecided:
+            return False
+        self.found, M = True, ExactApproximation(self.checked, self.problem)
+        fits = self.max_facets is None or M.rows <= self.max_facets
+        return M.status == "empty" or (fits and not self.round)
+
+
+def _judged(
+    checked: Checked, problem: Problem, gap: Fraction | None, max_facets: int | None, why: str
+) -> Approximation:
+    """The result, with what it lacks."""
+    result = Approximation(checked, problem)
+    unbounded = "no gap is proven, since M seems to be unbounded, or far larger than the set"
+    if max_facets is not None and result.rows > max_facets:
+        lack = f"the smallest safe set found has {result.rows} rows, not {max_facets}: {why}"
+    elif result.gap is None:
+        return Approximation(checked, problem, gap is None, unbounded)
+    elif gap is not None and result.gap > gap:
+        cause = (
+            why
+            if max_facets is None
+            else f"a finer set would pass {max_facets} rows or the time limit"
+        )
+        lack = f"the gap is {percent(result.gap)}, not {percent(gap)}: {cause}"
+    else:
+        return result
+    return Approximation(checked, problem, False, lack)

@@ -1,0 +1,219 @@
+"""Improve a safe set in rounds, so that there is always a best one so far."""
+
+import math
+import time
+from collections.abc import Callable, Iterator
+from contextlib import nullcontext, suppress
+from fractions import Fraction
+
+import numpy as np
+
+from ...certificate.document import Checked
+from ...core.deadline import dispensable
+from ...core.errors import NotDecided, Stopped
+from ...lp.effort import Effort
+from ...problem.dynamics import Dynamics
+from ...problem.problem import Problem
+from .proving import Bracketing, bracketing, proven
+from .search.closure import TooLarge, TooTight
+from .search.draft import Draft, draft
+from .search.float_model import Model
+from .search.size_estimate import Survey, survey
+from .search.tuning import Request, Round, Tuner
+
+_MOST_NUMBERS = 3_000_000  # In the covers of one proof. It then takes about 1 GB to check.
+_FIRST_SHARE, _SEARCH_SHARE = 0.55, 0.75  # Of the time that is left. The rest is for the proof.
+_SECONDS_UNPROVEN = 2.0  # A longer proof is made at once, so that an interruption is quick.
+_HOPELESS_ROUNDS = 2
+
+
+class Rounds:
+    """The search for the best draft, and the best certificate so far.
+
+    Attributes
+    ----------
+    best : Draft or None
+    checked : Checked or None
+        The certificate of the best draft that has been proven.
+    reason : str
+        Why the rounds went no further.
+    """
+
+    def __init__(
+        self, problem: Problem, gap: Fraction | None, rows: int | None, effort: Effort
+    ) -> None:
+        self.problem, self.effort, self._gap = problem, effort, gap
+        # A stated gap is a little larger than the measured one.
+        aim = math.inf if gap is None else float(min(gap, Fraction(10**9))) * (1 - 1e-5) - 2e-8
+        self.request = Request(max(aim, 0.0), math.inf if rows is None else rows)
+        self.tuner = Tuner(self.request)
+        self.best: Draft | None = None
+        self.checked: Checked | None = None
+        self.reason = ""
+        self._proven: Draft | None = None
+        self._seconds_a_cover = 0.0
+
+    def drafts(self) -> Iterator[Draft | None]:
+        """Each draft that is better than all before it, and None once if there may be none."""
+        try:
+            yield from self._drafts(self.effort.portion(1.0))
+        except NotDecided as why:
+            self.reason = str(why)
+        except np.linalg.LinAlgError:
+            self.reason = "the problem is too ill-conditioned for a search in doubles"
+
+    def _drafts(self, effort: Effort) -> Iterator[Draft | None]:
+        with np.errstate(all="ignore"):
+            outline = survey(self.problem.graph, effort)
+        model, tuner, failures = outline.model, self.tuner, 0
+        obstacle = _obstacle(model)
+        self.reason = "a finer set would take more time than is left"
+        lopsided = None if model.paired else outline.mirrored()
+        while tightening := tuner.next(self._spare_time()):
+            try:
+                yield from self._round(outline, tightening, effort)
+            except TooTight:
+                tuner.too_tight(tightening)
+                failures += 1
+                if not self.best and failures == _HOPELESS_ROUNDS:
+                    if obstacle:
+                        raise NotDecided(obstacle) from None
+                    yield None
+            except TooLarge as why:
+                tuner.too_large(tightening)
+                self.reason = str(why) if self.best else obstacle or str(why)
+                if lopsided and not self.best:
+                    with suppress(TooTight, TooLarge):
+                        yield from self._consider(self._draft(lopsided, tightening, effort))
+                    lopsided = None
+        if tuner.at_finest:
+            finest = "single precision allows no finer set"
+            self.reason = finest if self.best else obstacle or _no_room(model)
+        elif self.best and self.best.rows > self.request.rows:
+            self.reason = "every coarser set that was tried lost its interior"
+
+    def _round(self, outline: Survey, tightening: float, effort: Effort) -> Iterator[Draft]:
+        begun = time.monotonic()
+        found = self._draft(outline, tightening, effort)
+        seconds = time.monotonic() - begun
+        yield from self._consider(found)
+        if self.best is None:  # Its proof has failed, as that of a nearly flat set does.
+            raise TooTight
+        seconds += found.covers * self._seconds_a_cover
+        self.tuner.record(Round(tightening, found.rows, found.gap, seconds))
+
+    def _draft(self, outline: Survey, tightening: float, effort: Effort) -> Draft:
+        """One round. Until there is a set, a lopsided problem must leave time for a second try."""
+        sure = self.best or outline.model.paired or len(outline.caps)
+        seconds = (_SEARCH_SHARE if sure else _FIRST_SHARE) * self._spare_time()
+        try:
+            with effort.limited(seconds), np.errstate(all="ignore"):
+                return draft(outline, tightening, self._most_rows(outline.model), 0.75 * seconds)
+        except Stopped:
+            effort.poll()
+            raise TooLarge("the time limit is too near for a set of so many rows") from None
+
+    def _consider(self, found: Draft) -> Iterator[Draft]:
+        if self.best is None or self.request.rank(found) < self.request.rank(self.best):
+            if self._proof_time(found) > self.effort.left():
+                raise Stopped("the time limit passed")
+            self.best = found
+            yield found
+
+    def _most_rows(self, model: Model) -> int:
+        """A round may keep this many rows. Thinning removes about half of them again."""
+        children = len(model.steps.end) / model.nodes
+        checkable = 2 * _MOST_NUMBERS / (model.n + 4) / (children + 1) / (1 + model.paired)
+        wanted = 20 * self.request.rows + 500 if self.best else math.inf
+        return int(min(checkable, wanted))
+
+    def _proof_time(self, found: Draft | None) -> float:
+        unproven = found is not None and found is not self._proven
+        return found.covers * self._seconds_a_cover if found and unproven else 0.0
+
+    def _spare_time(self) -> float:
+        return max(0.0, self.effort.left() - self._proof_time(self.best))
+
+    def failure(self) -> NotDecided:
+        return NotDecided(f"no safe set with an interior was found, because {self.reason}")
+
+    def prove_if_due(self) -> None:
+        """Prove the first draft, and any other that would keep an interrupted user waiting."""
+        if self.checked is None or self._proof_time(self.best) > _SECONDS_UNPROVEN:
+            self.prove(self.effort.stop if self.checked else None)
+
+    def prove(self, stop: Callable[[], bool] | None = None) -> None:
+        """Bring `checked` up to the best draft. If that fails, go back to the proven one."""
+        if self.best is None or self.best is self._proven:
+            return
+        begun = time.monotonic()
+        seconds = None if self.checked is None else self.effort.left() + 1.0
+        try:
+            with dispensable() if self.checked else nullcontext():
+                checked = proven(self.problem, self.best, Effort(False, seconds, stop), self._gap)
+        except NotDecided as why:
+            self.best, self.reason = self._proven, str(why)
+            return
+        self._seconds_a_cover = (time.monotonic() - begun) / max(1, self.best.covers)
+        lost_gap = checked.claim["gap"] is None
+        self.best = self.best._replace(gap=math.inf) if lost_gap else self.best
+        if self._proven and self.request.rank(self._proven) < self.request.rank(self.best):
+            self.best = self._proven
+        else:
+            self.checked, self._proven = checked, self.best
+
+
+def quick_bracketing(
+    problem: Problem,
+    dynamics: Dynamics,
+    seconds: float,
+    stop: Callable[[], bool] | None = None,
+    gap: Fraction | None = Fraction(1, 20),
+) -> Bracketing:
+    """A safe set and an outer bound, for a proof that embeds them. Raises NotDecided.
+
+    It takes the first set within the gap, or else the best one. The proof uses these dynamics, so
+    that their supports gather its hints. About a third of the time is left for the checker.
+    """
+    rounds = Rounds(problem, gap, None, Effort(False, seconds / 2, stop))
+    for found in rounds.drafts():
+        if found and gap is not None and found.gap <= gap:
+            break
+    if rounds.best is None:
+        raise rounds.failure()
+    return bracketing(problem, rounds.best, dynamics, Effort(False, seconds / 2, stop))
+
+
+def _obstacle(model: Model) -> str:
+    """What the eigenvalues have against a polyhedron with an interior, if anything."""
+    steps = model.steps
+    repeatable = np.unique(steps.matrix[steps.start == steps.end])
+    values = np.linalg.eigvals(model.A[repeatable]).ravel()
+    if (abs(values) > 1 + 1e-9).any():
+        return (
+            f"a matrix is unstable, with an eigenvalue of size {abs(values).max():.6g} in floats, "
+            "so M has no interior unless the constraints do not see that mode"
+        )
+    if ((abs(values) > 1 - 1e-12) & (abs(values.imag) > 1e-9)).any():
+        return (
+            "a mode turns without decaying, as floats see it. Unless it turns by a rational part "
+            "of a circle, M is round there and no bounded polyhedron with an interior is invariant"
+        )
+    if model.still.size or (abs(values) > 1 - 1e-12).any():
+        return (
+            "a mode does not decay, as floats see it, so every tightening adds up. Only a quantity "
+            "that each matrix conserves exactly, that W does not move and that X bounds can be "
+            "allowed for"
+        )
+    return ""
+
+
+def _no_room(model: Model) -> str:
+    at_rest = model.anchored(model.roots, model.root_nodes)[:, -1]
+    if model.nodes == 1 and (at_rest < 1e-9).any():
+        return "the state at which the system comes to rest is not in the interior of X"
+    return (
+        "every tightening, however small, left no interior. The disturbance may use all the room "
+        "in X, or some product of the matrices may be unstable, which `analyze` tells. Otherwise M "
+        "is too long and thin for floats, and bounds on the free states will help"
+    )

@@ -1,0 +1,212 @@
+"""Add rows until their set is invariant, each a little tighter than the child that it is for.
+
+A child is tested at its true offset, but kept with its offset reduced by a share, the
+*tightening*. Its near-copies are then covered with slack, so the loop ends on far fewer rows
+than M has.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ....lp.batched import Indices
+from ....lp.frame import Floats
+from .float_model import line_sizes, normalised
+from .node_polytopes import Regions, groups
+from .outer_rows import NONE, Lineage
+from .single_precision import conserved, short_roots, shortened
+from .size_estimate import Survey
+
+SLACK = 2e-9  # What a cover must have to spare, so that it survives being made exact.
+_MOST_LOSS = 2.5  # The sum of the tightenings along one line of descent.
+_LONGEST_LEAP, _TURNING_STEPS = 4096, 8
+
+
+class TooTight(Exception):
+    """The tightening has eaten up the set."""
+
+
+class TooLarge(Exception):
+    """The set needs more rows than are allowed."""
+
+
+class Duties(NamedTuple):
+    """Lines that the set must imply: the roots, and the children of its own rows.
+
+    Each is met if its normal's maximum is at most its limit. `rows` and `weights` are its cover.
+    A child is its parent's exact child times its scale.
+    """
+
+    lines: Floats
+    nodes: Indices
+    parents: Indices
+    scales: Floats
+    limits: Floats
+    rows: Indices
+    weights: Floats
+
+
+class _Offers(NamedTuple):
+    """For each unmet duty, a short row that would meet it, and how that row came about."""
+
+    whole: Floats
+    nodes: Indices
+    counts: Indices
+    losses: Floats
+
+
+class Closure:
+    """One run of the loop.
+
+    Attributes
+    ----------
+    regions, whole
+        The kept rows: as lines, and as integers about the origin.
+    lineage
+        For each kept row a line that holds on M, which took the same steps without tightening.
+    empty
+        For each node, whether its set has become empty.
+    """
+
+    def __init__(self, survey: Survey, tightening: float, most_rows: int) -> None:
+        self.survey, self.model = survey, survey.model
+        self.tightening, self.most_rows = tightening, most_rows
+        self.regions, self.lineage = Regions(self.model), Lineage(self.model)
+        self.whole = np.zeros((0, self.model.n + 1))
+        self.empty = np.zeros(self.model.nodes, bool)
+        self._origins, self._losses = np.zeros(0, np.intp), np.zeros(0)
+        self._conserved = conserved(survey)
+        radii = abs(np.linalg.eigvals(self.model.A))
+        # A mode that neither grows nor decays can map a row onto a row, with no slack at all.
+        self._ties = bool((abs(radii - 1) < 1e-12).any())
+
+    def run(self) -> Duties:
+        """Close the set, and return its duties. Raises TooTight or TooLarge."""
+        levels, done = [self._start()], 0
+        while done < len(self.regions):
+            parents, steps = self.model.families(self.regions.nodes[done:])
+            parents, done = parents + done, len(self.regions)
+            live = ~self.empty[self.model.steps.start[steps]]
+            levels.append(self._level(parents[live], steps[live]))
+        return Duties(*map(np.concatenate, zip(*levels, strict=True)))
+
+    def _start(self) -> Duties:
+        model, survey = self.model, self.survey
+        roots, nodes = self.lineage.lines, model.root_nodes
+        whole = shortened(survey, roots, nodes)
+        exact, places = short_roots(model)
+        whole[places] = exact
+        self._keep(whole, nodes, np.arange(len(nodes)), np.zeros(len(nodes)))
+        caps, count = shortened(survey, survey.caps, survey.cap_nodes), len(survey.caps)
+        self._keep(caps, survey.cap_nodes, np.full(count, NONE), np.zeros(count))
+        # A cap is no duty: it goes again if the set can do without it.
+        found = self.regions.maximize(roots[:, :-1], nodes)
+        self._notice_emptiness(nodes[found.value == -np.inf])
+        parents, scales = np.full(len(nodes), NONE), np.ones(len(nodes))
+        return Duties(roots, nodes, parents, scales, self._limits(roots), found.rows, found.weights)
+
+    def _limits(self, lines: Floats) -> Floats:
+        may_tie = self._ties | (abs(lines[:, -1]) < 0.5)
+        sizes = abs(lines[:, :-1]) @ self.survey.extents + abs(lines[:, -1])
+        limits: Floats = lines[:, -1] + np.where(may_tie, SLACK / 1000, -SLACK) * sizes
+        return limits
+
+    def _level(self, parents: Indices, steps: Indices) -> Duties:
+        """Test these children, and keep rows until all of them are covered."""
+        model, first = self.model, len(self.regions)
+        children = model.children(self.regions.lines[parents], steps)
+        lines, scales = normalised(children), 1 / line_sizes(children)
+        nodes, limits = model.steps.start[steps], self._limits(lines)
+        found = self.regions.maximize(lines[:, :-1], nodes, limits)
+        unmet = np.flatnonzero(found.value > limits)
+        offers = self._offers(parents[unmet], steps[unmet])
+        waiting, taken = np.arange(len(unmet)), [np.zeros(0, np.intp)]
+        while len(waiting):
+            duties = unmet[waiting]
+            excess = found.value[duties] - limits[duties]
+            whole, at = offers.whole[waiting], offers.nodes[waiting]
+            chosen = waiting[self._independent(whole, at, found.point[duties], excess)]
+            origins = np.full(len(chosen), NONE)
+            self._keep(offers.whole[chosen], offers.nodes[chosen], origins, offers.losses[chosen])
+            taken.append(chosen)
+            start = found.rows[duties]
+            found.put(duties, self.regions.maximize(lines[duties, :-1], at, limits[duties], start))
+            waiting = waiting[(found.value[duties] > limits[duties]) & ~np.isin(waiting, chosen)]
+        self._notice_emptiness(nodes[found.value == -np.inf])
+        kept = np.concatenate(taken)
+        self._origins[first:] = self.lineage.extend(
+            self._origins[parents[unmet[kept]]], steps[unmet[kept]], offers.counts[kept]
+        )
+        return Duties(lines, nodes, parents, scales, limits, found.rows, found.weights)
+
+    def _offers(self, parents: Indices, steps: Indices) -> _Offers:
+        """The children, carried on in the direction in which they left their parents.
+
+        With fast sampling a child is nearly its parent. It lies between the parent and the row
+        that is t times as far away, so that one row can stand for the next t descendants.
+        """
+        model, survey, lines = self.model, self.survey, self.regions.lines[parents]
+        children, nodes = model.children(lines, steps), model.steps.start[steps]
+        move = children - lines
+        bend = survey.size(model.children(children, steps) - children - move) + 1e-300
+        # The straight line leaves the descendants' path by about t (t - 1) / 2 bends.
+        leaps = np.minimum(
+            0.5 + np.sqrt(0.25 + 3 * self.tightening / bend), 0.5 / (survey.size(move) + 1e-300)
+        )
+        stays = nodes == model.steps.end[steps]
+        may_leap = stays & (lines[:, -1] > 0.5)
+        counts = np.where(may_leap, np.clip(leaps, 1, _LONGEST_LEAP), 1).astype(np.intp)
+        offered = normalised(children + (counts - 1)[:, None] * move)
+        offered[:, -1] -= self.tightening * np.maximum(offered[:, -1], 0.0)
+        # A row through the anchor cannot move inwards. It turns on instead, past its limit.
+        turn = normalised(children) - lines
+        angles = abs(turn[:, :-1]).sum(axis=1)
+        pinned = stays & (abs(lines[:, -1]) + abs(turn[:, -1]) < 1e-7)
+        turning = pinned & (angles > 0) & (angles < self.tightening)
+        offered[turning] = lines[turning] + turn[turning] * (
+            self.tightening / angles[turning, None]
+        )
+        counts[turning] = _TURNING_STEPS
+        losses = self._losses[parents] + self.tightening
+        whole = shortened(survey, offered, nodes)
+        if len(self._conserved):
+            # Descendants that approach a conserved quantity never reach it: bound that instead.
+            limit = shortened(survey, offered, nodes, self._conserved)
+            kept = normalised(model.anchored(limit, nodes))[:, :-1]
+            distance = abs(kept - offered[:, :-1]) @ survey.extents
+            near = distance < np.minimum(losses, 0.5)
+            whole[near] = limit[near]
+        return _Offers(whole, nodes, counts, losses)
+
+    def _independent(
+        self, whole: Floats, nodes: Indices, points: Floats, excess: Floats
+    ) -> Indices:
+        """The worst offers first, leaving out those whose witness an earlier one cuts off."""
+        lines, chosen = self.model.anchored(whole, nodes), []
+        for _, places in groups(nodes):
+            rest = places[np.argsort(-excess[places], kind="stable")]
+            while len(rest):
+                chosen.append(best := rest[0])
+                heights = points[rest[1:]] @ lines[best, :-1]
+                rest = rest[1:][(abs(heights) if self.model.paired else heights) <= lines[best, -1]]
+        return np.array(chosen, np.intp)
+
+    def _keep(self, whole: Floats, nodes: Indices, origins: Indices, losses: Floats) -> None:
+        lines = normalised(self.model.anchored(whole, nodes))
+        self.regions.add(lines, nodes)
+        self.whole, self._origins = (
+            np.vstack([self.whole, whole]),
+            np.append(self._origins, origins),
+        )
+        self._losses = np.append(self._losses, losses)
+        lost = self.model.connected and (lines[:, -1] < -1e-7).any()
+        if lost or (losses > _MOST_LOSS).any() or (abs(lines) > 1e8).any():
+            raise TooTight
+        if len(self.regions) > self.most_rows:
+            raise TooLarge("a finer set would have too many rows")
+
+    def _notice_emptiness(self, nodes: Indices) -> None:
+        """An empty node empties those that lead to it."""
+        self.empty |= self.model.leading_to(nodes)
+        if self.empty.all():
+            raise TooTight

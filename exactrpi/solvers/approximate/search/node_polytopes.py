@@ -1,0 +1,63 @@
+"""A float polytope for each node, with one numbering for the lines of all."""
+
+import numpy as np
+
+from ....lp.batched import Indices, Maxima, Polytope
+from ....lp.frame import Floats
+from .float_model import Model
+
+
+class Regions:
+    """Lines in the order of their arrival, and the node of each."""
+
+    def __init__(self, model: Model, wall: float = 2.0**10) -> None:
+        self.n = n = model.n
+        self.lines, self.nodes = np.zeros((0, n + 1)), np.zeros(0, np.intp)
+        self._polytopes = [
+            Polytope(n, model.paired, model.effort, wall) for _ in range(model.nodes)
+        ]
+        self._slots = np.zeros(0, np.intp)  # Where each line stands in its node's polytope.
+
+    def __len__(self) -> int:
+        return len(self.nodes)
+
+    def add(self, lines: Floats, nodes: Indices) -> None:
+        slots = np.zeros(len(nodes), np.intp)
+        for node, places in groups(nodes):
+            slots[places] = len(self._polytopes[node]) + np.arange(len(places))
+            self._polytopes[node].add(lines[places])
+        self.lines, self.nodes = np.vstack([self.lines, lines]), np.append(self.nodes, nodes)
+        self._slots = np.append(self._slots, slots)
+
+    def remove(self, numbers: Indices) -> None:
+        """Let these lines count no longer. They keep their numbers."""
+        for node, places in groups(self.nodes[numbers]):
+            self._polytopes[node].clear(self._slots[numbers[places]])
+
+    def maximize(
+        self,
+        objectives: Floats,
+        nodes: Indices,
+        enough: Floats | None = None,
+        start: Indices | None = None,
+        without: Indices | None = None,
+    ) -> Maxima:
+        """As `Polytope.maximize`, each objective at its own node."""
+        found = Maxima.blank(len(nodes), self.n)
+        walls = np.arange(-2 * self.n, 0)  # Appended to a table, they map to themselves.
+        slots = np.append(self._slots, walls)
+        for node, places in groups(nodes):
+            maxima = self._polytopes[node].maximize(
+                objectives[places],
+                None if enough is None else enough[places],
+                None if start is None else slots[start[places]],
+                None if without is None else slots[without[places]],
+            )
+            numbers = np.append(np.flatnonzero(self.nodes == node), walls)
+            found.put(places, maxima._replace(rows=numbers[maxima.rows]))
+        return found
+
+
+def groups(nodes: Indices) -> list[tuple[int, Indices]]:
+    """Each node that occurs, with the places where it does."""
+    return [(node, np.flatnonzero(nodes == node)) for node in sorted(set(nodes.tolist()))]

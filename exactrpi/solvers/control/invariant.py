@@ -1,0 +1,110 @@
+"""The maximal robust control-invariant set C, or a control-invariant set that is close to it."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from ...certificate.bracket import Bracket
+from ...certificate.document import Checked, seal, serialise
+from ...core.errors import check_callback, check_count
+from ...core.rational import read_share
+from ...lp.effort import Effort
+from ...problem.problem import Problem
+from ..maximal.tree_search import DEFAULT_MAX_STEPS
+from .control_system import Plant, require_inputs
+from .gap import DEFAULT_GAP
+from .safe_inputs import Steerable
+from .search import Progress, Search
+
+
+class Account(NamedTuple):
+    """What the solver knows beyond the claim."""
+
+    least_steps: int | None = None
+    reason: str | None = None
+    gap_missed: bool = False
+
+
+class ControlInvariant(Bracket, Steerable):
+    """The maximal control-invariant set C, or a control-invariant set S with a proven gap.
+
+    Attributes
+    ----------
+    index : int or None
+        The least number of steps after which the iteration has reached C. The solver finds it
+        in exact arithmetic, but the checker does NOT confirm it. None if the iteration did not
+        end, and for a result that was read from a file.
+    reason : str or None
+        Why C is not determined, if it is not.
+    """
+
+    index: int | None
+    reason: str | None
+    _gap_missed: bool
+
+    def __init__(
+        self, checked: Checked, problem: Problem | None = None, account: Account | None = None
+    ) -> None:
+        super().__init__(checked, problem)
+        index, reason, gap_missed = account or Account()
+        vars(self).update(index=index, reason=reason, _gap_missed=gap_missed)
+
+    @property
+    def exit_status(self) -> int:
+        """As the checker's, but 3 if a safe set does not meet the gap that was asked for."""
+        return 3 if self._gap_missed else super().exit_status
+
+
+def control_invariant(
+    problem: Problem,
+    *,
+    gap: Any = DEFAULT_GAP,
+    max_steps: int = DEFAULT_MAX_STEPS,
+    time_limit: float | None = None,
+    progress: Progress | None = None,
+    stop: Callable[[], bool] | None = None,
+) -> ControlInvariant:
+    """Compute the states that some input can keep safe forever, prove it, and check the proof.
+
+    For x⁺ = A x + B u + w, the set C is the largest subset of X in which each state has one
+    allowed input that keeps all its successors in the set. If the iteration for C ends, the
+    status is "determined" or "empty". If not, it is "bracketed": the set S is control-invariant,
+    and S ⊆ C ⊆ c + (1 + gap)(S − c). With no such S it is "undetermined".
+
+    Parameters
+    ----------
+    problem : Problem
+        It has B and no gain.
+    gap : number
+        The gap that a bracket has to meet. With 0 the exact iteration is not given up early.
+    max_steps, time_limit
+        Limits on the steps of each iteration, and on the seconds of the whole search.
+    progress : callable, optional
+        Called after each step with its number and the number of rows.
+    stop : callable, optional
+        Asked now and then whether to stop, as at a time limit.
+
+    Examples
+    --------
+    >>> U = {"H": [[0, 1], [0, -1]], "h": [1, 1]}
+    >>> result = control_invariant(Problem([[2]], {"lower": [-5], "upper": [5]}, B=[[1]], XU=U))
+    >>> result.status, result.gap <= 0.01, result.set.contains([0.99])
+    ('bracketed', True, True)
+    """
+    require_inputs(problem, "control-invariant")
+    check_callback(progress, "progress")
+    check_count(max_steps, "max_steps")
+    wanted, effort = read_share(gap, "gap"), Effort(False, time_limit, stop)
+    plant = Plant(problem, effort)
+    with effort.before_the_checker():
+        search = Search(plant, wanted, max_steps, progress).run(effort.left())
+    claim, proof, _, reached = search.finding
+    missed = claim["status"] == "bracketed" and (reached is None or reached > wanted)
+    notes = {"measured": remarks_on(search)}
+    checked = seal(serialise(problem, claim, proof, plant.dynamics.support, notes))
+    return ControlInvariant(checked, problem, Account(search.index, search.reason, missed))
+
+
+def remarks_on(search: Search) -> list[str]:
+    if search.index is not None:
+        return [f"The iteration reaches C at step {search.index}, which is the least index."]
+    return [f"C is not determined: {search.reason}."] if search.reason else []

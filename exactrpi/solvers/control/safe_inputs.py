@@ -1,0 +1,59 @@
+"""The inputs that take a state into a set for certain."""
+
+from functools import cached_property
+from typing import Any
+
+from ...certificate.document import Certified
+from ...core import rational
+from ...geometry.polyhedron import Polyhedron
+from ...lp.effort import Effort
+from ...lp.rows import Point, Row, dot
+from ...problem.problem import Problem
+from .control_system import Plant
+
+
+def pairs_into(problem: Problem, target: Polyhedron) -> Polyhedron:
+    """The allowed (x, u) whose successors all lie in the target. Irrational offsets round down."""
+    plant = Plant(problem, Effort())
+    rows = plant.steering(plant.dynamics.rows(target.H, target.h))
+    lowered = (Row(row.a, row.low, row.low, row.base, row.unit) for row in rows)
+    return Polyhedron.from_integer_rows(lowered, plant.width)
+
+
+def inputs_at(pairs: Polyhedron, state: Any, n: int) -> Polyhedron:
+    """The slice of the pairs (x, u) at one state."""
+    d, x = Point.of(rational.vector(state, "state", n))
+    rows = []
+    for row in pairs.integer_rows:
+        a, b = [d * v for v in row.a[n:]], d * row.low - dot(row.a, x)
+        if any(a) or b < 0:
+            rows.append(Row(a, b, b, row.base, row.unit * d))
+    return Polyhedron.from_integer_rows(rows, pairs.dimension - n)
+
+
+class Steerable(Certified):
+    """A result about a control-invariant set, which knows the inputs that keep a state in it."""
+
+    @cached_property
+    def safe_pairs(self) -> Polyhedron:
+        """The allowed pairs (x, u) whose successors all lie in the set, in n + m dimensions.
+
+        Raises NotProven unless the set is proven safe.
+        """
+        (held,) = (held for held in self.require("safe").sets if held.primary)
+        return pairs_into(self.problem, held.set.inner)
+
+    def safe_inputs(self, state: Any) -> Polyhedron:
+        """The allowed inputs for which every successor of this state lies in the set.
+
+        It is exact, and is proven nonempty for each state of the set. With a round W its
+        offsets are irrational, and are rounded to the safe side by about 2^-128. Raises
+        NotProven unless the set is proven safe.
+
+        Examples
+        --------
+        >>> plant = Problem([[2]], {"lower": [-1], "upper": [1]}, B=[[1]])
+        >>> control_invariant(plant).safe_inputs(["1/4"]).vertices()
+        ((Fraction(-3, 2),), (Fraction(1, 2),))
+        """
+        return inputs_at(self.safe_pairs, state, self.problem.n)

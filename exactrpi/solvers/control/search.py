@@ -1,0 +1,222 @@
+"""Find the maximal control-invariant set C: exactly if the iteration ends, else with a gap.
+
+The inner sets follow an idea of Rungger and Tabuada: tighten each step a little, and the
+iteration ends on a set that is control-invariant for the true system.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+from ...certificate.bracket import bracket_claim, percent, set_form
+from ...core.errors import NotDecided, Stopped
+from ...core.rational import Ratio
+from ...geometry.overhang import Shape
+from ...lp.region import Region
+from ...lp.rows import Cover, Infeasible, Row, impossible
+from .control_system import Plant
+from .gap import DEFAULT_GAP, FIRST_SHARE, LEAST_SHARE, Facets, center_of, gap_to, next_share
+from .iteration import InnerIteration, Iteration, OuterIteration, ShortOuterIteration
+from .proof_size import require_provable
+from .row_origins import Trail
+from .shortening import Inward
+from .stall_detection import Patience
+from .steering import prove_safe
+
+Progress = Callable[[int, int], None]
+
+# The exact iteration's part of a time limit: usually, and if a gap of 0 is asked for.
+_EXACT_TIME, _INSISTING_TIME = 0.4, 0.8
+_TRIES, _FRUITLESS_TRIES = 12, 5
+_NO_SAFE_SET = {"kind": "bracket", "gap": None, "facets": None, "center": None}
+
+
+class Finding(NamedTuple):
+    """A `bracket` claim with its proof, and the rows of its set."""
+
+    claim: dict[str, Any]
+    proof: dict[str, Any]
+    rows: Sequence[Row]
+    gap: Fraction | None = None
+
+    @property
+    def status(self) -> str:
+        return str(self.claim["status"])
+
+
+def _bound(trail: Trail, rows: Sequence[Row]) -> Finding:
+    claim = {**_NO_SAFE_SET, "status": "undetermined", "set": set_form(rows)}
+    return Finding(claim, trail.proof([Cover(row, 1, [row], [1]) for row in rows]), rows)
+
+
+def _empty(trail: Trail, contradiction: Cover, n: int) -> Finding:
+    claim = {**_NO_SAFE_SET, "status": "empty", "set": None}
+    return Finding(claim, trail.proof([contradiction]), [impossible(n)])
+
+
+class Search:
+    """One search for C. After `run`, `finding` is the best that was proven.
+
+    Attributes
+    ----------
+    index : int or None
+        The least k with C_k = C, if the exact iteration reached it. The proof does not show it.
+    steps : int
+        How far the exact iteration went.
+    reason : str or None
+        Why C is not determined, and why the gap is not met if it is not.
+    outer_rows : list of Row
+        The rows of the closest outer bound on C.
+    """
+
+    finding: Finding
+
+    def __init__(
+        self, plant: Plant, gap: Fraction, max_steps: int, progress: Progress | None = None
+    ) -> None:
+        self.plant, self.gap, self.max_steps, self._progress = plant, gap, max_steps, progress
+        self.index: int | None = None
+        self.steps = 0
+        self.reason: str | None = None
+        self.outer_rows, self._trail = plant.X, Trail(plant)
+        self._best: Finding | None = None
+
+    def run(self, seconds: float = math.inf) -> "Search":
+        """`seconds` is how long the effort has left, of which the exact iteration gets a part."""
+        part = _EXACT_TIME if self.gap else _INSISTING_TIME
+        try:
+            with self.plant.effort.limited(part * seconds):
+                self._iterate_exactly()
+        except NotDecided as why:
+            self.reason = f"the exact iteration was left at step {self.steps}, where {why}"
+            if isinstance(why, Stopped) and not self.plant.effort.expired():
+                self.reason = f"the exact iteration had used its time at step {self.steps}"
+            self._fall_back()
+        self.finding = self._best or _bound(self._trail, self.outer_rows)
+        if self.finding.status in ("determined", "empty"):
+            self.reason = None
+        return self
+
+    def _advance(self, iteration: Iteration) -> None:
+        """One step. Raises NotDecided if it would be beyond a limit, or its result is."""
+        before = iteration.rows
+        iteration.step()
+        if self._progress:
+            self._progress(iteration.steps, len(iteration.rows))
+        try:
+            if iteration.steps > self.max_steps:
+                raise NotDecided(f"the limit of {self.max_steps} steps was reached")
+            if not iteration.ended:
+                require_provable(self.plant, iteration.new, iteration.projector.pairs())
+        except NotDecided:
+            iteration.rows = before
+            raise
+
+    def _iterate_exactly(self) -> None:
+        outer, patience = OuterIteration(self.plant), Patience(self.plant)
+        self._trail = outer.trail
+        while not outer.ended:
+            before = outer.rows
+            self._advance(outer)
+            self.outer_rows, self.steps = outer.rows, outer.steps
+            if not (outer.ended or outer.exact):
+                raise NotDecided("the round W made an offset irrational")
+            if self.gap and not outer.ended:
+                patience.note(before, outer)
+        if outer.contradiction:
+            self._best = _empty(outer.trail, outer.contradiction, self.plant.n)
+        elif not self._offer(outer.rows):
+            raise NotDecided("it stood still, but an irrational offset was too close to call")
+        self.index = outer.steps if outer.exact else None
+
+    def _offer(self, rows: Sequence[Row]) -> bool:
+        """Prove a nonempty set safe and keep it, unless the best one has a smaller gap."""
+        plant, best = self.plant, self._best
+        facets = Facets.of(plant, rows)
+        center = center_of(plant, facets.rows)
+        gap = gap_to(plant, facets.rows, center, self.outer_rows)
+        size = gap.size if gap else None
+        if best and best.gap is not None and (size is None or size >= best.gap):
+            return False
+        if (proof := prove_safe(plant, facets.rows)) is None:
+            return False
+        claim = bracket_claim([facets.rows], [center], size, facets=facets.proven)
+        proof |= {"facets": facets.points} | (self._trail.proof(gap.covers) if gap else {})
+        self._best = Finding(claim, proof, facets.rows, size)
+        return True
+
+    def _fall_back(self) -> None:
+        try:
+            self._offer_resting_state()
+            self._bracket()
+        except NotDecided as why:
+            if not self.plant.effort.expired() or str(why) not in str(self.reason):
+                self.reason = f"{self.reason}; the search for a safe set ended because {why}"
+
+    def _bracket(self) -> None:
+        """Close in on C from both sides, with ever smaller moves, until the gap is met."""
+        wanted, share, fruitless = self.gap or DEFAULT_GAP, FIRST_SHARE, 0
+        for _ in range(_TRIES):
+            former = self._ruler()
+            self._bound_from_outside(share / 4)
+            if self._best and self._best.status == "empty":
+                return
+            rows = self._inner_set(share)
+            improved = rows is not None and self._offer(rows)
+            reached = self._best.gap if self._best and improved else None
+            if reached is not None and reached <= wanted:
+                return
+            collapsing = rows is None and fruitless and self._has_collapsed(former)
+            fruitless = 0 if reached else fruitless + 1
+            share = next_share(share, reached, wanted)
+            if collapsing or fruitless == _FRUITLESS_TRIES or share < LEAST_SHARE:
+                break
+        if rows is None:
+            raise NotDecided("tightening left no set, as happens when C is flat or nearly empty")
+        raise NotDecided(f"smaller tightenings did not bring the gap to {percent(wanted)}")
+
+    def _ruler(self) -> Shape:
+        return Shape(self.outer_rows, self.plant.n, self.plant.effort)
+
+    def _has_collapsed(self, former: Shape) -> bool:
+        """Whether the outer bound has lost most of a width since the last try."""
+        ruler = self._ruler()
+        return any(ruler.width(row) < former.width(row) / 16 for row in self.outer_rows)
+
+    def _bound_from_outside(self, share: Ratio) -> None:
+        outer = ShortOuterIteration(self.plant, self._ruler(), share)
+        try:
+            while not outer.ended:
+                self._advance(outer)
+        except Stopped:
+            raise
+        except NotDecided:
+            pass  # Every iterate is a bound.
+        if outer.contradiction and outer.steps <= self.max_steps:
+            self._best = _empty(outer.trail, outer.contradiction, self.plant.n)
+        else:
+            self.outer_rows, self._trail = outer.rows, outer.trail
+
+    def _inner_set(self, share: Ratio) -> list[Row] | None:
+        inner = InnerIteration(self.plant, self.plant.X, Inward(self.plant, self._ruler(), share))
+        while not inner.ended:
+            self._advance(inner)
+        return None if inner.contradiction else inner.rows
+
+    def _offer_resting_state(self) -> None:
+        """Without any room, there may still be one state that an input holds in place."""
+        plant, n = self.plant, self.plant.n
+        axes = [[sign * (i == k) for i in range(n)] for k in range(n) for sign in (1, -1)]
+        rows = plant.lift(plant.X) + plant.XU
+        for axis in (plant.row(axis, 0) for axis in axes):
+            for child in plant.dynamics.children(axis):  # a.x⁺ <= a.x
+                own = [v * (child.unit // axis.unit) for v in plant.lift([axis])[0].a]
+                a = [u - v for u, v in zip(child.a, own, strict=True)]
+                rows.append(Row(a, child.low, child.low))
+        try:
+            point = Region(rows, plant.width, plant.effort).inside()
+        except Infeasible:
+            return
+        if point:
+            self._offer([plant.row(axis, point.value(axis)) for axis in axes])

@@ -1,0 +1,1 @@
+"""Safe sets whose numbers are doubles, singles or short decimals."""

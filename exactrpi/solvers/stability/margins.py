@@ -1,0 +1,195 @@
+"""What the bounds on R imply: margins to the constraints, to the disturbance, and to the index."""
+
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+import gmpy2
+from gmpy2 import mpfr, mpq
+
+from ...certificate import encode
+from ...core import rational
+from ...core.arrays import as_vector, exact
+from ...core.rational import Matrix, Ratio, Vector
+from ...design.disturbance_cover import cover, image
+from ...design.reduction import ReducedMode
+from ...geometry.disturbance import Box, Disturbance
+from ...geometry.support import Support
+from ...lp.effort import Effort
+from ...problem.dynamics import Dynamics
+from ...problem.problem import Problem
+from ..maximal.tree_search import Search
+from .reachable_support import Enclosure, Reach
+
+
+class Bounded(NamedTuple):
+    """The iterate X_step lies in the box with these radii."""
+
+    step: int
+    radii: Sequence[Ratio]
+    proof: dict[str, Any]
+
+
+def bounded_iterate(problem: Problem, dynamics: Dynamics, effort: Effort) -> Bounded | None:
+    """The first bounded iterate, sought up to X_n. Later ones are rarely the first."""
+    for k in range(problem.n + 1):
+        search = Search(dynamics, dynamics.rows(problem.X.H, problem.X.h), effort).run(k, 5000)
+        if search.status == "empty" or search.steps < k:
+            return None
+        search.region.enclose()
+        if box := search.region.box:
+            proof = {"expanded": search.tree.expanded, "box": encode.box(box, search.tree.number)}
+            return Bounded(k, [mpq(2) ** e for e in box.exponents], proof)
+    return None
+
+
+class Margins(NamedTuple):
+    """Bounds computed in exact arithmetic. The certificate does not cover them."""
+
+    constraints: tuple[Enclosure, ...]  # b - h_R(a) for each row of X.
+    disturbance: tuple[Fraction | float | None, Fraction | float]
+    index_bound: int | None
+
+
+def margins(
+    problem: Problem, reach: Reach, bounded: Bounded | None, nonempty: bool | None
+) -> Margins:
+    h = problem.X.h
+    supports = reach.enclose(problem.X.H, h)
+    if nonempty:  # Then R is in X, by Theorem 4.
+        supports = [Enclosure(e.lower, min(e.upper, b)) for e, b in zip(supports, h, strict=True)]
+    return _from_supports(problem, reach, bounded, supports)
+
+
+def rough_margins(problem: Problem, reach: Reach, bounded: Bounded | None) -> Margins:
+    """As `margins`, but no tighter than it takes to show that R is strictly inside X."""
+    H, h = problem.X.H, problem.X.h
+    if min(h, default=0) > 0:
+        supports = [Enclosure(-(top := rational.fraction(reach.crude(a))), top) for a in H]
+        doubtful = [i for i, b in enumerate(h) if supports[i].upper >= b]
+        if doubtful and len(set(problem.A)) == 1:
+            accuracy = mpq(min(h[i] for i in doubtful)) / 100
+            closer = reach.estimates([H[i] for i in doubtful], accuracy)
+            for i, support in zip(doubtful, closer, strict=True):
+                supports[i] = support
+        if all(support.upper < b for support, b in zip(supports, h, strict=True)):
+            return _from_supports(problem, reach, bounded, supports)
+    return margins(problem, reach, bounded, None)
+
+
+def _from_supports(
+    problem: Problem, reach: Reach, bounded: Bounded | None, supports: Sequence[Enclosure]
+) -> Margins:
+    H, h = problem.X.H, problem.X.h
+    room = tuple(Enclosure(b - e.upper, b - e.lower) for e, b in zip(supports, h, strict=True))
+    tested = [(a, e.lower) for a, e, b in zip(H, room, h, strict=True) if any(a) or b < 0]
+    interior = all(gap > 0 for _, gap in tested)
+    bound = _index_bound(reach, bounded, tested) if bounded and interior else None
+    return Margins(room, _largest_factor(supports, h, h), bound)
+
+
+def _largest_factor(
+    supports: Sequence[Enclosure], least: Sequence[Fraction], most: Sequence[Fraction]
+) -> tuple[Any, Any]:
+    """Bounds on the largest α with α h_R(a) <= b in each row, where least <= b <= most.
+
+    Just then αW leaves M nonempty. The lower bound is None if no α is known to.
+    """
+    rows = list(zip(supports, least, strict=True))
+    low = min((b / e.upper for e, b in rows if e.upper > 0), default=math.inf)
+    tops = (b / e.lower for e, b in zip(supports, most, strict=True) if e.lower > 0)
+    works = low >= 0 and all(b >= 0 or (e.upper < 0 and low >= b / e.upper) for e, b in rows)
+    return low if works else None, max(min(tops, default=math.inf), Fraction(0))
+
+
+def for_the_design(
+    found: Margins, problem: Problem, reach: Reach, nonempty: bool | None
+) -> Margins:
+    """The margins with a factor on W as it was typed, and not on the rest of the problem's W.
+
+    The state is the sum of a response to the typed disturbance, which scales, and a response to
+    the constant term and the error of sampling, which does not.
+    """
+    reduction, (H, h) = problem.reduction, (problem.X.H, problem.X.h)
+    if reduction is None or (problem.exactness == "exact" and not reduction.has_constant):
+        return found
+    (mode,), zero = reduction.modes, (Fraction(0),) * problem.n
+
+    def response(W: Disturbance, matrices: Sequence[Matrix] = problem.A) -> Reach:
+        dynamics = Dynamics(matrices, Support(W, reach.effort))
+        return Reach(dynamics, reach.contraction, reach.effort)
+
+    origin, constants = _constants(mode, reduction.design.setpoint)
+    h = tuple(b - rational.inner(a, origin) for a, b in zip(H, h, strict=True))
+    maps = [(mode.cases[0].step.E, constant) for constant in constants]
+    both_ways = (*H, *(tuple(-v for v in a) for a in H))
+    fixed = response(cover(None, maps, exact(mode.remainder))).enclose(both_ways, h + h)
+    least = tuple(b - e.upper for b, e in zip(h, fixed, strict=False))
+    most = tuple(b + e.upper for b, e in zip(h, fixed[len(h) :], strict=True))
+    maps = [(E, zero) for E in dict.fromkeys(case.step.E for case in mode.cases)]
+    growing = exact(mode.error.disturbance if mode.error else zero)
+    typed = response(cover(mode.W, maps, growing)).enclose(H, least)
+    if problem.exactness != "exact":  # Only the plant's own steps bound its response from below.
+        radii = mode.rounding.disturbance if mode.rounding else zero
+        rounding = response(Box(tuple(-r for r in radii), radii))
+        steps = dict.fromkeys([mode.cases[0].step, mode.cases[-1].step])
+        real = [response(image(mode.W, E, zero), [A]).estimates(H) for A, E, _ in steps]
+        typed = [
+            outer._replace(lower=max(e.lower for e in each) - rational.fraction(rounding.crude(a)))
+            for outer, a, *each in zip(typed, H, *real, strict=True)
+        ]
+    low, high = _largest_factor(typed, least, most)
+    if nonempty and (low is None or low < 1):
+        low = Fraction(1)
+    return found._replace(disturbance=(low, math.inf if problem.exactness == "bounded" else high))
+
+
+def _constants(mode: ReducedMode, setpoint: Vector) -> tuple[Vector, list[Vector]]:
+    """An origin, and the constant terms about it. The setpoint serves if it leaves only one."""
+    x, steps = exact(setpoint), [case.step for case in mode.cases]
+    about = {as_vector(exact(A) @ x + exact(constant) - x) for A, _, constant in steps}
+    if len(about) == 1:
+        return setpoint, [*about]
+    return as_vector(0 * x), list(dict.fromkeys(step.constant for step in steps))
+
+
+def _index_bound(reach: Reach, bounded: Bounded, rows: Sequence[tuple[Any, Fraction]]) -> int:
+    """Theorem 5's q - 1. After q steps a state is within rate^q · gauge · L of a point of R."""
+    L = reach.contraction
+    distance = L.gauge([u + v for u, v in zip(bounded.radii, reach.radii, strict=True)])
+    ratios = (distance * rational.box_support(a, L.radii) / mpq(gap) for a, gap in rows)
+    precision = 64 + 2 * L.rate.denominator.bit_length()
+    with gmpy2.context(precision=precision, round=gmpy2.RoundUp):
+        needed = gmpy2.log(mpfr(max([mpq(1), *ratios])))
+        q = int(gmpy2.ceil(needed / -gmpy2.log(mpfr(mpq(L.rate)))))
+    return max(q - 1, bounded.step)
+
+
+def describe(problem: Problem, found: Margins) -> list[str]:
+    lines = ["Margin of each constraint to R, b - h_R(a):"]
+    width = max(map(len, problem.constraints), default=0)
+    for name, margin, b in zip(problem.constraints, found.constraints, problem.X.h, strict=True):
+        remark = ""
+        if margin.upper < 0:
+            remark = "  (R breaks it)"
+        elif margin.lower <= 0 and margin.upper - margin.lower <= abs(b) / 10**9:
+            remark = "  (R touches it, to this accuracy)"
+        lines.append(f"  {name:{min(width, 40)}}  {margin}{remark}")
+    low, high = found.disturbance
+    title = "Disturbance margin" + " of the plant" * (problem.exactness != "exact")
+    factor = f"{title}: the largest factor on W that leaves M nonempty"
+    most = "infinity" if isinstance(high, float) else rational.brief(high, 6, 1)
+    if low is None and isinstance(high, float):
+        lines.append(f"{title}: no factor on W is known to leave M nonempty.")
+    elif low is None:
+        lines.append(f"{factor}, if any does, is at most {most}.")
+    elif isinstance(low, float):
+        lines.append(f"{title}: M stays nonempty however much W is scaled up.")
+    elif isinstance(high, float):
+        lines.append(f"{factor} is at least {rational.brief(low, 6, -1)}.")
+    else:
+        lines.append(f"{factor} is {rational.brief(low, 6, -1)} to {most}.")
+    if found.index_bound is not None:
+        lines.append(f"By Theorem 5, the determination index is at most {found.index_bound}.")
+    return lines

@@ -1,0 +1,315 @@
+"""The tube, the tightened constraints and the terminal set, in one call."""
+
+import os
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+from ...certificate.document import Certified
+from ...core import files, rational
+from ...core.deadline import Deadline, dispensable
+from ...core.errors import InputError, NotDecided, check_callback, check_count, printable
+from ...geometry.inward_rounding import Precision, check_precision
+from ...geometry.polyhedron import Polyhedron
+from ...lp.effort import Effort
+from ...plots import drawing
+from ...plots.scene import Scene
+from ...problem.problem import Problem, dynamics_of, require_problem
+from ..approximate.approximate import approximate
+from ..approximate.result import Approximation
+from ..maximal.certify import certify
+from ..maximal.result import Result
+from ..maximal.tree_search import DEFAULT_MAX_STEPS, Progress
+from ..stability.instability import instability
+from ..stability.minimal_set import read_accuracy
+from ..stability.rates import Ellipsoid, Polytope, stability
+from .result import Tube
+from .search import Found, TubeSearch
+from .tightening import Tightened, drift_of
+
+DEFAULT_ACCURACY = "0.01"
+TUBE_FILE, TERMINAL_FILE = "tube.cert.json", "terminal.cert.json"
+STALE_FILE = TERMINAL_FILE + ".old"
+_TERMINAL_GAP, _SECONDS_FOR_A_SAFE_SET = Fraction(1, 20), 20.0
+_COARSEST, _STRIDE = Fraction(1), 4
+_SHARE_OF_TIME = 0.7  # For one try. The rest is for a coarser tube, and for the terminal set.
+
+
+@dataclass(frozen=True, repr=False)
+class TubeDesign:
+    """What `tube` returns. Iterating gives its certified results, as `write_report` takes them.
+
+    Attributes
+    ----------
+    tube : Tube
+        The certified tube with its tightened constraints.
+    terminal : Result, Approximation or None
+        The nominal system's maximal invariant set within them. Where that is out of reach, it is
+        a safe set inside it, or else only an outer bound. None without constraints, and if not
+        even a bound was proven.
+    accuracy : Fraction
+        The tube exceeds R by at most this share of R's width. The checker does not confirm it.
+    all_round : bool
+        Whether that holds in every direction, and not only along the constraints and the axes.
+    shortfalls : tuple of str
+        Why this is less than a full design. Empty for a full one.
+    """
+
+    tube: Tube
+    terminal: Result | Approximation | None
+    accuracy: Fraction
+    all_round: bool
+    shortfalls: tuple[str, ...]
+
+    @property
+    def set(self) -> Polyhedron:
+        """The tube Z."""
+        return self.tube.set
+
+    @property
+    def tightened(self) -> tuple[Tightened, ...]:
+        """Each of the user's constraints, as the nominal system must meet it."""
+        return self.tube.tightened
+
+    @property
+    def exit_status(self) -> int:
+        """0 for a full design, 1 if the terminal set is proven empty, and else 3."""
+        if self.terminal and (self.terminal.outcome == "EMPTY" or not self.tube.fits):
+            return 1
+        return 3 if self.shortfalls else self.tube.exit_status
+
+    def save(self, folder: files.PathLike) -> list[str]:
+        """Write the certificates into a folder, which is made if need be. Returns their paths.
+
+        Without a terminal set, an earlier terminal.cert.json would seem to belong to the new
+        tube. It is renamed to terminal.cert.json.old.
+        """
+        folder = files.name_of(folder)
+        paths = [os.path.join(folder, name) for name in (TUBE_FILE, TERMINAL_FILE)]
+        try:
+            os.makedirs(folder, exist_ok=True)
+            if self.terminal is None and os.path.isfile(paths[1]):
+                os.replace(paths[1], os.path.join(folder, STALE_FILE))
+        except (OSError, ValueError) as error:
+            cause = getattr(error, "strerror", None) or error
+            raise InputError(f"{printable(folder)}: cannot be used as a folder: {cause}") from error
+        written = list(zip(paths, self, strict=False))
+        files.check_outputs([path for path, _ in written], [])
+        files.write({path: result.checked.data for path, result in written})
+        return [path for path, _ in written]
+
+    def scene(self) -> Scene:
+        return self.tube.scene(self.terminal.sets if self.terminal else ())
+
+    def plot(self, ax: Any = None, *, states: Any = None, at: Any = None) -> Any:
+        """Draw the constraints, the tightened ones, the terminal set and the tube."""
+        return drawing.plot(self, ax, states=states, at=at)
+
+    def __iter__(self) -> Iterator[Certified]:
+        return iter([self.tube] if self.terminal is None else [self.tube, self.terminal])
+
+    def __str__(self) -> str:
+        lines = [str(self.tube)]
+        if self.terminal:
+            lines.append("The terminal set, as a result about the nominal problem:")
+            lines += [f"  {line}" for line in str(self.terminal).split("\n")]
+        elif not self.tightened:
+            lines.append("There are no constraints, so there is no terminal set.")
+        return "\n".join([*lines, *self.shortfalls])
+
+    def __repr__(self) -> str:
+        terminal = self.terminal.status if self.terminal else None
+        return f"<TubeDesign: {len(self.set.h)} rows in the tube, terminal set {terminal}>"
+
+
+def tube(
+    problem: Problem,
+    *,
+    accuracy: Any = DEFAULT_ACCURACY,
+    precision: Precision = "double",
+    max_steps: int = DEFAULT_MAX_STEPS,
+    time_limit: float | None = None,
+    progress: Progress | None = None,
+    stop: Callable[[], bool] | None = None,
+) -> TubeDesign:
+    """Design the offline part of tube MPC, prove it, and check the proofs.
+
+    The controller plans a nominal state z and input v without disturbance, and adds the
+    problem's feedback on the error x - z to v. That error then stays in the tube Z, an invariant
+    set just around the minimal one, R. The constraints are tightened by Z, and the terminal set
+    is the nominal closed loop's maximal invariant set within those.
+
+    Parameters
+    ----------
+    problem : Problem
+        A stable closed loop. Its X may have no rows, if only the tube is wanted.
+    accuracy : number
+        How far Z may exceed R, as a share of R's width. Up to three states this holds in every
+        direction, and above that along every constraint and every axis.
+    precision : {"double", "single"}
+        The type that holds the numbers of Z and the tightened bounds exactly.
+    max_steps : int
+        A limit on the steps for the maximal terminal set. Beyond it, a safe one is sought.
+    time_limit : float, optional
+        Seconds. If they do not suffice, a coarser tube is returned where one is found.
+    progress : callable, optional
+        Called now and then with the step and the number of rows of the current search.
+    stop : callable, optional
+        Asked now and then whether to stop, as at the time limit.
+
+    Raises
+    ------
+    NotDecided
+        If the loop is not proven stable, or no tube is found within the limits.
+
+    Examples
+    --------
+    >>> problem = Problem([[0.5]], {"lower": [-5], "upper": [5]}, {"lower": [-1], "upper": [1]})
+    >>> design = tube(problem, accuracy="1e-9")
+    >>> [row.text for row in design.tightened]
+    ['x1 <= 2.999999', 'x1 >= -2.999999']
+    >>> design.terminal.status
+    'determined'
+    """
+    _refuse_unfit(problem)
+    wanted = min(read_accuracy(accuracy), _COARSEST)
+    check_precision(precision)
+    check_callback(progress, "progress")
+    check_count(max_steps, "max_steps")
+    effort = Effort(False, time_limit, stop)
+    search = TubeSearch(problem, _contraction(problem, effort), precision, effort, progress)
+    found, why = _best_tube(search, wanted)
+    result, terminal, shortfalls = Tube(found.checked, problem), None, []
+    if found.accuracy > wanted:
+        shortfalls.append(
+            f"The tube is proven, but its accuracy is {rational.brief(found.accuracy, 3, 1)}, "
+            f"NOT {rational.brief(wanted)}: {why}."
+        )
+    if result.offsets:
+        try:
+            with dispensable():
+                terminal = _terminal_set(result.nominal, max_steps, effort, progress)
+            shortfalls += _terminal_shortfall(terminal, search)
+        except NotDecided as error:
+            shortfalls.append(f"The terminal set is NOT DECIDED: {error}.")
+    return TubeDesign(result, terminal, found.accuracy, found.all_round, tuple(shortfalls))
+
+
+def rounded_tube(
+    source: Tube,
+    precision: Any = "double",
+    *,
+    time_limit: float | None = None,
+    stop: Callable[[], bool] | None = None,
+) -> Tube:
+    """The tube itself if this type holds its numbers, and else a slightly larger one that fits."""
+    if precision not in ("double", "single"):
+        raise InputError("a tube is rounded to doubles or to singles, not to decimal digits")
+    if source.numbers in (precision, "single"):
+        return source
+    problem, effort = source.model, Effort(False, time_limit, stop)
+    if drift_of(problem) != source.drift:
+        raise NotDecided("the certificate lacks the model that gives its drift; run `tube` again")
+    search = TubeSearch(problem, _contraction(problem, effort), precision, effort)
+    result = Tube(search.around(source.set, source.offsets), problem)
+    if result.numbers not in (precision, "single"):
+        raise NotDecided(f"the tube's numbers are outside the range of {precision} precision")
+    return result
+
+
+def _refuse_unfit(problem: Problem) -> None:
+    if require_problem(problem).m:
+        raise InputError("B: a tube needs the gain that acts on the error; give 'K' or 'lqr'")
+    if problem.has_modes:
+        raise InputError("switching: tube does not take a problem with a graph of modes")
+    if problem.switching:
+        raise InputError(
+            "tube: E, f or the input that holds the setpoint acts differently at each vertex, so "
+            "the error has no one disturbance set; give one W that covers all of these effects"
+        )
+
+
+def _contraction(problem: Problem, effort: Effort) -> Ellipsoid | Polytope:
+    found = stability(dynamics_of(problem, effort), effort)
+    if found.stable and found.contraction:
+        return found.contraction
+    effort.poll()
+    state = "not stable" if found.stable is False else "not proven stable"
+    advice = instability(problem) or "`exactrpi analyze` bounds its growth rate."
+    raise NotDecided(f"a tube needs a stable loop, and this one is {state}. {advice}")
+
+
+def _best_tube(search: TubeSearch, wanted: Fraction) -> tuple[Found, str]:
+    """The most accurate tube found, and why a better one was not."""
+    reasons = []
+
+    def attempt(accuracy: Fraction, fitted: bool = True) -> Found | None:
+        try:
+            with search.effort.limited(_SHARE_OF_TIME * search.effort.left()):
+                return search.find(accuracy, wanted, fitted)
+        except NotDecided as why:
+            reasons.append(str(why))
+            return None
+
+    # With several matrices the work grows steeply, so only coarse tubes show what is in reach.
+    if not search.surround.several and (best := attempt(wanted)):
+        return best, ""
+    ladder = [wanted]
+    while ladder[-1] < _COARSEST:
+        ladder.append(min(ladder[-1] * _STRIDE, _COARSEST))
+    fitted = True
+    if not (best := attempt(ladder.pop())):
+        best, fitted = attempt(_COARSEST, fitted=False), False
+    if best is None:
+        raise NotDecided(f"no tube was found: {reasons[-1]}")
+    for accuracy in reversed(ladder[not search.surround.several :]):
+        if not (better := attempt(accuracy, fitted)):
+            break
+        best = better
+    return best, reasons[-1] if reasons else ""
+
+
+def _terminal_set(
+    nominal: Problem, max_steps: int, deadline: Deadline, progress: Progress | None
+) -> Result | Approximation:
+    """M, or where that is out of reach a safe set inside it, or else an outer bound."""
+    seconds = deadline.time_limit(_SHARE_OF_TIME)
+    M = certify(
+        nominal, max_steps=max_steps, time_limit=seconds, progress=progress, stop=deadline.stop
+    )
+    if M.status == "undetermined":
+        with suppress(NotDecided):
+            seconds = deadline.left() if deadline.is_set else _SECONDS_FOR_A_SAFE_SET
+            return approximate(nominal, gap=_TERMINAL_GAP, time_limit=seconds, stop=deadline.stop)
+    return M
+
+
+def _terminal_shortfall(terminal: Result | Approximation, search: TubeSearch) -> list[str]:
+    if terminal.status == "determined":
+        return []
+    if terminal.status == "bracketed":
+        return [
+            "The terminal set is proven safe to use, but it is NOT the largest one, which was not "
+            "determined within the limits. That is usual where the constraints leave some state "
+            "unbounded."
+        ]
+    if terminal.status == "undetermined":
+        return [
+            f"The terminal set is NOT DECIDED: {terminal.reason}. Its certificate holds only an "
+            "outer bound, which must not be used as a terminal set."
+        ]
+    if terminal.outcome != "EMPTY":
+        return [
+            "No terminal set was found: it is EMPTY for the enclosure of the sampled plant. A more "
+            "accurate tube, or a higher max_vertices, may leave room."
+        ]
+    if not (names := [search.problem.constraints[i] for i in search.broken()]):
+        return ["The terminal set is EMPTY with this tube. A more accurate tube may leave room."]
+    listed = printable("; ".join(names[:5])) + "; and more" * (len(names) > 5)
+    return [
+        "The terminal set is EMPTY, and no tube would fit: around the state at which the nominal "
+        f"system rests, even the smallest one breaks {listed}. Change the gain, W, the setpoint "
+        "or that constraint."
+    ]

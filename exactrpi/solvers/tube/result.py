@@ -1,0 +1,260 @@
+"""A checked tube, with the constraints that it tightens."""
+
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+from ...certificate.document import Certified, Outcome, respelt
+from ...certificate.held_set import HeldSet, Numbers
+from ...certificate.one_set import CertifiedSet
+from ...certificate.restating import Answers
+from ...checker import Rejected
+from ...core import rational
+from ...core.errors import InputError, printable, shown
+from ...core.labels import counted
+from ...core.rational import Vector
+from ...geometry.inward_rounding import fits, rounded_inwards
+from ...geometry.polyhedron import Polyhedron
+from ...lp.effort import Effort
+from ...lp.rows import Row
+from ...plots.scene import Layer, Scene
+from ...problem.problem import Problem
+from ..stability.extremes import resting_state
+from .tightening import Tightened, distinct, drift_of, row_by_row
+
+SIGNALS = {"X": "state", "U": "input", "Y": "output", "XU": "state and input together"}
+SAME_MATRIX = (
+    "With several matrices{keys}, the tube holds only if the nominal system uses the same matrix "
+    "as the plant at each step, as in gain scheduling. It does NOT cover a plant that differs from "
+    "one fixed nominal model: for that, give that model alone and put the difference into W."
+)
+_VARYING_CONSTANT = (
+    "The constant term of the loop differs by vertex, so the tube counts it as a disturbance. It "
+    "holds only for a nominal system that leaves that term out."
+)
+_SAMPLED = (
+    "W includes the error of sampling the plant, which is bounded for the input of the feedback "
+    "law. For other nominal inputs, that small part is not proven."
+)
+_WIDER_THAN_X = (
+    "Around the operating point the tube leaves X, where the error of sampling is not bounded. "
+    "So it is proven only for the enclosure, and NOT for the plant."
+)
+_UNCONFIRMED = (
+    "The certificate's design could not be confirmed. If B, C or D is uncertain in it, the tube "
+    "holds only for a nominal system with the plant's own matrices."
+)
+NO_ROOM = "The tube does NOT fit: no nominal state meets the tightened constraints."
+_ERRORS = "This is the tube Z. It bounds the error x - z, and is not a set of safe states."
+
+
+class Tube(CertifiedSet):
+    """A set Z that the error x - z between the true and the nominal state never leaves.
+
+    The true state and input then meet their constraints whenever the nominal ones meet the
+    `tightened` constraints.
+    """
+
+    @cached_property
+    def set(self) -> Polyhedron:
+        """Z. The solver gives it numbers that are doubles, so `set.to_arrays()` loses nothing."""
+        form = respelt(self.checked.claim["set"])
+        n = self.problem.n
+        return Polyhedron(**form, dimension=n) if "H" in form else Polyhedron.box(**form)
+
+    @cached_property
+    def numbers(self) -> Numbers:
+        """The type that holds Z's numbers exactly: "single", "double" or "exact" for neither."""
+        values = [v for line in (*self.H, self.h) for v in line]
+        if fits([*values, *(row.offset for row in self.tightened)], "single"):
+            return "single"
+        return "double" if fits(values, "double") else "exact"
+
+    @cached_property
+    def drift(self) -> Vector:
+        """The constant in the nominal closed loop z⁺ = A z + drift."""
+        return rational.vector(respelt(self.checked.claim["drift"]), "drift")
+
+    @cached_property
+    def offsets(self) -> Vector:
+        """For each row of the closed loop's X, its tightened offset."""
+        return rational.vector(respelt(self.checked.claim["tightened"]), "tightened")
+
+    @cached_property
+    def model(self) -> Problem:
+        """The problem with its plant and gain, if they give exactly this closed loop and drift."""
+        model = self.designed
+        return model if model and drift_of(model) == self.drift else self.checked.problem
+
+    def check_belongs_to(self, problem: Problem) -> None:
+        """Two designs can share a closed loop, and split its W otherwise into drift and noise."""
+        if drift_of(problem) != self.drift:
+            raise Rejected(
+                "problem: the tube is for another nominal system, with a different constant term "
+                "from f or the setpoint"
+            )
+
+    @cached_property
+    def tightened(self) -> tuple[Tightened, ...]:
+        """Each of the user's constraints, as the nominal system must meet it."""
+        return distinct(row_by_row(self.model, self.offsets))
+
+    def constraints(self, signal: str) -> Polyhedron:
+        """The tightened set for the nominal "X", "U", "Y" or "XU", with exact numbers."""
+        rows = [row for row in self.tightened if row.signal == signal]
+        if not rows:
+            present = ", ".join(dict.fromkeys(row.signal for row in self.tightened)) or "none"
+            raise InputError(f"signal: there is no constraint on {shown(signal)}, but on {present}")
+        return Polyhedron([row.normal for row in rows], [row.offset for row in rows])
+
+    @cached_property
+    def nominal(self) -> Problem:
+        """The nominal closed loop within the tightened constraints. Its M is the terminal set.
+
+        For a sampled plant it keeps the error of sampling, which is bounded only within X.
+        """
+        problem, offsets = self.problem, self.offsets
+        W: Any = {"vertices": [self.drift]} if any(self.drift) else None
+        if (reduction := self.model.reduction) and any(radii := reduction.modes[0].remainder):
+            pairs = list(zip(self.drift, radii, strict=True))
+            W = {"lower": [c - r for c, r in pairs], "upper": [c + r for c, r in pairs]}
+            offsets = tuple(map(min, offsets, problem.X.h))
+        nominal = Problem(
+            problem.A,
+            {"H": problem.X.H, "h": offsets},
+            W,
+            name=f"{(problem.name or 'unnamed')[:900]}, nominal",
+            states=problem.states,
+            units=problem.units if any(problem.units) else None,
+            constraints=[row.text for row in row_by_row(self.model, self.offsets)],
+        )
+        return nominal.standing_for(self.exactness, ())
+
+    def is_about_nominal(self, other: Certified) -> bool:
+        """Whether another certificate is about `nominal`, or about the checker's nominal problem.
+
+        The two differ for a sampled plant, since the checker's has no error of sampling.
+        """
+        digest = other.checked.verdict.problem_sha256
+        named = f"Nominal problem SHA-256: {digest}" in self.checked.verdict.lines
+        return named or (self.exactness != "exact" and digest == self.nominal.sha256)
+
+    @cached_property
+    def fits(self) -> bool:
+        """Whether some state of the nominal closed loop meets the tightened constraints."""
+        return not self.nominal.X.is_empty()
+
+    @property
+    def outcome(self) -> Outcome:
+        """A tube that leaves the nominal system no room is "EMPTY", and any other "PROVEN"."""
+        if not self.fits:
+            return "EMPTY"
+        return "PROVEN" if self._holds_for_the_plant else "NOT DECIDED"
+
+    @cached_property
+    def _answers(self) -> Answers:
+        return {"empty": False, "tube": self._holds_for_the_plant}
+
+    @cached_property
+    def _holds_for_the_plant(self) -> bool:
+        """The error of sampling is bounded for an error x - z no larger than X allows x to be."""
+        loop = self.model.loop
+        if self.exactness == "exact" or loop is None:
+            return True
+        rows = zip(self.problem.X.H, self.offsets, strict=True)
+        if all(rational.inner(a, loop.setpoint) <= t for a, t in rows):
+            return True
+        assert self.model.reduction is not None
+        (mode,) = self.model.reduction.modes
+        if mode.error is None or loop.constant is None:
+            return True
+        axes = rational.identity(self.problem.n)
+        radii = [max(self.set.support(a), self.set.support([-v for v in a])) for a in axes]
+        if math.inf in radii:
+            return False
+        errors = rational.apply(mode.error.slope, [Fraction(r) for r in radii])
+        return all(e <= r for e, r in zip(errors, mode.remainder, strict=True))
+
+    @cached_property
+    def cautions(self) -> tuple[str, ...]:
+        """What a user could easily assume, but does not hold for this tube."""
+        reduction, lines = self.model.reduction, [NO_ROOM] * (not self.fits)
+        varying = reduction.design.varying("ABCD") if reduction else []
+        if varying or len(set(self.problem.A)) > 1:
+            keys = f" for {' and '.join(varying)}" * (varying not in ([], ["A"]))
+            lines.append(SAME_MATRIX.format(keys=keys))
+        elif reduction is None and "design" in self.checked.notes:
+            lines.append(_UNCONFIRMED)
+        if reduction and reduction.loop and reduction.loop.constant is None:
+            lines.append(_VARYING_CONSTANT)
+        if min(self.h, default=0) < 0:
+            lines.append(
+                "The tube does not contain 0, because W does not. Start with x - z in the tube, "
+                "not with z = x."
+            )
+        lines += [_SAMPLED] * (self.exactness != "exact")
+        return tuple(lines + [_WIDER_THAN_X] * (not self._holds_for_the_plant))
+
+    def claimed_sets(self) -> tuple[HeldSet, ...]:
+        """Z, and then each signal's tightened constraints, rounded inwards to Z's number type."""
+        warning = " ".join([_ERRORS, *self.cautions])
+        tube = HeldSet("Z", "Z, the tube", self.set, "plain", warning, numbers=self.numbers)
+        return (tube, *map(self._held, dict.fromkeys(row.signal for row in self.tightened)))
+
+    def _held(self, signal: str) -> HeldSet:
+        exact, numbers = self.constraints(signal), self.numbers
+        inner = None if numbers == "exact" else rounded_inwards(exact, numbers)
+        S, what = inner or exact, f"the tightened constraints on the nominal {SIGNALS[signal]}"
+        warning = f"These are {what}, for the tube with SHA-256 {self.checked.verdict.set_sha256}."
+        if inner is None:
+            warning += " No rounding of this set was found that lies inside it."
+        elif len(inner.h) > len(exact.h):
+            warning += " The set is unbounded, and to round it safely a distant box was added."
+        warning = " ".join([warning, *self.cautions])
+        numbers = numbers if inner else "exact"
+        return HeldSet(signal, what, S, "plain", warning, False, S.is_empty(), numbers)
+
+    def scene(self, terminal: Sequence[HeldSet] = ()) -> Scene:
+        """X, the tightened X, any terminal set, and Z around the state at which z rests."""
+        problem, layers = self.problem, []
+        if self.offsets:
+            rows = self.nominal.X.integer_rows if self.fits else None
+            layers.append(Layer("constraints", "X, the constraints", problem.X.integer_rows))
+            layers.append(Layer("iterate", "The tightened constraints", rows))
+        layers += [
+            held._replace(label=_terminal_label(held)).layer() for held in terminal if held.primary
+        ]
+        label, shifts = "Z, the tube", [Fraction(0)] * len(self.h)
+        if any(self.drift) and self.is_stable:
+            label = "Z, the tube, around the nominal rest state"
+            shifts = [*rational.apply(self.H, resting_state(problem.A, self.drift, Effort()))]
+        moved = [Row.of(a, b + v) for a, b, v in zip(self.H, self.h, shifts, strict=True)]
+        layers.append(Layer("plain", label, moved))
+        return Scene(layers, [*map(printable, problem.states)], [*map(printable, problem.units)])
+
+    @property
+    def is_stable(self) -> bool:
+        """Whether the loop is proven stable, so that Z contains the error's minimal set R."""
+        rate: Any = self.checked.claim["rate_upper"]
+        return rate is not None and rational.number(respelt(rate), "rate_upper") < 1
+
+    def summary(self) -> list[str]:
+        """The tube's size and the tightened constraints, as lines of text."""
+        lines = [f"The tube has {counted(len(self.h), 'row')}."]
+        if self.tightened:
+            lines.append("The nominal system must meet these tightened constraints:")
+            width = min(max(len(row.text) for row in self.tightened), 40)
+            lines += [f"  {row.text:{width}}  (from {row.name})" for row in self.tightened]
+        return [*map(printable, lines), *self.cautions]
+
+    def __str__(self) -> str:
+        return "\n".join([super().__str__(), *self.summary()])
+
+    def __repr__(self) -> str:
+        return f"<Tube: {len(self.h)} rows, {len(self.tightened)} tightened constraints>"
+
+
+def _terminal_label(held: HeldSet) -> str:
+    return f"The terminal set: {held.label}" if held.role == "bound" else "The terminal set"

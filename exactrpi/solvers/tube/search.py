@@ -1,0 +1,187 @@
+"""Find a tube: the largest invariant set within bounds that lie just outside R.
+
+The search runs with a slightly larger W, so that the set stays invariant once it is rounded.
+"""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from fractions import Fraction
+from typing import NamedTuple
+
+from gmpy2 import mpq, t_div_2exp
+
+from ...certificate.document import Checked
+from ...core import rational
+from ...core.errors import NotDecided
+from ...core.rational import Matrix, Vector
+from ...geometry import disturbance, forms
+from ...geometry.inward_rounding import Precision, exact_format
+from ...geometry.number_formats import Enlarged, rounded_row
+from ...geometry.polyhedron import Polyhedron
+from ...geometry.support import Support
+from ...lp.effort import Effort
+from ...lp.rows import Row
+from ...problem.dynamics import Dynamics
+from ...problem.problem import Problem
+from ..maximal.facets import facet_rows
+from ..maximal.tree_search import Progress, Search
+from ..stability.extremes import resting_state
+from ..stability.outer_halfspaces import MOST_STATES_ALL_ROUND, Bounds, Surround
+from ..stability.rates import Ellipsoid, Polytope
+from ..stability.reachable_support import MOST_STEPS, Reach
+from .proving import NotInvariant, Proposal
+from .tightening import drift_of
+
+_MOST_ROWS, _KEPT_BITS = 100_000, 120
+# In R's units. Each is several times the error of one rounding, and what floats can confirm.
+_MARGINS = {"double": Fraction(1, 2**38), "single": Fraction(1, 2**21)}
+_WIDER, _TRIES = 16, 3
+_ROUNDED = (
+    "This tube in {} precision is a little larger than the one that it came from, and has its own "
+    "tightened constraints. The other tube's terminal set does NOT belong to it: `exactrpi tube "
+    "--single` gives all three in single precision."
+)
+
+
+class Found(NamedTuple):
+    """A checked tube, and the accuracy that it is known to have."""
+
+    checked: Checked
+    accuracy: Fraction
+    all_round: bool
+
+
+class _ShortDynamics(Dynamics):
+    """Children keep only their leading bits. The margin for rounding covers what is dropped."""
+
+    def __init__(self, matrices: Sequence[Matrix], support: Support, units: Vector) -> None:
+        super().__init__(matrices, support)
+        self._exponents = [v.numerator.bit_length() - v.denominator.bit_length() for v in units]
+        self._exponents.append(0)  # The offset's.
+        self.step_bits = 0
+
+    def children(self, row: Row, positions: Iterable[int] | None = None) -> list[Row]:
+        return [*map(self._shortened, super().children(row, positions))]
+
+    def _shortened(self, row: Row) -> Row:
+        terms = zip((*row.a, row.low), self._exponents, strict=True)
+        top = max((v.bit_length() + e for v, e in terms if v), default=0)
+        shift = max(top - max(self._exponents) - _KEPT_BITS, 0)
+        *a, b = (t_div_2exp(v, shift) for v in (*row.a, row.low))
+        return Row(a, b, b, parent=row.parent, matrix=row.matrix)
+
+    def trim(self, row: Row) -> None:
+        """No row is long."""
+
+
+class TubeSearch:
+    """The error's dynamics e⁺ = A e + w - drift, and what is known of its minimal set R."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        contraction: Ellipsoid | Polytope,
+        precision: Precision,
+        effort: Effort,
+        progress: Progress | None = None,
+    ) -> None:
+        self.problem, self.contraction = problem, contraction
+        self.precision, self.effort, self._progress = precision, effort, progress
+        drift = drift_of(problem)
+        self.W = disturbance.shifted(problem.W, tuple(-v for v in drift))
+        reach = Reach(Dynamics(problem.A, Support(self.W, effort)), contraction, effort)
+        self.undisturbed = not any(reach.W_radii)
+        self.surround = Surround(reach, problem.X.H)
+        self._rest = resting_state(problem.A, drift, effort)
+
+    def _rooms(self) -> Iterator[tuple[Vector, Fraction]]:
+        """For each row of X: at most what is left of it by R around the nominal rest state."""
+        for a, b in zip(self.problem.X.H, self.problem.X.h, strict=True):
+            used = self.surround.supports[a].lower if any(a) else 0
+            yield a, b - rational.inner(a, self._rest) - used
+
+    def broken(self) -> list[int]:
+        """The rows of X that no tube fits into, because R itself does not."""
+        images = {rational.apply(A, self._rest) for A in self.problem.A}
+        if len(images) > 1:  # The nominal system has no one rest state.
+            return []
+        return [i for i, (_, room) in enumerate(self._rooms()) if room < 0]
+
+    def find(self, accuracy: Fraction, wanted: Fraction, fitted: bool) -> Found:
+        """A tube of this accuracy. If `fitted`, it uses at most half of the room that R leaves.
+
+        With one matrix, even a coarser tube has the `wanted` accuracy along the constraints.
+        """
+        if self.undisturbed:
+            origin = (Fraction(0),) * self.problem.n
+            proposal = Proposal(self.problem, *forms.box_rows(origin, origin), self.effort)
+            notes = {"measured": ["There is no disturbance, so the tube is the point 0."]}
+            checked = proposal.sealed(self.contraction, self.precision, notes)
+            return Found(checked, Fraction(0), True)
+        surround, closer = self.surround, dict[Vector, Fraction]()
+        if fitted and not surround.several:
+            closer = {a: wanted * surround.width(a) / 2 for a in surround.directions}
+        for a, room in self._rooms() if fitted and not self.broken() else ():
+            if room > 0:
+                closer[a] = min(room / 2, closer.get(a, room))
+        checked = self._within(
+            lambda margin: surround.bounds(accuracy, margin, closer),
+            lambda bounds: _accuracy_in_words(accuracy, bounds),
+        )
+        return Found(checked, accuracy, self.problem.n <= MOST_STATES_ALL_ROUND)
+
+    def around(self, Z: Polyhedron, offsets: Vector) -> Checked:
+        """A tube in this precision that hardly exceeds Z, whose tightened offsets these are."""
+        X = self.problem.X
+        uses = [(a, b - t) for a, b, t in zip(X.H, X.h, offsets, strict=True) if any(a)]
+        lines = [*zip(Z.H, Z.h, strict=True), *uses]
+
+        def bounds(margin: Fraction) -> Bounds:
+            pad = self.surround.pad(margin)
+            h = tuple(b + rational.inner(map(abs, a), pad) for a, b in lines)
+            return Bounds(tuple(a for a, _ in lines), h, pad, False)
+
+        return self._within(bounds, lambda _: [_ROUNDED.format(self.precision)])
+
+    def _within(
+        self, bounds_for: Callable[[Fraction], Bounds], remarks: Callable[[Bounds], list[str]]
+    ) -> Checked:
+        """A tube within the bounds that leave a margin for rounding, which grows until it does."""
+        margin = _MARGINS[self.precision]
+        for _ in range(_TRIES):
+            bounds = bounds_for(margin)
+            try:
+                proposal = Proposal(self.problem, *self._rounded_set(bounds, margin), self.effort)
+                proposal.confirm_within(bounds)
+                notes = {"measured": remarks(bounds)}
+                return proposal.sealed(self.contraction, self.precision, notes)
+            except NotInvariant as why:
+                failure, margin = why, margin * _WIDER
+        raise failure
+
+    def _rounded_set(self, bounds: Bounds, margin: Fraction) -> tuple[Matrix, Vector]:
+        units = [*map(mpq, self.surround.units)]
+        support = Enlarged(self.W, self.effort, [mpq(margin) * unit for unit in units])
+        dynamics = _ShortDynamics(self.problem.A, support, self.surround.units)
+        roots = [row.moved(-support.margin(row.a)) for row in dynamics.rows(bounds.H, bounds.h)]
+        search = Search(dynamics, roots, self.effort, least_index=False)
+        search.run(MOST_STEPS, _MOST_ROWS, self._progress)
+        self.effort.poll()
+        if search.status == "empty":  # The next search for R's extent knows more than the last.
+            raise NotInvariant("the search for the worst switching fell short")
+        if search.status != "determined":
+            raise NotDecided(search.reason)
+        form = exact_format(self.precision)
+        lines = [rounded_row(row, units, form) for row in facet_rows(search)]
+        return tuple(line[:-1] for line in lines), tuple(line[-1] for line in lines)
+
+
+def _accuracy_in_words(accuracy: Fraction, bounds: Bounds) -> list[str]:
+    where = "in every direction" if bounds.all_round else "along every constraint and every axis"
+    lines = [
+        f"The tube exceeds R by at most {rational.brief(100 * accuracy, 3, 1)}% of R's width "
+        f"{where}, plus {rational.brief(max(bounds.floor), 1, 1)} in each state for rounding. "
+        "The solver computed this with rigorous error bounds."
+    ]
+    if not bounds.all_round:
+        lines.append("With more than three states, it may be looser in other directions.")
+    return lines

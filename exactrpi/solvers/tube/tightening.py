@@ -1,0 +1,102 @@
+"""The closed loop's constraints, in the terms in which the user stated them."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import NamedTuple
+
+from ...core import rational
+from ...core.rational import Vector
+from ...geometry.inward_rounding import Precision, rounded_down
+from ...problem.loop import Origin
+from ...problem.problem import Problem
+
+_DIGITS = 7
+
+
+class Tightened(NamedTuple):
+    """One constraint normal·signal <= original, which the nominal signal must meet with `offset`.
+
+    Attributes
+    ----------
+    name : str
+        The name of the constraint as it was given.
+    signal : str
+        "X" for the state, "U" for the input, "Y" for the output and "XU" for (x, u).
+    text : str
+        The tightened constraint for people, with its bound rounded in the safe direction.
+    """
+
+    name: str
+    signal: str
+    normal: Vector
+    original: Fraction
+    offset: Fraction
+    text: str
+
+
+def drift_of(problem: Problem) -> Vector:
+    """The part of W that is no disturbance: a constant term, and what holds a setpoint."""
+    return (problem.loop and problem.loop.constant) or (Fraction(0),) * problem.n
+
+
+def origins_of(problem: Problem) -> Sequence[Origin]:
+    """For each row of X, the user's constraint. Uncertain gains give one of them several rows."""
+    if problem.loop:
+        return problem.loop.origins
+    return [Origin("X", a, b) for a, b in zip(problem.X.H, problem.X.h, strict=True)]
+
+
+def tightened_offsets(problem: Problem, uses: Sequence[Fraction], precision: Precision) -> Vector:
+    """X's offsets, less at least what the tube uses of each row.
+
+    In the user's terms each is then one number of this precision, so that an export loses nothing.
+    """
+    origins, most = origins_of(problem), dict[Origin, Fraction]()
+    for origin, use in zip(origins, uses, strict=True):
+        most[origin] = max(use, most.get(origin, use))
+    for origin, use in most.items():
+        if use or precision == "single":  # A bound that needs no tightening stays as it was.
+            most[origin] = origin.offset - rounded_down(origin.offset - use, precision)
+    return tuple(b - most[origin] for origin, b in zip(origins, problem.X.h, strict=True))
+
+
+def row_by_row(problem: Problem, offsets: Sequence[Fraction]) -> list[Tightened]:
+    """Each row of X with its tightened offset."""
+    found = []
+    rows = zip(problem.constraints, origins_of(problem), problem.X.h, offsets, strict=True)
+    for name, (kind, normal, original), b, t in rows:
+        signal, offset = "X" if kind == "sampling" else kind, original - (b - t)
+        text = _text(normal, offset, *_labels(problem, signal))
+        found.append(Tightened(name, signal, normal, original, offset, text))
+    return found
+
+
+def distinct(rows: Sequence[Tightened]) -> tuple[Tightened, ...]:
+    """The tightest row for each of the user's constraints."""
+    tightest: dict[tuple[str, Vector, Fraction], Tightened] = {}
+    for row in rows:
+        key = (row.signal, row.normal, row.original)
+        if key not in tightest or row.offset < tightest[key].offset:
+            tightest[key] = row
+    return tuple(tightest.values())
+
+
+def _labels(problem: Problem, signal: str) -> tuple[Sequence[str], Sequence[str]]:
+    """The names and the units of a signal's entries."""
+    if problem.reduction is None:
+        return problem.states, problem.units
+    return problem.reduction.design.signal(signal)
+
+
+def _text(normal: Vector, offset: Fraction, names: Sequence[str], units: Sequence[str]) -> str:
+    terms = [(k, v) for k, v in enumerate(normal) if v]
+    if len(terms) == 1:
+        ((k, v),) = terms
+        bound = rational.brief(offset / v, _DIGITS, -1 if v > 0 else 1)
+        return f"{names[k]} {'<=' if v > 0 else '>='} {bound} {units[k]}".rstrip()
+    words: list[str] = []
+    for k, v in terms:
+        factor = "" if abs(v) == 1 else f"{rational.brief(abs(v), _DIGITS)} "
+        sign = ("- " if v < 0 else "+ ") if words else "-" * (v < 0)
+        words.append(f"{sign}{factor}{names[k]}")
+    return f"{' '.join(words) or 0} <= {rational.brief(offset, _DIGITS, -1)}"[:1000]
