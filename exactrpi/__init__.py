@@ -33,7 +33,7 @@ _HOMES = {
     "design.rebuilding": ["with_switching"],
     "solvers.switching_limit": ["SwitchingLimit", "switching_limit"],
     "design.uncertain": ["interval_matrices", "parametric_matrices"],
-    "solvers.paper.methods": ["iterations"],
+    "solvers.maximal.paper.methods": ["iterations"],
     "problem.problem": ["Problem"],
     "report.page": ["write_report"],
     "solvers.approximate.approximate": ["approximate"],
@@ -42,7 +42,7 @@ _HOMES = {
     "geometry.enclosed_polyhedron": ["EnclosedPolyhedron"],
     "problem.operations": ["image", "pontryagin_difference", "predecessor"],
     "geometry.polyhedron": ["Polyhedron"],
-    "solvers.stability.contraction": ["contraction_test"],
+    "judging.contraction_test": ["contraction_test"],
     "solvers.stability.minimal_set": ["MinimalSet"],
     "solvers.tube.design": ["TubeDesign", "tube"],
     "solvers.tube.result": ["Tube"],
@@ -90,9 +90,9 @@ if TYPE_CHECKING:
     from .solvers.control.invariant import control_invariant as control_invariant
     from .solvers.maximal.certify import certify as certify
     from .solvers.maximal.result import Result as Result
-    from .solvers.paper.methods import iterations as iterations
+    from .solvers.maximal.paper.methods import iterations as iterations
     from .solvers.rounding.rounded_set import RoundedSet as RoundedSet
-    from .solvers.stability.contraction import contraction_test as contraction_test
+    from .judging.contraction_test import contraction_test as contraction_test
     from .solvers.stability.minimal_set import MinimalSet as MinimalSet
     from .solvers.switching_limit import SwitchingLimit as SwitchingLimit
     from .solvers.switching_limit import switching_limit as switching_limit

@@ -113,7 +113,7 @@ def _solver_options(options: Namespace) -> dict[str, Any]:
 
 
 def _from_start(problem: Problem, options: Namespace, output: str | None) -> Reply:
-    from ..judging.candidate import polyhedron_from
+    from ..geometry.given_set import polyhedron_from
     from ..judging.certify_from import certify_from
     from .crosscheck import reply
 

@@ -6,16 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..core import rational
-from ..core.arrays import (
-    Array,
-    as_matrix,
-    as_vector,
-    exact,
-    identity,
-    least_squares,
-    rounded,
-    zeros,
-)
+from ..core.arrays import Array, as_matrix, as_vector, exact, identity, least_squares, rounded, zeros
 from ..core.errors import InputError
 from ..core.rational import Matrix, Vector
 from .combinations import Axis, axes_of, check_product, combinations

@@ -19,23 +19,10 @@ from ..problem.problem import Problem, dynamics_of, require_closed
 from ..solvers.maximal.claim import Run, run
 from ..solvers.maximal.result import embedded_run, last_iterates
 from ..solvers.maximal.tree_search import DEFAULT_MAX_STEPS
-from ..solvers.stability.contraction import ellipsoid_in_X
+from .contraction_test import ellipsoid_in_X
 from ..solvers.stability.instability import product_name
-from ..solvers.stability.margins import (
-    Bounded,
-    Margins,
-    bounded_iterate,
-    describe,
-    for_the_design,
-    margins,
-)
-from ..solvers.stability.rates import (
-    Ellipsoid,
-    Polytope,
-    Stability,
-    contractive_polytope,
-    stability,
-)
+from ..solvers.stability.margins import Bounded, Margins, bounded_iterate, describe, for_the_design, margins
+from ..solvers.stability.rates import Ellipsoid, Polytope, Stability, contractive_polytope, stability
 from ..solvers.stability.reachable_support import Enclosure, Reach
 from ..solvers.stability.sampled import rate_above, rate_below
 from ..solvers.stability.switched import GraphStability, graph_stability, tightened

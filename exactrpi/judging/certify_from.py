@@ -8,7 +8,7 @@ from ..geometry.polyhedron import Polyhedron, rational_set
 from ..lp.effort import Effort
 from ..problem.problem import Problem, require_plain
 from ..solvers.maximal.tree_search import DEFAULT_MAX_ROWS, DEFAULT_MAX_STEPS
-from ..solvers.paper.methods import iterations
+from ..solvers.maximal.paper.methods import iterations
 from .crosscheck import judge
 from .result import CrossCheck
 

@@ -18,7 +18,8 @@ from ..lp.rows import Point, Row
 from ..plots.scene import Escape, Scene
 from ..problem.problem import Problem
 from ..solvers.maximal.result import TreeRows, embedded_run, last_iterates, one_set
-from .candidate import Candidate, polyhedron_from
+from .candidate import Candidate
+from ..geometry.given_set import polyhedron_from
 from .counterexample import Counterexample, at_nodes, exit_from_X, replay, root_names, worst_broken
 
 Range = tuple[float, float]

@@ -1,17 +1,10 @@
 """The report on a given set: its verdicts, the counterexamples, and the set itself."""
 
 from ...core.rational import Vector
-from ...judging.counterexample import Counterexample, in_words
+from ...judging.counterexample import Counterexample
+from ...core.labels import in_words
 from ...judging.result import CrossCheck
-from ..description import (
-    INVARIANT,
-    INVARIANT_ON_EDGES,
-    WHATEVER,
-    Description,
-    Statement,
-    answers,
-    decided,
-)
+from ..description import INVARIANT, INVARIANT_ON_EDGES, WHATEVER, Description, Statement, answers, decided
 from ..markup import counted, paragraph, text
 from ..number_text import number_table, quotient, symbols
 from ..problem_data import node_names

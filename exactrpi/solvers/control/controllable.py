@@ -19,7 +19,7 @@ from ...core.rational import Vector, read_share
 from ...geometry.given_set import read_set
 from ...geometry.inward_rounding import Precision, check_precision, rounded_inwards
 from ...geometry.polyhedron import Polyhedron
-from ...judging.candidate import polyhedron_from
+from ...geometry.given_set import polyhedron_from
 from ...lp.effort import Effort
 from ...problem.problem import Problem
 from .control_system import Plant, require_inputs

@@ -61,7 +61,7 @@ def certify(
     if method is None and reduce is None:
         found = run(problem, effort, max_steps, max_rows, progress, trim=True)
     else:
-        from ..paper.methods import run_method
+        from .paper.methods import run_method
 
         found, rows = run_method(
             problem, effort, method or "standard", reduce or "full", max_steps, max_rows, progress

@@ -6,17 +6,7 @@ from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from functools import cache
 
-from ...checker import (
-    MAX_BYTES,
-    MAX_DEPTH,
-    MAX_HELD_BITS,
-    MAX_NUMBER_BITS,
-    MAX_WORK,
-    TRIM_BITS,
-    Budget,
-    Rejected,
-    dot,
-)
+from ...checker import MAX_BYTES, MAX_DEPTH, MAX_HELD_BITS, MAX_NUMBER_BITS, MAX_WORK, TRIM_BITS, Budget, Rejected, dot
 from ...core.errors import NotDecided
 from ...lp.effort import Effort
 from ...lp.rows import Cover, Row

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...core.errors import NotDecided, printable
 from ...core.rational import Matrix, brief
-from ...judging.counterexample import in_words, runs
+from ...core.labels import in_words, runs
 from ...lp.effort import Effort
 from ...problem.problem import Problem, dynamics_of
 from .cycles import fastest_cycle, promising_cycles

@@ -9,20 +9,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from exactrpi import (
-    InputError,
-    NotDecided,
-    Polyhedron,
-    Problem,
-    SolverFault,
-    certify,
-    certify_from,
-    checker,
-    iterations,
-)
-from exactrpi.solvers.paper.primitives import Primitives
-from exactrpi.solvers.paper.recursion import METHODS, STOPPING_TESTS
-from exactrpi.solvers.paper.row_reduction import Reduction
+from exactrpi import InputError, NotDecided, Polyhedron, Problem, SolverFault, certify, certify_from, checker, iterations
+from exactrpi.solvers.maximal.paper.primitives import Primitives
+from exactrpi.solvers.maximal.paper.recursion import METHODS, STOPPING_TESTS
+from exactrpi.solvers.maximal.paper.row_reduction import Reduction
 from exactrpi.strategies import problems
 
 REDUCTIONS = ("none", "duplicates", "full", "periodic:2", "threshold:10")

@@ -10,7 +10,7 @@ import pytest
 from problems import ROOT
 
 from exactrpi import certify, iterations
-from exactrpi.solvers.paper.recursion import METHODS
+from exactrpi.solvers.maximal.paper.recursion import METHODS
 
 
 @pytest.fixture(scope="module")

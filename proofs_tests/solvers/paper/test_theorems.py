@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 
 from exactrpi import InputError, Polyhedron, Problem, certify, image, iterations, predecessor
 from exactrpi.geometry import disturbance
-from exactrpi.solvers.paper.recursion import METHODS, STOPPING_TESTS
+from exactrpi.solvers.maximal.paper.recursion import METHODS, STOPPING_TESTS
 from exactrpi.strategies import points, polyhedra, problems
 
 STEPS = 3

@@ -4,11 +4,11 @@ from collections.abc import Callable, Iterable, Sequence
 from itertools import product
 from typing import Any
 
-from ...geometry.polyhedron import Polyhedron
-from ...lp.effort import Effort
-from ...lp.region import Region
-from ...lp.rows import Cover, Infeasible, Row
-from ...problem.dynamics import Dynamics
+from ....geometry.polyhedron import Polyhedron
+from ....lp.effort import Effort
+from ....lp.region import Region
+from ....lp.rows import Cover, Infeasible, Row
+from ....problem.dynamics import Dynamics
 
 
 class Primitives:

@@ -5,14 +5,14 @@ from dataclasses import dataclass
 from functools import partial
 from typing import NamedTuple
 
-from ...core.errors import InputError, NotDecided, shown
-from ...geometry.enclosed_polyhedron import EnclosedPolyhedron, polyhedron_of
-from ...geometry.polyhedron import Polyhedron
-from ...geometry.support import precisions_for
-from ...lp.effort import Effort
-from ...lp.rows import Row
-from ...problem.problem import Problem, dynamics_of
-from ..maximal.tree_search import Progress
+from ....core.errors import InputError, NotDecided, shown
+from ....geometry.enclosed_polyhedron import EnclosedPolyhedron, polyhedron_of
+from ....geometry.polyhedron import Polyhedron
+from ....geometry.support import precisions_for
+from ....lp.effort import Effort
+from ....lp.rows import Row
+from ....problem.problem import Problem, dynamics_of
+from ..tree_search import Progress
 from .primitives import Primitives
 from .row_reduction import Reduction
 

@@ -3,16 +3,16 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from ...core.errors import InputError, NotDecided, SolverFault, Stopped, check_count
-from ...geometry import disturbance
-from ...geometry.polyhedron import Polyhedron, rational_set
-from ...geometry.support import PRECISIONS
-from ...lp.effort import Effort
-from ...lp.region import Region, Witness
-from ...lp.rows import Infeasible, Row
-from ...problem.problem import Problem, dynamics_of, require_plain
-from ..maximal.claim import Run, run
-from ..maximal.tree_search import DEFAULT_MAX_ROWS, DEFAULT_MAX_STEPS, Progress
+from ....core.errors import InputError, NotDecided, SolverFault, Stopped, check_count
+from ....geometry import disturbance
+from ....geometry.polyhedron import Polyhedron, rational_set
+from ....geometry.support import PRECISIONS
+from ....lp.effort import Effort
+from ....lp.region import Region, Witness
+from ....lp.rows import Infeasible, Row
+from ....problem.problem import Problem, dynamics_of, require_plain
+from ..claim import Run, run
+from ..tree_search import DEFAULT_MAX_ROWS, DEFAULT_MAX_STEPS, Progress
 from .primitives import Primitives
 from .recursion import Recursion, Step
 

@@ -4,10 +4,10 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple, Self
 
-from ...core.errors import InputError, shown
-from ...geometry.polyhedron import irredundant
-from ...lp.effort import Effort
-from ...lp.rows import Row
+from ....core.errors import InputError, shown
+from ....geometry.polyhedron import irredundant
+from ....lp.effort import Effort
+from ....lp.rows import Row
 
 
 class Reduction(NamedTuple):

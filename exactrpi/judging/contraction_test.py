@@ -5,19 +5,19 @@ from typing import Any, NamedTuple
 
 from gmpy2 import mpq
 
-from ...core import rational
-from ...core.errors import InputError, NotDecided
-from ...core.rational import texts
-from ...geometry.polyhedron import Polyhedron
-from ...judging.candidate import polyhedron_from
-from ...judging.crosscheck import certify_safe
-from ...judging.result import CrossCheck
-from ...lp.effort import Effort
-from ...problem.problem import Problem, dynamics_of, require_plain
-from ..maximal.facets import facet_rows
-from .quadratic import is_positive_definite
-from .rates import Ellipsoid, Polytope, contractive_polytope, stability
-from .reachable_support import Reach
+from ..core import rational
+from ..core.errors import InputError, NotDecided
+from ..core.rational import texts
+from ..geometry.polyhedron import Polyhedron
+from ..geometry.given_set import polyhedron_from
+from .crosscheck import certify_safe
+from .result import CrossCheck
+from ..lp.effort import Effort
+from ..problem.problem import Problem, dynamics_of, require_plain
+from ..solvers.maximal.facets import facet_rows
+from ..solvers.stability.quadratic import is_positive_definite
+from ..solvers.stability.rates import Ellipsoid, Polytope, contractive_polytope, stability
+from ..solvers.stability.reachable_support import Reach
 
 
 class ContractionTest(NamedTuple):
