@@ -15,7 +15,7 @@ from exactrpi.lp.effort import Effort
 from exactrpi.solvers.approximate.proving import proven
 from exactrpi.solvers.approximate.search.closure import TooTight
 from exactrpi.solvers.approximate.search.draft import draft
-from exactrpi.solvers.approximate.search.size_estimate import survey
+from exactrpi.solvers.approximate.search.size_estimate import estimate_size
 
 PROBLEMS = Path(__file__).parent / "problems" / "gap"
 TIGHTENINGS = [0.02 / 2.5**k for k in range(7)]
@@ -24,7 +24,7 @@ LAST_SECONDS = 8  # A round that takes longer than this is a problem's last.
 
 def sweep(problem):
     """The facets, the gap and the seconds of ever finer rounds."""
-    outline = survey(problem.graph, Effort())
+    outline = estimate_size(problem.graph, Effort())
     for tightening in TIGHTENINGS:
         start = time.process_time()
         try:

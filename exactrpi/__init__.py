@@ -10,7 +10,7 @@ from .version import __version__ as __version__
 
 _HOMES = {
     "batch": ["certify_many"],
-    "certificate.document": ["NotProven"],
+    "certificate.answer": ["NotProven"],
     "certificate.held_set": ["HeldSet"],
     "checker": ["Rejected"],
     "judging.analyze": ["Analysis", "analyze"],
@@ -22,7 +22,8 @@ _HOMES = {
     "formats.set_writer": ["save_set"],
     "formats.smtlib": ["smtlib"],
     "solvers.control.controllable": ["Controllable", "controllable"],
-    "judging.dispatch": ["crosscheck", "rounded_set"],
+    "judging.crosscheck": ["crosscheck"],
+    "solvers.rounding.result": ["RoundedSet"],
     "solvers.control.invariant": ["ControlInvariant", "control_invariant"],
     "judging.control_result": ["ControlCheck"],
     "judging.certify_from": ["certify_from"],
@@ -38,7 +39,7 @@ _HOMES = {
     "report.page": ["write_report"],
     "solvers.approximate.approximate": ["approximate"],
     "solvers.approximate.result": ["Approximation"],
-    "solvers.rounding.rounded_set": ["RoundedSet"],
+    "solvers.rounding.rounded_set": ["rounded_set"],
     "geometry.enclosed_polyhedron": ["EnclosedPolyhedron"],
     "problem.operations": ["image", "pontryagin_difference", "predecessor"],
     "geometry.polyhedron": ["Polyhedron"],
@@ -51,7 +52,7 @@ _MODULE_OF = {name: module for module, names in _HOMES.items() for name in names
 
 if TYPE_CHECKING:
     from .batch import certify_many as certify_many
-    from .certificate.document import NotProven as NotProven
+    from .certificate.answer import NotProven as NotProven
     from .certificate.held_set import HeldSet as HeldSet
     from .checker import Rejected as Rejected
     from .core.errors import InputError as InputError
@@ -72,9 +73,9 @@ if TYPE_CHECKING:
     from .judging.analyze import Analysis as Analysis
     from .judging.analyze import analyze as analyze
     from .judging.certify_from import certify_from as certify_from
+    from .judging.contraction_test import contraction_test as contraction_test
     from .judging.control_result import ControlCheck as ControlCheck
-    from .judging.dispatch import crosscheck as crosscheck
-    from .judging.dispatch import rounded_set as rounded_set
+    from .judging.crosscheck import crosscheck as crosscheck
     from .judging.explain import explain as explain
     from .judging.result import CrossCheck as CrossCheck
     from .problem.operations import image as image
@@ -89,10 +90,10 @@ if TYPE_CHECKING:
     from .solvers.control.invariant import ControlInvariant as ControlInvariant
     from .solvers.control.invariant import control_invariant as control_invariant
     from .solvers.maximal.certify import certify as certify
-    from .solvers.maximal.result import Result as Result
     from .solvers.maximal.paper.methods import iterations as iterations
-    from .solvers.rounding.rounded_set import RoundedSet as RoundedSet
-    from .judging.contraction_test import contraction_test as contraction_test
+    from .solvers.maximal.result import Result as Result
+    from .solvers.rounding.result import RoundedSet as RoundedSet
+    from .solvers.rounding.rounded_set import rounded_set as rounded_set
     from .solvers.stability.minimal_set import MinimalSet as MinimalSet
     from .solvers.switching_limit import SwitchingLimit as SwitchingLimit
     from .solvers.switching_limit import switching_limit as switching_limit

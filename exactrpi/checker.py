@@ -1925,8 +1925,7 @@ STATEMENTS = {
     "Unless it is flat, these are its facets.",
     "gap": "Proven: the gap is at most {gap}. {M} lies in the set stretched about its center by "
     "the factor 1 + gap.",
-    "binary": "Proven: the set is {is_nonempty}, inside X and {invariant}, both as written "
-    "and with its numbers rounded to binary precisions of {binary} bits.",
+    "binary": "Proven: the set is {is_nonempty}, inside X and {invariant}, as written{floats}.",
     "close": "Proven: the set is within {close} of {M}, relative to {M}'s widths. "
     "An infinite width bounds nothing, and close does not mean invariant.",
     "rate_lower": "Proven: the joint spectral radius is at least {rate_lower}.",
@@ -1942,6 +1941,12 @@ def statements(system: System, claim: Any, outcome: Outcome) -> list[str]:
         "subject": "the set" if "set" in claim else "M",
         "is_nonempty": "nonempty at the other nodes" if outcome.warnings else "nonempty",
     }
+    types = [
+        name for bits, name in ((24, "single"), (53, "double")) if bits in claim.get("binary", ())
+    ]
+    words["floats"] = f" and with its numbers rounded to {' and '.join(types)} precision" * any(
+        types
+    )
     answers = {True: " Proven yes.", False: " Proven NO.", None: " Not decided."}
     asked = [key for key in QUESTIONS if key in claim and type(claim[key]) is not list]
     lines = [QUESTIONS[key].format_map(words) + answers[claim[key]] for key in asked]

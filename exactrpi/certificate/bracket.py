@@ -3,23 +3,20 @@
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import cached_property
-from typing import Any, TypeVar
+from typing import Any
 
-import numpy as np
 from gmpy2 import mpq
-from numpy.typing import NDArray
 
 from ..core import rational
-from ..core.errors import InputError, NotDecided
 from ..core.rational import Vector, texts
+from ..geometry.number_formats import Numbers, number_type
 from ..geometry.polyhedron import Polyhedron
 from ..lp.rows import Point, Row
 from ..problem.problem import Problem
-from .document import respelt
-from .held_set import HeldSet, Numbers
-from .one_set import CertifiedSet
-
-T = TypeVar("T")
+from .claims import Claim, SetForm
+from .document import Certified, respelt
+from .held_set import HeldSet
+from .nodes import only_node
 
 
 def stretched(rows: Sequence[Row], center: Vector, gap: Fraction) -> list[Row]:
@@ -34,7 +31,7 @@ def bracket_claim(
     gap: Fraction | None,
     switching: bool = False,
     facets: int | None = None,
-) -> dict[str, Any]:
+) -> Claim:
     """The claim for a safe set, given its rows and its center at each node, or None if empty."""
     forms = [None if rows is None else set_form(rows) for rows in sets]
     points = [None if center is None else texts(center) for center in centers]
@@ -48,16 +45,18 @@ def bracket_claim(
     }
 
 
-def set_form(rows: Sequence[Row]) -> dict[str, Any]:
+def set_form(rows: Sequence[Row]) -> SetForm:
     """Rational rows as {"H", "h"}, in the numbers that they were made from."""
     return {"H": texts([row.normal() for row in rows]), "h": texts([row.offset() for row in rows])}
 
 
-class Bracket(CertifiedSet):
+class Bracket(Certified):
     """A set S that is proven safe, and how much larger the maximal set M can be at most.
 
     With switching there is a set and a center for each node, and one gap for all.
     """
+
+    _may_round_arrays = False
 
     @property
     def status(self) -> str:
@@ -100,29 +99,10 @@ class Bracket(CertifiedSet):
         """The point c about which S is stretched."""
         return only_node(self.node_centers, "center")
 
-    @property
-    def rows(self) -> int:
-        """The number of inequalities of S, over all nodes at which it is not empty."""
-        return sum(len(held.set.H) for held in self.sets if held.primary and not held.empty)
-
     @cached_property
     def numbers(self) -> Numbers:
         """The shortest type that holds every number of S exactly: "single", "double" or "exact"."""
-        values = {v for S in self.node_sets for line in (*S.H, S.h) for v in line}
-        if all(_fits(v, 24, 126) for v in values):
-            return "single"
-        return "double" if all(_fits(v, 53, 1022) for v in values) else "exact"
-
-    def to_arrays(self) -> tuple[NDArray[np.floating[Any]], NDArray[np.floating[Any]]]:
-        """H and h as floats of that type, unchanged. Raises NotDecided if neither holds them."""
-        if self.numbers == "exact":
-            raise NotDecided(
-                "doubles cannot hold this set, and rounding may cost its invariance; use H and h, "
-                "or rounded_set"
-            )
-        H, h = self.set.to_arrays()
-        kind = "float32" if self.numbers == "single" else "float64"
-        return H.astype(kind), h.astype(kind)
+        return number_type(self.node_sets)
 
     def claimed_sets(self) -> tuple[HeldSet, ...]:
         nodes = range(len(self.node_sets))
@@ -147,7 +127,7 @@ class Bracket(CertifiedSet):
         return at_node(held, self.problem, node)
 
     def _is_nonempty(self, node: int) -> bool:
-        return _by_node(self.problem, self.checked.document["proof"]["nonempty"])[node] is not None
+        return _by_node(self.problem, self.checked.proof["nonempty"])[node] is not None
 
     def _stretched(self, node: int) -> HeldSet | None:
         center, M = self.node_centers[node], self.maximal_name
@@ -171,12 +151,6 @@ def node_polyhedra(problem: Problem, form: Any) -> tuple[Polyhedron, ...]:
     """The set of a checked claim at each node."""
     parts = _by_node(problem, form["nodes"] if form and problem.switching else form)
     return tuple(_polyhedron(part, problem.n) for part in parts)
-
-
-def only_node(values: Sequence[T], name: str) -> T:
-    if len(values) > 1:
-        raise InputError(f"with switching each node has its own {name}: use node_{name}s")
-    return values[0]
 
 
 def at_node(held: HeldSet, problem: Problem, node: int) -> HeldSet:
@@ -211,13 +185,3 @@ def _polyhedron(form: Any, n: int) -> Polyhedron:
         return Polyhedron([[0] * n], [-1])
     form = respelt(form)
     return Polyhedron(**form, dimension=n) if "H" in form else Polyhedron.box(**form)
-
-
-def _fits(value: Fraction, bits: int, largest_exponent: int) -> bool:
-    """Whether this is 0 or a normal binary number with so many significant bits."""
-    top, bottom = abs(value.numerator), value.denominator
-    if not top:
-        return True
-    significant = top.bit_length() - (top & -top).bit_length() + 1
-    in_range = abs(top.bit_length() - bottom.bit_length()) <= largest_exponent
-    return bottom.bit_count() == 1 and significant <= bits and in_range

@@ -2,16 +2,21 @@
 
 import json
 import re
+import warnings
 from collections.abc import Mapping, Sequence
 from functools import cached_property
-from html import escape
-from typing import Any, Literal, Self, TypeAlias, cast, get_args
+from typing import Any, TypeAlias, cast, get_args
+
+import numpy as np
+from numpy.typing import NDArray
 
 from .. import checker
 from ..core import files, rational
-from ..core.errors import InputError, NotDecided, SolverFault, printable, shown
+from ..core.errors import InputError, InputWarning, NotDecided, SolverFault, printable
+from ..core.rational import Matrix
 from ..geometry.enclosed_polyhedron import SomePolyhedron
-from ..geometry.polyhedron import Immutable
+from ..geometry.number_formats import number_type
+from ..geometry.polyhedron import Immutable, Polyhedron
 from ..geometry.support import PRECISIONS, Support
 from ..lp.effort import Effort
 from ..lp.rows import Row
@@ -21,29 +26,16 @@ from ..problem.dynamics import Dynamics
 from ..problem.loop import Exactness
 from ..problem.problem import Problem, dynamics_of
 from . import emptiness, encode, flatness, restating
+from .answer import Answer, NotProven, Outcome, Requirement
+from .claims import Claim, Proof
 from .held_set import HeldSet
-from .nodes import in_common
+from .nodes import in_common, only_node
 
-Outcome = Literal["PROVEN", "EMPTY", "REFUTED", "NOT DECIDED"]
-Requirement = Literal["safe", "maximal"]
 # A float, or None where it was not measured. `Any` spares callers who know it a test for None.
 Measured: TypeAlias = float | Any
 
 _MOST_BITS = 4096  # The checker allows no more for a round W, and reads none for another.
 _DECIMAL_QUOTIENT = re.compile(r"(-?[0-9]+[.e][-.e0-9]+)/([0-9]+)")
-
-
-class NotProven(Exception):
-    """A valid certificate does not prove what was required. `refuted` if it proves the opposite."""
-
-    def __init__(self, message: str, refuted: bool = False) -> None:
-        super().__init__(message)
-        self.refuted = refuted
-
-
-def check_requirement(requirement: object) -> None:
-    if not isinstance(requirement, str) or requirement not in checker.REQUIREMENTS:
-        raise InputError(f'require: expected "safe" or "maximal", found {shown(requirement)}')
 
 
 def respelt(item: Any) -> Any:
@@ -68,8 +60,12 @@ class Checked:
         self.data, self.verdict, self.own = data, verdict, own
 
     @property
-    def claim(self) -> dict[str, Any]:
-        return self.verdict.claim
+    def claim(self) -> Claim:
+        return cast("Claim", self.verdict.claim)
+
+    @property
+    def proof(self) -> Proof:
+        return cast("Proof", self.document["proof"])
 
     @cached_property
     def document(self) -> dict[str, Any]:
@@ -131,8 +127,8 @@ class Checked:
 
 def serialise(
     problem: Problem,
-    claim: Mapping[str, Any],
-    proof: Mapping[str, Any],
+    claim: Claim,
+    proof: Proof,
     support: Support | Sequence[Support],
     notes: Mapping[str, Any] | None = None,
     version: int = 1,
@@ -168,7 +164,7 @@ def seal(data: bytes) -> Checked:
         raise SolverFault(f"the checker rejected the solver's own proof: {error}") from error
 
 
-class Certified(Immutable):
+class Certified(Answer, Immutable):
     """A result with a certificate that the independent checker has accepted.
 
     Each kind of claim has a subclass, which defines `claimed_sets`. Export, plot and report reach
@@ -180,6 +176,7 @@ class Certified(Immutable):
     """
 
     checked: Checked
+    _may_round_arrays = True
 
     def __init__(self, checked: Checked, problem: Problem | None = None) -> None:
         vars(self).update({"checked": checked} | ({"problem": problem} if problem else {}))
@@ -233,8 +230,17 @@ class Certified(Immutable):
         verdict = self._restated
         if self.problem.switching and not self.has_modes:
             verdict = restating.without_graph(verdict)
+        if self.checked.claim.get("facets") is not None and self._has_interior:
+            verdict = restating.with_facets(verdict)
         more = self._design_lines() if self.exactness != "exact" else []
         return verdict._replace(lines=[*verdict.lines, *more, *self.flatness])
+
+    @property
+    def _has_interior(self) -> bool:
+        """Whether the set is known to have one, at each node where it is not empty."""
+        if flatness.is_ruled_out(self.problem, self.checked.claim):
+            return True
+        return all(held.empty or held.set.inner.has_interior() for held in self._primary_sets())
 
     def _design_lines(self) -> list[str]:
         """What is shown of the plant beyond the claim about its enclosure."""
@@ -256,9 +262,9 @@ class Certified(Immutable):
     @cached_property
     def _is_empty_for_the_design(self) -> bool:
         """Whether the rows that make M empty, at each node where it is, do so for the plant too."""
-        proof = self.checked.document["proof"]
+        proof = self.checked.proof
         if self.checked.claim["kind"] in ("set", "analysis"):
-            proof = (proof.get("run") or {}).get("proof", {})
+            proof = run["proof"] if (run := proof.get("run")) else {}
         return emptiness.confirmed(self, proof)
 
     @property
@@ -277,7 +283,6 @@ class Certified(Immutable):
 
     @property
     def exit_status(self) -> int:
-        """0 for a proven yes, 1 for a proven no, 3 for not decided. For a gate, use `require`."""
         return self._restated.exit_status
 
     def check_belongs_to(self, problem: Problem) -> None:
@@ -289,31 +294,14 @@ class Certified(Immutable):
 
     @property
     def outcome(self) -> Outcome:
-        """The verdict in a word. Only "PROVEN" is a pass."""
         claim, safe = self.checked.claim, self._restated.safe
         if safe is not None and (claim.get("status") == "empty" or claim.get("nonempty") is False):
             return "EMPTY"
         return "NOT DECIDED" if safe is None else "PROVEN" if safe else "REFUTED"
 
-    @property
-    def passes(self) -> bool:
-        """Whether the outcome is "PROVEN". An exit status of 0 alone does not show that."""
-        return self.outcome == "PROVEN"
-
-    def require(self, requirement: Requirement) -> Self:
-        """Return this result if it proves a "safe" or a "maximal" set, and else raise NotProven.
-
-        A safe set is nonempty, inside X and invariant. A maximal one is also equal to M.
-
-        Examples
-        --------
-        >>> certify(Problem([[0.5]], {"lower": [-1], "upper": [1]})).require("maximal").index
-        0
-        """
-        check_requirement(requirement)
+    def _require(self, requirement: Requirement) -> None:
         if status := self._restated.gate(requirement):
             raise NotProven(self.requirement_line(requirement), refuted=status == 1)
-        return self
 
     def requirement_line(self, requirement: Requirement) -> str:
         """A sentence on whether the requirement is met."""
@@ -342,6 +330,48 @@ class Certified(Immutable):
         if not (found := [held for held in self.sets if held.primary]):
             raise InputError(f"this {type(self).__name__} holds no set of its own")
         return found
+
+    @property
+    def set(self) -> SomePolyhedron:
+        """The set that the certificate is about. `outcome` says whether it is safe."""
+        return only_node(self._primary_sets(), "set").set
+
+    @property
+    def H(self) -> Matrix:
+        return self.set.H
+
+    @property
+    def h(self) -> Any:
+        """The offsets in H x <= h: Fractions, or sympy expressions if they are irrational."""
+        return self.set.h
+
+    @cached_property
+    def rows(self) -> int:
+        """The number of inequalities, over all nodes at which the set is not empty."""
+        return sum(len(held.set.integer_rows) for held in self._primary_sets() if not held.empty)
+
+    def to_arrays(self) -> tuple[NDArray[np.floating[Any]], NDArray[np.floating[Any]]]:
+        """H and h as singles if those hold every number exactly, and otherwise as doubles.
+
+        Doubles that differ from the set are not proven, and come with an InputWarning. The results
+        of `approximate` and `control_invariant` raise NotDecided instead.
+        """
+        S = self.set
+        numbers = number_type([S]) if isinstance(S, Polyhedron) else "exact"
+        if numbers == "exact":
+            doubt = (
+                "doubles cannot hold this set, and once it is rounded it is NOT proven invariant; "
+                "use H and h, or rounded_set"
+            )
+            if not self._may_round_arrays:
+                raise NotDecided(doubt)
+            warnings.warn(doubt, InputWarning, stacklevel=2)
+        elif not self.passes:
+            warnings.warn(f"the verdict on this set is {self.outcome}", InputWarning, stacklevel=2)
+        H, h = (
+            part.astype("float32" if numbers == "single" else "float64") for part in S.to_arrays()
+        )
+        return H, h
 
     def node_set(self, node: int | str) -> SomePolyhedron:
         """The result's set at the node of a switching problem with this name or number.
@@ -395,7 +425,7 @@ class Certified(Immutable):
         return self.checked.note("measured") if self.checked.own else []
 
     def _verdict(self, name: str) -> bool | None:
-        verdict: bool | None = self.checked.claim[name]
+        verdict: bool | None = self.checked.verdict.claim[name]
         return verdict if self.exactness == "exact" else self._answers[name]
 
     def __getstate__(self) -> dict[str, Any]:
@@ -424,12 +454,3 @@ class Certified(Immutable):
         )
         about = "" if self.exactness == "exact" else " for an enclosure"
         return f"<{type(self).__name__}{about}: {', '.join(claim)}>"
-
-    def _repr_html_(self) -> str:
-        colour = {"PROVEN": "#1a7f37", "NOT DECIDED": "#9a6700"}.get(self.outcome, "#b42318")
-        lines = self.verdict.lines
-        body = "<br>".join(
-            escape(line) for line in lines if not line.startswith(("Problem SHA", "Set SHA"))
-        )
-        style = f"border-left:4px solid {colour};padding:.2em .8em"
-        return f'<div class="tex2jax_ignore mathjax_ignore" style="{style}">{body}</div>'

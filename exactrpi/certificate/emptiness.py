@@ -1,13 +1,14 @@
 """Whether a proof that an enclosure has no safe state also holds for the plant."""
 
-from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
+
+from .claims import Proof
 
 if TYPE_CHECKING:
     from .document import Certified
 
 
-def confirmed(result: "Certified", proof: Mapping[str, Any]) -> bool:
+def confirmed(result: "Certified", proof: Proof) -> bool:
     """Whether, at each node where this checked proof shows M empty, the design's M is empty too.
 
     Only a proof by the tree of rows can be followed on the design.

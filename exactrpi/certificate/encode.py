@@ -1,11 +1,13 @@
 """Covers, points and trees as JSON values."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 from ..core.rational import Integer
 from ..geometry.support import Support
-from ..lp.rows import NOWHERE, Box, Cover, Point, Row
+from ..lp.rows import NOWHERE, BoundingBox, Cover, Point, Row
+from ..problem.dynamics import Dynamics
+from .claims import BoxProof, Combination, Derivation
 
 Numbering = Callable[[Row], int]
 _SHORT = 2**53  # Longer integers become text, which no JSON tool rounds.
@@ -28,19 +30,25 @@ def read_point(entry: Iterable[int | str]) -> Point:
     return Point(d, x)
 
 
+def at_nodes(values: Mapping[int, Any], dynamics: Dynamics) -> Any:
+    """With switching, a list with a value or None for each node. Otherwise the one value."""
+    spread = [*map(values.get, range(dynamics.nodes))]
+    return spread if dynamics.switching else spread[0]
+
+
 def by_position(rows: Iterable[Row]) -> Numbering:
     return {row: i for i, row in enumerate(rows)}.__getitem__
 
 
-def combination(cover: Cover, number: Numbering) -> dict[str, Any]:
+def combination(cover: Cover, number: Numbering) -> Combination:
     scale, *weights = integers([cover.scale, *cover.weights])
     return {"scale": scale, "from": [*map(number, cover.premises)], "weights": weights}
 
 
-def box(value: Box, number: Numbering, node: int | None = None) -> dict[str, Any]:
+def box(value: BoundingBox, number: Numbering, node: int | None = None) -> BoxProof:
     """With switching, a box names its node."""
     covers = [combination(cover, number) for cover in value.covers]
-    entry = {"exponents": [int(e) for e in value.exponents], "covers": covers}
+    entry: BoxProof = {"exponents": [int(e) for e in value.exponents], "covers": covers}
     return entry if node is None else {"node": node, **entry}
 
 
@@ -49,11 +57,11 @@ def derivation(
     number: Numbering,
     mirrored: Numbering | None = None,
     switching: bool = False,
-) -> dict[str, Any]:
+) -> Derivation:
     """The covers in this order, each followed by its mirror image if those are numbered."""
-    places: dict[Box | None, int | str | None] = {None: None, NOWHERE: "empty"}
-    boxes: list[dict[str, Any]] = []
-    entries = []
+    places: dict[BoundingBox | None, int | str | None] = {None: None, NOWHERE: "empty"}
+    boxes: list[BoxProof] = []
+    entries: list[dict[str, Any]] = []
     for cover in covers:
         if cover.box and cover.box not in places:
             places[cover.box] = len(boxes)
@@ -61,8 +69,8 @@ def derivation(
         place = places[cover.box]
         entries.append({"row": number(cover.row), "box": place, **combination(cover, number)})
         if mirrored:
-            twin = {"row": mirrored(cover.row), "from": [*map(mirrored, cover.premises)]}
-            entries.append(entries[-1] | twin)
+            image = {"row": mirrored(cover.row), "from": [*map(mirrored, cover.premises)]}
+            entries.append(entries[-1] | image)
     return {"boxes": boxes, "covers": entries}
 
 
@@ -91,7 +99,7 @@ def support_hints(support: Support | Sequence[Support], listed: bool = False) ->
     }
 
 
-class Tree:
+class TreeNumbering:
     """Rows numbered as the checker numbers them: the roots, then each expanded row's children.
 
     If `paired`, the children of a row's mirror image follow its own, without being built.
@@ -125,6 +133,6 @@ class Tree:
         found = self._mirrors.get(row)
         return self._numbers[row.mirror()] if found is None else found
 
-    def derivation(self, covers: Sequence[Cover]) -> dict[str, Any]:
+    def derivation(self, covers: Sequence[Cover]) -> Derivation:
         mirrored = self.mirrored if self.paired else None
         return derivation(covers, self.number, mirrored, self.switching)

@@ -1,12 +1,12 @@
 """Safe sets without an interior. No measured state is ever known to lie in one."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Sequence
 
 from ..core import rational
 from ..core.rational import Matrix, Vector
 from ..geometry import disturbance
 from ..problem.problem import Problem
+from .claims import Claim
 from .held_set import HeldSet
 from .nodes import node_title
 
@@ -15,7 +15,7 @@ _POINT = "The set is a SINGLE POINT."
 _FLAT = "The set is FLAT: it has no interior, so the least error leads out of it."
 
 
-def is_ruled_out(problem: Problem, claim: Mapping[str, Any]) -> bool:
+def is_ruled_out(problem: Problem, claim: Claim) -> bool:
     """Whether M's interior follows from the problem alone, which spares forming M's rows."""
     if claim["kind"] != "mrpi" or problem.switching or problem.m:
         return False

@@ -1,13 +1,12 @@
 """A set that a result holds, with all that export, plot and report must know about it."""
 
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 from ..core.rational import Matrix
 from ..geometry.enclosed_polyhedron import EnclosedPolyhedron
+from ..geometry.number_formats import Numbers
 from ..geometry.polyhedron import Polyhedron
 from ..plots.scene import Layer, Role
-
-Numbers = Literal["exact", "double", "single"]
 
 
 class HeldSet(NamedTuple):

@@ -1,12 +1,14 @@
 """Choosing among the sets of a result that has one for each node of a switching graph."""
 
 from collections.abc import Sequence
+from typing import TypeVar
 
-from ..core.errors import printable
+from ..core.errors import InputError, printable
 from ..geometry.enclosed_polyhedron import intersection_of
 from ..geometry.polyhedron import Polyhedron
 from .held_set import HeldSet
 
+T = TypeVar("T")
 _WHICHEVER = (
     "Each state of this set is safe whichever node the system starts in. The set itself is NOT "
     "proven invariant: the state may leave it, but stays in the set of its current node."
@@ -60,3 +62,9 @@ def in_common(family: Sequence[HeldSet], reduce: bool = True) -> HeldSet:
         node=None,
         vertices=(),
     )
+
+
+def only_node(values: Sequence[T], name: str) -> T:
+    if len(values) > 1:
+        raise InputError(f"with switching each node has its own {name}: use node_{name}s")
+    return values[0]

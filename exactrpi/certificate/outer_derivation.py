@@ -3,8 +3,9 @@
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
-from ..lp.rows import Box, Cover, Row
+from ..lp.rows import BoundingBox, Cover, Row
 from . import encode
+from .claims import Proof
 
 
 class _Child(NamedTuple):
@@ -40,15 +41,15 @@ class OuterRows:
         self._steps[cover.row] = cover
         return cover.row
 
-    def proof(self, targets: Sequence[Row], covers: Sequence[Cover]) -> dict[str, Any]:
+    def proof(self, targets: Sequence[Row], covers: Sequence[Cover]) -> Proof:
         """The keys `outer` and `gap` of a proof, given a cover for each target from these rows."""
         numbers = {row: i for i, row in enumerate(self.roots)}
-        boxes: dict[Box, int] = {}
-        steps, number = [], numbers.__getitem__
+        boxes: dict[BoundingBox, int] = {}
+        steps, number = list[object](), numbers.__getitem__
         used = [row for cover in covers for row in cover.premises]
         used += [row for box in _boxes(covers) for row in _premises(box)]
         for item in self._in_order(used):
-            if isinstance(item, Box):
+            if isinstance(item, BoundingBox):
                 boxes[item] = len(boxes)
                 node = _premises(item)[0].node if self.switching else None
                 steps.append(encode.box(item, number, node))
@@ -72,11 +73,11 @@ class OuterRows:
             step.mirror() if isinstance(step, Cover) else step._replace(parent=step.parent.mirror())
         )
 
-    def _in_order(self, rows: Sequence[Row]) -> list[Row | Box]:
+    def _in_order(self, rows: Sequence[Row]) -> list[Row | BoundingBox]:
         """The rows and all that they rest on, in order. Chains are too long for recursion."""
-        order: list[Row | Box] = []
-        seen: set[Row | Box] = set(self.roots)
-        stack: list[tuple[Row | Box, bool]] = [(row, False) for row in reversed(rows)]
+        order: list[Row | BoundingBox] = []
+        seen: set[Row | BoundingBox] = set(self.roots)
+        stack: list[tuple[Row | BoundingBox, bool]] = [(row, False) for row in reversed(rows)]
         while stack:
             item, ready = stack.pop()
             if ready:
@@ -86,16 +87,16 @@ class OuterRows:
                 stack += [(item, True), *((need, False) for need in self._needs(item))]
         return order
 
-    def _needs(self, item: Row | Box) -> Sequence[Row | Box]:
-        if isinstance(item, Box):
+    def _needs(self, item: Row | BoundingBox) -> Sequence[Row | BoundingBox]:
+        if isinstance(item, BoundingBox):
             return _premises(item)
         step = self._step(item)
         return [step.parent] if isinstance(step, _Child) else [*step.premises, *_boxes([step])]
 
 
-def _boxes(covers: Iterable[Cover]) -> list[Box]:
+def _boxes(covers: Iterable[Cover]) -> list[BoundingBox]:
     return list(dict.fromkeys(cover.box for cover in covers if cover.box and cover.short))
 
 
-def _premises(box: Box) -> list[Row]:
+def _premises(box: BoundingBox) -> list[Row]:
     return [row for cover in box.covers for row in cover.premises]

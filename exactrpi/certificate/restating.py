@@ -9,6 +9,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from .. import checker
+from ..core.labels import counted
 from ..problem.loop import Exactness
 from .held_set import HeldSet
 
@@ -46,6 +47,15 @@ def without_graph(verdict: checker.Verdict) -> checker.Verdict:
     """For a plain design whose problem has one node only to give each vertex its own W."""
     first, *rest = (line for line in verdict.lines if not _ABOUT_NODES.match(line))
     return verdict._replace(lines=[first.removesuffix(", nodes 1"), *rest])
+
+
+def with_facets(verdict: checker.Verdict) -> checker.Verdict:
+    """For a set with an interior, whose irredundant rows are its facets."""
+    rows = re.compile(r"has an irredundant description with (\d+) rows\. Unless it is flat, .*")
+    lines = [
+        rows.sub(lambda n: f"has {counted(int(n[1]), 'facet')}.", line) for line in verdict.lines
+    ]
+    return verdict._replace(lines=lines)
 
 
 def restated(

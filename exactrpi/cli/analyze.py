@@ -7,8 +7,8 @@ from typing import Any
 from ..core import files, rational
 from ..core.errors import NotDecided
 from ..judging.analyze import Analysis, analyze
-from ..problem.problem import require_plain
 from ..judging.contraction_test import contraction_test
+from ..problem.problem import require_plain
 from ..solvers.stability.minimal_set import MinimalSet
 from .console import Reply, gentle_interrupt
 from .options import add_solving, check_extension, read_problem, read_set

@@ -26,14 +26,14 @@ _EXIT = """exit status: 0 proven yes; 1 proven no (empty, not invariant); 2 bad 
 3 not decided within the limits; 4 certificate rejected"""
 
 
-class _Parser(argparse.ArgumentParser):
+class _ArgumentParser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message} (see `{self.prog} --help`)")
 
 
 def parser(wanted: Collection[str] = COMMANDS) -> argparse.ArgumentParser:
     """Only the wanted commands get their arguments, because loading a command takes time."""
-    top = _Parser(
+    top = _ArgumentParser(
         prog="exactrpi",
         description="Compute the maximal robust positively invariant set M exactly, and prove it.",
         epilog=_EXIT,

@@ -12,10 +12,10 @@ from ..core.labels import counted
 from ..problem.problem import Problem, require_plain
 from ..solvers.maximal.certify import certify
 from ..solvers.maximal.result import Result
+from .cause_finder import CauseFinder
 from .certify_common import certificate_in, solver_options, summary
 from .console import Reply, gentle_interrupt, status_line
 from .options import add_solving, add_variable, check_extension, count, read_problem, read_set
-from .watch import Watch
 
 _LISTED_NODES = 16
 
@@ -56,7 +56,7 @@ def run(options: Namespace) -> Reply:
     if options.start:
         return _from_start(problem, options, output)
     with gentle_interrupt() as stop:
-        watch = Watch(problem, Deadline(options.deadline.time_limit(), stop))
+        watch = CauseFinder(problem, Deadline(options.deadline.time_limit(), stop))
         with status_line() as show:
             result = certify(
                 problem,
@@ -74,8 +74,10 @@ def run(options: Namespace) -> Reply:
         )
         if problem.has_modes:
             lines += _node_lines(result)
-        if result.rows is not None:
-            lines.append(f"The {options.method or 'standard'} method holds {result.rows} rows.")
+        if result.method_rows is not None:
+            lines.append(
+                f"The {options.method or 'standard'} method holds {result.method_rows} rows."
+            )
         if result.reason:
             lines.append(f"No more is claimed, because {result.reason}.")
         if not result.passes and not stop():

@@ -16,7 +16,7 @@ from ..judging.result import CrossCheck
 from ..lp.effort import Effort
 from ..solvers.maximal.result import Result
 from ..solvers.maximal.tree_search import DEFAULT_MAX_ROWS, DEFAULT_MAX_STEPS
-from .watch import Watch
+from .cause_finder import CauseFinder
 
 _SECONDS = 4.5  # For the cause.
 _SECONDS_FOR_INNER, _SECONDS_ASIDE = 30.0, 4.0  # For a safe set, with --inner and without it.
@@ -24,7 +24,9 @@ _GAP, _GAP_ASIDE = Fraction(1, 100), Fraction(1, 5)
 _LIMITS = ("--max-steps", "--max-rows", "--time-limit")
 
 
-def advise(result: Result, options: Namespace, watch: Watch) -> tuple[dict[str, Any], list[str]]:
+def advise(
+    result: Result, options: Namespace, watch: CauseFinder
+) -> tuple[dict[str, Any], list[str]]:
     """More keys for the JSON object, and more lines of text."""
     overtime = Deadline()  # It ends with the command, a little after the time limit.
     seconds, problem = min(_SECONDS, 0.8 * overtime.left()), result.problem

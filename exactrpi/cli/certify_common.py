@@ -18,7 +18,7 @@ def certificate_in(folder: str, problem: str) -> str:
 
 def summary(result: Result) -> dict[str, Any]:
     data = {key: getattr(result, key) for key in ("status", "index", "facets", "steps", "reason")}
-    data |= {"rows": result.rows} if result.rows is not None else {}
+    data |= {"rows": result.method_rows} if result.method_rows is not None else {}
     data |= {"outcome": result.outcome, "exactness": result.exactness}
     if result.problem.switching:
         claim = result.checked.claim

@@ -14,7 +14,15 @@ from ..problem.problem import Problem
 from ..solvers.control.controllable import controllable
 from ..solvers.control.gap import DEFAULT_GAP
 from .console import Reply, gentle_interrupt, status_line
-from .options import add_binary, add_time_limit, add_variable, check_extension, count, read_problem, read_set
+from .options import (
+    add_binary,
+    add_time_limit,
+    add_variable,
+    check_extension,
+    count,
+    read_problem,
+    read_set,
+)
 
 
 def add_arguments(parser: ArgumentParser) -> None:

@@ -8,11 +8,11 @@ from typing import Any
 from ..core import files
 from ..core.deadline import Deadline, dispensable
 from ..core.errors import Stopped
-from ..judging.dispatch import crosscheck
+from ..judging.crosscheck import crosscheck
 from ..judging.result import CrossCheck
+from .cause_finder import CauseFinder
 from .console import Reply, gentle_interrupt
 from .options import add_solving, add_variable, check_extension, count, read_problem, read_set
-from .watch import Watch
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -33,7 +33,7 @@ def run(options: Namespace) -> Reply:
     S = read_set(options.set, problem, options)
     with gentle_interrupt() as stop:
         limit = options.deadline.time_limit()
-        watch = Watch(problem, Deadline(limit, stop), thorough=False)
+        watch = CauseFinder(problem, Deadline(limit, stop), thorough=False)
         verdict = crosscheck(problem, S, stop=watch.stop, time_limit=limit, **given)
         return reply(verdict, options.output)
 

@@ -15,11 +15,11 @@ from ..formats.certificate_file import check
 from ..formats.result_sets import by_node, encode_held, named_sets, warning_on
 from ..formats.set_encoding import check_prefix
 from ..formats.smtlib import smtlib
-from ..geometry.inward_rounding import Precision
-from ..judging.dispatch import rounded_set
+from ..geometry.number_formats import Precision
 from ..plots.scene import node_position
 from ..solvers.control.controllable import Controllable
-from ..solvers.rounding.rounded_set import RoundedSet
+from ..solvers.rounding.result import RoundedSet
+from ..solvers.rounding.rounded_set import rounded_set
 from ..solvers.tube.design import rounded_tube
 from ..solvers.tube.result import Tube
 from .console import Reply, gentle_interrupt

@@ -10,7 +10,14 @@ from ..core import files, rational
 from ..core.deadline import dispensable
 from ..core.errors import InputError, NotDecided, printable
 from ..solvers.stability.minimal_set import read_accuracy
-from ..solvers.tube.design import DEFAULT_ACCURACY, STALE_FILE, TERMINAL_FILE, TUBE_FILE, TubeDesign, tube
+from ..solvers.tube.design import (
+    DEFAULT_ACCURACY,
+    STALE_FILE,
+    TERMINAL_FILE,
+    TUBE_FILE,
+    TubeDesign,
+    tube,
+)
 from .console import Reply, gentle_interrupt, note, status_line
 from .options import add_binary, add_time_limit, count, read_problem
 

@@ -2,11 +2,13 @@
 
 import re
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from itertools import groupby
 from typing import Any
 
 from . import rational
-from .errors import InputError, InputWarning, shown
+from .errors import InputError, InputWarning, printable, shown
 from .rational import Matrix, Vector
 
 MAX_LABEL = 1000
@@ -81,3 +83,19 @@ def column_order(
 
 def _are_placeholders(names: Sequence[str]) -> bool:
     return all(re.fullmatch(r"(?i)[a-z]_?\d+|[xyz]|", name) for name in names)
+
+
+def in_words(setting: Iterable[tuple[str, Fraction | str]]) -> str:
+    """The values of the parameters at one step."""
+    values = (
+        f"{printable(name)} = {v if isinstance(v, str) else rational.brief(v)}"
+        for name, v in setting
+    )
+    return "{" + ", ".join(values) + "}"
+
+
+def runs(items: Sequence[str], most: int) -> str:
+    """A sequence with its repeats counted, cut off after so many runs."""
+    repeats = [(item, len(list(group))) for item, group in groupby(items)]
+    parts = [item if count == 1 else f"{item} ({count} times)" for item, count in repeats]
+    return ", ".join(parts[:most] + ["..."] * (len(parts) > most))

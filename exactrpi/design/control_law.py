@@ -6,7 +6,16 @@ from typing import NamedTuple
 import numpy as np
 
 from ..core import rational
-from ..core.arrays import Array, as_matrix, as_vector, exact, identity, least_squares, rounded, zeros
+from ..core.arrays import (
+    Array,
+    as_matrix,
+    as_vector,
+    exact,
+    identity,
+    least_squares,
+    rounded,
+    zeros,
+)
 from ..core.errors import InputError
 from ..core.rational import Matrix, Vector
 from .combinations import Axis, axes_of, check_product, combinations
@@ -24,7 +33,7 @@ class Vertex(NamedTuple):
     f: Array
 
 
-class Step(NamedTuple):
+class LoopStep(NamedTuple):
     """One vertex of the problem: the next state is A x + E w + constant."""
 
     A: Matrix
@@ -118,14 +127,14 @@ class Law(NamedTuple):
             return self.widened(zeros(m, n)), zeros(m)
         return self.widened(gain), self.hold - gain @ self.setpoint
 
-    def step(self, vertex: Vertex, gain: Array | None) -> Step:
+    def step(self, vertex: Vertex, gain: Array | None) -> LoopStep:
         L, offset = self.input(gain)
         A, E = self.widened(vertex.A) + vertex.B @ L, vertex.E
         constant = vertex.f + vertex.B @ offset
         if self.memory:
             A, E = np.vstack([A, L]), np.vstack([E, zeros(len(L), E.shape[1])])
             constant = np.concatenate([constant, offset])
-        return Step(as_matrix(A), as_matrix(E), as_vector(constant))
+        return LoopStep(as_matrix(A), as_matrix(E), as_vector(constant))
 
 
 def modes_of(design: Design) -> list[tuple[Plant, Law]]:

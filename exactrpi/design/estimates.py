@@ -12,9 +12,9 @@ import numpy as np
 
 from ..core import rational
 from ..core.arrays import Array, exact, floats
-from ..lp.batched import Polytope
+from ..lp.batched import FloatPolytope
 from ..lp.effort import Effort
-from .control_law import Step
+from .control_law import LoopStep
 from .design import Constraint
 
 _DOUBLINGS, _HUGE = 16, 1e12
@@ -41,7 +41,7 @@ def _doubled(M: Array) -> Iterator[Array]:
 
 
 def staying(
-    rows: Sequence[Constraint], step: Step, middle: Array, states: Iterable[int], far: Fraction
+    rows: Sequence[Constraint], step: LoopStep, middle: Array, states: Iterable[int], far: Fraction
 ) -> dict[int, Fraction]:
     """Roughly, how far from the middle these states reach if this vertex alone keeps to the rows.
 
@@ -60,7 +60,7 @@ def staying(
     if not 1 / _HUGE**2 < unit < _HUGE**2:
         return dict.fromkeys(states, far)
     offsets = -(lines[:, n] + lines[:, :n] @ floats(middle)) / unit
-    polytope = Polytope(n, False, Effort(), wall=2.0 * _WALL)
+    polytope = FloatPolytope(n, False, Effort(), wall=2.0 * _WALL)
     polytope.add(np.column_stack([lines[:, :n], offsets]))
     axes = np.identity(n)[states]
     with np.errstate(all="ignore"):
@@ -69,7 +69,7 @@ def staying(
     return {k: Fraction(f"{value:.{_DIGITS}g}") for k, value in zip(states, values, strict=True)}
 
 
-def accumulated(normals: Array, steps: Sequence[Step]) -> Array:
+def accumulated(normals: Array, steps: Sequence[LoopStep]) -> Array:
     """Roughly, how far a lasting error of 1 in each state moves each normal."""
     first, sums = floats(normals), []
     for step in steps:

@@ -24,7 +24,7 @@ _LARGE = 16  # Below this size, a loop over the rows costs more than it saves.
 _floor = np.frompyfunc(math.floor, 1, 1)
 
 
-class Enclosure(NamedTuple):
+class Exponentials(NamedTuple):
     """Each exp(Z) is within `error`, entry by entry, of a point in the hull of `points`."""
 
     points: Array
@@ -40,7 +40,7 @@ def grid_size(ends: Sequence[int], pieces: Sequence[int]) -> int:
     return math.prod(math.comb(s - 1 + k, k) for s, k in zip(ends, pieces, strict=True))
 
 
-def enclose(corners: Array, pieces: Sequence[int]) -> Enclosure:
+def enclose(corners: Array, pieces: Sequence[int]) -> Exponentials:
     """Enclose exp(Z) for every Z that mixes the corners.
 
     Parameters
@@ -57,12 +57,12 @@ def enclose(corners: Array, pieces: Sequence[int]) -> Enclosure:
     points, radius, curvature = _square_up(listed, grid, widths)
     size = len(radius)
     if not _paths(listed).diagonal().any():  # A chain of integrators: the series ends.
-        return Enclosure(_finite_series(grid), zeros(size, size), curvature)
+        return Exponentials(_finite_series(grid), zeros(size, size), curvature)
     # Short numbers keep the search fast. The identity is left out, to suit fast sampling too.
     digits = 10 if any(part.any() for part in curvature) else 15
     change = points - identity(size)
     short = rounded(np.where(abs(change) < mpq(1, 10**30), mpq(0), change), digits)
-    return Enclosure(short + identity(size), radius + abs(short - change).max(axis=0), curvature)
+    return Exponentials(short + identity(size), radius + abs(short - change).max(axis=0), curvature)
 
 
 def _grid(corners: Array, pieces: Sequence[int]) -> Array:

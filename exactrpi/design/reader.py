@@ -43,10 +43,10 @@ def read_design(arguments: dict[str, Any], binary: bool, is_record: bool = False
 
     A record has the gain beside its LQR weights, since floats need not give the same one twice.
     """
-    return _Reader(arguments, binary, is_record).design()
+    return _DesignReader(arguments, binary, is_record).design()
 
 
-class _Reader:
+class _DesignReader:
     """`given` holds the arguments, with systems unpacked and flattened matrices restored."""
 
     def __init__(self, arguments: dict[str, Any], binary: bool, is_record: bool) -> None:

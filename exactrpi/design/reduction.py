@@ -11,7 +11,7 @@ from ..core.rational import Matrix, Vector
 from ..geometry.disturbance import Disturbance
 from ..problem.loop import Loop, Origin
 from .combinations import Setting
-from .control_law import Step
+from .control_law import LoopStep
 from .design import Design
 
 
@@ -34,7 +34,7 @@ class ErrorBound(NamedTuple):
 class Case(NamedTuple):
     """A step that the design really can take, and the values of the parameters at which it does."""
 
-    step: Step
+    step: LoopStep
     setting: Setting
 
 

@@ -25,7 +25,7 @@ _ROUND_BITS = 256  # A round W's worst point is approached from inside, to this 
 _FURTHER_STEPS = 20  # The plant can hold out a little longer than its enclosure.
 
 
-class Push(NamedTuple):
+class DesignStep(NamedTuple):
     """One step of the design, with the disturbance w. Its `effect` is E w + constant."""
 
     mode: ReducedMode
@@ -34,11 +34,11 @@ class Push(NamedTuple):
     effect: Vector
 
 
-class Run(NamedTuple):
+class DesignRun(NamedTuple):
     """The true states are within rounding of `states`, and the last breaks a row by `violation`."""
 
     states: Matrix
-    pushes: tuple[Push, ...]
+    pushes: tuple[DesignStep, ...]
     violation: Fraction
 
 
@@ -49,27 +49,27 @@ class Replay:
         self.reduction = reduction
         self._supports: dict[Disturbance, Support] = {}
 
-    def push(self, mode: ReducedMode, case: Case, normal: Vector) -> Push:
+    def push(self, mode: ReducedMode, case: Case, normal: Vector) -> DesignStep:
         """The step of this case that moves the next state furthest along the normal."""
         _, E, constant = case.step
         if mode.W is None:
-            return Push(mode, case, (), constant)
+            return DesignStep(mode, case, (), constant)
         support = self._supports.get(mode.W) or Support(mode.W, Effort())
         self._supports[mode.W] = support
         direction = Row.of(as_vector(exact(normal) @ exact(E)), Fraction(0))
         w = support.maximiser(direction.a, _ROUND_BITS)
-        return Push(mode, case, w, as_vector(exact(E) @ exact(w) + exact(constant)))
+        return DesignStep(mode, case, w, as_vector(exact(E) @ exact(w) + exact(constant)))
 
-    def _worst(self, matrix: int, normal: Vector) -> Push:
+    def _worst(self, matrix: int, normal: Vector) -> DesignStep:
         mode, cases = self.reduction.by_matrix[matrix]
         pushes = (self.push(mode, case, normal) for case in cases)
         return max(pushes, key=lambda push: rational.inner(normal, push.effect))
 
     def run(
         self, start: Vector, word: Sequence[int], normal: Vector, offset: Fraction
-    ) -> Run | None:
+    ) -> DesignRun | None:
         """A run from the start along these matrices that breaks normal·x <= offset, if one does."""
-        normals, pushes = [normal], list[Push]()
+        normals, pushes = [normal], list[DesignStep]()
         for matrix in reversed(word):
             pushes.insert(0, self._worst(matrix, normals[0]))
             normals.insert(0, as_vector(exact(normals[0]) @ exact(pushes[0].case.step.A)))
@@ -85,10 +85,10 @@ class Replay:
             x = A @ x + exact(push.effect)
             states.append(as_vector(x))
         violation = rational.inner(normal, states[-1]) - offset - doubt
-        return Run(tuple(states), tuple(pushes), violation) if violation > 0 else None
+        return DesignRun(tuple(states), tuple(pushes), violation) if violation > 0 else None
 
     def preimage(
-        self, row: tuple[Vector, Fraction], push: Push, radii: Vector
+        self, row: tuple[Vector, Fraction], push: DesignStep, radii: Vector
     ) -> tuple[Vector, Fraction]:
         """A row that holds now if this row holds after the push, and |x| <= radii."""
         (a, b), rounding = row, push.mode.rounding

@@ -26,9 +26,9 @@ from ..problem.loop import ADDED, Origin
 from ..problem.problem import Problem
 from . import estimates
 from .combinations import Setting, settings
-from .control_law import Law, Step, Vertex, axes, center, joint_vertices, vertex_of
+from .control_law import Law, LoopStep, Vertex, axes, center, joint_vertices, vertex_of
 from .design import Constraint, Design, Plant, Signal
-from .exponential import Enclosure, enclose, grid_size
+from .exponential import Exponentials, enclose, grid_size
 from .reduction import ErrorBound
 
 AIM, NOTABLE = Fraction(1, 100), Fraction(1, 20)  # Shares of a constraint's margin.
@@ -95,7 +95,7 @@ class Sampled:
         self.ends = [len(axis.ends) for axis in self.axes]
         self.corners = np.array(corners).reshape(*self.ends, size, size)
         self.pieces = [1] * len(self.ends)
-        self.enclosure: Enclosure = enclose(self.corners, self.pieces)
+        self.enclosure: Exponentials = enclose(self.corners, self.pieces)
 
     def vertices(self) -> list[tuple[Vertex, Array | None]]:
         """Each sampled plant with each gain."""
@@ -111,7 +111,7 @@ class Sampled:
         gains = settings(axes(self.design, self.plant, "K"))
         return [plant + gain for plant in settings(self.axes, self.pieces) for gain in gains]
 
-    def extremes(self) -> list[Step]:
+    def extremes(self) -> list[LoopStep]:
         """The steps at the first and the last corner."""
         plants = {j: _vertex(self.design, self.enclosure.points[j], self.law.hold) for j in (0, -1)}
         return list(dict.fromkeys(self.law.step(plants[j], self.gains[j]) for j in plants))

@@ -8,7 +8,8 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any, cast
 
 from .. import checker
-from ..certificate.document import Certified, Checked, Requirement, check_requirement
+from ..certificate.answer import Requirement, check_requirement
+from ..certificate.document import Certified, Checked
 from ..core import files
 from ..core.errors import InputError, printable, shown
 from ..problem.problem import Problem, require_problem
@@ -17,7 +18,7 @@ from ..problem.problem import Problem, require_problem
 _CLASSES = {
     "mrpi": ("solvers.maximal.result", "Result"),
     "set": ("judging.result", "CrossCheck"),
-    "rounded": ("solvers.rounding.rounded_set", "RoundedSet"),
+    "rounded": ("solvers.rounding.result", "RoundedSet"),
     "analysis": ("judging.analyze", "Analysis"),
     "bracket": ("solvers.approximate.result", "Approximation"),
     "tube": ("solvers.tube.result", "Tube"),

@@ -57,7 +57,7 @@ def variables(data: bytes) -> dict[str, Any]:
             return octave_text.variables(data)
         raise InputError(f"is not a -v6, -v7 or -v7.3 MAT-file. {_RESAVE}")
     try:
-        table = _Reader(data).variables()
+        table = _MatReader(data).variables()
     except InputError:
         raise
     except (ValueError, LookupError, StopIteration, struct.error, zlib.error):
@@ -71,7 +71,7 @@ def variables(data: bytes) -> dict[str, Any]:
     return table
 
 
-class _Reader:
+class _MatReader:
     def __init__(self, data: bytes) -> None:
         self.data = memoryview(data)
         self.order = "<" if data[126:128] == b"IM" else ">"

@@ -31,14 +31,14 @@ def variables(data: bytes) -> dict[str, Any]:
     """The variables, as `matlab.variables` gives them. Each number stands for a float."""
     text = decode(data, labels_matter=False)
     check_count(max(text.count("\n"), text.count(" ")), "the file")
-    reader = _Reader(text.split("\n"))
+    reader = _OctaveReader(text.split("\n"))
     table: dict[str, Any] = {}
     while reader.skip_to_variable():
         reader.add_variable(table, "", 0)
     return table
 
 
-class _Reader:
+class _OctaveReader:
     def __init__(self, lines: list[str]) -> None:
         self.lines, self.at, self.entries = lines, 0, 0
 

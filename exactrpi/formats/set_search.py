@@ -25,7 +25,7 @@ _PART_OF_SET = re.compile(
 _MAX_LISTED, _MAX_VARIABLES = 20, 10_000
 
 
-class _Candidate(NamedTuple):
+class _NamedSet(NamedTuple):
     names: tuple[str, ...]  # Any of these selects it, and the first is listed.
     table: Any  # With the keys of a set, or one matrix, or Unreadable.
     doubt: str = ""  # Why it is not taken unless it is asked for.
@@ -105,9 +105,9 @@ def _length(value: Any) -> int:
     return len(value) if isinstance(value, list) else 0
 
 
-def _candidates(value: Any, path: str, n: int | None) -> Iterator[_Candidate]:
+def _candidates(value: Any, path: str, n: int | None) -> Iterator[_NamedSet]:
     if isinstance(value, Unreadable) and value.may_be_set:
-        yield _Candidate((path,), value)
+        yield _NamedSet((path,), value)
     elif isinstance(value, list) and any(isinstance(item, dict | Unreadable) for item in value):
         for k, item in enumerate(value, 1):
             yield from _candidates(item, f"{path}{{{k}}}", n)
@@ -122,7 +122,7 @@ def _candidates(value: Any, path: str, n: int | None) -> Iterator[_Candidate]:
             # A struct stands for its only set, unless that may be just a part of it.
             whole = [path] if path and len(groups) == 1 and not doubt else []
             table = {key: value[name] for key, name in group.items()}
-            yield _Candidate((*whole, ",".join(own), own[0]), table.get("matrix", table), doubt)
+            yield _NamedSet((*whole, ",".join(own), own[0]), table.get("matrix", table), doubt)
         for name, item in value.items():
             if name not in used:
                 yield from _candidates(item, start + name, n)
@@ -182,7 +182,7 @@ def _doubt(variables: Mapping[str, Any], group: Mapping[str, str], used: set[str
     return ""
 
 
-def _named(variables: Mapping[str, Any], candidates: list[_Candidate], variable: str) -> Any:
+def _named(variables: Mapping[str, Any], candidates: list[_NamedSet], variable: str) -> Any:
     wanted = variable.replace(" ", "")
     for candidate in candidates:
         if wanted in (name.replace(" ", "") for name in candidate.names):
@@ -226,7 +226,7 @@ def _last_resort(variables: Mapping[str, Any]) -> Any:
     )
 
 
-def _choices(candidates: list[_Candidate]) -> str:
+def _choices(candidates: list[_NamedSet]) -> str:
     names = _listed([candidate.names[0] for candidate in candidates])
     return f"choose with --variable (in Python, variable=) from: {names}"
 

@@ -22,7 +22,7 @@ Face = frozenset[int]  # The numbers of the facets that a face lies on.
 
 
 @dataclass(eq=False)
-class _Simplex:
+class _HullFace:
     """A piece of the boundary so far, with some of the points beyond it and their excess."""
 
     corners: tuple[int, ...]
@@ -59,10 +59,10 @@ class _Boundary:
 
     def __init__(self, lines: Sequence[Line], effort: Effort) -> None:
         self.lines, self.effort = lines, effort
-        self.at_ridge: dict[tuple[int, ...], list[_Simplex]] = {}
-        self.unfinished: list[_Simplex] = []
+        self.at_ridge: dict[tuple[int, ...], list[_HullFace]] = {}
+        self.unfinished: list[_HullFace] = []
 
-    def attach(self, simplices: list[_Simplex], points: Sequence[int]) -> None:
+    def attach(self, simplices: list[_HullFace], points: Sequence[int]) -> None:
         """Add simplices, and hand each point to the first one that it is beyond."""
         for i in points:
             self.effort.poll()
@@ -75,7 +75,7 @@ class _Boundary:
                 self.at_ridge.setdefault(ridge, []).append(simplex)
         self.unfinished += [simplex for simplex in simplices if simplex.beyond]
 
-    def extend(self, first: _Simplex) -> None:
+    def extend(self, first: _HullFace) -> None:
         """Replace all that the furthest point beyond this simplex sees by a cone to that point."""
         apex, height = max(first.beyond, key=lambda entry: mpq(entry[1], -self.lines[entry[0]][-1]))
         excess, seen, cone = {first: height}, [first], []
@@ -93,7 +93,7 @@ class _Boundary:
                 if excess[other] <= 0:  # The mix of the two planes that passes through the apex.
                     terms = zip(other.plane, simplex.plane, strict=True)
                     plane = _coprime([excess[simplex] * u - excess[other] * v for u, v in terms])
-                    cone.append(_Simplex(tuple(sorted((*ridge, apex))), plane))
+                    cone.append(_HullFace(tuple(sorted((*ridge, apex))), plane))
         self.attach(cone, [i for simplex in seen for i, _ in simplex.beyond if i != apex])
 
 
@@ -117,12 +117,12 @@ def _independent(lines: Sequence[Line], effort: Effort) -> list[int] | None:
     return None
 
 
-def _side(lines: Sequence[Line], start: list[int], opposite: int, effort: Effort) -> _Simplex:
+def _side(lines: Sequence[Line], start: list[int], opposite: int, effort: Effort) -> _HullFace:
     """The side of the first simplex that leaves out one corner, which is then below it."""
     equations = [[*lines[i], -(i == opposite)] for i in start]
     solution = exact.solve_linear(equations, len(start), effort)
     assert solution is not None  # The points are independent.
-    return _Simplex(tuple(i for i in start if i != opposite), _coprime(solution.x))
+    return _HullFace(tuple(i for i in start if i != opposite), _coprime(solution.x))
 
 
 def bases(on_facets: Sequence[set[int]], effort: Effort) -> list[tuple[int, list[int]]]:

@@ -154,12 +154,12 @@ class EnclosedPolyhedron(Immutable):
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Ancestors go first, or pickle would recurse once for each step of a row's depth."""
-        lineage: dict[Row, None] = {}
+        outer_tree: dict[Row, None] = {}
         for row in self.integer_rows:
             ancestor: Row | None = row
-            while ancestor and ancestor not in lineage:
-                lineage[ancestor], ancestor = None, ancestor.parent
-        by_depth = sorted(lineage, key=lambda row: row.depth)
+            while ancestor and ancestor not in outer_tree:
+                outer_tree[ancestor], ancestor = None, ancestor.parent
+        by_depth = sorted(outer_tree, key=lambda row: row.depth)
         return _unpickled, (by_depth, self.integer_rows, self.dimension, self._W)
 
     def __repr__(self) -> str:

@@ -13,7 +13,7 @@ from gmpy2 import mpq
 from ..core import rational
 from ..core.arrays import Array, as_vector, exact, floats
 from ..core.rational import Vector
-from ..lp.batched import Polytope
+from ..lp.batched import FloatPolytope
 from ..lp.effort import Effort
 from ..lp.region import Region
 from ..lp.rows import Infeasible, Row
@@ -86,14 +86,14 @@ class Extents:
         return rational.fraction(total)
 
     @cached_property
-    def _polytope(self) -> tuple[Polytope, Array, float]:
+    def _polytope(self) -> tuple[FloatPolytope, Array, float]:
         """The set in floats, with each row's length, and the unit of x."""
         lines = floats([(*a, b) for a, b in self._rows])
         lengths = np.maximum(abs(lines[:, :-1]).max(axis=1), sys.float_info.min)
         lines /= lengths[:, None]
         unit = float(np.median(abs(lines[:, -1]))) or 1.0
         lines[:, -1] /= unit
-        polytope = Polytope(self._size, False, Effort(), _WALL)
+        polytope = FloatPolytope(self._size, False, Effort(), _WALL)
         polytope.add(lines)
         return polytope, lengths, unit
 

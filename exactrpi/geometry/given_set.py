@@ -6,8 +6,11 @@ from typing import Any
 from ..checker import MAX_ROWS, MAX_STATES
 from ..core import rational
 from ..core.errors import InputError, check_keys
+from ..lp.rows import Row
 from . import forms
+from .polyhedron import Polyhedron
 
+SetTable = dict[str, Any]  # Exact {"H", "h"} or {"vertices"}, or {"nodes"} with one for each node.
 _FORMS = [("H", "h"), ("lower", "upper"), ("vertices",)]
 
 
@@ -66,3 +69,10 @@ def _check_shape(rows: int, n: int, place: str) -> None:
             f"{place}: has {rows} rows in {n} dimensions; "
             f"the limits are {MAX_ROWS} and 1 to {MAX_STATES}"
         )
+
+
+def polyhedron_from(S: Any, n: int) -> Polyhedron:
+    table = read_set(S, n)
+    if "vertices" in table:
+        return Polyhedron.from_vertices(table["vertices"])
+    return Polyhedron.from_integer_rows(map(Row.of, table["H"], table["h"]), n)

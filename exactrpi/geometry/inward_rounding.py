@@ -1,47 +1,16 @@
-"""Numbers that a double or a single holds exactly, and constraints rounded inwards to them."""
+"""A subset of a polyhedron whose numbers are all doubles, or all singles."""
 
 import math
-from collections.abc import Iterable
 from fractions import Fraction
 from itertools import chain
-from typing import Literal
-
-import gmpy2
 
 from ..core import rational
-from ..core.errors import InputError, shown
 from ..core.rational import Vector
 from ..lp.frame import Frame
 from ..lp.rows import Row
 from . import forms
-from .number_formats import Format, nearest
+from .number_formats import BITS, Precision, fits, nearest, rounded_down
 from .polyhedron import Polyhedron
-
-Precision = Literal["double", "single"]
-_BITS, _LARGEST_EXPONENT = {"double": 53, "single": 24}, {"double": 1000, "single": 120}
-
-
-def check_precision(precision: object) -> None:
-    if precision not in ("double", "single"):
-        raise InputError(f'precision: expected "double" or "single", found {shown(precision)}')
-
-
-def exact_format(precision: Precision) -> Format:
-    """Numbers are written with all their digits, so that text and binary are one number."""
-    bits = _BITS[precision]
-    return Format(lambda value: nearest(value, bits), (), Fraction(1, 2**bits))
-
-
-def rounded_down(value: Fraction, precision: Precision) -> Fraction:
-    """The largest number with this type's digits that is at most the value."""
-    with gmpy2.context(round=gmpy2.RoundDown):
-        return nearest(value, _BITS[precision])
-
-
-def fits(values: Iterable[Fraction], precision: Precision) -> bool:
-    """Whether this type holds all of the numbers exactly."""
-    bits, limit = _BITS[precision], Fraction(2) ** _LARGEST_EXPONENT[precision]
-    return all(1 / limit < abs(v) < limit and nearest(v, bits) == v for v in values if v)
 
 
 def rounded_inwards(S: Polyhedron, precision: Precision) -> Polyhedron | None:
@@ -52,7 +21,7 @@ def rounded_inwards(S: Polyhedron, precision: Precision) -> Polyhedron | None:
     The rows are then scaled to integers, and if those are too long, a distant box is added.
     """
     lines = [(*a, b) for a, b in zip(S.H, S.h, strict=True)]
-    n, distance = S.dimension, _BITS[precision] // 3
+    n, distance = S.dimension, BITS[precision] // 3
     radii = tuple(
         Fraction(2) ** (e + distance) for e in Frame.guess(S.integer_rows, n, False).exponents
     )
@@ -62,7 +31,7 @@ def rounded_inwards(S: Polyhedron, precision: Precision) -> Polyhedron | None:
 
 
 def _inwards(lines: list[Vector], n: int, precision: Precision) -> Polyhedron | None:
-    H = [tuple(nearest(v, _BITS[precision]) for v in line[:-1]) for line in lines]
+    H = [tuple(nearest(v, BITS[precision]) for v in line[:-1]) for line in lines]
     turned, h = Polyhedron(H, [line[-1] for line in lines], dimension=n), []
     for (*a, b), c in zip(lines, H, strict=True):
         error = [u - v for u, v in zip(a, c, strict=True)]

@@ -1,9 +1,9 @@
 """The number formats of a rounded set, and the margins that leave room for rounding."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from decimal import Decimal
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import gmpy2
 from gmpy2 import mpfr, mpq
@@ -14,9 +14,14 @@ from ..core.rational import Integer, Ratio, Vector
 from ..lp.effort import Effort
 from ..lp.rows import Row
 from .disturbance import Disturbance
+from .polyhedron import Polyhedron
 from .support import Support
 
-MAX_ROUNDED_DIGITS = 40
+Precision = Literal["double", "single"]
+Numbers = Literal["exact", "double", "single"]
+BITS = {"double": 53, "single": 24}
+_LARGEST_EXPONENT = {53: 1000, 24: 120}  # Short of the types' ends, so that sums do not overflow.
+MAX_ROUNDED_DIGITS = 40  # Quadruple precision has 34.
 _WORKING_BITS = 192  # More than the longest format has.
 _LEAST_MARGIN = Fraction(1, 2**40)  # Below this, floats could not confirm the slack.
 
@@ -28,6 +33,40 @@ class Format(NamedTuple):
     binary: tuple[int, ...]
     error: Fraction
     digits: int | None = None  # The most significant digits, if that is what was asked for.
+
+
+def check_precision(precision: object) -> None:
+    if precision not in ("double", "single"):
+        raise InputError(f'precision: expected "double" or "single", found {shown(precision)}')
+
+
+def exact_format(precision: Precision) -> Format:
+    """Numbers are written with all their digits, so that text and binary are one number."""
+    bits = BITS[precision]
+    return Format(lambda value: nearest(value, bits), (), Fraction(1, 2**bits))
+
+
+def rounded_down(value: Fraction, precision: Precision) -> Fraction:
+    """The largest number with this type's digits that is at most the value."""
+    with gmpy2.context(round=gmpy2.RoundDown):
+        return nearest(value, BITS[precision])
+
+
+def fits(values: Iterable[Fraction], precision: Precision) -> bool:
+    """Whether this type holds all of the numbers exactly, well inside its range."""
+    bits = BITS[precision]
+    return all(
+        bottom.bit_count() == 1
+        and top.bit_length() - (top & -top).bit_length() < bits
+        and abs(top.bit_length() - bottom.bit_length()) < _LARGEST_EXPONENT[bits]
+        for top, bottom in (abs(v).as_integer_ratio() for v in values if v)
+    )
+
+
+def number_type(sets: Iterable[Polyhedron]) -> Numbers:
+    """The shortest type that holds every number of these sets, or "exact" if neither does."""
+    values = {v for S in sets for line in (*S.H, S.h) for v in line}
+    return "single" if fits(values, "single") else "double" if fits(values, "double") else "exact"
 
 
 def nearest(value: Ratio, bits: int) -> Fraction:
@@ -47,7 +86,7 @@ def _fraction(value: mpfr) -> Fraction:
 
 def _in_range(value: Ratio, bits: int) -> mpfr:
     rounded = mpfr(mpq(value.numerator, value.denominator), bits)
-    if abs(gmpy2.get_exp(rounded)) > (120 if bits == 24 else 1000):
+    if abs(gmpy2.get_exp(rounded)) > _LARGEST_EXPONENT[bits]:
         raise NotDecided("the set's numbers are outside the range of this floating-point type")
     return rounded
 
@@ -103,8 +142,8 @@ def margins(form: Format) -> Iterator[Fraction]:
 class Enlarged(Support):
     """The support of W plus a small box."""
 
-    def __init__(self, W: Disturbance, effort: Effort, radii: Sequence[Ratio]) -> None:
-        super().__init__(W, effort)
+    def __init__(self, W: Disturbance, effort: Effort, radii: Sequence[Ratio], bits: int) -> None:
+        super().__init__(W, effort, bits)
         self.radii = radii
 
     def margin(self, a: Sequence[Integer]) -> Ratio:

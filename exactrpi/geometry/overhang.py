@@ -14,10 +14,10 @@ from ..core.rational import Integer, Ratio, box_support, to_float
 from ..lp.effort import Effort
 from ..lp.frame import Floats, Frame
 from ..lp.region import Region, Witness
-from ..lp.rows import Infeasible, Point, Row, dot
-from .long_rows import Copies, shortened
-from .nearest_row import HAIRLINE, Twins
-from .point_set import Cloud
+from ..lp.rows import Infeasible, Point, Row, dot, shortened
+from .covering import Multiples
+from .nearest_row import FLOAT_RESOLUTION, NearestRows
+from .point_set import PointSet
 
 _FLOAT_NOISE = 1e-9  # A row whose estimated gap is above minus this is tested exactly.
 _LOOSE_BITS = 10  # A set that fills less than 2^-10 of a unit gets a smaller one.
@@ -41,12 +41,12 @@ class Shape:
         return region
 
     @cached_property
-    def twins(self) -> Twins:
-        return Twins(self.region)
+    def nearest_rows(self) -> NearestRows:
+        return NearestRows(self.region)
 
     @cached_property
-    def cloud(self) -> Cloud:
-        return Cloud(self.vertices)
+    def vertex_set(self) -> PointSet:
+        return PointSet(self.vertices)
 
     @cached_property
     def point(self) -> Point | None:
@@ -57,35 +57,31 @@ class Shape:
             return None
 
     @cached_property
-    def _copies(self) -> Copies:
-        return Copies(self.rows)
+    def _multiples(self) -> Multiples:
+        return Multiples(self.rows)
 
     def has(self, row: Row) -> bool:
         """Whether the row is a multiple of one of the set's own."""
-        return self._copies.of(row) is not None
+        return self._multiples.of(row) is not None
 
     def unit(self, row: Row) -> Ratio:
         """What 1 in the floats of the row's cut stands for."""
-        return mpq(2) ** (self.region.table.frame.cut(row).shift + CUT_BITS)
+        return mpq(2) ** (self.region.frame.cut(row).shift + CUT_BITS)
 
     def extreme(self, a: Sequence[Integer], exactly: bool = False) -> Point | None:
         """A point where a·x is (about) largest, or None if it has no bound."""
         if self.vertices:
-            return self.vertices[self.cloud.highest(a)]
-        table = self.region.table
-        if self.region.box and any(a) and not exactly:
-            proposal = table.maximize(table.frame.direction(a), 2.0 * self.n)
-            if proposal and table.holds(proposal.y):
-                return table.frame.point(proposal.y)
+            return self.vertices[self.vertex_set.highest(a)]
+        if self.region.box and any(a) and not exactly and (point := self.region.rough_maximiser(a)):
+            return point
         optimum = self.region.maximize(a)
         return optimum.point if optimum else None
 
     def highest(self, a: Sequence[Integer], exactly: bool = False) -> Ratio:
         """The largest a·x, or an estimate of it. None if it has no bound."""
         self.effort.poll()
-        table = self.region.table
         if self.region.box and any(a) and not (exactly or self.vertices):
-            if (value := table.estimate(table.frame.direction(a))) is not None:
+            if (value := self.region.estimated_maximum(a)) is not None:
                 return mpq(value) * self.unit(Row(a, 0, 0))
         point = self.extreme(a, True)
         return None if point is None else point.value(a)
@@ -96,7 +92,7 @@ class Shape:
     @cached_property
     def _samples(self) -> tuple[Frame, Floats]:
         """The ends in a few directions, in floats."""
-        frame = self.region.table.frame
+        frame = self.region.frame
         inverse = Frame([-e for e in frame.exponents])
         directions = np.random.default_rng(0).uniform(-1, 1, (min(self.n, _DIRECTIONS), self.n))
         ends = [end for y in directions for end in self.ends(inverse.point(y).x)]
@@ -108,12 +104,12 @@ class Shape:
             return mpq(0)
         frame, samples = self._samples
         cut = frame.cut(row)
-        spread = float(np.ptp(samples @ cut.floats[:-1])) - HAIRLINE
+        spread = float(np.ptp(samples @ cut.floats[:-1])) - FLOAT_RESOLUTION
         return mpq(max(spread, 0.0)) * mpq(2) ** (cut.shift + CUT_BITS)
 
     def width(self, row: Row) -> Ratio:
         """The width along a row's normal. Where that is 0 or infinite, the states' sizes serve."""
-        units = self.region.table.frame.exponents
+        units = self.region.frame.exponents
         size = box_support(row.a, (mpq(2) ** e for e in units))
         for exactly, least in ((False, size / 10**6), (True, 0)):
             ends = [self.highest(a, exactly) for a in (row.a, [-v for v in row.a])]
@@ -126,7 +122,7 @@ def _tighten_units(region: Region) -> None:
     """A noisy coefficient can make a unit far too large, and every float estimate with it wrong."""
     if (box := region.box) is None:
         return
-    frame, exponents = region.table.frame, list(box.exponents)
+    frame, exponents = region.frame, list(box.exponents)
     for k in range(region.n):
         sides = box.covers[2 * k : 2 * k + 2]
         extents = (
@@ -192,7 +188,7 @@ def _suspects(
     for whole, across in rulers:
         shape.effort.poll()
         row, ruler = (shortened(whole),) * 2 if across is whole else (whole, across)
-        if (gap := shape.twins.gap(row)) > -HAIRLINE:
+        if (gap := shape.nearest_rows.gap(row)) > -FLOAT_RESOLUTION:
             bound = at_most(mpq(gap) * shape.unit(row), ruler) if gap < math.inf else gap
             bounded.append((bound, row, ruler, whole, across))
     largest, suspects = 0.0, []
@@ -220,10 +216,10 @@ def _attained(shape: Shape, row: Row, top: Ratio, width: Ratio) -> bool:
 
 
 def unmatched(reference: Shape, rows: Sequence[Row]) -> list[int]:
-    """The numbers of the reference's rows that have no near twin among these rows."""
+    """The numbers of the reference's rows that have nothing like them among these rows."""
 
     def directions(some: Sequence[Row]) -> np.ndarray:
-        lines = [reference.region.table.frame.cut(row).floats for row in some]
+        lines = [reference.region.frame.cut(row).floats for row in some]
         table = np.array(lines).reshape(-1, reference.n + 1)
         scaled: np.ndarray = table / np.maximum(abs(table).max(axis=1, keepdims=True), 1e-300)
         return scaled

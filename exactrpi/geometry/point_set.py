@@ -9,7 +9,7 @@ from ..lp.frame import Frame
 from ..lp.rows import Point
 
 
-class Cloud:
+class PointSet:
     """Floats rule out the points that are clearly lower, and integers compare the others."""
 
     def __init__(self, points: Sequence[Point]) -> None:

@@ -4,9 +4,10 @@ from collections.abc import Callable
 from contextlib import suppress
 from fractions import Fraction
 from functools import cached_property
-from typing import Any
 
-from ..certificate.document import Certified, Checked, Outcome, respelt, seal, serialise
+from ..certificate.answer import Outcome
+from ..certificate.claims import Claim, Proof
+from ..certificate.document import Certified, Checked, respelt, seal, serialise
 from ..certificate.held_set import HeldSet
 from ..certificate.nodes import node_title
 from ..certificate.restating import Answers
@@ -19,14 +20,27 @@ from ..problem.problem import Problem, dynamics_of, require_closed
 from ..solvers.maximal.claim import Run, run
 from ..solvers.maximal.result import embedded_run, last_iterates
 from ..solvers.maximal.tree_search import DEFAULT_MAX_STEPS
-from .contraction_test import ellipsoid_in_X
 from ..solvers.stability.instability import product_name
-from ..solvers.stability.margins import Bounded, Margins, bounded_iterate, describe, for_the_design, margins
-from ..solvers.stability.rates import Ellipsoid, Polytope, Stability, contractive_polytope, stability
-from ..solvers.stability.reachable_support import Enclosure, Reach
+from ..solvers.stability.margins import (
+    Bounded,
+    Margins,
+    bounded_iterate,
+    describe,
+    for_the_design,
+    margins,
+)
+from ..solvers.stability.rates import (
+    Ellipsoid,
+    Polytope,
+    Stability,
+    contractive_polytope,
+    stability,
+    tightened,
+)
+from ..solvers.stability.reachable_support import Interval, Reach
 from ..solvers.stability.sampled import rate_above, rate_below
-from ..solvers.stability.switched import GraphStability, graph_stability, tightened
 from .candidate import Candidate, table_for
+from .contraction_test import ellipsoid_in_X
 from .explain import listing
 from .inner_set import SECONDS_IF_HOPELESS, equilibrium, safety_proof
 
@@ -43,7 +57,7 @@ class Analysis(Certified):
 
     Attributes
     ----------
-    margins : tuple of Enclosure or None
+    margins : tuple of Interval or None
         b - h_R(a) for each row (a, b) of the problem's X. For an enclosure, only the lower
         ends hold for the plant.
     disturbance_margin : (lower, upper) or None
@@ -53,7 +67,7 @@ class Analysis(Certified):
         Theorem 5's a-priori bound on the determination index.
     """
 
-    margins: tuple[Enclosure, ...] | None
+    margins: tuple[Interval, ...] | None
     disturbance_margin: tuple[Fraction | float | None, Fraction | float] | None
     index_bound: int | None
 
@@ -79,7 +93,7 @@ class Analysis(Certified):
         """For each node of the graph, whether M has a state there."""
         if not self.problem.switching:
             return (self.nonempty,)
-        proof, unknown = self.checked.document["proof"], [None] * len(self.problem.graph.names)
+        proof, unknown = self.checked.proof, [None] * len(self.problem.graph.names)
         known = proof["run"]["claim"]["nonempty"] if proof.get("run") else unknown
         points = proof["inner"]["nonempty"] if "inner" in proof else unknown
         if self.exactness != "exact" and not self._is_empty_for_the_design:
@@ -109,11 +123,11 @@ class Analysis(Certified):
         (lower, upper), effort = self._problem_rates, Effort(time_limit=DEFAULT_SECONDS)
         if (problem := self.designed) is None or problem.reduction is None:
             return Fraction(0), None
-        proof, graph = self.checked.document["proof"], problem.graph
+        proof, graph = self.checked.proof, problem.graph
         below, above = Fraction(0), None
         with suppress(NotDecided):
-            if upper and (sets := _contracted_sets(problem, proof, upper, effort)):
-                above = rate_above(problem.reduction, sets)
+            if upper and (L := _contracted_set(problem, proof, upper, effort)):
+                above = rate_above(problem.reduction, L)
             if lower:
                 moves = [j for edge in graph.edges for j in graph.spans[edge.mode]]
                 word = [moves[j] for j in proof["growth"]]
@@ -177,16 +191,14 @@ class Analysis(Certified):
         return "\n".join(lines)
 
 
-def _contracted_sets(
-    problem: Problem, proof: dict[str, Any], rate: Fraction, effort: Effort
-) -> list[Ellipsoid | Polytope]:
-    """The sets of a checked proof of an upper bound. A polytope is found again."""
-    if "quadratic" in proof:
-        forms = respelt(proof["quadratic"] if problem.switching else [proof["quadratic"]])
-        return [Ellipsoid(rational.matrix(P, "quadratic"), rate) for P in forms]
-    graph = dynamics_of(problem, effort) if problem.switching else None
-    polytope = contractive_polytope(problem.A, rate, effort, graph)
-    return [polytope] if polytope else []
+def _contracted_set(
+    problem: Problem, proof: Proof, rate: Fraction, effort: Effort
+) -> Ellipsoid | Polytope | None:
+    """The set of a checked proof of an upper bound. A polytope is found again."""
+    if "quadratic" not in proof:
+        return contractive_polytope(dynamics_of(problem, effort), rate, effort)
+    forms = respelt(proof["quadratic"] if problem.switching else [proof["quadratic"]])
+    return Ellipsoid([rational.matrix(P, "quadratic") for P in forms], rate, problem.switching)
 
 
 def analyze(
@@ -237,7 +249,7 @@ def _analyze(
     notes, measured = _sources(problem, found, rates), None
     try:
         reach = bounded = None
-        if isinstance(rates, Stability) and rates.contraction and rates.stable:
+        if not problem.switching and rates.contraction and rates.stable:
             reach = Reach(dynamics, rates.contraction, effort)
             bounded = bounded_iterate(problem, dynamics, effort)
         if reach and (ellipsoid := ellipsoid_in_X(problem, reach)):
@@ -258,30 +270,27 @@ def _analyze(
     return Analysis(seal(data), problem, measured)
 
 
-def _rates(dynamics: Dynamics, effort: Effort, seconds: float) -> Stability | GraphStability:
+def _rates(dynamics: Dynamics, effort: Effort, seconds: float) -> Stability:
+    """With switching the radius is all that is measured, so it is worth a tighter bound."""
     with effort.limited(seconds):
-        if not dynamics.switching:
-            return stability(dynamics, effort)
-        found = graph_stability(dynamics, effort, seconds)
+        found = stability(dynamics, effort)
         with effort.limited(seconds / 2):
-            return tightened(found, dynamics, effort)
+            return tightened(found, dynamics, effort) if dynamics.switching else found
 
 
-def _first_claim(
-    found: Run, rates: Stability | GraphStability
-) -> tuple[dict[str, Any], dict[str, Any]]:
+def _first_claim(found: Run, rates: Stability) -> tuple[Claim, Proof]:
     """What the iteration and the rates prove on their own, and that proof."""
     growth, L, status = rates.growth, rates.contraction, found.claim["status"]
-    claim: dict[str, Any] = {
+    claim: Claim = {
         "kind": "analysis",
         "stable": rates.stable,
         "nonempty": {"determined": True, "empty": False}.get(status),
         "finitely_determined": status != "undetermined" or None,
         "origin": None,
         "rate_lower": growth and rational.text(growth.rate),
-        "rate_upper": L and rational.text(L.rate),
+        "rate_upper": rational.text(L.rate) if L else None,
     }
-    proof: dict[str, Any] = {"growth": growth.moves or growth.word} if growth else {}
+    proof: Proof = {"growth": growth.moves} if growth else {}
     proof |= L.proof() if L else {}
     if status == "empty" or any(row.high < 0 for row in found.search.kept):
         claim["origin"] = False
@@ -292,7 +301,7 @@ def _first_claim(
     return claim, proof
 
 
-def _sources(problem: Problem, found: Run, rates: Stability | GraphStability) -> list[str]:
+def _sources(problem: Problem, found: Run, rates: Stability) -> list[str]:
     """Where the answers come from, in words."""
     notes, status = [], found.claim["status"]
     if problem.has_modes:
@@ -313,8 +322,8 @@ def _apply_theorems(
     problem: Problem,
     dynamics: Dynamics,
     bounded: Bounded | None,
-    claim: dict[str, Any],
-    proof: dict[str, Any],
+    claim: Claim,
+    proof: Proof,
     effort: Effort,
     seconds: float,
 ) -> None:

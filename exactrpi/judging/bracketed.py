@@ -3,35 +3,17 @@
 import math
 from collections.abc import Callable, Sequence
 from fractions import Fraction
-from typing import Any, NamedTuple, Protocol
+from typing import Any, NamedTuple
 
 from ..certificate.bracket import percent
 from ..core import rational
 from ..core.rational import Ratio, to_float
 from ..geometry.overhang import ROUNDING, Shape
 from ..lp.rows import Point, Row
-from ..problem.dynamics import Dynamics
-from ..problem.problem import Problem
+from ..solvers.approximate.proving import Bracketing
 from .candidate import Candidate
 from .nodewise import Nodewise
 from .result import Comparison, Range
-
-
-class Bracketing(Protocol):
-    """A `bracket` claim and its proof, with the rows of the safe set and of the outer bound."""
-
-    @property
-    def claim(self) -> dict[str, Any]: ...
-    @property
-    def proof(self) -> dict[str, Any]: ...
-    @property
-    def inner(self) -> list[Row]: ...
-    @property
-    def outer(self) -> list[Row]: ...
-
-
-# Takes the seconds, a function that says when to stop, and the gap to aim at.
-Finder = Callable[[Problem, Dynamics, float, Callable[[], bool] | None, Fraction], Bracketing]
 
 
 class Findings(NamedTuple):
@@ -42,9 +24,7 @@ class Findings(NamedTuple):
     left_out: Any
 
 
-def compare_with_bracket(
-    S: Candidate, bracket: Bracketing, safe: bool, name: str = "M"
-) -> Findings:
+def measure_by_bracket(S: Candidate, bracket: Bracketing, safe: bool, name: str) -> Findings:
     """The bounds are measured in floats, as excess and deficit are. `safe` sets have no excess."""
     inner, outer = (Nodewise(rows, S.dynamics, S.effort) for rows in (bracket.inner, bracket.outer))
     left_out = answer.proof if safe and (answer := inner.implies(S.rows)).holds is False else None
@@ -80,7 +60,7 @@ def _between(bounds: Range) -> str:
 def _excess(S: Nodewise, inner: Nodewise, centers: Any, stretch: float) -> Range:
     found = [(0.0, 0.0)]
     for shape, safe, center in zip(
-        S.shapes, inner.shapes, centers if S.switching else [centers], strict=True
+        S.shapes, inner.shapes, centers if S.dynamics.switching else [centers], strict=True
     ):
         if shape.point and center is None:  # M is empty here.
             return math.inf, math.inf
@@ -104,7 +84,7 @@ def _excess_at_node(S: Shape, inner: Shape, c: Point, stretch: float) -> Range:
         sigma = stretch
     else:
         sigma = stretch * _factor(inner.rows, c, lambda a: _above(inner, [-v for v in a], c))
-    if math.isinf(sigma):  # An infinite width is no ruler.
+    if math.isinf(sigma):  # No share of an infinite width can be given.
         return 0.0, math.inf
     return max(0.0, gamma / stretch - 1) / (1 + sigma), (gamma - 1) / (1 + 1 / sigma)
 

@@ -9,32 +9,25 @@ from typing import Any
 from gmpy2 import mpq
 
 from ..certificate import encode
+from ..certificate.claims import Proof, Question
 from ..certificate.inclusion import Inclusion
 from ..core import rational
 from ..core.errors import InputError, NotDecided
 from ..core.labels import counted
 from ..core.rational import Matrix, Vector, texts
 from ..geometry import convex_hull
-from ..geometry.given_set import has_nodes, read_nodes, read_set
+from ..geometry.given_set import SetTable, has_nodes, read_nodes, read_set
 from ..geometry.overhang import Shape
 from ..geometry.polyhedron import Polyhedron
 from ..lp import cddlib, exact
 from ..lp.effort import Effort
-from ..lp.region import Region
-from ..lp.rows import Infeasible, Point, Row
+from ..lp.rows import Point, Row
 from ..problem.dynamics import Dynamics
 from ..problem.problem import Problem
 from .nodewise import Nodewise
 
 # cddlib is as quick for few points, and quicker for the degenerate sets of many dimensions.
 _FEW_POINTS, _MOST_DIMENSIONS = 32, 6
-
-
-def polyhedron_from(S: Any, n: int) -> Polyhedron:
-    table = read_set(S, n)
-    if "vertices" in table:
-        return Polyhedron.from_vertices(table["vertices"])
-    return Polyhedron.from_integer_rows(map(Row.of, table["H"], table["h"]), n)
 
 
 def table_for(problem: Problem, S: Any, binary: bool = False) -> dict[str, Any]:
@@ -57,14 +50,14 @@ def table_for(problem: Problem, S: Any, binary: bool = False) -> dict[str, Any]:
     return {"nodes": [table and _halfspaces(table) for table in tables]}
 
 
-def _halfspaces(table: dict[str, Any]) -> dict[str, Any]:
+def _halfspaces(table: SetTable) -> dict[str, Any]:
     if "vertices" not in table:
         return table
     polyhedron = Polyhedron.from_vertices(table["vertices"])
     return {"H": polyhedron.H, "h": polyhedron.h}
 
 
-def _written(table: Mapping[str, Any]) -> dict[str, Any]:
+def _written(table: SetTable) -> dict[str, Any]:
     return {key: texts(value) for key, value in table.items()}
 
 
@@ -74,9 +67,9 @@ class Candidate:
     With switching the table is that of `table_for`, and X is a sequence with a set a node.
     """
 
-    def __init__(self, table: Mapping[str, Any], dynamics: Dynamics, effort: Effort) -> None:
+    def __init__(self, table: SetTable, dynamics: Dynamics, effort: Effort) -> None:
         self.dynamics, self.effort, self.n = dynamics, effort, dynamics.n
-        self.proof: dict[str, Any] = {}
+        self.proof: Proof = {}
         self.vertices = [Point.of(v) for v in table.get("vertices", ())]
         self._on_facets: list[set[int]] = []
         parts = table.get("nodes", [table])
@@ -110,17 +103,18 @@ class Candidate:
 
     @cached_property
     def children(self) -> list[Row]:
-        return [child for row in self.rows for child in self.dynamics.children(row)]
+        return self.parts.children()
 
     def nonempty(self) -> bool:
         """Whether the set has a point, at one node at least."""
-        points, contradictions, number = {}, {}, encode.by_position(self.rows)
-        for node, shape in enumerate(self.parts.shapes):
-            try:
-                point = None if self.vertices else Region(shape.rows, self.n, self.effort).inside()
-                points[node] = encode.point(point) if point else 0
-            except Infeasible as empty:
-                contradictions[node] = encode.combination(empty.cover, number)
+        points, contradictions, number = dict[int, Any](), {}, encode.by_position(self.rows)
+        for node in range(self.dynamics.nodes):
+            if self.vertices:
+                points[node] = 0
+            elif isinstance(member := self.parts.member(node), Point):
+                points[node] = encode.point(member)
+            else:
+                contradictions[node] = encode.combination(member, number)
         self.proof["nonempty" if points else "empty"] = self.parts.entry(points or contradictions)
         return bool(points)
 
@@ -130,23 +124,20 @@ class Candidate:
         open_tie = False
         for row in outer:
             self.effort.poll()
-            vertex = self.vertices[i := self.shape.cloud.highest(row.a)]
+            vertex = self.vertices[i := self.shape.vertex_set.highest(row.a)]
             if vertex.excess(row, upper=True) > 0:
                 return Inclusion(False, i)
             open_tie = open_tie or vertex.excess(row) > 0
         return Inclusion(None if open_tie else True)
 
-    def judge(self, name: str, outer: Sequence[Row]) -> Inclusion:
+    def judge(self, name: Question, outer: Sequence[Row]) -> Inclusion:
         answer = self.within(outer)
         if answer.proof is not None:
             self.proof[name] = answer.proof
         return answer
 
-    def _roots(self, X: Any) -> list[Row]:
-        return self.dynamics.roots(X if isinstance(X, Sequence) else [X])
-
-    def admissible(self, X: Any) -> Inclusion:
-        return self.judge("admissible", self._roots(X))
+    def admissible(self, X: Sequence[Polyhedron]) -> Inclusion:
+        return self.judge("admissible", self.dynamics.roots(X))
 
     def invariant(self) -> Inclusion:
         answer = self.judge("invariant", self.children)
@@ -154,9 +145,9 @@ class Candidate:
             self.prove_complete()
         return answer
 
-    def worst_outside(self, X: Any) -> float:
+    def worst_outside(self, X: Sequence[Polyhedron]) -> float:
         """For a set that is not admissible: as `worst_leak`, for the rows of X."""
-        return self._worst("admissible", self._roots(X), None)
+        return self._worst("admissible", self.dynamics.roots(X), None)
 
     def worst_leak(self) -> float:
         """For a set that is not invariant: the most by which a step passes one of its rows.
@@ -170,16 +161,13 @@ class Candidate:
         ]
         return self._worst("invariant", self.children, rulers)
 
-    def _worst(self, name: str, outer: Sequence[Row], rulers: Sequence[Row] | None) -> float:
+    def _worst(self, name: Question, outer: Sequence[Row], rulers: Sequence[Row] | None) -> float:
         amount, point, node = self.parts.overhang(outer, self.parts, rulers)
         if point and self.vertices:
             self.proof[name] = self.vertices.index(point)
         elif point:
             self.proof[name] = self.parts.entry({node: encode.point(point)})
         return amount
-
-    def is_safe(self, X: Any) -> bool:
-        return bool(self.nonempty() and self.admissible(X).holds and self.invariant().holds)
 
     def prove_complete(self) -> None:
         """For vertices: prove that the half-spaces hold no further point.

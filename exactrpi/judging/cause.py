@@ -8,14 +8,12 @@ from ..core.errors import NotDecided, printable
 from ..core.rational import brief
 from ..geometry import disturbance
 from ..lp.effort import Effort
-from ..problem.dynamics import Dynamics
 from ..problem.problem import Problem, dynamics_of
-from ..solvers.stability.growth import Growth, estimated_rate
-from ..solvers.stability.instability import NEAR_ONE, describe_instability
+from ..solvers.stability.growth import NEAR_ONE, Growth, estimated_rate
+from ..solvers.stability.instability import describe_instability
 from ..solvers.stability.margins import bounded_iterate, rough_margins
 from ..solvers.stability.rates import stability
-from ..solvers.stability.reachable_support import Enclosure, Reach
-from ..solvers.stability.switched import graph_stability
+from ..solvers.stability.reachable_support import Interval, Reach
 
 _R = "R, the set of states that the disturbance reaches,"
 _NO_PROMISE = "No theorem promises that the iteration ends."
@@ -42,7 +40,7 @@ def evident_cause(problem: Problem, effort: Effort) -> Cause | None:
     if unstable := describe_instability(problem, effort):
         return Cause(f"{unstable} {_NO_PROMISE}", hopeless=True)
     if not problem.switching and _undisturbed(problem):  # Then R is the origin, if it is stable.
-        margin, name = _tightest(problem, [Enclosure(b, b) for b in problem.X.h])
+        margin, name = _tightest(problem, [Interval(b, b) for b in problem.X.h])
         if margin.upper <= 0 and estimated_rate(problem.A, effort) < 1 - NEAR_ONE:
             return _qualified(problem, _about_origin(margin, name))
     return None
@@ -57,12 +55,11 @@ def find_cause(problem: Problem, effort: Effort, seconds: float) -> Cause | None
         if unstable := describe_instability(problem, effort):
             return Cause(f"{unstable} {_NO_PROMISE}", hopeless=True)
         dynamics = dynamics_of(problem, effort)
-        if problem.switching:
-            found = _on_graph(dynamics, effort, seconds, problem.has_modes)
-            return found and _qualified(problem, found)
         cause = evident_cause(problem, effort)
         growth, L = rates = stability(dynamics, effort)
-        if L and rates.stable:
+        if L and rates.stable and problem.switching:
+            cause = _qualified(problem, _stable_on_graph(L.rate, problem.has_modes))
+        elif L and rates.stable:
             cause = _qualified(problem, _stable(problem, Reach(dynamics, L, effort)))
         elif not (cause or effort.expired()):
             cause = _qualified(problem, _open_stability(growth, L.rate if L else None))
@@ -83,16 +80,12 @@ def _open_stability(growth: Growth | None, upper: Fraction | None) -> Cause:
     )
 
 
-def _on_graph(dynamics: Dynamics, effort: Effort, seconds: float, has_modes: bool) -> Cause | None:
-    paths = " on every path that the graph allows" * has_modes
-    growth, L = rates = graph_stability(dynamics, effort, seconds)
-    if L and rates.stable:
-        return Cause(
-            f"The loop is stable{paths}: in the long run the state "
-            f"keeps at most {brief(L.rate, 7, 1)} of its size a step. Higher limits should then "
-            "end the iteration, unless X is unbounded or the disturbance just reaches its boundary."
-        )
-    return None if effort.expired() else _open_stability(growth, L.rate if L else None)
+def _stable_on_graph(rate: Fraction, has_modes: bool) -> Cause:
+    return Cause(
+        f"The loop is stable{' on every path that the graph allows' * has_modes}: in the long run "
+        f"the state keeps at most {brief(rate, 7, 1)} of its size a step. Higher limits should "
+        "then end the iteration, unless X is unbounded or the disturbance just reaches its edge."
+    )
 
 
 def estimated_cause(problem: Problem) -> Cause | None:
@@ -115,17 +108,17 @@ def _undisturbed(problem: Problem) -> bool:
     return disturbance.none(problem.n) == problem.W
 
 
-def _tightest(problem: Problem, margins: list[Enclosure]) -> tuple[Enclosure, str]:
+def _tightest(problem: Problem, margins: list[Interval]) -> tuple[Interval, str]:
     """The margin and the name of the constraint that R breaks, touches or comes nearest to."""
     entries = zip(margins, problem.constraints, problem.X.H, strict=True)
     return min(
         ((margin, printable(name)) for margin, name, normal in entries if any(normal)),
         key=lambda entry: (entry[0].upper >= 0, entry[0].lower > 0, entry[0].upper),
-        default=(Enclosure(Fraction(1), Fraction(1)), ""),
+        default=(Interval(Fraction(1), Fraction(1)), ""),
     )
 
 
-def _about_origin(margin: Enclosure, name: str) -> Cause:
+def _about_origin(margin: Interval, name: str) -> Cause:
     if margin.upper < 0:
         text = (
             f"Every trajectory tends to the origin, which breaks {name}, so M is empty. "

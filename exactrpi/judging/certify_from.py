@@ -3,13 +3,13 @@
 from collections import deque
 from typing import NamedTuple
 
+from ..core.deadline import Deadline
 from ..core.errors import NotDecided
 from ..geometry.polyhedron import Polyhedron, rational_set
-from ..lp.effort import Effort
 from ..problem.problem import Problem, require_plain
-from ..solvers.maximal.tree_search import DEFAULT_MAX_ROWS, DEFAULT_MAX_STEPS
 from ..solvers.maximal.paper.methods import iterations
-from .crosscheck import judge
+from ..solvers.maximal.tree_search import DEFAULT_MAX_ROWS, DEFAULT_MAX_STEPS
+from .crosscheck import crosscheck
 from .result import CrossCheck
 
 
@@ -60,7 +60,7 @@ def certify_from(
     (1, True)
     """
     require_plain(problem, "certify_from")
-    effort = Effort(time_limit=time_limit)
+    deadline = Deadline(time_limit)
     steps = iterations(
         problem,
         method,
@@ -79,5 +79,4 @@ def certify_from(
         S = last.iterate.reduced()
     else:
         raise NotDecided("the fixed point has irrational offsets; certify() proves M from X")
-    table = {"H": S.H, "h": S.h}
-    return Descent(S, last.k, judge(problem, table, None, None, DEFAULT_MAX_STEPS, effort))
+    return Descent(S, last.k, crosscheck(problem, S, time_limit=deadline.time_limit()))

@@ -5,7 +5,6 @@ from fractions import Fraction
 from gmpy2 import mpq
 
 from ..certificate import encode
-from ..certificate.inclusion import settle_cheaply
 from ..geometry.overhang import Shape
 from ..lp.rows import Cover, Row
 from .candidate import Candidate
@@ -49,5 +48,5 @@ def prove_close(S: Candidate, M: Nodewise, tolerance: Fraction) -> bool:
 
 def _plainly_within(shape: Shape, row: Row) -> bool:
     if shape.vertices:
-        return bool(shape.vertices[shape.cloud.highest(row.a)].excess(row) <= 0)
-    return isinstance(settle_cheaply(shape.region, shape.twins, row), Cover)
+        return bool(shape.vertices[shape.vertex_set.highest(row.a)].excess(row) <= 0)
+    return isinstance(shape.nearest_rows.settle(row), Cover)

@@ -8,16 +8,16 @@ from gmpy2 import mpq
 from ..core import rational
 from ..core.errors import InputError, NotDecided
 from ..core.rational import texts
-from ..geometry.polyhedron import Polyhedron
 from ..geometry.given_set import polyhedron_from
-from .crosscheck import certify_safe
-from .result import CrossCheck
+from ..geometry.polyhedron import Polyhedron
 from ..lp.effort import Effort
 from ..problem.problem import Problem, dynamics_of, require_plain
 from ..solvers.maximal.facets import facet_rows
 from ..solvers.stability.quadratic import is_positive_definite
 from ..solvers.stability.rates import Ellipsoid, Polytope, contractive_polytope, stability
 from ..solvers.stability.reachable_support import Reach
+from .crosscheck import certify_safe
+from .result import CrossCheck
 
 
 class ContractionTest(NamedTuple):
@@ -71,12 +71,11 @@ def contraction_test(
 
 
 def _found(problem: Problem, effort: Effort) -> Polyhedron:
-    found = stability(dynamics_of(problem, effort), effort)
+    dynamics = dynamics_of(problem, effort)
+    found = stability(dynamics, effort)
     L = found.contraction if found.stable else None
     if isinstance(L, Ellipsoid):
-        L = contractive_polytope(
-            problem.A, rational.significant((3 * L.rate + 1) / 4, 4, 1), effort
-        )
+        L = contractive_polytope(dynamics, rational.significant((3 * L.rate + 1) / 4, 4, 1), effort)
     if not isinstance(L, Polytope) or L.rate >= 1:
         raise NotDecided("no contractive polytope was found")
     return Polyhedron.from_integer_rows(facet_rows(L.search), problem.n)
@@ -93,7 +92,7 @@ def ellipsoid_in_X(problem: Problem, reach: Reach) -> dict[str, Any] | None:
         sizes = (rational.box_support(a, L.radii) / b for a, b in rows)
         factor = 1 / (2 * max(sizes, default=0) or mpq(1))
     shrink = rational.significant(rational.fraction(1, factor**2), 4, -1)
-    P = tuple(tuple(shrink * v for v in line) for line in L.P)
+    P = tuple(tuple(shrink * v for v in line) for line in L.forms[0])
     for a, b in rows:
         gap = [
             [b * b * mpq(p) - u * v for p, v in zip(line, a, strict=True)]

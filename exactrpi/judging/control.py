@@ -1,58 +1,51 @@
 """Judge whether a given set is control-invariant, and compare it with C."""
 
-from collections.abc import Mapping
 from fractions import Fraction
-from typing import Any, NamedTuple
 
 from ..certificate import encode
-from ..certificate.document import seal, serialise
+from ..certificate.inclusion import Inclusion
 from ..core import rational
-from ..core.errors import NotDecided
+from ..geometry.given_set import SetTable
 from ..geometry.overhang import overhang
 from ..lp.effort import Effort
-from ..lp.rows import Cover, Point, Row
+from ..lp.rows import Cover, Point
 from ..problem.problem import Problem
-from ..solvers.control.control_system import Plant, copies
+from ..solvers.approximate.proving import Bracketing
+from ..solvers.control.control_system import ControlSystem, copies
 from ..solvers.control.gap import DEFAULT_GAP
-from ..solvers.control.search import Search
+from ..solvers.control.search import ControlSearch
 from ..solvers.control.steering import obstacles, prove_steered
-from .bracketed import compare_with_bracket
 from .candidate import Candidate
-from .comparison import Reference, compare
 from .control_result import ControlCheck
 from .counterexample import worst_broken
-from .result import Comparison
+from .judgement import Judgement, Reference
 from .wording import Defects, without_M
 
 _SECONDS_FOR_C = 30  # Without a time limit. The first two verdicts do not need C.
 _SEARCH = 0.6  # The part of the time left that the search for C may take.
 
 
-class _Bracket(NamedTuple):
-    claim: dict[str, Any]
-    proof: dict[str, Any]
-    inner: list[Row]
-    outer: list[Row]
-
-
-class _Candidate(Candidate):
+class ControlCandidate(Candidate):
     """With inputs, the set is invariant if each of its states has an input that keeps it there."""
 
-    def __init__(self, table: Mapping[str, Any], plant: Plant) -> None:
+    def __init__(self, table: SetTable, plant: ControlSystem) -> None:
         super().__init__(table, plant.dynamics, plant.effort)
         self.plant, self.leak = plant, 0.0
 
-    def control_invariant(self, nonempty: bool) -> bool | None:
-        if not nonempty:
+    def invariant(self) -> Inclusion:
+        if "empty" in self.proof:
             self.proof["invariant"] = {"empty": self.proof["empty"]}
-            return True
+            return Inclusion(True)
         if self._find_stuck_state():
-            return False
+            return Inclusion(False)
         if (proof := prove_steered(self.plant, self.rows, self.rows)) is None:
-            return None
+            return Inclusion(None)
         self.prove_complete()
         self.proof["invariant"] = proof
-        return True
+        return Inclusion(True)
+
+    def worst_leak(self) -> float:
+        return self.leak
 
     def _find_stuck_state(self) -> bool:
         """Put the state that is furthest from having a good input into the proof, if any."""
@@ -82,59 +75,31 @@ class _Candidate(Candidate):
         return rational.to_float(beyond / widths) if widths else None
 
 
-def judge(
-    problem: Problem,
-    table: Mapping[str, Any],
-    tolerance: Fraction | None,
-    index: int | None,
-    max_steps: int,
-    effort: Effort,
-) -> ControlCheck:
-    """`crosscheck` for a problem with inputs."""
-    plant, notes = Plant(problem, effort), {"measured": list[str]()}
-    measured = Comparison()
-    with effort.before_the_checker():
-        S = _Candidate(table, plant)
-        claim: dict[str, Any] = {"kind": "set", "nonempty": S.nonempty()}
-        claim |= dict.fromkeys(["admissible", "invariant", "maximal", "close"])
-        try:
-            claim["admissible"] = S.admissible(problem.X).holds
-            claim["invariant"] = S.control_invariant(claim["nonempty"])
-            if False in (claim["admissible"], claim["invariant"]):
-                claim["maximal"] = False
-            outside = S.worst_outside(problem.X) if claim["admissible"] is False else 0.0
-            allowed = _SEARCH * effort.left() if effort.is_set else _SECONDS_FOR_C
-            with effort.limited(allowed):
-                search = Search(plant, DEFAULT_GAP / 10, max_steps).run(allowed)
-            if search.finding.status != "undetermined":
-                S.proof["run"] = {"claim": search.finding.claim, "proof": search.finding.proof}
-            measured = _compare(S, search, claim, notes, Defects(outside, S.leak), tolerance, index)
-        except NotDecided as why:
-            notes["measured"].append(f"The comparison is incomplete, because {why}.")
-    data = serialise(problem, claim | {"set": S.form}, S.proof, plant.dynamics.support, notes)
-    return ControlCheck(seal(data), problem, measured)
+class ControlJudgement(Judgement):
+    """For a problem with inputs. The verdicts come first, since the search for C may not end."""
 
+    def __init__(self, problem: Problem, table: SetTable, max_steps: int, effort: Effort) -> None:
+        self.plant, self.max_steps = ControlSystem(problem, effort), max_steps
+        super().__init__(problem, ControlCandidate(table, self.plant))
 
-def _compare(
-    S: _Candidate,
-    search: Search,
-    claim: dict[str, Any],
-    notes: dict[str, list[str]],
-    defects: Defects,
-    tolerance: Fraction | None,
-    index: int | None,
-) -> Comparison:
-    found, lines = search.finding, notes["measured"]
-    rows: list[Row] = copies(found.rows)
-    if found.status != "bracketed":
+    def _compare(self, defects: Defects, tolerance: Fraction | None, index: int | None) -> None:
+        effort = self.plant.effort
+        with effort.limited(_SEARCH * effort.left() if effort.is_set else _SECONDS_FOR_C):
+            search = ControlSearch(self.plant, DEFAULT_GAP / 10, self.max_steps).run(effort.left())
+        found, rows = search.finding, copies(search.finding.rows)
+        if found.status == "bracketed":
+            self.lines += [
+                *without_M(self.claim, defects),
+                f"C is not determined ({search.reason}).",
+            ]
+            outer = copies(search.outer_rows)
+            self.compare_with_bracket(Bracketing(found.claim, found.proof, rows, outer), "C")
+            self.note_unjudged("C", tolerance, index)
+            return
+        if found.status != "undetermined":
+            self.S.proof["run"] = {"claim": found.claim, "proof": found.proof}
         reference = Reference(rows, found.status, search.index, search.reason or "", "C")
-        return compare(S, reference, claim, notes, defects, tolerance, index)
-    safe = bool(claim["admissible"] and claim["invariant"])
-    bracket = _Bracket(found.claim, found.proof, rows, copies(search.outer_rows))
-    measured, words, left_out = compare_with_bracket(S, bracket, safe, "C")
-    if left_out is not None:
-        claim["maximal"], S.proof["maximal"] = False, left_out
-    lines += [*without_M(claim, defects), f"C is not determined ({search.reason}).", *words]
-    if tolerance is not None or index is not None:
-        lines.append("A tolerance or an index can be judged only where C is determined.")
-    return measured
+        self.compare_with(reference, defects, tolerance, index)
+
+    def result(self) -> ControlCheck:
+        return ControlCheck(self.sealed(), self.problem, self.measured)

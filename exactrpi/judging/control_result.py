@@ -6,13 +6,14 @@ from typing import Any
 
 from ..certificate import encode
 from ..certificate.bracket import percent
+from ..certificate.claims import Claim
 from ..certificate.document import Certified, respelt
 from ..certificate.held_set import HeldSet
 from ..core.rational import number
 from ..geometry.polyhedron import Polyhedron
 from ..lp.effort import Effort
 from ..plots.scene import Escape, Scene
-from ..solvers.control.control_system import Plant
+from ..solvers.control.control_system import ControlSystem
 from ..solvers.control.safe_inputs import Steerable
 from .counterexample import exit_from_X, replay, worst_broken
 from .result import CrossCheck
@@ -33,7 +34,7 @@ class ControlCheck(CrossCheck, Steerable):
     """
 
     @cached_property
-    def _found(self) -> tuple[dict[str, Any], Polyhedron] | None:
+    def _found(self) -> tuple[Claim, Polyhedron] | None:
         """The claim about C that the checker confirmed along with the verdicts, and its set."""
         if self._bracket is None:
             return None
@@ -65,7 +66,7 @@ class ControlCheck(CrossCheck, Steerable):
     @cached_property
     def counterexamples(self) -> dict[str, Any]:
         """By failure: "admissible", "invariant" (no input helps), "maximal" (a state left out)."""
-        plant, proof = Plant(self.problem, Effort()), self.checked.document["proof"]
+        plant, proof = ControlSystem(self.problem, Effort()), self.checked.proof
         rows = plant.dynamics.rows(self._proof_rows.H, self._proof_rows.h)
         found: dict[str, Any] = {}
         claim = self.checked.claim

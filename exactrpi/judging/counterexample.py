@@ -3,18 +3,17 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from itertools import groupby
 from typing import TYPE_CHECKING, Any
 
 from gmpy2 import mpq
 
 from ..core import rational
 from ..core.errors import printable
+from ..core.labels import in_words, runs
 from ..core.rational import Matrix, Ratio, Vector, brief, texts
-from ..geometry.long_rows import shortened
 from ..geometry.support import Support
 from ..lp.frame import Frame
-from ..lp.rows import Point, Row, dot
+from ..lp.rows import Point, Row, dot, shortened
 from ..problem.dynamics import Dynamics, ancestry
 from ..problem.loop import ADDED, Exactness
 from ..problem.problem import Problem
@@ -164,19 +163,6 @@ class Counterexample:
 
 def show(x: Sequence[Fraction]) -> str:
     return "(" + ", ".join(brief(v) for v in x) + ")"
-
-
-def in_words(setting: "Setting") -> str:
-    """The values of the parameters at one step."""
-    values = (f"{printable(name)} = {v if isinstance(v, str) else brief(v)}" for name, v in setting)
-    return "{" + ", ".join(values) + "}"
-
-
-def runs(items: Sequence[str], most: int) -> str:
-    """A sequence with its repeats counted, cut off after so many runs."""
-    counted = [(item, len(list(group))) for item, group in groupby(items)]
-    parts = [item if count == 1 else f"{item} ({count} times)" for item, count in counted]
-    return ", ".join(parts[:most] + ["..."] * (len(parts) > most))
 
 
 def replay(dynamics: Dynamics, point: Point, row: Row, name: str) -> Counterexample | None:

@@ -1,74 +1,91 @@
 """Judge a set that another tool computed."""
 
-import math
-from collections.abc import Mapping
+from collections.abc import Callable
 from contextlib import suppress
 from fractions import Fraction
 from typing import Any
 
-from ..certificate.document import Checked, seal, serialise
 from ..core import rational
 from ..core.errors import InputError, NotDecided, check_count
+from ..geometry.given_set import SetTable
 from ..lp.effort import Effort
 from ..lp.rows import impossible
 from ..problem.problem import Problem, dynamics_of, require_problem
+from ..solvers.approximate.rounds import quick_bracketing
 from ..solvers.maximal.claim import Run, run
-from .bracketed import Finder, compare_with_bracket
+from ..solvers.maximal.tree_search import DEFAULT_MAX_STEPS
 from .candidate import Candidate, table_for
-from .comparison import Reference, compare
-from .result import Comparison, CrossCheck
+from .judgement import Judgement, Reference
+from .result import CrossCheck
 from .trimming import keep_needed_whole
 from .wording import Defects
 
 # Without a time limit. The first two verdicts need neither M nor a bracket around it.
 _SECONDS_FOR_M = 30
 _LEAST_FOR_BRACKET, _MOST_FOR_BRACKET = 4, 20  # Between these, it gets as long as M took.
-# Shares of a time limit. The verdicts and a bracket around M need the rest.
-_SEARCH, _SECOND_SEARCH = 0.4, 0.1
+# Shares of the time for searching. The verdicts and a bracket around M need the rest.
+_SEARCH, _SECOND_SEARCH = 0.5, 0.1
 _NOTED_STEPS, _NOTED_ROWS = 50, 5000  # How much of an outer bound goes into the certificate.
-_GAP = Fraction(1, 100)
+_GAP = Fraction(1, 100)  # A bracket this tight bounds excess and deficit to about a percent.
 
 
-def judge(
+def crosscheck(
     problem: Problem,
-    table: Mapping[str, Any],
-    tolerance: Fraction | None,
-    index: int | None,
-    max_steps: int,
-    effort: Effort,
-    find_bracket: Finder | None = None,
+    S: Any,
+    *,
+    tolerance: Any = None,
+    index: int | None = None,
+    binary: bool = False,
+    max_steps: int = DEFAULT_MAX_STEPS,
+    time_limit: float | None = None,
+    stop: Callable[[], bool] | None = None,
 ) -> CrossCheck:
-    """`crosscheck` for a closed loop. Where M is out of reach, `find_bracket` may bracket it."""
-    seconds = effort.left()
-    with effort.before_the_checker():
-        found = _run(problem, effort, max_steps, seconds)
-        usual = min(max(effort.elapsed(), _LEAST_FOR_BRACKET), _MOST_FOR_BRACKET)
-        judgement = _Judgement(problem, table, found, effort)
-        judgement.settle(tolerance, index)
-        if find_bracket and judgement.lacks_M:
-            allowed = effort.left() if effort.is_set else usual
-            with suppress(NotDecided):
-                return judgement.with_bracket(find_bracket, allowed)
-    return judgement.result()
+    """Prove or refute that a set is inside X, invariant and maximal, and measure how far off it is.
 
+    If the problem has free inputs, "invariant" means control-invariant, and the result is a
+    ControlCheck. With switching, each step must lead into the set of the next node.
 
-def read_request(
-    problem: Problem, S: Any, tolerance: Any, index: int | None, binary: bool, max_steps: int
-) -> tuple[dict[str, Any], Fraction | None]:
-    """Check the arguments of a cross-check. Returns the exact set and tolerance."""
+    Parameters
+    ----------
+    S : Polyhedron, dict or object with .A and .b
+        ``{"H", "h"}``, ``{"lower", "upper"}`` or ``{"vertices"}``. With switching it stands for
+        every node, or is ``{"nodes": [...]}`` with a set or None for each.
+    tolerance : number, optional
+        Also try to prove that excess and deficit are at most this. It changes no verdict.
+    index : int, optional
+        The determination index that the other tool reported.
+    binary : bool
+        Read floats as the exact values of their bits.
+
+    Examples
+    --------
+    >>> swap = Problem([[0, 2], [0, 0]], {"lower": [-1, -1], "upper": [1, 1]})
+    >>> verdict = crosscheck(swap, swap.X)
+    >>> verdict.admissible, verdict.invariant, verdict.excess
+    (True, False, 0.5)
+    """
     if isinstance(S, Problem) and not isinstance(problem, Problem):
         raise InputError("the arguments are swapped: give the problem first, and then the set")
     require_problem(problem)
     check_count(max_steps, "max_steps")
     check_count(0 if index is None else index, "index")
-    if tolerance is not None:
-        tolerance = rational.read_share(tolerance, "tolerance")
-    return table_for(problem, S, binary), tolerance
+    share = None if tolerance is None else rational.read_share(tolerance, "tolerance")
+    table, effort = table_for(problem, S, binary), Effort(False, time_limit, stop)
+    kind: Callable[[Problem, SetTable, int, Effort], Judgement] = ClosedJudgement
+    if problem.m:
+        from .control import ControlJudgement
+
+        kind = ControlJudgement
+    with effort.before_the_checker():
+        judgement = kind(problem, table, max_steps, effort)
+        judgement.settle(share, index)
+    return judgement.result()
 
 
-def _run(problem: Problem, effort: Effort, max_steps: int, seconds: float) -> Run:
+def _run(problem: Problem, effort: Effort, max_steps: int) -> Run:
     """M, or else an outer bound that is small enough to carry along."""
-    with effort.limited(_SECONDS_FOR_M if math.isinf(seconds) else _SEARCH * seconds):
+    seconds = effort.left()
+    with effort.limited(_SEARCH * seconds if effort.is_set else _SECONDS_FOR_M):
         found = run(problem, effort, max_steps, trim=True)
     large = found.claim["steps"] > _NOTED_STEPS or found.search.tree.size > _NOTED_ROWS
     if found.claim["status"] != "undetermined" or not large:
@@ -78,90 +95,56 @@ def _run(problem: Problem, effort: Effort, max_steps: int, seconds: float) -> Ru
         return run(problem, effort, steps, _NOTED_ROWS, facets=False)._replace(reason=found.reason)
 
 
-class _Judgement:
-    """The claim about the set, with all that is settled in time, and the measurements."""
+class ClosedJudgement(Judgement):
+    """For a closed loop. M comes first, because it settles the precision for a round W."""
 
-    def __init__(
-        self, problem: Problem, table: Mapping[str, Any], found: Run, effort: Effort
-    ) -> None:
-        self.problem, self.found = problem, found
-        self.S = Candidate(table, found.search.dynamics, effort)
-        self.claim: dict[str, Any] = {"kind": "set", "nonempty": self.S.nonempty()}
-        self.claim |= dict.fromkeys(["admissible", "invariant", "maximal", "close"])
-        self.measured, self.notes = Comparison(), {"measured": list[str]()}
+    def __init__(self, problem: Problem, table: SetTable, max_steps: int, effort: Effort) -> None:
+        self.found = _run(problem, effort, max_steps)
+        self._seconds = min(max(effort.elapsed(), _LEAST_FOR_BRACKET), _MOST_FOR_BRACKET)
+        self._displaced: list[int] = []
+        super().__init__(problem, Candidate(table, self.found.search.dynamics, effort))
+        self.S.proof["run"] = self.found.embedded()
+        self.version = 2 if "trim" in self.found.proof else 1
 
-    @property
-    def lacks_M(self) -> bool:
-        return bool(self.found.claim["status"] == "undetermined" and self.claim["nonempty"])
-
-    @property
-    def _holds(self) -> bool:
-        return bool(self.claim["admissible"] and self.claim["invariant"])
-
-    def settle(self, tolerance: Fraction | None, index: int | None) -> None:
-        S, X, claim, lines = self.S, self.problem.graph.X, self.claim, self.notes["measured"]
+    def _compare(self, defects: Defects, tolerance: Fraction | None, index: int | None) -> None:
         reference, trimmed = _reference(self.found), "trim" in self.found.proof
         try:
-            claim["admissible"] = S.admissible(X).holds
-            claim["invariant"] = S.invariant().holds
-            if False in (claim["admissible"], claim["invariant"]):
-                claim["maximal"] = False
-            defects = Defects(
-                S.worst_outside(X) if claim["admissible"] is False else 0.0,
-                S.worst_leak() if claim["invariant"] is False else 0.0,
-            )
-            provable = None if trimmed else tolerance
-            self.measured = compare(S, reference, claim, self.notes, defects, provable, index)
-        except NotDecided as why:
-            lines.append(f"The comparison is incomplete, because {why}.")
-        if self.lacks_M and (tolerance is not None or index is not None):
-            lines.append("A tolerance or an index can be judged only where M is determined.")
+            self.compare_with(reference, defects, None if trimmed else tolerance, index)
+        finally:
+            if trimmed and self.holds and (holds := self.claim["maximal"]) is not None:
+                if not keep_needed_whole(
+                    self.found, reference.rows, holds, self.S.proof["maximal"]
+                ):
+                    self.claim["maximal"] = None
+        if reference.status == "undetermined" and self.claim["nonempty"]:
+            self.note_unjudged("M", tolerance, index)
+            with suppress(NotDecided):
+                self._bracket()
         elif trimmed and tolerance is not None:
-            lines.append("No tolerance is proven, because M's rows are too long to hold in full.")
-        if trimmed and self._holds and (holds := claim["maximal"]) is not None:
-            if not keep_needed_whole(self.found, reference.rows, holds, S.proof["maximal"]):
-                claim["maximal"] = None
+            self.lines.append(
+                "No tolerance is proven, because M's rows are too long to hold in full."
+            )
+
+    def _bracket(self) -> None:
+        """Put a bracket around M in the place of the outer bound. Raises NotDecided."""
+        (effort := self.S.effort).poll()
+        seconds = effort.left() if effort.is_set else self._seconds
+        bracket = quick_bracketing(self.problem, self.S.dynamics, seconds, effort.expired, _GAP)
+        self.compare_with_bracket(bracket, "M")
+        self._displaced, self.version = self.found.proof["expanded"], 2
 
     def result(self) -> CrossCheck:
-        version = 2 if "trim" in self.found.proof else 1
-        proof = self.S.proof | {"run": self.found.embedded()}
-        checked = self._sealed(self.claim, proof, [], version)
-        return CrossCheck(checked, self.problem, self.measured, judged=self.S)
-
-    def with_bracket(self, find: Finder, seconds: float) -> CrossCheck:
-        """The result with a bracket in place of the outer bound. Raises NotDecided."""
-        S, claim = self.S, self.claim
-        S.effort.poll()
-        bracket = find(self.problem, S.dynamics, seconds, S.effort.expired, _GAP)
-        measured, lines, left_out = compare_with_bracket(S, bracket, self._holds)
-        proof = S.proof | {"run": {"claim": bracket.claim, "proof": bracket.proof}}
-        if left_out is not None:
-            claim, proof["maximal"] = claim | {"maximal": False}, left_out
-        checked = self._sealed(claim, proof, lines, 2)
-        return CrossCheck(checked, self.problem, measured, self.found.proof["expanded"], S)
-
-    def _sealed(
-        self, claim: dict[str, Any], proof: dict[str, Any], lines: list[str], version: int
-    ) -> Checked:
-        notes = self.notes | {"measured": self.notes["measured"] + lines}
-        claim, supports = claim | {"set": self.S.form}, self.S.dynamics.supports
-        return seal(serialise(self.problem, claim, proof, supports, notes, version))
+        return CrossCheck(self.sealed(), self.problem, self.measured, self._displaced, self.S)
 
 
 def certify_safe(problem: Problem, S: Any, effort: Effort) -> CrossCheck:
     """The first two verdicts alone, for a set that does not claim to be M."""
-    candidate = Candidate(table_for(problem, S), dynamics_of(problem, effort), effort)
-    claim = {
-        "kind": "set",
-        "nonempty": candidate.nonempty(),
-        "admissible": candidate.admissible(problem.graph.X).holds,
-        "invariant": candidate.invariant().holds,
-        "maximal": None,
-        "close": None,
-        "set": candidate.form,
-    }
-    data = serialise(problem, claim, candidate.proof, candidate.dynamics.supports)
-    return CrossCheck(seal(data), problem)
+    judgement = Judgement(
+        problem, Candidate(table_for(problem, S), dynamics_of(problem, effort), effort)
+    )
+    judgement.decide_safety()
+    judgement.claim["maximal"] = None
+    return judgement.result()
 
 
 def _reference(found: Run) -> Reference:

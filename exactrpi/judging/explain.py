@@ -109,7 +109,7 @@ def listing(names: Sequence[str]) -> str:
 
 def why_empty(result: Result) -> Explanation:
     """Everything here is read off the certificate, and the trajectory is replayed exactly."""
-    problem, rows, proof = result.problem, result.tree.named, result.checked.document["proof"]
+    problem, rows, proof = result.problem, result.tree.named, result.checked.proof
     names, empty = root_names(problem), at_nodes(problem, proof["empty"])
     used = {i for _, cover in empty for i in cover["from"]}
     roots = sorted({rows.index(ancestry(rows[i])[-1]) for i in used})

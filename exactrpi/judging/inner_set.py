@@ -2,12 +2,13 @@
 
 from contextlib import suppress
 from fractions import Fraction
-from typing import Any
 
+from ..certificate.claims import Claim, Proof, SetForm, safety_part
 from ..certificate.document import seal, serialise
 from ..core import rational
 from ..core.errors import NotDecided
 from ..geometry import forms
+from ..geometry.given_set import SetTable
 from ..lp import exact
 from ..lp.effort import Effort
 from ..lp.rows import Row
@@ -23,13 +24,13 @@ SECONDS_IF_HOPELESS = 1.0  # Where a set with an interior is unlikely to exist.
 
 def safety_proof(
     problem: Problem, dynamics: Dynamics, effort: Effort, seconds: float, gap: Fraction
-) -> tuple[dict[str, Any], dict[str, Any]]:
+) -> tuple[SetForm, Proof]:
     """A set with an interior, as `approximate` finds it, and the proof that it is safe.
 
     Raises NotDecided.
     """
     claim, proof, *_ = quick_bracketing(problem, dynamics, seconds, effort.expired, gap)
-    return claim["set"], {key: proof[key] for key in ("nonempty", "admissible", "invariant")}
+    return claim["set"], safety_part(proof)
 
 
 def inner_set(
@@ -39,9 +40,9 @@ def inner_set(
     with suppress(NotDecided):
         dynamics = dynamics_of(problem, effort)
         form, proof = safety_proof(problem, dynamics, effort, seconds, gap)
-        claim = {"kind": "set", **dict.fromkeys(proof, True), "maximal": None, "close": None}
-        data = serialise(problem, claim | {"set": form}, proof, dynamics.supports)
-        return CrossCheck(seal(data), problem)
+        claim: Claim = {"kind": "set", "nonempty": True, "admissible": True, "invariant": True}
+        claim |= {"maximal": None, "close": None, "set": form}
+        return CrossCheck(seal(serialise(problem, claim, proof, dynamics.supports)), problem)
     return safe_equilibrium(problem, effort)
 
 
@@ -54,7 +55,7 @@ def safe_equilibrium(problem: Problem, effort: Effort) -> CrossCheck | None:
     return None
 
 
-def equilibrium(problem: Problem, effort: Effort) -> dict[str, Any] | None:
+def equilibrium(problem: Problem, effort: Effort) -> SetTable | None:
     """If each W is one point: a set of one state of X that every matrix leaves in place."""
     graph, axes, rows = problem.graph, rational.identity(problem.n), []
     supports = dynamics_of(problem, effort).supports

@@ -5,21 +5,24 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from ..certificate import encode
+from ..certificate.answer import Outcome
 from ..certificate.bracket import percent
-from ..certificate.document import Certified, Checked, Measured, Outcome, respelt
+from ..certificate.claims import Claim, Embedded, Question
+from ..certificate.document import Certified, Checked, Measured, respelt
 from ..certificate.held_set import HeldSet
+from ..certificate.nodes import only_node
 from ..certificate.restating import Answers
 from ..core import rational
 from ..core.errors import InputError
 from ..core.rational import Matrix
 from ..geometry.enclosed_polyhedron import SomePolyhedron
+from ..geometry.given_set import polyhedron_from
 from ..geometry.polyhedron import Polyhedron
 from ..lp.rows import Point, Row
 from ..plots.scene import Escape, Scene
 from ..problem.problem import Problem
 from ..solvers.maximal.result import TreeRows, embedded_run, last_iterates, one_set
 from .candidate import Candidate
-from ..geometry.given_set import polyhedron_from
 from .counterexample import Counterexample, at_nodes, exit_from_X, replay, root_names, worst_broken
 
 Range = tuple[float, float]
@@ -106,7 +109,7 @@ class CrossCheck(Certified):
     @property
     def outcome(self) -> Outcome:
         """A set that is invariant and inside X lies in M, so it is empty if M is."""
-        run = self.checked.document["proof"].get("run")
+        run = self.checked.proof.get("run")
         if self.admissible and self.invariant and run and run["claim"]["status"] == "empty":
             return "EMPTY"
         return super().outcome
@@ -119,7 +122,7 @@ class CrossCheck(Certified):
     def _proof_rows(self) -> Polyhedron:
         """The rows that the checker used. Around vertices, they may hold more than the set."""
         table = self.checked.claim["set"]
-        rows = self.checked.document["proof"]["halfspaces"] if self._vertices else table
+        rows = self.checked.proof["halfspaces"] if self._vertices else table
         return polyhedron_from(respelt(rows), self.problem.n)
 
     @cached_property
@@ -134,7 +137,7 @@ class CrossCheck(Certified):
 
     @property
     def _rows_are_confirmed(self) -> bool:
-        return not self._vertices or "hull" in self.checked.document["proof"]
+        return not self._vertices or "hull" in self.checked.proof
 
     @cached_property
     def node_sets(self) -> tuple[Polyhedron, ...]:
@@ -153,17 +156,15 @@ class CrossCheck(Certified):
     @property
     def set(self) -> Polyhedron:
         """The judged set. Vertices are converted to half-spaces, in exact arithmetic."""
-        if len(self.node_sets) > 1:
-            raise InputError("the problem has a set for each node; use node_set(node) or node_sets")
-        return self.node_sets[0]
+        return only_node(self.node_sets, "set")
 
     @cached_property
-    def _bracket(self) -> dict[str, Any] | None:
-        run = self.checked.document["proof"].get("run")
+    def _bracket(self) -> Embedded | None:
+        run = self.checked.proof.get("run")
         return run if run and run["claim"]["kind"] == "bracket" else None
 
     @cached_property
-    def _run(self) -> tuple[dict[str, Any], TreeRows] | None:
+    def _run(self) -> tuple[Claim, TreeRows] | None:
         return None if self._bracket else embedded_run(self.checked)
 
     @cached_property
@@ -248,8 +249,8 @@ class CrossCheck(Certified):
     def _member(self, entry: Any) -> Point:
         return Point.of(self._vertices[entry]) if self._vertices else encode.read_point(entry)
 
-    def _members(self, name: str) -> list[tuple[int, Point]]:
-        entries = at_nodes(self.problem, self.checked.document["proof"][name])
+    def _members(self, name: Question) -> list[tuple[int, Point]]:
+        entries = at_nodes(self.problem, self.checked.proof[name])
         return [(node, self._member(entry)) for node, entry in entries]
 
     def _outside(self) -> list[tuple[int, Point]]:
@@ -297,7 +298,7 @@ class CrossCheck(Certified):
             tree = self._run[1].named if self._run else self.checked.grow(self._expanded)
             found["outside"] = self._out_of_X(outside, tree)
         if claim["maximal"] is False and False not in (claim["admissible"], claim["invariant"]):
-            entries = at_nodes(self.problem, self.checked.document["proof"]["maximal"])
+            entries = at_nodes(self.problem, self.checked.proof["maximal"])
             points = [(node, encode.read_point(entry)) for node, entry in entries]
             found["maximal"] = self._out_of_set(points, self._rows)
         if not any(found.values()):

@@ -12,7 +12,7 @@ from ..core.rational import Vector, brief, texts
 from ..geometry.polyhedron import Polyhedron
 from ..lp.rows import Row
 from ..problem.problem import Problem
-from ..solvers.control.control_system import Plant
+from ..solvers.control.control_system import ControlSystem
 
 
 class Demand(NamedTuple):
@@ -64,7 +64,7 @@ class StuckState:
 
 
 def stuck_state(
-    plant: Plant, S: Sequence[Row], state: Vector, stuck: Mapping[str, Any]
+    plant: ControlSystem, S: Sequence[Row], state: Vector, stuck: Mapping[str, Any]
 ) -> StuckState | None:
     """What a checked `proof.stuck` says. None if irrational offsets leave it too close to show."""
     steering, n, s = plant.steering(S), plant.n, len(plant.matrices)

@@ -22,10 +22,11 @@ def keep_needed_whole(found: Run, rows: Sequence[Row], holds: bool, evidence: An
         needed = [rows[i] for cover in exact for i in cover["from"] if i < len(rows)]
     else:  # The point may lie on some of M's rows.
         M, needed = Nodewise(rows, found.search.dynamics, found.search.effort), []
-        for shape, entry in zip(M.shapes, evidence if M.switching else [evidence], strict=True):
+        for shape, entry in zip(
+            M.shapes, evidence if M.dynamics.switching else [evidence], strict=True
+        ):
             if entry is not None:
-                table = shape.region.table
-                needed += table.doubtful(table.frame.floats(encode.read_point(entry)))
+                needed += shape.region.near_rows(encode.read_point(entry))
     numbers = {found.search.tree.number(row) for row in needed if row.depth}
     found.proof["trim"] = {"whole": sorted(numbers.union(found.proof["trim"]["whole"]))}
     return True

@@ -1,8 +1,9 @@
 """The measurements of a cross-check in words. They name the set's real defect."""
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
+from ..certificate.claims import Claim
 from ..geometry.overhang import ROUNDING
 
 _EMPTY = "The set is EMPTY: no state satisfies its rows, so it cannot serve as a safe set."
@@ -25,7 +26,7 @@ def _by(share: float, width: str) -> str:
     return "without bound" if math.isinf(share) else f"by {100 * share:.3g}% of {width}"
 
 
-def without_M(claim: dict[str, Any], defects: Defects) -> list[str]:
+def without_M(claim: Claim, defects: Defects) -> list[str]:
     """What can be said of the set on its own."""
     if not claim["nonempty"]:
         return [_EMPTY]
@@ -37,7 +38,7 @@ def without_M(claim: dict[str, Any], defects: Defects) -> list[str]:
 
 
 def reading(
-    claim: dict[str, Any], status: str, defects: Defects, excess: float, deficit: float, M: str
+    claim: Claim, status: str, defects: Defects, excess: float, deficit: float, M: str
 ) -> str:
     """How the set compares with the maximal one, named `M`. Being smaller is no fault."""
     if claim["maximal"]:

@@ -41,7 +41,7 @@ class Maxima(NamedTuple):
             mine[places] = theirs
 
 
-class Polytope:
+class FloatPolytope:
     """Lines [a, b] that mean a·y <= b, or |a·y| <= b if `paired`, inside walls |y_k| <= wall."""
 
     def __init__(self, n: int, paired: bool, effort: Effort, wall: float = 2.0**10) -> None:

@@ -8,14 +8,14 @@ import numpy as np
 
 from .floating import MANY_STATES
 from .frame import Frame
-from .rows import Box, Cover, Row
+from .rows import BoundingBox, Cover, Row
 from .table import FAR, FloatTable
 
 _NEAR = 16  # A rough maximiser within this 1-norm misses its side by less than 1%.
 Side = tuple[int, int]  # The state, and the sign of its bound.
 
 
-class _Reach(NamedTuple):
+class _SideBound(NamedTuple):
     """How far the set reaches towards a side, and the rows that stop it, in the units of then."""
 
     extent: float
@@ -24,7 +24,7 @@ class _Reach(NamedTuple):
     scales: list[int]  # For each multiplier, the exponent that it carries from those units.
 
 
-class Enclosure:
+class BoxProver:
     """Finds boxes for one table. Each side takes one linear program."""
 
     def __init__(self, table: FloatTable) -> None:
@@ -32,9 +32,9 @@ class Enclosure:
         self._sides = [(k, sign) for k in range(n) for sign in ((1,) if table.paired else (1, -1))]
         self._open = 0  # The side that had no bound last time is the likeliest to have none now.
 
-    def fit(self) -> Box | None:
+    def fit(self) -> BoundingBox | None:
         """Enlarge the units until their cube holds the set, if floats find a bound on each side."""
-        table, reaches = self._table, dict[Side, _Reach]()
+        table, reaches = self._table, dict[Side, _SideBound]()
         exponents = list(units := table.frame.exponents)
         for side in self._sides[self._open :] + self._sides[: self._open]:
             reach = self._reach(side, FAR, roughly=len(units) >= MANY_STATES)
@@ -47,12 +47,12 @@ class Enclosure:
         self._move_to(exponents)
         return self._completed({side: self._cover(side, reaches[side]) for side in self._sides})
 
-    def prove(self, exponents: Sequence[int]) -> Box | None:
+    def prove(self, exponents: Sequence[int]) -> BoundingBox | None:
         """Move to these units, and prove their cube."""
         self._move_to(exponents)
         return self._completed(dict.fromkeys(self._sides))
 
-    def renew(self, box: Box) -> Box | None:
+    def renew(self, box: BoundingBox) -> BoundingBox | None:
         """Prove the same box from the rows now in the table. Sides that still hold are kept."""
         self._move_to(box.exponents)
         covers = box.covers[:: 1 + self._table.paired]
@@ -67,19 +67,19 @@ class Enclosure:
         if tuple(exponents) != self._table.frame.exponents:
             self._table.reframe(Frame(exponents))
 
-    def _completed(self, known: dict[Side, Cover | None]) -> Box | None:
+    def _completed(self, known: dict[Side, Cover | None]) -> BoundingBox | None:
         covers = []
         for side in self._sides:
             if (cover := known[side] or self._cover(side, self._reach(side, 2.0))) is None:
                 return None
             covers += [cover, cover.mirror()] if self._table.paired else [cover]
-        return Box(self._table.frame.exponents, covers)
+        return BoundingBox(self._table.frame.exponents, covers)
 
     def _scales(self, k: int, premises: Sequence[Row]) -> list[int]:
         frame = self._table.frame
         return [frame.cut(row).shift - frame.exponents[k] for row in premises]
 
-    def _reach(self, side: Side, cap: float, roughly: bool = False) -> _Reach | None:
+    def _reach(self, side: Side, cap: float, roughly: bool = False) -> _SideBound | None:
         table, (k, sign) = self._table, side
         table.effort.poll()
         axis = np.zeros(len(table.frame.exponents))
@@ -90,9 +90,9 @@ class Enclosure:
         if proposal is None:
             return None
         premises, multipliers = table.premises(proposal)
-        return _Reach(sign * proposal.y[k], premises, multipliers, self._scales(k, premises))
+        return _SideBound(sign * proposal.y[k], premises, multipliers, self._scales(k, premises))
 
-    def _cover(self, side: Side, reach: _Reach | None) -> Cover | None:
+    def _cover(self, side: Side, reach: _SideBound | None) -> Cover | None:
         if reach is None:
             return None
         frame, scales = self._table.frame, self._scales(side[0], reach.premises)

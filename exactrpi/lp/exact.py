@@ -75,7 +75,7 @@ def corner(rows: Sequence[Row], n: int, effort: Effort) -> Point | None:
     return solve_linear([[*row.a, row.low] for row in rows], n, effort)
 
 
-class Simplex:
+class RationalSimplex:
     """cddlib on a growing subset of the rows: it is slow on long numbers, and few rows matter.
 
     `violated` returns rows that a point (or a direction) breaks, the worst first.

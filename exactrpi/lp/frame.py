@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from ..checker import CUT_BITS
 from ..core.rational import Integer, Ratio
-from .rows import HEAD_BITS, Box, Cover, Point, Row, dot
+from .rows import HEAD_BITS, BoundingBox, Cover, Point, Row, dot
 
 Floats = NDArray[np.float64]
 _UNIT = 2.0**-CUT_BITS
@@ -104,7 +104,11 @@ class Frame:
         return mpq(_quotient(point.excess(row), point.d or 1, self.cut(row).shift))
 
     def short_cover(
-        self, row: Row, premises: Sequence[Row], multipliers: Sequence[float], box: Box | None
+        self,
+        row: Row,
+        premises: Sequence[Row],
+        multipliers: Sequence[float],
+        box: BoundingBox | None,
     ) -> Cover | None:
         """Round float multipliers and confirm them in integers, inside this frame's unit cube.
 

@@ -59,14 +59,14 @@ class PreciseSolver:
         reach = 2 if boxed else min(bits // 5, _FARTHEST_BITS)
         with gmpy2.context(precision=bits):
             margin, start = mpfr(2) ** -(bits // 3), [*near, *(r for r in self._last if r in table)]
-            found = _Simplex(table, lines, row, reach, margin).run(start)
+            found = _DualSimplex(table, lines, row, reach, margin).run(start)
             if found and found.point is None:
-                found = _Simplex(table, lines, row, reach, -margin).run(found.premises)
+                found = _DualSimplex(table, lines, row, reach, -margin).run(found.premises)
         self._last = found.tight if found else []
         return found
 
 
-class _Simplex:
+class _DualSimplex:
     """Starts at the best corner of the cube |y_k| <= 2^reach, and swaps in broken rows."""
 
     def __init__(

@@ -9,14 +9,15 @@ import numpy as np
 from ..checker import CUT_BITS
 from ..core.rational import Integer
 from . import exact, precise
-from .bounding_box import Enclosure
+from .bounding_box import BoxProver
 from .effort import Effort
 from .floating import MANY_STATES, Proposal
 from .frame import Floats, Frame
-from .rows import Box, Cover, Infeasible, Point, Row, dot
+from .rows import BoundingBox, Cover, Infeasible, Point, Row, dot
 from .table import FAR, FloatTable
 
 _CHEAP_BASIS = 100_000  # Premises squared times bits. Beyond it, long floats try before integers.
+_UNBOUNDED = 1e6  # In units. Beyond this, doubles no longer resolve a set of about one unit.
 _CLEAR_SLACK = 1e-6  # A bound this far below a row gives a short cover.
 _STALE_BITS = 26  # Units that are this many bits too large blunt the float solver.
 
@@ -41,19 +42,26 @@ class Optimum(NamedTuple):
 class Region:
     """The points that satisfy some rows. If `paired`, each row also stands for its mirror."""
 
-    def __init__(self, rows: Iterable[Row], n: int, effort: Effort, paired: bool = False) -> None:
+    def __init__(
+        self,
+        rows: Iterable[Row],
+        n: int,
+        effort: Effort,
+        paired: bool = False,
+        frame: Frame | None = None,
+    ) -> None:
         rows = list(rows)
         self.n, self.effort, self.paired = n, effort, paired
-        self.table = FloatTable(Frame.guess(rows, n, paired), paired, effort)
-        self.box: Box | None = None
-        self._enclosure = Enclosure(self.table)
-        self._precise = precise.PreciseSolver(self.table)
+        self._table = FloatTable(frame or Frame.guess(rows, n, paired), paired, effort)
+        self.box: BoundingBox | None = None
+        self._enclosure = BoxProver(self._table)
+        self._precise = precise.PreciseSolver(self._table)
         self._witness_bits = precise.PRECISIONS[0]  # What the last fine witness took.
         self._rough_credit = 4 if n >= MANY_STATES else 0  # Each miss takes one away.
         self.float_failures = 0
         self._basis: Sequence[Row] = ()  # Where cddlib starts when floats give no lead.
         for row in rows:
-            self.table.add(row)
+            self._table.add(row)
 
     @classmethod
     def enclosed(cls, rows: Iterable[Row], n: int, effort: Effort) -> Self:
@@ -67,43 +75,81 @@ class Region:
         """Whether `settle` starts with a rough maximiser, which costs no more than a witness."""
         return self.box is not None and self._rough_credit > 0
 
+    @property
+    def frame(self) -> Frame:
+        """The units in which floats see the region."""
+        return self._table.frame
+
+    @property
+    def held(self) -> Sequence[Row]:
+        """The rows without their mirror images."""
+        return self._table.rows
+
+    def float_lines(self) -> Floats:
+        """[a, b] for each of the `held` rows, in the frame's units."""
+        return np.column_stack(self._table.arrays())
+
+    def near_rows(self, point: Point) -> Iterable[Row]:
+        """The rows that floats cannot show the point to satisfy."""
+        return self._table.doubtful(self.frame.floats(point))
+
+    def deepest_point(self) -> Point | None:
+        """A guess at the point that is furthest inside."""
+        found = self._table.deepest_point()
+        return None if found is None else self.frame.point(found.y[:-1])
+
+    def estimated_maximum(self, a: Sequence[Integer]) -> float | None:
+        """About the largest a·x in an enclosed region, in the units of that normal's cut."""
+        return self._table.estimate(self.frame.direction(a))
+
+    def rough_maximiser(self, a: Sequence[Integer], slack: float | None = None) -> Point | None:
+        """A point near the largest a·x that is proven inside, or that misses by at most `slack`."""
+        c, table = self.frame.direction(a), self._table
+        found = table.maximize(c, 2.0 * self.n if self.box else _UNBOUNDED)
+        if found is None or c @ found.y > _UNBOUNDED / 2:
+            return None
+        inside = (
+            table.holds(found.y) if slack is None else table.slacks(found.y).min(initial=0) > -slack
+        )
+        return self.frame.point(found.y) if inside else None
+
     def add(self, row: Row) -> None:
-        self.table.add(row)
+        self._table.add(row)
 
     def drop(self, row: Row) -> None:
-        self.table.drop(row)
-        self._basis = [r for r in self._basis if r is not row and r.twin is not row]
+        self._table.drop(row)
+        self._basis = [r for r in self._basis if r is not row and r.opposite is not row]
 
     def rows(self) -> list[Row]:
-        held = self.table.rows
+        held = self._table.rows
         return held + [row.mirror() for row in held] if self.paired else list(held)
 
     def violated(self, point: Point, upper: bool = False) -> list[Row]:
         """The rows that a point or a direction breaks, the worst first."""
-        frame = self.table.frame
+        frame = self.frame
         return sorted(self._broken(point, upper), key=lambda r: -frame.relative_excess(r, point))
 
     def _broken(self, point: Point, upper: bool = False) -> Iterator[Row]:
         filtered = point.d and not self.effort.exact_only
-        for row in self.table.doubtful(self.table.frame.floats(point)) if filtered else self.rows():
+        for row in self.near_rows(point) if filtered else self.rows():
             self.effort.poll()
             if point.excess(row, upper) > 0:
                 yield row
 
-    def _simplex(self, start: Sequence[Row]) -> exact.Simplex:
+    def _simplex(self, start: Sequence[Row]) -> exact.RationalSimplex:
         self.float_failures += 1
-        return exact.Simplex(self.table.frame, start or self._basis, self.violated, self.effort)
+        return exact.RationalSimplex(self.frame, start or self._basis, self.violated, self.effort)
 
     def separates(self, witness: Witness, row: Row) -> bool:
         """Whether a witness is proven to be in the region and to break the row."""
-        y, frame = witness.place, self.table.frame
+        y, frame = witness.place, self.frame
         if isinstance(y, Point):
             return self._breaks_alone(y, row)
         if witness.frame is not frame:
             return False
         cut = frame.cut(row)
         beyond = dot(cut.floats, y.tolist()) - math.ldexp(cut.high, -CUT_BITS)
-        return bool(beyond > self.table.error(y)) and self.table.holds(y)
+        return bool(beyond > self._table.error(y)) and self._table.holds(y)
 
     def settle(self, row: Row, simplex: bool = True) -> Cover | Witness | None:
         """A cover if the region implies the row, and a witness if it does not.
@@ -135,8 +181,8 @@ class Region:
     def quick_witness(self, row: Row) -> Witness | None:
         """A try that is cheaper than `settle`, for a row that probably cuts the region."""
         self.effort.poll()
-        y = None if self.effort.exact_only else self.table.beyond(row)
-        witness = None if y is None else Witness(self.table.frame, y)
+        y = None if self.effort.exact_only else self._table.beyond(row)
+        witness = None if y is None else Witness(self.frame, y)
         return witness if witness and self.separates(witness, row) else None
 
     def precise_witness(self, row: Row) -> Witness | None:
@@ -144,7 +190,7 @@ class Region:
         corner = self._precise.maximize(row, (), self._witness_bits, bool(self.box))
         if corner and corner.point and self._breaks_alone(corner.point, row):
             self.float_failures += 1
-            return Witness(self.table.frame, corner.point)
+            return Witness(self.frame, corner.point)
         return None
 
     def settle_quickly(self, row: Row) -> Cover | Witness | None:
@@ -154,19 +200,19 @@ class Region:
 
     def _shrink_units(self, row: Row) -> bool:
         """Leave units that have proved far too large, as a loose or a noisy bound gives."""
-        if not self.table.crosses_within(row, 2.0 ** (2 - _STALE_BITS)):
+        if not self._table.crosses_within(row, 2.0 ** (2 - _STALE_BITS)):
             return False
-        old = self.table.frame.exponents
-        new = Frame.guess([*self.table.rows, row], self.n, self.paired).exponents
+        old = self.frame.exponents
+        new = Frame.guess([*self._table.rows, row], self.n, self.paired).exponents
         if all(before - now <= _STALE_BITS for before, now in zip(old, new, strict=True)):
             return False
-        self.table.reframe(Frame(new))
+        self._table.reframe(Frame(new))
         self.box = None
         return True
 
     def _settle_in_floats(self, row: Row) -> tuple[Cover | Witness | None, list[Row]]:
         """The confirmed verdict, if any, and the rows that floats propose."""
-        frame = self.table.frame
+        frame = self.frame
         *a, b = frame.cut(row).floats
         reach = sum(map(abs, a))
         if self.box and reach < b and (cover := frame.short_cover(row, (), (), self.box)):
@@ -180,18 +226,18 @@ class Region:
                 return None, []
             if self.separates(witness := Witness(frame, proposal.y), row):
                 return witness, []
-            premises, multipliers = self.table.premises(proposal)
+            premises, multipliers = self._table.premises(proposal)
             weights = [v * reach for v in multipliers]
             cover = frame.short_cover(row, premises, weights, self.box) if self.box else None
             return cover, premises
 
         if self.settles_roughly:
-            verdict, premises = judge(self.table.toward(c))
+            verdict, premises = judge(self._table.toward(c))
             self._rough_credit += 1 if verdict else -1
             if verdict:
                 return verdict, premises
         enough = height - _CLEAR_SLACK if self.box else -math.inf
-        return judge(self.table.maximize(c, max(height, 0.0) + 1, enough) or self.table.toward(c))
+        return judge(self._table.maximize(c, max(height, 0.0) + 1, enough) or self._table.toward(c))
 
     def _settle_precisely(
         self, row: Row, premises: Sequence[Row], patient: bool
@@ -217,7 +263,7 @@ class Region:
 
     def _confirm(self, row: Row, corner: precise.Corner) -> Cover | Witness | None:
         """The verdict that a corner in long floats suggests, if it holds exactly."""
-        frame = self.table.frame
+        frame = self.frame
         if corner.point is None:
             if cover := exact.contradiction(corner.premises, self.n, self.effort):
                 raise Infeasible(cover)
@@ -245,21 +291,21 @@ class Region:
             point = simplex.maximize(row.a, False, cap)
         if point and point.excess(row, upper=True) > 0:
             self._basis = [r for r in simplex.rows if not point.excess(r)]
-            return Witness(self.table.frame, point)
+            return Witness(self.frame, point)
         return None
 
     def _unit_size(self, row: Row) -> Integer:
         """About how much a·x changes across the frame's unit cube."""
-        return 1 << max(0, self.table.frame.cut(row).shift + CUT_BITS)
+        return 1 << max(0, self.frame.cut(row).shift + CUT_BITS)
 
     def inside(self) -> Point | None:
         """A point of the region, or None after an irrational tie. May raise Infeasible."""
-        if all(row.leading()[0][-2] >= 0 for row in self.table.rows):
+        if all(row.leading()[0][-2] >= 0 for row in self._table.rows):
             return Point(1, [0] * self.n)
         start: list[Row] = []
-        if not self.effort.exact_only and (proposal := self.table.deepest_point()):
-            if self.table.holds(y := proposal.y[:-1]):
-                return self.table.frame.point(y)
+        if not self.effort.exact_only and (proposal := self._table.deepest_point()):
+            if self._table.holds(y := proposal.y[:-1]):
+                return self.frame.point(y)
             rows = self.rows()
             start = [rows[slot] for slot in proposal.active if slot < len(rows)]
             self.effort.basis += 1
@@ -276,8 +322,8 @@ class Region:
         """
         row, premises = Row(a, 0, 0), list[Row]()
         if not self.effort.exact_only and any(a):
-            if proposal := self.table.maximize(self.table.frame.direction(a), FAR):
-                premises, _ = self.table.premises(proposal)
+            if proposal := self._table.maximize(self.frame.direction(a), FAR):
+                premises, _ = self._table.premises(proposal)
                 self.effort.basis += 1
                 cover = exact.combination(row, premises, self.effort)
                 point = cover and exact.corner(premises, self.n, self.effort)
@@ -295,21 +341,21 @@ class Region:
 
         The box stays valid while rows are added, and while rows that follow from others go.
         """
-        former, guess = self.table.frame, Frame.guess(self.table.rows, self.n, self.paired)
+        former, guess = self.frame, Frame.guess(self._table.rows, self.n, self.paired)
         if guess.exponents != former.exponents:
-            self.table.reframe(guess)
+            self._table.reframe(guess)
         if self.effort.exact_only:
             return
         if box := self._enclosure.fit():
             self.box = box
         elif self.box:
-            self.table.reframe(former)
+            self._table.reframe(former)
 
-    def prove_box(self, exponents: Sequence[int]) -> Box | None:
+    def prove_box(self, exponents: Sequence[int]) -> BoundingBox | None:
         """Move to these units, and prove their unit cube from the rows now in the region."""
         return self._enclosure.prove(exponents)
 
-    def renew(self, box: Box) -> Box | None:
+    def renew(self, box: BoundingBox) -> BoundingBox | None:
         """Move to this box's units, and prove it again from the rows now in the region."""
         return self._enclosure.renew(box)
 
@@ -319,11 +365,9 @@ def has_interior(rows: Sequence[Row], n: int, effort: Effort) -> bool:
     rows = [row for row in rows if any(row.a) or row.low < 0]
     if all(row.low > 0 for row in rows):
         return True
-    table = Region(rows, n, effort).table
-    if proposal := table.deepest_point():
-        point = table.frame.point(proposal.y[:-1])
-        if all(point.excess(row) < 0 for row in rows):
-            return True
+    point = Region(rows, n, effort).deepest_point()
+    if point and all(point.excess(row) < 0 for row in rows):
+        return True
     # The largest t <= 1 in a·x + t·|a| <= b. It is bounded, and a low t is always feasible.
     lifted = [Row([*row.a, max(map(abs, row.a)) or 1], row.low, row.low) for row in rows]
     depth = [0] * n + [1]

@@ -27,7 +27,7 @@ class Row:
 
     __slots__ = (
         *("a", "low", "high", "base", "unit"),
-        *("parent", "matrix", "node", "edge", "depth", "twin"),
+        *("parent", "matrix", "node", "edge", "depth", "opposite"),
         *("cut", "head"),
     )
 
@@ -46,7 +46,7 @@ class Row:
         self.a, self.low, self.high, self.base, self.unit = a, low, high, base, unit
         self.parent, self.matrix, self.node, self.edge = parent, matrix, node, edge
         self.depth: int = 0 if parent is None else parent.depth + 1
-        self.twin: Row | None = None
+        self.opposite: Row | None = None
         self.cut: Any = None  # The last frame's short form of this row.
         self.head: Head | None = None  # Set once the row has been trimmed.
 
@@ -60,10 +60,15 @@ class Row:
 
     def mirror(self) -> "Row":
         """-a·x <= b, which a centrally symmetric problem has as well."""
-        if self.twin is None:
-            self.twin = twin = self._negated()
-            twin.twin, twin.depth, twin.matrix, twin.node = self, self.depth, self.matrix, self.node
-        return self.twin
+        if self.opposite is None:
+            self.opposite = image = self._negated()
+            image.opposite, image.depth, image.matrix, image.node = (
+                self,
+                self.depth,
+                self.matrix,
+                self.node,
+            )
+        return self.opposite
 
     def _negated(self) -> "Row":
         return _whole_mirror(self)
@@ -91,8 +96,8 @@ class Row:
         if type(self) is Row:
             del self.a, self.low, self.high, self.unit
             self.__class__ = _Trimmed
-        if self.twin and self.parent:
-            self.twin.trim(lambda _: _whole_mirror(self))
+        if self.opposite and self.parent:
+            self.opposite.trim(lambda _: _whole_mirror(self))
 
     @property
     def trimmed(self) -> bool:
@@ -145,10 +150,10 @@ class _Trimmed(Row):
 
     def _negated(self) -> Row:
         *a, low, high = self.head.numbers
-        twin = Row((), 0, 0, self.base)
-        twin.head = self.head._replace(numbers=[*(-v for v in a), low, high])
-        twin.trim(lambda _: _whole_mirror(self))
-        return twin
+        image = Row((), 0, 0, self.base)
+        image.head = self.head._replace(numbers=[*(-v for v in a), low, high])
+        image.trim(lambda _: _whole_mirror(self))
+        return image
 
 
 class Point(NamedTuple):
@@ -183,7 +188,7 @@ class Cover(NamedTuple):
     scale: Integer
     premises: Sequence[Row]
     weights: Sequence[Integer]
-    box: "Box | None" = None
+    box: "BoundingBox | None" = None
     tied: bool = False  # The row touches the set: the cover has no slack.
 
     @property
@@ -194,14 +199,14 @@ class Cover(NamedTuple):
         return self._replace(row=self.row.mirror(), premises=[r.mirror() for r in self.premises])
 
 
-class Box:
+class BoundingBox:
     """|x_k| <= 2^e_k, with one cover for each of its 2n sides."""
 
     def __init__(self, exponents: Sequence[int], covers: Sequence[Cover]) -> None:
         self.exponents, self.covers = exponents, covers
 
 
-NOWHERE = Box((), ())  # As a cover's box: its premises give 0 <= -1, and so imply any row.
+NOWHERE = BoundingBox((), ())  # As a cover's box: its premises give 0 <= -1, and so imply any row.
 
 
 class Infeasible(Exception):
@@ -214,3 +219,13 @@ class Infeasible(Exception):
 
 def impossible(n: int, node: int = 0) -> Row:
     return Row([0] * n, -1, -1, node=node)
+
+
+def shortened(row: Row) -> Row:
+    """The row or, if it is long, about a multiple of it. That serves estimates only."""
+    if row.bits() <= 8 * HEAD_BITS:
+        return row
+    numbers, _ = row.leading()
+    shift = max(0, min(v.bit_length() for v in numbers if v) - HEAD_BITS)
+    *a, low, high = (v >> shift for v in numbers)
+    return Row(a, low, high, node=row.node)

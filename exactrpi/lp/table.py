@@ -39,7 +39,7 @@ class FloatTable:
         self._shaped_at = 0  # The number of rows when the shape was measured.
 
     def __contains__(self, row: Row) -> bool:
-        return row in self._slots or (self.paired and row.twin in self._slots)
+        return row in self._slots or (self.paired and row.opposite in self._slots)
 
     def add(self, row: Row) -> None:
         self._slots[row] = len(self.rows)

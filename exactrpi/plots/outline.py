@@ -42,7 +42,7 @@ class Shadow:
         self.rows, self.n, self.axes = [Row(row.a, row.low, row.low) for row in rows], n, axes
         self.corners = [tuple(mpq(v[k]) for k in axes) for v in vertices]
         self.region = Region.enclosed(self.rows, n, Effort())
-        self.units = [mpq(2) ** self.region.table.frame.exponents[k] for k in axes]
+        self.units = [mpq(2) ** self.region.frame.exponents[k] for k in axes]
         self.exact = False
         try:
             point = Point.of(vertices[0]) if vertices else self.region.inside()
@@ -70,12 +70,9 @@ class Shadow:
         if self.corners:
             return max(self.corners, key=lambda corner: dot(corner, direction))
         weights = dict(zip(self.axes, Point.of(direction).x, strict=True))
-        a, table = [weights.get(k, 0) for k in range(self.n)], self.region.table
-        if not self.exact:
-            c = table.frame.direction(a)
-            found = table.maximize(c, 2.0 * self.n if self.region.box else _FAR)
-            if found and c @ found.y < _FAR / 2 and table.slacks(found.y).min(initial=0) > -_NOISE:
-                return self._spot(table.frame.point(found.y))
+        a = [weights.get(k, 0) for k in range(self.n)]
+        if not self.exact and (point := self.region.rough_maximiser(a, _NOISE)):
+            return self._spot(point)
         optimum = self.region.maximize(a)
         return self._spot(optimum.point) if optimum else None
 

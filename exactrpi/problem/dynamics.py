@@ -1,6 +1,7 @@
 """One step of x⁺ = A x + w, seen backwards: from a row to its children."""
 
 from collections.abc import Iterable, Sequence
+from copy import copy
 from fractions import Fraction
 from functools import cached_property
 from operator import mul
@@ -56,6 +57,12 @@ class Dynamics:
         longest = max(v.bit_length() for line in [*lines, [self.denominator]] for v in line)
         self.step_bits = int(longest) + n.bit_length()  # The most that one step adds to a number.
         self._last_products: list[tuple[Sequence[Integer], list[Integer]]] = [((), [])] * s
+
+    def with_supports(self, supports: Sequence[Support]) -> Self:
+        """The same steps with other disturbance sets, whose supports have the same grain."""
+        other = copy(self)
+        other.supports, other._last_products = list(supports), [((), [])] * self.s  # noqa: SLF001
+        return other
 
     @classmethod
     def of(cls, graph: Graph, effort: Effort, bits: int = PRECISIONS[0]) -> Self:

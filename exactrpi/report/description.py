@@ -3,7 +3,6 @@
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
-Claim = Mapping[str, Any]
 Facts = Sequence[tuple[str, str]]
 
 WHATEVER = "whichever of the allowed matrices and disturbances act"
@@ -37,7 +36,7 @@ class Description(NamedTuple):
     shows_w: bool = False
 
 
-def answers(claim: Claim, questions: Mapping[str, str]) -> list[tuple[str, str]]:
+def answers(claim: Mapping[str, Any], questions: Mapping[str, str]) -> list[tuple[str, str]]:
     """Each question with its answer. Anything but a yes stands out."""
     return [
         (question, _ANSWERS[True] if claim[key] else f"<strong>{_ANSWERS[claim[key]]}</strong>")
@@ -45,6 +44,6 @@ def answers(claim: Claim, questions: Mapping[str, str]) -> list[tuple[str, str]]
     ]
 
 
-def decided(claim: Claim, relations: Mapping[str, tuple[str, str]]) -> list[str]:
+def decided(claim: Mapping[str, object], relations: Mapping[str, tuple[str, str]]) -> list[str]:
     """For each decided verdict, the first formula of its pair if it holds, else the second."""
     return [pair[not claim[key]] for key, pair in relations.items() if claim[key] is not None]

@@ -79,7 +79,7 @@ def obligations_section(result: Certified, own_meanings: Mapping[str, str]) -> s
         "checker made under each; one failure would have made it reject the certificate. "
         "“Checked” says that the proof is right, not that the verdict is favourable."
     )
-    if claim["kind"] in ("set", "analysis") and result.checked.document["proof"].get("run"):
+    if claim["kind"] in ("set", "analysis") and result.checked.proof.get("run"):
         maximal = "C" if result.problem.m else "M"
         words += f" The counts include the proof about {maximal} that this certificate rests on."
     head = ["Obligation", "What it shows", "Count", "Result"]

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Literal, NamedTuple
 
+from ..certificate.answer import Answer, NotProven, Requirement
 from ..certificate.document import Certified
 from ..core.deadline import Deadline
 from ..core.errors import InputError, NotDecided, check_callback, check_count
@@ -35,7 +36,7 @@ class Side(NamedTuple):
 
 
 @dataclass(frozen=True)
-class SwitchingLimit:
+class SwitchingLimit(Answer):
     """The boundary between the rules that leave a safe set and those that leave none.
 
     Attributes
@@ -78,6 +79,12 @@ class SwitchingLimit:
         if self.empty_mode or (self.empty and self.empty.value == 0):
             return 1
         return 3 if self.value is None else 0
+
+    def _require(self, requirement: Requirement) -> None:
+        """The limit must be proven, and the set at the limit must meet the requirement."""
+        if not (self.passes and self.safe):
+            raise NotProven(self._headline(), refuted=self.exit_status == 1)
+        self.safe.result.require(requirement)
 
     def _words(self, value: int) -> str:
         if self.rule == "dwell":
@@ -156,7 +163,7 @@ def switching_limit(
             'switching: must be {"dwell": d} or {"misses": m, "window": k}, so that there is '
             "a number to vary"
         )
-    search = _Search(problem, design.rule.window, max_dwell, deadline)
+    search = _Bisection(problem, design.rule.window, max_dwell, deadline)
     empty_mode = None if search.window else _empty_mode(problem, len(design.plants), deadline)
     for share in () if empty_mode else _SHARES:
         search.run(share, progress)
@@ -176,7 +183,7 @@ def _empty_mode(problem: Problem, modes: int, deadline: Deadline) -> Side | None
     return None
 
 
-class _Search:
+class _Bisection:
     """A bisection that starts from the small graphs, and steps around values left undecided."""
 
     def __init__(

@@ -8,7 +8,7 @@ import pytest
 from problems import FOUR_VERTEX, ROTATION, cube
 
 from exactrpi import Problem
-from exactrpi.cli import watch
+from exactrpi.cli import cause_finder
 from exactrpi.core import deadline
 
 SPIRAL = Problem([[0.99, 0.05], [-0.05, 0.99]], cube(2), cube(2, "0.001"))
@@ -77,8 +77,8 @@ def test_no_command_is_suggested_without_a_guarantee(command):
     ],
 )
 def test_a_run_that_lasts_shows_its_cause_once_on_stderr(command, monkeypatch, problem, words):
-    monkeypatch.setattr(watch, "GLANCE", (0, 60))
-    monkeypatch.setattr(watch, "SEARCH", (0, 61))
+    monkeypatch.setattr(cause_finder, "GLANCE", (0, 60))
+    monkeypatch.setattr(cause_finder, "SEARCH", (0, 61))
     _, data, errors = command("certify", saved(problem), "--max-steps", 3, "--json")
     assert errors.startswith("exactrpi: still running.") and errors.count("\n") == 1
     assert words in errors and data["status"] == "undetermined"

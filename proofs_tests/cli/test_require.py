@@ -11,7 +11,7 @@ from problems import FOUR_VERTEX, ROOT
 
 import exactrpi
 from exactrpi import InputError, Problem, check
-from exactrpi.certificate.document import NotProven
+from exactrpi.certificate.answer import NotProven
 
 LINE = Problem([[-0.5]], interval(-3, 8), interval(-1, 1))  # M is [-3, 4].
 DOOMED = Problem([[2]], interval(-1, 1), interval(-2, 2))

@@ -12,7 +12,16 @@ import numpy as np
 import pytest
 from gmpy2 import mpq
 
-from exactrpi import InputError, Problem, certify, closed_loop, crosscheck, load_set, rounded_set, save_set
+from exactrpi import (
+    InputError,
+    Problem,
+    certify,
+    closed_loop,
+    crosscheck,
+    load_set,
+    rounded_set,
+    save_set,
+)
 from exactrpi.formats.set_encoding import encode_nodes, encode_set
 
 needs_cc = pytest.mark.skipif(not shutil.which("cc"), reason="needs a C compiler")

@@ -8,7 +8,7 @@ import pytest
 from problems import cube
 
 from exactrpi import Polyhedron, Problem, crosscheck
-from exactrpi.geometry.point_set import Cloud
+from exactrpi.geometry.point_set import PointSet
 from exactrpi.lp.rows import Point
 
 RANDOM = np.random.default_rng(0)
@@ -40,5 +40,5 @@ def test_the_rows_are_the_facets_and_the_checker_confirms_them(name):
 
 def test_the_highest_point_is_found_beyond_the_precision_of_floats():
     tiny, huge = Fraction(1, 10**40), Fraction(10**400)
-    cloud = Cloud([Point.of([huge * (1 + k * tiny), Fraction(-k)]) for k in (0, 2, 1)])
+    cloud = PointSet([Point.of([huge * (1 + k * tiny), Fraction(-k)]) for k in (0, 2, 1)])
     assert [cloud.highest(a) for a in ([1, 0], [-1, 0], [0, 1], [1, 10**361])] == [1, 0, 0, 0]

@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 from scipy.optimize import linprog
 
-from exactrpi.geometry.covering import settle_all
-from exactrpi.lp.batched import Polytope
+from exactrpi.geometry.covering import cover_rows
+from exactrpi.lp.batched import FloatPolytope
 from exactrpi.lp.effort import Effort
-from exactrpi.lp.region import Region, Witness
-from exactrpi.lp.rows import Cover, Row
+from exactrpi.lp.region import Region
+from exactrpi.lp.rows import Row
 
 
 def highest(c, lines, paired):
@@ -21,7 +21,7 @@ def highest(c, lines, paired):
 def test_maxima_and_their_weights(paired, count):
     random = np.random.default_rng(0)
     lines = np.column_stack([random.normal(size=(30, 3)), random.uniform(0.5, 2, 30)])
-    objectives, polytope = random.normal(size=(count, 3)), Polytope(3, paired, Effort())
+    objectives, polytope = random.normal(size=(count, 3)), FloatPolytope(3, paired, Effort())
     polytope.add(lines[:20])
     earlier = polytope.maximize(objectives)
     polytope.add(lines[20:])
@@ -38,18 +38,19 @@ def test_maxima_and_their_weights(paired, count):
 
 
 def test_an_empty_polytope_and_an_unbounded_one():
-    polytope = Polytope(2, False, Effort(), wall=100)
+    polytope = FloatPolytope(2, False, Effort(), wall=100)
     polytope.add(np.array([[1.0, 0, 1]]))
     assert polytope.maximize(np.eye(2)).value == pytest.approx([1, 100])
     polytope.add(np.array([[-1.0, 0, -2]]))
     assert (polytope.maximize(np.eye(2)).value == -np.inf).all()
 
 
-def test_settling_many_rows_ends_at_the_first_that_cuts():
+def test_covering_many_rows_gives_covers_or_a_point_beyond_one():
     square = [Row(a, 4, 4) for a in ([1, 0], [-1, 0], [0, 1], [0, -1])]
     rows = [Row([1, 1], 9, 9), Row([2, 0], 8, 8), Row([1, 1], 8, 8), Row([1, 1], 7, 7), square[0]]
-    verdicts = settle_all(Region.enclosed(square, 2, Effort()), rows)
-    assert [type(v) for v in verdicts] == [Cover, Cover, Cover, Witness]
+    region = Region.enclosed(square, 2, Effort())
+    assert cover_rows(region, rows).point().excess(rows[3]) > 0
+    verdicts = cover_rows(region, rows[:3])
     assert [(v.short, v.tied) for v in verdicts[:3]] == [
         (True, False),
         (False, True),

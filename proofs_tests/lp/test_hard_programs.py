@@ -8,7 +8,7 @@ import pytest
 from problems import cube, governor
 
 from exactrpi import InputError, Problem, certify
-from exactrpi.lp import region, table
+from exactrpi.lp import bounding_box, region, table
 from exactrpi.lp.effort import Effort
 from exactrpi.lp.region import Region, Witness
 from exactrpi.lp.rows import Cover, Row

@@ -30,7 +30,7 @@ def count_pairs(rows: Sequence[Row]) -> int:
     return sum(row.a[-1] > 0 for row in rows) * sum(row.a[-1] < 0 for row in rows)
 
 
-class Pool:
+class PairSums:
     """Some single rows, and then sums of an upper and a lower bound on one further variable.
 
     Their order and their scaling are those of obligation 23 in docs/certificate.md.

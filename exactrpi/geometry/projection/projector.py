@@ -9,8 +9,8 @@ from ...core.rational import Integer, Ratio, over_common_denominator
 from ...lp.effort import Effort
 from ...lp.region import Region
 from ...lp.rows import Cover, Infeasible, Row, impossible
-from .fourier_motzkin import Pool, count_pairs
-from .redundancy import Sieve
+from .fourier_motzkin import PairSums, count_pairs
+from .redundancy import Pruner
 
 Sum = dict[Row, Ratio]  # Rows and their weights.
 
@@ -35,31 +35,31 @@ class Projector:
 
     def __init__(self, width: int, n: int, effort: Effort) -> None:
         self._width = width
-        self._sieves = [Sieve(Region((), k, effort)) for k in range(width, n, -1)]
+        self._sieves = [Pruner(Region((), k, effort)) for k in range(width, n, -1)]
         self._sums: dict[Row, Sum] = {}
 
-    def add(self, rows: Sequence[Row]) -> Pool:
+    def add(self, rows: Sequence[Row]) -> PairSums:
         """Rows in n variables that, with all earlier pools, describe the projection.
 
         Raises Infeasible, with a cover from the rows that were added, if it finds the set empty.
         """
-        pool = Pool(rows)
-        for sieve in self._sieves:
+        pool = PairSums(rows)
+        for pruner in self._sieves:
             try:
-                new = sieve.take(rows) if sieve is self._sieves[0] else self._admit(sieve, pool)
+                new = pruner.take(rows) if pruner is self._sieves[0] else self._admit(pruner, pool)
             except Infeasible as empty:
                 raise Infeasible(self._contradiction(empty.cover)) from None
             fresh = set(new)
-            pool = Pool.without_last(new, [row for row in sieve.rows if row not in fresh])
+            pool = PairSums.without_last(new, [row for row in pruner.rows if row not in fresh])
         return pool
 
-    def _admit(self, sieve: Sieve, pool: Pool) -> list[Row]:
+    def _admit(self, pruner: Pruner, pool: PairSums) -> list[Row]:
         def keep(i: int) -> Row:
             row, divisor = reduced(pool.row(i))
             self._sums[row] = self.sources(pool.parts(i), mpq(1, divisor))
             return row
 
-        return sieve.admit(pool, keep)
+        return pruner.admit(pool, keep)
 
     def sources(self, parts: Iterable[tuple[Row, Integer]], factor: Ratio = 1) -> Sum:
         """The `parts` of a pool's row, times a factor, as a sum of the rows that were added."""
@@ -75,17 +75,17 @@ class Projector:
 
     def pairs(self) -> int:
         """About how many sums a proof about the whole projection has to cover."""
-        return sum(count_pairs(sieve.rows) for sieve in self._sieves)
+        return sum(count_pairs(pruner.rows) for pruner in self._sieves)
 
 
 def project(rows: Sequence[Row], width: int, kept: Sequence[int], effort: Effort) -> list[Row]:
     """Irredundant rows for the projection on the `kept` variables. It may be [0 <= -1]."""
     order, n = [*kept, *(k for k in range(width) if k not in kept)], len(kept)
     reordered = [Row([row.a[k] for k in order], row.low, row.high) for row in rows]
-    sieve = Sieve(Region((), n, effort))
+    pruner = Pruner(Region((), n, effort))
     try:
         pool = Projector(width, n, effort).add(reordered)
-        sieve.admit(pool, lambda i: reduced(pool.row(i))[0])
+        pruner.admit(pool, lambda i: reduced(pool.row(i))[0])
     except Infeasible:
         return [impossible(n)]
-    return sieve.rows
+    return pruner.rows

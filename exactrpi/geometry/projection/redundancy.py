@@ -4,8 +4,9 @@ from collections.abc import Callable, Collection, Sequence
 
 from ...lp.region import Region, Witness
 from ...lp.rows import Cover, Row
-from .fourier_motzkin import Pool
-from .pending_rows import Sweep, settle, twins_of
+from ..covering import Multiples
+from .fourier_motzkin import PairSums
+from .pending_rows import PendingRows
 
 # For the row at a place in the pool: the row to keep in its stead, or None to do without it.
 Keep = Callable[[int], Row | None]
@@ -13,7 +14,7 @@ Keep = Callable[[int], Row | None]
 _SPARE_ROWS = 6  # Old rows are tested again only once their number has grown by half, and by this.
 
 
-class Sieve:
+class Pruner:
     """The rows of a shrinking region. Its methods raise Infeasible once the region is empty.
 
     With `fixed`, the rows that the region has at the start are never dropped.
@@ -22,35 +23,36 @@ class Sieve:
     def __init__(self, region: Region, fixed: bool = False) -> None:
         self.region, self.rows = region, region.rows()
         self._fixed = set(self.rows if fixed else ())
-        self._twins = twins_of(self.rows)
+        self._multiples = Multiples(self.rows)
         self._size_when_tidy = len(self.rows)
 
-    def admit(self, pool: Pool, keep: Keep) -> list[Row]:
+    def admit(self, pool: PairSums, keep: Keep) -> list[Row]:
         """Cut the region with the pool. Returns the rows that were added, and are all needed."""
         region, added = self.region, list[Row]()
-        sweep = Sweep(region, pool)
-        sweep.clear(())
-        while len(sweep.waiting):
-            i = int(sweep.waiting[0])
-            verdict = settle(region, self._twins, pool.row(i))
+        pending = PendingRows(region, pool)
+        pending.clear(())
+        while len(pending.waiting):
+            i = int(pending.waiting[0])
+            first = pool.row(i)
+            verdict = self._multiples.cover(first, region.effort) or region.settle(first)
             if isinstance(verdict, Witness):
-                i = sweep.most_broken(verdict)  # That one is the likeliest to be a facet.
-            sweep.remove(i)
+                i = pending.most_broken(verdict)  # That one is the likeliest to be a facet.
+            pending.remove(i)
             if isinstance(verdict, Cover):
-                sweep.clear(verdict.premises)
+                pending.clear(verdict.premises)
             elif row := keep(i):
                 added.append(row)
                 self._add(row)
-                if not sweep.box and len(added).bit_count() == 1:
+                if not pending.box and len(added).bit_count() == 1:
                     region.enclose()
-                    sweep.refit()
+                    pending.refit()
         return self._needed(added)
 
     def take(self, rows: Sequence[Row]) -> list[Row]:
         """As `admit`, for rows of which many are needed: all are added before any is tested."""
         added = []
         for row in rows:
-            if row.key() not in self._twins:
+            if self._multiples.of(row) is None:
                 added.append(row)
                 self._add(row)
         return self._needed(added)
@@ -78,7 +80,7 @@ class Sieve:
     def _add(self, row: Row) -> None:
         self.region.add(row)
         self.rows.append(row)
-        self._twins |= twins_of([row])
+        self._multiples.add(row)
 
     def prune(self, rows: Sequence[Row]) -> dict[Row, Witness | None]:
         """As `tidy`, but only these rows are tested, if the region still has them."""
@@ -95,4 +97,5 @@ class Sieve:
 
     def _forget(self, rows: Collection[Row]) -> None:
         self.rows = [row for row in self.rows if row not in rows]
-        self._twins = {key: row for key, row in self._twins.items() if row not in rows}
+        for row in rows:
+            self._multiples.remove(row)

@@ -29,9 +29,9 @@ def _statement(result: Analysis) -> Statement:
         questions["origin"] = "The origin is safe at every node?"
     facts, symbols = answers(claim, questions), decided(claim, relations)
     bounds = [
-        f"{side} {text(claim[key])}"
+        f"{side} {text(str(claim.get(key)))}"
         for key, side in (("rate_lower", "at least"), ("rate_upper", "at most"))
-        if claim[key] is not None
+        if claim.get(key) is not None
     ]
     facts.append(
         ("Growth rate ρ", "Proven " + " and ".join(bounds) if bounds else "No bound is proven")
@@ -48,14 +48,14 @@ def _statement(result: Analysis) -> Statement:
         "nonempty": ("safe states exist", "no state is safe"),
         "finitely_determined": ("the iteration ends", "the iteration does not end"),
     }
-    if failures := [no for key, (_, no) in phrases.items() if claim[key] is False]:
+    if failures := [no for key, (_, no) in phrases.items() if claim.get(key) is False]:
         headline = f"It is proven that {' and that '.join(failures)}."
         return Statement(headline, words, symbols, facts)
     nodes = list(enumerate(result.nonempty_nodes)) if switching else []
     if empty := [node for node, nonempty in nodes if nonempty is False]:
         headline = f"It is proven that no state is safe at {node_names(result.problem, empty)}."
         return Statement(headline, words, symbols, facts)
-    if unknown := [yes for key, (yes, _) in phrases.items() if claim[key] is None]:
+    if unknown := [yes for key, (yes, _) in phrases.items() if claim.get(key) is None]:
         headline = f"It is not known whether {' or whether '.join(unknown)}."
         return Statement(headline, words, symbols, facts)
     if undecided := [node for node, nonempty in nodes if nonempty is None]:

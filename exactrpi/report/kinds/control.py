@@ -7,12 +7,13 @@ from ...judging.stuck_state import StuckState
 from ...solvers.control.controllable import Controllable
 from ...solvers.control.invariant import ControlInvariant
 from ...solvers.rounding.control import RoundedControlSet
-from ..description import WHATEVER, Description, Statement, answers, decided
+from ..description import WHATEVER, Description, Statement
 from ..markup import counted, paragraph, table, text
 from ..number_text import number_table, symbols
 from ..set_tables import exact_set
 from . import rounded
 from .bracket import describe_bracket
+from .given import verdicts
 
 _STAYS = (
     "At each state of S there is an allowed input that keeps the next state in S, "
@@ -73,29 +74,15 @@ def describe_rounded(result: RoundedControlSet) -> Description:
 
 def describe_given(result: ControlCheck) -> Description:
     claim = result.checked.claim
-    questions = {
-        "nonempty": "S holds a state?",
-        "admissible": "S is inside X?",
-        "invariant": "S is control-invariant?",
-        "maximal": "S equals C?",
-    }
-    relations = {
-        "nonempty": ("S ≠ ∅", "S = ∅"),
-        "admissible": ("S ⊆ X", "S ⊈ X"),
-        "invariant": (_INVARIANT, "some x in S has no allowed u that keeps it in S"),
-        "maximal": ("S = C", "S ≠ C"),
-    }
-    facts = answers(claim, questions)
-    if result.close:
-        within = f"Within {text(claim['close'])} of C’s widths. Close does not mean invariant."
-        facts.append(("S is close to C?", within))
+    relation = _INVARIANT, "some x in S has no allowed u that keeps it in S"
+    symbols, facts = verdicts(claim, "C", "control-invariant", relation)
     headline, words = _verdict(result)
     if not result.passes:
         words += " <strong>Do not use S as a control-invariant safe set.</strong>"
     words = f"A set S was given to be checked. {words}"
     return Description(
         "Cross-check of a given set",
-        Statement(headline, words, decided(claim, relations), facts),
+        Statement(headline, words, symbols, facts),
         _counterexamples(result),
         [("The given set S", exact_set(claim["set"], result.problem.n))],
         _MEANINGS,

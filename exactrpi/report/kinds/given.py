@@ -1,10 +1,20 @@
 """The report on a given set: its verdicts, the counterexamples, and the set itself."""
 
+from ...certificate.claims import Claim
+from ...core.labels import in_words
 from ...core.rational import Vector
 from ...judging.counterexample import Counterexample
-from ...core.labels import in_words
 from ...judging.result import CrossCheck
-from ..description import INVARIANT, INVARIANT_ON_EDGES, WHATEVER, Description, Statement, answers, decided
+from ..description import (
+    INVARIANT,
+    INVARIANT_ON_EDGES,
+    WHATEVER,
+    Description,
+    Facts,
+    Statement,
+    answers,
+    decided,
+)
 from ..markup import counted, paragraph, text
 from ..number_text import number_table, quotient, symbols
 from ..problem_data import node_names
@@ -21,31 +31,36 @@ def describe(result: CrossCheck) -> Description:
     return Description(title, _statement(result), details, [appendix], shows_w=moves)
 
 
-def _statement(result: CrossCheck) -> Statement:
-    claim = result.checked.claim
+def verdicts(
+    claim: Claim, M: str, invariant: str, relation: tuple[str, str], where: str = ""
+) -> tuple[list[str], Facts]:
+    """The verdicts on a given set, in symbols and as answers. `relation` is for yes and no."""
     questions = {
-        "nonempty": "S holds a state?",
+        "nonempty": f"S holds a state{where}?",
         "admissible": "S is inside X?",
-        "invariant": "S is invariant?",
-        "maximal": "S equals M?",
+        "invariant": f"S is {invariant}?",
+        "maximal": f"S equals {M}?",
     }
     relations = {
         "nonempty": ("S ≠ ∅", "S = ∅"),
         "admissible": ("S ⊆ X", "S ⊈ X"),
-        "invariant": (INVARIANT.format("S"), "A·S ⊕ W ⊈ S for some allowed A"),
-        "maximal": ("S = M", "S ≠ M"),
+        "invariant": relation,
+        "maximal": (f"S = {M}", f"S ≠ {M}"),
     }
-    if switching := result.has_modes:
-        questions["nonempty"] = "S holds a state at some node?"
-        relations["invariant"] = (
-            INVARIANT_ON_EDGES.format("S"),
-            "A·S<sub>from</sub> ⊕ W ⊈ S<sub>to</sub> on some edge",
-        )
-    facts, close = answers(claim, questions), claim["close"] is not None
-    if close:
-        within = f"Within {text(claim['close'])} of M’s widths, where those are finite. "
-        within += "Close does not mean invariant."
-        facts.append(("S is close to M?", within))
+    facts = answers(claim, questions)
+    if (close := claim["close"]) is not None:
+        within = f"Within {text(close)} of {M}’s widths, where those are finite. "
+        facts.append((f"S is close to {M}?", within + "Close does not mean invariant."))
+    return decided(claim, relations), facts
+
+
+def _statement(result: CrossCheck) -> Statement:
+    claim, switching, close = result.checked.claim, result.has_modes, result.close
+    relation = INVARIANT.format("S"), "A·S ⊕ W ⊈ S for some allowed A"
+    if switching:
+        leak = "A·S<sub>from</sub> ⊕ W ⊈ S<sub>to</sub> on some edge"
+        relation = INVARIANT_ON_EDGES.format("S"), leak
+    formulas, facts = verdicts(claim, "M", "invariant", relation, " at some node" * switching)
     if result.outcome == "EMPTY":
         headline = "The given set holds no state."
         words = "An empty set is invariant and inside X only because there is nothing in it."
@@ -54,7 +69,7 @@ def _statement(result: CrossCheck) -> Statement:
             "admissible": ("inside the constraints", "A state of S breaks a constraint."),
             "invariant": ("invariant", "From some state of S, one allowed step leads out of S."),
         }
-        found = [fault for key, fault in faults.items() if claim[key] is False]
+        found = [fault for key, fault in faults.items() if claim.get(key) is False]
         headline = f"The given set is not {' and not '.join(name for name, _ in found)}."
         words = " ".join(sentence for _, sentence in found)
         if not found:
@@ -84,7 +99,7 @@ def _statement(result: CrossCheck) -> Statement:
         words += " S is close to M, but that does not make it invariant." * close
         words += " <strong>Do not use S as an invariant safe set.</strong>"
     words = f"A set S{' for each node' * switching} was given to be checked. {words}"
-    return Statement(headline, words, decided(claim, relations), facts)
+    return Statement(headline, words, formulas, facts)
 
 
 def _rounded(x: Vector) -> list[str]:

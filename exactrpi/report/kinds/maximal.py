@@ -3,10 +3,11 @@
 from collections import defaultdict
 from collections.abc import Sequence
 
+from ...certificate.claims import Claim
 from ...lp.rows import Row
 from ...problem.dynamics import ancestry
 from ...solvers.maximal.result import Result
-from ..description import INVARIANT, INVARIANT_ON_EDGES, WHATEVER, Claim, Description, Statement
+from ..description import INVARIANT, INVARIANT_ON_EDGES, WHATEVER, Description, Statement
 from ..markup import counted, long_table, paragraph, ranges
 from ..number_text import Line, number_table, quotient, symbols
 from ..problem_data import constraint_names, node_name, node_names, nodes_by_X
@@ -128,7 +129,7 @@ def _listed(result: Result) -> list[Row]:
 
 def _conflicting(result: Result) -> list[Row]:
     """The rows from which the proof of emptiness derives its contradictions."""
-    proof = result.checked.document["proof"]["empty"]
+    proof = result.checked.proof["empty"]
     covers = proof if result.problem.switching else [proof]
     used = (pair for cover in covers for pair in zip(cover["from"], cover["weights"], strict=True))
     return [result.tree.named[i] for i, weight in used if weight]

@@ -1,6 +1,6 @@
 """The report on a rounded set."""
 
-from ...solvers.rounding.rounded_set import RoundedSet
+from ...solvers.rounding.result import RoundedSet
 from ..description import Description, Statement
 from .bracket import invariance_in_symbols, set_tables, staying, unsafe_nodes
 

@@ -2,15 +2,16 @@
 
 from collections.abc import Sequence
 from fractions import Fraction
-from typing import Any
 
 from gmpy2 import mpq
 
+from ...certificate.claims import Proof
+from ...certificate.inclusion import NodeSets
 from ...certificate.outer_derivation import OuterRows
-from ...certificate.safety import Premises
+from ...core.errors import NotDecided
 from ...lp.effort import Effort
 from ...lp.region import Region
-from ...lp.rows import Row
+from ...lp.rows import Cover, Infeasible, Row
 from ...problem.dynamics import Dynamics
 from ...problem.problem import Problem
 from .search.draft import Draft
@@ -30,20 +31,20 @@ class OuterBound:
     """
 
     def __init__(self, problem: Problem, dynamics: Dynamics, draft: Draft, effort: Effort) -> None:
-        self.dynamics, self.model, self.effort = dynamics, draft.lineage.model, effort
+        self.dynamics, self.model, self.effort = dynamics, draft.outer_tree.model, effort
         self.rows: list[Row] = []
         self._record = OuterRows(dynamics.roots(problem.graph.X), problem.switching)
         self._enclosures: dict[int, tuple[Region, int]] = {}
         self._follow(draft)
 
     def _follow(self, draft: Draft) -> None:
-        lineage, model = draft.lineage, self.model
+        outer_tree, model = draft.outer_tree, self.model
         exact = dict(enumerate(self._roots()))
         self.rows += exact.values()
-        positions = lineage.steps - model.steps.entering(model.steps.end[lineage.steps])[0]
-        for i in draft.outer[lineage.parents[draft.outer] != NONE].tolist():
-            row, position = exact[lineage.parents[i]], int(positions[i])
-            for _ in range(lineage.counts[i]):
+        positions = outer_tree.steps - model.steps.entering(model.steps.end[outer_tree.steps])[0]
+        for i in draft.outer[outer_tree.parents[draft.outer] != NONE].tolist():
+            row, position = exact[outer_tree.parents[i]], int(positions[i])
+            for _ in range(outer_tree.counts[i]):
                 self.effort.poll()
                 row = self._child(
                     self._shortened(row) if row.bits() > _LONG_BITS else row, position
@@ -61,8 +62,8 @@ class OuterBound:
         if model.paired:
             found = {(row.node, *row.a, row.low): row for row in roots}
             for row in chosen:
-                row.twin = found[row.node, *(-v for v in row.a), row.low]
-                row.twin.twin = row
+                row.opposite = found[row.node, *(-v for v in row.a), row.low]
+                row.opposite.opposite = row
         return chosen
 
     def _child(self, row: Row, position: int) -> Row:
@@ -74,7 +75,7 @@ class OuterBound:
         region = self._enclosure(row.node)
         if region.box is None or not any(row.a):
             return row
-        frame = region.table.frame
+        frame = region.frame
         cut = frame.cut(row)
         terms = zip(cut.a, frame.exponents, strict=True)
         a = [(v >> _DROPPED_BITS) / Fraction(2) ** e for v, e in terms]
@@ -95,21 +96,27 @@ class OuterBound:
             self._enclosures[node] = region, 2 * len(self.rows)
         return region
 
-    def prove(self, targets: Sequence[Row]) -> dict[str, Any]:
+    def prove(self, targets: Sequence[Row]) -> Proof:
         """The keys `outer` and `gap` that show M to satisfy the targets. Raises NotDecided."""
         premises = self._premises()
         if self._spread_emptiness(premises):
             premises = self._premises()
-        return self._record.proof(targets, premises.cover(targets))
+        try:
+            covers = premises.covers(targets)
+        except Infeasible:
+            covers = []
+        if not isinstance(covers, list) or len(covers) < len(targets):
+            raise NotDecided("the gap that floats found does not hold in exact numbers")
+        return self._record.proof(targets, covers)
 
-    def _premises(self) -> Premises:
-        return Premises(self.rows, self.model.n, self.effort, self.model.paired)
+    def _premises(self) -> NodeSets:
+        return NodeSets(self.rows, self.dynamics, self.effort, self.model.paired)
 
-    def _spread_emptiness(self, premises: Premises) -> bool:
+    def _spread_emptiness(self, premises: NodeSets) -> bool:
         """Carry each contradiction to the nodes that lead to its own. Returns whether any went."""
         count, waiting = len(self.rows), []
         for node in range(self.model.nodes):
-            if cover := premises.contradiction(node):
+            if isinstance(cover := premises.member(node), Cover):
                 (nothing,) = self.dynamics.rows(
                     ((Fraction(0),) * self.model.n,), [Fraction(-1)], node
                 )

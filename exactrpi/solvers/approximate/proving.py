@@ -6,8 +6,9 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from ...certificate.bracket import bracket_claim, stretched
+from ...certificate.claims import Claim, Proof
 from ...certificate.document import Checked, seal, serialise
-from ...certificate.safety import all_rows, prove_safe, with_mirrors
+from ...certificate.inclusion import all_rows, prove_safe, with_mirrors
 from ...core import rational
 from ...core.errors import NotDecided, Stopped
 from ...core.rational import Vector
@@ -36,8 +37,8 @@ class Bracketing(NamedTuple):
     by the gap, or the roots if there is none. Both are in the checker's order and scaling.
     """
 
-    claim: dict[str, Any]
-    proof: dict[str, Any]
+    claim: Claim
+    proof: Proof
     inner: list[Row]
     outer: list[Row]
 
@@ -69,7 +70,7 @@ def bracketing(
     wanted: Fraction | None = None,
 ) -> Bracketing:
     """A gap that cannot be proven is left out. One within `wanted` is not rounded beyond it."""
-    parts, paired = _exact(draft, dynamics), draft.lineage.model.paired
+    parts, paired = _exact(draft, dynamics), draft.outer_tree.model.paired
     proof = prove_safe(problem, dynamics, parts.sets, effort, paired)
     for rows, center in zip(*parts, strict=True):
         if rows and center and max(map(Point.of(center).excess, rows)) > 0:
@@ -97,7 +98,7 @@ def _stated(measured: float, wanted: Fraction | None) -> Fraction:
 
 def _exact(draft: Draft, dynamics: Dynamics) -> Parts:
     """The draft in the user's coordinates, with coprime integers in each row."""
-    model = draft.lineage.model
+    model = draft.outer_tree.model
     units = [Fraction(2) ** e for e in model.frame.exponents]
     lines: list[list[Sequence[Any]]] = [[] for _ in draft.empty]
     for (*a, b), node in zip(draft.lines.tolist(), draft.nodes.tolist(), strict=True):

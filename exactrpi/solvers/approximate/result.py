@@ -75,7 +75,7 @@ class ExactApproximation(Approximation):
     def _nonempty(self) -> list[bool]:
         return list(self.checked.claim.get("nonempty", [self.status == "determined"]))
 
-    @property
+    @cached_property
     def rows(self) -> int:
         if self.status == "empty" or self.facets is not None:
             return self.facets or 0

@@ -17,8 +17,8 @@ from ...problem.problem import Problem
 from .proving import Bracketing, bracketing, proven
 from .search.closure import TooLarge, TooTight
 from .search.draft import Draft, draft
-from .search.float_model import Model
-from .search.size_estimate import Survey, survey
+from .search.float_model import FloatModel
+from .search.size_estimate import SizeEstimate, estimate_size
 from .search.tuning import Request, Round, Tuner
 
 _MOST_NUMBERS = 3_000_000  # In the covers of one proof. It then takes about 1 GB to check.
@@ -64,7 +64,7 @@ class Rounds:
 
     def _drafts(self, effort: Effort) -> Iterator[Draft | None]:
         with np.errstate(all="ignore"):
-            outline = survey(self.problem.graph, effort)
+            outline = estimate_size(self.problem.graph, effort)
         model, tuner, failures = outline.model, self.tuner, 0
         obstacle = _obstacle(model)
         self.reason = "a finer set would take more time than is left"
@@ -92,7 +92,7 @@ class Rounds:
         elif self.best and self.best.rows > self.request.rows:
             self.reason = "every coarser set that was tried lost its interior"
 
-    def _round(self, outline: Survey, tightening: float, effort: Effort) -> Iterator[Draft]:
+    def _round(self, outline: SizeEstimate, tightening: float, effort: Effort) -> Iterator[Draft]:
         begun = time.monotonic()
         found = self._draft(outline, tightening, effort)
         seconds = time.monotonic() - begun
@@ -102,7 +102,7 @@ class Rounds:
         seconds += found.covers * self._seconds_a_cover
         self.tuner.record(Round(tightening, found.rows, found.gap, seconds))
 
-    def _draft(self, outline: Survey, tightening: float, effort: Effort) -> Draft:
+    def _draft(self, outline: SizeEstimate, tightening: float, effort: Effort) -> Draft:
         """One round. Until there is a set, a lopsided problem must leave time for a second try."""
         sure = self.best or outline.model.paired or len(outline.caps)
         seconds = (_SEARCH_SHARE if sure else _FIRST_SHARE) * self._spare_time()
@@ -120,7 +120,7 @@ class Rounds:
             self.best = found
             yield found
 
-    def _most_rows(self, model: Model) -> int:
+    def _most_rows(self, model: FloatModel) -> int:
         """A round may keep this many rows. Thinning removes about half of them again."""
         children = len(model.steps.end) / model.nodes
         checkable = 2 * _MOST_NUMBERS / (model.n + 4) / (children + 1) / (1 + model.paired)
@@ -184,7 +184,7 @@ def quick_bracketing(
     return bracketing(problem, rounds.best, dynamics, Effort(False, seconds / 2, stop))
 
 
-def _obstacle(model: Model) -> str:
+def _obstacle(model: FloatModel) -> str:
     """What the eigenvalues have against a polyhedron with an interior, if anything."""
     steps = model.steps
     repeatable = np.unique(steps.matrix[steps.start == steps.end])
@@ -208,7 +208,7 @@ def _obstacle(model: Model) -> str:
     return ""
 
 
-def _no_room(model: Model) -> str:
+def _no_room(model: FloatModel) -> str:
     at_rest = model.anchored(model.roots, model.root_nodes)[:, -1]
     if model.nodes == 1 and (at_rest < 1e-9).any():
         return "the state at which the system comes to rest is not in the interior of X"

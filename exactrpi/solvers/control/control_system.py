@@ -6,6 +6,7 @@ from typing import Any, Self
 
 import gmpy2
 
+from ...certificate.inclusion import Inclusion, NodeSets
 from ...core import rational
 from ...core.errors import InputError
 from ...core.rational import Integer, Ratio
@@ -26,7 +27,7 @@ def require_inputs(problem: Any, job: str) -> None:
         )
 
 
-class Plant:
+class ControlSystem:
     """The step, seen backwards. The children of a row in x are rows in (x, u).
 
     Attributes
@@ -58,6 +59,12 @@ class Plant:
     def steering(self, target: Iterable[Row]) -> list[Row]:
         """The rows of the allowed pairs (x, u) whose successors all satisfy the target."""
         return self.XU + [child for row in target for child in self.dynamics.children(row)]
+
+    def implies(
+        self, inner: Sequence[Row], outer: Sequence[Row], n: int | None = None
+    ) -> Inclusion:
+        """Whether the inner rows imply the outer ones, in x or else in n dimensions."""
+        return NodeSets(inner, self.dynamics, self.effort, n=n).implies(outer)
 
     def row(self, a: Sequence[Ratio], b: Ratio) -> Row:
         """The row as the checker scales it, which is written with these very numbers."""

@@ -6,23 +6,23 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
+from ...certificate.answer import Outcome
 from ...certificate.bracket import percent, set_form, stretched
-from ...certificate.document import Certified, Checked, Outcome, respelt, seal, serialise
+from ...certificate.document import Certified, Checked, respelt, seal, serialise
 from ...certificate.held_set import HeldSet
-from ...certificate.one_set import CertifiedSet
 from ...certificate.restating import Answers
 from ...checker import MAX_DEPTH
 from ...core import rational
 from ...core.errors import InputError, InputWarning, NotDecided, check_callback, check_count, within
 from ...core.labels import column_order
 from ...core.rational import Vector, read_share
-from ...geometry.given_set import read_set
-from ...geometry.inward_rounding import Precision, check_precision, rounded_inwards
+from ...geometry.given_set import polyhedron_from, read_set
+from ...geometry.inward_rounding import rounded_inwards
+from ...geometry.number_formats import Precision, check_precision
 from ...geometry.polyhedron import Polyhedron
-from ...geometry.given_set import polyhedron_from
 from ...lp.effort import Effort
 from ...problem.problem import Problem
-from .control_system import Plant, require_inputs
+from .control_system import ControlSystem, require_inputs
 from .controllable_sets import Chains
 from .gap import DEFAULT_GAP
 from .safe_inputs import inputs_at, pairs_into
@@ -31,7 +31,7 @@ from .search import Progress
 _NOT_INVARIANT = "It is NOT proven invariant."
 
 
-class Controllable(CertifiedSet):
+class Controllable(Certified):
     """A set of states that can be steered into the target in `steps` steps.
 
     If `gap` is 0, it is the set K of all such states. Otherwise S ⊆ K ⊆ c + (1 + gap)(S − c).
@@ -92,7 +92,7 @@ class Controllable(CertifiedSet):
     def stages(self) -> tuple[Polyhedron, ...]:
         """The target, and the sets for 1 to N steps. If K is empty they are only outer bounds."""
         claim = self.checked.claim
-        forms = [claim["target"], *self.checked.document["proof"]["sets"], claim["set"]]
+        forms = [claim["target"], *self.checked.proof["sets"], claim["set"]]
         return tuple(polyhedron_from(respelt(form), self.problem.n) for form in forms)
 
     @property
@@ -212,7 +212,7 @@ def controllable(
     if steps > MAX_DEPTH:
         raise InputError(f"steps: is {steps}, and the limit is {MAX_DEPTH}")
     wanted, effort = read_share(gap, "gap"), Effort(False, time_limit, stop)
-    plant, (T, remarks) = Plant(problem, effort), _read_target(target, problem, binary)
+    plant, (T, remarks) = ControlSystem(problem, effort), _read_target(target, problem, binary)
     rows = plant.dynamics.rows(T.H, T.h)
     with effort.before_the_checker():
         claim, proof, reached, reason = Chains(plant, rows, int(steps), progress).solve(wanted)

@@ -3,23 +3,23 @@
 from collections.abc import Callable, Sequence
 from fractions import Fraction
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from gmpy2 import mpq
 
 from ...certificate import encode
 from ...certificate.bracket import set_form
-from ...certificate.inclusion import include
+from ...certificate.claims import Claim, Proof
 from ...core.errors import NotDecided, SolverFault
 from ...core.rational import Ratio, Vector, texts
 from ...geometry.overhang import Shape
-from ...geometry.projection.fourier_motzkin import Pool
+from ...geometry.projection.fourier_motzkin import PairSums
 from ...geometry.projection.projector import Projector
-from ...geometry.projection.redundancy import Sieve
+from ...geometry.projection.redundancy import Pruner
 from ...lp.region import Region
 from ...lp.rows import Infeasible, Row
-from .control_system import Plant, copies
-from .gap import DEFAULT_GAP, LEAST_SHARE, Facets, Gap, center_of, gap_to, next_share
+from .control_system import ControlSystem, copies
+from .gap import DEFAULT_GAP, LEAST_SHARE, Gap, IrredundantRows, center_of, gap_to, next_share
 from .proof_size import require_provable
 from .search import Progress
 from .shortening import Inward, Outward
@@ -35,8 +35,8 @@ _TRIES = 8
 class Claimed(NamedTuple):
     """A `controllable` claim without its target, with its proof, and why it is not exact."""
 
-    claim: dict[str, Any]
-    proof: dict[str, Any]
+    claim: Claim
+    proof: Proof
     gap: Fraction | None = None
     reason: str | None = None
 
@@ -44,7 +44,7 @@ class Claimed(NamedTuple):
 class _Attempt(NamedTuple):
     inner: Chain
     outer: Chain
-    facets: Facets
+    facets: IrredundantRows
     center: Vector
     gap: Gap | None
 
@@ -52,7 +52,9 @@ class _Attempt(NamedTuple):
 class Chains:
     """The exact chain where its numbers allow, and else one from inside and one from outside."""
 
-    def __init__(self, plant: Plant, target: Rows, steps: int, progress: Progress | None) -> None:
+    def __init__(
+        self, plant: ControlSystem, target: Rows, steps: int, progress: Progress | None
+    ) -> None:
         self.plant, self.target, self.steps, self._progress = plant, target, steps, progress
         self._nothing = [plant.canonical([0] * plant.n, -1)]
         self._pairs = 0
@@ -65,7 +67,7 @@ class Chains:
             return self._bracket(wanted or DEFAULT_GAP)._replace(reason=str(why))
         if chain[-1] is self._nothing:
             return self._empty(chain)
-        facets = Facets.of(self.plant, chain[-1])
+        facets = IrredundantRows.of(self.plant, chain[-1])
         claimed = self._nonempty([*chain[:-1], facets.rows], facets, None)
         claimed.claim["gap"] = "0"
         return claimed._replace(gap=Fraction(0))
@@ -93,12 +95,12 @@ class Chains:
     def _whole(self) -> Shape:
         return Shape(self.plant.X, self.plant.n, self.plant.effort)
 
-    def _sifted(self, region: Region, pool: Pool, keep: Callable[[Row], Row | None]) -> Rows:
-        sieve = Sieve(region)
-        sieve.admit(pool, lambda i: keep(pool.row(i)))
+    def _sifted(self, region: Region, pool: PairSums, keep: Callable[[Row], Row | None]) -> Rows:
+        pruner = Pruner(region)
+        pruner.admit(pool, lambda i: keep(pool.row(i)))
         region.inside()
-        sieve.prune(self.plant.X)
-        return sieve.rows
+        pruner.prune(self.plant.X)
+        return pruner.rows
 
     def _exact_step(self, target: Rows) -> Rows:
         def rational(row: Row) -> Row:
@@ -125,7 +127,9 @@ class Chains:
         short = _SHORT_BITS + plant.dynamics.grain.bit_length()
         try:
             return self._sifted(
-                whole.region, Pool(rows), lambda row: row if row.bits() <= short else shorten(row)
+                whole.region,
+                PairSums(rows),
+                lambda row: row if row.bits() <= short else shorten(row),
             )
         except Infeasible:
             return self._nothing
@@ -134,7 +138,7 @@ class Chains:
         inner = self._chain(lambda rows: self._short_step(rows, share, inward=True))
         if inner[-1] is self._nothing:
             return None
-        facets = Facets.of(self.plant, inner[-1])
+        facets = IrredundantRows.of(self.plant, inner[-1])
         center = center_of(self.plant, facets.rows)
         # A gap of 0 would claim that the inner chain is exact at every step.
         gap = gap_to(self.plant, facets.rows, center, outer[-1], least=LEAST_SHARE)
@@ -174,7 +178,7 @@ class Chains:
         proof["gap"] = encode.derivation(best.gap.covers, number)
         return Claimed(claim, proof, best.gap.size)
 
-    def _nonempty(self, chain: Chain, facets: Facets, outer: Chain | None) -> Claimed:
+    def _nonempty(self, chain: Chain, facets: IrredundantRows, outer: Chain | None) -> Claimed:
         """The chain is steerable, and `outer` is exhaustive. None stands for the chain itself."""
         steps = [self._steerable(*pair) for pair in pairwise(chain)]
         for step, pair in zip(steps, pairwise(chain if outer is None else outer), strict=False):
@@ -190,22 +194,22 @@ class Chains:
         proof["empty"] |= {"from": [0], "weights": [1]}
         return Claimed(claim | {"nonempty": False}, proof)
 
-    def _claim(self, chain: Chain, steps: Sequence[Any]) -> tuple[dict[str, Any], dict[str, Any]]:
-        claim = {"kind": "controllable", "steps": self.steps, "set": set_form(chain[-1])}
-        claim |= dict.fromkeys(["gap", "center", "facets"])
+    def _claim(self, chain: Chain, steps: Sequence[Proof]) -> tuple[Claim, Proof]:
+        claim: Claim = {"kind": "controllable", "steps": self.steps, "set": set_form(chain[-1])}
+        claim |= {"gap": None, "center": None, "facets": None}
         return claim, {"sets": [*map(set_form, chain[1:-1])], "steps": steps}
 
-    def _steerable(self, target: Rows, S: Rows) -> dict[str, Any]:
+    def _steerable(self, target: Rows, S: Rows) -> Proof:
         plant = self.plant
-        admissible = include(S, copies(plant.X), plant.n, plant.effort)
+        admissible = plant.implies(S, copies(plant.X))
         if not admissible.holds or not (steered := prove_steered(plant, S, target)):
             raise NotDecided("an irrational offset is too close to call")
         return {"admissible": admissible.proof, "steered": steered}
 
-    def _exhaustive(self, target: Rows, S: Rows) -> dict[str, Any]:
+    def _exhaustive(self, target: Rows, S: Rows) -> Proof:
         plant = self.plant
         pairs = plant.lift(plant.X) + plant.steering(target)
-        maximal = include(pairs, plant.lift(S), plant.width, plant.effort)
+        maximal = plant.implies(pairs, plant.lift(S), plant.width)
         if maximal.holds is None:
             raise NotDecided("an irrational offset is too close to call")
         if not maximal.holds:

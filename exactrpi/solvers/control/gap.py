@@ -10,12 +10,12 @@ from ...certificate import encode
 from ...certificate.bracket import stretched
 from ...core import rational
 from ...core.rational import Ratio, Vector
+from ...geometry.covering import Multiples
 from ...geometry.overhang import Shape
-from ...geometry.projection.pending_rows import twins_of
-from ...geometry.projection.redundancy import Sieve
+from ...geometry.projection.redundancy import Pruner
 from ...lp.region import Region
 from ...lp.rows import Cover, Point, Row
-from .control_system import Plant
+from .control_system import ControlSystem
 from .shortening import cover_from
 
 DEFAULT_GAP = Fraction(1, 100)
@@ -30,25 +30,25 @@ def next_share(share: Ratio, reached: Fraction | None, wanted: Fraction) -> Rati
     return mpq(rational.significant(rational.fraction(share * max(factor, mpq(1, 64))), 2))
 
 
-class Facets(NamedTuple):
+class IrredundantRows(NamedTuple):
     """Irredundant rows of a nonempty set, each with a point that breaks it alone."""
 
     rows: list[Row]
     points: list[Any] | None
 
     @classmethod
-    def of(cls, plant: Plant, rows: Sequence[Row]) -> "Facets":
-        sieve = Sieve(Region(rows, plant.n, plant.effort))
-        witnesses = sieve.tidy()
-        points = [encode.point(w.point()) for row in sieve.rows if (w := witnesses[row])]
-        return cls(sieve.rows, points if len(points) == len(sieve.rows) else None)
+    def of(cls, plant: ControlSystem, rows: Sequence[Row]) -> "IrredundantRows":
+        pruner = Pruner(Region(rows, plant.n, plant.effort))
+        witnesses = pruner.tidy()
+        points = [encode.point(w.point()) for row in pruner.rows if (w := witnesses[row])]
+        return cls(pruner.rows, points if len(points) == len(pruner.rows) else None)
 
     @property
     def proven(self) -> int | None:
         return None if self.points is None else len(self.rows)
 
 
-def center_of(plant: Plant, rows: Sequence[Row]) -> Vector:
+def center_of(plant: ControlSystem, rows: Sequence[Row]) -> Vector:
     """The origin if it is in the interior, and else a point deep inside the nonempty set."""
     if all(row.low > 0 for row in rows):
         return (Fraction(0),) * plant.n
@@ -58,8 +58,8 @@ def center_of(plant: Plant, rows: Sequence[Row]) -> Vector:
     ends = ends or [*filter(None, [shape.point])]
     mean = [sum(mpq(end.x[k], end.d) for end in ends) / len(ends) for k in range(plant.n)]
     candidates = [tuple(map(rational.fraction, mean))]
-    if deepest := shape.region.table.deepest_point():
-        candidates.append(shape.region.table.frame.point(deepest.y[:-1]).coordinates())
+    if deepest := shape.region.deepest_point():
+        candidates.append(deepest.coordinates())
     for center in candidates:
         for digits in (3, 6, 12, 24):
             short = tuple(rational.significant(v, digits) for v in center)
@@ -77,14 +77,14 @@ class Gap(NamedTuple):
 
 
 def gap_to(
-    plant: Plant, S: Sequence[Row], center: Vector, outer: Sequence[Row], least: Ratio = 0
+    plant: ControlSystem, S: Sequence[Row], center: Vector, outer: Sequence[Row], least: Ratio = 0
 ) -> Gap | None:
     """The least gap, rounded up to three digits. None if no stretching of S holds the outer set."""
     point, region = Point.of(center), Region.enclosed(outer, plant.n, plant.effort)
-    twins, reasons = twins_of(outer), list[Sequence[Row]]()
+    multiples, reasons = Multiples(outer), list[Sequence[Row]]()
     for row in S:
-        if twin := twins.get(row.key()):  # Such a maximum is degenerate, and slow to find.
-            reasons.append([twin])
+        if same := multiples.of(row):  # Such a maximum is degenerate, and slow to find.
+            reasons.append([same])
             continue
         if (top := region.maximize(row.a)) is None:
             return None

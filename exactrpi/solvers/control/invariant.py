@@ -10,10 +10,10 @@ from ...core.rational import read_share
 from ...lp.effort import Effort
 from ...problem.problem import Problem
 from ..maximal.tree_search import DEFAULT_MAX_STEPS
-from .control_system import Plant, require_inputs
+from .control_system import ControlSystem, require_inputs
 from .gap import DEFAULT_GAP
 from .safe_inputs import Steerable
-from .search import Progress, Search
+from .search import ControlSearch, Progress
 
 
 class Account(NamedTuple):
@@ -94,9 +94,9 @@ def control_invariant(
     check_callback(progress, "progress")
     check_count(max_steps, "max_steps")
     wanted, effort = read_share(gap, "gap"), Effort(False, time_limit, stop)
-    plant = Plant(problem, effort)
+    plant = ControlSystem(problem, effort)
     with effort.before_the_checker():
-        search = Search(plant, wanted, max_steps, progress).run(effort.left())
+        search = ControlSearch(plant, wanted, max_steps, progress).run(effort.left())
     claim, proof, _, reached = search.finding
     missed = claim["status"] == "bracketed" and (reached is None or reached > wanted)
     notes = {"measured": remarks_on(search)}
@@ -104,7 +104,7 @@ def control_invariant(
     return ControlInvariant(checked, problem, Account(search.index, search.reason, missed))
 
 
-def remarks_on(search: Search) -> list[str]:
+def remarks_on(search: ControlSearch) -> list[str]:
     if search.index is not None:
         return [f"The iteration reaches C at step {search.index}, which is the least index."]
     return [f"C is not determined: {search.reason}."] if search.reason else []

@@ -6,12 +6,12 @@ from gmpy2 import mpq
 
 from ...core.rational import Ratio
 from ...geometry.overhang import Shape
-from ...geometry.projection.fourier_motzkin import Pool
+from ...geometry.projection.fourier_motzkin import PairSums
 from ...geometry.projection.projector import Projector, cover_of
-from ...geometry.projection.redundancy import Sieve
+from ...geometry.projection.redundancy import Pruner
 from ...lp.rows import Cover, Infeasible, Row
-from .control_system import Plant
-from .row_origins import Trail
+from .control_system import ControlSystem
+from .row_origins import RowOrigins
 from .shortening import Outward
 
 
@@ -30,12 +30,12 @@ class Iteration:
         Why the iterate is empty, if it is.
     """
 
-    def __init__(self, plant: Plant, start: Sequence[Row]) -> None:
+    def __init__(self, plant: ControlSystem, start: Sequence[Row]) -> None:
         self.plant, self.rows, self.new, self.steps = plant, list(start), list(start), 0
         self.contradiction: Cover | None = None
         self.shape = Shape(start, plant.n, plant.effort)  # Its region follows the iterates.
         self.projector = Projector(plant.width, plant.n, plant.effort)
-        self.sieve = Sieve(self.shape.region)
+        self.pruner = Pruner(self.shape.region)
         self.ended = False
         try:
             self.shape.region.inside()
@@ -46,28 +46,30 @@ class Iteration:
         rows = self.plant.XU if self.steps == 0 else []
         try:
             pool = self.projector.add([*rows, *(r for row in self.new for r in self._fed(row))])
-            self.new = self.sieve.admit(pool, lambda i: self._keep(pool, i))
+            self.new = self.pruner.admit(pool, lambda i: self._keep(pool, i))
         except Infeasible as empty:
             self.contradiction = empty.cover
-        self.rows, self.ended = list(self.sieve.rows), bool(self.contradiction or not self.new)
+        self.rows, self.ended = list(self.pruner.rows), bool(self.contradiction or not self.new)
         self.steps += bool(self.contradiction or self.new)
 
     def _fed(self, row: Row) -> list[Row]:
         """A row's children, and the row itself, which makes many of them redundant."""
         return [*self.plant.lift([row]), *self.plant.dynamics.children(row)]
 
-    def _keep(self, pool: Pool, i: int) -> Row | None:
+    def _keep(self, pool: PairSums, i: int) -> Row | None:
         raise NotImplementedError
 
 
 class InnerIteration(Iteration):
     """Keeps each row tightened. The set is control-invariant once it implies all true rows."""
 
-    def __init__(self, plant: Plant, start: Sequence[Row], tighten: Callable[[Row], Row]) -> None:
+    def __init__(
+        self, plant: ControlSystem, start: Sequence[Row], tighten: Callable[[Row], Row]
+    ) -> None:
         super().__init__(plant, start)
         self._tighten = tighten
 
-    def _keep(self, pool: Pool, i: int) -> Row:
+    def _keep(self, pool: PairSums, i: int) -> Row:
         return self._tighten(pool.row(i))
 
 
@@ -77,37 +79,37 @@ class OuterIteration(Iteration):
     It is `exact` until it has to keep an irrational offset, for which it takes an upper bound.
     """
 
-    def __init__(self, plant: Plant) -> None:
+    def __init__(self, plant: ControlSystem) -> None:
         super().__init__(plant, plant.X)
-        self.trail, self.exact = Trail(plant), True
+        self.origins, self.exact = RowOrigins(plant), True
 
     def _fed(self, row: Row) -> list[Row]:
         children = self.plant.dynamics.children(row)
-        self.trail.add_children(row, children)
-        return [self.trail.lift(row), *children]
+        self.origins.add_children(row, children)
+        return [self.origins.lift(row), *children]
 
-    def _keep(self, pool: Pool, i: int) -> Row | None:
+    def _keep(self, pool: PairSums, i: int) -> Row | None:
         found = pool.row(i)
         self.exact = self.exact and found.low == found.high
         row = self.plant.canonical(found.a, found.high)
         pairs = zip((*row.a, row.high), (*found.a, found.high), strict=True)
         factor = next((mpq(u, v) for u, v in pairs if v), 1)
-        return self.trail.add(cover_of(row, self.projector.sources(pool.parts(i), factor)))
+        return self.origins.add(cover_of(row, self.projector.sources(pool.parts(i), factor)))
 
 
 class ShortOuterIteration(OuterIteration):
     """Keeps short rows, and only those that cut more than a share of the ruler's width."""
 
-    def __init__(self, plant: Plant, ruler: Shape, share: Ratio) -> None:
+    def __init__(self, plant: ControlSystem, ruler: Shape, share: Ratio) -> None:
         super().__init__(plant)
         self.exact = False
-        self._loosen = Outward(plant, ruler, share, self.shape, self.trail)
+        self._loosen = Outward(plant, ruler, share, self.shape, self.origins)
 
     def step(self) -> None:
         if self.steps <= self.plant.n or self.steps.bit_count() == 1:
             self._loosen.bound_by(self.shape.region)
         super().step()
 
-    def _keep(self, pool: Pool, i: int) -> Row | None:
+    def _keep(self, pool: PairSums, i: int) -> Row | None:
         row = super()._keep(pool, i)
         return row and self._loosen(row)

@@ -5,14 +5,14 @@ from collections.abc import Iterable
 from ...checker import Budget, Rejected
 from ...core.errors import NotDecided
 from ...lp.rows import Row
-from .control_system import Plant
+from .control_system import ControlSystem
 
 # Each sum of two rows takes about 150 bytes of a certificate, which has a limit of 128 MB.
 MAX_PAIRS = 400_000
 MAX_BITS = 2**14
 
 
-def require_provable(plant: Plant, rows: Iterable[Row], pairs: int) -> None:
+def require_provable(plant: ControlSystem, rows: Iterable[Row], pairs: int) -> None:
     """Raise NotDecided if a proof with so many sums, for a target with these rows, is too large."""
     bits = max((row.bits() for row in rows), default=0)
     if bits > MAX_BITS:

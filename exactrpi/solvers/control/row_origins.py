@@ -1,18 +1,18 @@
 """Why each row of an iterate holds on the maximal control-invariant set C (obligation 19)."""
 
 from collections.abc import Iterable, Sequence
-from typing import Any
 
+from ...certificate.claims import Proof
 from ...certificate.outer_derivation import OuterRows
 from ...geometry.projection.fourier_motzkin import lifted
 from ...lp.rows import Cover, Row
-from .control_system import Plant
+from .control_system import ControlSystem
 
 
-class Trail:
+class RowOrigins:
     """The outer derivation is in (x, u). This lifts the rows in x that an iteration speaks of."""
 
-    def __init__(self, plant: Plant) -> None:
+    def __init__(self, plant: ControlSystem) -> None:
         self._width = plant.width
         self._lifts = dict(zip(plant.X, plant.lift(plant.X), strict=True))
         self._outer = OuterRows([*self._lifts.values(), *plant.XU])
@@ -30,7 +30,7 @@ class Trail:
         self._lifts[cover.row] = self._outer.add_covered(self._lifted(cover))
         return cover.row
 
-    def proof(self, covers: Sequence[Cover]) -> dict[str, Any]:
+    def proof(self, covers: Sequence[Cover]) -> Proof:
         """The keys `outer` and `gap`, which show that C satisfies these covered rows."""
         covers = [*map(self._lifted, covers)]
         return self._outer.proof([cover.row for cover in covers], covers)

@@ -9,12 +9,12 @@ from ...geometry.polyhedron import Polyhedron
 from ...lp.effort import Effort
 from ...lp.rows import Point, Row, dot
 from ...problem.problem import Problem
-from .control_system import Plant
+from .control_system import ControlSystem
 
 
 def pairs_into(problem: Problem, target: Polyhedron) -> Polyhedron:
     """The allowed (x, u) whose successors all lie in the target. Irrational offsets round down."""
-    plant = Plant(problem, Effort())
+    plant = ControlSystem(problem, Effort())
     rows = plant.steering(plant.dynamics.rows(target.H, target.h))
     lowered = (Row(row.a, row.low, row.low, row.base, row.unit) for row in rows)
     return Polyhedron.from_integer_rows(lowered, plant.width)

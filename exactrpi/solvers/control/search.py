@@ -7,36 +7,45 @@ iteration ends on a set that is control-invariant for the true system.
 import math
 from collections.abc import Callable, Sequence
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from ...certificate.bracket import bracket_claim, percent, set_form
+from ...certificate.claims import Claim, Proof
 from ...core.errors import NotDecided, Stopped
 from ...core.rational import Ratio
 from ...geometry.overhang import Shape
 from ...lp.region import Region
 from ...lp.rows import Cover, Infeasible, Row, impossible
-from .control_system import Plant
-from .gap import DEFAULT_GAP, FIRST_SHARE, LEAST_SHARE, Facets, center_of, gap_to, next_share
+from .control_system import ControlSystem
+from .gap import (
+    DEFAULT_GAP,
+    FIRST_SHARE,
+    LEAST_SHARE,
+    IrredundantRows,
+    center_of,
+    gap_to,
+    next_share,
+)
 from .iteration import InnerIteration, Iteration, OuterIteration, ShortOuterIteration
 from .proof_size import require_provable
-from .row_origins import Trail
+from .row_origins import RowOrigins
 from .shortening import Inward
-from .stall_detection import Patience
-from .steering import prove_safe
+from .stall_detection import StallDetector
+from .steering import prove_control_safe
 
 Progress = Callable[[int, int], None]
 
 # The exact iteration's part of a time limit: usually, and if a gap of 0 is asked for.
 _EXACT_TIME, _INSISTING_TIME = 0.4, 0.8
 _TRIES, _FRUITLESS_TRIES = 12, 5
-_NO_SAFE_SET = {"kind": "bracket", "gap": None, "facets": None, "center": None}
+_NO_SAFE_SET: Claim = {"kind": "bracket", "gap": None, "facets": None, "center": None}
 
 
 class Finding(NamedTuple):
     """A `bracket` claim with its proof, and the rows of its set."""
 
-    claim: dict[str, Any]
-    proof: dict[str, Any]
+    claim: Claim
+    proof: Proof
     rows: Sequence[Row]
     gap: Fraction | None = None
 
@@ -45,17 +54,17 @@ class Finding(NamedTuple):
         return str(self.claim["status"])
 
 
-def _bound(trail: Trail, rows: Sequence[Row]) -> Finding:
-    claim = {**_NO_SAFE_SET, "status": "undetermined", "set": set_form(rows)}
-    return Finding(claim, trail.proof([Cover(row, 1, [row], [1]) for row in rows]), rows)
+def _bound(origins: RowOrigins, rows: Sequence[Row]) -> Finding:
+    claim: Claim = {**_NO_SAFE_SET, "status": "undetermined", "set": set_form(rows)}
+    return Finding(claim, origins.proof([Cover(row, 1, [row], [1]) for row in rows]), rows)
 
 
-def _empty(trail: Trail, contradiction: Cover, n: int) -> Finding:
-    claim = {**_NO_SAFE_SET, "status": "empty", "set": None}
-    return Finding(claim, trail.proof([contradiction]), [impossible(n)])
+def _empty(origins: RowOrigins, contradiction: Cover, n: int) -> Finding:
+    claim: Claim = {**_NO_SAFE_SET, "status": "empty", "set": None}
+    return Finding(claim, origins.proof([contradiction]), [impossible(n)])
 
 
-class Search:
+class ControlSearch:
     """One search for C. After `run`, `finding` is the best that was proven.
 
     Attributes
@@ -73,16 +82,16 @@ class Search:
     finding: Finding
 
     def __init__(
-        self, plant: Plant, gap: Fraction, max_steps: int, progress: Progress | None = None
+        self, plant: ControlSystem, gap: Fraction, max_steps: int, progress: Progress | None = None
     ) -> None:
         self.plant, self.gap, self.max_steps, self._progress = plant, gap, max_steps, progress
         self.index: int | None = None
         self.steps = 0
         self.reason: str | None = None
-        self.outer_rows, self._trail = plant.X, Trail(plant)
+        self.outer_rows, self._origins = plant.X, RowOrigins(plant)
         self._best: Finding | None = None
 
-    def run(self, seconds: float = math.inf) -> "Search":
+    def run(self, seconds: float = math.inf) -> "ControlSearch":
         """`seconds` is how long the effort has left, of which the exact iteration gets a part."""
         part = _EXACT_TIME if self.gap else _INSISTING_TIME
         try:
@@ -93,7 +102,7 @@ class Search:
             if isinstance(why, Stopped) and not self.plant.effort.expired():
                 self.reason = f"the exact iteration had used its time at step {self.steps}"
             self._fall_back()
-        self.finding = self._best or _bound(self._trail, self.outer_rows)
+        self.finding = self._best or _bound(self._origins, self.outer_rows)
         if self.finding.status in ("determined", "empty"):
             self.reason = None
         return self
@@ -114,8 +123,8 @@ class Search:
             raise
 
     def _iterate_exactly(self) -> None:
-        outer, patience = OuterIteration(self.plant), Patience(self.plant)
-        self._trail = outer.trail
+        outer, stall = OuterIteration(self.plant), StallDetector(self.plant)
+        self._origins = outer.origins
         while not outer.ended:
             before = outer.rows
             self._advance(outer)
@@ -123,9 +132,9 @@ class Search:
             if not (outer.ended or outer.exact):
                 raise NotDecided("the round W made an offset irrational")
             if self.gap and not outer.ended:
-                patience.note(before, outer)
+                stall.note(before, outer)
         if outer.contradiction:
-            self._best = _empty(outer.trail, outer.contradiction, self.plant.n)
+            self._best = _empty(outer.origins, outer.contradiction, self.plant.n)
         elif not self._offer(outer.rows):
             raise NotDecided("it stood still, but an irrational offset was too close to call")
         self.index = outer.steps if outer.exact else None
@@ -133,16 +142,16 @@ class Search:
     def _offer(self, rows: Sequence[Row]) -> bool:
         """Prove a nonempty set safe and keep it, unless the best one has a smaller gap."""
         plant, best = self.plant, self._best
-        facets = Facets.of(plant, rows)
+        facets = IrredundantRows.of(plant, rows)
         center = center_of(plant, facets.rows)
         gap = gap_to(plant, facets.rows, center, self.outer_rows)
         size = gap.size if gap else None
         if best and best.gap is not None and (size is None or size >= best.gap):
             return False
-        if (proof := prove_safe(plant, facets.rows)) is None:
+        if (proof := prove_control_safe(plant, facets.rows)) is None:
             return False
         claim = bracket_claim([facets.rows], [center], size, facets=facets.proven)
-        proof |= {"facets": facets.points} | (self._trail.proof(gap.covers) if gap else {})
+        proof |= {"facets": facets.points} | (self._origins.proof(gap.covers) if gap else {})
         self._best = Finding(claim, proof, facets.rows, size)
         return True
 
@@ -194,9 +203,9 @@ class Search:
         except NotDecided:
             pass  # Every iterate is a bound.
         if outer.contradiction and outer.steps <= self.max_steps:
-            self._best = _empty(outer.trail, outer.contradiction, self.plant.n)
+            self._best = _empty(outer.origins, outer.contradiction, self.plant.n)
         else:
-            self.outer_rows, self._trail = outer.rows, outer.trail
+            self.outer_rows, self._origins = outer.rows, outer.origins
 
     def _inner_set(self, share: Ratio) -> list[Row] | None:
         inner = InnerIteration(self.plant, self.plant.X, Inward(self.plant, self._ruler(), share))

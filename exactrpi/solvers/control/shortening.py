@@ -16,8 +16,8 @@ from ...geometry.overhang import Shape
 from ...lp import exact
 from ...lp.region import Optimum, Region
 from ...lp.rows import Cover, Row
-from .control_system import Plant
-from .row_origins import Trail
+from .control_system import ControlSystem
+from .row_origins import RowOrigins
 
 _ROUNDING = mpq(1, 8)  # The part of a row's move that rounding may use.
 
@@ -36,12 +36,12 @@ def _unit(value: Ratio) -> Ratio:
     return mpq(10) ** rational.decade(rational.fraction(value))
 
 
-def cover_from(row: Row, premises: Sequence[Row], plant: Plant) -> Cover | None:
+def cover_from(row: Row, premises: Sequence[Row], plant: ControlSystem) -> Cover | None:
     """The exact cover of a row from premises with independent normals, if it has one."""
     return exact.confirmed(exact.combination(row, premises, plant.effort))
 
 
-def spans(plant: Plant, region: Region) -> list[Span | None]:
+def spans(plant: ControlSystem, region: Region) -> list[Span | None]:
     """For each state its span over a nonempty region, or None if it has no bound on some side."""
 
     def side(axis: Sequence[int], top: Optimum, unit: Ratio) -> tuple[Ratio, Cover | None]:
@@ -94,7 +94,7 @@ def _short_normal(row: Row, bounds: Sequence[Span | None], error: Ratio) -> _Sho
 class Inward:
     """Tightens a row by a share of the ruler's width. The set must end up inside the ruler."""
 
-    def __init__(self, plant: Plant, ruler: Shape, share: Ratio) -> None:
+    def __init__(self, plant: ControlSystem, ruler: Shape, share: Ratio) -> None:
         self.plant, self.ruler, self.share = plant, ruler, share
         self._bounds = spans(plant, ruler.region)
 
@@ -116,19 +116,24 @@ class Outward:
     """
 
     def __init__(
-        self, plant: Plant, ruler: Shape, share: Ratio, current: Shape, trail: Trail | None = None
+        self,
+        plant: ControlSystem,
+        ruler: Shape,
+        share: Ratio,
+        current: Shape,
+        origins: RowOrigins | None = None,
     ) -> None:
         self.plant, self.ruler, self.share = plant, ruler, share
-        self.current, self.trail = current, trail
+        self.current, self.origins = current, origins
         self._bounds: list[Span | None] = [None] * plant.n
 
     def bound_by(self, region: Region) -> None:
         """Take the bounds on the states, which rounding needs, from this region."""
         self._bounds = spans(self.plant, region)
-        if self.trail:
+        if self.origins:
             for span in filter(None, self._bounds):
-                self.trail.add(span.lower)
-                self.trail.add(span.upper)
+                self.origins.add(span.lower)
+                self.origins.add(span.upper)
 
     def __call__(self, row: Row) -> Row | None:
         if not any(row.a):
@@ -140,7 +145,7 @@ class Outward:
         offset = mpq(row.high, short.scale) + short.most
         unit = _unit(move * _ROUNDING / short.scale)
         loosened = self.plant.row(short.normal, math.ceil(offset / unit) * unit)
-        if self.trail is None:
+        if self.origins is None:
             return loosened
         cover = cover_from(loosened, [row, *short.sides], self.plant)
-        return self.trail.add(cover) if cover else row
+        return self.origins.add(cover) if cover else row

@@ -10,7 +10,7 @@ import numpy as np
 from ...core.errors import NotDecided
 from ...lp.frame import Floats, Frame
 from ...lp.rows import Row
-from .control_system import Plant
+from .control_system import ControlSystem
 from .iteration import Iteration
 
 _CREEP, _CREEPING_STEPS = 2.0**-24, 5
@@ -19,17 +19,17 @@ _COLLAPSE_BITS = 64
 _PROGRAMS, _PROGRAMS_WHILE_GROWING = 200_000, 25_000
 
 
-class Patience:
+class StallDetector:
     """Watches the steps of an iteration, and raises NotDecided when more seem to be in vain."""
 
-    def __init__(self, plant: Plant) -> None:
+    def __init__(self, plant: ControlSystem) -> None:
         self._effort, self._start = plant.effort, plant.effort.floating
         self._branches = len(plant.matrices) > 1
         self._creeping = self._most_new = 0
         self._units: Sequence[int] = ()  # Of an early iterate, by which loose bounds have gone.
 
     def note(self, before: Sequence[Row], iteration: Iteration) -> None:
-        frame, new = iteration.shape.region.table.frame, iteration.new
+        frame, new = iteration.shape.region.frame, iteration.new
         self._creeping = self._creeping + 1 if _are_near(new, before, frame) else 0
         if self._creeping >= _CREEPING_STEPS:
             raise NotDecided("its steps had shrunk below 1e-7 of the set's size")

@@ -4,44 +4,46 @@ from collections.abc import Sequence
 from typing import Any
 
 from ...certificate import encode
-from ...certificate.inclusion import include
-from ...geometry.projection.fourier_motzkin import Pool, lifted
-from ...geometry.projection.pending_rows import cover_all
+from ...certificate.claims import Derivation, Proof
+from ...geometry.covering import cover_rows
+from ...geometry.projection.fourier_motzkin import PairSums, lifted
 from ...geometry.projection.projector import Projector, cover_of
-from ...geometry.projection.redundancy import Sieve
+from ...geometry.projection.redundancy import Pruner
 from ...lp.region import Region
 from ...lp.rows import Cover, Infeasible, Row, impossible
-from .control_system import Plant, copies
+from .control_system import ControlSystem, copies
 from .proof_size import require_provable
 
 
-def prove_steered(plant: Plant, S: Sequence[Row], target: Sequence[Row]) -> dict[str, Any] | None:
+def prove_steered(
+    plant: ControlSystem, S: Sequence[Row], target: Sequence[Row]
+) -> dict[str, Any] | None:
     """Obligation 23 for a nonempty S, or None if it is not shown."""
     steering = plant.steering(target)
-    pool, eliminations = Pool(steering), list[Any]()
+    pool, eliminations = PairSums(steering), list[Any]()
     try:
         for width in range(plant.width, plant.n, -1):
             known = [lifted(row, width) for row in S]
-            sieve = Sieve(Region(known, width, plant.effort), fixed=True)
-            kept = _admitted(sieve, pool) if eliminations else _taken(sieve, steering)
+            pruner = Pruner(Region(known, width, plant.effort), fixed=True)
+            kept = _admitted(pruner, pool) if eliminations else _taken(pruner, steering)
             if (derivation := _derive(plant, pool, known, kept, width)) is None:
                 return None
             eliminations.append(derivation)
-            pool = Pool.without_last([*kept.values()])
+            pool = PairSums.without_last([*kept.values()])
             require_provable(plant, target, len(pool))
         inclusion = _derive(plant, pool, S, {}, plant.n)
     except Infeasible:
         return None
-    return inclusion and {"eliminations": eliminations, "inclusion": inclusion}
+    return {"eliminations": eliminations, "inclusion": inclusion} if inclusion else None
 
 
-def _taken(sieve: Sieve, rows: Sequence[Row]) -> dict[int, Row]:
+def _taken(pruner: Pruner, rows: Sequence[Row]) -> dict[int, Row]:
     """By their places, the rows that neither the sieve's nor the others imply."""
-    needed = set(sieve.take(rows))
+    needed = set(pruner.take(rows))
     return {i: row for i, row in enumerate(rows) if row in needed}
 
 
-def _admitted(sieve: Sieve, pool: Pool) -> dict[int, Row]:
+def _admitted(pruner: Pruner, pool: PairSums) -> dict[int, Row]:
     """The same for a pool."""
     places: dict[Row, int] = {}
 
@@ -49,37 +51,36 @@ def _admitted(sieve: Sieve, pool: Pool) -> dict[int, Row]:
         places[row := pool.row(i)] = i
         return row
 
-    rows = sieve.admit(pool, keep)
+    rows = pruner.admit(pool, keep)
     return {places[row]: row for row in sorted(rows, key=places.__getitem__)}
 
 
 def _derive(
-    plant: Plant, pool: Pool, known: Sequence[Row], kept: dict[int, Row], width: int
-) -> dict[str, Any] | None:
+    plant: ControlSystem, pool: PairSums, known: Sequence[Row], kept: dict[int, Row], width: int
+) -> Derivation | None:
     """A derivation of the whole pool from the known rows and the kept ones."""
-    covers = cover_all(Region.enclosed([*known, *kept.values()], width, plant.effort), pool, kept)
-    if covers is None:
+    rows = [kept.get(i) or pool.row(i) for i in range(len(pool))]
+    others = [row for i, row in enumerate(rows) if i not in kept]
+    covers = cover_rows(Region.enclosed([*known, *kept.values()], width, plant.effort), others)
+    if not isinstance(covers, list) or len(covers) < len(others):
         return None
-    numbers = {row: i for i, row in enumerate(known)}
-    numbers |= {row: len(known) + i for i, row in kept.items()}
-    numbers |= {cover.row: len(known) + i for i, cover in covers.items()}
-    return encode.derivation([*covers.values()], numbers.__getitem__)
+    return encode.derivation(covers, encode.by_position([*known, *rows]))
 
 
-def prove_safe(plant: Plant, S: Sequence[Row]) -> dict[str, Any] | None:
+def prove_control_safe(plant: ControlSystem, S: Sequence[Row]) -> Proof | None:
     """The proof that S is nonempty, inside X and control-invariant, or None if it is not shown."""
     try:
         point = Region(S, plant.n, plant.effort).inside()
     except Infeasible:
         return None
-    admissible = include(S, copies(plant.X), plant.n, plant.effort)
+    admissible = plant.implies(S, copies(plant.X))
     invariant = prove_steered(plant, S, S) if admissible.holds else None
     if not (point and invariant):
         return None
     return {"nonempty": encode.point(point), "admissible": admissible.proof, "invariant": invariant}
 
 
-def obstacles(plant: Plant, S: Sequence[Row], steering: Sequence[Row]) -> dict[Row, Cover]:
+def obstacles(plant: ControlSystem, S: Sequence[Row], steering: Sequence[Row]) -> dict[Row, Cover]:
     """The rows that cut from S its states without a good input, as sums of the steering rows."""
     found: dict[Row, Cover] = {}
     projector = Projector(plant.width, plant.n, plant.effort)
@@ -94,7 +95,7 @@ def obstacles(plant: Plant, S: Sequence[Row], steering: Sequence[Row]) -> dict[R
     except Infeasible as empty:
         return {impossible(plant.n): empty.cover}
     try:
-        rows = Sieve(Region.enclosed(S, plant.n, plant.effort), fixed=True).admit(pool, keep)
+        rows = Pruner(Region.enclosed(S, plant.n, plant.effort), fixed=True).admit(pool, keep)
     except Infeasible:
         return found
     return {row: found[row] for row in rows}

@@ -6,7 +6,17 @@ from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from functools import cache
 
-from ...checker import MAX_BYTES, MAX_DEPTH, MAX_HELD_BITS, MAX_NUMBER_BITS, MAX_WORK, TRIM_BITS, Budget, Rejected, dot
+from ...checker import (
+    MAX_BYTES,
+    MAX_DEPTH,
+    MAX_HELD_BITS,
+    MAX_NUMBER_BITS,
+    MAX_WORK,
+    TRIM_BITS,
+    Budget,
+    Rejected,
+    dot,
+)
 from ...core.errors import NotDecided
 from ...lp.effort import Effort
 from ...lp.rows import Cover, Row
@@ -21,7 +31,7 @@ _PER_UNIT_OF_WORK, _PER_ROW, _PER_ENTRY, _PER_PREMISE, _PER_DATUM = 0.016, 60, 1
 _PER_SCREENED_ENTRY = 0.1
 
 
-class Ledger:
+class CheckerCost:
     """Charges the checker's own budget ahead of time, so that a search ends while it still can.
 
     With `may_trim`, memory is counted as if the checker trimmed long rows. With `reserving`, the

@@ -1,10 +1,10 @@
 """From a problem to a claim about M and its proof."""
 
 from collections import Counter
-from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from ...certificate import encode
+from ...certificate.claims import Claim, Embedded, Proof
 from ...core.errors import NotDecided
 from ...geometry.support import precisions_for
 from ...lp.effort import Effort
@@ -12,19 +12,19 @@ from ...lp.region import Region
 from ...lp.rows import Cover, Infeasible, Point
 from ...problem.problem import Problem, dynamics_of, require_closed
 from .facets import Facets, prove_facets
-from .tree_search import DEFAULT_MAX_ROWS, DEFAULT_MAX_STEPS, Progress, Search, Tie
+from .tree_search import DEFAULT_MAX_ROWS, DEFAULT_MAX_STEPS, Progress, Tie, TreeSearch
 from .trim import trim_entry
 
 
 class Run(NamedTuple):
     """A finished search. `reason` says why the claim is less than a full answer, if it is."""
 
-    search: Search
-    claim: dict[str, Any]
-    proof: dict[str, Any]
+    search: TreeSearch
+    claim: Claim
+    proof: Proof
     reason: str
 
-    def embedded(self) -> dict[str, Any]:
+    def embedded(self) -> Embedded:
         return {"claim": self.claim, "proof": self.proof}
 
 
@@ -37,7 +37,7 @@ def run(
     facets: bool = True,
     trim: bool = False,
 ) -> Run:
-    """Search, and start again with tighter enclosures whenever an irrational tie is met.
+    """TreeSearch, and start again with tighter enclosures whenever an irrational tie is met.
 
     It ends early enough for the proof to be written and checked within the time limit. With
     `trim`, a deep tree gets `proof.trim`, which needs a certificate of version 2.
@@ -48,8 +48,8 @@ def run(
 
     def attempt(bits: int, settle_ties: bool) -> Run:
         dynamics = dynamics_of(problem, effort, bits)
-        search = Search(dynamics, dynamics.roots(graph.X), effort, settle_ties)
-        search.ledger.may_trim, search.ledger.reserving = trim, True
+        search = TreeSearch(dynamics, dynamics.roots(graph.X), effort, settle_ties)
+        search.checker_cost.may_trim, search.checker_cost.reserving = trim, True
         reserve = effort.reserve
         try:
             return _conclude(search.run(max_steps, max_rows, progress), facets, progress)
@@ -64,19 +64,25 @@ def run(
     return attempt(finest, False)
 
 
-def _conclude(search: Search, wants_facets: bool, progress: Progress | None) -> Run:
+def _conclude(search: TreeSearch, wants_facets: bool, progress: Progress | None) -> Run:
     k, reason, proof, facets = search.steps, search.reason, search.closure(), None
-    claim = {"kind": "mrpi", "status": search.status, "index": None, "facets": None, "steps": k}
+    claim: Claim = {
+        "kind": "mrpi",
+        "status": search.status,
+        "index": None,
+        "facets": None,
+        "steps": k,
+    }
     if empty := search.empty:
         covers = {v: encode.combination(cover, search.tree.number) for v, cover in empty.items()}
-        proof["empty"] = _at_nodes(search, covers)
+        proof["empty"] = encode.at_nodes(covers, search.dynamics)
     if search.status == "determined":
         points = {v: encode.point(node.point) for v, node in enumerate(search.nodes) if node.point}
-        proof["nonempty"] = _at_nodes(search, points)
+        proof["nonempty"] = encode.at_nodes(points, search.dynamics)
     if search.status != "undetermined":
         if k and search.witness:
             node, witness = search.witness
-            proof["index"] = _at_nodes(search, {node: encode.point(witness.point())})
+            proof["index"] = encode.at_nodes({node: encode.point(witness.point())}, search.dynamics)
         if k == 0 or search.witness:
             claim["index"] = k
         else:
@@ -95,28 +101,22 @@ def _conclude(search: Search, wants_facets: bool, progress: Progress | None) -> 
         common = _common(search, facets, proof)
         shared = False if empty else None if common is None else isinstance(common, Point)
         claim |= _node_verdicts(search, facets) | {"common": shared}
-    if search.ledger.needs_trim and (entry := trim_entry(search, facets, common)):
+    if search.checker_cost.needs_trim and (entry := trim_entry(search, facets, common)):
         proof["trim"] = entry
     return Run(search, claim, proof, reason)
 
 
-def _at_nodes(search: Search, values: Mapping[int, Any]) -> Any:
-    """With switching, a list with a value or None for each node. Otherwise the one value."""
-    spread = [values.get(node) for node in range(len(search.nodes))]
-    return spread if search.dynamics.switching else spread[0]
-
-
-def _node_verdicts(search: Search, facets: Facets | None) -> dict[str, Any]:
+def _node_verdicts(search: TreeSearch, facets: Facets | None) -> Claim:
     nodes, empty = range(len(search.nodes)), search.empty
     alive = True if search.status == "determined" else None
     counts = Counter(row.node for row in facets.rows(search.tree)) if facets else Counter()
     return {
         "nonempty": [False if v in empty else alive for v in nodes],
-        "node_facets": facets and [None if v in empty else counts[v] for v in nodes],
+        "node_facets": [None if v in empty else counts[v] for v in nodes] if facets else None,
     }
 
 
-def _common(search: Search, facets: Facets | None, proof: dict[str, Any]) -> Point | Cover | None:
+def _common(search: TreeSearch, facets: Facets | None, proof: Proof) -> Point | Cover | None:
     """A state in the sets of all nodes, or a contradiction among them. It goes into the proof."""
     if search.status != "determined" or search.empty:
         return None

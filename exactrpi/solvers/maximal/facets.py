@@ -3,9 +3,10 @@
 from typing import Any, NamedTuple
 
 from ...certificate import encode
+from ...certificate.claims import FacetsProof
 from ...lp.region import Witness
-from ...lp.rows import Box, Cover, Row
-from .tree_search import Progress, Search
+from ...lp.rows import BoundingBox, Cover, Row
+from .tree_search import Progress, TreeSearch
 
 
 class Facets(NamedTuple):
@@ -17,12 +18,12 @@ class Facets(NamedTuple):
     witnesses: dict[Row, Witness | None]
     covers: list[Cover]
 
-    def rows(self, tree: encode.Tree) -> list[Row]:
+    def rows(self, tree: encode.TreeNumbering) -> list[Row]:
         """With their mirror images, in the tree's order."""
         mirrors = [row.mirror() for row in self.witnesses if tree.paired]
         return sorted([*self.witnesses, *mirrors], key=tree.number)
 
-    def proof(self, tree: encode.Tree) -> dict[str, Any]:
+    def proof(self, tree: encode.TreeNumbering) -> FacetsProof:
         points: dict[int, Any] = {}
         for row, witness in self.witnesses.items():
             point = witness and witness.point()
@@ -33,13 +34,13 @@ class Facets(NamedTuple):
         return {"rows": rows, "points": [points[i] for i in rows], **derivation}
 
 
-def prove_facets(search: Search, progress: Progress | None = None) -> Facets | None:
+def prove_facets(search: TreeSearch, progress: Progress | None = None) -> Facets | None:
     """The facets with their evidence, or None if an irrational tie leaves a row open."""
     if (found := _sift(search, progress)) is None:
         search.tie()
         return None
     # The search's boxes may rest on rows that have just gone, which would be circular.
-    regions, renewed = search.regions, dict[Box, Box]()
+    regions, renewed = search.regions, dict[BoundingBox, BoundingBox]()
     for box, node in {cover.box: cover.row.node for cover in found.covers if cover.box}.items():
         if (proven := regions[node].renew(box)) is None:
             for cover in found.covers:
@@ -51,13 +52,13 @@ def prove_facets(search: Search, progress: Progress | None = None) -> Facets | N
     return found._replace(covers=covers)
 
 
-def facet_rows(search: Search) -> list[Row]:
+def facet_rows(search: TreeSearch) -> list[Row]:
     """The facets without their proof, in the tree's order. After a tie, all kept rows."""
     found = _sift(search, None) or Facets(dict.fromkeys(search.kept), [])
     return found.rows(search.tree)
 
 
-def _sift(search: Search, progress: Progress | None) -> Facets | None:
+def _sift(search: TreeSearch, progress: Progress | None) -> Facets | None:
     """Test the kept rows of the nonempty nodes, and drop from the regions those that can go.
 
     The parent of a facet is a facet, unless the child props up a cover without slack. So the
@@ -69,7 +70,7 @@ def _sift(search: Search, progress: Progress | None) -> Facets | None:
     heirs: dict[Row | None, list[Row]] = {}
 
     def inherits(row: Row) -> bool:
-        return any(heir not in tied and heir.twin not in tied for heir in heirs.get(row, ()))
+        return any(heir not in tied and heir.opposite not in tied for heir in heirs.get(row, ()))
 
     def test(row: Row) -> Cover | Witness | None:
         if progress:
@@ -77,10 +78,10 @@ def _sift(search: Search, progress: Progress | None) -> Facets | None:
         region = regions[row.node]
         region.drop(row)
         if isinstance(verdict := region.settle(row), Cover):
-            search.ledger.charge_covers([verdict])
+            search.checker_cost.charge_covers([verdict])
         else:
             region.add(row)
-            search.ledger.charge_point(len(region.table.rows))
+            search.checker_cost.charge_point(len(region.held))
         return verdict
 
     for row in reversed(search.kept):

@@ -111,7 +111,7 @@ class Level:
     def _keep_contradiction(self, contradiction: Cover) -> None:
         """The children of its rows suffice to empty the nodes that lead here."""
         used = set(contradiction.premises)
-        for row in [row for row in self.new if row not in used and row.twin not in used]:
+        for row in [row for row in self.new if row not in used and row.opposite not in used]:
             self.covers.append(self._vacuous(row))
             del self.new[row]
 
@@ -121,6 +121,6 @@ class Level:
 
     def commit(self) -> None:
         if self.contradiction and self.node.point:
-            self.witness = Witness(self._region.table.frame, self.node.point)
+            self.witness = Witness(self._region.frame, self.node.point)
         self.node.contradiction = self.contradiction
         self.node.point = None if self.contradiction else self.point

@@ -2,8 +2,9 @@
 
 from collections.abc import Sequence
 from functools import cached_property
-from typing import Any, Literal, NamedTuple
+from typing import Literal, NamedTuple, cast
 
+from ...certificate.claims import Claim, Proof
 from ...certificate.document import Certified, Checked
 from ...certificate.held_set import HeldSet
 from ...core.errors import InputError, NotDecided, check_count
@@ -31,7 +32,7 @@ class TreeRows(NamedTuple):
     listed: list[Row]
 
     @classmethod
-    def of(cls, checked: Checked, claim: dict[str, Any], proof: dict[str, Any]) -> "TreeRows":
+    def of(cls, checked: Checked, claim: Claim, proof: Proof) -> "TreeRows":
         rows = checked.grow(proof["expanded"])
         covered = {cover["row"] for cover in proof["closure"]["covers"]}
         kept = [row for i, row in enumerate(rows) if i not in covered]
@@ -58,7 +59,7 @@ def _set_of(problem: Problem, rows: Sequence[Row]) -> SomePolyhedron:
     return polyhedron_of(rows, problem.n, acting if problem.switching else problem.W)
 
 
-def last_iterates(problem: Problem, claim: dict[str, Any], tree: TreeRows) -> tuple[HeldSet, ...]:
+def last_iterates(problem: Problem, claim: Claim, tree: TreeRows) -> tuple[HeldSet, ...]:
     """For each node, what a checked claim holds: M, which may be empty, or an outer bound."""
     rows: list[list[Row]] = [[] for _ in problem.graph.names]
     for row in tree.listed:
@@ -69,7 +70,7 @@ def last_iterates(problem: Problem, claim: dict[str, Any], tree: TreeRows) -> tu
     return tuple(one._replace(name=f"{one.name}{i}", node=i) for i, one in enumerate(held))
 
 
-def _last_iterate(problem: Problem, claim: dict[str, Any], rows: list[Row], node: int) -> HeldSet:
+def _last_iterate(problem: Problem, claim: Claim, rows: list[Row], node: int) -> HeldSet:
     name = iterate_name(claim["steps"])
     if claim["status"] == "empty" or (problem.switching and claim["nonempty"][node] is False):
         nothing = Polyhedron([[0] * problem.n], [-1])
@@ -83,9 +84,9 @@ def _last_iterate(problem: Problem, claim: dict[str, Any], rows: list[Row], node
     return HeldSet("M", f"M = {name}", S, "maximal", _ROUND * isinstance(S, EnclosedPolyhedron))
 
 
-def embedded_run(checked: Checked) -> tuple[dict[str, Any], TreeRows] | None:
+def embedded_run(checked: Checked) -> tuple[Claim, TreeRows] | None:
     """The claim about M in `proof.run`, and its rows. Only for kinds whose check reads it."""
-    if (run := checked.document["proof"].get("run")) is None:
+    if (run := checked.proof.get("run")) is None:
         return None
     return run["claim"], TreeRows.of(checked, run["claim"], run["proof"])
 
@@ -99,13 +100,13 @@ class Result(Certified):
         Why the claim is less than a full answer. Empty for a full one.
     lp_counts : LPCounts
         How many linear programs each layer took.
-    rows : int or None
-        With a `method`: the size of the last iterate as that method holds it.
+    method_rows : int or None
+        With a `method`: the size of the last iterate as that method holds it. `rows` is then this.
     """
 
     reason: str
     lp_counts: LPCounts
-    rows: int | None
+    method_rows: int | None
 
     def __init__(
         self,
@@ -116,13 +117,16 @@ class Result(Certified):
         rows: int | None = None,
     ) -> None:
         super().__init__(checked, problem)
-        vars(self).update(reason=reason, lp_counts=lp_counts or LPCounts(0, 0, 0), rows=rows)
+        vars(self).update(reason=reason, lp_counts=lp_counts or LPCounts(0, 0, 0), method_rows=rows)
+
+    @cached_property
+    def rows(self) -> int:
+        return super().rows if self.method_rows is None else self.method_rows
 
     @property
     def status(self) -> Status:
         """One of "determined", "empty" and "undetermined"."""
-        status: Status = self.checked.claim["status"]
-        return status
+        return cast("Status", self.checked.claim["status"])
 
     @property
     def index(self) -> int | None:
@@ -152,7 +156,7 @@ class Result(Certified):
 
     @cached_property
     def tree(self) -> TreeRows:
-        return TreeRows.of(self.checked, self.checked.claim, self.checked.document["proof"])
+        return TreeRows.of(self.checked, self.checked.claim, self.checked.proof)
 
     @cached_property
     def set(self) -> SomePolyhedron:

@@ -5,6 +5,7 @@ from math import isqrt
 from typing import Any
 
 from ...certificate import encode
+from ...certificate.claims import Proof
 from ...checker import MAX_ROWS
 from ...core.errors import NotDecided
 from ...geometry import disturbance
@@ -12,7 +13,7 @@ from ...lp.effort import Effort
 from ...lp.region import Region, Witness
 from ...lp.rows import Cover, Point, Row
 from ...problem.dynamics import Dynamics
-from .checker_cost import Ledger, units_allow_trim
+from .checker_cost import CheckerCost, units_allow_trim
 from .lookahead import Lookahead
 from .node_iterate import Level, Node
 
@@ -26,7 +27,7 @@ class Tie(Exception):
     """An irrational offset is too close to call at this precision."""
 
 
-class Search:
+class TreeSearch:
     """A node's kept rows up to depth d describe its X_d. After `run`, `status` says how it ended.
 
     It is "empty" only if every node is. In a centrally symmetric problem one row of each mirror
@@ -52,12 +53,12 @@ class Search:
         symmetric = all(disturbance.is_symmetric(support.W) for support in set(dynamics.supports))
         if paired := symmetric and _pair_up(self.kept):
             self.kept = [row for row in self.kept if next(filter(None, row.a)) > 0]
-        self.tree = encode.Tree(roots, paired, dynamics.switching)
+        self.tree = encode.TreeNumbering(roots, paired, dynamics.switching)
         at_node: list[list[Row]] = [[] for _ in range(dynamics.nodes)]
         for row in self.kept:
             at_node[row.node].append(row)
         self.nodes = [Node(rows, dynamics.n, effort, paired) for rows in at_node]
-        self.ledger = Ledger(dynamics, roots, 1 + paired, effort)
+        self.checker_cost = CheckerCost(dynamics, roots, 1 + paired, effort)
         self._frontier = _opposites_together(self.kept)
         self._ahead, self._next_look = Lookahead(dynamics, self.region), _FIRST_LOOK
 
@@ -85,7 +86,7 @@ class Search:
         max_steps: int = DEFAULT_MAX_STEPS,
         max_rows: int = DEFAULT_MAX_ROWS,
         progress: Progress | None = None,
-    ) -> "Search":
+    ) -> "TreeSearch":
         try:
             for node in self.nodes:
                 self._find_point(level := Level(node))
@@ -119,10 +120,10 @@ class Search:
         count = sum([len(self.dynamics.moves[row.node]) for row in self._frontier])
         if self.tree.size + count * (1 + self.tree.paired) > max_rows:
             raise NotDecided(f"the next step would pass the limit of {max_rows} rows")
-        if self.ledger.needs_trim:
-            units = (region.table.frame.exponents for region in self.regions)
-            self.ledger.may_trim = all(map(units_allow_trim, units))
-        self.ledger.charge_level(self._frontier)
+        if self.checker_cost.needs_trim:
+            units = (region.frame.exponents for region in self.regions)
+            self.checker_cost.may_trim = all(map(units_allow_trim, units))
+        self.checker_cost.charge_level(self._frontier)
 
     def _look_ahead(self, max_steps: int, max_rows: int) -> None:
         """A long stride saves tests, but wastes rows where a line ends, so it grows slowly."""
@@ -192,13 +193,13 @@ class Search:
             level.commit()
             if level.covers:
                 self.covers += level.covers
-                self.ledger.charge_covers(level.covers)
+                self.checker_cost.charge_covers(level.covers)
         if self._frontier:
             self.steps += 1
             found = ((k, level.witness) for k, level in levels.items() if level.witness)
             self.witness = next(found, None)
 
-    def closure(self) -> dict[str, Any]:
+    def closure(self) -> Proof:
         """The tree and its covers. A cover may rest on a row that a later one removed."""
         closure = self.tree.derivation(self.covers[::-1])
         closure["covers"] += encode.derivation(self._repeats, self.tree.number)["covers"]
@@ -243,5 +244,5 @@ def _pair_up(rows: Sequence[Row]) -> bool:
     if None in twins or any(row.low < 0 for row in rows):
         return False
     for row, twin in zip(rows, twins, strict=True):
-        row.twin = twin
+        row.opposite = twin
     return True

@@ -3,15 +3,15 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+from ...lp.region import Region
 from ...lp.rows import Cover, Point, Row
-from ...lp.table import FloatTable
 from .checker_cost import units_allow_trim
 from .facets import Facets
-from .tree_search import Search
+from .tree_search import TreeSearch
 
 
 def trim_entry(
-    search: Search, facets: Facets | None, common: Point | Cover | None
+    search: TreeSearch, facets: Facets | None, common: Point | Cover | None
 ) -> dict[str, Any] | None:
     """`proof.trim`, or None if the units are too far apart for it.
 
@@ -21,7 +21,7 @@ def trim_entry(
     covers += [*search.empty.values(), *([common] if isinstance(common, Cover) else [])]
     witnesses = [(r, w) for r, w in facets.witnesses.items() if w] if facets else []
     units = [box.exponents for box in {cover.box for cover in covers if cover.short} if box]
-    units += [region.table.frame.exponents for region in search.regions]
+    units += [region.frame.exponents for region in search.regions]
     for node in {row.node for row, _ in witnesses}:
         units.append(_extents([w.point() for row, w in witnesses if row.node == node]))
     if not all(map(units_allow_trim, units)):
@@ -49,14 +49,12 @@ def _extents(points: Sequence[Point]) -> list[int]:
     return [int(max(column)) for column in zip(*sizes, strict=True)]
 
 
-def _near(search: Search, points: Sequence[tuple[int, Point]]) -> Iterator[Row]:
+def _near(search: TreeSearch, points: Sequence[tuple[int, Point]]) -> Iterator[Row]:
     """The kept rows that floats cannot tell from passing through one of the points."""
     for node, region in enumerate(search.regions):
         # Every trimmed row tells exactly whether the origin satisfies it.
         if here := [point for at, point in points if at == node and any(point.x)]:
-            table = FloatTable(region.table.frame, region.paired, search.effort)
-            for row in search.kept:
-                if row.node == node:
-                    table.add(row)
+            rows = (row for row in search.kept if row.node == node)
+            kept = Region(rows, region.n, search.effort, region.paired, region.frame)
             for point in here:
-                yield from table.doubtful(table.frame.floats(point))
+                yield from kept.near_rows(point)

@@ -1,11 +1,13 @@
 """Proposals for a rounded set near M: its rows with a margin for rounding, and then rounded."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from operator import mul
+from typing import TypeVar
 
 import gmpy2
 from gmpy2 import mpfr, mpq
 
+from ...core import rational
 from ...core.rational import Ratio, Vector
 from ...geometry.number_formats import Enlarged, Format, margins, rounded_row
 from ...geometry.overhang import Shape
@@ -14,40 +16,73 @@ from ...lp.rows import Row
 from ...problem.dynamics import Dynamics
 from ..maximal.facets import facet_rows
 from ..maximal.result import Result
-from ..maximal.tree_search import Search
+from ..maximal.tree_search import TreeSearch
 
 Lines = dict[int, list[Vector]]  # The lines [a, b] of each node whose set is not empty.
+Radii = Sequence[Ratio]
+T = TypeVar("T")
 _SHORT_BITS = 4096  # A longer row has no exact form in any of the formats.
-_SLIGHT = 1e-6
+_SLIGHT = 1e-6  # Below this error a margin seldom changes which rows are facets.
+
+
+def widening(
+    plain: T,
+    lossless: bool,
+    form: Format,
+    units: Sequence[Ratio],
+    solve: Callable[[Radii], T | None],
+) -> Iterator[T]:
+    """Rounded sets with ever wider margins, until `solve` finds none within one.
+
+    The `plain` rounding, without a margin, comes first if it loses nothing, and otherwise last.
+    """
+    if lossless:
+        yield plain
+    for margin in margins(form):
+        if (found := solve([mpq(margin) * unit for unit in units])) is None:
+            break
+        yield found
+    if not lossless:
+        yield plain
+
+
+def enlarged_search(
+    dynamics: Dynamics, roots: Sequence[Row], radii: Radii, effort: Effort, least_index: bool = True
+) -> TreeSearch:
+    """A search from these roots, with W larger and the roots tighter by a box of these radii."""
+    supports = {S: Enlarged(S.W, effort, radii, S.bits) for S in dynamics.supports}
+    enlarged = dynamics.with_supports([supports[S] for S in dynamics.supports])
+    tighter = [row.moved(-rational.box_support(row.a, radii)) for row in roots]
+    return TreeSearch(enlarged, tighter, effort, least_index=least_index)
 
 
 def proposals(
     result: Result, shapes: Mapping[int, Shape], form: Format, effort: Effort
 ) -> Iterator[Lines]:
-    """Rounded sets with ever wider margins, and M's own rounding first if it loses nothing."""
-    frames = (shape.region.table.frame.exponents for shape in shapes.values())
+    """Roundings of M, for `widening` margins."""
+    frames = (shape.region.frame.exponents for shape in shapes.values())
     units = [mpq(2) ** max(exponents) for exponents in zip(*frames, strict=True)]
-    M = [row for shape in shapes.values() for row in shape.rows]
+    M, dynamics = [row for shape in shapes.values() for row in shape.rows], result.checked.dynamics
 
     def rounding(rows: Sequence[Row], inward: Mapping[Row, Ratio] | None = None) -> Lines:
         return rounded_lines(rows, list(shapes), units, form, inward or {})
 
+    def solved_again(radii: Radii) -> Lines | None:
+        search = enlarged_search(dynamics, dynamics.roots(result.problem.graph.X), radii, effort)
+        search.run(3 * result.steps + 50, 20 * len(result.tree.named) + 1000)
+        effort.poll()
+        lost = search.status != "determined" or search.empty.keys() & shapes.keys()
+        return None if lost else rounding(facet_rows(search))
+
     short = all(row.bits() < _SHORT_BITS for row in M)
-    if lossless := short and _keys(rounding(M)) == {(row.node, row.key()) for row in M}:
-        yield rounding(M)
+    lossless = short and _keys(rounding(M)) == {(row.node, row.key()) for row in M}
     # Unless M has ties, its own tree also serves a problem that has changed this little.
-    for margin in margins(form) if form.error < _SLIGHT else ():
+    for margin in margins(form) if form.error < _SLIGHT and not lossless else ():
         radii = [mpq(margin) * unit for unit in units]
-        yield rounding(M, _inherited_margins(M, result.checked.dynamics, radii, effort))
+        yield rounding(M, _inherited_margins(M, dynamics, radii, effort))
         if margin >= 8 * form.error:
             break
-    for margin in margins(form):
-        search = _solved_again(result, [mpq(margin) * unit for unit in units], effort)
-        if search.status != "determined" or search.empty.keys() & shapes.keys():
-            break
-        yield rounding(facet_rows(search))
-    if not lossless:
-        yield rounding(M)
+    yield from widening(rounding(M), lossless, form, units, solved_again)
 
 
 def rounded_lines(
@@ -103,18 +138,3 @@ def _lost(row: Row, lost: Mapping[Row, mpfr], dynamics: Dynamics, radii: Sequenc
 
 def _normal(row: Row) -> list[mpfr]:
     return [*map(mpfr, row.leading()[0][:-2])]
-
-
-def _solved_again(result: Result, radii: Sequence[Ratio], effort: Effort) -> Search:
-    """The search with W a little larger and X a little smaller."""
-    graph, plain = result.problem.graph, result.checked.dynamics
-    supports = {W: Enlarged(W, effort, radii) for W in {mode.W for mode in graph.modes}}
-    moves = plain.moves if result.problem.switching else None
-    dynamics = Dynamics(graph.matrices, [supports[mode.W] for mode in graph.modes], moves)
-    margin = supports[graph.modes[0].W].margin
-    search = Search(
-        dynamics, [row.moved(-margin(row.a)) for row in dynamics.roots(graph.X)], effort
-    )
-    search.run(3 * result.steps + 50, 20 * len(result.tree.named) + 1000)
-    effort.poll()
-    return search

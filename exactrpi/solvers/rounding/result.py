@@ -7,18 +7,18 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ...certificate.bracket import at_node, node_polyhedra, only_node
-from ...certificate.document import Checked, Measured
-from ...certificate.held_set import HeldSet, Numbers
-from ...certificate.one_set import CertifiedSet
+from ...certificate.bracket import at_node, node_polyhedra
+from ...certificate.document import Certified, Checked, Measured
+from ...certificate.held_set import HeldSet
+from ...certificate.nodes import only_node
 from ...core import rational
 from ...core.errors import NotDecided
-from ...geometry.number_formats import nearest
+from ...geometry.number_formats import Numbers, nearest
 from ...geometry.polyhedron import Polyhedron
 from ...problem.problem import Problem
 
 
-class RoundedSet(CertifiedSet):
+class RoundedSet(Certified):
     """A set that is proven nonempty, admissible and invariant, as decimals and in binary.
 
     Attributes
@@ -77,7 +77,7 @@ class RoundedSet(CertifiedSet):
     def _held(self, node: int) -> HeldSet:
         S = self.node_sets[node]
         held = HeldSet("S", "The rounded set", S, "safe", numbers=self.numbers)
-        points = [part["nonempty"] for part in self.checked.document["proof"]["readings"] if part]
+        points = [part["nonempty"] for part in self.checked.proof["readings"] if part]
         if self.problem.switching and any(point[node] is None for point in points):
             warning = "No state is proven safe at this node."
             return held._replace(role="unsafe", warning=warning, empty=S.is_empty())

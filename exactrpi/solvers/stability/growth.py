@@ -1,4 +1,4 @@
-"""Lower bounds on the joint spectral radius: a product of vertices that grows fast."""
+"""Lower bounds on the joint spectral radius: a cycle of the graph that grows fast."""
 
 import math
 from collections.abc import Sequence
@@ -10,23 +10,43 @@ import numpy as np
 
 from ...core import rational
 from ...core.rational import Integer, Matrix
+from ...geometry import disturbance
+from ...geometry.support import Support
 from ...lp.effort import Effort
 from ...lp.frame import Floats
 from ...problem.dynamics import Dynamics
 
-_BEAM, _LONGEST, _PRODUCTS = 40, 24, 20_000
+# The beam search keeps this many paths between two nodes at one length, and over all lengths.
+_BEAM, _PATHS = 40, 60_000
+_STARTS, _KEPT_CYCLES = (
+    24,
+    4,
+)  # Nodes to start from, and cycles kept of one length. More add little.
+_EXTRA_LENGTH, _LONGEST = 24, 1000  # Beyond two rounds of the graph, longer products rarely win.
+_MOST_WORK, _MOST_CYCLES = 3e7, 20_000  # In matrix entries and in spectra: each is under a second.
+NEAR_ONE = 1e-4  # Floats cannot tell a rate this close to 1 from 1.
+
+Cycle = tuple[int, ...]  # Positions in `steps_of`, in the order in which they act.
 
 
 class Growth(NamedTuple):
     """The product A[word[-1]] ··· A[word[0]] has spectral radius at least rate ** len(word).
 
-    On a graph, the word is that of a cycle from the node `start`, along these `moves`.
+    The word is that of a cycle from the node `start`, along these `moves`.
     """
 
     rate: Fraction
     word: tuple[int, ...]
-    moves: tuple[int, ...] = ()
-    start: int | None = None
+    moves: Cycle
+    start: int
+
+
+class GraphStep(NamedTuple):
+    """A matrix, by its position, that may act between two nodes."""
+
+    matrix: int
+    start: int
+    end: int
 
 
 def balanced(matrices: Sequence[Matrix]) -> tuple[list[int], Floats]:
@@ -55,23 +75,71 @@ def balanced(matrices: Sequence[Matrix]) -> tuple[list[int], Floats]:
     return exponents, np.clip(np.array(floats), -1e100, 1e100)
 
 
-def _promising_words(matrices: Floats, effort: Effort) -> list[tuple[float, tuple[int, ...]]]:
-    """Estimated rates of the products that a beam search meets, the fastest and shortest first."""
-    s, n, _ = matrices.shape
-    words: list[tuple[int, ...]] = [()]
-    found: list[tuple[float, tuple[int, ...]]] = []
-    products, logs = np.eye(n)[None], np.zeros(1)
-    for length in range(1, _LONGEST + 1 if s > 1 else 2):
-        if length > 1 and (len(found) > _PRODUCTS or effort.expired()):
+def steps_of(dynamics: Dynamics) -> list[GraphStep]:
+    """All moves of the graph, in the checker's order."""
+    found = [(m.edge, m.matrix, m.start, end) for end, ms in enumerate(dynamics.moves) for m in ms]
+    return [GraphStep(*entry[1:]) for entry in sorted(found)]
+
+
+def _on_every_cycle(leaving: Sequence[Sequence[int]], steps: Sequence[GraphStep]) -> list[int]:
+    """Nodes of which each cycle has one: those to which a depth-first search comes back."""
+    found: dict[int, None] = {}
+    on_path: dict[int, bool] = {}
+    for root in range(len(leaving)):
+        stack = [] if root in on_path else [(root, iter(leaving[root]))]
+        while stack:
+            node, rest = stack[-1]
+            on_path[node] = True
+            if (move := next(rest, None)) is None:
+                on_path[stack.pop()[0]] = False
+            elif (end := steps[move].end) not in on_path:
+                stack.append((end, iter(leaving[end])))
+            elif on_path[end]:
+                found[end] = None
+    return list(found)
+
+
+def _largest_in_groups(groups: np.ndarray, values: np.ndarray, total: int) -> np.ndarray:
+    """The positions of the largest few values of each group, about `total` in all."""
+    order = np.lexsort((-values, groups))
+    _, first, counts = np.unique(groups[order], return_index=True, return_counts=True)
+    ranks = np.arange(len(order)) - np.repeat(first, counts)
+    return np.compress(ranks < np.clip(total // len(counts), 1, _BEAM), order)
+
+
+def promising_cycles(dynamics: Dynamics, effort: Effort) -> list[tuple[float, Cycle]]:
+    """Estimated rates of the cycles that a beam search meets, the fastest and shortest first."""
+    steps, n, A = steps_of(dynamics), dynamics.n, balanced(dynamics.matrices)[1]
+    matrix, _, end = np.array(steps).T
+    leaving: list[list[int]] = [[] for _ in range(dynamics.nodes)]
+    for move, step in enumerate(steps):
+        leaving[step.start].append(move)
+    home = at = np.array(_on_every_cycle(leaving, steps)[:_STARTS])
+    paths: list[Cycle] = [()] * len(home)
+    products, logs = np.tile(np.eye(n), (len(home), 1, 1)), np.zeros(len(home))
+    found: list[tuple[float, Cycle]] = []
+    work, spectra, longest = 0, 0, min(_EXTRA_LENGTH + 2 * dynamics.nodes, _LONGEST)
+    for length in range(1, longest + 1):
+        pairs = [(i, move) for i, node in enumerate(at.tolist()) for move in leaving[node]]
+        work += len(pairs) * (n * n + 100)
+        enough = len(steps) == 1 or (spectra > _MOST_CYCLES and length > 2 * dynamics.nodes)
+        if length > 1 and (enough or work > _MOST_WORK or effort.expired()):
             break
-        words = [(*word, j) for word in words for j in range(s)]
-        products = (matrices[None] @ products[:, None]).reshape(-1, n, n)
+        before, moves = np.array(pairs).T
+        products, home, at = A[matrix[moves]] @ products[before], home[before], end[moves]
         norms = np.maximum(np.linalg.norm(products, axis=(1, 2)), 1e-300)
-        products, logs = products / norms[:, None, None], np.repeat(logs, s) + np.log(norms)
-        radii = np.log(np.maximum(abs(np.linalg.eigvals(products)).max(axis=1), 1e-300)) + logs
-        found += zip(np.exp(radii / length).tolist(), words, strict=True)
-        best = np.unique([np.argsort(-v, kind="stable")[: _BEAM // 2] for v in (logs, radii)])
-        words, products, logs = [words[i] for i in best], products[best], logs[best]
+        products, logs = products / norms[:, None, None], logs[before] + np.log(norms)
+        closed = np.flatnonzero(home == at)
+        radii = abs(np.linalg.eigvals(products[closed])).max(axis=1)
+        rates = np.exp((np.log(np.maximum(radii, 1e-300)) + logs[closed]) / length)
+        fastest, spectra = np.argsort(-rates, kind="stable"), spectra + len(closed)
+        for k in fastest[: None if length == 1 else _KEPT_CYCLES]:
+            i, move = pairs[closed[k]]
+            found.append((float(rates[k]), (*paths[i], move)))
+        best = _largest_in_groups(home * dynamics.nodes + at, logs, _PATHS // longest)
+        best = np.union1d(best, closed[fastest[: _BEAM // 2]])
+        paths = [(*paths[pairs[k][0]], pairs[k][1]) for k in best]
+        products, logs, home, at = products[best], logs[best], home[best], at[best]
     return sorted(found, key=lambda entry: (-float(f"{entry[0]:.9e}"), len(entry[1])))
 
 
@@ -92,8 +160,9 @@ def _characteristic_polynomial(M: np.ndarray, effort: Effort) -> list[Integer]:
 
 
 def estimated_rate(matrices: Sequence[Matrix], effort: Effort) -> float:
-    """About the fastest growth a step, from floats alone. It proves nothing."""
-    return _promising_words(balanced(matrices)[1], effort)[0][0]
+    """About the fastest growth a step of matrices in any order, from floats alone."""
+    undisturbed = Support(disturbance.none(len(matrices[0])), effort)
+    return promising_cycles(Dynamics(matrices, undisturbed), effort)[0][0]
 
 
 class Spectrum:
@@ -121,29 +190,27 @@ class Spectrum:
         return True
 
 
-def fastest_growth(dynamics: Dynamics, effort: Effort) -> Growth | None:
-    """The best proven lower bound that the search finds, or None if that bound is 0."""
-    return proven_growth(dynamics, _promising_words(balanced(dynamics.matrices)[1], effort), effort)
-
-
-def proven_growth(
-    dynamics: Dynamics, words: Sequence[tuple[float, tuple[int, ...]]], effort: Effort
+def fastest_growth(
+    dynamics: Dynamics, cycles: Sequence[tuple[float, Cycle]], effort: Effort
 ) -> Growth | None:
-    """An exact bound from products with estimated rates, of which the fastest comes first."""
-    # Floats cannot tell 1 from nearly 1, so each short product near it gets the exact test.
-    near = sorted((word for rate, word in words if abs(rate - 1) < 1e-4), key=len)[:12]
-    estimate, word = words[0]
-    if estimate < 1 + 1e-4:
-        for candidate in near:
-            if not Spectrum(dynamics, candidate, effort).below(Fraction(1)):
-                estimate, word = max(estimate, 1.0), candidate
+    """The best lower bound that is proven from `promising_cycles`, or None if that bound is 0."""
+    steps = steps_of(dynamics)
+
+    def word(cycle: Cycle) -> tuple[int, ...]:
+        return tuple(steps[move].matrix for move in cycle)
+
+    estimate, cycle = cycles[0] if cycles else (0.0, ())
+    if estimate < 1 + NEAR_ONE:  # Each short product near 1 gets the exact test.
+        for near in sorted((c for rate, c in cycles if abs(rate - 1) < NEAR_ONE), key=len)[:12]:
+            if not Spectrum(dynamics, word(near), effort).below(Fraction(1)):
+                estimate, cycle = max(estimate, 1.0), near
                 break
     if not 1e-12 < estimate < math.inf:
         return None
-    spectrum, guess = Spectrum(dynamics, word, effort), Fraction(estimate)
+    spectrum, guess = Spectrum(dynamics, word(cycle), effort), Fraction(estimate)
     rates = {
         rational.significant(guess * (1 - Fraction(1, 10**k)), 7, -1) for k in (12, 6, 4, 2, 1)
     }
     rates |= {rational.significant(guess, 7), Fraction(1)}
     rate = next((r for r in sorted(rates, reverse=True) if not spectrum.below(r)), None)
-    return None if rate is None else Growth(rate, word)
+    return None if rate is None else Growth(rate, word(cycle), cycle, steps[cycle[0]].start)

@@ -7,15 +7,21 @@ from fractions import Fraction
 import numpy as np
 
 from ...core.errors import NotDecided, printable
-from ...core.rational import Matrix, brief
 from ...core.labels import in_words, runs
+from ...core.rational import Matrix, brief
 from ...lp.effort import Effort
 from ...problem.problem import Problem, dynamics_of
-from .cycles import fastest_cycle, promising_cycles
-from .growth import Growth, Spectrum, balanced, estimated_rate, fastest_growth
+from .growth import (
+    NEAR_ONE,
+    Growth,
+    Spectrum,
+    balanced,
+    estimated_rate,
+    fastest_growth,
+    promising_cycles,
+)
 from .sampled import rate_below
 
-NEAR_ONE = 1e-4  # Floats cannot tell a rate this close to 1 from 1.
 _MOST_NAMED = 4  # More values of the parameters would bury the sentence.
 
 
@@ -36,19 +42,12 @@ def instability(problem: Problem, time_limit: float = 2.0) -> str | None:
 def describe_instability(problem: Problem, effort: Effort) -> str | None:
     if problem.m:
         return None
-    if problem.switching:
-        cycles = promising_cycles(dynamics_of(problem, effort), effort)
-        estimate = cycles[0][0] if cycles else 0.0
-    else:
-        estimate = estimated_rate(problem.A, effort)
-    if estimate < 1 - NEAR_ONE:
+    dynamics = dynamics_of(problem, effort)
+    cycles = promising_cycles(dynamics, effort)
+    if (estimate := cycles[0][0] if cycles else 0.0) < 1 - NEAR_ONE:
         return None
     try:
-        dynamics = dynamics_of(problem, effort)
-        if problem.switching:
-            growth = fastest_cycle(dynamics, cycles, effort)
-        else:
-            growth = fastest_growth(dynamics, effort)
+        growth = fastest_growth(dynamics, cycles, effort)
         if growth is None or growth.rate < 1:
             return None
         name, subject = product_name(growth, problem), "The loop"
@@ -85,7 +84,7 @@ def product_name(growth: Growth, problem: Problem) -> str:
     if problem.reduction and len(distinct := dict.fromkeys(growth.word)) <= _MOST_NAMED:
         settings = ((j, problem.reduction.by_matrix[j][1][0].setting) for j in distinct)
         remarks += [f"A{j + 1} is the loop at {in_words(s)}" for j, s in settings if s]
-    if growth.start is not None and len(problem.graph.names) > 1:
+    if len(problem.graph.names) > 1:
         start = f'"{printable(problem.graph.names[growth.start])}"'
         remarks.append(f"a cycle of the graph from {start}")
     return f"{name} ({', '.join(remarks)})" if remarks else name

@@ -9,6 +9,7 @@ import gmpy2
 from gmpy2 import mpfr, mpq
 
 from ...certificate import encode
+from ...certificate.claims import BoundedProof
 from ...core import rational
 from ...core.arrays import as_vector, exact
 from ...core.rational import Matrix, Ratio, Vector
@@ -19,8 +20,8 @@ from ...geometry.support import Support
 from ...lp.effort import Effort
 from ...problem.dynamics import Dynamics
 from ...problem.problem import Problem
-from ..maximal.tree_search import Search
-from .reachable_support import Enclosure, Reach
+from ..maximal.tree_search import TreeSearch
+from .reachable_support import Interval, Reach
 
 
 class Bounded(NamedTuple):
@@ -28,18 +29,19 @@ class Bounded(NamedTuple):
 
     step: int
     radii: Sequence[Ratio]
-    proof: dict[str, Any]
+    proof: BoundedProof
 
 
 def bounded_iterate(problem: Problem, dynamics: Dynamics, effort: Effort) -> Bounded | None:
     """The first bounded iterate, sought up to X_n. Later ones are rarely the first."""
     for k in range(problem.n + 1):
-        search = Search(dynamics, dynamics.rows(problem.X.H, problem.X.h), effort).run(k, 5000)
+        search = TreeSearch(dynamics, dynamics.rows(problem.X.H, problem.X.h), effort).run(k, 5000)
         if search.status == "empty" or search.steps < k:
             return None
         search.region.enclose()
         if box := search.region.box:
-            proof = {"expanded": search.tree.expanded, "box": encode.box(box, search.tree.number)}
+            covers = encode.box(box, search.tree.number)
+            proof: BoundedProof = {"expanded": search.tree.expanded, "box": covers}
             return Bounded(k, [mpq(2) ** e for e in box.exponents], proof)
     return None
 
@@ -47,7 +49,7 @@ def bounded_iterate(problem: Problem, dynamics: Dynamics, effort: Effort) -> Bou
 class Margins(NamedTuple):
     """Bounds computed in exact arithmetic. The certificate does not cover them."""
 
-    constraints: tuple[Enclosure, ...]  # b - h_R(a) for each row of X.
+    constraints: tuple[Interval, ...]  # b - h_R(a) for each row of X.
     disturbance: tuple[Fraction | float | None, Fraction | float]
     index_bound: int | None
 
@@ -58,7 +60,7 @@ def margins(
     h = problem.X.h
     supports = reach.enclose(problem.X.H, h)
     if nonempty:  # Then R is in X, by Theorem 4.
-        supports = [Enclosure(e.lower, min(e.upper, b)) for e, b in zip(supports, h, strict=True)]
+        supports = [Interval(e.lower, min(e.upper, b)) for e, b in zip(supports, h, strict=True)]
     return _from_supports(problem, reach, bounded, supports)
 
 
@@ -66,7 +68,7 @@ def rough_margins(problem: Problem, reach: Reach, bounded: Bounded | None) -> Ma
     """As `margins`, but no tighter than it takes to show that R is strictly inside X."""
     H, h = problem.X.H, problem.X.h
     if min(h, default=0) > 0:
-        supports = [Enclosure(-(top := rational.fraction(reach.crude(a))), top) for a in H]
+        supports = [Interval(-(top := rational.fraction(reach.crude(a))), top) for a in H]
         doubtful = [i for i, b in enumerate(h) if supports[i].upper >= b]
         if doubtful and len(set(problem.A)) == 1:
             accuracy = mpq(min(h[i] for i in doubtful)) / 100
@@ -79,10 +81,10 @@ def rough_margins(problem: Problem, reach: Reach, bounded: Bounded | None) -> Ma
 
 
 def _from_supports(
-    problem: Problem, reach: Reach, bounded: Bounded | None, supports: Sequence[Enclosure]
+    problem: Problem, reach: Reach, bounded: Bounded | None, supports: Sequence[Interval]
 ) -> Margins:
     H, h = problem.X.H, problem.X.h
-    room = tuple(Enclosure(b - e.upper, b - e.lower) for e, b in zip(supports, h, strict=True))
+    room = tuple(Interval(b - e.upper, b - e.lower) for e, b in zip(supports, h, strict=True))
     tested = [(a, e.lower) for a, e, b in zip(H, room, h, strict=True) if any(a) or b < 0]
     interior = all(gap > 0 for _, gap in tested)
     bound = _index_bound(reach, bounded, tested) if bounded and interior else None
@@ -90,7 +92,7 @@ def _from_supports(
 
 
 def _largest_factor(
-    supports: Sequence[Enclosure], least: Sequence[Fraction], most: Sequence[Fraction]
+    supports: Sequence[Interval], least: Sequence[Fraction], most: Sequence[Fraction]
 ) -> tuple[Any, Any]:
     """Bounds on the largest α with α h_R(a) <= b in each row, where least <= b <= most.
 

@@ -16,9 +16,9 @@ from ...problem.dynamics import Dynamics
 from ...problem.problem import Problem, dynamics_of, require_plain
 from ..maximal.certify import certify
 from ..maximal.result import Result
-from .outer_halfspaces import MOST_STATES_ALL_ROUND, Bounds, Surround
+from .outer_halfspaces import MOST_STATES_ALL_ROUND, Bounds, OuterHalfspaces
 from .rates import Ellipsoid, Polytope, stability
-from .reachable_support import MOST_STEPS, Enclosure, Reach, short_up
+from .reachable_support import MOST_STEPS, Interval, Reach, short_up
 
 _MOST_SEQUENCES, _MOST_ROWS = 200_000, 200_000
 _LEAST_MARGIN = Fraction(1, 2**36)  # Leaves a flat R an interior, and its outer set room to round.
@@ -57,7 +57,7 @@ class MinimalSet:
             self._contraction = found.contraction
         return Reach(dynamics, self._contraction, effort)
 
-    def reachable_support(self, k: int, direction: Any) -> Enclosure:
+    def reachable_support(self, k: int, direction: Any) -> Interval:
         """The support of R_k, the states reached from the origin in k steps. Needs no stability.
 
         The two ends are equal unless W is round.
@@ -81,9 +81,9 @@ class MinimalSet:
                     )
             if len(rows := list(worst.values())) > _MOST_SEQUENCES:
                 raise NotDecided(f"R_{k} takes more than {_MOST_SEQUENCES} matrix sequences")
-        return Enclosure(max(-r.offset(True) for r in rows), max(-r.offset() for r in rows))
+        return Interval(max(-r.offset(True) for r in rows), max(-r.offset() for r in rows))
 
-    def support(self, direction: Any, accuracy: Any = "1e-6") -> Enclosure:
+    def support(self, direction: Any, accuracy: Any = "1e-6") -> Interval:
         """Bounds on max{direction·x : x in R} that are at most `accuracy` apart."""
         a = rational.vector(direction, "direction", self.problem.n)
         reach, accuracy = self._reach(), read_accuracy(accuracy)
@@ -103,9 +103,9 @@ class MinimalSet:
                     lower, share = bound, Fraction(1, 2)
         if upper - lower > accuracy:
             raise NotDecided(
-                f"within the limits, the support is only known to be {Enclosure(lower, upper)}"
+                f"within the limits, the support is only known to be {Interval(lower, upper)}"
             )
-        return Enclosure(lower, upper)
+        return Interval(lower, upper)
 
     @staticmethod
     def _box(reach: Reach) -> Vector:
@@ -124,15 +124,17 @@ class MinimalSet:
         exported and rounded like any other. Its problem has the bounds in place of X.
         """
         reach, share = self._reach(), read_accuracy(accuracy)
-        surround = Surround(reach, self.problem.X.H)
+        halfspaces = OuterHalfspaces(reach, self.problem.X.H)
         obstacle = None
         if self.problem.n <= MOST_STATES_ALL_ROUND:
             try:
                 with reach.effort.limited(reach.effort.left() / 2):
-                    return self._within(surround.bounds(share, _LEAST_MARGIN), reach.effort)
+                    return self._within(halfspaces.bounds(share, _LEAST_MARGIN), reach.effort)
             except NotDecided as why:
                 obstacle = str(why)
-        result = self._within(surround.bounds(share, _LEAST_MARGIN, all_round=False), reach.effort)
+        result = self._within(
+            halfspaces.bounds(share, _LEAST_MARGIN, all_round=False), reach.effort
+        )
         if obstacle:
             message = "the set around R has this accuracy only along the axes and the rows of X"
             warnings.warn(f"{message}. In every direction: {obstacle}", InputWarning, stacklevel=2)

@@ -18,7 +18,7 @@ from ...geometry.inner_hull import InnerHull, Whole
 from ...geometry.support import Support
 from ...problem.dynamics import Dynamics
 from .extremes import Extremes
-from .reachable_support import Enclosure, Reach, short_up
+from .reachable_support import Interval, Reach, short_up
 
 MOST_STATES_ALL_ROUND = 3  # Above this, a polytope that is tight everywhere has too many facets.
 _MOST_FACES, _MOST_STATES_IN_CLOUD = 20_000, 6
@@ -39,7 +39,7 @@ class Bounds(NamedTuple):
     all_round: bool
 
 
-class Surround:
+class OuterHalfspaces:
     """R's extent along some directions and the axes, from which bounds of any accuracy follow.
 
     Attributes
@@ -163,7 +163,7 @@ class Surround:
         return lines
 
 
-def _supports(reach: Reach, directions: list[Vector]) -> dict[Vector, Enclosure]:
+def _supports(reach: Reach, directions: list[Vector]) -> dict[Vector, Interval]:
     """h_R for directions that come in opposite pairs."""
     found = dict(zip(directions, reach.estimates(directions), strict=True))
     if len(set(reach.dynamics.matrices)) == 1:

@@ -6,33 +6,20 @@ On a graph each node has its own P, and a move needs rate² P_start - A' P_end A
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from itertools import chain
-from typing import NamedTuple
 
 import gmpy2
 import numpy as np
 from gmpy2 import mpfr, mpq
 
 from ...core import rational
+from ...core.arrays import exact
 from ...core.rational import Matrix, Ratio
 from ...lp.effort import Effort
 from ...lp.frame import Floats
-from .growth import balanced
+from .growth import GraphStep, balanced
 
 _NEWTON_STEPS, _NEWTON_WORK = 150, 2e10
 _MOST_UNKNOWNS = 2500  # On a graph. A Newton step solves a dense system in them.
-
-
-class Step(NamedTuple):
-    """A matrix, by its position, that may act between two nodes."""
-
-    matrix: int
-    start: int = 0
-    end: int = 0
-
-
-def loops(matrices: Sequence[Matrix]) -> list[Step]:
-    """The steps of matrices that may act in any order."""
-    return [*map(Step, range(len(matrices)))]
 
 
 def is_positive_definite(M: Sequence[Sequence[Ratio]], effort: Effort) -> bool:
@@ -47,22 +34,14 @@ def is_positive_definite(M: Sequence[Sequence[Ratio]], effort: Effort) -> bool:
     return True
 
 
-def _exact(M: Matrix) -> np.ndarray:
-    return np.array([[mpq(v) for v in line] for line in M], dtype=object)
-
-
-def contracts(matrices: Sequence[Matrix], P: Matrix, rate: Fraction, effort: Effort) -> bool:
-    return contracts_along(matrices, loops(matrices), [P], rate, effort)
-
-
-def contracts_along(
+def contracts(
     matrices: Sequence[Matrix],
-    steps: Sequence[Step],
+    steps: Sequence[GraphStep],
     forms: Sequence[Matrix],
     rate: Fraction,
     effort: Effort,
 ) -> bool:
-    A, P = [*map(_exact, matrices)], [*map(_exact, forms)]
+    A, P = [*map(exact, matrices)], [*map(exact, forms)]
     gaps = (mpq(rate) ** 2 * P[start] - A[j].T @ P[end] @ A[j] for j, start, end in steps)
     return all(is_positive_definite(M.tolist(), effort) for M in chain(P, gaps))
 
@@ -74,7 +53,7 @@ def lyapunov(A: Matrix, rate: Fraction, closeness: int, effort: Effort) -> Matri
     """
     n, (exponents, _) = len(A), balanced([A])
     units = np.array([mpq(2) ** e for e in exponents], dtype=object)
-    scaled = _exact(A) * units[None, :] / units[:, None] / mpq(rate)
+    scaled = exact(A) * units[None, :] / units[:, None] / mpq(rate)
     with gmpy2.context(precision=128 + 2 * min(n, 8) * closeness):
         B, P = scaled * mpfr(1), np.eye(n, dtype=int).astype(object) * mpfr(1)
         for _ in range(closeness + 40):
@@ -98,7 +77,7 @@ def _in_user_units(P: Sequence[Sequence[Ratio]], exponents: Sequence[int]) -> Ma
 
 
 def node_forms(
-    matrices: Sequence[Matrix], steps: Sequence[Step], effort: Effort
+    matrices: Sequence[Matrix], steps: Sequence[GraphStep], effort: Effort
 ) -> Iterator[tuple[float, list[Matrix]]]:
     """Proposals of a rate and a P for each node, the best first."""
     exponents, floats = balanced(matrices)
@@ -109,7 +88,7 @@ def node_forms(
 
 
 def _method_of_centres(
-    matrices: Floats, steps: Sequence[Step], effort: Effort
+    matrices: Floats, steps: Sequence[GraphStep], effort: Effort
 ) -> Iterator[tuple[float, Floats]]:
     """Minimise max ‖T_end A T_start⁻¹‖ by Newton steps on a log-det barrier.
 

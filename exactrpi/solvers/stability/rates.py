@@ -4,23 +4,35 @@ from collections.abc import Sequence
 from contextlib import suppress
 from fractions import Fraction
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import gmpy2
+import numpy as np
 from gmpy2 import mpq
 
+from ...certificate.claims import Proof
 from ...core import rational
+from ...core.arrays import Array, exact, identity
 from ...core.errors import NotDecided
 from ...core.rational import Matrix, Ratio, texts
 from ...geometry import disturbance, forms
 from ...geometry.support import Support
 from ...lp.effort import Effort
 from ...problem.dynamics import Dynamics
-from ..maximal.tree_search import Search
+from ..maximal.tree_search import TreeSearch
 from . import quadratic
-from .growth import Growth, Spectrum, balanced, fastest_growth
+from .growth import (
+    GraphStep,
+    Growth,
+    Spectrum,
+    balanced,
+    fastest_growth,
+    promising_cycles,
+    steps_of,
+)
 
-_POLYTOPE_ROWS = 20_000
+_POLYTOPE_ROWS = 20_000  # A larger contractive polytope takes the checker more than seconds.
+_FINEST_DIGIT = 6  # Rates are stated to seven digits.
 
 
 def root_up(value: Ratio) -> Ratio:
@@ -30,45 +42,44 @@ def root_up(value: Ratio) -> Ratio:
 
 
 class Ellipsoid:
-    """L = {x'Px <= 1}, which every vertex maps into rate · L."""
+    """L = {x'Px <= 1} at each node. Every step maps its start's into rate times its end's."""
 
-    def __init__(self, P: Matrix, rate: Fraction) -> None:
-        self.P, self.rate = P, rate
+    def __init__(self, forms: Sequence[Matrix], rate: Fraction, switching: bool) -> None:
+        self.forms, self.rate, self.switching = forms, rate, switching
 
     @cached_property
     def radii(self) -> list[Ratio]:
         """A box around L: the square roots of the diagonal of P's inverse."""
-        n = len(self.P)
-        lines = [
-            [*map(mpq, line), *(mpq(i == k) for k in range(n))] for i, line in enumerate(self.P)
-        ]
-        for k in range(n):
-            head = [v / lines[k][k] for v in lines[k]]
-            lines = [[v - line[k] * h for v, h in zip(line, head, strict=True)] for line in lines]
-            lines[k] = head
-        return [root_up(lines[k][n + k]) for k in range(n)]
+        diagonals = [_inverse_diagonal(exact(P)) for P in self.forms]
+        return [*map(root_up, np.max(diagonals, axis=0))]
 
     def gauge(self, radii: Sequence[Ratio]) -> Ratio:
         """A factor g such that g · L contains the box with these radii."""
-        terms = zip(self.P, radii, strict=True)
-        return root_up(
-            sum(u * abs(mpq(p)) * v for line, u in terms for p, v in zip(line, radii, strict=True))
-        )
+        return root_up(max(exact(radii) @ abs(exact(P)) @ exact(radii) for P in self.forms))
 
-    def proof(self) -> dict[str, Any]:
-        return {"quadratic": texts(self.P)}
+    def proof(self) -> Proof:
+        return {"quadratic": texts(self.forms if self.switching else self.forms[0])}
+
+
+def _inverse_diagonal(P: Array) -> Array:
+    table = np.hstack([P, identity(len(P))])
+    for k in range(len(P)):  # A definite matrix needs no exchange of rows.
+        head = table[k] / table[k, k]
+        table -= np.outer(table[:, k], head)
+        table[k] = head
+    return table[:, len(P) :].diagonal()
 
 
 class Polytope:
     """A polytope L around the origin, which every vertex maps into rate · L."""
 
-    def __init__(self, search: Search, radii: Sequence[Fraction], rate: Fraction) -> None:
+    def __init__(self, search: TreeSearch, radii: Sequence[Fraction], rate: Fraction) -> None:
         self.search, self.radii, self.rate = search, [mpq(r) for r in radii], rate
 
     def gauge(self, radii: Sequence[Ratio]) -> Ratio:
         return max(rational.box_support(row.a, radii) / mpq(row.low) for row in self.search.kept)
 
-    def proof(self) -> dict[str, Any]:
+    def proof(self) -> Proof:
         return {"polytope": {"radii": texts(self.radii), **self.search.closure()}}
 
 
@@ -79,29 +90,28 @@ class Stability(NamedTuple):
     contraction: Ellipsoid | Polytope | None
 
     @property
+    def lower(self) -> Fraction:
+        return self.growth.rate if self.growth else Fraction(0)
+
+    @property
     def stable(self) -> bool | None:
-        if self.growth and self.growth.rate >= 1:
+        if self.lower >= 1:
             return False
         return True if self.contraction and self.contraction.rate < 1 else None
 
 
-def contractive_polytope(
-    matrices: Sequence[Matrix], rate: Fraction, effort: Effort, graph: Dynamics | None = None
-) -> Polytope | None:
-    """The largest subset of a box that is invariant under every A / rate, if the search ends.
+def contractive_polytope(given: Dynamics, rate: Fraction, effort: Effort) -> Polytope | None:
+    """At each node, the largest subset of a box that is invariant under every A / rate.
 
-    With the dynamics of a `graph`, there is such a set for each node.
+    None if the search does not end.
     """
-    radii = tuple(Fraction(2) ** e for e in balanced(matrices)[0])
-    scaled = [tuple(tuple(v / rate for v in line) for line in A) for A in matrices]
-    still = Support(disturbance.none(len(radii)), effort)
-    if graph:
-        dynamics = Dynamics(scaled, [still] * len(graph.supports), graph.moves)
-    else:
-        dynamics = Dynamics(scaled, still)
+    radii = tuple(Fraction(2) ** e for e in balanced(given.matrices)[0])
+    scaled = [tuple(tuple(v / rate for v in line) for line in A) for A in given.matrices]
+    undisturbed = [Support(disturbance.none(given.n), effort)] * len(given.supports)
+    dynamics = Dynamics(scaled, undisturbed, given.moves if given.switching else None)
     H, h = forms.box_rows(tuple(-r for r in radii), radii)
     roots = [row for node in range(dynamics.nodes) for row in dynamics.rows(H, h, node)]
-    search = Search(dynamics, roots, effort).run(max_rows=_POLYTOPE_ROWS)
+    search = TreeSearch(dynamics, roots, effort).run(max_rows=_POLYTOPE_ROWS)
     return Polytope(search, radii, rate) if search.status == "determined" else None
 
 
@@ -118,42 +128,62 @@ def _single(dynamics: Dynamics, lower: Fraction, effort: Effort) -> Ellipsoid | 
         closeness = 20 + (rate.denominator.bit_length() if rate.denominator > 10**7 else 0)
         if spectrum.below(rate * (1 - Fraction(1, 2**closeness))):
             P = quadratic.lyapunov(dynamics.matrices[0], rate, closeness, effort)
-            if P and quadratic.contracts(dynamics.matrices, P, rate, effort):
-                return Ellipsoid(P, rate)
+            if P and quadratic.contracts(
+                dynamics.matrices, [GraphStep(0, 0, 0)], [P], rate, effort
+            ):
+                return Ellipsoid([P], rate, False)
     return None
 
 
-def rates_above(estimate: float) -> list[Fraction]:
-    """Short rates to try, for a form that floats find to contract by the estimate."""
-    slacks = (slack * max(estimate, 1e-3) for slack in (1e-7, 1e-4))
-    return [rational.significant(Fraction(estimate + slack), 7, 1) for slack in slacks]
-
-
-def _several(matrices: Sequence[Matrix], effort: Effort) -> Ellipsoid | None:
-    for estimate, (P,) in quadratic.node_forms(matrices, quadratic.loops(matrices), effort):
-        for rate in rates_above(estimate):
-            if quadratic.contracts(matrices, P, rate, effort):
-                return Ellipsoid(P, rate)
+def _ellipsoid(dynamics: Dynamics, lower: Fraction, effort: Effort) -> Ellipsoid | None:
+    matrices, first = dynamics.matrices, dict[Matrix, int]()
+    places = [first.setdefault(A, j) for j, A in enumerate(matrices)]
+    steps = [*dict.fromkeys(s._replace(matrix=places[s.matrix]) for s in steps_of(dynamics))]
+    if len(steps) == 1 and not dynamics.switching:
+        return _single(dynamics, lower, effort)
+    with effort.limited(effort.left() / 2):  # The exact test and a polytope need the rest.
+        proposals = list(quadratic.node_forms(matrices, steps, effort))
+    for estimate, found in proposals:
+        for slack in (1e-7, 1e-4):
+            rate = rational.significant(Fraction(estimate + slack * max(estimate, 1e-3)), 7, 1)
+            if quadratic.contracts(matrices, steps, found, rate, effort):
+                return Ellipsoid(found, rate, dynamics.switching)
     return None
 
 
 def stability(dynamics: Dynamics, effort: Effort) -> Stability:
-    """Try a quadratic proof first, since a contractive polytope can have thousands of facets."""
-    matrices = list(dict.fromkeys(dynamics.matrices))
+    """Bounds that decide stability, if any are found.
+
+    A quadratic proof comes first, since a contractive polytope can have thousands of facets.
+    """
     found = Stability(None, None)
     with suppress(NotDecided):
         effort.poll()
-        found = Stability(fastest_growth(dynamics, effort), None)
-        lower = found.growth.rate if found.growth else Fraction(0)
-        ellipsoid = (
-            _single(dynamics, lower, effort) if len(matrices) == 1 else _several(matrices, effort)
-        )
-        found = found._replace(contraction=ellipsoid)
+        with effort.limited(effort.left() / 4):
+            cycles = promising_cycles(dynamics, effort)
+        found = Stability(fastest_growth(dynamics, cycles, effort), None)
+        found = found._replace(contraction=_ellipsoid(dynamics, found.lower, effort))
         for share in (Fraction(9, 10), Fraction(1, 2), Fraction(1, 10)):
-            rate = rational.significant(lower + share * (1 - lower), 8, -1)
-            if found.stable is False or (ellipsoid and ellipsoid.rate < 1) or rate >= 1:
+            rate = rational.significant(found.lower + share * (1 - found.lower), 8, -1)
+            enough = found.stable and isinstance(found.contraction, Ellipsoid)
+            if (
+                enough
+                or rate >= 1
+                or not (polytope := contractive_polytope(dynamics, rate, effort))
+            ):
                 break
-            if not (polytope := contractive_polytope(dynamics.matrices, rate, effort)):
+            found = found._replace(contraction=polytope)
+    return found
+
+
+def tightened(found: Stability, dynamics: Dynamics, effort: Effort) -> Stability:
+    """Bring the upper bound down to the lower one, a digit at a time, while polytopes prove it."""
+    with suppress(NotDecided):
+        for digit in range(1, _FINEST_DIGIT + 1) if found.growth else ():
+            rate = rational.significant(found.lower * (1 + Fraction(1, 10**digit)), digit + 1, 1)
+            if found.contraction and found.contraction.rate <= rate:
+                continue
+            if not (polytope := contractive_polytope(dynamics, rate, effort)):
                 break
             found = found._replace(contraction=polytope)
     return found

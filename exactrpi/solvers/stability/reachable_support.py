@@ -15,7 +15,7 @@ from ...geometry import disturbance
 from ...lp.effort import Effort
 from ...lp.rows import Row, dot
 from ...problem.dynamics import Dynamics
-from ..maximal.tree_search import Search
+from ..maximal.tree_search import TreeSearch
 from .rates import Ellipsoid, Polytope
 from .worst_case import worst_words
 
@@ -24,7 +24,7 @@ _LONGEST_SERIES, _LONGEST_WORD = 200_000, 600
 _TABLE_ROWS = 12_000  # For the whole ladder of ever tighter bounds that several matrices need.
 
 
-class Enclosure(NamedTuple):
+class Interval(NamedTuple):
     """lower <= the true value <= upper."""
 
     lower: Fraction
@@ -39,7 +39,7 @@ class Enclosure(NamedTuple):
 class Extent(NamedTuple):
     """R in one direction: its support, and about its width, which is never 0."""
 
-    support: Enclosure
+    support: Interval
     width: Fraction
 
     def loosened(self, share: Fraction) -> Fraction:
@@ -65,14 +65,14 @@ class Reach:
     def crude(self, a: Sequence[Any]) -> Ratio:
         return rational.box_support(a, self.radii)
 
-    def series(self, a: Vector, word: Iterable[int], accuracy: Ratio) -> Enclosure:
+    def series(self, a: Vector, word: Iterable[int], accuracy: Ratio) -> Interval:
         """h_W(a) + h_W(a A_j) + ... along a word, widened by all that the tail can add.
 
         The lower end always bounds h_R(a). The upper end does so if there is one matrix.
         """
         dynamics, size = self.dynamics, self.crude(a)
         if not size:
-            return Enclosure(Fraction(0), Fraction(0))
+            return Interval(Fraction(0), Fraction(0))
         # Directions are integers in units of 1 / scale. Each rounding is charged to the bounds.
         grain, rounding = dynamics.support.grain, sum(self.radii)
         scale = gmpy2.mpz(1) << max(0, int(2**24 * rounding / accuracy).bit_length())
@@ -88,9 +88,9 @@ class Reach:
             d = [dot(d, column) // dynamics.denominator for column in dynamics.columns[j]]
         slack = self.crude(d) + steps * rounding
         ends = (mpq(low) / grain - slack, mpq(high) / grain + slack)
-        return Enclosure(*(rational.fraction(end, scale) for end in ends))
+        return Interval(*(rational.fraction(end, scale) for end in ends))
 
-    def estimates(self, directions: Sequence[Vector], accuracy: Ratio = None) -> list[Enclosure]:
+    def estimates(self, directions: Sequence[Vector], accuracy: Ratio = None) -> list[Interval]:
         """Enclosures without any search: tight for one matrix, and tight from below for several."""
         if disturbance.is_symmetric(self.dynamics.support.W):  # Then R is symmetric too.
             directions = [max(a, tuple(-v for v in a)) for a in directions]
@@ -104,12 +104,12 @@ class Reach:
         for a, word in zip(distinct, words, strict=True):
             endless = chain(word, repeat(0, _LONGEST_SERIES))
             lower, upper = self.series(a, endless, accuracy or self.crude(a) / 10**15)
-            found[a] = Enclosure(lower, upper if single else rational.fraction(self.crude(a)))
+            found[a] = Interval(lower, upper if single else rational.fraction(self.crude(a)))
         return [found[a] for a in directions]
 
-    def search(self, H: Matrix, h: Sequence[Fraction], max_rows: int) -> Search:
+    def search(self, H: Matrix, h: Sequence[Fraction], max_rows: int) -> TreeSearch:
         """By Theorem 4, R satisfies these rows if this ends determined, and not if empty."""
-        search = Search(self.dynamics, self.dynamics.rows(H, h), self.effort, least_index=False)
+        search = TreeSearch(self.dynamics, self.dynamics.rows(H, h), self.effort, least_index=False)
         return search.run(MOST_STEPS, max_rows)
 
     def extents(self, directions: Sequence[Vector]) -> list[Extent]:
@@ -120,7 +120,7 @@ class Reach:
             extents.append(Extent(forward, max(forward.lower + backward.lower, least)))
         return extents
 
-    def enclose(self, H: Matrix, h: Vector) -> list[Enclosure]:
+    def enclose(self, H: Matrix, h: Vector) -> list[Interval]:
         """h_R for the rows of X, as tight as a bounded amount of work gets it."""
         if len(set(self.dynamics.matrices)) == 1 or not any(self.radii):
             return self.estimates(H)

@@ -22,18 +22,16 @@ _SQUARINGS = 26  # The trace of the 2^26-th power shows a rate to seven digits.
 _floor = np.frompyfunc(math.floor, 1, 1)
 
 
-def rate_above(reduction: Reduction, sets: Sequence[Ellipsoid | Polytope]) -> Fraction:
-    """An upper bound on the plant's rate, from sets that the problem's matrices contract.
+def rate_above(reduction: Reduction, L: Ellipsoid | Polytope) -> Fraction:
+    """An upper bound on the plant's rate, from a set that the problem's matrices contract.
 
-    A state in one of the sets lies in the box of their radii, so the error adds at most the
-    gauge of the slope times that box.
+    A state in L lies in the box of its radii, so the error adds at most the gauge of the slope
+    times that box.
     """
-    radii = exact([S.radii for S in sets]).max(axis=0)
-    errors = [exact(mode.error.slope) @ radii for mode in reduction.modes if mode.error]
-    added = max((S.gauge(list(error)) for S in sets for error in errors), default=mpq(0))
-    if not added:
-        return sets[0].rate
-    rate = sets[0].rate + rational.fraction(added)
+    errors = [exact(mode.error.slope) @ exact(L.radii) for mode in reduction.modes if mode.error]
+    if not (added := max((L.gauge(list(error)) for error in errors), default=0)):
+        return L.rate
+    rate = L.rate + rational.fraction(added)
     short = rational.significant(rate, 7, 1)
     return rate if rate < 1 <= short else short
 

@@ -7,11 +7,13 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
+from ...certificate.answer import Answer, NotProven, Requirement
 from ...certificate.document import Certified
 from ...core import files, rational
 from ...core.deadline import Deadline, dispensable
 from ...core.errors import InputError, NotDecided, check_callback, check_count, printable
-from ...geometry.inward_rounding import Precision, check_precision
+from ...core.rational import Matrix, Vector
+from ...geometry.number_formats import Precision, check_precision
 from ...geometry.polyhedron import Polyhedron
 from ...lp.effort import Effort
 from ...plots import drawing
@@ -38,7 +40,7 @@ _SHARE_OF_TIME = 0.7  # For one try. The rest is for a coarser tube, and for the
 
 
 @dataclass(frozen=True, repr=False)
-class TubeDesign:
+class TubeDesign(Answer):
     """What `tube` returns. Iterating gives its certified results, as `write_report` takes them.
 
     Attributes
@@ -67,6 +69,29 @@ class TubeDesign:
     def set(self) -> Polyhedron:
         """The tube Z."""
         return self.tube.set
+
+    @property
+    def H(self) -> Matrix:
+        return self.tube.H
+
+    @property
+    def h(self) -> Vector:
+        return self.set.h
+
+    @property
+    def rows(self) -> int:
+        return self.tube.rows
+
+    def to_arrays(self) -> tuple[Any, Any]:
+        """H and h of the tube, which floats hold exactly."""
+        return self.tube.to_arrays()
+
+    def _require(self, requirement: Requirement) -> None:
+        """The tube must fit, and the terminal set must meet the requirement."""
+        if not (self.tube.passes and self.terminal):
+            lack = "the tube does not pass" if self.terminal else "there is no terminal set"
+            raise NotProven(f"NOT PROVEN: {lack}.", refuted=self.exit_status == 1)
+        self.terminal.require(requirement)
 
     @property
     def tightened(self) -> tuple[Tightened, ...]:
@@ -254,7 +279,7 @@ def _best_tube(search: TubeSearch, wanted: Fraction) -> tuple[Found, str]:
             return None
 
     # With several matrices the work grows steeply, so only coarse tubes show what is in reach.
-    if not search.surround.several and (best := attempt(wanted)):
+    if not search.halfspaces.several and (best := attempt(wanted)):
         return best, ""
     ladder = [wanted]
     while ladder[-1] < _COARSEST:
@@ -264,7 +289,7 @@ def _best_tube(search: TubeSearch, wanted: Fraction) -> tuple[Found, str]:
         best, fitted = attempt(_COARSEST, fitted=False), False
     if best is None:
         raise NotDecided(f"no tube was found: {reasons[-1]}")
-    for accuracy in reversed(ladder[not search.surround.several :]):
+    for accuracy in reversed(ladder[not search.halfspaces.several :]):
         if not (better := attempt(accuracy, fitted)):
             break
         best = better

@@ -6,16 +6,17 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
-from ...certificate.document import Certified, Outcome, respelt
-from ...certificate.held_set import HeldSet, Numbers
-from ...certificate.one_set import CertifiedSet
+from ...certificate.answer import Outcome
+from ...certificate.document import Certified, respelt
+from ...certificate.held_set import HeldSet
 from ...certificate.restating import Answers
 from ...checker import Rejected
 from ...core import rational
 from ...core.errors import InputError, printable, shown
 from ...core.labels import counted
 from ...core.rational import Vector
-from ...geometry.inward_rounding import fits, rounded_inwards
+from ...geometry.inward_rounding import rounded_inwards
+from ...geometry.number_formats import Numbers, fits
 from ...geometry.polyhedron import Polyhedron
 from ...lp.effort import Effort
 from ...lp.rows import Row
@@ -50,7 +51,7 @@ NO_ROOM = "The tube does NOT fit: no nominal state meets the tightened constrain
 _ERRORS = "This is the tube Z. It bounds the error x - z, and is not a set of safe states."
 
 
-class Tube(CertifiedSet):
+class Tube(Certified):
     """A set Z that the error x - z between the true and the nominal state never leaves.
 
     The true state and input then meet their constraints whenever the nominal ones meet the

@@ -14,8 +14,7 @@ from ...core import rational
 from ...core.errors import NotDecided
 from ...core.rational import Matrix, Vector
 from ...geometry import disturbance, forms
-from ...geometry.inward_rounding import Precision, exact_format
-from ...geometry.number_formats import Enlarged, rounded_row
+from ...geometry.number_formats import Precision, exact_format, rounded_row
 from ...geometry.polyhedron import Polyhedron
 from ...geometry.support import Support
 from ...lp.effort import Effort
@@ -23,12 +22,13 @@ from ...lp.rows import Row
 from ...problem.dynamics import Dynamics
 from ...problem.problem import Problem
 from ..maximal.facets import facet_rows
-from ..maximal.tree_search import Progress, Search
+from ..maximal.tree_search import Progress
+from ..rounding.margins import enlarged_search
 from ..stability.extremes import resting_state
-from ..stability.outer_halfspaces import MOST_STATES_ALL_ROUND, Bounds, Surround
+from ..stability.outer_halfspaces import MOST_STATES_ALL_ROUND, Bounds, OuterHalfspaces
 from ..stability.rates import Ellipsoid, Polytope
 from ..stability.reachable_support import MOST_STEPS, Reach
-from .proving import NotInvariant, Proposal
+from .proving import NotInvariant, ProposedTube
 from .tightening import drift_of
 
 _MOST_ROWS, _KEPT_BITS = 100_000, 120
@@ -90,13 +90,13 @@ class TubeSearch:
         self.W = disturbance.shifted(problem.W, tuple(-v for v in drift))
         reach = Reach(Dynamics(problem.A, Support(self.W, effort)), contraction, effort)
         self.undisturbed = not any(reach.W_radii)
-        self.surround = Surround(reach, problem.X.H)
+        self.halfspaces = OuterHalfspaces(reach, problem.X.H)
         self._rest = resting_state(problem.A, drift, effort)
 
     def _rooms(self) -> Iterator[tuple[Vector, Fraction]]:
         """For each row of X: at most what is left of it by R around the nominal rest state."""
         for a, b in zip(self.problem.X.H, self.problem.X.h, strict=True):
-            used = self.surround.supports[a].lower if any(a) else 0
+            used = self.halfspaces.supports[a].lower if any(a) else 0
             yield a, b - rational.inner(a, self._rest) - used
 
     def broken(self) -> list[int]:
@@ -113,18 +113,18 @@ class TubeSearch:
         """
         if self.undisturbed:
             origin = (Fraction(0),) * self.problem.n
-            proposal = Proposal(self.problem, *forms.box_rows(origin, origin), self.effort)
+            proposal = ProposedTube(self.problem, *forms.box_rows(origin, origin), self.effort)
             notes = {"measured": ["There is no disturbance, so the tube is the point 0."]}
             checked = proposal.sealed(self.contraction, self.precision, notes)
             return Found(checked, Fraction(0), True)
-        surround, closer = self.surround, dict[Vector, Fraction]()
-        if fitted and not surround.several:
-            closer = {a: wanted * surround.width(a) / 2 for a in surround.directions}
+        halfspaces, closer = self.halfspaces, dict[Vector, Fraction]()
+        if fitted and not halfspaces.several:
+            closer = {a: wanted * halfspaces.width(a) / 2 for a in halfspaces.directions}
         for a, room in self._rooms() if fitted and not self.broken() else ():
             if room > 0:
                 closer[a] = min(room / 2, closer.get(a, room))
         checked = self._within(
-            lambda margin: surround.bounds(accuracy, margin, closer),
+            lambda margin: halfspaces.bounds(accuracy, margin, closer),
             lambda bounds: _accuracy_in_words(accuracy, bounds),
         )
         return Found(checked, accuracy, self.problem.n <= MOST_STATES_ALL_ROUND)
@@ -136,7 +136,7 @@ class TubeSearch:
         lines = [*zip(Z.H, Z.h, strict=True), *uses]
 
         def bounds(margin: Fraction) -> Bounds:
-            pad = self.surround.pad(margin)
+            pad = self.halfspaces.pad(margin)
             h = tuple(b + rational.inner(map(abs, a), pad) for a, b in lines)
             return Bounds(tuple(a for a, _ in lines), h, pad, False)
 
@@ -150,7 +150,9 @@ class TubeSearch:
         for _ in range(_TRIES):
             bounds = bounds_for(margin)
             try:
-                proposal = Proposal(self.problem, *self._rounded_set(bounds, margin), self.effort)
+                proposal = ProposedTube(
+                    self.problem, *self._rounded_set(bounds, margin), self.effort
+                )
                 proposal.confirm_within(bounds)
                 notes = {"measured": remarks(bounds)}
                 return proposal.sealed(self.contraction, self.precision, notes)
@@ -159,11 +161,12 @@ class TubeSearch:
         raise failure
 
     def _rounded_set(self, bounds: Bounds, margin: Fraction) -> tuple[Matrix, Vector]:
-        units = [*map(mpq, self.surround.units)]
-        support = Enlarged(self.W, self.effort, [mpq(margin) * unit for unit in units])
-        dynamics = _ShortDynamics(self.problem.A, support, self.surround.units)
-        roots = [row.moved(-support.margin(row.a)) for row in dynamics.rows(bounds.H, bounds.h)]
-        search = Search(dynamics, roots, self.effort, least_index=False)
+        units = [*map(mpq, self.halfspaces.units)]
+        dynamics = _ShortDynamics(
+            self.problem.A, Support(self.W, self.effort), self.halfspaces.units
+        )
+        roots, radii = dynamics.rows(bounds.H, bounds.h), [mpq(margin) * unit for unit in units]
+        search = enlarged_search(dynamics, roots, radii, self.effort, least_index=False)
         search.run(MOST_STEPS, _MOST_ROWS, self._progress)
         self.effort.poll()
         if search.status == "empty":  # The next search for R's extent knows more than the last.

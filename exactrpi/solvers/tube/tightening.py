@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from ...core import rational
 from ...core.rational import Vector
-from ...geometry.inward_rounding import Precision, rounded_down
+from ...geometry.number_formats import Precision, rounded_down
 from ...problem.loop import Origin
 from ...problem.problem import Problem
 

@@ -20,7 +20,7 @@ from exactrpi.solvers.approximate.proving import proven
 from exactrpi.solvers.approximate.result import Approximation
 from exactrpi.solvers.approximate.search import draft as drafts
 from exactrpi.solvers.approximate.search.closure import TooLarge, TooTight
-from exactrpi.solvers.approximate.search.size_estimate import survey
+from exactrpi.solvers.approximate.search.size_estimate import estimate_size
 from exactrpi.strategies import POLYHEDRAL, problems
 
 TURNS = [[["0.95", "0.2"], ["-0.2", "0.95"]], [["0.94", "0.24"], ["-0.2", "0.95"]]]
@@ -36,7 +36,7 @@ def without_exact(monkeypatch):
 
 def drafted(problem, tightening):
     with np.errstate(all="ignore"):
-        return drafts.draft(survey(problem.graph, Effort()), tightening, 300)
+        return drafts.draft(estimate_size(problem.graph, Effort()), tightening, 300)
 
 
 def one_round(problem, tightening=0.003):

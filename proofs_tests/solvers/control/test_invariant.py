@@ -22,7 +22,7 @@ from plants import (
 from problems import cube
 
 from exactrpi import InputError, Polyhedron, Problem, certify, check, control_invariant, load
-from exactrpi.certificate.document import NotProven
+from exactrpi.certificate.answer import NotProven
 from exactrpi.solvers.control import proof_size
 
 

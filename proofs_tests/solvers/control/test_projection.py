@@ -7,8 +7,8 @@ import pytest
 from plants import shadow
 
 from exactrpi import Polyhedron
-from exactrpi.geometry.projection.fourier_motzkin import Pool
-from exactrpi.geometry.projection.pending_rows import cover_all
+from exactrpi.geometry.covering import cover_rows
+from exactrpi.geometry.projection.fourier_motzkin import PairSums
 from exactrpi.lp.effort import Effort
 from exactrpi.lp.region import Region
 
@@ -40,7 +40,7 @@ def test_most_sums_need_no_linear_program():
     cones = Polyhedron(
         [[x, y, s * r] for s in (1, -1) for x, y, r in circle], [r for *_, r in circle] * 2
     )
-    pool, effort = Pool.without_last(cones.integer_rows), Effort()
+    pool, effort = PairSums.without_last(cones.integer_rows), Effort()
     region = Region.enclosed(cones.project([0, 1]).integer_rows, 2, effort)
-    assert len(cover_all(region, pool)) == len(pool) == 41**2
+    assert len(cover_rows(region, [*map(pool.row, range(len(pool)))])) == len(pool) == 41**2
     assert effort.floating < 200

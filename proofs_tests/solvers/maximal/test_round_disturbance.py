@@ -10,7 +10,15 @@ import sympy
 from hypothesis import assume, given
 from hypothesis import strategies as st
 
-from exactrpi import EnclosedPolyhedron, NotDecided, Polyhedron, Problem, certify, iterations, pontryagin_difference
+from exactrpi import (
+    EnclosedPolyhedron,
+    NotDecided,
+    Polyhedron,
+    Problem,
+    certify,
+    iterations,
+    pontryagin_difference,
+)
 from exactrpi.solvers.maximal.paper.recursion import METHODS
 from exactrpi.strategies import ROUND, problems
 

@@ -57,13 +57,13 @@ def test_ctrl_c_keeps_an_outer_bound(tmp_path, number):
     script = """if True:
         import sys
         from exactrpi.cli import main
-        from exactrpi.tree.search import Search
-        record = Search._record
+        from exactrpi.tree.search import ControlSearch
+        record = ControlSearch._record
         def announce(self, *arguments):
             record(self, *arguments)
             if self.steps == 20:
                 print("under way", flush=True)
-        Search._record = announce
+        ControlSearch._record = announce
         sys.exit(main(["certify", "p.json", "-o", "c.json", "--json", *sys.argv[1:]]))
     """
     with subprocess.Popen(

@@ -9,10 +9,20 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from exactrpi import InputError, NotDecided, Polyhedron, Problem, SolverFault, certify, certify_from, checker, iterations
+from exactrpi import (
+    InputError,
+    NotDecided,
+    Polyhedron,
+    Problem,
+    SolverFault,
+    certify,
+    certify_from,
+    checker,
+    iterations,
+)
 from exactrpi.solvers.maximal.paper.primitives import Primitives
 from exactrpi.solvers.maximal.paper.recursion import METHODS, STOPPING_TESTS
-from exactrpi.solvers.maximal.paper.row_reduction import Reduction
+from exactrpi.solvers.maximal.paper.row_reduction import RowReduction
 from exactrpi.strategies import problems
 
 REDUCTIONS = ("none", "duplicates", "full", "periodic:2", "threshold:10")
@@ -119,9 +129,9 @@ def test_the_row_limit_also_bounds_a_reduced_run():
 @pytest.mark.parametrize("method", METHODS)
 def test_an_interrupt_at_any_moment_leaves_a_checked_claim(method):
     whole, seen = certify(SWAP), set()
-    for patience in itertools.count(0, 3):
+    for stall in itertools.count(0, 3):
         calls = itertools.count()
-        result = certify(SWAP, method=method, stop=lambda c=calls, p=patience: next(c) >= p)
+        result = certify(SWAP, method=method, stop=lambda c=calls, p=stall: next(c) >= p)
         assert result.set.equals(whole.iterate(result.steps))
         seen.add((result.status, result.steps))
         if not result.reason:
@@ -153,7 +163,7 @@ def test_a_wrong_outcome_is_a_fault(fault):
 
 @pytest.mark.parametrize("box", [([-1, -0.25], [1, 0.25]), ([-2, -0.5], [2, 0.5])])
 def test_a_wrong_set_with_the_right_index_is_a_fault(box):
-    wrong = mock.patch.object(Reduction, "apply", return_value=Polyhedron.box(*box).integer_rows)
+    wrong = mock.patch.object(RowReduction, "apply", return_value=Polyhedron.box(*box).integer_rows)
     with wrong, pytest.raises(SolverFault, match="determined at X_1"):
         certify(SWAP, method="standard")
 

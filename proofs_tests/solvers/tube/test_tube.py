@@ -10,7 +10,8 @@ from problems import ROOT, ROTATION, cube
 
 import exactrpi
 from exactrpi import InputError, MinimalSet, NotDecided, Polyhedron, Problem, closed_loop, tube
-from exactrpi.geometry.inward_rounding import fits, rounded_down, rounded_inwards
+from exactrpi.geometry.inward_rounding import rounded_inwards
+from exactrpi.geometry.number_formats import fits, rounded_down
 
 NOTHING = {"H": [], "h": []}
 TURN = [[0.6, 0.4], [-0.3, 0.5]]

@@ -12,10 +12,10 @@ import numpy as np
 from ....lp.batched import Indices
 from ....lp.frame import Floats
 from .float_model import line_sizes, normalised
-from .node_polytopes import Regions, groups
-from .outer_rows import NONE, Lineage
+from .node_polytopes import NodePolytopes, groups
+from .outer_rows import NONE, OuterTree
 from .single_precision import conserved, short_roots, shortened
-from .size_estimate import Survey
+from .size_estimate import SizeEstimate
 
 SLACK = 2e-9  # What a cover must have to spare, so that it survives being made exact.
 _MOST_LOSS = 2.5  # The sum of the tightenings along one line of descent.
@@ -68,14 +68,14 @@ class Closure:
         For each node, whether its set has become empty.
     """
 
-    def __init__(self, survey: Survey, tightening: float, most_rows: int) -> None:
-        self.survey, self.model = survey, survey.model
+    def __init__(self, estimate: SizeEstimate, tightening: float, most_rows: int) -> None:
+        self.estimate, self.model = estimate, estimate.model
         self.tightening, self.most_rows = tightening, most_rows
-        self.regions, self.lineage = Regions(self.model), Lineage(self.model)
+        self.regions, self.outer_tree = NodePolytopes(self.model), OuterTree(self.model)
         self.whole = np.zeros((0, self.model.n + 1))
         self.empty = np.zeros(self.model.nodes, bool)
         self._origins, self._losses = np.zeros(0, np.intp), np.zeros(0)
-        self._conserved = conserved(survey)
+        self._conserved = conserved(estimate)
         radii = abs(np.linalg.eigvals(self.model.A))
         # A mode that neither grows nor decays can map a row onto a row, with no slack at all.
         self._ties = bool((abs(radii - 1) < 1e-12).any())
@@ -91,14 +91,14 @@ class Closure:
         return Duties(*map(np.concatenate, zip(*levels, strict=True)))
 
     def _start(self) -> Duties:
-        model, survey = self.model, self.survey
-        roots, nodes = self.lineage.lines, model.root_nodes
-        whole = shortened(survey, roots, nodes)
+        model, estimate = self.model, self.estimate
+        roots, nodes = self.outer_tree.lines, model.root_nodes
+        whole = shortened(estimate, roots, nodes)
         exact, places = short_roots(model)
         whole[places] = exact
         self._keep(whole, nodes, np.arange(len(nodes)), np.zeros(len(nodes)))
-        caps, count = shortened(survey, survey.caps, survey.cap_nodes), len(survey.caps)
-        self._keep(caps, survey.cap_nodes, np.full(count, NONE), np.zeros(count))
+        caps, count = shortened(estimate, estimate.caps, estimate.cap_nodes), len(estimate.caps)
+        self._keep(caps, estimate.cap_nodes, np.full(count, NONE), np.zeros(count))
         # A cap is no duty: it goes again if the set can do without it.
         found = self.regions.maximize(roots[:, :-1], nodes)
         self._notice_emptiness(nodes[found.value == -np.inf])
@@ -107,7 +107,7 @@ class Closure:
 
     def _limits(self, lines: Floats) -> Floats:
         may_tie = self._ties | (abs(lines[:, -1]) < 0.5)
-        sizes = abs(lines[:, :-1]) @ self.survey.extents + abs(lines[:, -1])
+        sizes = abs(lines[:, :-1]) @ self.estimate.extents + abs(lines[:, -1])
         limits: Floats = lines[:, -1] + np.where(may_tie, SLACK / 1000, -SLACK) * sizes
         return limits
 
@@ -134,7 +134,7 @@ class Closure:
             waiting = waiting[(found.value[duties] > limits[duties]) & ~np.isin(waiting, chosen)]
         self._notice_emptiness(nodes[found.value == -np.inf])
         kept = np.concatenate(taken)
-        self._origins[first:] = self.lineage.extend(
+        self._origins[first:] = self.outer_tree.extend(
             self._origins[parents[unmet[kept]]], steps[unmet[kept]], offers.counts[kept]
         )
         return Duties(lines, nodes, parents, scales, limits, found.rows, found.weights)
@@ -145,13 +145,13 @@ class Closure:
         With fast sampling a child is nearly its parent. It lies between the parent and the row
         that is t times as far away, so that one row can stand for the next t descendants.
         """
-        model, survey, lines = self.model, self.survey, self.regions.lines[parents]
+        model, estimate, lines = self.model, self.estimate, self.regions.lines[parents]
         children, nodes = model.children(lines, steps), model.steps.start[steps]
         move = children - lines
-        bend = survey.size(model.children(children, steps) - children - move) + 1e-300
+        bend = estimate.size(model.children(children, steps) - children - move) + 1e-300
         # The straight line leaves the descendants' path by about t (t - 1) / 2 bends.
         leaps = np.minimum(
-            0.5 + np.sqrt(0.25 + 3 * self.tightening / bend), 0.5 / (survey.size(move) + 1e-300)
+            0.5 + np.sqrt(0.25 + 3 * self.tightening / bend), 0.5 / (estimate.size(move) + 1e-300)
         )
         stays = nodes == model.steps.end[steps]
         may_leap = stays & (lines[:, -1] > 0.5)
@@ -168,12 +168,12 @@ class Closure:
         )
         counts[turning] = _TURNING_STEPS
         losses = self._losses[parents] + self.tightening
-        whole = shortened(survey, offered, nodes)
+        whole = shortened(estimate, offered, nodes)
         if len(self._conserved):
             # Descendants that approach a conserved quantity never reach it: bound that instead.
-            limit = shortened(survey, offered, nodes, self._conserved)
+            limit = shortened(estimate, offered, nodes, self._conserved)
             kept = normalised(model.anchored(limit, nodes))[:, :-1]
-            distance = abs(kept - offered[:, :-1]) @ survey.extents
+            distance = abs(kept - offered[:, :-1]) @ estimate.extents
             near = distance < np.minimum(losses, 0.5)
             whole[near] = limit[near]
         return _Offers(whole, nodes, counts, losses)

@@ -14,11 +14,11 @@ from ....lp.batched import Indices
 from ....lp.frame import Floats
 from .closure import Closure, Duties, TooTight
 from .float_model import line_sizes
-from .node_polytopes import Regions, groups
+from .node_polytopes import NodePolytopes, groups
 from .offset_lp import conditions, level
-from .outer_rows import Lineage
+from .outer_rows import OuterTree
 from .single_precision import BITS
-from .size_estimate import Survey
+from .size_estimate import SizeEstimate
 from .thinning import thin
 
 _LEAST_DEPTH = 1e-8  # A set with no larger ball counts as flat.
@@ -44,29 +44,31 @@ class Draft(NamedTuple):
     empty: NDArray[np.bool_]
     centers: Floats
     gap: float
-    lineage: Lineage
+    outer_tree: OuterTree
     outer: Indices
 
     @property
     def rows(self) -> int:
-        return len(self.lines) * (1 + self.lineage.model.paired)
+        return len(self.lines) * (1 + self.outer_tree.model.paired)
 
     @property
     def covers(self) -> int:
         """About how many steps its proof has."""
-        model = self.lineage.model
+        model = self.outer_tree.model
         children = model.steps.entering(self.nodes)[1].sum()
-        chains = self.lineage.counts[self.outer].sum() / 3
+        chains = self.outer_tree.counts[self.outer].sum() / 3
         return int((1 + model.paired) * (children + len(self.lines) + chains))
 
 
-def draft(survey: Survey, tightening: float, most_rows: int, seconds: float = math.inf) -> Draft:
+def draft(
+    estimate: SizeEstimate, tightening: float, most_rows: int, seconds: float = math.inf
+) -> Draft:
     """Close a set, thin it and measure it. Raises TooTight or TooLarge.
 
     Thinning goes on only until these seconds have passed, since the set is invariant without it.
     """
     thinning = Deadline(seconds)
-    model, closure = survey.model, Closure(survey, tightening, most_rows)
+    model, closure = estimate.model, Closure(estimate, tightening, most_rows)
     duties, regions = closure.run(), closure.regions
     kept = ~closure.empty[regions.nodes] & closure.whole[:, :-1].any(axis=1)
     with suppress(Stopped), model.effort.limited(thinning.left()):
@@ -75,8 +77,8 @@ def draft(survey: Survey, tightening: float, most_rows: int, seconds: float = ma
     centers = np.zeros((model.nodes, model.n))
     for node, places in groups(nodes):
         centers[node] = _center(lines[places])
-    outer = Regions(model, wall=2.0**20)
-    outer.add(closure.lineage.lines, closure.lineage.nodes)
+    outer = NodePolytopes(model, wall=2.0**20)
+    outer.add(closure.outer_tree.lines, closure.outer_tree.nodes)
     sizes = line_sizes(model.anchored(lines, nodes))
     found = outer.maximize(regions.lines[kept, :-1], nodes)
     gap, used = np.inf, found.rows[found.rows >= 0]
@@ -94,8 +96,8 @@ def draft(survey: Survey, tightening: float, most_rows: int, seconds: float = ma
     if closure.empty.any():
         used = np.append(used, np.flatnonzero(closure.empty[outer.nodes]))
         gap = gap if _confirms_emptiness(closure, outer) else np.inf
-    needed = closure.lineage.with_ancestors(used)
-    return Draft(lines, nodes, closure.empty, centers, gap, closure.lineage, needed)
+    needed = closure.outer_tree.with_ancestors(used)
+    return Draft(lines, nodes, closure.empty, centers, gap, closure.outer_tree, needed)
 
 
 def _center(lines: Floats) -> Floats:
@@ -129,7 +131,7 @@ def _levelled(
     return changes if fits.all() else np.zeros(len(changes))
 
 
-def _confirms_emptiness(closure: Closure, outer: Regions) -> bool:
+def _confirms_emptiness(closure: Closure, outer: NodePolytopes) -> bool:
     """Whether M too is empty where S is: by its own lines, or at a node that this one leads to."""
     model, nodes = closure.model, np.flatnonzero(closure.empty)
     found = outer.maximize(np.ones((len(nodes), model.n)), nodes)

@@ -16,7 +16,7 @@ from ....core.errors import NotDecided
 from ....core.rational import Matrix, to_float, transposed
 from ....geometry import disturbance
 from ....geometry.disturbance import Box, Disturbance, Halfspaces, Hull
-from ....lp.batched import Indices, Polytope
+from ....lp.batched import FloatPolytope, Indices
 from ....lp.effort import Effort
 from ....lp.frame import Floats, Frame
 from ....lp.rows import Row
@@ -49,14 +49,14 @@ class Steps(NamedTuple):
         return first, np.searchsorted(self.end, nodes, "right") - first
 
 
-class Push(NamedTuple):
+class FloatDisturbance(NamedTuple):
     """A disturbance set as a point inside it, and the support function about that point."""
 
     middle: Floats
     support: Callable[[Floats], Floats]
 
 
-class Model:
+class FloatModel:
     """The dynamics of a graph. If `paired`, each line also stands for its mirror image.
 
     Attributes
@@ -204,14 +204,14 @@ def _lines(rows: Sequence[Row], frame: Frame) -> Floats:
     return np.array(table).reshape(-1, len(frame.exponents) + 1)
 
 
-def _push(W: Disturbance, frame: Frame, effort: Effort) -> Push:
+def _push(W: Disturbance, frame: Frame, effort: Effort) -> FloatDisturbance:
     if isinstance(W, Box):
         lower, upper = _points([W.lower, W.upper], frame)
-        return Push((lower + upper) / 2, lambda a: abs(a) @ ((upper - lower) / 2))
+        return FloatDisturbance((lower + upper) / 2, lambda a: abs(a) @ ((upper - lower) / 2))
     if isinstance(W, Hull):
         vertices = _points(W.vertices, frame)
         middle = vertices.mean(axis=0) * (not disturbance.is_symmetric(W))
-        return Push(middle, lambda a: (a @ (vertices - middle).T).max(axis=1))
+        return FloatDisturbance(middle, lambda a: (a @ (vertices - middle).T).max(axis=1))
     if isinstance(W, Halfspaces):
         return _push_of_rows(_lines(list(map(Row.of, W.H, W.h)), frame), effort)
     generators = _points(transposed(W.generators), frame).T
@@ -223,12 +223,12 @@ def _push(W: Disturbance, frame: Frame, effort: Effort) -> Push:
         norms: Floats = top * np.linalg.norm(z / top[:, None], dual, axis=1) if z.size else 0 * top
         return norms
 
-    return Push(_points([W.center], frame)[0], support)
+    return FloatDisturbance(_points([W.center], frame)[0], support)
 
 
-def _push_of_rows(lines: Floats, effort: Effort) -> Push:
+def _push_of_rows(lines: Floats, effort: Effort) -> FloatDisturbance:
     n = lines.shape[1] - 1
-    W = Polytope(n, False, effort)
+    W = FloatPolytope(n, False, effort)
     W.add(lines)
     middle = W.maximize(np.vstack([np.eye(n), -np.eye(n)])).point.mean(axis=0)
-    return Push(middle, lambda a: W.maximize(a).value - a @ middle)
+    return FloatDisturbance(middle, lambda a: W.maximize(a).value - a @ middle)

@@ -2,19 +2,19 @@
 
 import numpy as np
 
-from ....lp.batched import Indices, Maxima, Polytope
+from ....lp.batched import FloatPolytope, Indices, Maxima
 from ....lp.frame import Floats
-from .float_model import Model
+from .float_model import FloatModel
 
 
-class Regions:
+class NodePolytopes:
     """Lines in the order of their arrival, and the node of each."""
 
-    def __init__(self, model: Model, wall: float = 2.0**10) -> None:
+    def __init__(self, model: FloatModel, wall: float = 2.0**10) -> None:
         self.n = n = model.n
         self.lines, self.nodes = np.zeros((0, n + 1)), np.zeros(0, np.intp)
         self._polytopes = [
-            Polytope(n, model.paired, model.effort, wall) for _ in range(model.nodes)
+            FloatPolytope(n, model.paired, model.effort, wall) for _ in range(model.nodes)
         ]
         self._slots = np.zeros(0, np.intp)  # Where each line stands in its node's polytope.
 
@@ -42,7 +42,7 @@ class Regions:
         start: Indices | None = None,
         without: Indices | None = None,
     ) -> Maxima:
-        """As `Polytope.maximize`, each objective at its own node."""
+        """As `FloatPolytope.maximize`, each objective at its own node."""
         found = Maxima.blank(len(nodes), self.n)
         walls = np.arange(-2 * self.n, 0)  # Appended to a table, they map to themselves.
         slots = np.append(self._slots, walls)

@@ -13,7 +13,7 @@ from ....lp.batched import Indices
 from ....lp.effort import Effort
 from ....lp.frame import Floats
 from .closure import SLACK, Duties
-from .node_polytopes import Regions
+from .node_polytopes import NodePolytopes
 from .outer_rows import NONE
 
 _MARGIN = 0.03  # Of the tightening. The steps may miss a condition by this much.
@@ -33,7 +33,7 @@ class Conditions(NamedTuple):
         return used
 
 
-def conditions(regions: Regions, duties: Duties, movable: Floats) -> Conditions:
+def conditions(regions: NodePolytopes, duties: Duties, movable: Floats) -> Conditions:
     """What the changes of the offsets must keep to. Rows that must stay get 0 in `movable`."""
     found = regions.maximize(duties.lines[:, :-1], duties.nodes, start=duties.rows)
     own = found.rows == duties.parents[:, None]

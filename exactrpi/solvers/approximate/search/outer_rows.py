@@ -4,18 +4,18 @@ import numpy as np
 
 from ....lp.batched import Indices
 from ....lp.frame import Floats
-from .float_model import Model, normalised
+from .float_model import FloatModel, normalised
 
 NONE = -1
 
 
-class Lineage:
+class OuterTree:
     """Line i arises from line `parents[i]` by taking `steps[i]`, `counts[i]` times over.
 
     The first lines are the model's roots, which have no parent.
     """
 
-    def __init__(self, model: Model) -> None:
+    def __init__(self, model: FloatModel) -> None:
         self.model, self.nodes = model, model.root_nodes
         self.lines = normalised(model.anchored(model.roots, model.root_nodes))
         self.parents = np.full(len(self.nodes), NONE)

@@ -10,8 +10,8 @@ from ....lp.batched import Indices
 from ....lp.effort import Effort
 from ....lp.frame import Floats, Frame
 from ....problem.graph import Graph
-from .float_model import Model, normalised
-from .node_polytopes import Regions
+from .float_model import FloatModel, normalised
+from .node_polytopes import NodePolytopes
 from .subspaces import split_by_sight
 
 _PATH_LENGTH, _WALKERS = 400, 64
@@ -19,7 +19,7 @@ _FAR = 2.0**26  # A state that can be a tenth of this many units away counts as 
 _CAP = 16.0  # Where M is unbounded, S is cut off at this many units.
 
 
-class Survey(NamedTuple):
+class SizeEstimate(NamedTuple):
     """A model in fitting units, and an estimate of M about the anchors.
 
     Attributes
@@ -34,7 +34,7 @@ class Survey(NamedTuple):
         An integer basis of the normals of M, and columns for the lines that M contains.
     """
 
-    model: Model
+    model: FloatModel
     extents: Floats
     corners: Floats
     caps: Floats
@@ -42,7 +42,7 @@ class Survey(NamedTuple):
     visible: Floats
     hidden: Floats
 
-    def mirrored(self) -> "Survey":
+    def mirrored(self) -> "SizeEstimate":
         """With each constraint also imposed on the far side of the anchor, twice as far away.
 
         One-sided constraints can leave an M that is huge and lopsided, and takes very many rows.
@@ -61,12 +61,12 @@ class Survey(NamedTuple):
         return sizes
 
 
-def survey(graph: Graph, effort: Effort) -> Survey:
+def estimate_size(graph: Graph, effort: Effort) -> SizeEstimate:
     """Refit the units until the estimate is about one unit wide. Raises NotDecided if flat."""
     n = len(graph.matrices[0])
     frame = Frame.guess([row for X in graph.X for row in X.integer_rows], n, False)
     for _ in range(5):
-        model = Model(graph, frame, effort)
+        model = FloatModel(graph, frame, effort)
         sample = _sample(model)
         if model.still.size and not model.paired:
             model.move_anchors(model.anchors + _deepest_shift(model, sample))
@@ -86,7 +86,9 @@ def survey(graph: Graph, effort: Effort) -> Survey:
             extents[caps[:, :-1].any(axis=0)] = _CAP
             caps[:, :-1] = (caps[:, :-1] - caps[:, :-1] @ hidden @ hidden.T) / _CAP
             sample.add(caps, cap_nodes)
-            return Survey(model, extents, _corners(model, sample), caps, cap_nodes, visible, hidden)
+            return SizeEstimate(
+                model, extents, _corners(model, sample), caps, cap_nodes, visible, hidden
+            )
         frame = Frame([e + int(more) for e, more in zip(frame.exponents, change, strict=True)])
     raise NotDecided("in floats, M seems to have no interior")
 
@@ -97,9 +99,9 @@ def _at_each(normals: Floats, nodes: Indices) -> tuple[Floats, Indices]:
     return np.tile(lines, (len(nodes), 1)), np.repeat(nodes, len(lines))
 
 
-def _sample(model: Model) -> Regions:
+def _sample(model: FloatModel) -> NodePolytopes:
     """The roots and some of their descendants, without the disturbance."""
-    sample, random = Regions(model, _FAR), np.random.default_rng(0)
+    sample, random = NodePolytopes(model, _FAR), np.random.default_rng(0)
     lines, nodes = normalised(model.anchored(model.roots, model.root_nodes)), model.root_nodes
     chosen = [(lines, nodes)]
     copies = 1 if len(model.steps.end) == 1 else 1 + _WALKERS // max(1, len(lines))
@@ -119,7 +121,7 @@ def _sample(model: Model) -> Regions:
     return sample
 
 
-def _deepest_shift(model: Model, sample: Regions) -> Floats:
+def _deepest_shift(model: FloatModel, sample: NodePolytopes) -> Floats:
     """Of all the states at rest, as a governor has for its references, the one deepest in X."""
     normals = sample.lines[:, :-1] @ model.still
     lengths = np.linalg.norm(normals, axis=1)
@@ -130,7 +132,7 @@ def _deepest_shift(model: Model, sample: Regions) -> Floats:
     return np.zeros(model.n) if deepest is None else model.still @ deepest.y[:-1]
 
 
-def _corners(model: Model, sample: Regions) -> Floats:
+def _corners(model: FloatModel, sample: NodePolytopes) -> Floats:
     random, count = np.random.default_rng(0), 32 + 4 * model.n
     nodes = np.arange(count) % model.nodes
     directions = random.normal(size=(count, model.n))

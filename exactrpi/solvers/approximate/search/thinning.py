@@ -5,14 +5,14 @@ from numpy.typing import NDArray
 
 from ....lp.batched import Indices, Maxima
 from .closure import Duties
-from .node_polytopes import Regions
+from .node_polytopes import NodePolytopes
 from .outer_rows import NONE
 
 _MOST_PASSES = 12
 _LEAST_WEIGHT = 1e-13
 
 
-def thin(regions: Regions, duties: Duties, kept: NDArray[np.bool_]) -> None:
+def thin(regions: NodePolytopes, duties: Duties, kept: NDArray[np.bool_]) -> None:
     """Clear `kept` for each row without which the others' duties are still met.
 
     Such a row need not be redundant: its own children are no longer duties once it has gone.

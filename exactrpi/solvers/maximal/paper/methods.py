@@ -172,7 +172,7 @@ def _outer_bound(found: Run, reason: str) -> Run:
 
 def _agrees(problem: Problem, outcome: _Outcome, found: Run, effort: Effort) -> bool:
     """Only a limit or an irrational tie lets one side know less than the other."""
-    status, index, steps = (found.claim[key] for key in ("status", "index", "steps"))
+    status, index, steps = found.claim["status"], found.claim["index"], found.claim["steps"]
     if index is not None and not outcome.least <= index <= outcome.k:
         return False
     if "undetermined" not in (status, outcome.status) and status != outcome.status:

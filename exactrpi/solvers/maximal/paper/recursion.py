@@ -14,7 +14,7 @@ from ....lp.rows import Row
 from ....problem.problem import Problem, dynamics_of
 from ..tree_search import Progress
 from .primitives import Primitives
-from .row_reduction import Reduction
+from .row_reduction import RowReduction
 
 METHODS = ("standard", "self-restricted", "incremental")
 STOPPING_TESTS = ("consecutive", "predecessor", "incremental")
@@ -92,7 +92,7 @@ class Recursion:
             if value not in known:
                 raise InputError(f"{name}: expected {', '.join(known)}; found {shown(value)}")
         self.problem, self.effort, self.method, self.stopping = problem, effort, method, stopping
-        self.reduction, self.max_rows = Reduction.parse(reduce), max_rows
+        self.reduction, self.max_rows = RowReduction.parse(reduce), max_rows
         self.start = problem.X if start is None else start
         self._prescribed, self._progress = prescribed, progress
         self.reached = Reached(0, self.start.integer_rows)

@@ -10,7 +10,7 @@ from ....lp.effort import Effort
 from ....lp.rows import Row
 
 
-class Reduction(NamedTuple):
+class RowReduction(NamedTuple):
     """Every kind but "none" removes repeated rows at each step, and some do more."""
 
     kind: str

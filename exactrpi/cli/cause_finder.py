@@ -16,7 +16,7 @@ GLANCE, SEARCH = (1.5, 0.5), (4.0, 1.0)
 _SHORT_LIMIT = 1.4  # Nobody waits on such a run, and it has no time to spare.
 
 
-class Watch:
+class CauseFinder:
     """Give `stop` to the solver, which calls it all the time, even while it waits for cddlib.
 
     Attributes
