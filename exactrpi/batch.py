@@ -11,7 +11,7 @@ from functools import partial
 from typing import Any
 
 from .core.deadline import Deadline
-from .core.errors import InputError, NotDecided, Stopped, check_count, shown
+from .core.errors import InputError, NotDecided, Stopped, check_callback, check_count, shown
 from .core.files import PathLike
 from .formats.problem_file import load
 from .problem.problem import Problem
@@ -55,6 +55,19 @@ def certify_many(
     binary, **options
         As for `load` and `certify`. A time limit is for each problem.
 
+    Returns
+    -------
+    list of Result or Exception
+
+    Raises
+    ------
+    InputError
+        If an argument other than a problem is malformed.
+
+    References
+    ----------
+    docs/guides/certifying.md.
+
     Examples
     --------
     >>> halving = Problem([[0.5]], {"lower": [-1], "upper": [1]})
@@ -62,7 +75,9 @@ def certify_many(
     ['Result', 'InputError']
     """
     check_count(jobs, "jobs", 1)
-    _check_arguments(problems, executor, {"done": done, "stop": stop})
+    _check_arguments(problems, executor)
+    check_callback(done, "done")
+    check_callback(stop, "stop")
     outcomes: dict[int, Outcome] = {}
     loaded: dict[int, Problem] = {}
 
@@ -92,16 +107,13 @@ def certify_many(
     return [outcomes[i] for i in sorted(outcomes)]
 
 
-def _check_arguments(problems: Any, executor: Any, callbacks: dict[str, Any]) -> None:
+def _check_arguments(problems: Any, executor: Any) -> None:
     if isinstance(problems, str | bytes | dict) or not isinstance(problems, Iterable):
         raise InputError(f"problems: expected a list of problems or files, found {shown(problems)}")
     if executor is not None and not hasattr(executor, "submit"):
         raise InputError(
             f"executor: expected an Executor or a Dask client, found {shown(executor)}"
         )
-    for name, callback in callbacks.items():
-        if callback is not None and not callable(callback):
-            raise InputError(f"{name}: expected a function, found {shown(callback)}")
 
 
 def _loaded(problem: Any, binary: bool, place: str) -> Problem:

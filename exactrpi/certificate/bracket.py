@@ -9,14 +9,14 @@ from gmpy2 import mpq
 
 from ..core import rational
 from ..core.rational import Vector, texts
+from ..geometry.given_set import polyhedron_from
 from ..geometry.number_formats import Numbers, number_type
 from ..geometry.polyhedron import Polyhedron
 from ..lp.rows import Point, Row
 from ..problem.problem import Problem
 from .claims import Claim, SetForm
 from .document import Certified, respelt
-from .held_set import HeldSet
-from .nodes import only_node
+from .held_set import HeldSet, by_node, numbered, only_node
 
 
 def stretched(rows: Sequence[Row], center: Vector, gap: Fraction) -> list[Row]:
@@ -50,7 +50,30 @@ def set_form(rows: Sequence[Row]) -> SetForm:
     return {"H": texts([row.normal() for row in rows]), "h": texts([row.offset() for row in rows])}
 
 
-class Bracket(Certified):
+class WithGap(Certified):
+    """A set S inside a maximal set, which S holds once it is stretched about a center c."""
+
+    _gap_missed = False
+
+    @property
+    def exit_status(self) -> int:
+        """As the checker's, but 3 if the set does not meet the gap that was asked for."""
+        return 3 if self._gap_missed else super().exit_status
+
+    @cached_property
+    def gap(self) -> Fraction | None:
+        """A proven g such that c + (1 + g)(S − c) holds the maximal set, or else None."""
+        text = self.checked.claim["gap"]
+        return None if text is None else rational.number(respelt(text), "gap")
+
+    @property
+    def facets(self) -> int | None:
+        """The number of rows if none of them is redundant, or None if that is not proven."""
+        facets: int | None = self.checked.claim["facets"]
+        return facets
+
+
+class Bracket(WithGap):
     """A set S that is proven safe, and how much larger the maximal set M can be at most.
 
     With switching there is a set and a center for each node, and one gap for all.
@@ -64,24 +87,12 @@ class Bracket(Certified):
         return str(self.checked.claim["status"])
 
     @cached_property
-    def gap(self) -> Fraction | None:
-        """A proven g with M ⊆ c + (1 + g)(S − c), or None if there is none."""
-        text = self.checked.claim["gap"]
-        return None if text is None else rational.number(respelt(text), "gap")
-
-    @property
-    def facets(self) -> int | None:
-        """The number of rows if none of them is redundant, or None if that is not proven."""
-        facets: int | None = self.checked.claim["facets"]
-        return facets
-
-    @cached_property
     def node_centers(self) -> tuple[Vector | None, ...]:
         """For each node, the point c of S, or None where S has none."""
         given = self.checked.claim["center"]
         return tuple(
             None if point is None else rational.vector(respelt(point), "center")
-            for point in _by_node(self.problem, given)
+            for point in by_node(self.problem, given)
         )
 
     @cached_property
@@ -124,10 +135,10 @@ class Bracket(Certified):
             held = HeldSet(M, M, S, "maximal", numbers=self.numbers)
         else:
             held = HeldSet("S", "S, the safe set", S, "safe", numbers=self.numbers)
-        return at_node(held, self.problem, node)
+        return numbered(held, self.problem, node)
 
     def _is_nonempty(self, node: int) -> bool:
-        return _by_node(self.problem, self.checked.proof["nonempty"])[node] is not None
+        return by_node(self.problem, self.checked.proof["nonempty"])[node] is not None
 
     def _stretched(self, node: int) -> HeldSet | None:
         center, M = self.node_centers[node], self.maximal_name
@@ -137,7 +148,7 @@ class Bracket(Certified):
         outer = Polyhedron.from_integer_rows(rows, self.problem.n)
         label = f"S stretched by {percent(self.gap)}: it contains {M}"
         warning = f"This is an OUTER BOUND on {M}. It is not proven invariant, or inside X."
-        return at_node(
+        return numbered(
             HeldSet("outer", label, outer, "bound", warning, primary=False), self.problem, node
         )
 
@@ -149,21 +160,9 @@ class Bracket(Certified):
 
 def node_polyhedra(problem: Problem, form: Any) -> tuple[Polyhedron, ...]:
     """The set of a checked claim at each node."""
-    parts = _by_node(problem, form["nodes"] if form and problem.switching else form)
-    return tuple(_polyhedron(part, problem.n) for part in parts)
-
-
-def at_node(held: HeldSet, problem: Problem, node: int) -> HeldSet:
-    """The set under its node's number, if there are several nodes."""
-    if len(problem.graph.names) == 1:
-        return held
-    return held._replace(name=f"{held.name}{node}", node=node)
-
-
-def _by_node(problem: Problem, value: Any) -> list[Any]:
-    if value is None:
-        return [None] * len(problem.graph.names)
-    return list(value) if problem.switching else [value]
+    parts = by_node(problem, form["nodes"] if form and problem.switching else form)
+    nothing = {"H": [[0] * problem.n], "h": [-1]}
+    return tuple(polyhedron_from(respelt(part or nothing), problem.n) for part in parts)
 
 
 def percent(gap: Fraction) -> str:
@@ -178,10 +177,3 @@ def gap_in_words(gap: Fraction | None, maximal: str = "M", enclosed: bool = Fals
     if gap == 0:
         return f"It holds {states}."
     return f"Stretched by {percent(gap)} about its center, it would hold {states}."
-
-
-def _polyhedron(form: Any, n: int) -> Polyhedron:
-    if form is None:
-        return Polyhedron([[0] * n], [-1])
-    form = respelt(form)
-    return Polyhedron(**form, dimension=n) if "H" in form else Polyhedron.box(**form)

@@ -25,11 +25,10 @@ from ..plots.scene import Layer, Scene, node_position
 from ..problem.dynamics import Dynamics
 from ..problem.loop import Exactness
 from ..problem.problem import Problem, dynamics_of
-from . import emptiness, encode, flatness, restating
+from . import encode, flatness, restating
 from .answer import Answer, NotProven, Outcome, Requirement
 from .claims import Claim, Proof
-from .held_set import HeldSet
-from .nodes import in_common, only_node
+from .held_set import HeldSet, by_node, in_common, only_node
 
 # A float, or None where it was not measured. `Any` spares callers who know it a test for None.
 Measured: TypeAlias = float | Any
@@ -89,8 +88,6 @@ class Checked:
         stated = (entry.get("bits") for entry in each if isinstance(entry, dict))
         usable = (value for value in stated if type(value) is int and 0 < value <= _MOST_BITS)
         bits = next(usable, PRECISIONS[0])
-        if self.problem.switching:
-            return Dynamics.of(self.problem.graph, Effort(), bits)
         return dynamics_of(self.problem, Effort(), bits)
 
     def grow(self, expanded: list[int]) -> list[Row]:
@@ -262,10 +259,27 @@ class Certified(Answer, Immutable):
     @cached_property
     def _is_empty_for_the_design(self) -> bool:
         """Whether the rows that make M empty, at each node where it is, do so for the plant too."""
-        proof = self.checked.proof
-        if self.checked.claim["kind"] in ("set", "analysis"):
-            proof = run["proof"] if (run := proof.get("run")) else {}
-        return emptiness.confirmed(self, proof)
+        proof, claim = self.checked.proof, self.checked.claim
+        if claim["kind"] in ("set", "analysis"):
+            proof, claim = (run["proof"], run["claim"]) if (run := proof.get("run")) else ({}, {})
+        if "expanded" not in proof or self.problem.m:  # Only a tree of rows can be followed.
+            return False
+        known = claim.get("nonempty", [claim["status"] != "empty"])
+        if False not in known:
+            return False
+        covers = [
+            c
+            for c, v in zip(by_node(self.problem, proof["empty"]), known, strict=True)
+            if v is False
+        ]
+        if claim.get("steps") == 0 and self.exactness == "enclosed":
+            return True  # X itself is empty.
+        if (problem := self.designed) is None or problem.reduction is None:
+            return False
+        from ..design.replay import Replay
+
+        rows, replay = self.checked.grow(proof["expanded"]), Replay(problem.reduction)
+        return all(replay.contradict(problem, [rows[i] for i in c["from"]]) for c in covers)
 
     @property
     def flatness(self) -> list[str]:

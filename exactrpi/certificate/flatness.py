@@ -7,8 +7,7 @@ from ..core.rational import Matrix, Vector
 from ..geometry import disturbance
 from ..problem.problem import Problem
 from .claims import Claim
-from .held_set import HeldSet
-from .nodes import node_title
+from .held_set import HeldSet, node_title
 
 _PRIME = 2**61 - 1  # Full rank modulo a prime proves full rank, and a large one rarely misses it.
 _POINT = "The set is a SINGLE POINT."

@@ -17,7 +17,7 @@ class OuterRows:
     """A record of how each row came about. Only the steps that a proof needs are written.
 
     In a centrally symmetric problem the mirror image of a recorded row may be used as well,
-    provided that each root is linked to its twin.
+    provided that each root is linked to its mirror image.
 
     Parameters
     ----------

@@ -21,9 +21,10 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("problem", metavar="PROBLEM")
     add_solving(parser)
     parser.set_defaults(max_steps=None)
-    add("--contractive", metavar="SET", help="run Corollary 7's test with this set")
     add("--minimal-set", metavar="CERT", help="certify an invariant outer approximation of R")
     add("--accuracy", default="0.01", metavar="SHARE", help="of that, in R's widths (default 0.01)")
+    theory = parser.add_argument_group("for testing the theory of Wang and Axehill")
+    theory.add_argument("--contractive", metavar="SET", help="run Corollary 7's test with this set")
 
 
 def run(options: Namespace) -> Reply:

@@ -5,12 +5,21 @@ from argparse import ArgumentParser, Namespace
 from typing import Any
 
 from ..certificate.bracket import gap_in_words
-from ..core import files, rational
+from ..core import rational
 from ..core.rational import read_share
 from ..solvers.approximate.approximate import DEFAULT_SECONDS, approximate
 from ..solvers.approximate.result import Approximation
-from .console import UNDECIDED, Reply, gentle_interrupt, status_line
-from .options import add_binary, add_time_limit, check_extension, count, read_problem
+from .console import UNDECIDED, Reply
+from .options import (
+    add_binary,
+    add_time_limit,
+    check_certificate_output,
+    count,
+    identity_of,
+    read_problem,
+    saved_line,
+    solved,
+)
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -24,31 +33,14 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> Reply:
-    deadline, output = options.deadline, options.output
-    files.check_outputs(filter(None, [output]), [options.problem])
-    check_extension(output)
+    check_certificate_output(options, options.problem)
     gap = None if options.gap is None else read_share(options.gap, "--gap")
-    problem = read_problem(options.problem, options.binary)
-    with gentle_interrupt() as stop:
-        with status_line() as show:
-            result = approximate(
-                problem,
-                gap=gap,
-                max_facets=options.max_facets,
-                time_limit=deadline.time_limit(),
-                progress=lambda rows, gap: show(_progress(rows, gap)),
-                stop=stop,
-            )
-        if output:
-            result.save(output)
-    lines = [
-        *result.verdict.lines,
-        *_in_words(result),
-        f"The proof passed the checker. {deadline.elapsed():.2f} s.",
-        f"Certificate: {output}" if output else "Add -o FILE to keep the certificate.",
-    ]
-    status = 0 if result.meets_request else UNDECIDED
-    return Reply(status, _summary(result) | {"certificate": output}, lines)
+    problem, most = read_problem(options.problem, options.binary), options.max_facets
+    result = solved(approximate, options, problem, gap=gap, max_facets=most, progress=_progress)
+    checked = f"The proof passed the checker. {options.deadline.elapsed():.2f} s."
+    lines = [*result.verdict.lines, *_in_words(result), checked, saved_line(options.output)]
+    data = _summary(result) | identity_of(result, options.output)
+    return Reply(0 if result.meets_request else UNDECIDED, data, lines)
 
 
 def _progress(rows: int, gap: float) -> str:
@@ -72,14 +64,5 @@ def _summary(result: Approximation) -> dict[str, Any]:
     centers = [center and rational.texts(center) for center in result.node_centers]
     # Twelve digits survive as a double, and rounding up keeps the gap a bound.
     gap = None if result.gap is None else float(rational.significant(result.gap, 12, 1))
-    return {
-        "status": result.status,
-        "exactness": result.exactness,
-        "rows": result.rows,
-        "gap": gap,
-        "center": centers if result.problem.switching else centers[0],
-        "meets_request": result.meets_request,
-        "reason": result.reason,
-        "name": result.problem.name,
-        "problem_sha256": result.checked.verdict.problem_sha256,
-    }
+    data = {key: getattr(result, key) for key in ("status", "rows", "meets_request", "reason")}
+    return data | {"gap": gap, "center": centers if result.problem.switching else centers[0]}

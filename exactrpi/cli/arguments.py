@@ -8,20 +8,30 @@ from typing import NoReturn
 from ..core.errors import InputError
 from ..version import __version__
 
-COMMANDS = {
-    "certify": "compute M and its determination index, with a checked proof",
-    "approximate": "find a proven safe set within a proven gap of M",
-    "control-invariant": "compute the states that some input can keep safe forever, with proof",
-    "controllable": "compute the states that can be steered into a target in N steps",
-    "tube": "design a tube, tightened constraints and a terminal set for tube MPC",
-    "switching-limit": "find the least dwell time, or the most misses, that leaves a safe set",
-    "check": "re-check a certificate with the independent checker",
-    "export": "write a certificate's set to a file",
-    "crosscheck": "judge a set that another tool computed",
-    "analyze": "prove stability, nonemptiness and finite determination",
-    "report": "write a report for a safety case",
-    "plot": "draw a certificate's sets",
+_GROUPS = {
+    "find a set of safe states, with a proof": {
+        "certify": "the largest safe set M of a loop with a controller",
+        "approximate": "a safe set with fewer rows, and a proven gap to M",
+        "control-invariant": "the states that some input can keep safe forever",
+        "controllable": "the states that can be steered into a target in N steps",
+        "tube": "a tube, tightened constraints and a terminal set for tube MPC",
+    },
+    "use a result": {
+        "check": "check a certificate again with the independent checker",
+        "export": "write a certificate's set for a controller, a solver or a spreadsheet",
+        "report": "write a report for a safety case",
+        "plot": "draw a certificate's sets",
+    },
+    "examine a design or a set": {
+        "crosscheck": "judge a set that another tool computed",
+        "analyze": "prove stability, and give margins to the limits and the disturbance",
+        "switching-limit": "the least dwell time, or the most misses, that leaves a safe set",
+    },
 }
+COMMANDS = {name: text for group in _GROUPS.values() for name, text in group.items()}
+_ABOUT = """Find the states from which a linear control loop meets its limits forever, and prove it.
+To start:  exactrpi certify design.toml -o cert.json
+           exactrpi report cert.json -o report.html"""
 _EXIT = """exit status: 0 proven yes; 1 proven no (empty, not invariant); 2 bad input or usage;
 3 not decided within the limits; 4 certificate rejected"""
 
@@ -33,17 +43,20 @@ class _ArgumentParser(argparse.ArgumentParser):
 
 def parser(wanted: Collection[str] = COMMANDS) -> argparse.ArgumentParser:
     """Only the wanted commands get their arguments, because loading a command takes time."""
+    groups = (
+        f"{title}:" + "".join(f"\n  {name:19}{text}" for name, text in group.items())
+        for title, group in _GROUPS.items()
+    )
     top = _ArgumentParser(
         prog="exactrpi",
-        description="Compute the maximal robust positively invariant set M exactly, and prove it.",
+        description="\n\n".join([_ABOUT, *groups]),
         epilog=_EXIT,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     top.add_argument("--version", action="version", version=f"exactrpi {__version__}")
-    commands = top.add_subparsers(metavar="COMMAND", required=True)
+    commands = top.add_subparsers(metavar="COMMAND", required=True, help="one of the above")
     for name, text in COMMANDS.items():
-        command = commands.add_parser(
-            name, help=text, description=text, epilog=_EXIT, allow_abbrev=False
-        )
+        command = commands.add_parser(name, description=text, epilog=_EXIT, allow_abbrev=False)
         if name in wanted:
             module = import_module("." + name.replace("-", "_"), __package__)
             module.add_arguments(command)

@@ -4,7 +4,7 @@ import os
 from argparse import ArgumentParser, Namespace
 from typing import Any
 
-from ..certificate.nodes import node_title
+from ..certificate.held_set import node_title
 from ..core import files
 from ..core.deadline import Deadline
 from ..core.errors import InputError
@@ -15,9 +15,17 @@ from ..solvers.maximal.result import Result
 from .cause_finder import CauseFinder
 from .certify_common import certificate_in, solver_options, summary
 from .console import Reply, gentle_interrupt, status_line
-from .options import add_solving, add_variable, check_extension, count, read_problem, read_set
+from .options import (
+    add_solving,
+    add_variable,
+    check_extension,
+    count,
+    read_problem,
+    read_set,
+    saved_line,
+)
 
-_LISTED_NODES = 16
+_LISTED_NODES = 16  # More would push the verdict off a terminal's screen.
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -25,18 +33,15 @@ def add_arguments(parser: ArgumentParser) -> None:
     add_solving(parser, "write the certificate here; for several problems, a folder")
     add = parser.add_argument
     add("--max-rows", type=count, default=100_000, metavar="N", help="row limit (default 100000)")
+    add("--inner", metavar="CERT", help="if undetermined, write a safe set's certificate here")
+    add("--jobs", type=count, default=1, metavar="N", help="processes for several problems")
+    theory = parser.add_argument_group("for testing the theory of Wang and Axehill")
+    add, methods = theory.add_argument, ["standard", "self-restricted", "incremental"]
     add("--exact-only", action="store_true", help="solve every linear program with cddlib")
-    methods = ["standard", "self-restricted", "incremental"]
     add("--method", choices=methods, help="run one of the paper's three iterations")
     add("--reduce", metavar="HOW", help="none, duplicates, periodic:K, threshold:M or full")
     add("--start", metavar="SET", help="iterate from this set instead of X (Theorem 2)")
-    add_variable(parser)
-    add(
-        "--inner",
-        metavar="CERT",
-        help="if undetermined, write a safe set's certificate here",
-    )
-    add("--jobs", type=count, default=1, metavar="N", help="processes for several problems")
+    add_variable(theory)
 
 
 def run(options: Namespace) -> Reply:
@@ -85,8 +90,9 @@ def run(options: Namespace) -> Reply:
 
             more, advice = advise(result, options, watch)
             data, lines = data | more, lines + advice
-    saved = f"Certificate: {output}" if output else "Add -o FILE to keep the certificate."
-    return Reply(result.exit_status, data | {"certificate": output}, [*lines, work, saved])
+    return Reply(
+        result.exit_status, data | {"certificate": output}, [*lines, work, saved_line(output)]
+    )
 
 
 def _node_lines(result: Result) -> list[str]:

@@ -18,9 +18,9 @@ from ..solvers.maximal.result import Result
 from ..solvers.maximal.tree_search import DEFAULT_MAX_ROWS, DEFAULT_MAX_STEPS
 from .cause_finder import CauseFinder
 
-_SECONDS = 4.5  # For the cause.
-_SECONDS_FOR_INNER, _SECONDS_ASIDE = 30.0, 4.0  # For a safe set, with --inner and without it.
-_GAP, _GAP_ASIDE = Fraction(1, 100), Fraction(1, 5)
+_SECONDS = 4.5  # For the cause. A user waits that long after a failed run.
+_SECONDS_FOR_INNER, _SECONDS_ASIDE = 30.0, 4.0  # With --inner it is the goal, else a hint.
+_GAP, _GAP_ASIDE = Fraction(1, 100), Fraction(1, 5)  # A hint need only show that a safe set exists.
 _LIMITS = ("--max-steps", "--max-rows", "--time-limit")
 
 

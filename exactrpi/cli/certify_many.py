@@ -12,7 +12,6 @@ from ..formats.problem_file import load
 from ..problem.problem import Problem
 from .certify_common import certificate_in, solver_options, summary
 from .console import BAD_INPUT, REJECTED, UNDECIDED, Reply, failure, gentle_interrupt, status_line
-from .options import make_folder
 
 _WORST_FIRST = (REJECTED, BAD_INPUT, 1, UNDECIDED, 0)
 _FOR_IMPORTS = 0.5  # Seconds. The first file that is read pays for them.
@@ -25,7 +24,7 @@ def run_many(options: Namespace) -> Reply:
         raise InputError("--start and --inner take a single problem")
     outputs = [certificate_in(folder, path) for path in paths] if folder else []
     if folder:
-        make_folder(folder)
+        files.make_folder(folder)
         files.check_outputs(outputs, paths)
     entries: dict[int, dict[str, Any]] = {}
     problems: dict[int, Problem] = {}

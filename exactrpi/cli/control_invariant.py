@@ -1,14 +1,22 @@
 """`exactrpi control-invariant`"""
 
 from argparse import ArgumentParser, Namespace
+from typing import Any
 
 from ..certificate.bracket import percent
-from ..core import files, rational
+from ..core import rational
 from ..core.rational import read_share
 from ..solvers.control.gap import DEFAULT_GAP
 from ..solvers.control.invariant import control_invariant
-from .console import Reply, gentle_interrupt, status_line
-from .options import add_solving, check_extension, read_problem
+from .console import Reply
+from .options import (
+    add_solving,
+    check_certificate_output,
+    identity_of,
+    read_problem,
+    saved_line,
+    solved,
+)
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -19,34 +27,19 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> Reply:
-    output, wanted = options.output, read_share(options.gap, "gap")
-    files.check_outputs(filter(None, [output]), [options.problem])
-    check_extension(output)
+    wanted = read_share(options.gap, "gap")
+    check_certificate_output(options, options.problem)
     problem = read_problem(options.problem, options.binary)
-    with gentle_interrupt() as stop:
-        with status_line() as show:
-            result = control_invariant(
-                problem,
-                gap=wanted,
-                max_steps=options.max_steps,
-                time_limit=options.deadline.time_limit(),
-                progress=lambda step, rows: show(f"step {step}, {rows} rows"),
-                stop=stop,
-            )
-        if output:
-            result.save(output)
+    result = solved(control_invariant, options, problem, gap=wanted, max_steps=options.max_steps)
     data = {key: getattr(result, key) for key in ("status", "index", "facets", "rows", "reason")}
-    data["exactness"] = result.exactness
-    data |= {
-        "gap": None if result.gap is None else rational.to_float(result.gap),
-        "center": result.center and rational.texts(result.center),
-        "unconfirmed": ["index", "reason"],
-        "name": problem.name,
-        "problem_sha256": result.checked.verdict.problem_sha256,
-        "certificate": output,
-    }
+    data |= gap_and_center(result) | identity_of(result, options.output)
     lines = str(result).split("\n")
     if result.status == "bracketed" and result.exit_status:
         lines.append(f"The set is safe, but the gap of {percent(wanted)} is NOT met.")
-    lines.append(f"Certificate: {output}" if output else "Add -o FILE to keep the certificate.")
-    return Reply(result.exit_status, data, lines)
+    lines.append(saved_line(options.output))
+    return Reply(result.exit_status, data | {"unconfirmed": ["index", "reason"]}, lines)
+
+
+def gap_and_center(result: Any) -> dict[str, Any]:
+    gap = None if result.gap is None else rational.to_float(result.gap)
+    return {"gap": gap, "center": result.center and rational.texts(result.center)}

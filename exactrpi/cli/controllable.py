@@ -5,7 +5,7 @@ from argparse import ArgumentParser, Namespace
 from typing import Any
 
 from ..certificate.bracket import percent
-from ..core import files, rational
+from ..core import files
 from ..core.errors import InputError
 from ..core.rational import read_share
 from ..formats import tables
@@ -13,15 +13,19 @@ from ..formats.certificate_file import check
 from ..problem.problem import Problem
 from ..solvers.control.controllable import controllable
 from ..solvers.control.gap import DEFAULT_GAP
-from .console import Reply, gentle_interrupt, status_line
+from .console import Reply
+from .control_invariant import gap_and_center
 from .options import (
     add_binary,
     add_time_limit,
     add_variable,
-    check_extension,
+    check_certificate_output,
     count,
+    identity_of,
     read_problem,
     read_set,
+    saved_line,
+    solved,
 )
 
 
@@ -39,37 +43,18 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> Reply:
-    output, wanted = options.output, read_share(options.gap, "gap")
-    files.check_outputs(filter(None, [output]), [options.problem, options.target])
-    check_extension(output)
+    wanted = read_share(options.gap, "gap")
+    check_certificate_output(options, options.problem, options.target)
     problem = read_problem(options.problem, options.binary, require_constraints=False)
     target = _target(options, problem)
-    with gentle_interrupt() as stop:
-        with status_line() as show:
-            result = controllable(
-                problem,
-                target,
-                options.steps,
-                gap=wanted,
-                time_limit=options.deadline.time_limit(),
-                progress=lambda step, rows: show(f"step {step}, {rows} rows"),
-                stop=stop,
-            )
-        if output:
-            result.save(output)
-    data = {key: getattr(result, key) for key in ("nonempty", "steps", "facets", "exactness")}
-    data |= {
-        "gap": None if result.gap is None else rational.to_float(result.gap),
-        "center": result.center and rational.texts(result.center),
-        "remarks": result.remarks(),
-        "problem_sha256": result.checked.verdict.problem_sha256,
-        "certificate": output,
-    }
+    result = solved(controllable, options, problem, target, options.steps, gap=wanted)
+    data = {key: getattr(result, key) for key in ("nonempty", "steps", "facets")}
+    data |= gap_and_center(result) | identity_of(result, options.output)
     lines = str(result).split("\n")
     if result.nonempty and result.exit_status:
         lines.append(f"The gap of {percent(wanted)} is NOT met.")
-    lines.append(f"Certificate: {output}" if output else "Add -o FILE to keep the certificate.")
-    return Reply(result.exit_status, data, lines)
+    lines.append(saved_line(options.output))
+    return Reply(result.exit_status, data | {"remarks": result.remarks()}, lines)
 
 
 def _target(options: Namespace, problem: Problem) -> Any:

@@ -5,14 +5,20 @@ from argparse import ArgumentParser, Namespace
 from contextlib import suppress
 from typing import Any
 
-from ..core import files
 from ..core.deadline import Deadline, dispensable
 from ..core.errors import Stopped
 from ..judging.crosscheck import crosscheck
 from ..judging.result import CrossCheck
 from .cause_finder import CauseFinder
 from .console import Reply, gentle_interrupt
-from .options import add_solving, add_variable, check_extension, count, read_problem, read_set
+from .options import (
+    add_solving,
+    add_variable,
+    check_certificate_output,
+    count,
+    read_problem,
+    read_set,
+)
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -26,8 +32,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> Reply:
-    files.check_outputs(filter(None, [options.output]), [options.problem, options.set])
-    check_extension(options.output)
+    check_certificate_output(options, options.problem, options.set)
     given = {key: getattr(options, key) for key in ("tolerance", "index", "max_steps")}
     problem = read_problem(options.problem, options.binary)
     S = read_set(options.set, problem, options)

@@ -6,8 +6,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from ..certificate.document import Certified
-from ..certificate.held_set import HeldSet
-from ..certificate.nodes import at_node, in_common
+from ..certificate.held_set import HeldSet, at_node, in_common
 from ..core import files
 from ..core.errors import InputError, NotDecided, within
 from ..core.labels import counted

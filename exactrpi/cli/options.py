@@ -2,17 +2,21 @@
 
 import os
 import warnings
-from argparse import ArgumentParser, ArgumentTypeError, Namespace
-from collections.abc import Iterator
+from argparse import ArgumentParser, ArgumentTypeError, Namespace, _ArgumentGroup
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from ..core import files
-from ..core.errors import InputError, InputWarning
+from ..core.errors import InputError, InputWarning, shown
+from .console import gentle_interrupt, status_line
 
 if TYPE_CHECKING:
+    from ..certificate.document import Certified
     from ..problem.problem import Problem
+
+    Solved = TypeVar("Solved", bound=Certified)
 
 _FORMATS = {
     "JSON": ".json",
@@ -68,7 +72,7 @@ def add_solving(parser: ArgumentParser, output: str = "write the certificate her
     add_time_limit(parser)
 
 
-def add_variable(parser: ArgumentParser) -> None:
+def add_variable(parser: "ArgumentParser | _ArgumentGroup") -> None:
     text = "which set to take from a file that holds several"
     parser.add_argument("--variable", metavar="NAME", help=text)
 
@@ -84,15 +88,6 @@ def check_extension(path: str | None, written: str = ".json") -> None:
         if written == ".json":
             message += ". `exactrpi export` writes a certificate's set in other formats"
         warnings.warn(message, InputWarning, stacklevel=2)
-
-
-def make_folder(folder: str) -> None:
-    """Create the folder if need be, and refuse one in which no file can be written."""
-    try:
-        os.makedirs(folder, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"{folder}: cannot be used as a folder: {error.strerror}") from error
-    files.check_folder(folder)
 
 
 @contextmanager
@@ -123,3 +118,52 @@ def read_set(path: str, problem: "Problem", options: Namespace) -> dict[str, Any
     table, sentence = read_set_file(path, None, options.binary, variable, problem)
     _read.get([]).append(sentence)
     return table
+
+
+def add_view(parser: ArgumentParser, at_help: str) -> None:
+    text = "the two states to show (default: the first two)"
+    parser.add_argument("--states", nargs=2, metavar="NAME", help=text)
+    parser.add_argument("--at", nargs="*", metavar="NAME=VALUE", help=at_help)
+
+
+def view(options: Namespace) -> dict[str, Any]:
+    """The arguments `states` and `at` of a function that draws."""
+    at = None if options.at is None else dict(map(_assignment, options.at))
+    if at is not None and len(at) < len(options.at):
+        raise InputError("--at: a state is given twice")
+    return {"states": options.states, "at": at}
+
+
+def _assignment(word: str) -> tuple[str, str]:
+    name, equals, value = word.rpartition("=")
+    if not equals:
+        raise InputError(f"--at: expected NAME=VALUE, found {shown(word)}")
+    return name, value
+
+
+def check_certificate_output(options: Namespace, *inputs: str) -> None:
+    files.check_outputs(filter(None, [options.output]), inputs)
+    check_extension(options.output)
+
+
+def solved(
+    solver: Callable[..., "Solved"], options: Namespace, *arguments: Any, **more: Any
+) -> "Solved":
+    """Run a solver under the deadline, with a progress line and a gentle Ctrl-C, and save."""
+    with gentle_interrupt() as stop, status_line() as show:
+        words = more.pop("progress", lambda step, rows: f"step {step}, {rows} rows")
+        more |= {"time_limit": options.deadline.time_limit(), "stop": stop}
+        result = solver(*arguments, progress=lambda *state: show(words(*state)), **more)
+        if options.output:
+            result.save(options.output)
+    return result
+
+
+def saved_line(output: str | None) -> str:
+    return f"Certificate: {output}" if output else "Add -o FILE to keep the certificate."
+
+
+def identity_of(result: "Certified", output: str | None) -> dict[str, Any]:
+    """The keys of a JSON reply that say what the result is about, and where it went."""
+    about = {"name": result.problem.name, "problem_sha256": result.checked.verdict.problem_sha256}
+    return about | {"exactness": result.exactness, "certificate": output}

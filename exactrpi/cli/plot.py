@@ -6,8 +6,7 @@ from ..core import files
 from ..formats.certificate_file import check
 from ..plots.drawing import save_plot
 from .console import Reply
-from .options import add_time_limit
-from .view import add_view, view
+from .options import add_time_limit, add_view, view
 
 
 def add_arguments(parser: ArgumentParser) -> None:

@@ -4,8 +4,7 @@ from argparse import ArgumentParser, Namespace
 
 from ..report.page import write_report
 from .console import Reply
-from .options import add_time_limit, check_extension
-from .view import add_view, view
+from .options import add_time_limit, add_view, check_extension, view
 
 
 def add_arguments(parser: ArgumentParser) -> None:

@@ -7,7 +7,7 @@ from typing import Any
 from ..core import files
 from ..solvers.switching_limit import DEFAULT_MAX_DWELL, DEFAULT_SECONDS, switching_limit
 from .console import Reply, gentle_interrupt, status_line
-from .options import add_binary, add_time_limit, count, make_folder, read_problem
+from .options import add_binary, add_time_limit, count, read_problem
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -25,7 +25,7 @@ def run(options: Namespace) -> Reply:
         files.check_folder(folder)
     problem = read_problem(options.problem, options.binary)
     if folder:
-        make_folder(folder)
+        files.make_folder(folder)
     with gentle_interrupt() as stop, status_line() as show:
         found = switching_limit(
             problem,

@@ -44,18 +44,18 @@ def rounded(values: Array, digits: int, direction: int = 0) -> Array:
     return exact(flat).reshape(values.shape)
 
 
-def least_squares(M: Array, target: Array) -> Array:
-    """The shortest u among those that bring M u nearest to the target."""
-    gram = M.T @ M
-    # The shortest u lies in the range of the Gram matrix, so it is gram·y for any y below.
-    table = np.column_stack([gram @ gram, M.T @ target])
-    y = zeros(len(gram))
-    # A positive semidefinite matrix needs no exchange of rows: a zero pivot has a zero row.
-    for k in range(len(gram)):
+def solve_semidefinite(M: Array, right: Array) -> Array:
+    """A solution Y of M Y = right. No rows are exchanged, since a zero pivot has a zero row."""
+    table = np.column_stack([M, right])
+    for k in range(len(M)):
         if table[k, k]:
             pivot_row = table[k] / table[k, k]
             table -= np.outer(table[:, k], pivot_row)
             table[k] = pivot_row
-    for k in range(len(gram)):
-        y[k] = table[k, -1]
-    return np.asarray(gram @ y)
+    return table[:, len(M) :]
+
+
+def least_squares(M: Array, target: Array) -> Array:
+    """The shortest u that brings M u nearest to the target. It is in the range of M'M."""
+    gram = M.T @ M
+    return np.asarray(gram @ solve_semidefinite(gram @ gram, M.T @ target)[:, 0])

@@ -19,7 +19,7 @@ def name_of(path: PathLike) -> str:
     return os.fsdecode(path)
 
 
-def _failure(path: PathLike, action: str, error: Exception) -> InputError:
+def failure(path: PathLike, action: str, error: Exception) -> InputError:
     cause = getattr(error, "strerror", None) or error
     return InputError(f"{printable(name_of(path))}: cannot be {action}: {cause}")
 
@@ -35,7 +35,7 @@ def read(path: PathLike) -> bytes:
                 room -= len(chunk)
             return b"".join(chunks)
     except (OSError, ValueError) as error:
-        raise _failure(path, "read", error) from error
+        raise failure(path, "read", error) from error
 
 
 def _identity(path: PathLike) -> object:
@@ -72,6 +72,15 @@ def check_folder(folder: PathLike) -> None:
     _try_writing(existing, folder)
 
 
+def make_folder(folder: PathLike) -> None:
+    """Create the folder if need be, and refuse one in which no file can be written."""
+    try:
+        os.makedirs(name_of(folder), exist_ok=True)
+    except (OSError, ValueError) as error:
+        raise failure(folder, "used as a folder", error) from error
+    check_folder(folder)
+
+
 def _draft_in(folder: str) -> str:
     return os.path.join(folder, f".exactrpi-{os.urandom(6).hex()}.tmp")
 
@@ -85,7 +94,7 @@ def _try_writing(folder: str, output: PathLike) -> None:
             pass
         os.unlink(draft)
     except (OSError, ValueError) as error:
-        raise _failure(output, "written", error) from error
+        raise failure(output, "written", error) from error
 
 
 def write(contents: Mapping[PathLike, bytes]) -> None:
@@ -112,7 +121,7 @@ def write(contents: Mapping[PathLike, bytes]) -> None:
         for draft, path in staged:
             os.replace(draft, path)
     except (OSError, ValueError) as error:
-        raise _failure(path, "written", error) from error
+        raise failure(path, "written", error) from error
     finally:
         for draft, _ in staged:
             with contextlib.suppress(OSError):

@@ -11,7 +11,7 @@ from . import rational
 from .errors import InputError, InputWarning, printable, shown
 from .rational import Matrix, Vector
 
-MAX_LABEL = 1000
+MAX_LABEL = 1000  # Far more than a name needs, and little for a page or a header.
 
 
 def label(value: Any, place: str) -> str:
@@ -34,7 +34,7 @@ def numbered(letter: str, count: int) -> list[str]:
 
 
 def counted(count: int, one: str, several: str | None = None) -> str:
-    return f"{count} {one if count == 1 else several or one + 's'}"
+    return f"{count:,} {one if count == 1 else several or one + 's'}"
 
 
 def row_names(
@@ -99,3 +99,8 @@ def runs(items: Sequence[str], most: int) -> str:
     repeats = [(item, len(list(group))) for item, group in groupby(items)]
     parts = [item if count == 1 else f"{item} ({count} times)" for item, count in repeats]
     return ", ".join(parts[:most] + ["..."] * (len(parts) > most))
+
+
+def listing(names: Sequence[str], most: int = 6) -> str:
+    """The first few names. More would bury the sentence that they stand in."""
+    return ", ".join(names[:most]) + f" and {len(names) - most} more" * (len(names) > most)

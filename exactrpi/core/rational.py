@@ -20,7 +20,7 @@ Ratio: TypeAlias = Any  # gmpy2.mpq
 Vector: TypeAlias = tuple[Fraction, ...]
 Matrix: TypeAlias = tuple[Vector, ...]
 
-MAX_ENTRIES = 2_000_000  # In one file, one array or one expanded model.
+MAX_ENTRIES = 2_000_000  # In one file, array or design. As Fractions they take 200 MB.
 
 _DECIMAL = re.compile(r"([-+]?)(?=\.?[0-9])([0-9]*)(?:\.([0-9]*))?(?:[eE]([-+]?[0-9]+))?")
 _QUOTIENT = re.compile(r"([-+]?[0-9]+) */ *([0-9]+)")

@@ -81,6 +81,19 @@ def closed_loop(
     require_constraints : bool
         Refuse a design with none of X, U, Y and XU. A tube needs none.
 
+    Returns
+    -------
+    Problem
+
+    Raises
+    ------
+    InputError
+        With the key, the place in it and the cause.
+
+    References
+    ----------
+    docs/guides/models.md.
+
     Examples
     --------
     >>> U = {"lower": [-2], "upper": [2]}

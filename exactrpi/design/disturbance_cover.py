@@ -12,6 +12,7 @@ from ..core.rational import Matrix, Vector
 from ..geometry import disturbance
 from ..geometry.disturbance import Ball, Box, Disturbance, Hull
 
+# Those of the sampled matrices; enough for a curve; 16 corners.
 _DIGITS, _DIRECTIONS, _FEW_SIDES = 10, 2, 4
 
 

@@ -17,8 +17,8 @@ from ..lp.effort import Effort
 from .control_law import LoopStep
 from .design import Constraint
 
-_DOUBLINGS, _HUGE = 16, 1e12
-_HORIZON = 20  # For how many steps an error is counted where no loop decays.
+_DOUBLINGS, _HUGE = 16, 1e12  # 65,536 steps outlast a slow loop, and beyond 1e12 floats lose it.
+_HORIZON = 20  # Steps for which an error counts if no loop decays: a typical settling time.
 _WALL = 10**6  # `far` in the units of the linear programs, whose tolerances suit sizes near 1.
 _DIGITS = 6  # Of an estimate. The later ones depend on the machine.
 

@@ -18,8 +18,8 @@ from gmpy2 import mpq
 from ..core.arrays import Array, exact, identity, rounded, zeros
 from ..core.errors import InputError
 
-_BITS = 192
-_MAX_HALVINGS, _MAX_GROWTH_BITS = 64, 400
+_BITS = 192  # The result needs 50, and squaring loses some for each halving.
+_MAX_HALVINGS, _MAX_GROWTH_BITS = 64, 400  # No plant that is sampled sensibly comes near these.
 _LARGE = 16  # Below this size, a loop over the rows costs more than it saves.
 _floor = np.frompyfunc(math.floor, 1, 1)
 

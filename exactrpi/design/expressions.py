@@ -19,7 +19,7 @@ from ..core import rational
 from ..core.errors import InputError, printable, shown, within
 from ..core.rational import Ratio
 
-MAX_LENGTH, MAX_DEPTH, MAX_STEPS = 10_000, 50, 3_000_000
+MAX_LENGTH, MAX_DEPTH, MAX_STEPS = 10_000, 50, 3_000_000  # These keep hostile text to seconds.
 MAX_UNCERTAIN = MAX_MATRICES.bit_length() - 1
 _DEEPEST_SET = 4  # A list of sets, a key, a row and an entry.
 _MAX_BITS = MAX_DIGITS * 10 // 3

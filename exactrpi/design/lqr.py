@@ -11,8 +11,8 @@ from ..core.errors import InputError, shown
 from ..core.rational import Matrix
 from ..geometry import forms
 
-DIGITS = 12
-_MAX_DOUBLINGS = 60
+DIGITS = 12  # The later ones differ from machine to machine.
+_MAX_DOUBLINGS = 60  # A horizon of 2^60 steps outlasts any mode that doubles see decay.
 _SINGULAR = 1e-14  # The eigenvalue 0 comes out of doubles as up to a few times 1e-16.
 
 

@@ -80,6 +80,24 @@ def with_switching(
 ) -> Problem:
     """The same system with another dwell time, or another number of misses in the same window.
 
+    Parameters
+    ----------
+    dwell, misses : int
+        Give the one that the problem states.
+
+    Returns
+    -------
+    Problem
+
+    Raises
+    ------
+    InputError
+        If the problem states neither, or has an X for each node.
+
+    References
+    ----------
+    docs/guides/switching.md.
+
     Examples
     --------
     >>> problem = Problem([[[0.5]], [[0.9]]], {"upper": [1]}, switching={"dwell": 1})

@@ -31,9 +31,9 @@ from .design import Constraint, Design, Plant, Signal
 from .exponential import Exponentials, enclose, grid_size
 from .reduction import ErrorBound
 
-AIM, NOTABLE = Fraction(1, 100), Fraction(1, 20)  # Shares of a constraint's margin.
-_FAR = 10**6
-_MAX_WORK = 20_000_000  # Grid points times the cube of the exponential's size.
+AIM, NOTABLE = Fraction(1, 100), Fraction(1, 20)  # Of a margin: unnoticeable, and worth a warning.
+_FAR = 10**6  # No real state gets so far, and rounding times this is still negligible.
+_MAX_WORK = 20_000_000  # Grid points times the exponential's size cubed: about half a minute.
 
 
 def _generator(design: Design, vertex: Vertex, hold: Array) -> Array:

@@ -134,6 +134,23 @@ def _interval(lower: Table, upper: Table, name: str) -> tuple[Table, ...]:
 def interval_matrices(lower: Any, upper: Any, *, binary: bool = False) -> tuple[Matrix, ...]:
     """The vertices of {A : lower <= A <= upper, entry by entry}: 2^k for k uncertain entries.
 
+    Parameters
+    ----------
+    lower, upper : array_like
+
+    Returns
+    -------
+    tuple of matrices
+
+    Raises
+    ------
+    InputError
+        If the ends are out of order, or there are too many vertices.
+
+    References
+    ----------
+    docs/guides/models.md.
+
     Examples
     --------
     >>> len(interval_matrices([[0.4, 0], [0, 0.5]], [[0.6, 0.1], [0, 0.5]]))
@@ -161,6 +178,15 @@ def parametric_matrices(
     tuple of matrices
         Always one for each corner, with the first parameter changing fastest, so that two
         results for the same `parameters` can be paired.
+
+    Raises
+    ------
+    InputError
+        If an entry is not multi-affine, or there are too many corners.
+
+    References
+    ----------
+    docs/guides/models.md.
 
     Examples
     --------

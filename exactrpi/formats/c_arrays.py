@@ -7,7 +7,7 @@ from typing import Any
 
 from ..core import rational
 from ..core.errors import InputError, shown
-from .floats import nearest_floats
+from ..geometry.number_formats import nearest_floats
 from .text import check_exponents, decode
 
 _COMMENT = re.compile(r"/\*.*?(?:\*/|\Z)|//[^\n]*", re.S)

@@ -68,6 +68,10 @@ def check(
     NotProven
         If its claim falls short of `require`.
 
+    References
+    ----------
+    docs/certificate.md.
+
     Examples
     --------
     >>> result = certify(Problem([[0.5]], {"lower": [-1], "upper": [1]}))

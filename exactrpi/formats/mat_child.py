@@ -10,8 +10,8 @@ import math
 import sys
 from typing import Any
 
-_MEMORY = 4 << 30
-_MAX_DEPTH = 8
+_MEMORY = 4 << 30  # Bytes. It stops a damaged file from exhausting the machine.
+_MAX_DEPTH = 8  # Real workspaces nest structs a few levels deep.
 _POLYHEDRON_FIELDS = ("H_int", "He_int", "V_int", "R_int", "hasHRep", "hasVRep", "Dim")
 
 

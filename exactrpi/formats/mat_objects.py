@@ -17,7 +17,7 @@ from . import mat_child
 from .variables import Unreadable, complex_variable
 
 SAVE = "save('plain.mat', '-v7', '-struct', 'S')"
-_SECONDS = 120
+_SECONDS = 120  # Far more than a real file takes, but it ends a reader that hangs.
 
 
 def variables(data: bytes) -> dict[str, Any]:

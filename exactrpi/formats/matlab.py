@@ -28,7 +28,7 @@ _INT8, _INT32, _UINT32, _DOUBLE, _MATRIX, _COMPRESSED, _UTF16 = 1, 5, 6, 9, 14, 
 _CELL, _STRUCT, _OBJECT, _CHAR, _SPARSE, _DOUBLES, _SINGLES, _OPAQUE = 1, 2, 3, 4, 5, 6, 7, 17
 _INTEGERS = range(8, 16)
 _COMPLEX = 0x800
-_MAX_DEPTH, _MAX_ARRAYS = 8, 200_000
+_MAX_DEPTH, _MAX_ARRAYS = 8, 200_000  # Beyond real workspaces, and quick to refuse.
 
 _RESAVE = f"In MATLAB or Octave, run: S = load('FILE.mat'); {mat_objects.SAVE}"
 _Elements = Iterator[tuple[int, memoryview]]

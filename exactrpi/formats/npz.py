@@ -15,7 +15,7 @@ from ..core.errors import InputError, printable
 from ..core.rational import cells, check_count
 from .variables import Unreadable, require_readable
 
-_MAX_ARRAYS = 1000
+_MAX_ARRAYS = 1000  # Beyond any real workspace, and quick to refuse.
 
 
 def parse(data: bytes) -> dict[str, Any]:

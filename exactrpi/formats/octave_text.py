@@ -17,7 +17,7 @@ _KEYWORD = re.compile(r"[#%] (name|type|rows|columns|ndims|nnz|elements|length):
 _NUMBERS = re.compile(r"(float |u?int\d+ )?(scalar|matrix|diagonal matrix)|sparse matrix")
 _FLOAT = re.compile(r"[-+]?(?:(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:e[-+]?[0-9]+)?|inf|nan?)", re.I)
 _UNUSED = re.compile(r"(sparse )?bool( matrix)?|(double_)?range|permutation matrix")
-_MAX_DEPTH = 8
+_MAX_DEPTH = 8  # Real workspaces nest structs a few levels deep.
 
 
 def is_octave_text(data: bytes) -> bool:

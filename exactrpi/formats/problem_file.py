@@ -25,16 +25,27 @@ _STACKS = {".mat": "{}(:,:,j)", ".npz": "{}[j]"}
 def load(
     path: files.PathLike, *, binary: bool = False, require_constraints: bool = True
 ) -> Problem:
-    """Read a problem from a .json, .toml, .mat or .npz file.
+    """Read a problem from a .json, .toml, .mat or .npz file. Numbers in text are read exactly.
 
-    Numbers in text are read exactly. A float in a .mat or .npz file means its shortest decimal
-    spelling, or with `binary` the exact value of its bits. A file without constraints is refused,
-    unless `require_constraints` is false.
+    Parameters
+    ----------
+    binary : bool
+        Read the floats of a .mat or .npz file by their bits, not as their shortest decimals.
+    require_constraints : bool
+        Refuse a file without constraints.
+
+    Returns
+    -------
+    Problem
 
     Raises
     ------
     InputError
         With the file, the place in it and the cause.
+
+    References
+    ----------
+    docs/reference/problem-format.md.
     """
     if not isinstance(path, str | os.PathLike):
         hint = "; Problem(**table) takes a table" if isinstance(path, dict) else ""

@@ -5,15 +5,14 @@ from collections.abc import Sequence
 from typing import Any
 
 from ..certificate.document import Certified
-from ..certificate.held_set import HeldSet
-from ..certificate.nodes import family_name, node_title
+from ..certificate.held_set import HeldSet, family_name, node_title
 from ..core.errors import InputError, shown
+from ..core.labels import listing
 from ..core.rational import texts
 from ..geometry.polyhedron import Polyhedron
 from .c_header import derived_from
 from .set_encoding import encode_nodes, encode_set
 
-_MOST_NAMED = 8
 _OTHER_SIGNALS = ("U", "Y", "XU")  # The names of a tube's sets that do not hold states.
 
 
@@ -51,10 +50,11 @@ def warning_on(source: Certified, sets: Sequence[HeldSet]) -> str:
 
 
 def _listed(names: Sequence[str], nodes: Sequence[int]) -> str:
-    if len(nodes) == len(names):
-        return "every node"
-    listed = ", ".join(node_title(names, node) for node in nodes[:_MOST_NAMED])
-    return listed + f" and {len(nodes) - _MOST_NAMED} more" * (len(nodes) > _MOST_NAMED)
+    return (
+        "every node"
+        if len(nodes) == len(names)
+        else listing([node_title(names, v) for v in nodes], 8)
+    )
 
 
 def encode_held(

@@ -11,8 +11,8 @@ from ..certificate.document import Certified
 from ..core import rational
 from ..core.errors import InputError, shown
 from ..core.rational import Matrix, Vector
+from ..geometry.number_formats import nearest_floats
 from . import c_header, cdd_file, delimited
-from .floats import nearest_floats
 from .text import comment_lines
 
 _EXACT, _ROUNDED_ONLY = (".json", ".csv", ".ine"), (".mat", ".npz", ".h")

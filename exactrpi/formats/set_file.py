@@ -50,6 +50,15 @@ def load_set(
         ``{"H", "h"}`` or ``{"vertices"}``, as tuples of Fractions. An equality gives two rows.
         A file with a set for each node gives ``{"nodes": [...]}``, with None for an empty set.
 
+    Raises
+    ------
+    InputError
+        With the file, the place in it and the cause.
+
+    References
+    ----------
+    docs/reference/set-files.md.
+
     Examples
     --------
     >>> import pathlib, tempfile

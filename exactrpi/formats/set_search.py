@@ -9,6 +9,7 @@ import numpy as np
 
 from ..core import rational
 from ..core.errors import InputError, InputWarning, printable, shown
+from ..core.labels import listing
 from .variables import Unreadable, require_readable
 
 _PAIRS = (("H", "h"), ("A", "b"), ("lower", "upper"), ("lb", "ub"))
@@ -22,7 +23,7 @@ _PART_OF_SET = re.compile(
     r"(?i:[HAb]_?e|[HAb]_?e[eq]\w*|[lu]b|lower|upper|rays|lines|cent(er|re)|generators"
     r"|equalit\w+|linearity|offsets?|scale|shift|nodes)|[hbd]"
 )
-_MAX_LISTED, _MAX_VARIABLES = 20, 10_000
+_MAX_VARIABLES = 10_000  # Beyond any real workspace, and quick to search.
 
 
 class _NamedSet(NamedTuple):
@@ -232,5 +233,4 @@ def _choices(candidates: list[_NamedSet]) -> str:
 
 
 def _listed(names: list[str]) -> str:
-    listed = [repr(printable(name[:60])) for name in names[:_MAX_LISTED]]
-    return ", ".join(listed + ["..."] * (len(names) > _MAX_LISTED))
+    return listing([repr(printable(name[:60])) for name in names], 20)

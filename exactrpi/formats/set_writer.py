@@ -28,6 +28,19 @@ def save_set(S: Any, path: files.PathLike, *, prefix: str | None = None) -> None
     prefix : str, optional
         What the names in a C header start with, in place of "exactrpi".
 
+    Returns
+    -------
+    None
+
+    Raises
+    ------
+    InputError
+        If the format cannot hold the set, or the file cannot be written.
+
+    References
+    ----------
+    docs/reference/set-files.md.
+
     Examples
     --------
     >>> import pathlib, tempfile

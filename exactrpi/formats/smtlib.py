@@ -8,6 +8,7 @@ from gmpy2 import mpz
 
 from ..core import rational
 from ..core.errors import InputError
+from ..core.labels import numbered
 from ..core.rational import Matrix, Vector
 from ..geometry import disturbance, forms
 from ..geometry.disturbance import Box, Disturbance, Halfspaces, Hull
@@ -22,10 +23,28 @@ def smtlib(problem: Problem, S: Any, *, note: str = "") -> str:
     """SMT-LIB text that is unsatisfiable exactly if the half-spaces S are inside X and invariant.
 
     It asks for a state of S that is outside X, or that a vertex matrix and a disturbance take
-    out of S. It uses no part of any proof. W must be polyhedral. `note` becomes a comment.
+    out of S. It uses no part of any proof.
 
     With switching, S is ``{"nodes": [...]}`` with None for an empty set, or one set for all
     nodes. With free inputs, invariant means control-invariant, and the text has quantifiers.
+
+    Parameters
+    ----------
+    note : str, optional
+        It becomes a comment.
+
+    Returns
+    -------
+    str
+
+    Raises
+    ------
+    InputError
+        If W is round, or S is not given by half-spaces.
+
+    References
+    ----------
+    The SMT-LIB standard, version 2.
     """
     if any(disturbance.is_irrational(mode.W) for mode in require_problem(problem).graph.modes):
         raise InputError("W: is round, which linear real arithmetic cannot express")
@@ -33,8 +52,7 @@ def smtlib(problem: Problem, S: Any, *, note: str = "") -> str:
     if problem.m:
         logic, invariant, body = "LRA", "control-invariant", _with_inputs(problem, sets[0])
     else:
-        body = _with_nodes(problem, sets) if problem.switching else _plain(problem, sets[0])
-        logic, invariant = "QF_LRA", "invariant"
+        logic, invariant, body = "QF_LRA", "invariant", _closed_loop(problem, sets)
     return "\n".join(
         [
             f"; unsat: the set is inside X and {invariant}. sat: the model is a counterexample.",
@@ -61,24 +79,9 @@ def _node_rows(problem: Problem, S: Any) -> list[Rows]:
     ]
 
 
-def _plain(problem: Problem, S: Rows) -> list[str]:
-    x, w, y = (_names(letter, problem.n) for letter in "xwy")
-    extra, in_W = _membership(problem.W, w)
-    return [
-        *_declared([*x, *w, *y, *extra]),
-        "; x is in the set",
-        f"(assert {_rows(*S, x)})",
-        "; w is in W",
-        f"(assert {in_W})",
-        "; y is a successor of x. The set is convex, so the vertex matrices suffice.",
-        f"(assert {_successor(problem.A, x, w, y)})",
-        "; x is outside X, or y is outside the set",
-        f"(assert (not {_all([_rows(problem.X.H, problem.X.h, x), _rows(*S, y)])}))",
-    ]
-
-
-def _with_nodes(problem: Problem, sets: Sequence[Rows]) -> list[str]:
-    graph, (x, w, y) = problem.graph, (_names(letter, problem.n) for letter in "xwy")
+def _closed_loop(problem: Problem, sets: Sequence[Rows]) -> list[str]:
+    """A plain problem has one node and one mode. The set is convex, so the vertices suffice."""
+    graph, (x, w, y) = problem.graph, (numbered(letter, problem.n) for letter in "xwy")
     memberships = [_membership(mode.W, w) for mode in graph.modes]
     extra = dict.fromkeys(name for names, _ in memberships for name in names)
     lines = [*_declared([*x, *w, *y, *extra, "node", "mode"]), "; The set and the X of each node"]
@@ -101,7 +104,7 @@ def _with_nodes(problem: Problem, sets: Sequence[Rows]) -> list[str]:
 
 
 def _with_inputs(problem: Problem, S: Rows) -> list[str]:
-    (x, w, y), u = (_names(letter, problem.n) for letter in "xwy"), _names("u", problem.m)
+    (x, w, y), u = (numbered(letter, problem.n) for letter in "xwy"), numbered("u", problem.m)
     extra, in_W = _membership(problem.W, w)
     joined = [
         tuple((*a, *b) for a, b in zip(A, B, strict=True))
@@ -137,10 +140,6 @@ def _successor(
     return f"(or false {' '.join(steps)})"
 
 
-def _names(letter: str, count: int) -> list[str]:
-    return [f"{letter}{k + 1}" for k in range(count)]
-
-
 def _number(value: Fraction) -> str:
     text = f"{mpz(abs(value.numerator)).digits()}.0"
     if value.denominator != 1:
@@ -173,10 +172,10 @@ def _membership(W: Disturbance, w: Sequence[str]) -> tuple[list[str], str]:
     if isinstance(W, Halfspaces):
         return [], _rows(W.H, W.h, w)
     if isinstance(W, Hull):
-        u = _names("z", len(W.vertices))
+        u = numbered("z", len(W.vertices))
         mixed = [f"(= {name} {_sum((v[k] for v in W.vertices), u)})" for k, name in enumerate(w)]
         return u, _all([*mixed, *(f"(>= {name} 0.0)" for name in u), f"(= {_total(u)} 1.0)"])
-    u, sizes = (_names(letter, len(W.generators[0])) for letter in "zt")
+    u, sizes = (numbered(letter, len(W.generators[0])) for letter in "zt")
     shifted = zip(w, W.center, W.generators, strict=True)
     mixed = [f"(= {name} (+ {_number(c)} {_sum(line, u)}))" for name, c, line in shifted]
     bounded = [f"(<= (- {t}) {name} {t})" for name, t in zip(u, sizes, strict=True)]

@@ -12,7 +12,7 @@ from ..core.errors import InputError, shown
 from ..core.rational import NumberText, check_count
 from .text import check_exponents, decode
 
-MAX_NESTING = 16
+MAX_NESTING = 16  # A design needs six levels, and deep nesting overflows the stack.
 _TOO_DEEP = f"is nested more than {MAX_NESTING} deep, which is the limit"
 _STRING = r'"(?:[^"\\\n]|\\.)*+"?'
 _TYPESET = {"−": "-", "\xa0": " "}

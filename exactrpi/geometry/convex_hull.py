@@ -5,19 +5,23 @@ nearly coplanar facets that rounded vertices give. So this is Quickhull in integ
 """
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import combinations
+from fractions import Fraction
+from itertools import chain, combinations
 
 import gmpy2
 from gmpy2 import mpq
 
+from ..core.errors import NotDecided
 from ..core.rational import Integer
 from ..lp import exact
 from ..lp.effort import Effort
 from ..lp.rows import Point, dot
 
 Line = tuple[Integer, ...]  # A plane (a, b), or a point (x, -d): their product is its excess.
+Oracle = Callable[[Sequence[Line]], Sequence[Line]]
+_MOST_FACETS = 20_000  # The iteration within more bounds than this would take minutes.
 Face = frozenset[int]  # The numbers of the facets that a face lies on.
 
 
@@ -43,24 +47,76 @@ def facets(points: Sequence[Point], effort: Effort) -> dict[Line, set[int]] | No
     if (start := _independent(lines, effort)) is None:
         return None
     boundary = _Boundary(lines, effort)
-    boundary.attach([_side(lines, start, i, effort) for i in start], range(len(lines)))
-    while boundary.unfinished:
-        if not (simplex := boundary.unfinished.pop()).replaced:
-            boundary.extend(simplex)
+    boundary.complete([_side(lines, start, i, effort) for i in start])
     found: dict[Line, set[int]] = defaultdict(set)
-    for pair in boundary.at_ridge.values():
-        for simplex in pair:
-            found[simplex.plane].update(simplex.corners)
+    for simplex in boundary.faces():
+        found[simplex.plane].update(simplex.corners)
     return dict(found)
+
+
+def inner_hull(
+    simplex: Sequence[Line], furthest: Oracle, symmetric: bool, share: Fraction, effort: Effort
+) -> list[tuple[Line, Integer]]:
+    """The facets (a, b) of a polytope inside a convex set that has 0 in its interior.
+
+    The set is known by the integer point that lies furthest along each normal. Points are added,
+    with their mirror images if `symmetric`, until none is beyond a facet by this share of it.
+    """
+    lines = [(*x, -1) for x in simplex]
+    boundary, start = _Boundary(lines, effort), [*range(len(lines))]
+    lines += [(*_negated(x), -1) for x in simplex if symmetric]
+    boundary.complete([_side(lines, start, i, effort) for i in start])
+    known: dict[Line, Line] = {}
+    while True:
+        faces = {face.plane: face for face in boundary.faces()}
+        if len(faces) > _MOST_FACETS:
+            raise NotDecided(f"it would take more than {_MOST_FACETS} facets")
+        new = (plane[:-1] for plane in faces if plane[:-1] not in known)
+        asked = [*dict.fromkeys(max(a, _negated(a)) if symmetric else a for a in new)]
+        for a, x in zip(asked, furthest(asked) if asked else (), strict=True):
+            known |= {a: x, _negated(a): _negated(x)} if symmetric else {a: x}
+        count = len(lines)
+        for plane, face in faces.items():
+            a, b = plane[:-1], plane[-1]
+            if not face.replaced and dot(a, x := known[a]) > mpq(1 + share) * b:
+                boundary.insert(x, [face])
+                if symmetric:
+                    opposite = faces.get((*_negated(a), b), face)
+                    boundary.insert(_negated(x), chain([opposite], boundary.faces()))
+        if len(lines) == count:
+            return [(plane[:-1], plane[-1]) for plane in faces]
+
+
+def _negated(x: Sequence[Integer]) -> Line:
+    return tuple(-v for v in x)
 
 
 class _Boundary:
     """The boundary of the hull so far, as simplices that meet in pairs at their ridges."""
 
-    def __init__(self, lines: Sequence[Line], effort: Effort) -> None:
+    def __init__(self, lines: list[Line], effort: Effort) -> None:
         self.lines, self.effort = lines, effort
         self.at_ridge: dict[tuple[int, ...], list[_HullFace]] = {}
         self.unfinished: list[_HullFace] = []
+
+    def faces(self) -> Iterator[_HullFace]:
+        return (face for pair in self.at_ridge.values() for face in pair)
+
+    def complete(self, simplices: list[_HullFace]) -> None:
+        """Grow the boundary of a first simplex until it holds all the points."""
+        self.attach(simplices, range(len(self.lines)))
+        while self.unfinished:
+            if not (simplex := self.unfinished.pop()).replaced:
+                self.extend(simplex)
+
+    def insert(self, x: Line, faces: Iterable[_HullFace]) -> None:
+        """Add an integer point, if it is beyond one of these faces."""
+        for face in faces:
+            if not face.replaced and (excess := dot(face.plane, (*x, -1))) > 0:
+                face.beyond = [(len(self.lines), excess)]
+                self.lines.append((*x, -1))
+                self.extend(face)
+                return
 
     def attach(self, simplices: list[_HullFace], points: Sequence[int]) -> None:
         """Add simplices, and hand each point to the first one that it is beyond."""

@@ -13,7 +13,7 @@ from ..lp.region import Region
 from ..lp.rows import Infeasible, Row
 from . import forms
 
-MAX_P_DIGITS = 40
+MAX_P_DIGITS = 40  # The checker's powers take time in proportion to them.
 
 
 @dataclass(frozen=True)

@@ -6,9 +6,11 @@ from fractions import Fraction
 from typing import Literal, NamedTuple
 
 import gmpy2
+import numpy as np
 from gmpy2 import mpfr, mpq
 
 from ..core import rational
+from ..core.arrays import Array
 from ..core.errors import InputError, NotDecided, shown
 from ..core.rational import Integer, Ratio, Vector
 from ..lp.effort import Effort
@@ -152,3 +154,15 @@ class Enlarged(Support):
     def __call__(self, a: Sequence[Integer]) -> tuple[Ratio, Ratio]:
         value = super().__call__(a)[1] + self.margin(a)
         return value, value
+
+
+def nearest_floats(rows: Sequence[Sequence[Fraction]], numbers: str) -> Array:
+    """The nearest "single" or "double" floats. Going by way of a double would round twice."""
+    bits = 32 if numbers == "single" else 64
+    with gmpy2.ieee(bits):
+        nearest = [[float(gmpy2.mpfr(gmpy2.mpq(v))) for v in row] for row in rows]
+    floats = np.array(nearest, f"<f{bits // 8}")
+    nonzero = sum(bool(v) for row in rows for v in row)
+    if not np.isfinite(floats).all() or np.count_nonzero(floats) != nonzero:
+        raise InputError(f"the set's numbers are outside the range of {numbers} precision")
+    return floats

@@ -15,15 +15,34 @@ from ..lp.effort import Effort
 from ..lp.frame import Floats, Frame
 from ..lp.region import Region, Witness
 from ..lp.rows import Infeasible, Point, Row, dot, shortened
-from .covering import Multiples
-from .nearest_row import FLOAT_RESOLUTION, NearestRows
-from .point_set import PointSet
+from .covering import FLOAT_RESOLUTION, Multiples, NearestRows
 
 _FLOAT_NOISE = 1e-9  # A row whose estimated gap is above minus this is tested exactly.
 _LOOSE_BITS = 10  # A set that fills less than 2^-10 of a unit gets a smaller one.
-_DIRECTIONS = 4
+_DIRECTIONS = 4  # A few random ones bound most widths from below, at two LPs each.
 _ACCURACY = 1e-12  # A row that cannot raise a share by more than this is not measured.
 ROUNDING = 1e-6  # Rows and sets that agree to this are described as alike.
+
+
+class PointSet:
+    """Floats rule out the points that are clearly lower, and integers compare the others."""
+
+    def __init__(self, points: Sequence[Point]) -> None:
+        self.points, n = points, len(points[0].x)
+        sizes = [[v.bit_length() - point.d.bit_length() + 1 for v in point.x] for point in points]
+        exponents = [
+            max((s[k] for s, p in zip(sizes, points, strict=True) if p.x[k]), default=0)
+            for k in range(n)
+        ]
+        self._frame = Frame(exponents)
+        self._floats = np.array([self._frame.floats(point) for point in points])
+        self._error = n * (n + 4) * 2.0**-50  # No coordinate and no entry of a direction passes 1.
+
+    def highest(self, a: Sequence[Integer]) -> int:
+        """The position of the first point at which a·x is largest."""
+        values = self._floats @ self._frame.direction(a)
+        near = np.flatnonzero(values >= values.max() - self._error).tolist()
+        return int(max(near, key=lambda i: self.points[i].value(a)))
 
 
 class Shape:
@@ -109,8 +128,7 @@ class Shape:
 
     def width(self, row: Row) -> Ratio:
         """The width along a row's normal. Where that is 0 or infinite, the states' sizes serve."""
-        units = self.region.frame.exponents
-        size = box_support(row.a, (mpq(2) ** e for e in units))
+        size = box_support(row.a, self.region.frame.units)
         for exactly, least in ((False, size / 10**6), (True, 0)):
             ends = [self.highest(a, exactly) for a in (row.a, [-v for v in row.a])]
             if None not in ends and sum(ends) > least:
@@ -143,6 +161,7 @@ class Overhang(NamedTuple):
 
     amount: float
     point: Point | None = None
+    node: int = 0
 
 
 def overhang(
@@ -173,7 +192,7 @@ def overhang(
 def _suspects(
     shape: Shape, rulers: Iterable[tuple[Row, Row]], reference: Shape
 ) -> list[tuple[float, Row, Row]]:
-    """The rows that the shape may pass, the worst first, each with its share and its ruler.
+    """The rows that the shape may pass, the worst first, each with its share and its width's row.
 
     A share is 0 where a cheap bound shows that measuring it would not change the largest one.
     """

@@ -8,12 +8,12 @@ from functools import cached_property
 from ..certificate.answer import Outcome
 from ..certificate.claims import Claim, Proof
 from ..certificate.document import Certified, Checked, respelt, seal, serialise
-from ..certificate.held_set import HeldSet
-from ..certificate.nodes import node_title
+from ..certificate.held_set import HeldSet, by_node, node_title
 from ..certificate.restating import Answers
 from ..checker import MAX_DEPTH
 from ..core import rational
 from ..core.errors import NotDecided, check_count
+from ..core.labels import listing
 from ..lp.effort import Effort
 from ..problem.dynamics import Dynamics
 from ..problem.problem import Problem, dynamics_of, require_closed
@@ -41,12 +41,11 @@ from ..solvers.stability.reachable_support import Interval, Reach
 from ..solvers.stability.sampled import rate_above, rate_below
 from .candidate import Candidate, table_for
 from .contraction_test import ellipsoid_in_X
-from .explain import listing
 from .inner_set import SECONDS_IF_HOPELESS, equilibrium, safety_proof
 
-DEFAULT_SECONDS = 45.0
-_MOST_ROWS = 40_000
-_ANY_GAP = Fraction(10**6)
+DEFAULT_SECONDS = 45.0  # Three stages get a third each, and a user waits under a minute.
+_MOST_ROWS = 40_000  # Beyond this, the theorems decide sooner than the iteration.
+_ANY_GAP = Fraction(10**6)  # Any safe set shows that M is nonempty.
 
 
 class Analysis(Certified):
@@ -93,7 +92,7 @@ class Analysis(Certified):
         """For each node of the graph, whether M has a state there."""
         if not self.problem.switching:
             return (self.nonempty,)
-        proof, unknown = self.checked.proof, [None] * len(self.problem.graph.names)
+        proof, unknown = self.checked.proof, by_node(self.problem, None)
         known = proof["run"]["claim"]["nonempty"] if proof.get("run") else unknown
         points = proof["inner"]["nonempty"] if "inner" in proof else unknown
         if self.exactness != "exact" and not self._is_empty_for_the_design:
@@ -208,10 +207,27 @@ def analyze(
     time_limit: float | None = None,
     stop: Callable[[], bool] | None = None,
 ) -> Analysis:
-    """Decide stability, nonemptiness and finite determination (the paper's section 3.4).
+    """Decide stability, nonemptiness and finite determination for x⁺ = A x + w.
 
-    `time_limit` is in seconds, 45 by default. What is open by then is "not decided". Without
-    `max_steps` the iteration gets 1000 steps, and more if R shows that it will end empty.
+    Parameters
+    ----------
+    max_steps : int, optional
+        For the iteration: 1000, and more if R shows that it will end empty.
+    time_limit, stop
+        As in `certify`, with 45 seconds by default. What is open then is not decided.
+
+    Returns
+    -------
+    Analysis
+
+    Raises
+    ------
+    InputError
+        If an argument is malformed.
+
+    References
+    ----------
+    Wang and Axehill, section 3.4.
 
     Examples
     --------

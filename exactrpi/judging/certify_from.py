@@ -44,6 +44,16 @@ def certify_from(
     Theorem 2 needs P ⊆ X, F⁻¹(P) ⊆ P and M ⊆ P. The first two are verified beforehand. They
     do not imply the third, so the fixed point goes through `crosscheck`, which starts from X.
 
+    Parameters
+    ----------
+    P : Polyhedron
+    method, reduce, max_steps, max_rows, time_limit
+        As in `certify`.
+
+    Returns
+    -------
+    Descent
+
     Raises
     ------
     InputError
@@ -51,6 +61,10 @@ def certify_from(
     NotDecided
         If no fixed point with rational offsets is reached within the limits. An earlier P_k
         is not returned, since it is not proven to contain M.
+
+    References
+    ----------
+    Wang and Axehill, Theorem 2.
 
     Examples
     --------

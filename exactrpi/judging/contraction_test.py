@@ -42,7 +42,26 @@ class ContractionTest(NamedTuple):
 def contraction_test(
     problem: Problem, L: Any = None, *, time_limit: float | None = 60
 ) -> ContractionTest:
-    """Corollary 7's test with a polyhedron L around the origin, or with one that is found."""
+    """If A L ⊆ λ L and W ⊆ ν L, prove or refute that the invariant set ν/(1 - λ)·L lies in X.
+
+    Parameters
+    ----------
+    L : set, optional
+        A polyhedron around the origin. By default a contractive one is sought.
+
+    Returns
+    -------
+    ContractionTest
+
+    Raises
+    ------
+    InputError, NotDecided
+        If L is not contractive, and if none is found in `time_limit` seconds.
+
+    References
+    ----------
+    Wang and Axehill, Corollary 7.
+    """
     require_plain(problem, "contraction_test")
     effort = Effort(time_limit=time_limit)
     polyhedron = _found(problem, effort) if L is None else polyhedron_from(L, problem.n)

@@ -22,7 +22,7 @@ from .judgement import Judgement, Reference
 from .wording import Defects, without_M
 
 _SECONDS_FOR_C = 30  # Without a time limit. The first two verdicts do not need C.
-_SEARCH = 0.6  # The part of the time left that the search for C may take.
+_SEARCH = 0.6  # Of the time left. The comparison with C needs the rest.
 
 
 class ControlCandidate(Candidate):
@@ -54,7 +54,7 @@ class ControlCandidate(Candidate):
         if any(not any(row.a) and row.high < 0 for row in sums):  # No state has a good input.
             share, point = 1.0, self.shape.point
         else:
-            share, point = overhang(self.shape, [*sums], self.shape)
+            share, point, _ = overhang(self.shape, [*sums], self.shape)
         if point is None or (row := worst_broken(point, [*sums])) is None:
             return False
         self.proof["invariant"] = (

@@ -5,7 +5,7 @@ from functools import cached_property
 from typing import Any
 
 from ..certificate import encode
-from ..certificate.bracket import percent
+from ..certificate.bracket import node_polyhedra, percent
 from ..certificate.claims import Claim
 from ..certificate.document import Certified, respelt
 from ..certificate.held_set import HeldSet
@@ -38,7 +38,9 @@ class ControlCheck(CrossCheck, Steerable):
         """The claim about C that the checker confirmed along with the verdicts, and its set."""
         if self._bracket is None:
             return None
-        return self._bracket["claim"], self._polyhedra(self._bracket["claim"]["set"])[0]
+        return self._bracket["claim"], node_polyhedra(self.problem, self._bracket["claim"]["set"])[
+            0
+        ]
 
     @cached_property
     def maximal_set(self) -> Polyhedron | None:

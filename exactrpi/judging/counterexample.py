@@ -233,9 +233,3 @@ def exit_from_X(
 def root_names(problem: Problem) -> list[str]:
     """The names of the rows of X, node by node."""
     return [name for names in problem.graph.constraints for name in names]
-
-
-def at_nodes(problem: Problem, entry: Any) -> list[tuple[int, Any]]:
-    """(node, value) for evidence in a checked proof, which with switching is a list."""
-    values = entry if problem.switching else [entry]
-    return [(node, value) for node, value in enumerate(values) if value is not None]

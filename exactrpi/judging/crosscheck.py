@@ -1,23 +1,25 @@
 """Judge a set that another tool computed."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from fractions import Fraction
 from typing import Any
 
+from ..certificate import encode
 from ..core import rational
 from ..core.errors import InputError, NotDecided, check_count
 from ..geometry.given_set import SetTable
 from ..lp.effort import Effort
-from ..lp.rows import impossible
+from ..lp.rows import Row, impossible
 from ..problem.problem import Problem, dynamics_of, require_problem
 from ..solvers.approximate.rounds import quick_bracketing
+from ..solvers.maximal.checker_cost import units_allow_trim
 from ..solvers.maximal.claim import Run, run
 from ..solvers.maximal.tree_search import DEFAULT_MAX_STEPS
 from .candidate import Candidate, table_for
 from .judgement import Judgement, Reference
+from .nodewise import Nodewise
 from .result import CrossCheck
-from .trimming import keep_needed_whole
 from .wording import Defects
 
 # Without a time limit. The first two verdicts need neither M nor a bracket around it.
@@ -25,7 +27,7 @@ _SECONDS_FOR_M = 30
 _LEAST_FOR_BRACKET, _MOST_FOR_BRACKET = 4, 20  # Between these, it gets as long as M took.
 # Shares of the time for searching. The verdicts and a bracket around M need the rest.
 _SEARCH, _SECOND_SEARCH = 0.5, 0.1
-_NOTED_STEPS, _NOTED_ROWS = 50, 5000  # How much of an outer bound goes into the certificate.
+_NOTED_STEPS, _NOTED_ROWS = 50, 5000  # An outer bound this small checks in a moment.
 _GAP = Fraction(1, 100)  # A bracket this tight bounds excess and deficit to about a percent.
 
 
@@ -42,8 +44,8 @@ def crosscheck(
 ) -> CrossCheck:
     """Prove or refute that a set is inside X, invariant and maximal, and measure how far off it is.
 
-    If the problem has free inputs, "invariant" means control-invariant, and the result is a
-    ControlCheck. With switching, each step must lead into the set of the next node.
+    Invariant means A S ⊕ W ⊆ S for every A, and with switching into the next node's set. With
+    free inputs it means control-invariant, and the result is a ControlCheck.
 
     Parameters
     ----------
@@ -56,6 +58,19 @@ def crosscheck(
         The determination index that the other tool reported.
     binary : bool
         Read floats as the exact values of their bits.
+
+    Returns
+    -------
+    CrossCheck
+
+    Raises
+    ------
+    InputError
+        If an argument is malformed.
+
+    References
+    ----------
+    docs/guides/crosscheck.md.
 
     Examples
     --------
@@ -155,3 +170,25 @@ def _reference(found: Run) -> Reference:
     if listed is not None:
         rows += [impossible(found.search.dynamics.n, node) for node in sorted(found.search.empty)]
     return Reference(rows, found.claim["status"], found.claim["index"], found.reason)
+
+
+def keep_needed_whole(found: Run, rows: Sequence[Row], holds: bool, evidence: Any) -> bool:
+    """Add to `proof.trim` the rows of M that the evidence for `maximal` reads in full.
+
+    Returns False if trimmed rows cannot serve that evidence.
+    """
+    if holds:
+        if not all(units_allow_trim(box["exponents"]) for box in evidence["boxes"]):
+            return False
+        exact = (cover for cover in evidence["covers"] if not isinstance(cover["box"], int))
+        needed = [rows[i] for cover in exact for i in cover["from"] if i < len(rows)]
+    else:  # The point may lie on some of M's rows.
+        M, needed = Nodewise(rows, found.search.dynamics, found.search.effort), []
+        for shape, entry in zip(
+            M.shapes, evidence if M.dynamics.switching else [evidence], strict=True
+        ):
+            if entry is not None:
+                needed += shape.region.near_rows(encode.read_point(entry))
+    numbers = {found.search.tree.number(row) for row in needed if row.depth}
+    found.proof["trim"] = {"whole": sorted(numbers.union(found.proof["trim"]["whole"]))}
+    return True

@@ -1,24 +1,24 @@
 """Why a run ended empty or undetermined, in a sentence or two."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from numbers import Real
 from typing import NamedTuple
 
 from ..certificate import encode
-from ..certificate.nodes import node_title
+from ..certificate.held_set import node_title, present
 from ..checker import MAX_ROWS
 from ..core.errors import check_type, printable
+from ..core.labels import listing
 from ..lp.effort import Effort
 from ..problem.dynamics import ancestry
 from ..problem.problem import Problem
 from ..solvers.maximal.result import Result
 from ..solvers.stability.instability import describe_instability
 from .cause import Cause, estimated_cause, find_cause
-from .counterexample import Counterexample, at_nodes, exit_from_X, root_names
+from .counterexample import Counterexample, exit_from_X, root_names
 from .inner_set import SECONDS_IF_HOPELESS, inner_set
 from .result import CrossCheck
 
-_MOST_NAMES = 6
 NO_CAUSE = Cause("No cause was found in the time allowed; `analyze` takes longer and may find one.")
 
 
@@ -46,6 +46,25 @@ def explain(
 
     With switching, it also says why the sets of some nodes are empty. For an undetermined
     result, `inner` is a proven invariant set inside M if one is found.
+
+    Parameters
+    ----------
+    result : Result
+    time_limit, stop
+        As in `certify`.
+
+    Returns
+    -------
+    Explanation
+
+    Raises
+    ------
+    InputError
+        If an argument is malformed.
+
+    References
+    ----------
+    Wang and Axehill, Theorems 4 and 5.
 
     Examples
     --------
@@ -103,14 +122,10 @@ def explain_empty(result: Result, effort: Effort) -> Explanation:
     return why._replace(text=f"{unstable} {why.text}") if unstable else why
 
 
-def listing(names: Sequence[str]) -> str:
-    return ", ".join(names[:_MOST_NAMES]) + ", ..." * (len(names) > _MOST_NAMES)
-
-
 def why_empty(result: Result) -> Explanation:
     """Everything here is read off the certificate, and the trajectory is replayed exactly."""
     problem, rows, proof = result.problem, result.tree.named, result.checked.proof
-    names, empty = root_names(problem), at_nodes(problem, proof["empty"])
+    names, empty = root_names(problem), present(problem, proof["empty"])
     used = {i for _, cover in empty for i in cover["from"]}
     roots = sorted({rows.index(ancestry(rows[i])[-1]) for i in used})
     culprits = listing([*dict.fromkeys(printable(names[i]) for i in roots)])
@@ -125,7 +140,7 @@ def why_empty(result: Result) -> Explanation:
     text = f"{start}, {way} breaks one of [{culprits}] within {result.steps} steps."
     example = None
     if result.index and result.status == "empty":
-        (node, entry), *_ = at_nodes(problem, proof["index"])
+        (node, entry), *_ = present(problem, proof["index"])
         example = exit_from_X(result.checked.dynamics, encode.read_point(entry), rows, names, node)
     if result.exactness != "exact":
         text = f"In the enclosure, {text[0].lower()}{text[1:]}"

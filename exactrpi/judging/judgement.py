@@ -3,18 +3,20 @@
 from fractions import Fraction
 from typing import NamedTuple
 
+from gmpy2 import mpq
+
+from ..certificate import encode
 from ..certificate.claims import Claim
 from ..certificate.document import Checked, seal, serialise
 from ..core import rational
 from ..core.errors import NotDecided
-from ..geometry.overhang import unmatched
+from ..geometry.overhang import Shape, unmatched
 from ..geometry.polyhedron import irredundant
-from ..lp.rows import Row
+from ..lp.rows import Cover, Row
 from ..problem.problem import Problem
 from ..solvers.approximate.proving import Bracketing
 from .bracketed import measure_by_bracket
 from .candidate import Candidate
-from .closeness import prove_close
 from .nodewise import Nodewise
 from .result import Comparison, CrossCheck
 from .wording import Defects, reading, without_M
@@ -153,3 +155,44 @@ def _redundant(S: Candidate) -> tuple[int, ...]:
         if shape.point and not shape.vertices:  # A hull has no redundant row.
             needless |= {*shape.rows} - {*irredundant(shape.rows, S.n, S.effort, shape.region)}
     return tuple(i for i, row in enumerate(S.rows) if row in needless)
+
+
+def prove_close(S: Candidate, M: Nodewise, tolerance: Fraction) -> bool:
+    """Loosen each set's rows by the tolerance times a width that points of M show.
+
+    The checker tries every row on every point, so a point is added only for a row that needs it.
+    """
+    points = {node: [shape.point] for node, shape in enumerate(M.shapes) if shape.point}
+    if not points:
+        return False
+
+    def loosened(row: Row) -> Row:
+        S.effort.poll()
+        values = [point.value(row.a) for point in points.get(row.node, ())]
+        return row.moved(mpq(tolerance) * (max(values, default=0) - min(values, default=0)))
+
+    for node, known in points.items():
+        given, maximal = S.parts.shapes[node], M.shapes[node]
+        for outer, inner in ((maximal, given), (given, maximal)):
+            for row in outer.rows:
+                if not _plainly_within(inner, loosened(row)):
+                    known.extend(maximal.ends(row.a))
+    excess = S.within([*map(loosened, M.rows)])
+    if not excess.holds:
+        return False
+    deficit = M.implies([*map(loosened, S.rows)])
+    if not deficit.holds:
+        return False
+    S.prove_complete()
+    S.proof |= {
+        "widths": M.entry({node: [*map(encode.point, known)] for node, known in points.items()}),
+        "excess": excess.proof,
+        "deficit": deficit.proof,
+    }
+    return True
+
+
+def _plainly_within(shape: Shape, row: Row) -> bool:
+    if shape.vertices:
+        return bool(shape.vertices[shape.vertex_set.highest(row.a)].excess(row) <= 0)
+    return isinstance(shape.nearest_rows.settle(row), Cover)

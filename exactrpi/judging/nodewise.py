@@ -1,22 +1,13 @@
 """How far a set with a part at each node sticks out of another."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 from ..certificate.inclusion import NodeSets
-from ..geometry.overhang import Shape, overhang
+from ..geometry.overhang import Overhang, Shape, overhang
 from ..lp.effort import Effort
 from ..lp.region import Region
 from ..lp.rows import Point, Row
 from ..problem.dynamics import Dynamics
-
-
-class Worst(NamedTuple):
-    """The largest overhang at any node, and where it is."""
-
-    amount: float = 0.0
-    point: Point | None = None
-    node: int = 0
 
 
 def _is_impossible(row: Row) -> bool:
@@ -42,18 +33,18 @@ class Nodewise(NodeSets):
 
     def overhang(
         self, rows: Sequence[Row], reference: "Nodewise", across: Sequence[Row] | None = None
-    ) -> Worst:
-        """As `measure.overhang`, at the node where it is largest."""
-        worst, parts = Worst(), self.split(rows)
+    ) -> Overhang:
+        """As `overhang`, at the node where it is largest."""
+        worst, parts = Overhang(0.0), self.split(rows)
         rulers = dict(zip(rows, across or rows, strict=True))
         for node, (shape, part) in enumerate(zip(self.shapes, parts, strict=True)):
             if shape.point and any(map(_is_impossible, part)):
-                found = Worst(1.0, shape.point, node)  # All of it is beyond that row.
+                found = Overhang(1.0, shape.point, node)  # All of it is beyond that row.
                 if reference.shapes[node].point is None:
                     found = found._replace(amount=float("inf"))
             else:
                 along = [rulers[row] for row in part]
-                found = Worst(*overhang(shape, part, reference.shapes[node], along), node)
+                found = overhang(shape, part, reference.shapes[node], along)._replace(node=node)
             if found.amount > worst.amount:
                 worst = found
         return worst

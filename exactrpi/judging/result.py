@@ -6,11 +6,10 @@ from typing import Any, NamedTuple
 
 from ..certificate import encode
 from ..certificate.answer import Outcome
-from ..certificate.bracket import percent
+from ..certificate.bracket import node_polyhedra, percent
 from ..certificate.claims import Claim, Embedded, Question
 from ..certificate.document import Certified, Checked, Measured, respelt
-from ..certificate.held_set import HeldSet
-from ..certificate.nodes import only_node
+from ..certificate.held_set import HeldSet, numbered, only_node, present
 from ..certificate.restating import Answers
 from ..core import rational
 from ..core.errors import InputError
@@ -23,7 +22,7 @@ from ..plots.scene import Escape, Scene
 from ..problem.problem import Problem
 from ..solvers.maximal.result import TreeRows, embedded_run, last_iterates, one_set
 from .candidate import Candidate
-from .counterexample import Counterexample, at_nodes, exit_from_X, replay, root_names, worst_broken
+from .counterexample import Counterexample, exit_from_X, replay, root_names, worst_broken
 
 Range = tuple[float, float]
 
@@ -143,15 +142,10 @@ class CrossCheck(Certified):
     def node_sets(self) -> tuple[Polyhedron, ...]:
         """The judged set at each node. Vertices are converted to half-spaces exactly."""
         if self.problem.switching:
-            return self._polyhedra(self.checked.claim["set"])
+            return node_polyhedra(self.problem, self.checked.claim["set"])
         if self._rows_are_confirmed or self.checked.own:
             return (self._proof_rows,)
         return (Polyhedron.from_vertices(self._vertices),)
-
-    def _polyhedra(self, form: Any) -> tuple[Polyhedron, ...]:
-        n, parts = self.problem.n, form["nodes"] if self.problem.switching else [form]
-        nothing = {"H": [[0] * n], "h": [-1]}
-        return tuple(polyhedron_from(respelt(part or nothing), n) for part in parts)
 
     @property
     def set(self) -> Polyhedron:
@@ -178,24 +172,24 @@ class CrossCheck(Certified):
 
     def claimed_sets(self) -> tuple[HeldSet, ...]:
         around = last_iterates(self.problem, *self._run) if self._run else self._inner_sets()
-        given = (self._at(self._given(node), node) for node in range(len(self.node_sets)))
+        given = (
+            numbered(self._given(node), self.problem, node) for node in range(len(self.node_sets))
+        )
         return (*(held._replace(primary=False) for held in around), *given)
-
-    def _at(self, held: HeldSet, node: int) -> HeldSet:
-        several = len(self.node_sets) > 1
-        return held._replace(name=f"{held.name}{node}", node=node) if several else held
 
     def _inner_sets(self) -> tuple[HeldSet, ...]:
         """The safe set of a bracket around M, at the nodes where it has a point."""
         run = self._bracket
         if run is None or self.problem.m or run["claim"]["status"] in ("empty", "undetermined"):
             return ()
-        gap, sets = run["claim"]["gap"], self._polyhedra(run["claim"]["set"])
+        gap, sets = run["claim"]["gap"], node_polyhedra(self.problem, run["claim"]["set"])
         label = "A safe set"
         if gap is not None:
             label += f" within {percent(rational.number(respelt(gap), 'gap'))} of M"
-        nodes = (node for node, _ in at_nodes(self.problem, run["proof"]["nonempty"]))
-        return tuple(self._at(HeldSet("inner", label, sets[v], "safe"), v) for v in nodes)
+        nodes = (node for node, _ in present(self.problem, run["proof"]["nonempty"]))
+        return tuple(
+            numbered(HeldSet("inner", label, sets[v], "safe"), self.problem, v) for v in nodes
+        )
 
     def _given(self, node: int) -> HeldSet:
         S, warning, empty = self.node_sets[node], self._warning(), self.outcome == "EMPTY"
@@ -250,7 +244,7 @@ class CrossCheck(Certified):
         return Point.of(self._vertices[entry]) if self._vertices else encode.read_point(entry)
 
     def _members(self, name: Question) -> list[tuple[int, Point]]:
-        entries = at_nodes(self.problem, self.checked.proof[name])
+        entries = present(self.problem, self.checked.proof[name])
         return [(node, self._member(entry)) for node, entry in entries]
 
     def _outside(self) -> list[tuple[int, Point]]:
@@ -298,7 +292,7 @@ class CrossCheck(Certified):
             tree = self._run[1].named if self._run else self.checked.grow(self._expanded)
             found["outside"] = self._out_of_X(outside, tree)
         if claim["maximal"] is False and False not in (claim["admissible"], claim["invariant"]):
-            entries = at_nodes(self.problem, self.checked.proof["maximal"])
+            entries = present(self.problem, self.checked.proof["maximal"])
             points = [(node, encode.read_point(entry)) for node, entry in entries]
             found["maximal"] = self._out_of_set(points, self._rows)
         if not any(found.values()):

@@ -14,8 +14,8 @@ from .effort import Effort
 from .frame import Floats
 
 Indices = NDArray[np.intp]
-_FEASIBLE, _LEAST_PIVOT, _DUAL_SLIP = 1e-10, 1e-9, 1e-13
-_CACHED_ENTRIES, _BATCH_ENTRIES = 60_000, 400_000
+_FEASIBLE, _LEAST_PIVOT, _DUAL_SLIP = 1e-10, 1e-9, 1e-13  # Each is well above rounding.
+_CACHED_ENTRIES, _BATCH_ENTRIES = 60_000, 400_000  # To fit the L2 cache, and a few MB.
 _BATCH_OVERHEAD = 30  # A batch costs at least as much as this many small calls of DAQP.
 
 

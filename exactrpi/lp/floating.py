@@ -10,9 +10,9 @@ from .frame import Floats
 
 ABSENT = 1e30  # DAQP's infinity.
 MANY_STATES = 16  # From here on, `toward` is worth trying before an LP.
-TOLERANCE = 1e-12  # By how much an answer may break a row.
-_FAR_POINT = 2e3
-_HUGE = 1e12
+TOLERANCE = 1e-12  # How far an answer may break a row: far below the table's margin.
+_FAR_POINT = 2e3  # A further point is more accurate, but makes the projection as hard as the LP.
+_HUGE = 1e12  # A larger entry is a sign of a failed solve.
 
 
 class Proposal(NamedTuple):
@@ -52,7 +52,7 @@ def maximize(c: Floats, G: Floats, upper: Floats, lower: Floats) -> Proposal | N
 
 
 def _maximize_rounder(c: Floats, G: Floats, upper: Floats, lower: Floats) -> Proposal | None:
-    """Try again in coordinates where the set is round. Units alone cannot mend a thin diagonal."""
+    """Try again in coordinates where the set is round. Scaling alone fails on a thin diagonal."""
     if not len(G):
         return None
     try:

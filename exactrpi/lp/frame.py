@@ -15,7 +15,7 @@ from .rows import HEAD_BITS, BoundingBox, Cover, Point, Row, dot
 
 Floats = NDArray[np.float64]
 _UNIT = 2.0**-CUT_BITS
-_POINT_BITS = 50
+_POINT_BITS = 50  # Doubles hold a point of up to eight units with these bits exactly.
 
 
 class Cut(NamedTuple):
@@ -64,6 +64,10 @@ class Frame:
             floats = [v * _UNIT for v in short]
             cut = row.cut = Cut(self, short[:-1], short[-1], high, t + dropped, floats)
         return cut
+
+    @property
+    def units(self) -> list[Ratio]:
+        return [mpq(2) ** e for e in self.exponents]
 
     def scaled(self, a: Sequence[Integer], b: Integer) -> list[Ratio]:
         """The exact line [a, b] in these units, with its largest entry near 1."""

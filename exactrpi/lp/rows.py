@@ -10,7 +10,8 @@ from gmpy2 import mpq, mpz
 
 from ..core.rational import Integer, Ratio, Vector, fraction, over_common_denominator
 
-HEAD_BITS = 576
+HEAD_BITS = 576  # What the checker keeps of a trimmed row, and 64 bits more.
+_LONG_BITS = 8192  # Below this, a product with the whole row is as quick as shortening it.
 
 
 def dot(u: Iterable[Integer], v: Iterable[Integer]) -> Integer:
@@ -223,7 +224,7 @@ def impossible(n: int, node: int = 0) -> Row:
 
 def shortened(row: Row) -> Row:
     """The row or, if it is long, about a multiple of it. That serves estimates only."""
-    if row.bits() <= 8 * HEAD_BITS:
+    if row.bits() <= _LONG_BITS:
         return row
     numbers, _ = row.leading()
     shift = max(0, min(v.bit_length() for v in numbers if v) - HEAD_BITS)

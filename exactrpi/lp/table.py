@@ -16,8 +16,8 @@ from .rows import Row
 
 # The solver works on rows tightened by this much, so that its point is truly inside them.
 _MARGIN = 2.0**-33
-FAR = 2.0**24  # An extent beyond this many units counts as unbounded.
-_ROWS_PER_STATE, _SPARE_ROWS = 3, 16  # The rows that one round adds to a working set.
+FAR = 2.0**24  # Further than this many units, doubles no longer resolve the set.
+_ROWS_PER_STATE, _SPARE_ROWS = 3, 16  # Rows added in a round: a few more than a corner needs.
 _SHORT_TABLE = 400  # With about this many rows or fewer, a working set saves nothing.
 
 _Slots = slice | NDArray[np.intp]

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-_PAIR_SIZE = (8.6, 5.2)
+_PAIR_SIZE = (8.6, 5.2)  # Inches. Two panels then fit across an A4 page.
 # No date and no program name, so that the same picture has the same bytes.
 _METADATA: dict[str, dict[str, None]] = {
     "png": {"Software": None},

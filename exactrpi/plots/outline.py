@@ -17,7 +17,7 @@ Span: TypeAlias = tuple[Ratio, Ratio]
 Spot: TypeAlias = tuple[Ratio, ...]
 
 _DETAIL = 2e-4  # Of the set's own width: less than a pixel.
-_MOST_DIRECTIONS = 400
+_MOST_DIRECTIONS = 400  # More corners than this cannot be told apart in print.
 _FAR, _NOISE, _THIN = 2.0**16, 1e-9, 2.0**-16  # In the units that the region has fitted.
 _ZOOM = 16  # A set this many times smaller than the picture gets a closer view.
 
@@ -33,7 +33,7 @@ class Shadow:
     """The projection on some axes of a set given by rows, or by vertices if there are any.
 
     `ends` has the least and the largest value on each axis, with None for no bound. Emptiness
-    is decided exactly, so that a hairline set is not drawn as an empty one.
+    is decided exactly, so that a very thin set is not drawn as an empty one.
     """
 
     def __init__(

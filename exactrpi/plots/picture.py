@@ -16,7 +16,7 @@ from .scene import Layer, Scene, chosen_axes, slice_point
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_SIZE, _STRIP_SIZE = (7.2, 4.6), (7.2, 3.2)
+_SIZE, _STRIP_SIZE = (7.2, 4.6), (7.2, 3.2)  # Inches. A picture then fits across a page.
 _PIXELS = 400  # Outlines that agree on a grid this fine look the same.
 # A legend outside the axes of somebody else's figure could cover a neighbour.
 _LEGENDS: dict[str, dict[str, Any]] = {

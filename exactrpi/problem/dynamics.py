@@ -1,4 +1,4 @@
-"""One step of x⁺ = A x + w, seen backwards: from a row to its children."""
+"""The children of a row: the rows that make it hold after one step of x⁺ = A x + w."""
 
 from collections.abc import Iterable, Sequence
 from copy import copy
@@ -20,7 +20,7 @@ from .graph import Graph
 if TYPE_CHECKING:
     from ..geometry.polyhedron import Polyhedron
 
-_LONG_BITS = 4096  # Shorter rows are never trimmed.
+_LONG_BITS = 4096  # Trimming a shorter row saves too little memory to pay.
 
 
 class Move(NamedTuple):

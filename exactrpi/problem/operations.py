@@ -53,8 +53,25 @@ def family(value: Any, n: int | None = None, binary: bool = False) -> tuple[Matr
 def predecessor(S: Polyhedron, A: Any, W: Any = None) -> Polyhedron | EnclosedPolyhedron:
     """{x : A_j x + w in S for every j and every w in W}.
 
-    The paper's robust predecessor F⁻¹(S) is this set's intersection with X. `A` and `W` are
-    written as in a Problem. A round W gives an EnclosedPolyhedron.
+    The paper's robust predecessor F⁻¹(S) is this set's intersection with X.
+
+    Parameters
+    ----------
+    S, A, W
+        A Polyhedron, and the matrices and the disturbance set as in a Problem.
+
+    Returns
+    -------
+    Polyhedron, or EnclosedPolyhedron for a round W
+
+    Raises
+    ------
+    InputError
+        If an argument is malformed.
+
+    References
+    ----------
+    Wang and Axehill, section 2.
     """
     n = rational_set(S, "S").dimension
     dynamics = Dynamics(family(A, n), Support(W := disturbance.read(W, n), Effort()))
@@ -64,7 +81,26 @@ def predecessor(S: Polyhedron, A: Any, W: Any = None) -> Polyhedron | EnclosedPo
 
 
 def pontryagin_difference(S: Polyhedron, W: Any) -> Polyhedron | EnclosedPolyhedron:
-    """S - W = {x : x + w in S for every w in W}."""
+    """S - W = {x : x + w in S for every w in W}.
+
+    Parameters
+    ----------
+    S, W
+        A Polyhedron, and a disturbance set as in a Problem.
+
+    Returns
+    -------
+    Polyhedron, or EnclosedPolyhedron for a round W
+
+    Raises
+    ------
+    InputError
+        If an argument is malformed.
+
+    References
+    ----------
+    Wang and Axehill, section 2.
+    """
     return predecessor(S, rational.identity(rational_set(S, "S").dimension), W)
 
 
@@ -73,6 +109,24 @@ def image(S: Polyhedron, A: Any, W: Any = None) -> Polyhedron:
 
     For one matrix this is F(S) itself. For several, F(S) need not be convex, but it lies in
     a convex set exactly when its hull does. The work goes through vertices.
+
+    Parameters
+    ----------
+    S, A, W
+        A Polyhedron, and the matrices and the disturbance set as in a Problem.
+
+    Returns
+    -------
+    Polyhedron
+
+    Raises
+    ------
+    InputError
+        If the sizes differ, or W is round.
+
+    References
+    ----------
+    Wang and Axehill, section 2.
     """
     matrices = family(A, rational_set(S, "S").dimension)
     shifts = disturbance.vertices(disturbance.read(W, S.dimension))

@@ -24,7 +24,7 @@ from .switching import Rule, check_moves, mode_sizes, read_rule, rule_of, table_
 if TYPE_CHECKING:
     from ..design.reduction import Reduction
 
-MAX_CONSTRAINTS = 100_000
+MAX_CONSTRAINTS = 100_000  # The default limit on the rows of a search.
 _NO_SWITCHING = Rule(("node 0",), (Edge(0, 0, 0),))
 
 

@@ -1,28 +1,27 @@
 """The open-loop design in a report. It is shown only if it gives exactly the certified problem."""
 
-import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 from ..certificate.document import Certified
 from ..core import rational
+from ..core.labels import counted
 from ..design.design import Design
 from ..problem.problem import Problem
 from ..problem.switching import Rule
-from .markup import bullets, counted, paragraph, table, text
-from .number_text import matrix_table, number_table, quotient, symbols
-from .problem_data import ball
+from .markup import bullets, paragraph, table, text
+from .number_text import entries, matrix_table, quotient, set_table, symbols
 
-# In the order of reading, with what each one is.
+# In the order of reading: what each one is, and the sets whose signals its rows and columns are.
 _MATRICES = {
-    "A": "the open-loop state matrix",
-    "B": "the input matrix",
-    "E": "the disturbance matrix",
-    "f": "the constant term",
-    "K": "the gain",
-    "setpoint": "the state that is to be held",
-    "C": "the output matrix",
-    "D": "the feedthrough matrix",
+    "A": ("the open-loop state matrix", "X", "X"),
+    "B": ("the input matrix", "X", "U"),
+    "E": ("the disturbance matrix", "X", "W"),
+    "f": ("the constant term", "X"),
+    "K": ("the gain", "U", "X"),
+    "setpoint": ("the state that is to be held", "X"),
+    "C": ("the output matrix", "Y", "X"),
+    "D": ("the feedthrough matrix", "Y", "U"),
 }
 _SETS = {
     "X": "the state constraints",
@@ -61,13 +60,14 @@ def design_section(results: Sequence[Certified], rebuilt: Problem | None) -> str
         table([], _facts(design), "facts"),
         _parameters(written.get("parameters", {})),
         *(
-            f"<h4>{key}, {what}</h4><div>{_matrices(key, written[key])}</div>"
-            for key, what in _MATRICES.items()
+            f"<h4>{key}, {what}</h4>"
+            f"<div>{_matrices(key, written[key], *(_entries(design, s) for s in signals))}</div>"
+            for key, (what, *signals) in _MATRICES.items()
             if key in written
         ),
         _weights(written.get("lqr", {})),
         *(
-            f"<h4>{key}, {what}</h4>{_set(_entries(design, key), written[key])}"
+            f"<h4>{key}, {what}</h4>{_set(key, _entries(design, key, True), written[key])}"
             for key, what in _SETS.items()
             if key in written
         ),
@@ -141,14 +141,13 @@ def _rule(rule: Rule, on_miss: str | None) -> str:
     return f"At most {misses} in any {window}{inputs.get(on_miss or '', '')}"
 
 
-def _entries(design: Design, key: str) -> list[str]:
-    """The name of each entry of the signal that a set bounds, with its unit."""
+def _entries(design: Design, key: str, with_units: bool = False) -> list[str]:
+    """The name of each entry of the signal that the set with this key bounds."""
     if key == "W":
-        return list(symbols("w", design.sizes.disturbances))
-    return [
-        re.sub(r"^([xuy])(\d+)$", r"\1<sub>\2</sub>", text(name)) + (unit and f" [{text(unit)}]")
-        for name, unit in zip(*design.signal(key), strict=True)
-    ]
+        return symbols("w", design.sizes.disturbances)
+    names, units = design.signal(key)
+    pairs = zip(entries(names), units, strict=True)
+    return [name + (unit and f" [{text(unit)}]") * with_units for name, unit in pairs]
 
 
 def _cells(values: Sequence[Any]) -> list[str]:
@@ -165,15 +164,17 @@ def _parameters(parameters: Mapping[str, Any]) -> str:
     )
 
 
-def _matrices(name: str, value: Any) -> str:
+def _matrices(name: str, value: Any, *labels: Sequence[str]) -> str:
     """A column, a matrix, an interval of matrices, or a list of vertices or of modes."""
     if isinstance(value, Mapping):
-        return "".join(_matrices(f"{name}, {text(end)}", part) for end, part in value.items())
+        return "".join(
+            _matrices(f"{name}, {text(end)}", part, *labels) for end, part in value.items()
+        )
     if not any(isinstance(item, list | Mapping) for item in value):
-        return matrix_table(name, [[cell] for cell in _cells(value)])
+        return matrix_table(name, [[cell] for cell in _cells(value)], *labels)
     if all(isinstance(line, list) and not any(isinstance(v, list) for v in line) for line in value):
-        return matrix_table(name, [*map(_cells, value)])
-    return "".join(_matrices(f"{name} ({j + 1})", item) for j, item in enumerate(value))
+        return matrix_table(name, [*map(_cells, value)], *labels)
+    return "".join(_matrices(f"{name} ({j + 1})", item, *labels) for j, item in enumerate(value))
 
 
 def _weights(weights: Mapping[str, Any]) -> str:
@@ -184,23 +185,8 @@ def _weights(weights: Mapping[str, Any]) -> str:
     return f"<h4>The LQR weights</h4>{paragraph(words)}<div>{tables}</div>"
 
 
-def _set(names: Sequence[str], form: Any) -> str:
-    if isinstance(form, list):  # One for each mode or node.
-        parts = (
-            paragraph(f"No. {i}, counting from 0:") + _set(names, f) for i, f in enumerate(form)
-        )
-        return "".join(parts)
-    if form.keys() == {"H", "h"} and not form["h"]:
-        return paragraph("None.")
-    if form.keys() == {"lower", "upper"}:
-        rows = zip(names, _cells(form["lower"]), _cells(form["upper"]), strict=True)
-        return table(["Entry", "at least", "at most"], rows, "numbers matrix")
-    if form.keys() == {"H", "h"}:
-        pairs = enumerate(zip(form["H"], form["h"], strict=True))
-        lines = [([str(i + 1)], _cells([*a, b])) for i, (a, b) in pairs]
-        return number_table(["No."], names, lines, bound=True)
-    if "generators" in form:
-        return ball(
-            text(str(form["p"])), _cells(form["center"]), [*map(_cells, form["generators"])]
-        )
-    return "".join(_matrices(text(key), part) for key, part in form.items())
+def _set(key: str, names: Sequence[str], form: Any) -> str:
+    if not isinstance(form, list):
+        return set_table(form, names, key)
+    titles = (paragraph(f"No. {i}, counting from 0:") for i in range(len(form)))
+    return "".join(title + set_table(S, names, key) for title, S in zip(titles, form, strict=True))

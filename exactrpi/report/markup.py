@@ -13,10 +13,6 @@ def text(value: str) -> str:
     return escape(printable(value))
 
 
-def counted(count: int, noun: str, plural: str = "") -> str:
-    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
-
-
 def ranges(numbers: Iterable[int]) -> str:
     """Such as "0–2, 5"."""
     ordered = enumerate(sorted(set(numbers)))

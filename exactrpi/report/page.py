@@ -54,6 +54,15 @@ def write_report(
     Returns
     -------
     The checked results, in the order given.
+
+    Raises
+    ------
+    InputError, Rejected
+        If a file cannot be read or written, and if a certificate is not valid.
+
+    References
+    ----------
+    docs/guides/report.md.
     """
     sources = _sources(certificates)
     path, evidence = files.name_of(path), None if evidence is None else files.name_of(evidence)
@@ -115,10 +124,7 @@ def _make(folder: files.PathLike) -> None:
     try:
         os.mkdir(folder)
     except (OSError, ValueError) as error:
-        cause = getattr(error, "strerror", None) or error
-        raise InputError(
-            f"{printable(os.fspath(folder))}: cannot be made a folder: {cause}"
-        ) from error
+        raise files.failure(folder, "made a folder", error) from error
 
 
 def _checked(sources: list[Source]) -> list[Certified]:

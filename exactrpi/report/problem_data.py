@@ -3,14 +3,16 @@
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Sequence
 from fractions import Fraction
+from typing import Any
 
+from ..core.labels import counted
 from ..core.rational import Matrix, Vector
 from ..geometry.disturbance import Ball, Box, Disturbance, Halfspaces, Hull, none
 from ..problem.problem import Problem
-from .markup import counted, folded, long_table, paragraph, ranges, table, text, unchecked
-from .number_text import exact, matrix_table, number_table, symbols, written_out
+from .markup import folded, long_table, paragraph, ranges, table, text, unchecked
+from .number_text import entries, exact, matrix_table, node_name, set_table, symbols, written_out
 
-_PRINTED_ENTRIES = 2000
+_PRINTED_ENTRIES = 2000  # About four pages of matrices.
 
 
 def system_facts(problem: Problem, constant: bool = False) -> list[tuple[str, str]]:
@@ -31,8 +33,16 @@ def system_facts(problem: Problem, constant: bool = False) -> list[tuple[str, st
     disturbance = f"w in W, which depends on the {'mode' if problem.has_modes else 'matrix'}"
     if len(_modes_by_W(problem)) == 1:
         disturbance = _kind_of(problem.W, problem.n)
+    design = problem.reduction and problem.reduction.design
+    if design and len(typed := {plant.W for plant in design.plants}) == 1:
+        W = typed.pop() or none(design.sizes.disturbances)
+        disturbance = _kind_of(W, design.sizes.disturbances) + ", which acts through E" * (
+            "E" in design.keys
+        )
     if constant:
-        disturbance += ". <strong>W includes the constant term of the dynamics.</strong>"
+        disturbance += (
+            ". <strong>The problem’s W includes the constant term of the dynamics.</strong>"
+        )
     constraints = "x in X, which depends on the node"
     if len(nodes_by_X(problem)) == 1:
         constraints = f"x in X, given by {_inequalities(len(problem.X.h))}"
@@ -79,12 +89,6 @@ def _modes_by_W(problem: Problem) -> list[list[int]]:
     return _alike(mode.W for mode in problem.graph.modes)
 
 
-def node_name(problem: Problem, node: int) -> str:
-    """A node's number, and its name if that says more."""
-    name = problem.graph.names[node]
-    return str(node) if name == f"node {node}" else f"{node} ({text(name)})"
-
-
 def node_names(problem: Problem, nodes: Sequence[int]) -> str:
     """A phrase such as "nodes 0–2, 5", which has the names if there are few."""
     listed = ranges(nodes) if len(nodes) > 3 else ", ".join(node_name(problem, i) for i in nodes)
@@ -95,11 +99,11 @@ def _norm(p: Fraction | None) -> str:
     return f"{'∞' if p is None else exact(p)}-norm"
 
 
-def inequality(a: Vector, b: Fraction, names: Sequence[str] = ()) -> str:
+def inequality(a: Vector, b: Fraction, names: Sequence[str]) -> str:
     """The exact inequality, written out. It is turned round if it would start with a minus."""
     sign = -1 if next((v for v in a if v), 0) < 0 else 1
     numbers = [exact(sign * v) for v in (*a, b)]
-    return written_out(numbers, names or symbols("x", len(a)), "≤" if sign > 0 else "≥")
+    return written_out(numbers, names, "≤" if sign > 0 else "≥")
 
 
 def constraint_names(problem: Problem, node: int = 0) -> list[str]:
@@ -108,19 +112,20 @@ def constraint_names(problem: Problem, node: int = 0) -> list[str]:
     if "constraints" in problem.to_dict():
         return [f"C{i}: {text(label)}" for i, label in enumerate(labels, 1)]
     return [
-        f"C{i}" + (f": {inequality(a, b)}" if sum(map(bool, a)) == 1 else "")
+        f"C{i}"
+        + (f": {inequality(a, b, entries(problem.states))}" if sum(map(bool, a)) == 1 else "")
         for i, (a, b) in enumerate(zip(X.H, X.h, strict=True), 1)
     ]
 
 
-def _matrix(name: str, matrix: Matrix) -> str:
-    return matrix_table(name, [[*map(exact, line)] for line in matrix])
-
-
 def _matrices(problem: Problem) -> str:
-    parts = [_matrix(f"A<sub>{j}</sub>", A) for j, A in enumerate(problem.A, 1)]
+    def shown(name: str, matrix: Matrix, across: Sequence[str]) -> str:
+        lines = [[*map(exact, line)] for line in matrix]
+        return matrix_table(name, lines, entries(problem.states), entries(across))
+
+    parts = [shown(f"A<sub>{j}</sub>", A, problem.states) for j, A in enumerate(problem.A, 1)]
     for j, B in enumerate(problem.B):
-        parts[j] = f"<div>{parts[j]}{_matrix(f'B<sub>{j + 1}</sub>', B)}</div>"
+        parts[j] = f"<div>{parts[j]}{shown(f'B<sub>{j + 1}</sub>', B, problem.inputs)}</div>"
     most = max(1, _PRINTED_ENTRIES // (problem.n * (problem.n + problem.m)))
     rest = parts[most:] and folded(f"Matrices {most + 1} to {len(parts)}", "".join(parts[most:]))
     title = "Matrices A and B" if problem.m else "Matrices A" if parts[1:] else "Matrix A"
@@ -156,7 +161,10 @@ def _constraints(problem: Problem) -> str:
     for nodes in groups:
         X, labels = graph.X[nodes[0]], graph.constraints[nodes[0]]
         lines = [
-            [f"C{i + 1}", f"<b>{text(labels[i])}:</b> " * named + inequality(a, b)]
+            [
+                f"C{i + 1}",
+                f"<b>{text(labels[i])}:</b> " * named + inequality(a, b, entries(problem.states)),
+            ]
             for i, (a, b) in enumerate(zip(X.H, X.h, strict=True))
         ]
         if len(graph.names) > 1:
@@ -165,7 +173,7 @@ def _constraints(problem: Problem) -> str:
             )
         parts.append(_listing(lines, "There are no constraints."))
     if problem.XU is not None:
-        names = [*symbols("x", problem.n), *symbols("u", problem.m)]
+        names = entries(problem.states + problem.inputs)
         pairs = enumerate(zip(problem.XU.H, problem.XU.h, strict=True), 1)
         lines = [[f"U{i}", inequality(a, b, names)] for i, (a, b) in pairs]
         parts.append("<h3>Constraints XU on the state and the input</h3>")
@@ -194,37 +202,18 @@ def _disturbances(problem: Problem, constant: str) -> str:
 
 
 def _disturbance(W: Disturbance, n: int) -> str:
-    names = symbols("w", n)
+    def spelt(value: Any) -> Any:
+        return (
+            [*map(spelt, value)]
+            if isinstance(value, tuple)
+            else "inf"
+            if value is None
+            else exact(value)
+        )
 
-    def listed(lines: Sequence[Vector], bound: bool = False) -> str:
-        rows = [([str(i + 1)], [*map(exact, line)]) for i, line in enumerate(lines)]
-        return number_table(["No."], names, rows, bound)
-
-    match W:
-        case Box() if none(n) == W:
-            return paragraph("<strong>There is no disturbance:</strong> w = 0 at every step.")
-        case Box(lower, upper):
-            bounds = zip(names, map(exact, lower), map(exact, upper), strict=True)
-            return table(["Entry", "at least", "at most"], bounds, "numbers matrix")
-        case Hull(vertices):
-            return paragraph("W is the convex hull of these points.") + listed(vertices)
-        case Halfspaces(H, h):
-            lines = [(*a, b) for a, b in zip(H, h, strict=True)]
-            words = "W holds the w that meet every row: the sum of coefficient × entry ≤ bound."
-            return paragraph(words) + listed(lines, bound=True)
-        case Ball(center, generators, p):
-            shape = [[*map(exact, line)] for line in generators]
-            return ball("inf" if p is None else exact(p), [*map(exact, center)], shape)
-
-
-def ball(p: str, center: Sequence[str], generators: Sequence[Sequence[str]]) -> str:
-    """A W that is the image of a ball in the p-norm, from the text of its numbers."""
-    words = (
-        "W holds the points w = center + generators · z for which the "
-        f"{p.replace('inf', '∞')}-norm of the vector z is at most 1."
-    )
-    tables = matrix_table("center", [[v] for v in center]) + matrix_table("generators", generators)
-    return paragraph(words) + tables
+    if none(n) == W:
+        return paragraph("<strong>There is no disturbance:</strong> w = 0 at every step.")
+    return set_table({key: spelt(value) for key, value in vars(W).items()}, symbols("w", n), "W")
 
 
 def problem_section(problem: Problem, reading: Sequence[str], design: str, constant: str) -> str:

@@ -1,7 +1,7 @@
 """A report's terms, what it assumes, and what it does not prove, for each kind of system."""
 
 from ..problem.problem import Problem
-from .enclosure import TERM
+from .description import TERM
 from .markup import bullets, table
 
 _CERTIFICATE = (

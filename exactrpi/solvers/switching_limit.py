@@ -21,10 +21,10 @@ from ..problem.problem import Problem, require_closed
 from .approximate.approximate import approximate
 from .maximal.certify import certify
 
-DEFAULT_SECONDS, DEFAULT_MAX_DWELL = 120.0, 100
+DEFAULT_SECONDS, DEFAULT_MAX_DWELL = 120.0, 100  # A bisection runs about seven solves.
 # Of the time left, for one solver: on a mode alone, and on a value in the first and second pass.
 _SHARE_FOR_A_MODE, _SHARES = 0.03, (0.08, 0.4)
-_GAP = Fraction(1, 10)
+_GAP = Fraction(1, 10)  # Any safe set decides a value, and a coarse one comes soonest.
 _ONLY_THE_ENCLOSURE = "only the enclosure of the sampled plant is proven to have no safe set"
 
 
@@ -144,6 +144,19 @@ def switching_limit(
         Called with each value before it is tried.
     stop : callable, optional
         Asked now and then whether to stop, as at the time limit.
+
+    Returns
+    -------
+    SwitchingLimit
+
+    Raises
+    ------
+    InputError
+        If the problem has neither a dwell time nor a limit on misses.
+
+    References
+    ----------
+    docs/guides/switching.md.
 
     Examples
     --------

@@ -195,7 +195,7 @@ def test_the_command_loads_no_heavy_library():
         text=True,
         check=True,
     )
-    assert "24 rows" in done.stdout
+    assert "24 facets" in done.stdout
     assert not {"sympy", "scipy", "matplotlib", "cdd"} & set(done.stdout.split())
 
 

@@ -16,7 +16,7 @@ from hypothesis import strategies as st
 from exactrpi import InputError, load, load_set, parametric_matrices
 from exactrpi.formats.set_encoding import encode_nodes, encode_set
 
-pytestmark = pytest.mark.filterwarnings("error", "ignore::exactrpi.errors.InputWarning")
+pytestmark = pytest.mark.filterwarnings("error", "ignore::exactrpi.InputWarning")
 
 SAMPLES = Path(__file__).parents[1] / "data" / "samples"
 ROUNDS = 6 * int(os.environ.get("EXACTRPI_EXAMPLES", "50"))

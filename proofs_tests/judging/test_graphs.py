@@ -9,7 +9,6 @@ import pytest
 from problems import cube
 
 from exactrpi import InputError, Problem, certify, check, closed_loop, crosscheck
-from exactrpi.geometry import long_rows
 from exactrpi.solvers.maximal import checker_cost
 
 HIT, MISS = [[0.94, 0.56], [-0.35, 0.73]], [[0.94, 0.56], [0.14, 0.46]]
@@ -127,7 +126,7 @@ def test_a_deep_M_is_trimmed(monkeypatch, factor):
     problem = Problem(0.999 * np.array([[c, s], [-s, c]]), cube(2))
     M = certify(problem).set
     monkeypatch.setattr(checker_cost, "_TRIM_FROM_BITS", 0)
-    monkeypatch.setattr(long_rows, "_LONG_BITS", 600)
+    monkeypatch.setattr("exactrpi.lp.rows._LONG_BITS", 600)
     verdict = crosscheck(problem, scaled(M, factor), tolerance=0)
     assert "trim" in verdict.certificate["proof"]["run"]["proof"]
     assert verdict.maximal == (factor == 1) and "No tolerance is proven" in str(verdict)
@@ -145,7 +144,7 @@ def test_shortened_rows_measure_as_whole_ones(monkeypatch):
     problem = Problem(0.999 * np.array([[c, s], [-s, c]]), cube(2))
     whole = crosscheck(problem, cube(2, "0.9"))
     way_out = whole.counterexamples["outside"]
-    monkeypatch.setattr(long_rows, "_LONG_BITS", 600)
+    monkeypatch.setattr("exactrpi.lp.rows._LONG_BITS", 600)
     short = crosscheck(problem, cube(2, "0.9"))
     assert short.excess == pytest.approx(whole.excess, rel=1e-9) and whole.excess > 0.1
     assert short.counterexamples["outside"].violation == pytest.approx(way_out.violation)

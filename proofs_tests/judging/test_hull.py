@@ -8,7 +8,7 @@ import pytest
 from problems import cube
 
 from exactrpi import Polyhedron, Problem, crosscheck
-from exactrpi.geometry.point_set import PointSet
+from exactrpi.geometry.overhang import PointSet
 from exactrpi.lp.rows import Point
 
 RANDOM = np.random.default_rng(0)

@@ -74,7 +74,7 @@ def test_working_sets_find_what_the_whole_table_gives(paired, monkeypatch):
         body.enclose()
         found = [type(body.settle(Row.of(*line))) for line in lines[1500:]]
         assert effort.basis == effort.cddlib == body.float_failures == 0
-        return found, [body.table.estimate(c) for c in normals[:5] + 0.1]
+        return found, [body._table.estimate(c) for c in normals[:5] + 0.1]
 
     kinds, heights = verdicts()
     monkeypatch.setattr(table, "_SHORT_TABLE", 10**6)

@@ -45,18 +45,18 @@ class PairSums:
     def without_last(cls, new: Sequence[Row], old: Sequence[Row] = ()) -> Self:
         """What eliminating the last variable gives, except for what the old rows give alone."""
         free = [row for row in new if not row.a[-1]]
-        pool = cls([*map(shortened, free)])
-        pool._origins = free
-        pool._bounds = bounds = [row for row in (*new, *old) if row.a[-1]]
+        sums = cls([*map(shortened, free)])
+        sums._origins = free
+        sums._bounds = bounds = [row for row in (*new, *old) if row.a[-1]]
         if (pairs := count_pairs(bounds)) - count_pairs(old) > MAX_ROWS:
             raise NotDecided(f"an elimination makes {pairs} rows, and the limit is {MAX_ROWS}")
         is_upper = np.array([row.a[-1] > 0 for row in bounds], bool)
         upper, lower = np.flatnonzero(is_upper), np.flatnonzero(~is_upper)
         fresh = len(new) - len(free)
         blocks = [(upper[upper < fresh], lower), (upper[upper >= fresh], lower[lower < fresh])]
-        pool._upper = np.concatenate([np.repeat(p, len(q)) for p, q in blocks])
-        pool._lower = np.concatenate([np.tile(q, len(p)) for p, q in blocks])
-        return pool
+        sums._upper = np.concatenate([np.repeat(p, len(q)) for p, q in blocks])
+        sums._lower = np.concatenate([np.tile(q, len(p)) for p, q in blocks])
+        return sums
 
     def __len__(self) -> int:
         return len(self._singles) + len(self._upper)

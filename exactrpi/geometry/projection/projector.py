@@ -39,30 +39,30 @@ class Projector:
         self._sums: dict[Row, Sum] = {}
 
     def add(self, rows: Sequence[Row]) -> PairSums:
-        """Rows in n variables that, with all earlier pools, describe the projection.
+        """Rows in n variables that, with all earlier sums, describe the projection.
 
         Raises Infeasible, with a cover from the rows that were added, if it finds the set empty.
         """
-        pool = PairSums(rows)
+        sums = PairSums(rows)
         for pruner in self._sieves:
             try:
-                new = pruner.take(rows) if pruner is self._sieves[0] else self._admit(pruner, pool)
+                new = pruner.take(rows) if pruner is self._sieves[0] else self._admit(pruner, sums)
             except Infeasible as empty:
                 raise Infeasible(self._contradiction(empty.cover)) from None
             fresh = set(new)
-            pool = PairSums.without_last(new, [row for row in pruner.rows if row not in fresh])
-        return pool
+            sums = PairSums.without_last(new, [row for row in pruner.rows if row not in fresh])
+        return sums
 
-    def _admit(self, pruner: Pruner, pool: PairSums) -> list[Row]:
+    def _admit(self, pruner: Pruner, sums: PairSums) -> list[Row]:
         def keep(i: int) -> Row:
-            row, divisor = reduced(pool.row(i))
-            self._sums[row] = self.sources(pool.parts(i), mpq(1, divisor))
+            row, divisor = reduced(sums.row(i))
+            self._sums[row] = self.sources(sums.parts(i), mpq(1, divisor))
             return row
 
-        return pruner.admit(pool, keep)
+        return pruner.admit(sums, keep)
 
     def sources(self, parts: Iterable[tuple[Row, Integer]], factor: Ratio = 1) -> Sum:
-        """The `parts` of a pool's row, times a factor, as a sum of the rows that were added."""
+        """The `parts` of one sum, times a factor, as a sum of the rows that were added."""
         total: Sum = {}
         for row, weight in parts:
             for source, share in self._sums.get(row, {row: 1}).items():
@@ -84,8 +84,8 @@ def project(rows: Sequence[Row], width: int, kept: Sequence[int], effort: Effort
     reordered = [Row([row.a[k] for k in order], row.low, row.high) for row in rows]
     pruner = Pruner(Region((), n, effort))
     try:
-        pool = Projector(width, n, effort).add(reordered)
-        pruner.admit(pool, lambda i: reduced(pool.row(i))[0])
+        sums = Projector(width, n, effort).add(reordered)
+        pruner.admit(sums, lambda i: reduced(sums.row(i))[0])
     except Infeasible:
         return [impossible(n)]
     return pruner.rows

@@ -1,17 +1,84 @@
-"""A set that takes in pools of rows, and keeps only the rows that cut it."""
+"""Keep only the rows that cut a region, with far fewer linear programs than rows.
 
+The premises that cover one row also cover the rows that point in nearly the same direction. So
+each cover that is found is tried on all waiting rows at once, in doubles with a rigorous bound.
+"""
+
+import math
 from collections.abc import Callable, Collection, Sequence
 
+import numpy as np
+
+from ...checker import CUT_BITS
+from ...lp.frame import Floats
 from ...lp.region import Region, Witness
 from ...lp.rows import Cover, Row
 from ..covering import Multiples
-from .fourier_motzkin import PairSums
-from .pending_rows import PendingRows
+from .fourier_motzkin import PairSums, Places
 
-# For the row at a place in the pool: the row to keep in its stead, or None to do without it.
+# For the row at a place among the sums: the row to keep in its stead, or None to do without it.
 Keep = Callable[[int], Row | None]
 
 _SPARE_ROWS = 6  # Old rows are tested again only once their number has grown by half, and by this.
+
+
+class PendingRows:
+    """The sums that are still waiting. Rows may join the region, but none may leave."""
+
+    def __init__(self, region: Region, sums: PairSums) -> None:
+        self.region, self.sums = region, sums
+        self.waiting: Places = np.arange(len(sums))
+        self.refit()
+
+    def refit(self) -> None:
+        """Take over the region's present units and box."""
+        self.frame, box = self.region.frame, self.region.box
+        self.box = box if box and tuple(box.exponents) == self.frame.exponents else None
+        self._lines = self.sums.floats(self.frame, self.waiting)
+
+    def _retain(self, mask: np.ndarray) -> None:
+        self.waiting, self._lines = self.waiting[mask], self._lines[mask]
+
+    def remove(self, i: int) -> None:
+        if i == self.waiting[0]:
+            self.waiting, self._lines = self.waiting[1:], self._lines[1:]
+        else:
+            self._retain(self.waiting != i)
+
+    def most_broken(self, witness: Witness) -> int:
+        """The waiting row that the point is furthest beyond. The first one, if floats see none."""
+        y = self.frame.floats(witness.point())
+        normals, offsets = self._lines[:, :-1], self._lines[:, -1]
+        with np.errstate(all="ignore"):
+            distances = (normals @ y - offsets - 1e-12) / np.linalg.norm(normals, axis=1)
+        distances[~(distances > 0)] = 0
+        return int(self.waiting[distances.argmax()])
+
+    def clear(self, premises: Sequence[Row]) -> None:
+        """Remove the rows that these premises are proven to imply inside the box."""
+        if not self.box or not len(self.waiting):
+            return
+        n, cuts = len(self.frame.exponents), [self.frame.cut(row) for row in premises]
+        G = np.array([cut.floats[:-1] for cut in cuts]).reshape(-1, n)
+        highs = np.array([math.ldexp(cut.high, -CUT_BITS) for cut in cuts])
+        normals, lows = self._lines[:, :-1], self._lines[:, -1]
+        with np.errstate(all="ignore"):
+            weights = np.maximum(normals @ _inverse(G), 0)
+            # Any weights >= 0 give a.y <= weights.highs + |a - weights G|_1 where |y_k| <= 1.
+            bounds = weights @ highs + abs(normals - weights @ G).sum(axis=1)
+            errors = (n + 2) ** 2 * 2.0**-46 * (1 + weights.sum(axis=1))
+            implied = bounds + errors < lows
+        if implied.any():
+            self._retain(~implied)
+
+
+def _inverse(G: Floats) -> Floats:
+    """A guess at the matrix that turns a normal into multipliers on the lines of G."""
+    try:
+        inverse = np.linalg.inv(G) if G.shape[0] == G.shape[1] else np.linalg.pinv(G)
+    except np.linalg.LinAlgError:
+        return np.zeros(G.T.shape)
+    return np.asarray(inverse, float)
 
 
 class Pruner:
@@ -26,14 +93,14 @@ class Pruner:
         self._multiples = Multiples(self.rows)
         self._size_when_tidy = len(self.rows)
 
-    def admit(self, pool: PairSums, keep: Keep) -> list[Row]:
-        """Cut the region with the pool. Returns the rows that were added, and are all needed."""
+    def admit(self, sums: PairSums, keep: Keep) -> list[Row]:
+        """Cut the region with the sums. Returns the rows that were added, and are all needed."""
         region, added = self.region, list[Row]()
-        pending = PendingRows(region, pool)
+        pending = PendingRows(region, sums)
         pending.clear(())
         while len(pending.waiting):
             i = int(pending.waiting[0])
-            first = pool.row(i)
+            first = sums.row(i)
             verdict = self._multiples.cover(first, region.effort) or region.settle(first)
             if isinstance(verdict, Witness):
                 i = pending.most_broken(verdict)  # That one is the likeliest to be a facet.

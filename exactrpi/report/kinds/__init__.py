@@ -4,10 +4,9 @@ from collections.abc import Sequence
 from functools import singledispatch
 
 from ...certificate.document import Certified
-from ..description import Description
-from ..enclosure import for_the_plant
+from ..description import Description, for_the_plant
 from ..markup import text
-from . import analysis, bracket, control, given, maximal, rounded, tube
+from . import analysis, bracket, control, given, maximal, tube
 
 
 @singledispatch
@@ -23,7 +22,7 @@ describe.register(control.describe_invariant)
 describe.register(control.describe_rounded)
 describe.register(given.describe)
 describe.register(maximal.describe)
-describe.register(rounded.describe)
+describe.register(bracket.describe_rounded)
 describe.register(tube.describe)
 
 

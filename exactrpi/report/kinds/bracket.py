@@ -4,13 +4,13 @@ from ...certificate.bracket import Bracket, percent
 from ...certificate.document import Certified
 from ...core import rational
 from ...solvers.approximate.result import Approximation
+from ...solvers.rounding.result import RoundedSet
 from ..description import INVARIANT, INVARIANT_ON_EDGES, WHATEVER, Description, Statement
 from ..markup import paragraph
+from ..number_text import claimed_set
 from ..problem_data import node_names
-from ..set_tables import claimed_set
 from . import maximal
 
-_MOST_NUMBERS = 200_000  # Beyond this a browser is slow to open the file.
 _STORAGE = {
     "single": "Single and double precision hold every number of S exactly",
     "double": "Double precision holds every number of S exactly; single precision does not",
@@ -108,7 +108,30 @@ def set_tables(result: Certified, title: str = "The set S") -> list[tuple[str, s
     given, problem = result.checked.claim["set"], result.problem
     if given is None:
         return []
-    if sum(len(held.set.H) for held in result.sets if held.primary) * problem.n > _MOST_NUMBERS:
+    if (
+        sum(len(held.set.H) for held in result.sets if held.primary) * problem.n
+        > maximal.MOST_NUMBERS
+    ):
         words = "It is too long for this page. <code>exactrpi export</code> writes it to a file."
         return [(title, paragraph(words))]
     return [(title, claimed_set(given, problem))]
+
+
+def describe_rounded(result: RoundedSet) -> Description:
+    return rounded_description(result, staying(result), invariance_in_symbols(result))
+
+
+def rounded_description(result: RoundedSet, stays: str, invariance: str) -> Description:
+    names = {24: "IEEE 754 single precision", 53: "IEEE 754 double precision"}
+    binary = " or ".join(names[bits] for bits in dict.fromkeys(result.checked.claim["binary"]))
+    stored = f", and with each rounded to the nearest number in {binary}" if binary else " only"
+    words = (
+        f"The set S in this report is given by decimal numbers. {stays} This holds with the "
+        f"numbers of S as written{stored}. S is not claimed to hold every safe state."
+    )
+    symbols = ["∅ ≠ S ⊆ X", invariance, f"hence S ⊆ {'C' if result.problem.m else 'M'}"]
+    headline = f"The rounded set is {'control-' * bool(result.problem.m)}invariant and safe."
+    if unsafe := unsafe_nodes(result):
+        headline, words = "There is a safe set at some nodes only.", f"{words} {unsafe}"
+    statement = Statement(headline, words, symbols, [("Inequalities of S", f"{result.rows:,}")])
+    return Description("Rounded set", statement, appendices=set_tables(result, "The rounded set S"))

@@ -2,17 +2,16 @@
 
 from ...certificate.bracket import percent
 from ...core import rational
+from ...core.labels import counted
 from ...judging.control_result import TITLES, ControlCheck
 from ...judging.stuck_state import StuckState
 from ...solvers.control.controllable import Controllable
 from ...solvers.control.invariant import ControlInvariant
 from ...solvers.rounding.control import RoundedControlSet
 from ..description import WHATEVER, Description, Statement
-from ..markup import counted, paragraph, table, text
-from ..number_text import number_table, symbols
-from ..set_tables import exact_set
-from . import rounded
-from .bracket import describe_bracket
+from ..markup import paragraph, table, text
+from ..number_text import claimed_set, entries, number_table
+from .bracket import describe_bracket, rounded_description
 from .given import verdicts
 
 _STAYS = (
@@ -54,22 +53,7 @@ def describe_invariant(result: ControlInvariant) -> Description:
 
 
 def describe_rounded(result: RoundedControlSet) -> Description:
-    found, (held,) = rounded.describe(result), result.sets
-    stored = {
-        "exact": " only",
-        "double": ", and as doubles",
-        "single": ", as doubles and as singles",
-    }
-    words = (
-        f"{_STAYS} This holds with the numbers of S as written{stored[held.numbers]}. "
-        "S is not claimed to hold every safe state."
-    )
-    statement = found.statement._replace(
-        headline="The rounded set is control-invariant and safe.",
-        words=words,
-        symbols=["∅ ≠ S ⊆ X", _INVARIANT, "hence S ⊆ C"],
-    )
-    return found._replace(statement=statement, meanings=_MEANINGS)
+    return rounded_description(result, _STAYS, _INVARIANT)._replace(meanings=_MEANINGS)
 
 
 def describe_given(result: ControlCheck) -> Description:
@@ -84,7 +68,7 @@ def describe_given(result: ControlCheck) -> Description:
         "Cross-check of a given set",
         Statement(headline, words, symbols, facts),
         _counterexamples(result),
-        [("The given set S", exact_set(claim["set"], result.problem.n))],
+        [("The given set S", claimed_set(claim["set"], result.problem))],
         _MEANINGS,
     )
 
@@ -109,9 +93,9 @@ def _verdict(result: ControlCheck) -> tuple[str, str]:
     return "The given set is not proven safe.", "One of the verdicts below is not decided."
 
 
-def _state(x: rational.Vector, digits: int = 6) -> str:
+def _state(result: ControlCheck, x: rational.Vector, digits: int = 6) -> str:
     numbers = [rational.brief(v, digits) for v in x]
-    return number_table([""], symbols("x", len(x)), [(["≈"], numbers)])
+    return number_table([""], entries(result.problem.states), [(["≈"], numbers)])
 
 
 def _counterexamples(result: ControlCheck) -> str:
@@ -120,20 +104,24 @@ def _counterexamples(result: ControlCheck) -> str:
         parts.append(f"<h3>{TITLES[key]}</h3>")
         if not isinstance(example, StuckState):
             words = f"This state breaks “{text(example.row)}”. The checker confirmed it."
-            parts += [paragraph(words), _state(example.states[0])]
+            parts += [paragraph(words), _state(result, example.states[0])]
             continue
         demands = [[text(d.in_words(example.inputs, example.digits))] for d in example.demands]
         words = "At this state no input meets all of these demands, as the checker confirmed."
-        parts += [paragraph(words), _state(example.state, example.digits), table([], demands)]
+        parts += [
+            paragraph(words),
+            _state(result, example.state, example.digits),
+            table([], demands),
+        ]
     return "".join(parts)
 
 
 def describe_controllable(result: Controllable) -> Description:
-    claim, n, steps = result.checked.claim, result.problem.n, counted(result.steps, "step")
-    appendices = [("The target T", exact_set(claim["target"], n, "T"))]
+    claim, steps = result.checked.claim, counted(result.steps, "step")
+    appendices = [("The target T", claimed_set(claim["target"], result.problem, "T"))]
     if result.nonempty:
         statement = _reach(result, steps)
-        appendices.append(("The set S", exact_set(claim["set"], n)))
+        appendices.append(("The set S", claimed_set(claim["set"], result.problem)))
     else:
         words = (
             f"Wherever the system starts, no choice of inputs is sure to bring it into the target "

@@ -1,7 +1,7 @@
 """The report on a given set: its verdicts, the counterexamples, and the set itself."""
 
 from ...certificate.claims import Claim
-from ...core.labels import in_words
+from ...core.labels import counted, in_words
 from ...core.rational import Vector
 from ...judging.counterexample import Counterexample
 from ...judging.result import CrossCheck
@@ -15,10 +15,9 @@ from ..description import (
     answers,
     decided,
 )
-from ..markup import counted, paragraph, text
-from ..number_text import number_table, quotient, symbols
+from ..markup import paragraph, text
+from ..number_text import claimed_set, entries, number_table, quotient, symbols
 from ..problem_data import node_names
-from ..set_tables import claimed_set
 
 
 def describe(result: CrossCheck) -> Description:
@@ -106,8 +105,7 @@ def _rounded(x: Vector) -> list[str]:
     return [quotient(v.numerator, v.denominator) for v in x]
 
 
-def _trajectory(example: Counterexample) -> str:
-    n = len(example.normal)
+def _trajectory(example: Counterexample, names: list[str]) -> str:
     nodes = [[str(node)] for node in example.nodes] or [[]] * len(example.states)
     states = [([str(t), *nodes[t]], _rounded(x)) for t, x in enumerate(example.states)]
     title, acting = "Matrix", [f"A<sub>{j + 1}</sub>" for j in example.matrices]
@@ -116,7 +114,7 @@ def _trajectory(example: Counterexample) -> str:
     pushes = example.disturbances if example.w is None else example.w
     moves = [([f"{t}→{t + 1}", acting[t]], _rounded(w)) for t, w in enumerate(pushes)]
     causes = number_table(["Step", title], symbols("w", len(pushes[0])), moves) if moves else ""
-    return number_table(["Step", *["Node"] * bool(example.nodes)], symbols("x", n), states) + causes
+    return number_table(["Step", *["Node"] * bool(example.nodes)], names, states) + causes
 
 
 def _counterexamples(result: CrossCheck) -> str:
@@ -140,5 +138,9 @@ def _counterexamples(result: CrossCheck) -> str:
             )
         else:
             words += "The checker confirmed the state at step 0; exactrpi computed the rest."
-        parts += [f"<h3>{titles[key]}</h3>", paragraph(words), _trajectory(example)]
+        parts += [
+            f"<h3>{titles[key]}</h3>",
+            paragraph(words),
+            _trajectory(example, entries(result.problem.states)),
+        ]
     return "".join(parts)

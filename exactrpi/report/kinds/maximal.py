@@ -4,15 +4,16 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from ...certificate.claims import Claim
+from ...core.labels import counted
 from ...lp.rows import Row
 from ...problem.dynamics import ancestry
 from ...solvers.maximal.result import Result
 from ..description import INVARIANT, INVARIANT_ON_EDGES, WHATEVER, Description, Statement
-from ..markup import counted, long_table, paragraph, ranges
-from ..number_text import Line, number_table, quotient, symbols
-from ..problem_data import constraint_names, node_name, node_names, nodes_by_X
+from ..markup import long_table, paragraph, ranges
+from ..number_text import Line, entries, node_name, number_table, quotient
+from ..problem_data import constraint_names, node_names, nodes_by_X
 
-_MOST_NUMBERS = 200_000  # Beyond this a browser is slow to open the file.
+MOST_NUMBERS = 200_000  # Beyond this a browser is slow to open the file.
 
 
 def describe(result: Result) -> Description:
@@ -173,7 +174,7 @@ def _inequalities(result: Result) -> str:
     pairs = sorted(
         zip(_origins(result, rows), rows, strict=True),
         key=lambda pair: (pair[1].node, pair[1].depth, pair[0]),
-    )[: _MOST_NUMBERS // (problem.n + 1)]
+    )[: MOST_NUMBERS // (problem.n + 1)]
     one_X = len(nodes_by_X(problem)) == 1
     lines: dict[int, list[Line]] = defaultdict(list)
     for (node, origin), row in pairs:
@@ -199,7 +200,7 @@ def _inequalities(result: Result) -> str:
             parts.append(f"<h3>At node {node_name(problem, node)}</h3>")
         if lines[node]:
             head = ["No.", "From", "Step"]
-            parts.append(number_table(head, symbols("x", problem.n), lines[node], True))
+            parts.append(number_table(head, entries(problem.states), lines[node], True))
         elif held.empty:
             parts.append(paragraph("The set is empty."))
         elif held.set.integer_rows:

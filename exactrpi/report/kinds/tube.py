@@ -8,8 +8,7 @@ from ...core.rational import Vector
 from ...solvers.tube.result import SIGNALS, Tube
 from ..description import WHATEVER, Description, Statement
 from ..markup import paragraph, table, text
-from ..number_text import number_table, symbols
-from ..set_tables import exact_set
+from ..number_text import claimed_set, entries, number_table
 
 _MEANINGS = {
     "nonempty": "A stated point meets every inequality of the tube, so the tube is not empty.",
@@ -64,16 +63,15 @@ def _statement(result: Tube) -> Statement:
 
 
 def _tube_table(result: Tube) -> str:
-    n = result.problem.n
     if result.numbers == "exact":
-        return exact_set(result.checked.claim["set"], n, "Z")
+        return claimed_set(result.checked.claim["set"], result.problem, "Z")
     lines = [(*a, b) for a, b in zip(result.H, result.h, strict=True)]
     rows = [([str(i)], [repr(float(v)) for v in line]) for i, line in enumerate(lines, 1)]
     return paragraph(
         "An error is in Z if it meets every row: the sum of coefficient × error ≤ bound. Each "
         "number stands for the nearest number in IEEE 754 double precision, which the "
         "certificate has in full."
-    ) + number_table(["No."], symbols("e", n), rows, True)
+    ) + number_table(["No."], entries(result.problem.states), rows, True)
 
 
 def _exact_constraints(result: Tube) -> str:

@@ -16,7 +16,8 @@ from ..maximal.claim import run
 from .result import Approximation, ExactApproximation
 from .rounds import Rounds
 
-DEFAULT_SECONDS, _CHEAP_SECONDS = 60.0, 3.0
+DEFAULT_SECONDS, _CHEAP_SECONDS = 60.0, 3.0  # A minute's wait, and a twentieth of it for M.
+# An M beyond the first is no small set.
 _CHEAP_ROWS, _MOST_ROWS, _MOST_STEPS = 1000, 100_000, 10_000
 
 
@@ -48,10 +49,18 @@ def approximate(
     stop : callable, optional
         Asked now and then whether to stop, as at the time limit.
 
+    Returns
+    -------
+    Approximation
+
     Raises
     ------
     NotDecided
         If no safe set with an interior is found. The message says why.
+
+    References
+    ----------
+    docs/certificate.md, obligation 20.
 
     Examples
     --------
@@ -97,7 +106,7 @@ def approximate(
 
 
 class _Exact:
-    """Tries for M itself, with ever more room. A round W makes M's numbers irrational."""
+    """Computes M itself, within rising limits. A round W makes M's numbers irrational."""
 
     checked: Checked
 
@@ -130,7 +139,7 @@ class _Exact:
 def _judged(
     checked: Checked, problem: Problem, gap: Fraction | None, max_facets: int | None, why: str
 ) -> Approximation:
-    """The result, with what it lacks."""
+    """The result, with the reason if it does not meet the request."""
     result = Approximation(checked, problem)
     unbounded = "no gap is proven, since M seems to be unbounded, or far larger than the set"
     if max_facets is not None and result.rows > max_facets:

@@ -14,15 +14,15 @@ from ...lp.region import Region
 from ...lp.rows import Cover, Infeasible, Row
 from ...problem.dynamics import Dynamics
 from ...problem.problem import Problem
+from .search.closure import NONE
 from .search.draft import Draft
-from .search.outer_rows import NONE
 
 _LONG_BITS = 1500  # A longer row is replaced by a short one that follows from it.
 _DROPPED_BITS = 16  # Of the 60 that a cut has.
 
 
 class OuterBound:
-    """The lineage of a draft, followed exactly.
+    """The outer tree of a draft, computed again in exact numbers.
 
     Attributes
     ----------

@@ -15,11 +15,11 @@ from ...core.rational import Vector
 from ...lp.effort import Effort
 from ...lp.rows import Point, Row
 from ...problem.dynamics import Dynamics
-from ...problem.problem import Problem
+from ...problem.problem import Problem, dynamics_of
 from .outer_bound import OuterBound
 from .search.draft import Draft
 
-_GAP_DIGITS = 3
+_GAP_DIGITS = 3  # Rounding up to these costs the gap at most 1% of itself.
 _GAP_SLACK = 1e-8  # Lets short covers prove the gap.
 
 
@@ -49,7 +49,7 @@ def proven(
     """The checked certificate of a draft. Raises NotDecided if the floats were wrong about it."""
 
     def written(draft: Draft) -> bytes:
-        dynamics = Dynamics.of(problem.graph, effort)
+        dynamics = dynamics_of(problem, effort)
         claim, proof, *_ = bracketing(problem, draft, dynamics, effort, wanted)
         return serialise(problem, claim, proof, dynamics.supports, version=2)
 

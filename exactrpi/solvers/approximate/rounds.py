@@ -24,7 +24,7 @@ from .search.tuning import Request, Round, Tuner
 _MOST_NUMBERS = 3_000_000  # In the covers of one proof. It then takes about 1 GB to check.
 _FIRST_SHARE, _SEARCH_SHARE = 0.55, 0.75  # Of the time that is left. The rest is for the proof.
 _SECONDS_UNPROVEN = 2.0  # A longer proof is made at once, so that an interruption is quick.
-_HOPELESS_ROUNDS = 2
+_HOPELESS_ROUNDS = 2  # One failure may be a coarse start, but two suggest an empty M.
 
 
 class Rounds:
@@ -103,7 +103,7 @@ class Rounds:
         self.tuner.record(Round(tightening, found.rows, found.gap, seconds))
 
     def _draft(self, outline: SizeEstimate, tightening: float, effort: Effort) -> Draft:
-        """One round. Until there is a set, a lopsided problem must leave time for a second try."""
+        """One round's draft. Without a set yet, an asymmetric problem keeps time for a retry."""
         sure = self.best or outline.model.paired or len(outline.caps)
         seconds = (_SEARCH_SHARE if sure else _FIRST_SHARE) * self._spare_time()
         try:
@@ -185,7 +185,7 @@ def quick_bracketing(
 
 
 def _obstacle(model: FloatModel) -> str:
-    """What the eigenvalues have against a polyhedron with an interior, if anything."""
+    """Why the eigenvalues rule out an invariant polyhedron with an interior, or ""."""
     steps = model.steps
     repeatable = np.unique(steps.matrix[steps.start == steps.end])
     values = np.linalg.eigvals(model.A[repeatable]).ravel()

@@ -7,8 +7,9 @@ from typing import Any, Self
 import gmpy2
 
 from ...certificate.inclusion import Inclusion, NodeSets
+from ...checker import Budget, Rejected
 from ...core import rational
-from ...core.errors import InputError
+from ...core.errors import InputError, NotDecided
 from ...core.rational import Integer, Ratio
 from ...geometry.projection.fourier_motzkin import lifted
 from ...geometry.support import Support
@@ -16,6 +17,10 @@ from ...lp.effort import Effort
 from ...lp.rows import Row
 from ...problem.dynamics import Dynamics
 from ...problem.problem import Problem, require_problem
+
+# Each sum of two rows takes about 150 bytes of a certificate, which has a limit of 128 MB.
+MAX_PAIRS = 400_000
+MAX_BITS = 2**14
 
 
 def require_inputs(problem: Any, job: str) -> None:
@@ -28,7 +33,7 @@ def require_inputs(problem: Any, job: str) -> None:
 
 
 class ControlSystem:
-    """The step, seen backwards. The children of a row in x are rows in (x, u).
+    """Forms the predecessors of rows. The children of a row in x are rows in (x, u).
 
     Attributes
     ----------
@@ -84,3 +89,18 @@ class ControlSystem:
 def copies(rows: Iterable[Row]) -> list[Row]:
     """New objects for the same rows, since a proof numbers rows by their identity."""
     return [lifted(row, len(row.a)) for row in rows]
+
+
+def require_provable(plant: ControlSystem, rows: Iterable[Row], pairs: int) -> None:
+    """Raise NotDecided if a proof with so many sums, for a target with these rows, is too large."""
+    bits = max((row.bits() for row in rows), default=0)
+    if bits > MAX_BITS:
+        raise NotDecided(f"the numbers grew beyond {MAX_BITS} bits")
+    too_many = NotDecided(f"a proof would take {pairs} sums of rows, which is beyond the limits")
+    if pairs > MAX_PAIRS:
+        raise too_many
+    longest = (bits + plant.dynamics.step_bits) * plant.problem.m
+    try:  # Half of the checker's budget is left for the rest of the proof.
+        Budget().pairs(2 * pairs, plant.width, longest)
+    except Rejected:
+        raise too_many from None

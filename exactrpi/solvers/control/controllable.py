@@ -2,12 +2,11 @@
 
 import warnings
 from collections.abc import Callable
-from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
 from ...certificate.answer import Outcome
-from ...certificate.bracket import percent, set_form, stretched
+from ...certificate.bracket import WithGap, percent, set_form, stretched
 from ...certificate.document import Certified, Checked, respelt, seal, serialise
 from ...certificate.held_set import HeldSet
 from ...certificate.restating import Answers
@@ -31,24 +30,17 @@ from .search import Progress
 _NOT_INVARIANT = "It is NOT proven invariant."
 
 
-class Controllable(Certified):
+class Controllable(WithGap):
     """A set of states that can be steered into the target in `steps` steps.
 
     If `gap` is 0, it is the set K of all such states. Otherwise S ⊆ K ⊆ c + (1 + gap)(S − c).
     """
-
-    _gap_missed: bool
 
     def __init__(
         self, checked: Checked, problem: Problem | None = None, gap_missed: bool = False
     ) -> None:
         super().__init__(checked, problem)
         vars(self)["_gap_missed"] = gap_missed
-
-    @property
-    def exit_status(self) -> int:
-        """As the checker's, but 3 if the set does not meet the gap that was asked for."""
-        return 3 if self._gap_missed else super().exit_status
 
     @property
     def outcome(self) -> Outcome:
@@ -69,18 +61,6 @@ class Controllable(Certified):
     @property
     def steps(self) -> int:
         return int(self.checked.claim["steps"])
-
-    @property
-    def facets(self) -> int | None:
-        """The number of rows if none of them is redundant, or None if that is not proven."""
-        facets: int | None = self.checked.claim["facets"]
-        return facets
-
-    @cached_property
-    def gap(self) -> Fraction | None:
-        """0 if the set is exactly K. None if K is empty, or if no bound on K is proven."""
-        text = self.checked.claim["gap"]
-        return None if text is None else rational.number(respelt(text), "gap")
 
     @cached_property
     def center(self) -> Vector | None:
@@ -198,6 +178,19 @@ def controllable(
         Read the target's floats as the exact values of their bits.
     time_limit, progress, stop
         As for `control_invariant`. At the limit NotDecided is raised.
+
+    Returns
+    -------
+    Controllable
+
+    Raises
+    ------
+    InputError, NotDecided
+        For a problem without free inputs, and if nothing is proven in time.
+
+    References
+    ----------
+    docs/certificate.md, obligation 25.
 
     Examples
     --------

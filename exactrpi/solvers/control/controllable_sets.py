@@ -18,9 +18,8 @@ from ...geometry.projection.projector import Projector
 from ...geometry.projection.redundancy import Pruner
 from ...lp.region import Region
 from ...lp.rows import Infeasible, Row
-from .control_system import ControlSystem, copies
+from .control_system import ControlSystem, copies, require_provable
 from .gap import DEFAULT_GAP, LEAST_SHARE, Gap, IrredundantRows, center_of, gap_to, next_share
-from .proof_size import require_provable
 from .search import Progress
 from .shortening import Inward, Outward
 from .steering import prove_steered
@@ -29,7 +28,7 @@ Rows = list[Row]
 Chain = list[Rows]  # It starts with the target.
 
 _SHORT_BITS = 96  # A row this short stays exact, so that a flat set survives its first steps.
-_TRIES = 8
+_TRIES = 8  # The move shrinks by a third or more with each, and mostly by far more.
 
 
 class Claimed(NamedTuple):
@@ -86,18 +85,18 @@ class Chains:
         plant = self.plant
         projector = Projector(plant.width, plant.n, plant.effort)
         try:
-            pool = projector.add(plant.lift(plant.X) + plant.steering(target))
+            sums = projector.add(plant.lift(plant.X) + plant.steering(target))
             self._pairs += projector.pairs()
-            return self._sifted(self._whole().region, pool, side)
+            return self._sifted(self._whole().region, sums, side)
         except Infeasible:
             return self._nothing
 
     def _whole(self) -> Shape:
         return Shape(self.plant.X, self.plant.n, self.plant.effort)
 
-    def _sifted(self, region: Region, pool: PairSums, keep: Callable[[Row], Row | None]) -> Rows:
+    def _sifted(self, region: Region, sums: PairSums, keep: Callable[[Row], Row | None]) -> Rows:
         pruner = Pruner(region)
-        pruner.admit(pool, lambda i: keep(pool.row(i)))
+        pruner.admit(sums, lambda i: keep(sums.row(i)))
         region.inside()
         pruner.prune(self.plant.X)
         return pruner.rows

@@ -18,7 +18,8 @@ from ...lp.rows import Cover, Point, Row
 from .control_system import ControlSystem
 from .shortening import cover_from
 
-DEFAULT_GAP = Fraction(1, 100)
+DEFAULT_GAP = Fraction(1, 100)  # Less than a plant's data are usually known to.
+# About the default gap, and what doubles resolve.
 FIRST_SHARE, LEAST_SHARE = mpq(1, 64), mpq(1, 2**40)
 
 

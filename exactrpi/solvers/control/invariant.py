@@ -39,7 +39,6 @@ class ControlInvariant(Bracket, Steerable):
 
     index: int | None
     reason: str | None
-    _gap_missed: bool
 
     def __init__(
         self, checked: Checked, problem: Problem | None = None, account: Account | None = None
@@ -47,11 +46,6 @@ class ControlInvariant(Bracket, Steerable):
         super().__init__(checked, problem)
         index, reason, gap_missed = account or Account()
         vars(self).update(index=index, reason=reason, _gap_missed=gap_missed)
-
-    @property
-    def exit_status(self) -> int:
-        """As the checker's, but 3 if a safe set does not meet the gap that was asked for."""
-        return 3 if self._gap_missed else super().exit_status
 
 
 def control_invariant(
@@ -82,6 +76,19 @@ def control_invariant(
         Called after each step with its number and the number of rows.
     stop : callable, optional
         Asked now and then whether to stop, as at a time limit.
+
+    Returns
+    -------
+    ControlInvariant
+
+    Raises
+    ------
+    InputError, NotDecided
+        For a problem without free inputs, and if not even a bound is proven.
+
+    References
+    ----------
+    docs/certificate.md, obligations 19, 20 and 23.
 
     Examples
     --------

@@ -45,18 +45,18 @@ class Iteration:
     def step(self) -> None:
         rows = self.plant.XU if self.steps == 0 else []
         try:
-            pool = self.projector.add([*rows, *(r for row in self.new for r in self._fed(row))])
-            self.new = self.pruner.admit(pool, lambda i: self._keep(pool, i))
+            sums = self.projector.add([*rows, *(r for row in self.new for r in self._fed(row))])
+            self.new = self.pruner.admit(sums, lambda i: self._keep(sums, i))
         except Infeasible as empty:
             self.contradiction = empty.cover
         self.rows, self.ended = list(self.pruner.rows), bool(self.contradiction or not self.new)
         self.steps += bool(self.contradiction or self.new)
 
     def _fed(self, row: Row) -> list[Row]:
-        """A row's children, and the row itself, which makes many of them redundant."""
+        """A row's children, and the row itself, since it makes many of them redundant."""
         return [*self.plant.lift([row]), *self.plant.dynamics.children(row)]
 
-    def _keep(self, pool: PairSums, i: int) -> Row | None:
+    def _keep(self, sums: PairSums, i: int) -> Row | None:
         raise NotImplementedError
 
 
@@ -69,12 +69,12 @@ class InnerIteration(Iteration):
         super().__init__(plant, start)
         self._tighten = tighten
 
-    def _keep(self, pool: PairSums, i: int) -> Row:
-        return self._tighten(pool.row(i))
+    def _keep(self, sums: PairSums, i: int) -> Row:
+        return self._tighten(sums.row(i))
 
 
 class OuterIteration(Iteration):
-    """Every iterate contains C, and the trail shows it.
+    """Every iterate contains C, and its `origins` show that.
 
     It is `exact` until it has to keep an irrational offset, for which it takes an upper bound.
     """
@@ -88,17 +88,17 @@ class OuterIteration(Iteration):
         self.origins.add_children(row, children)
         return [self.origins.lift(row), *children]
 
-    def _keep(self, pool: PairSums, i: int) -> Row | None:
-        found = pool.row(i)
+    def _keep(self, sums: PairSums, i: int) -> Row | None:
+        found = sums.row(i)
         self.exact = self.exact and found.low == found.high
         row = self.plant.canonical(found.a, found.high)
         pairs = zip((*row.a, row.high), (*found.a, found.high), strict=True)
         factor = next((mpq(u, v) for u, v in pairs if v), 1)
-        return self.origins.add(cover_of(row, self.projector.sources(pool.parts(i), factor)))
+        return self.origins.add(cover_of(row, self.projector.sources(sums.parts(i), factor)))
 
 
 class ShortOuterIteration(OuterIteration):
-    """Keeps short rows, and only those that cut more than a share of the ruler's width."""
+    """Keeps short rows, and only those that cut more than a share of a given set's width."""
 
     def __init__(self, plant: ControlSystem, ruler: Shape, share: Ratio) -> None:
         super().__init__(plant)
@@ -110,6 +110,6 @@ class ShortOuterIteration(OuterIteration):
             self._loosen.bound_by(self.shape.region)
         super().step()
 
-    def _keep(self, pool: PairSums, i: int) -> Row | None:
-        row = super()._keep(pool, i)
+    def _keep(self, sums: PairSums, i: int) -> Row | None:
+        row = super()._keep(sums, i)
         return row and self._loosen(row)

@@ -16,7 +16,7 @@ from ...core.rational import Ratio
 from ...geometry.overhang import Shape
 from ...lp.region import Region
 from ...lp.rows import Cover, Infeasible, Row, impossible
-from .control_system import ControlSystem
+from .control_system import ControlSystem, require_provable
 from .gap import (
     DEFAULT_GAP,
     FIRST_SHARE,
@@ -27,7 +27,6 @@ from .gap import (
     next_share,
 )
 from .iteration import InnerIteration, Iteration, OuterIteration, ShortOuterIteration
-from .proof_size import require_provable
 from .row_origins import RowOrigins
 from .shortening import Inward
 from .stall_detection import StallDetector
@@ -37,7 +36,7 @@ Progress = Callable[[int, int], None]
 
 # The exact iteration's part of a time limit: usually, and if a gap of 0 is asked for.
 _EXACT_TIME, _INSISTING_TIME = 0.4, 0.8
-_TRIES, _FRUITLESS_TRIES = 12, 5
+_TRIES, _FRUITLESS_TRIES = 12, 5  # Each is a whole iteration, and fruitless ones seldom recover.
 _NO_SAFE_SET: Claim = {"kind": "bracket", "gap": None, "facets": None, "center": None}
 
 

@@ -111,7 +111,7 @@ class Inward:
 class Outward:
     """Loosens a row slightly, or does without it if it cuts less than a share of a width.
 
-    `current` is the set that the rows cut. A trail gets the reason for each row. Normals are
+    `current` is the set that the rows cut. `origins` gets the reason for each row. Normals are
     rounded only after `bound_by`.
     """
 

@@ -13,8 +13,8 @@ from ...lp.rows import Row
 from .control_system import ControlSystem
 from .iteration import Iteration
 
-_CREEP, _CREEPING_STEPS = 2.0**-24, 5
-_COLLAPSE_BITS = 64
+_CREEP, _CREEPING_STEPS = 2.0**-24, 5  # Moves below single precision for so long mean no end.
+_COLLAPSE_BITS = 64  # A set that has shrunk by 2^64 is tending to a flat one.
 # Float LPs. With several vertices, an iteration whose steps do not get fewer rows rarely ends.
 _PROGRAMS, _PROGRAMS_WHILE_GROWING = 200_000, 25_000
 

@@ -11,8 +11,7 @@ from ...geometry.projection.projector import Projector, cover_of
 from ...geometry.projection.redundancy import Pruner
 from ...lp.region import Region
 from ...lp.rows import Cover, Infeasible, Row, impossible
-from .control_system import ControlSystem, copies
-from .proof_size import require_provable
+from .control_system import ControlSystem, copies, require_provable
 
 
 def prove_steered(
@@ -20,46 +19,46 @@ def prove_steered(
 ) -> dict[str, Any] | None:
     """Obligation 23 for a nonempty S, or None if it is not shown."""
     steering = plant.steering(target)
-    pool, eliminations = PairSums(steering), list[Any]()
+    sums, eliminations = PairSums(steering), list[Any]()
     try:
         for width in range(plant.width, plant.n, -1):
             known = [lifted(row, width) for row in S]
             pruner = Pruner(Region(known, width, plant.effort), fixed=True)
-            kept = _admitted(pruner, pool) if eliminations else _taken(pruner, steering)
-            if (derivation := _derive(plant, pool, known, kept, width)) is None:
+            kept = _admitted(pruner, sums) if eliminations else _taken(pruner, steering)
+            if (derivation := _derive(plant, sums, known, kept, width)) is None:
                 return None
             eliminations.append(derivation)
-            pool = PairSums.without_last([*kept.values()])
-            require_provable(plant, target, len(pool))
-        inclusion = _derive(plant, pool, S, {}, plant.n)
+            sums = PairSums.without_last([*kept.values()])
+            require_provable(plant, target, len(sums))
+        inclusion = _derive(plant, sums, S, {}, plant.n)
     except Infeasible:
         return None
     return {"eliminations": eliminations, "inclusion": inclusion} if inclusion else None
 
 
 def _taken(pruner: Pruner, rows: Sequence[Row]) -> dict[int, Row]:
-    """By their places, the rows that neither the sieve's nor the others imply."""
+    """By their places, the rows that neither the pruner's nor the others imply."""
     needed = set(pruner.take(rows))
     return {i: row for i, row in enumerate(rows) if row in needed}
 
 
-def _admitted(pruner: Pruner, pool: PairSums) -> dict[int, Row]:
-    """The same for a pool."""
+def _admitted(pruner: Pruner, sums: PairSums) -> dict[int, Row]:
+    """The same for the sums of an elimination."""
     places: dict[Row, int] = {}
 
     def keep(i: int) -> Row:
-        places[row := pool.row(i)] = i
+        places[row := sums.row(i)] = i
         return row
 
-    rows = pruner.admit(pool, keep)
+    rows = pruner.admit(sums, keep)
     return {places[row]: row for row in sorted(rows, key=places.__getitem__)}
 
 
 def _derive(
-    plant: ControlSystem, pool: PairSums, known: Sequence[Row], kept: dict[int, Row], width: int
+    plant: ControlSystem, sums: PairSums, known: Sequence[Row], kept: dict[int, Row], width: int
 ) -> Derivation | None:
-    """A derivation of the whole pool from the known rows and the kept ones."""
-    rows = [kept.get(i) or pool.row(i) for i in range(len(pool))]
+    """A derivation of all the sums from the known rows and the kept ones."""
+    rows = [kept.get(i) or sums.row(i) for i in range(len(sums))]
     others = [row for i, row in enumerate(rows) if i not in kept]
     covers = cover_rows(Region.enclosed([*known, *kept.values()], width, plant.effort), others)
     if not isinstance(covers, list) or len(covers) < len(others):
@@ -86,16 +85,16 @@ def obstacles(plant: ControlSystem, S: Sequence[Row], steering: Sequence[Row]) -
     projector = Projector(plant.width, plant.n, plant.effort)
 
     def keep(i: int) -> Row:
-        row = pool.row(i)
-        found[row] = cover_of(row, projector.sources(pool.parts(i)))
+        row = sums.row(i)
+        found[row] = cover_of(row, projector.sources(sums.parts(i)))
         return row
 
     try:
-        pool = projector.add(steering)
+        sums = projector.add(steering)
     except Infeasible as empty:
         return {impossible(plant.n): empty.cover}
     try:
-        rows = Pruner(Region.enclosed(S, plant.n, plant.effort), fixed=True).admit(pool, keep)
+        rows = Pruner(Region.enclosed(S, plant.n, plant.effort), fixed=True).admit(sums, keep)
     except Infeasible:
         return found
     return {row: found[row] for row in rows}

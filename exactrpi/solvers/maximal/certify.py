@@ -12,7 +12,7 @@ from .claim import run
 from .result import Result
 from .tree_search import DEFAULT_MAX_ROWS, DEFAULT_MAX_STEPS, Progress
 
-_LARGE_TREE = 2000
+_LARGE_TREE = 2000  # Rows. Freeing a smaller tree takes longer than it is worth.
 
 
 def certify(
@@ -29,7 +29,8 @@ def certify(
 ) -> Result:
     """Compute the maximal robust positively invariant set, prove it, and check the proof.
 
-    With switching, each node of the graph gets its own set.
+    M is the largest set in X with A M ⊕ W ⊆ M for every A. With switching, each node
+    of the graph gets its own set.
 
     Parameters
     ----------
@@ -45,6 +46,20 @@ def certify(
         Called now and then with the step and the number of rows.
     stop : callable, optional
         Asked now and then whether to stop, as at a time limit.
+
+    Returns
+    -------
+    Result
+        M, its emptiness or an outer bound, as `status` says.
+
+    Raises
+    ------
+    InputError, NotDecided
+        For a malformed argument, and for a proof beyond the checker's limits.
+
+    References
+    ----------
+    Wang and Axehill, Theorem 1.
 
     Examples
     --------

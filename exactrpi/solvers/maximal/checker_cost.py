@@ -28,7 +28,7 @@ _WORK_SHARE, _MEMORY_SHARE, _BYTES_SHARE = 0.7, 0.9, 0.4  # The rest is for poin
 
 # The time to write and check each of these, in multiples of `_pace()`.
 _PER_UNIT_OF_WORK, _PER_ROW, _PER_ENTRY, _PER_PREMISE, _PER_DATUM = 0.016, 60, 12, 35, 150
-_PER_SCREENED_ENTRY = 0.1
+_PER_SCREENED_ENTRY = 0.1  # The checker screens with short numbers, which is far cheaper.
 
 
 class CheckerCost:

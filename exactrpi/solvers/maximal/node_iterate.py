@@ -7,7 +7,7 @@ from ...lp.effort import Effort
 from ...lp.region import Region, Witness
 from ...lp.rows import NOWHERE, Cover, Infeasible, Point, Row
 
-_LEAST_BATCH = 128
+_LEAST_BATCH = 128  # For fewer rows, single LPs are quicker than a batch's set-up.
 
 
 class Node:

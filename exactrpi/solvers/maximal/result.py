@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple, cast
 
 from ...certificate.claims import Claim, Proof
 from ...certificate.document import Certified, Checked
-from ...certificate.held_set import HeldSet
+from ...certificate.held_set import HeldSet, numbered
 from ...core.errors import InputError, NotDecided, check_count
 from ...geometry.enclosed_polyhedron import EnclosedPolyhedron, SomePolyhedron, polyhedron_of
 from ...geometry.polyhedron import Polyhedron
@@ -17,7 +17,7 @@ from ...problem.problem import Problem
 
 Status = Literal["determined", "empty", "undetermined"]
 
-_MOST_ITERATES = 6
+_MOST_ITERATES = 6  # More outlines than this cannot be told apart in a picture.
 _ROUND = (
     "The offsets are irrational. H and h are the inner set, which is contained in the true set; "
     "the outer set contains it. Neither is proven invariant: export --rounded gives a set that is."
@@ -64,10 +64,8 @@ def last_iterates(problem: Problem, claim: Claim, tree: TreeRows) -> tuple[HeldS
     rows: list[list[Row]] = [[] for _ in problem.graph.names]
     for row in tree.listed:
         rows[row.node].append(row)
-    held = [_last_iterate(problem, claim, own, node) for node, own in enumerate(rows)]
-    if len(held) == 1:
-        return tuple(held)
-    return tuple(one._replace(name=f"{one.name}{i}", node=i) for i, one in enumerate(held))
+    held = (_last_iterate(problem, claim, own, node) for node, own in enumerate(rows))
+    return tuple(numbered(one, problem, node) for node, one in enumerate(held))
 
 
 def _last_iterate(problem: Problem, claim: Claim, rows: list[Row], node: int) -> HeldSet:

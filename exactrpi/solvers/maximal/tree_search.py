@@ -17,8 +17,8 @@ from .checker_cost import CheckerCost, units_allow_trim
 from .lookahead import Lookahead
 from .node_iterate import Level, Node
 
-DEFAULT_MAX_STEPS, DEFAULT_MAX_ROWS = 1000, 100_000
-_FIRST_LOOK, _LONGEST_STRIDE = 3, 64
+DEFAULT_MAX_STEPS, DEFAULT_MAX_ROWS = 1000, 100_000  # Within these, a run takes seconds.
+_FIRST_LOOK, _LONGEST_STRIDE = 3, 64  # Most runs end sooner, and longer strides overshoot.
 Progress = Callable[[int, int], None]  # Called with the step and the number of rows kept.
 Family = tuple[Row, list[Row]]  # A row and its children.
 

@@ -2,8 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 
-from gmpy2 import mpq
-
 from ...certificate.claims import Proof
 from ...certificate.document import Certified
 from ...core import rational
@@ -13,10 +11,9 @@ from ...geometry.number_formats import Enlarged, Format, rounded_row
 from ...geometry.overhang import Shape, overhang
 from ...lp.effort import Effort
 from ...lp.rows import Row
-from ..control.control_system import ControlSystem
+from ..control.control_system import ControlSystem, require_provable
 from ..control.gap import IrredundantRows
 from ..control.iteration import InnerIteration
-from ..control.proof_size import require_provable
 from ..control.safe_inputs import Steerable
 from ..control.steering import prove_control_safe
 from ..maximal.tree_search import DEFAULT_MAX_STEPS
@@ -62,7 +59,7 @@ def round_control_set(result: Certified, form: Format, effort: Effort) -> Rounde
 
 def _proposals(plant: ControlSystem, shape: Shape, form: Format) -> Iterator[list[Row]]:
     """Rounded sets with ever wider margins, and the plain rounding first if it loses nothing."""
-    units = [mpq(2) ** e for e in shape.region.frame.exponents]
+    units = shape.region.frame.units
 
     def rounding(row: Row) -> Row:
         if not any(row.a):

@@ -45,7 +45,9 @@ def sealed(
     given = {"nodes": [*map(forms.get, range(dynamics.nodes))]} if dynamics.switching else forms[0]
     claim: Claim = {"kind": "rounded", "binary": form.binary, "set": given}
     notes = source.checked.origin() | {"measured": remarks}
-    return seal(serialise(source.problem, claim, {"readings": readings}, dynamics.supports, notes))
+    version = 2 if None in readings else 1
+    proof: Proof = {"readings": readings}
+    return seal(serialise(source.problem, claim, proof, dynamics.supports, notes, version))
 
 
 def loss_note(rows: int, loss: float | None) -> str:

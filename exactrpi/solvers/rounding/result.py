@@ -7,13 +7,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ...certificate.bracket import at_node, node_polyhedra
+from ...certificate.bracket import node_polyhedra
 from ...certificate.document import Certified, Checked, Measured
-from ...certificate.held_set import HeldSet
-from ...certificate.nodes import only_node
-from ...core import rational
+from ...certificate.held_set import HeldSet, numbered, only_node
 from ...core.errors import NotDecided
-from ...geometry.number_formats import Numbers, nearest
+from ...geometry.number_formats import Numbers, nearest, nearest_floats, number_type
 from ...geometry.polyhedron import Polyhedron
 from ...problem.problem import Problem
 
@@ -59,20 +57,18 @@ class RoundedSet(Certified):
         it covers neither, and the numbers as written are not doubles already.
         """
         binary = self.checked.claim["binary"]
-        bits = 24 if 24 in binary else 53
         lines = [(*a, b) for a, b in zip(self.H, self.h, strict=True)]
-        floats = [tuple(rational.to_float(nearest(v, bits)) for v in line) for line in lines]
-        if not binary and floats != lines:
+        table = nearest_floats(lines, "single" if 24 in binary else "double")
+        if not binary and number_type([self.set]) == "exact":
             raise NotDecided(
                 "the certificate proves the set only as written, not with its numbers rounded to "
                 "floats; use H and h, which are exact"
             )
-        table = np.array(floats, "float32" if bits == 24 else "float64")
         table = table.reshape(-1, self.problem.n + 1)
         return table[:, :-1], table[:, -1]
 
     def claimed_sets(self) -> tuple[HeldSet, ...]:
-        return tuple(at_node(self._held(v), self.problem, v) for v in range(len(self.node_sets)))
+        return tuple(numbered(self._held(v), self.problem, v) for v in range(len(self.node_sets)))
 
     def _held(self, node: int) -> HeldSet:
         S = self.node_sets[node]

@@ -2,36 +2,36 @@
 
 import json
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from fractions import Fraction
 from typing import Any
-
-from gmpy2 import mpq
 
 from ...certificate.bracket import Bracket, percent
 from ...certificate.claims import Proof, safety_part
 from ...certificate.document import Certified, seal
 from ...certificate.inclusion import prove_safe
 from ...core import rational
-from ...core.errors import InputError, NotDecided, Stopped, shown
+from ...core.errors import InputError, NotDecided, Stopped, printable, shown
 from ...geometry.number_formats import Format, number_format
 from ...geometry.overhang import Shape, overhang
 from ...lp.effort import Effort
 from ...lp.frame import Frame
+from ...lp.region import Region
 from ...lp.rows import Row
 from ...problem.problem import Problem, dynamics_of
 from ..approximate.result import Approximation
 from ..approximate.rounds import Rounds
 from ..maximal.certify import certify
 from ..maximal.result import Result
-from .distant_bounds import bounded_problems
 from .margins import Lines, proposals, rounded_lines
 from .readings import loss_note, proven_readings, sealed
 from .result import RoundedSet
 
-_FALLBACK_SECONDS, _FALLBACK_GAP = 30.0, Fraction(1, 1000)
+_FALLBACK_SECONDS, _FALLBACK_GAP = 30.0, Fraction(1, 1000)  # Half a minute; a negligible loss.
 _SHARE_OF_A_CUT = 0.4  # Of the time left. The first bounds usually serve, but a few are tried.
+# Shares of the format's bits that a bound may take up. The rest are left for the margin.
+_SHARES_OF_BITS = (Fraction(1, 2), Fraction(1, 3), Fraction(1, 6))
 
 
 def rounded_set(
@@ -45,8 +45,8 @@ def rounded_set(
 
     A set's own numbers, once rounded, are rarely invariant. So the problem is solved again with
     W a little larger and X a little smaller, that answer is rounded, and the rounded set is
-    proven for the original problem. Raises NotDecided where there is no such margin. If the
-    problem has free inputs, the set is proven control-invariant and has `safe_inputs`.
+    proven for the original problem. If the problem has
+    free inputs, the set is proven control-invariant and has `safe_inputs`.
 
     Parameters
     ----------
@@ -54,6 +54,19 @@ def rounded_set(
         It holds a safe set, as that of `certify` or `control_invariant` does.
     precision : "double", "single" or int
         A whole number is a count of significant decimal digits.
+
+    Returns
+    -------
+    RoundedSet
+
+    Raises
+    ------
+    InputError, NotDecided
+        For a result without a safe set, and where there is no margin for rounding.
+
+    References
+    ----------
+    docs/guides/deploying.md.
 
     Examples
     --------
@@ -172,7 +185,7 @@ def _safe_rows(source: Bracket) -> list[Row]:
 
 def _rounded_lines(source: Bracket, form: Format) -> Lines:
     rows, nodes = _safe_rows(source), [h.node or 0 for h in source.sets if h.primary and h.safe]
-    units = [mpq(2) ** e for e in Frame.guess(rows, source.problem.n, False).exponents]
+    units = Frame.guess(rows, source.problem.n, False).units
     return rounded_lines(rows, nodes, units, form, {})
 
 
@@ -224,3 +237,41 @@ def _loss(rows: list[Row], shapes: dict[int, Shape]) -> float | None:
         for node, M in shapes.items()
     )
     return max(losses, default=None)
+
+
+def bounded_problems(
+    problem: Problem, M: Sequence[Region], form: Format
+) -> Iterator[tuple[Problem, str]]:
+    """Problems with ever closer bounds, each with a sentence that names them.
+
+    A state that never changes is bounded alone first, since that keeps M finitely determined.
+    """
+    rows = [(a, b) for X in problem.graph.X for a, b in zip(X.H, X.h, strict=True)]
+    nearest = min((abs(b) / max(map(abs, a)) for a, b in rows if b and any(a)), default=Fraction(1))
+    axes, bits = rational.identity(problem.n), form.error.denominator.bit_length()
+    sides = [(axis, tuple(-v for v in axis)) for axis in axes]
+    radii: list[Sequence[Fraction | float]] = [
+        [Fraction(2) ** e for e in S.box.exponents] if S.box else [math.inf] * problem.n for S in M
+    ]
+    reach = [max(values) for values in zip([0] * problem.n, *radii, strict=True)]
+    constant = [k for k, axis in enumerate(axes) if all(A[k] == axis for A in problem.A)]
+    for share in _SHARES_OF_BITS:
+        bound = rational.significant(nearest * 2 ** int(share * bits), 1)
+        far = [k for k in range(problem.n) if reach[k] > bound]
+        for states in filter(
+            None, dict.fromkeys([tuple(k for k in far if k in constant), (*far,)])
+        ):
+            added = [a for k in states for a in sides[k]]
+            names = printable(", ".join(problem.states[k] for k in states))
+            yield (
+                _with_rows(problem, added, bound),
+                f"M reaches too far to be rounded, so the set keeps {names} within "
+                f"±{rational.brief(bound)}.",
+            )
+
+
+def _with_rows(problem: Problem, normals: Sequence[rational.Vector], offset: Fraction) -> Problem:
+    form = {key: value for key, value in problem.to_dict().items() if key != "constraints"}
+    sets = [{"H": [*X.H, *normals], "h": [*X.h, *[offset] * len(normals)]} for X in problem.graph.X]
+    form["X"] = sets if problem.switching else sets[0]
+    return Problem(**form)

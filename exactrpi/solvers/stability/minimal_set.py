@@ -20,7 +20,7 @@ from .outer_halfspaces import MOST_STATES_ALL_ROUND, Bounds, OuterHalfspaces
 from .rates import Ellipsoid, Polytope, stability
 from .reachable_support import MOST_STEPS, Interval, Reach, short_up
 
-_MOST_SEQUENCES, _MOST_ROWS = 200_000, 200_000
+_MOST_SEQUENCES, _MOST_ROWS = 200_000, 200_000  # Either is about a minute of work.
 _LEAST_MARGIN = Fraction(1, 2**36)  # Leaves a flat R an interior, and its outer set room to round.
 
 

@@ -14,17 +14,18 @@ import numpy as np
 from ...core import rational
 from ...core.rational import Matrix, Vector
 from ...geometry import disturbance
-from ...geometry.inner_hull import InnerHull, Whole
+from ...geometry.convex_hull import Line, inner_hull
 from ...geometry.support import Support
 from ...problem.dynamics import Dynamics
 from .extremes import Extremes
 from .reachable_support import Interval, Reach, short_up
 
 MOST_STATES_ALL_ROUND = 3  # Above this, a polytope that is tight everywhere has too many facets.
-_MOST_FACES, _MOST_STATES_IN_CLOUD = 20_000, 6
+_MOST_STATES_FOR_RUNS = 6  # In more dimensions, a few hundred runs no longer outline R.
 _HULL_SHARE = Fraction(1, 2)  # Of the accuracy. The rest is the room that ends the iteration.
+# A loop that contracts this much forgets its state in about 100 steps.
 _QUICK_RATE = Fraction(19, 20)
-_GRID_BITS = 24
+_GRID_BITS = 24  # Far finer than any accuracy, and the hull's integers stay short.
 
 
 class Bounds(NamedTuple):
@@ -61,7 +62,7 @@ class OuterHalfspaces:
         sizes = [max(self.supports[a].lower, self.supports[_opposite(a)].lower) for a in axes]
         usual = max(sizes) if max(sizes) > 0 else Fraction(1)
         self.units = tuple(_power_of_two(size if size > 0 else usual) for size in sizes)
-        if self.several and self.dynamics.n <= _MOST_STATES_IN_CLOUD and any(reach.W_radii):
+        if self.several and self.dynamics.n <= _MOST_STATES_FOR_RUNS and any(reach.W_radii):
             self._reach_further()
 
     def _reach_further(self) -> None:
@@ -141,7 +142,7 @@ class OuterHalfspaces:
         grid = [v / side for v in pad]
         cells = np.array([float(unit / v) for unit, v in zip(self.units, grid, strict=True)])
 
-        def furthest(normals: Sequence[Whole]) -> list[Whole]:
+        def furthest(normals: Sequence[Line]) -> list[Line]:
             directions = np.array(normals, float) * cells
             directions /= abs(directions).sum(axis=1, keepdims=True)
             points = (
@@ -153,12 +154,15 @@ class OuterHalfspaces:
             ]
 
         simplex = [tuple(side * (i == k) for i in range(n)) for k in range(n)] + [(-side,) * n]
-        hull = InnerHull(simplex, self.symmetric)
-        hull.refine(furthest, _HULL_SHARE * accuracy, _MOST_FACES, self.reach.effort)
-        lines = []
-        for normal, offset in hull.rows():
-            a = tuple(v / cell for v, cell in zip(normal, grid, strict=True))
-            b, top = rational.inner(a, extremes.center) + (1 + accuracy) * offset, max(map(abs, a))
+        share, lines = _HULL_SHARE * accuracy, []
+        for normal, offset in inner_hull(
+            simplex, furthest, self.symmetric, share, self.reach.effort
+        ):
+            a = tuple(int(v) / cell for v, cell in zip(normal, grid, strict=True))
+            b, top = (
+                rational.inner(a, extremes.center) + (1 + accuracy) * int(offset),
+                max(map(abs, a)),
+            )
             lines.append((tuple(v / top for v in a), b / top))
         return lines
 

@@ -18,7 +18,7 @@ from ...lp.effort import Effort
 from ...lp.frame import Floats
 from .growth import GraphStep, balanced
 
-_NEWTON_STEPS, _NEWTON_WORK = 150, 2e10
+_NEWTON_STEPS, _NEWTON_WORK = 150, 2e10  # Enough to converge, and about ten seconds.
 _MOST_UNKNOWNS = 2500  # On a graph. A Newton step solves a dense system in them.
 
 

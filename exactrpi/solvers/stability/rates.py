@@ -12,7 +12,7 @@ from gmpy2 import mpq
 
 from ...certificate.claims import Proof
 from ...core import rational
-from ...core.arrays import Array, exact, identity
+from ...core.arrays import exact, identity, solve_semidefinite
 from ...core.errors import NotDecided
 from ...core.rational import Matrix, Ratio, texts
 from ...geometry import disturbance, forms
@@ -50,7 +50,7 @@ class Ellipsoid:
     @cached_property
     def radii(self) -> list[Ratio]:
         """A box around L: the square roots of the diagonal of P's inverse."""
-        diagonals = [_inverse_diagonal(exact(P)) for P in self.forms]
+        diagonals = [solve_semidefinite(exact(P), identity(len(P))).diagonal() for P in self.forms]
         return [*map(root_up, np.max(diagonals, axis=0))]
 
     def gauge(self, radii: Sequence[Ratio]) -> Ratio:
@@ -59,15 +59,6 @@ class Ellipsoid:
 
     def proof(self) -> Proof:
         return {"quadratic": texts(self.forms if self.switching else self.forms[0])}
-
-
-def _inverse_diagonal(P: Array) -> Array:
-    table = np.hstack([P, identity(len(P))])
-    for k in range(len(P)):  # A definite matrix needs no exchange of rows.
-        head = table[k] / table[k, k]
-        table -= np.outer(table[:, k], head)
-        table[k] = head
-    return table[:, len(P) :].diagonal()
 
 
 class Polytope:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
+from functools import cached_property
 from itertools import chain, repeat
 from typing import Any, NamedTuple
 
@@ -13,14 +14,14 @@ from ...core import rational
 from ...core.rational import Matrix, Ratio, Vector
 from ...geometry import disturbance
 from ...lp.effort import Effort
-from ...lp.rows import Row, dot
+from ...lp.rows import dot
 from ...problem.dynamics import Dynamics
 from ..maximal.tree_search import TreeSearch
+from .extremes import Extremes
 from .rates import Ellipsoid, Polytope
-from .worst_case import worst_words
 
-MOST_STEPS = 10_000
-_LONGEST_SERIES, _LONGEST_WORD = 200_000, 600
+MOST_STEPS = 10_000  # A loop sampled at 1 kHz needs a few thousand.
+_LONGEST_SERIES, _LONGEST_WORD = 200_000, 600  # Either is a second or so for a direction.
 _TABLE_ROWS = 12_000  # For the whole ladder of ever tighter bounds that several matrices need.
 
 
@@ -62,6 +63,11 @@ class Reach:
         factor = contraction.gauge(self.W_radii) / (1 - mpq(contraction.rate))
         self.radii = [factor * r for r in contraction.radii]  # R is in this box, by Corollary 7.
 
+    @cached_property
+    def _extremes(self) -> Extremes:
+        """The box around R can be far too large, but its proportions are about right."""
+        return Extremes(self.dynamics, tuple(map(rational.fraction, self.radii)), self.effort)
+
     def crude(self, a: Sequence[Any]) -> Ratio:
         return rational.box_support(a, self.radii)
 
@@ -98,8 +104,7 @@ class Reach:
         words: list[list[int]] = [[] for _ in distinct]
         if not single and distinct and any(self.radii):
             steps = min(_LONGEST_WORD, 10 + int(12 / (1 - self.contraction.rate)))
-            rows = [Row.of(a, Fraction(0)) for a in distinct]
-            words = worst_words(self.dynamics, rows, steps, self.effort)
+            words = self._extremes.words(distinct, steps)
         found = {}
         for a, word in zip(distinct, words, strict=True):
             endless = chain(word, repeat(0, _LONGEST_SERIES))

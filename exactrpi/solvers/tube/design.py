@@ -12,6 +12,7 @@ from ...certificate.document import Certified
 from ...core import files, rational
 from ...core.deadline import Deadline, dispensable
 from ...core.errors import InputError, NotDecided, check_callback, check_count, printable
+from ...core.labels import listing
 from ...core.rational import Matrix, Vector
 from ...geometry.number_formats import Precision, check_precision
 from ...geometry.polyhedron import Polyhedron
@@ -34,8 +35,8 @@ from .tightening import Tightened, drift_of
 DEFAULT_ACCURACY = "0.01"
 TUBE_FILE, TERMINAL_FILE = "tube.cert.json", "terminal.cert.json"
 STALE_FILE = TERMINAL_FILE + ".old"
-_TERMINAL_GAP, _SECONDS_FOR_A_SAFE_SET = Fraction(1, 20), 20.0
-_COARSEST, _STRIDE = Fraction(1), 4
+_TERMINAL_GAP, _SECONDS_FOR_A_SAFE_SET = Fraction(1, 20), 20.0  # Coarse, as M was out of reach.
+_COARSEST, _STRIDE = Fraction(1), 4  # Twice R's width is the least that is of use.
 _SHARE_OF_TIME = 0.7  # For one try. The rest is for a coarser tube, and for the terminal set.
 
 
@@ -113,13 +114,12 @@ class TubeDesign(Answer):
         """
         folder = files.name_of(folder)
         paths = [os.path.join(folder, name) for name in (TUBE_FILE, TERMINAL_FILE)]
-        try:
-            os.makedirs(folder, exist_ok=True)
-            if self.terminal is None and os.path.isfile(paths[1]):
+        files.make_folder(folder)
+        if self.terminal is None and os.path.isfile(paths[1]):
+            try:
                 os.replace(paths[1], os.path.join(folder, STALE_FILE))
-        except (OSError, ValueError) as error:
-            cause = getattr(error, "strerror", None) or error
-            raise InputError(f"{printable(folder)}: cannot be used as a folder: {cause}") from error
+            except OSError as error:
+                raise files.failure(paths[1], "renamed", error) from error
         written = list(zip(paths, self, strict=False))
         files.check_outputs([path for path, _ in written], [])
         files.write({path: result.checked.data for path, result in written})
@@ -184,10 +184,18 @@ def tube(
     stop : callable, optional
         Asked now and then whether to stop, as at the time limit.
 
+    Returns
+    -------
+    TubeDesign
+
     Raises
     ------
     NotDecided
         If the loop is not proven stable, or no tube is found within the limits.
+
+    References
+    ----------
+    docs/guides/tube-mpc.md.
 
     Examples
     --------
@@ -332,7 +340,7 @@ def _terminal_shortfall(terminal: Result | Approximation, search: TubeSearch) ->
         ]
     if not (names := [search.problem.constraints[i] for i in search.broken()]):
         return ["The terminal set is EMPTY with this tube. A more accurate tube may leave room."]
-    listed = printable("; ".join(names[:5])) + "; and more" * (len(names) > 5)
+    listed = printable(listing(names))
     return [
         "The terminal set is EMPTY, and no tube would fit: around the state at which the nominal "
         f"system rests, even the smallest one breaks {listed}. Change the gain, W, the setpoint "

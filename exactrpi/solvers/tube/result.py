@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import Any
 
 from ...certificate.answer import Outcome
+from ...certificate.bracket import node_polyhedra
 from ...certificate.document import Certified, respelt
 from ...certificate.held_set import HeldSet
 from ...certificate.restating import Answers
@@ -61,9 +62,7 @@ class Tube(Certified):
     @cached_property
     def set(self) -> Polyhedron:
         """Z. The solver gives it numbers that are doubles, so `set.to_arrays()` loses nothing."""
-        form = respelt(self.checked.claim["set"])
-        n = self.problem.n
-        return Polyhedron(**form, dimension=n) if "H" in form else Polyhedron.box(**form)
+        return node_polyhedra(self.problem, self.checked.claim["set"])[0]
 
     @cached_property
     def numbers(self) -> Numbers:

@@ -31,10 +31,10 @@ from ..stability.reachable_support import MOST_STEPS, Reach
 from .proving import NotInvariant, ProposedTube
 from .tightening import drift_of
 
-_MOST_ROWS, _KEPT_BITS = 100_000, 120
+_MOST_ROWS, _KEPT_BITS = 100_000, 120  # As for `certify`, and twice a double's bits.
 # In R's units. Each is several times the error of one rounding, and what floats can confirm.
 _MARGINS = {"double": Fraction(1, 2**38), "single": Fraction(1, 2**21)}
-_WIDER, _TRIES = 16, 3
+_WIDER, _TRIES = 16, 3  # The last margin is then 256 times the first.
 _ROUNDED = (
     "This tube in {} precision is a little larger than the one that it came from, and has its own "
     "tightened constraints. The other tube's terminal set does NOT belong to it: `exactrpi tube "

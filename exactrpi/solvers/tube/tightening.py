@@ -10,7 +10,7 @@ from ...geometry.number_formats import Precision, rounded_down
 from ...problem.loop import Origin
 from ...problem.problem import Problem
 
-_DIGITS = 7
+_DIGITS = 7  # About what a single holds.
 
 
 class Tightened(NamedTuple):

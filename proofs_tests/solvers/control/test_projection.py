@@ -40,7 +40,7 @@ def test_most_sums_need_no_linear_program():
     cones = Polyhedron(
         [[x, y, s * r] for s in (1, -1) for x, y, r in circle], [r for *_, r in circle] * 2
     )
-    pool, effort = PairSums.without_last(cones.integer_rows), Effort()
+    sums, effort = PairSums.without_last(cones.integer_rows), Effort()
     region = Region.enclosed(cones.project([0, 1]).integer_rows, 2, effort)
-    assert len(cover_rows(region, [*map(pool.row, range(len(pool)))])) == len(pool) == 41**2
+    assert len(cover_rows(region, [*map(sums.row, range(len(sums)))])) == len(sums) == 41**2
     assert effort.floating < 200

@@ -21,8 +21,7 @@ from exactrpi import (
     iterations,
 )
 from exactrpi.solvers.maximal.paper.primitives import Primitives
-from exactrpi.solvers.maximal.paper.recursion import METHODS, STOPPING_TESTS
-from exactrpi.solvers.maximal.paper.row_reduction import RowReduction
+from exactrpi.solvers.maximal.paper.recursion import METHODS, STOPPING_TESTS, RowReduction
 from exactrpi.strategies import problems
 
 REDUCTIONS = ("none", "duplicates", "full", "periodic:2", "threshold:10")

@@ -23,8 +23,8 @@ from ....lp.rows import Row
 from ....problem.graph import Graph
 from .subspaces import null_space
 
-_NOISE = 1e-11
-_LARGEST_ENTRY = 1e100
+_NOISE = 1e-11  # Rounding in a small eigenproblem, with room to spare.
+_LARGEST_ENTRY = 1e100  # Products of three such entries still fit a double.
 
 
 class Steps(NamedTuple):
@@ -185,7 +185,7 @@ def line_sizes(lines: Floats) -> Floats:
 
 
 def _points(points: Sequence[Sequence[Fraction]], frame: Frame) -> Floats:
-    units = [mpq(2) ** e for e in frame.exponents]
+    units = frame.units
     table = [[to_float(mpq(v) / u) for v, u in zip(x, units, strict=True)] for x in points]
     floats = np.array(table).reshape(-1, len(units))
     if not (abs(floats) < _LARGEST_ENTRY).all():

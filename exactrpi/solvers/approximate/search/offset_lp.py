@@ -12,13 +12,12 @@ import numpy as np
 from ....lp.batched import Indices
 from ....lp.effort import Effort
 from ....lp.frame import Floats
-from .closure import SLACK, Duties
+from .closure import NONE, SLACK, Duties
 from .node_polytopes import NodePolytopes
-from .outer_rows import NONE
 
 _MARGIN = 0.03  # Of the tightening. The steps may miss a condition by this much.
-_STEPS, _BLOCKS, _MOST_BLOCKS = 100, 12, 30
-_PRIMAL_STEP, _PULL, _PULL_ON_ALL = 0.05, 0.04, 0.05
+_STEPS, _BLOCKS, _MOST_BLOCKS = 100, 12, 30  # The LP need only be solved to a few percent.
+_PRIMAL_STEP, _PULL, _PULL_ON_ALL = 0.05, 0.04, 0.05  # Small, as one pass moves all rows.
 
 
 class Conditions(NamedTuple):
@@ -118,7 +117,7 @@ class _PrimalDual:
         return self.shares
 
     def _lift(self, shares: Floats) -> Floats:
-        """Spend a fixed pull on the rows with the largest gaps, which brings them to one level."""
+        """How far to move each row so that the largest gaps become equal, for a given total."""
         gaps, stiffness = self.gaps - shares, self.free / self.primal_steps
         for _ in range(2):  # Newton's method, from the last level.
             above = stiffness * (gaps > self.top)

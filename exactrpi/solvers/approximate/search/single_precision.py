@@ -8,7 +8,7 @@ from .float_model import FloatModel
 from .size_estimate import SizeEstimate
 from .subspaces import integer_basis, null_space
 
-BITS = 23
+BITS = 23  # A single holds 24, and rounding may carry into the last.
 
 
 def shortened(
@@ -16,7 +16,7 @@ def shortened(
 ) -> Floats:
     """Integer lines about the origin that imply these lines, as far out as M reaches.
 
-    The normals are integer combinations of the lines of a basis: by default, the survey's.
+    The normals are integer combinations of the lines of a basis: by default, the estimate's.
     """
     basis = estimate.visible if basis is None else basis
     anchors = estimate.model.anchors[nodes]

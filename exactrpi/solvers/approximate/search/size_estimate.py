@@ -14,7 +14,7 @@ from .float_model import FloatModel, normalised
 from .node_polytopes import NodePolytopes
 from .subspaces import split_by_sight
 
-_PATH_LENGTH, _WALKERS = 400, 64
+_PATH_LENGTH, _WALKERS = 400, 64  # Enough to bound most directions, in milliseconds.
 _FAR = 2.0**26  # A state that can be a tenth of this many units away counts as unbounded.
 _CAP = 16.0  # Where M is unbounded, S is cut off at this many units.
 

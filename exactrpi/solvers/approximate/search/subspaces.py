@@ -7,8 +7,8 @@ import numpy as np
 
 from ....lp.frame import Floats
 
-_NOISE = 1e-11
-_LARGEST_DENOMINATOR = 1000
+_NOISE = 1e-11  # Rounding in a small decomposition, with room to spare.
+_LARGEST_DENOMINATOR = 1000  # With larger ones, any number would pass for a ratio.
 
 
 def null_space(matrix: Floats) -> Floats:

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 from .draft import Draft
 
-_FIRST, _MOST, _LEAST = 0.01, 0.25, 1e-6
+_FIRST, _MOST, _LEAST = 0.01, 0.25, 1e-6  # Quick; the coarsest of any use; a single's rounding.
 _NEAR_ENOUGH = 0.88  # Of the gap or of the rows that are allowed.
-_MOST_REFINEMENTS = 5
+_MOST_REFINEMENTS = 5  # Each is a whole round, and later ones gain a few percent.
 
 
 class Request(NamedTuple):

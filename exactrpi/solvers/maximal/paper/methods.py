@@ -55,6 +55,19 @@ def iterations(
     max_steps, max_rows, time_limit, exact_only
         As for `certify`. The limits on rows and on time raise NotDecided.
 
+    Returns
+    -------
+    iterator of Step
+
+    Raises
+    ------
+    InputError, NotDecided
+        For a malformed argument, and at `max_rows` or the time limit.
+
+    References
+    ----------
+    Wang and Axehill, Proposition 1.
+
     Examples
     --------
     >>> swap = Problem([[0, 2], [0, 0]], {"lower": [-1, -1], "upper": [1, 1]})

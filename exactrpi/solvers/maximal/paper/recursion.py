@@ -1,23 +1,56 @@
 """The standard, self-restricted and incremental recursions of Proposition 1."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 from ....core.errors import InputError, NotDecided, shown
 from ....geometry.enclosed_polyhedron import EnclosedPolyhedron, polyhedron_of
-from ....geometry.polyhedron import Polyhedron
+from ....geometry.polyhedron import Polyhedron, irredundant
 from ....geometry.support import precisions_for
 from ....lp.effort import Effort
 from ....lp.rows import Row
 from ....problem.problem import Problem, dynamics_of
 from ..tree_search import Progress
 from .primitives import Primitives
-from .row_reduction import RowReduction
 
 METHODS = ("standard", "self-restricted", "incremental")
 STOPPING_TESTS = ("consecutive", "predecessor", "incremental")
+
+
+class RowReduction(NamedTuple):
+    """Every kind but "none" removes repeated rows at each step, and some do more."""
+
+    kind: str
+    number: int = 0
+
+    @classmethod
+    def parse(cls, text: str) -> Self:
+        if isinstance(text, str):
+            if text in ("none", "duplicates", "full"):
+                return cls(text)
+            if match := re.fullmatch(r"(periodic|threshold):([1-9][0-9]{0,8})", text):
+                return cls(match[1], int(match[2]))
+        raise InputError(
+            "reduce: expected none, duplicates, full, periodic:K or threshold:M, with whole "
+            f"numbers K and M of at least 1; found {shown(text)}"
+        )
+
+    def apply(
+        self, rows: Sequence[Row], k: int, nonempty: bool, n: int, effort: Effort
+    ) -> Sequence[Row]:
+        """The rows that X_k keeps. A repeated row must be the same object each time."""
+        if self.kind == "none":
+            return rows
+        rows = [row for row in dict.fromkeys(rows) if any(row.a) or row.low < 0]
+        due = (
+            self.kind == "full"
+            or (self.kind == "periodic" and k % self.number == 0)
+            or (self.kind == "threshold" and len(rows) > self.number)
+        )
+        return irredundant(rows, n, effort) if due and nonempty else rows
 
 
 class Counts(NamedTuple):
