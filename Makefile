@@ -45,8 +45,8 @@ test-install: | toolchain
 	PYTHON=$(PYTHON) bash .ci/install-check
 
 bench: $(VENV)/.full .venv-ampyc/.ready
-	$(BIN)/python benchmarks/compare.py --released --ampyc .venv-ampyc/bin/python
-	$(BIN)/python benchmarks/cliffs.py --released
+	$(BIN)/python benchmarks/compare.py --ampyc .venv-ampyc/bin/python
+	$(BIN)/python benchmarks/cliffs.py
 	$(BIN)/python benchmarks/growth.py --picture docs/images/growth.png
 	$(BIN)/python benchmarks/gap.py docs/images/gap.png
 	$(BIN)/python benchmarks/inputs.py

@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 ROOT = Path(__file__).resolve().parent.parent
-RELEASE = "aef0e4a"
+RELEASE = "f1aadfe"
 
 
 class Usage(NamedTuple):

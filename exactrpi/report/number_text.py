@@ -127,7 +127,7 @@ def set_table(form: Mapping[str, Any], names: Sequence[str], subject: str) -> st
     lines, words = form.get("vertices", ()), f"{subject} is the convex hull of these points."
     if "H" in form:
         lines = [[*a, b] for a, b in zip(form["H"], form["h"], strict=True)]
-        words = f"{subject} is where in every row the sum of coefficient × entry ≤ bound."
+        words = f"In {subject}, every row holds: the sum of coefficient × entry ≤ bound."
     numbered = [([str(i + 1)], [*map(text, line)]) for i, line in enumerate(lines)]
     return paragraph(words) + number_table(["No."], names, numbered, "H" in form)
 

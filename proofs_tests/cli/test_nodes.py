@@ -174,7 +174,7 @@ def test_a_report_and_a_header_on_inputs_say_control_invariant(command, no_pictu
     problem = Problem([[1]], cube(1, 4), cube(1, 0.5), B=[[0.75]], XU=XU, inputs=["valve"])
     result = exactrpi.control_invariant(problem)
     page = words(result)
-    for part in ("x⁺ = A x + B u + w", "B 1 col. 1 row 1 0.75", "U2 u 1 ≥ -1", "u 1 valve"):
+    for part in ("x⁺ = A x + B u + w", "B 1 valve x 1 0.75", "U2 valve ≥ -1", "u 1 valve"):
         assert part in page
     assert "Control-invariant set" in page and "already part of A" not in page
     result.save("c.json")

@@ -39,7 +39,7 @@ def test_a_file_s_report_shows_the_design_and_so_does_that_of_its_rounded_set(ca
             "T * inverse_mass",
         ):
             assert part in shown
-        assert "K col. 1 col. 2 row 1 2 3" in shown and "E col. 1 row 1 0.005 row 2 0.1" in shown
+        assert "K position velocity force 2 3" in shown and "position 0.005 velocity 0.1" in shown
 
 
 @pytest.mark.parametrize(
@@ -74,21 +74,21 @@ def test_a_sampled_plant_shows_its_period_and_that_the_model_encloses_it():
     result = exactrpi.certify(exactrpi.closed_loop(**plant, X=cube(1), W=W))
     first, rest = page(exactrpi.check(result.certificate)).split("1. Terms")
     assert "encloses a sampled continuous-time plant" in first
-    for part in ("dx/dt = A x + w", "Sample time 0.5", "a 1 to 2", "generators col. 1 row 1 0.125"):
+    for part in ("dx/dt = A x + w", "Sample time 0.5", "a 1 to 2", "generators col. 1 w 1 0.125"):
         assert part in rest
 
 
 @pytest.mark.parametrize(
     ("model", "part"),
     [
-        ({"B": [[[0], [0.1]], [[0], [0.11]]]}, "B (2) col. 1 row 1 0 row 2 0.11"),
-        ({"B": {"lower": [[0], [0.1]], "upper": [[0], [0.11]]}}, "B, upper col. 1"),
+        ({"B": [[[0], [0.1]], [[0], [0.11]]]}, "B (2) u 1 x 1 0 x 2 0.11"),
+        ({"B": {"lower": [[0], [0.1]], "upper": [[0], [0.11]]}}, "B, upper u 1"),
         ({"K": None, "lqr": {"Q": [[1, 0], [0, 1]], "R": 1}}, "these weights is NOT confirmed"),
         ({"setpoint": [0.25, 0]}, "u = −K (x − setpoint)"),
         ({"f": [0, 0.001]}, "x⁺ = A x + B u + f"),
         ({"C": [[1, 1]], "Y": {"upper": [1]}}, "the output y = C x"),
         ({"XU": {"H": [[1, 0, 1]], "h": [2]}}, "x 1 x 2 u 1 ≤ bound 1 1 0 1 2"),
-        ({"W": {"vertices": [[0, 0.001], [0, 0]]}}, "vertices col. 1 col. 2 row 1 0 0.001"),
+        ({"W": {"vertices": [[0, 0.001], [0, 0]]}}, "No. w 1 w 2 1 0 0.001"),
     ],
 )
 def test_every_part_of_a_design_is_shown(model, part):

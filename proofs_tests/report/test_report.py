@@ -76,7 +76,7 @@ def test_the_first_page_states_the_claim(result):
 
 def test_the_data_obligations_and_checksums_are_those_of_the_certificate(result):
     page = words(html_of([result]))
-    assert "row 1 0.9 0.35 row 2 -0.2 0.85" in page and "w1 -0.025 0.025" in page
+    assert "x1 0.9 0.35 x2 -0.2 0.85" in page and "w1 -0.025 0.025" in page
     assert "C3: x1 ≥ -1 6 0–5" in page
     assert "5 C1 1 1 ≈0.388889 ≈1.08333" in page  # 0.9 x1 + 0.35 x2 <= 0.975
     for name, count in result.checked.verdict.obligations.items():

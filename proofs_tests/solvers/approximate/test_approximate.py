@@ -9,11 +9,12 @@ import numpy as np
 import pytest
 from hypothesis import assume, given, settings
 from problems import JUST_EMPTY, JUST_INVARIANT, ROOT, ROTATION, UNSTABLE_PRODUCT, cube, governor
+from undecided import Attempts
 
 from exactrpi import InputError, NotDecided, Problem, approximate, certify, check, load
 from exactrpi.certificate.document import seal, serialise
 from exactrpi.lp.effort import Effort
-from exactrpi.problem.dynamics import Dynamics
+from exactrpi.problem.problem import dynamics_of
 from exactrpi.solvers.approximate import approximate as module
 from exactrpi.solvers.approximate import rounds
 from exactrpi.solvers.approximate.proving import proven
@@ -55,19 +56,23 @@ def assert_brackets(result, M, node=0):
     return least
 
 
-@settings(max_examples=20)
-@given(problems(dimension=(1, 2), stable=True, disturbances=POLYHEDRAL))
-def test_the_set_and_its_gap_agree_with_the_exact_M(problem):
-    exact = certify(problem, max_steps=12)
-    assume(exact.status == "determined")
-    try:
-        result = one_round(problem)
-    except (NotDecided, TooTight, TooLarge):
-        assume(False)
-    assert bf.is_invariant(problem.to_dict(), bf.rows_of(result.set))
-    least = assert_brackets(result, bf.rows_of(exact.set))
-    assert least is not None or not exact.set.is_bounded()
-    assert least is None or result.gap < 1.1 * least + Fraction(1, 100)
+def test_the_set_and_its_gap_agree_with_the_exact_M():
+    attempts = Attempts()
+
+    @settings(max_examples=20)
+    @given(problems(dimension=(1, 2), stable=True, disturbances=POLYHEDRAL))
+    def holds(problem):
+        exact = certify(problem, max_steps=12)
+        assume(exact.status == "determined")
+        assume(exact.set.has_interior())
+        result = attempts.result(lambda: one_round(problem), TooTight, TooLarge)
+        assert bf.is_invariant(problem.to_dict(), bf.rows_of(result.set))
+        least = assert_brackets(result, bf.rows_of(exact.set))
+        assert least is not None or not exact.set.is_bounded()
+        assert least is None or result.gap < 1.1 * least + Fraction(1, 100)
+
+    holds()
+    attempts.assert_at_most(0.05)
 
 
 @pytest.mark.parametrize(
@@ -270,7 +275,7 @@ def test_a_draft_that_is_wrong_is_never_claimed():
 
 def test_a_bracket_can_be_embedded_with_the_callers_hints():
     problem = Problem(TURNS[0], cube(2), {"H": [[1, 1], [-1, 0], [0, -1]], "h": ["0.003"] * 3})
-    dynamics = Dynamics.of(problem.graph, Effort())
+    dynamics = dynamics_of(problem, Effort())
     claim, proof, inner, outer = rounds.quick_bracketing(problem, dynamics, 1000)
     result = Approximation(seal(serialise(problem, claim, proof, dynamics.supports, version=2)))
     assert [row.offset() for row in inner] == list(result.h)

@@ -8,6 +8,7 @@ import pytest
 from hypothesis import assume, given
 from hypothesis import strategies as st
 from problems import JUST_EMPTY, JUST_INVARIANT, ROTATION, case, cube
+from undecided import Attempts
 
 from exactrpi import InputError, NotDecided, Problem, approximate, certify, crosscheck, rounded_set
 from exactrpi.solvers.rounding import margins
@@ -22,24 +23,31 @@ def as_parsed(rows, kind):
     ]
 
 
-@given(
-    problems(stable=True, disturbances=(*POLYHEDRAL, "ellipsoid")),
-    st.sampled_from(["double", "single", 3, 6]),
-)
-def test_every_reading_of_a_rounded_set_is_safe(problem, precision):
-    try:
-        rounded = rounded_set(certify(problem, max_steps=8), precision)
-    except NotDecided:
-        assume(False)
-    form, written = problem.to_dict(), bf.rows_of(rounded)
-    kinds = [np.float64] + [np.float32] * (precision == "single")
-    for rows in [written, *(as_parsed(written, kind) for kind in kinds)]:
-        assert not bf.is_empty(rows) and bf.is_subset(rows, bf.rows_of(form["X"]))
-        assert bf.is_subset(
-            rows, bf.predecessor(form, rows, "outer" if bf.is_round(form) else None)
-        )
-    if isinstance(precision, int):
-        assert all(Fraction(f"{float(v):.{precision}g}") == v for a, b in written for v in (*a, b))
+def test_every_reading_of_a_rounded_set_is_safe():
+    attempts = Attempts()
+
+    @given(
+        problems(stable=True, disturbances=(*POLYHEDRAL, "ellipsoid")),
+        st.sampled_from(["double", "single", 3, 6]),
+    )
+    def holds(problem, precision):
+        M = certify(problem, max_steps=8)
+        assume(M.passes and M.set.inner.has_interior())
+        rounded = attempts.result(lambda: rounded_set(M, precision))
+        form, written = problem.to_dict(), bf.rows_of(rounded)
+        kinds = [np.float64] + [np.float32] * (precision == "single")
+        for rows in [written, *(as_parsed(written, kind) for kind in kinds)]:
+            assert not bf.is_empty(rows) and bf.is_subset(rows, bf.rows_of(form["X"]))
+            assert bf.is_subset(
+                rows, bf.predecessor(form, rows, "outer" if bf.is_round(form) else None)
+            )
+        if isinstance(precision, int):
+            assert all(
+                Fraction(f"{float(v):.{precision}g}") == v for a, b in written for v in (*a, b)
+            )
+
+    holds()
+    attempts.assert_at_most(0.05)
 
 
 @pytest.mark.parametrize("name", ["chain2", "kg1998-pendulum-00475", "lane-lpv4"])

@@ -16,7 +16,7 @@ from plants import (
 from problems import ROOT, cube
 
 from exactrpi import InputError, NotDecided, Polyhedron, Problem, certify, controllable, load
-from exactrpi.solvers.control import proof_size
+from exactrpi.solvers.control import control_system
 
 TARGET = {"lower": ["-0.75", "-0.25"], "upper": ["0.75", "0.25"]}
 
@@ -46,7 +46,9 @@ def test_the_stages_are_those_of_cddlib(seed):
 
 def test_long_numbers_give_way_to_a_proven_gap(monkeypatch):
     exact = controllable(doubling(), doubling().X, 8)
-    monkeypatch.setattr(proof_size, "MAX_BITS", 200)  # So that the exact set is there to compare.
+    monkeypatch.setattr(
+        control_system, "MAX_BITS", 200
+    )  # So that the exact set is there to compare.
     near = controllable(doubling(), doubling().X, 8, gap="1e-4")
     assert exact.gap == 0 < near.gap <= Fraction(1, 10**4) and "numbers grew" in str(near)
     assert exact.set.contains(near.set) and near.sets[0].set.contains(exact.set)

@@ -23,7 +23,7 @@ from problems import cube
 
 from exactrpi import InputError, Polyhedron, Problem, certify, check, control_invariant, load
 from exactrpi.certificate.answer import NotProven
-from exactrpi.solvers.control import proof_size
+from exactrpi.solvers.control import control_system
 
 
 @pytest.fixture(scope="module")
@@ -129,7 +129,7 @@ def test_an_unbounded_set():
 
 
 def test_numbers_stay_short_with_several_vertices(monkeypatch):
-    monkeypatch.setattr(proof_size, "MAX_BITS", 500)  # Only to be quick.
+    monkeypatch.setattr(control_system, "MAX_BITS", 500)  # Only to be quick.
     result = control_invariant(problem := doubling(), gap="0.1")
     assert "numbers grew" in result.reason and result.gap <= Fraction(1, 10)
     assert is_control_invariant(problem, result.set)
@@ -163,7 +163,7 @@ def test_a_gap_of_zero_is_not_met_by_a_bracket():
 
 
 def test_a_set_with_too_many_facets_for_a_proof_is_not_claimed(monkeypatch):
-    monkeypatch.setattr(proof_size, "MAX_PAIRS", 20)
+    monkeypatch.setattr(control_system, "MAX_PAIRS", 20)
     result = control_invariant(published("double-integrator"))
     assert result.exit_status == 3 and "sums of rows" in result.reason
 

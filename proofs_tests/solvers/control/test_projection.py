@@ -35,7 +35,7 @@ def test_a_hairline_facet_is_kept_in_any_units(unit, depth, rows):
     assert len(P.project([0, 1]).h) == rows
 
 
-def test_most_sums_need_no_linear_program():
+def test_all_sums_are_covered_in_floats():
     circle = [(1 - t * t, 2 * t, 1 + t * t) for t in (Fraction(k, 5) for k in range(-20, 21))]
     cones = Polyhedron(
         [[x, y, s * r] for s in (1, -1) for x, y, r in circle], [r for *_, r in circle] * 2
@@ -43,4 +43,4 @@ def test_most_sums_need_no_linear_program():
     sums, effort = PairSums.without_last(cones.integer_rows), Effort()
     region = Region.enclosed(cones.project([0, 1]).integer_rows, 2, effort)
     assert len(cover_rows(region, [*map(sums.row, range(len(sums)))])) == len(sums) == 41**2
-    assert effort.floating < 200
+    assert effort.floating < len(sums) and effort.cddlib < 10

@@ -179,7 +179,7 @@ def test_bad_options(options):
 
 
 def test_every_public_name_loads_and_is_visible_to_type_checkers():
-    source = (ROOT / "exactrpi" / "__init__.py").read_text()
+    source = (ROOT / "exactrpi" / "__init__.pyi").read_text()
     for name in exactrpi.__all__:
         assert getattr(exactrpi, name).__name__ == name
         assert f"import {name} as {name}\n" in source

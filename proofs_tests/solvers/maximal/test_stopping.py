@@ -57,13 +57,13 @@ def test_ctrl_c_keeps_an_outer_bound(tmp_path, number):
     script = """if True:
         import sys
         from exactrpi.cli import main
-        from exactrpi.tree.search import ControlSearch
-        record = ControlSearch._record
+        from exactrpi.solvers.maximal.tree_search import TreeSearch
+        record = TreeSearch._record
         def announce(self, *arguments):
             record(self, *arguments)
             if self.steps == 20:
                 print("under way", flush=True)
-        ControlSearch._record = announce
+        TreeSearch._record = announce
         sys.exit(main(["certify", "p.json", "-o", "c.json", "--json", *sys.argv[1:]]))
     """
     with subprocess.Popen(
@@ -95,7 +95,7 @@ def test_a_full_disk_leaves_the_earlier_file(tmp_path):
 def test_a_kill_in_mid_write_leaves_the_earlier_file(tmp_path):
     (old := tmp_path / "c.json").write_text("earlier")
     script = (
-        "import os, sys; from exactrpi import files;"
+        "import os, sys; from exactrpi.core import files;"
         "os.fsync = lambda _: os.kill(os.getpid(), 9); files.write({sys.argv[1]: b'new'})"
     )
     assert subprocess.run([sys.executable, "-c", script, old]).returncode == -9

@@ -176,7 +176,7 @@ def test_a_tube_without_0_warns():
 
 
 def test_what_is_out_of_reach_gives_a_coarser_tube(monkeypatch):
-    monkeypatch.setattr("exactrpi.solvers.stability.outer_halfspaces._MOST_FACES", 12)
+    monkeypatch.setattr("exactrpi.geometry.convex_hull._MOST_FACETS", 12)
     problem = Problem(TURN, NOTHING, DISC)
     design = tube(problem, accuracy="0.001")
     assert design.exit_status == 3 and design.accuracy > 0.001 and "NOT 0.001" in str(design)
