@@ -78,7 +78,9 @@ def measure(name, folder, against_release):
     words = ["-m", "exactrpi", *command(written(make(), folder / f"{name}.json")), "--json"]
     ours = python(ROOT, words)
     cells = [name, outcome(ours)[0], f"{ours.seconds:.1f}", ours.megabytes]
-    if limit is None or not against_release:
+    if not against_release:
+        return cells
+    if limit is None:
         return [*cells, "n/a", "", "", ""]
     theirs = python(released_tree(), [*words, "--time-limit", limit], patience=2 * limit)
     reached, complete = outcome(theirs)
@@ -105,8 +107,9 @@ def main():
     names = options.cases or [*CASES, *LIMITED]
     if unknown := [name for name in names if name not in CASES | LIMITED]:
         parser.error(f"unknown case {unknown[0]}")
-    print("| case | result | seconds | MB | released: result | seconds | MB | times faster |")
-    print("|---|---|--:|--:|---|--:|--:|--:|")
+    released = " released: result | seconds | MB | times faster |" * options.released
+    print(f"| case | result | seconds | MB |{released}")
+    print("|---|---|--:|--:|" + "---|--:|--:|--:|" * options.released)
     with tempfile.TemporaryDirectory() as folder:
         for name in filter(CASES.get, names):
             cells = measure(name, Path(folder), options.released)

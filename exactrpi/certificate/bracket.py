@@ -73,7 +73,20 @@ class WithGap(Certified):
         return facets
 
 
-class Bracket(WithGap):
+class WithListedSet(Certified):
+    """A result whose claim lists the rows of its set, with decimals as exact Fractions."""
+
+    @cached_property
+    def node_sets(self) -> tuple[Polyhedron, ...]:
+        """For each node, the set. If a status is "undetermined", it is only an outer bound."""
+        return node_polyhedra(self.problem, self.checked.claim["set"])
+
+    @property
+    def set(self) -> Polyhedron:
+        return only_node(self.node_sets, "set")
+
+
+class Bracket(WithGap, WithListedSet):
     """A set S that is proven safe, and how much larger the maximal set M can be at most.
 
     With switching there is a set and a center for each node, and one gap for all.
@@ -94,16 +107,6 @@ class Bracket(WithGap):
             None if point is None else rational.vector(respelt(point), "center")
             for point in by_node(self.problem, given)
         )
-
-    @cached_property
-    def node_sets(self) -> tuple[Polyhedron, ...]:
-        """For each node, S. If the status is "undetermined", they are only outer bounds."""
-        return node_polyhedra(self.problem, self.checked.claim["set"])
-
-    @property
-    def set(self) -> Polyhedron:
-        """S. If the status is "undetermined", it is only an outer bound."""
-        return only_node(self.node_sets, "set")
 
     @property
     def center(self) -> Vector | None:

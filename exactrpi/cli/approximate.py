@@ -2,10 +2,8 @@
 
 import math
 from argparse import ArgumentParser, Namespace
-from typing import Any
 
 from ..certificate.bracket import gap_in_words
-from ..core import rational
 from ..core.rational import read_share
 from ..solvers.approximate.approximate import DEFAULT_SECONDS, approximate
 from ..solvers.approximate.result import Approximation
@@ -15,6 +13,7 @@ from .options import (
     add_time_limit,
     check_certificate_output,
     count,
+    gap_and_center,
     identity_of,
     read_problem,
     saved_line,
@@ -39,7 +38,8 @@ def run(options: Namespace) -> Reply:
     result = solved(approximate, options, problem, gap=gap, max_facets=most, progress=_progress)
     checked = f"The proof passed the checker. {options.deadline.elapsed():.2f} s."
     lines = [*result.verdict.lines, *_in_words(result), checked, saved_line(options.output)]
-    data = _summary(result) | identity_of(result, options.output)
+    data = {key: getattr(result, key) for key in ("status", "rows", "meets_request", "reason")}
+    data |= gap_and_center(result) | identity_of(result, options.output)
     return Reply(0 if result.meets_request else UNDECIDED, data, lines)
 
 
@@ -58,11 +58,3 @@ def _in_words(result: Approximation) -> list[str]:
     elif result.reason:
         lines.append(f"Why: {result.reason}.")
     return lines
-
-
-def _summary(result: Approximation) -> dict[str, Any]:
-    centers = [center and rational.texts(center) for center in result.node_centers]
-    # Twelve digits survive as a double, and rounding up keeps the gap a bound.
-    gap = None if result.gap is None else float(rational.significant(result.gap, 12, 1))
-    data = {key: getattr(result, key) for key in ("status", "rows", "meets_request", "reason")}
-    return data | {"gap": gap, "center": centers if result.problem.switching else centers[0]}

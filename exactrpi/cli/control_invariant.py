@@ -1,10 +1,8 @@
 """`exactrpi control-invariant`"""
 
 from argparse import ArgumentParser, Namespace
-from typing import Any
 
 from ..certificate.bracket import percent
-from ..core import rational
 from ..core.rational import read_share
 from ..solvers.control.gap import DEFAULT_GAP
 from ..solvers.control.invariant import control_invariant
@@ -12,6 +10,7 @@ from .console import Reply
 from .options import (
     add_solving,
     check_certificate_output,
+    gap_and_center,
     identity_of,
     read_problem,
     saved_line,
@@ -38,8 +37,3 @@ def run(options: Namespace) -> Reply:
         lines.append(f"The set is safe, but the gap of {percent(wanted)} is NOT met.")
     lines.append(saved_line(options.output))
     return Reply(result.exit_status, data | {"unconfirmed": ["index", "reason"]}, lines)
-
-
-def gap_and_center(result: Any) -> dict[str, Any]:
-    gap = None if result.gap is None else rational.to_float(result.gap)
-    return {"gap": gap, "center": result.center and rational.texts(result.center)}

@@ -14,13 +14,13 @@ from ..problem.problem import Problem
 from ..solvers.control.controllable import controllable
 from ..solvers.control.gap import DEFAULT_GAP
 from .console import Reply
-from .control_invariant import gap_and_center
 from .options import (
     add_binary,
     add_time_limit,
     add_variable,
     check_certificate_output,
     count,
+    gap_and_center,
     identity_of,
     read_problem,
     read_set,

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from ..core import files
+from ..core import files, rational
 from ..core.errors import InputError, InputWarning, shown
 from .console import gentle_interrupt, status_line
 
@@ -167,3 +167,11 @@ def identity_of(result: "Certified", output: str | None) -> dict[str, Any]:
     """The keys of a JSON reply that say what the result is about, and where it went."""
     about = {"name": result.problem.name, "problem_sha256": result.checked.verdict.problem_sha256}
     return about | {"exactness": result.exactness, "certificate": output}
+
+
+def gap_and_center(result: Any) -> dict[str, Any]:
+    """As JSON data. Twelve digits survive as a double, and rounding up keeps the gap a bound."""
+    gap = None if result.gap is None else float(rational.significant(result.gap, 12, 1))
+    if result.problem.switching:
+        return {"gap": gap, "center": [c and rational.texts(c) for c in result.node_centers]}
+    return {"gap": gap, "center": result.center and rational.texts(result.center)}

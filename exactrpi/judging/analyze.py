@@ -34,11 +34,12 @@ from ..solvers.stability.rates import (
     Polytope,
     Stability,
     contractive_polytope,
+    rate_above,
+    rate_below,
     stability,
     tightened,
 )
 from ..solvers.stability.reachable_support import Interval, Reach
-from ..solvers.stability.sampled import rate_above, rate_below
 from .candidate import Candidate, table_for
 from .contraction_test import ellipsoid_in_X
 from .inner_set import SECONDS_IF_HOPELESS, equilibrium, safety_proof

@@ -11,8 +11,7 @@ from ..core.rational import Ratio, to_float
 from ..geometry.overhang import ROUNDING, Shape
 from ..lp.rows import Point, Row
 from ..solvers.approximate.proving import Bracketing
-from .candidate import Candidate
-from .nodewise import Nodewise
+from .candidate import Candidate, Nodewise
 from .result import Comparison, Range
 
 

@@ -10,24 +10,64 @@ from gmpy2 import mpq
 
 from ..certificate import encode
 from ..certificate.claims import Proof, Question
-from ..certificate.inclusion import Inclusion
+from ..certificate.inclusion import Inclusion, NodeSets
 from ..core import rational
 from ..core.errors import InputError, NotDecided
 from ..core.labels import counted
 from ..core.rational import Matrix, Vector, texts
 from ..geometry import convex_hull
 from ..geometry.given_set import SetTable, has_nodes, read_nodes, read_set
-from ..geometry.overhang import Shape
+from ..geometry.overhang import Overhang, Shape, overhang
 from ..geometry.polyhedron import Polyhedron
 from ..lp import cddlib, exact
 from ..lp.effort import Effort
+from ..lp.region import Region
 from ..lp.rows import Point, Row
 from ..problem.dynamics import Dynamics
 from ..problem.problem import Problem
-from .nodewise import Nodewise
 
 # cddlib is as quick for few points, and quicker for the degenerate sets of many dimensions.
 _FEW_POINTS, _MOST_DIMENSIONS = 32, 6
+
+
+def _is_impossible(row: Row) -> bool:
+    *a, _, high = row.leading()[0]
+    return bool(high < 0 and not any(a))
+
+
+class Nodewise(NodeSets):
+    """A set with a part at each node, whose `shapes` can be measured."""
+
+    def __init__(
+        self,
+        rows: Sequence[Row],
+        dynamics: Dynamics,
+        effort: Effort,
+        vertices: Sequence[Point] = (),
+    ) -> None:
+        super().__init__(rows, dynamics, effort)
+        self.shapes = [Shape(part, self.n, effort, vertices) for part in self.parts]
+
+    def region(self, node: int) -> Region:
+        return self.shapes[node].region
+
+    def overhang(
+        self, rows: Sequence[Row], reference: "Nodewise", across: Sequence[Row] | None = None
+    ) -> Overhang:
+        """As `overhang`, at the node where it is largest."""
+        worst, parts = Overhang(0.0), self.split(rows)
+        rulers = dict(zip(rows, across or rows, strict=True))
+        for node, (shape, part) in enumerate(zip(self.shapes, parts, strict=True)):
+            if shape.point and any(map(_is_impossible, part)):
+                found = Overhang(1.0, shape.point, node)  # All of it is beyond that row.
+                if reference.shapes[node].point is None:
+                    found = found._replace(amount=float("inf"))
+            else:
+                along = [rulers[row] for row in part]
+                found = overhang(shape, part, reference.shapes[node], along)._replace(node=node)
+            if found.amount > worst.amount:
+                worst = found
+        return worst
 
 
 def table_for(problem: Problem, S: Any, binary: bool = False) -> dict[str, Any]:

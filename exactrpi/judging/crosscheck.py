@@ -16,9 +16,8 @@ from ..solvers.approximate.rounds import quick_bracketing
 from ..solvers.maximal.checker_cost import units_allow_trim
 from ..solvers.maximal.claim import Run, run
 from ..solvers.maximal.tree_search import DEFAULT_MAX_STEPS
-from .candidate import Candidate, table_for
+from .candidate import Candidate, Nodewise, table_for
 from .judgement import Judgement, Reference
-from .nodewise import Nodewise
 from .result import CrossCheck
 from .wording import Defects
 

@@ -16,8 +16,7 @@ from ..lp.rows import Cover, Row
 from ..problem.problem import Problem
 from ..solvers.approximate.proving import Bracketing
 from .bracketed import measure_by_bracket
-from .candidate import Candidate
-from .nodewise import Nodewise
+from .candidate import Candidate, Nodewise
 from .result import Comparison, CrossCheck
 from .wording import Defects, reading, without_M
 

@@ -22,10 +22,10 @@ from ...geometry.polyhedron import Polyhedron
 from ...lp.effort import Effort
 from ...problem.problem import Problem
 from .control_system import ControlSystem, require_inputs
-from .controllable_sets import Chains
 from .gap import DEFAULT_GAP
 from .safe_inputs import inputs_at, pairs_into
 from .search import Progress
+from .step_sets import Chains
 
 _NOT_INVARIANT = "It is NOT proven invariant."
 

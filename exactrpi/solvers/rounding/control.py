@@ -17,9 +17,8 @@ from ..control.iteration import InnerIteration
 from ..control.safe_inputs import Steerable
 from ..control.steering import prove_control_safe
 from ..maximal.tree_search import DEFAULT_MAX_STEPS
-from .margins import Lines, widening
-from .readings import loss_note, proven_readings, sealed
-from .result import RoundedSet
+from .proposals import Lines, widening
+from .result import RoundedSet, loss_note, proven_readings, sealed
 
 
 class RoundedControlSet(RoundedSet, Steerable):

@@ -1,22 +1,25 @@
 """What `rounded_set` returns."""
 
+from collections.abc import Callable
 from fractions import Fraction
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ...certificate.bracket import node_polyhedra
-from ...certificate.document import Certified, Checked, Measured
-from ...certificate.held_set import HeldSet, numbered, only_node
+from ...certificate.bracket import WithListedSet
+from ...certificate.claims import Claim, Proof
+from ...certificate.document import Certified, Checked, Measured, seal, serialise
+from ...certificate.held_set import HeldSet, numbered
 from ...core.errors import NotDecided
-from ...geometry.number_formats import Numbers, nearest, nearest_floats, number_type
-from ...geometry.polyhedron import Polyhedron
+from ...core.rational import texts
+from ...geometry.number_formats import Format, Numbers, binary, nearest, nearest_floats, number_type
+from ...problem.dynamics import Dynamics
 from ...problem.problem import Problem
+from .proposals import Lines
 
 
-class RoundedSet(Certified):
+class RoundedSet(WithListedSet):
     """A set that is proven nonempty, admissible and invariant, as decimals and in binary.
 
     Attributes
@@ -33,16 +36,6 @@ class RoundedSet(Certified):
     ) -> None:
         super().__init__(checked, problem)
         vars(self)["loss"] = loss
-
-    @cached_property
-    def node_sets(self) -> tuple[Polyhedron, ...]:
-        """For each node the set, with its decimals as exact Fractions."""
-        return node_polyhedra(self.problem, self.checked.claim["set"])
-
-    @property
-    def set(self) -> Polyhedron:
-        """The set, with its decimals as exact Fractions."""
-        return only_node(self.node_sets, "set")
 
     @property
     def numbers(self) -> Numbers:
@@ -92,3 +85,48 @@ class RoundedSet(Certified):
 
 def _rounds_twice(value: Fraction) -> bool:
     return nearest(nearest(value, 53), 24) != nearest(value, 24)
+
+
+def proven_readings(
+    written: Lines, form: Format, prove: Callable[[Lines], Proof | None]
+) -> list[Proof | None] | None:
+    """The proof for each reading, or None if one fails. One that changes no number needs none."""
+    readings: list[Proof | None] = []
+    for bits in (0, *form.binary):
+        lines = {
+            node: [tuple(binary(v, bits) if bits else v for v in line) for line in part]
+            for node, part in written.items()
+        }
+        if bits and lines == written:
+            readings.append(None)
+        elif proof := prove(lines):
+            readings.append(proof)
+        else:
+            return None
+    return readings
+
+
+def sealed(
+    source: Certified,
+    lines: Lines,
+    form: Format,
+    readings: list[Proof | None],
+    dynamics: Dynamics,
+    remarks: list[str],
+) -> Checked:
+    """The checked certificate, which keeps the source's notes on its design."""
+    forms = {
+        node: {"H": texts([line[:-1] for line in part]), "h": texts([line[-1] for line in part])}
+        for node, part in lines.items()
+    }
+    given = {"nodes": [*map(forms.get, range(dynamics.nodes))]} if dynamics.switching else forms[0]
+    claim: Claim = {"kind": "rounded", "binary": form.binary, "set": given}
+    notes = source.checked.origin() | {"measured": remarks}
+    version = 2 if None in readings else 1
+    proof: Proof = {"readings": readings}
+    return seal(serialise(source.problem, claim, proof, dynamics.supports, notes, version))
+
+
+def loss_note(rows: int, loss: float | None) -> str:
+    loses = "" if loss is None else f", and loses {loss:.2g} of the widths of the set it came from"
+    return f"Measured: the set has {rows} rows{loses}."

@@ -24,9 +24,8 @@ from ..approximate.result import Approximation
 from ..approximate.rounds import Rounds
 from ..maximal.certify import certify
 from ..maximal.result import Result
-from .margins import Lines, proposals, rounded_lines
-from .readings import loss_note, proven_readings, sealed
-from .result import RoundedSet
+from .proposals import Lines, proposals, rounded_lines
+from .result import RoundedSet, loss_note, proven_readings, sealed
 
 _FALLBACK_SECONDS, _FALLBACK_GAP = 30.0, Fraction(1, 1000)  # Half a minute; a negligible loss.
 _SHARE_OF_A_CUT = 0.4  # Of the time left. The first bounds usually serve, but a few are tried.

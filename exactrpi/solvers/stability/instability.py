@@ -20,7 +20,7 @@ from .growth import (
     fastest_growth,
     promising_cycles,
 )
-from .sampled import rate_below
+from .rates import rate_below
 
 _MOST_NAMED = 4  # More values of the parameters would bury the sentence.
 

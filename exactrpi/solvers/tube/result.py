@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Any
 
 from ...certificate.answer import Outcome
-from ...certificate.bracket import node_polyhedra
+from ...certificate.bracket import WithListedSet
 from ...certificate.document import Certified, respelt
 from ...certificate.held_set import HeldSet
 from ...certificate.restating import Answers
@@ -52,17 +52,12 @@ NO_ROOM = "The tube does NOT fit: no nominal state meets the tightened constrain
 _ERRORS = "This is the tube Z. It bounds the error x - z, and is not a set of safe states."
 
 
-class Tube(Certified):
+class Tube(WithListedSet):
     """A set Z that the error x - z between the true and the nominal state never leaves.
 
     The true state and input then meet their constraints whenever the nominal ones meet the
     `tightened` constraints.
     """
-
-    @cached_property
-    def set(self) -> Polyhedron:
-        """Z. The solver gives it numbers that are doubles, so `set.to_arrays()` loses nothing."""
-        return node_polyhedra(self.problem, self.checked.claim["set"])[0]
 
     @cached_property
     def numbers(self) -> Numbers:

@@ -23,7 +23,7 @@ from ...problem.dynamics import Dynamics
 from ...problem.problem import Problem
 from ..maximal.facets import facet_rows
 from ..maximal.tree_search import Progress
-from ..rounding.margins import enlarged_search
+from ..rounding.proposals import enlarged_search
 from ..stability.extremes import resting_state
 from ..stability.outer_halfspaces import MOST_STATES_ALL_ROUND, Bounds, OuterHalfspaces
 from ..stability.rates import Ellipsoid, Polytope

@@ -11,7 +11,7 @@ from problems import JUST_EMPTY, JUST_INVARIANT, ROTATION, case, cube
 from undecided import Attempts
 
 from exactrpi import InputError, NotDecided, Problem, approximate, certify, crosscheck, rounded_set
-from exactrpi.solvers.rounding import margins
+from exactrpi.solvers.rounding import proposals
 from exactrpi.solvers.rounding import rounded_set as module
 from exactrpi.strategies import POLYHEDRAL, problems
 
@@ -97,7 +97,7 @@ def assert_safe_as_floats(problem, rounded):
 
 
 def test_without_ties_the_problem_is_not_solved_again(four_vertex, monkeypatch):
-    monkeypatch.delattr(margins, "enlarged_search")
+    monkeypatch.delattr(proposals, "enlarged_search")
     assert_safe_as_floats(four_vertex, rounded_set(certify(four_vertex), "single"))
 
 
