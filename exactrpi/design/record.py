@@ -6,10 +6,11 @@ from typing import Any
 from ..core import rational
 from ..core.labels import label
 from ..geometry import disturbance, forms
+from ..problem.switching import COUNTS
 from .limits import joined
 from .shapes import Sizes
 
-_COUNTS = ("edges", "dwell", "misses", "window", "modes")
+_COUNTS = ("edges", "modes", *COUNTS)
 
 
 def recorded(given: Mapping[str, Any], sizes: Sizes, binary: bool) -> dict[str, Any]:

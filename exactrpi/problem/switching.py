@@ -11,7 +11,8 @@ from ..core.labels import counted, labels
 from .graph import Edge
 
 HIT, MISS = 0, 1
-KEYS = ("edges", "dwell", "misses", "window", "modes", "names", "mode_names", "on_miss")
+COUNTS = ("dwell", "misses", "window", "burst")
+KEYS = ("edges", *COUNTS, "modes", "names", "mode_names", "on_miss")
 
 
 class Rule(NamedTuple):
@@ -20,20 +21,23 @@ class Rule(NamedTuple):
     names: tuple[str, ...]
     edges: tuple[Edge, ...]
     reading: tuple[str, ...] = ()
-    kind: Literal["edges", "dwell", "misses"] = "edges"
-    value: int = 0  # The dwell time, or the most misses.
+    kind: Literal["edges", "dwell", "misses", "burst"] = "edges"
+    value: int = 0  # The dwell time, or the most misses in a window or in a row.
     window: int | None = None
 
 
 def table_of(value: Any) -> Mapping[str, Any]:
     """The value, if it states exactly one kind of rule."""
-    forms = '{"edges": [[from, to, mode], ...]}, {"dwell": d} or {"misses": m, "window": k}'
+    forms = (
+        '{"edges": [[from, to, mode], ...]}, {"dwell": d}, {"burst": b} or '
+        '{"misses": m, "window": k}'
+    )
     if not isinstance(value, Mapping):
         raise InputError(f"switching: expected {forms}, found {shown(value)}")
     check_keys(value, KEYS, "switching")
     if ("misses" in value) != ("window" in value):
         raise InputError("switching: 'misses' and 'window' go together")
-    if sum(key in value for key in ("edges", "dwell", "misses")) != 1:
+    if sum(key in value for key in ("edges", "dwell", "misses", "burst")) != 1:
         raise InputError(f"switching: give exactly one of {forms}")
     return value
 
@@ -71,7 +75,7 @@ def rule_of(table: Mapping[str, Any]) -> dict[str, Any] | None:
     """A valid table's dwell time or limit on misses, as JSON data. None for listed edges."""
     if "edges" in table:
         return None
-    counts = {key: whole(table[key], key) for key in ("dwell", "misses", "window") if key in table}
+    counts = {key: whole(table[key], key) for key in COUNTS if key in table}
     names = {key: labels(table[key], key, None) for key in ("names", "mode_names") if key in table}
     return {**counts, **names}
 
@@ -88,10 +92,13 @@ def read_rule(table: Mapping[str, Any], modes: int) -> Rule:
     elif "dwell" in table:
         rule = _dwell(whole(table["dwell"], "switching.dwell", 1), mode_names)
     elif modes != 2:
+        key = "burst" if "burst" in table else "misses"
         raise InputError(
-            f"switching: 'misses' needs two modes, first the hit and then the miss, but A lists "
+            f"switching: {key!r} needs two modes, first the hit and then the miss, but A lists "
             f'{modes}; for a plant with a gain, add "on_miss": "zero" or "hold"'
         )
+    elif "burst" in table:
+        rule = _burst(whole(table["burst"], "switching.burst"))
     else:
         misses = whole(table["misses"], "switching.misses")
         window = whole(table["window"], "switching.window", 1)
@@ -154,6 +161,16 @@ def _dwell(dwell: int, mode_names: list[str]) -> Rule:
         edges += [Edge(last, other * dwell, other) for other in range(modes) if other != j]
     sentence = f"Each mode, once entered, lasts at least {counted(dwell, 'step')}."
     return Rule(tuple(names), tuple(edges), (sentence,), "dwell", dwell)
+
+
+def _burst(most: int) -> Rule:
+    """Node k says that the last k steps were misses, and the one before them a hit."""
+    rule = f"{counted(most, 'miss', 'misses')} in a row"
+    _check_size(most + 1, 2 * most + 1, f"{rule} need")
+    names = ["after a hit", *(f"after {counted(k + 1, 'miss', 'misses')}" for k in range(most))]
+    edges = [Edge(k, 0, HIT) for k in range(most + 1)] + [Edge(k, k + 1, MISS) for k in range(most)]
+    reading = (f"Mode 0 is a hit and mode 1 a miss, with at most {rule}.",)
+    return Rule(tuple(names), tuple(sorted(edges)), reading, "burst", most)
 
 
 def _misses(misses: int, window: int) -> Rule:

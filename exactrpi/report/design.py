@@ -134,11 +134,12 @@ def _facts(design: Design) -> list[tuple[str, str]]:
 def _rule(rule: Rule, on_miss: str | None) -> str:
     if rule.kind == "dwell":
         return f"Each mode lasts at least {counted(rule.value, 'step')}"
-    if rule.window is None:
+    if rule.kind == "edges":
         return "By the graph below"
-    misses, window = counted(rule.value, "miss", "misses"), counted(rule.window, "step")
+    misses = counted(rule.value, "miss", "misses")
+    window = f"any {counted(rule.window, 'step')}" if rule.window else "a row"
     inputs = {"zero": ". At a miss the input is zero", "hold": ". At a miss the input is held"}
-    return f"At most {misses} in any {window}{inputs.get(on_miss or '', '')}"
+    return f"At most {misses} in {window}{inputs.get(on_miss or '', '')}"
 
 
 def _entries(design: Design, key: str, with_units: bool = False) -> list[str]:
