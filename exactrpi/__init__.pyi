@@ -24,6 +24,10 @@ from .judging.contraction_test import contraction_test as contraction_test
 from .judging.control_result import ControlCheck as ControlCheck
 from .judging.crosscheck import crosscheck as crosscheck
 from .judging.explain import explain as explain
+from .judging.margin.margin import margin as margin
+from .judging.margin.result import Margin as Margin
+from .judging.margin.switching_limit import SwitchingLimit as SwitchingLimit
+from .judging.margin.switching_limit import switching_limit as switching_limit
 from .judging.result import CrossCheck as CrossCheck
 from .problem.operations import image as image
 from .problem.operations import pontryagin_difference as pontryagin_difference
@@ -42,8 +46,6 @@ from .solvers.maximal.result import Result as Result
 from .solvers.rounding.result import RoundedSet as RoundedSet
 from .solvers.rounding.rounded_set import rounded_set as rounded_set
 from .solvers.stability.minimal_set import MinimalSet as MinimalSet
-from .solvers.switching_limit import SwitchingLimit as SwitchingLimit
-from .solvers.switching_limit import switching_limit as switching_limit
 from .solvers.tube.design import TubeDesign as TubeDesign
 from .solvers.tube.design import tube as tube
 from .solvers.tube.result import Tube as Tube

@@ -25,10 +25,11 @@ _GROUPS = {
     "examine a design or a set": {
         "crosscheck": "judge a set that another tool computed",
         "analyze": "prove stability, and give margins to the limits and the disturbance",
-        "switching-limit": "the least dwell time, or the most misses, that leaves a safe set",
+        "margin": "how much disturbance, uncertainty, delay or loss the design tolerates",
     },
 }
-COMMANDS = {name: text for group in _GROUPS.values() for name, text in group.items()}
+_UNLISTED = {"switching-limit": "the least dwell time, or the most misses, that leaves a safe set"}
+COMMANDS = {name: text for group in (*_GROUPS.values(), _UNLISTED) for name, text in group.items()}
 _ABOUT = """Find the states from which a linear control loop meets its limits forever, and prove it.
 To start:  exactrpi certify design.toml -o cert.json
            exactrpi report cert.json -o report.html"""

@@ -5,7 +5,9 @@ from argparse import ArgumentParser, Namespace
 from typing import Any
 
 from ..core import files
-from ..solvers.switching_limit import DEFAULT_MAX_DWELL, DEFAULT_SECONDS, switching_limit
+from ..judging.margin.quantity import DEFAULT_MAX_DWELL
+from ..judging.margin.search import DEFAULT_SECONDS
+from ..judging.margin.switching_limit import switching_limit
 from .console import Reply, gentle_interrupt, status_line
 from .options import add_binary, add_time_limit, count, read_problem
 

@@ -1,4 +1,4 @@
-"""Problems rebuilt from a design that a certificate notes, or under another switching rule."""
+"""Problems rebuilt from a design that a certificate notes, or with one part of it changed."""
 
 import inspect
 import warnings
@@ -52,6 +52,19 @@ def design_of(problem: Problem) -> Design | None:
         return read_design(record, False) if (record := problem.design) else None
 
 
+def record_of(problem: Problem) -> dict[str, Any]:
+    """The problem's design as JSON data, or else the problem itself, for `edited` to read back."""
+    return problem.design or problem.to_dict()
+
+
+def edited(problem: Problem, record: dict[str, Any]) -> Problem:
+    """The problem of a changed copy of this problem's record. Raises InputError."""
+    with _quietly():
+        if problem.design is None and record.keys() <= problem.to_dict().keys():
+            return Problem(**record)
+        return read_design(record, False, is_record=True).reduce()
+
+
 def mode_alone(problem: Problem, number: int) -> Problem:
     """The problem of a design with a dwell time, for a system that stays in this mode."""
     dwelling = with_switching(problem, dwell=2)
@@ -76,13 +89,17 @@ def mode_alone(problem: Problem, number: int) -> Problem:
 
 
 def with_switching(
-    problem: Problem, *, dwell: int | None = None, misses: int | None = None
+    problem: Problem,
+    *,
+    dwell: int | None = None,
+    misses: int | None = None,
+    burst: int | None = None,
 ) -> Problem:
-    """The same system with another dwell time, or another number of misses in the same window.
+    """The same system with another dwell time, or another limit on misses in a window or in a row.
 
     Parameters
     ----------
-    dwell, misses : int
+    dwell, misses, burst : int
         Give the one that the problem states.
 
     Returns
@@ -92,7 +109,7 @@ def with_switching(
     Raises
     ------
     InputError
-        If the problem states neither, or has an X for each node.
+        If the problem does not state it, or has an X for each node.
 
     References
     ----------
@@ -104,9 +121,10 @@ def with_switching(
     >>> len(with_switching(problem, dwell=3).graph.names)
     6
     """
-    if (dwell is None) == (misses is None):
-        raise InputError("give either dwell or misses")
-    key, value = ("dwell", dwell) if misses is None else ("misses", misses)
+    given = {"dwell": dwell, "misses": misses, "burst": burst}
+    if len(stated := [item for item in given.items() if item[1] is not None]) != 1:
+        raise InputError("give either dwell or misses or burst")
+    ((key, value),) = stated
     design = require_problem(problem).design or {}
     if key not in design.get("switching", {}):
         raise InputError(f"switching: the problem does not state {key!r}, so it cannot be changed")
@@ -114,5 +132,4 @@ def with_switching(
         raise InputError(f"X: has a set for each node, and other {key!r} gives other nodes")
     design["switching"][key] = value
     design["switching"].pop("names", None)
-    with _quietly():
-        return read_design(design, False, is_record=True).reduce()
+    return edited(problem, design)

@@ -24,6 +24,7 @@ MORE_WORDS = {
     "controllable": ["set.json", "--steps", 1],
     "crosscheck": ["set.json"],
     "export": ["-o", "set.json"],
+    "margin": ["--vary", "W"],
     "report": ["-o", "report.html"],
     "plot": ["-o", "plot.png"],
 }

@@ -1,6 +1,5 @@
 """Uniform exponential stability: proven bounds on the joint spectral radius."""
 
-import math
 from collections.abc import Sequence
 from contextlib import suppress
 from fractions import Fraction
@@ -32,12 +31,10 @@ from .growth import (
     promising_cycles,
     steps_of,
 )
+from .interval_matrix import ONE, IntervalMatrix, product_of
 
 _POLYTOPE_ROWS = 20_000  # A larger contractive polytope takes the checker more than seconds.
 _FINEST_DIGIT = 6  # Rates are stated to seven digits.
-_BITS = 128  # Far finer than the rounding of a sampled matrix, which is about 2^-33 or less.
-_SQUARINGS = 26  # The trace of the 2^26-th power shows a rate to seven digits.
-_floor = np.frompyfunc(math.floor, 1, 1)
 
 
 def root_up(value: Ratio) -> Ratio:
@@ -222,23 +219,11 @@ def rate_below(
 def _expands(factors: Sequence[tuple[Array, Array]], effort: Effort) -> bool:
     """Whether every product of these intervals (middle, radius) has an eigenvalue beyond 1 in size.
 
-    The trace of a power is at most n in size if there is none. Numbers count units of 2^-_BITS.
+    The trace of a power is at most n in size if there is none.
     """
-    n = len(factors[0][0])
-    product = np.identity(n, dtype=object) << _BITS, np.zeros((n, n), dtype=object)
-    for middle, radius in factors:
-        product = _times((_floor(middle * 2**_BITS), _floor(radius * 2**_BITS) + 2), product)
-    for _ in range(_SQUARINGS):
+    intervals = [IntervalMatrix.around(*factor) for factor in factors]
+    for middle, radius in product_of(intervals).squares():
         effort.poll()
-        middle, radius = product
-        if abs(middle.trace()) - radius.trace() > n << _BITS:
+        if abs(middle.trace()) - radius.trace() > len(middle) * ONE:
             return True
-        if radius.max() > abs(middle).max() + (1 << _BITS) or radius.max() >> 3 * _BITS:
-            break
-        product = _times(product, product)
     return False
-
-
-def _times(left: tuple[Array, Array], right: tuple[Array, Array]) -> tuple[Array, Array]:
-    (A, a), (B, b) = left, right
-    return (A @ B) >> _BITS, ((abs(A) @ b + a @ (abs(B) + b)) >> _BITS) + 2

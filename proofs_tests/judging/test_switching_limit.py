@@ -10,8 +10,8 @@ from problems import cube
 
 from exactrpi import InputError, Problem, certify, check, closed_loop
 from exactrpi.design.rebuilding import with_switching
-from exactrpi.solvers import switching_limit as limit
-from exactrpi.solvers.switching_limit import switching_limit
+from exactrpi.judging.margin import trial
+from exactrpi.judging.margin.switching_limit import switching_limit
 
 SHEARS = [[[0.5, 2], [0, 0.5]], [[0.5, 0], [2, 0.5]]]
 DWELLING = Problem(SHEARS, cube(2), cube(2, "0.01"), switching={"dwell": 1})
@@ -56,7 +56,7 @@ def test_a_search_that_is_cut_short_claims_no_value(limits):
 
 def test_approximate_serves_where_certify_does_not_end(monkeypatch):
     expected = switching_limit(DWELLING).value
-    monkeypatch.setattr(limit, "certify", partial(certify, max_steps=0))
+    monkeypatch.setattr(trial, "certify", partial(certify, max_steps=0))
     assert switching_limit(DWELLING).value == expected
 
 

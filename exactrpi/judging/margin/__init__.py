@@ -1,0 +1,1 @@
+"""How far one quantity of a design can change before the design is unsafe."""

@@ -1,0 +1,83 @@
+"""The margins that a report's certificates prove, in the user's own units.
+
+A certificate's note only says which quantity was varied. The value is read from the problem or
+from its confirmed design, and the verdict from the proof, so an edited note can claim nothing.
+"""
+
+from collections.abc import Sequence
+from typing import Any
+
+from ..certificate.document import Certified
+from ..core.errors import InputError, NotDecided
+from ..design.rebuilding import record_of
+from ..judging.margin.quantity import Quantity, quantity_of
+from ..judging.margin.result import reason_in_words
+from ..judging.margin.trial import ground_of
+from ..lp.effort import Effort
+from .markup import paragraph, table, text
+
+_SECONDS = 20.0  # For confirming one certificate's instability, which rarely takes one.
+
+
+def margins_html(results: Sequence[Certified]) -> str:
+    """A table for the first page, or "" if no certificate comes from `margin`."""
+    rows, closing = [], dict[str, None]()
+    for number, result in enumerate(results, 1):
+        if not (quantity := _varied(result)):
+            continue
+        if not (result is results[0] or _is_same_design(results[0], result, quantity)):
+            continue
+        try:
+            ground = ground_of(result, Effort(time_limit=_SECONDS))
+        except NotDecided:
+            continue
+        if ground is None:
+            continue
+        verdict = "Proven safe" if ground == "safe" else "<strong>Proven UNSAFE</strong>"
+        source = f" (Certificate {number}.)" * (len(results) > 1)
+        words = f"With {quantity.words(quantity.written)}. {reason_in_words(ground, result)}"
+        rows.append((verdict, text(words) + source))
+        closing[_beyond(quantity, ground == "safe")] = None
+    if not rows:
+        return ""
+    return "<h3>Margin</h3>\n" + table([], rows, "facts") + paragraph(text(" ".join(closing)))
+
+
+def are_sides_of_one_margin(first: Certified, other: Certified) -> bool:
+    """Whether the two are about one design, but for the quantity that one of them notes."""
+    quantity = _varied(other) or _varied(first)
+    return quantity is not None and _is_same_design(first, other, quantity)
+
+
+def _varied(result: Certified) -> Quantity[Any] | None:
+    """The noted quantity of the certificate's own design, which has the certificate's value."""
+    note = result.checked.notes.get("margin")
+    is_unconfirmed = result.designed is None and result.exactness != "exact"
+    if not isinstance(note, dict) or is_unconfirmed:
+        return None
+    if result.designed is None and "design" in result.checked.notes:
+        return None
+    try:
+        return quantity_of(result.designed or result.problem, note.get("vary"))
+    except InputError:
+        return None
+
+
+def _is_same_design(first: Certified, other: Certified, quantity: Quantity[Any]) -> bool:
+    records = [record_of(result.designed or result.problem) for result in (first, other)]
+    try:
+        for record in records:
+            quantity.write(record, quantity.values[0])
+    except (KeyError, TypeError):  # That design does not have the quantity.
+        return False
+    return records[0] == records[1]
+
+
+def _beyond(quantity: Quantity[Any], is_safe: bool) -> str:
+    if quantity.caveat:
+        return f"No other value is claimed, because {quantity.caveat}."
+    side = "larger" if is_safe == (quantity.name == "dwell") else "smaller"
+    return (
+        f"By monotonicity, which the checker does not confirm, every {side} {quantity.noun} than "
+        f"the {'safe one is safe' if is_safe else 'unsafe one is unsafe'} too."
+    )
