@@ -16,9 +16,11 @@ claim needs part 1, and part 10, which hands the certificate to the other parts.
     anything about switching                          7, and the parts for the claim
     anything about control inputs                     8, and the parts for the claim
     a tube                                            4, 6, 9
+    a verdict on a starting region                    4, and the parts for the claim
 
 Exit status: 0 proven yes, 1 proven no, 2 usage, 3 not decided, 4 certificate rejected.
-With --require it is 0 only for a nonempty set that is proven inside X, invariant (and maximal).
+With --require it is 0 only for a nonempty set that is proven inside X, invariant (and maximal),
+and that is proven to hold the starting region, if the problem has one.
 """
 
 import hashlib
@@ -37,6 +39,7 @@ from typing import Any, NamedTuple, NoReturn
 
 FORMAT = {"name": "exactrpi-certificate", "version": 1}
 FORMAT_2 = {"name": "exactrpi-certificate", "version": 2}
+FORMAT_3 = {"name": "exactrpi-certificate", "version": 3}
 LABELS = {"name", "names", "states", "inputs", "units", "constraints"}
 
 Ints = Sequence[int]
@@ -488,6 +491,7 @@ class System(Reader):
     """The matrices, the moves, and X's rows. Matrices are integer columns over one denominator."""
 
     nodes, switching, inputs = 1, False, 0
+    region: Table | None = None  # The lines of the starting region, for part 4.
 
     def define(self, matrices: list[Table], moves: list[Move], X: list[Table]) -> None:
         """Finish the system. X has the lines of each node."""
@@ -783,6 +787,7 @@ class Outcome(NamedTuple):
     maximal: bool | None = None
     lines: Sequence[str] = ()  # What is proven beyond the words of the claim.
     warnings: Sequence[str] = ()  # On nodes where the set is not proven nonempty. They come first.
+    run: "Run | None" = None  # What the claim shows of M, if it can bear on a starting region.
 
 
 def same(first: object, second: object) -> bool:
@@ -996,7 +1001,8 @@ def check_run(system: System, claim: Any, proof: Any) -> Run:
 
 def outcome_of(run: Run) -> Outcome:
     safe = False if run.empty else True if run.status == "determined" else None
-    return Outcome(EXIT_STATUS[run.status], safe, None if run.status == "undetermined" else True)
+    maximal = None if run.status == "undetermined" else True
+    return Outcome(EXIT_STATUS[run.status], safe, maximal, run=run)
 
 
 def check_mrpi(system: System, claim: Any, proof: Any) -> Outcome:
@@ -1119,7 +1125,7 @@ class RoundDisturbance(Disturbance):
         return center + low, center + high
 
 
-# ==== Part 4. Safe sets that are written out: rounded, or with a gap =============================
+# ==== Part 4. Safe sets that are written out, rounded or with a gap, and the starting region =====
 
 
 def set_lines(system: System, form: Any) -> list[Table]:
@@ -1166,7 +1172,8 @@ def check_rounded(system: System, claim: Any, proof: Any) -> Outcome:
     require(claim["binary"] in ([], [24], [53], [24, 53], [53, 24]), "format", "bad precisions")
     first, *others = listed(proof["readings"], 1 + len(claim["binary"]))
     written = set_lines(system, claim["set"])
-    nodes = {point.node for point in check_safe(system, set_rows(system, written), first)}
+    S = set_rows(system, written)
+    nodes = {point.node for point in check_safe(system, S, first)}
     for bits, part in zip(claim["binary"], others, strict=True):
         read = [[[nearest_binary(v, bits) for v in line] for line in lines] for lines in written]
         if part is None and system.version > 1:
@@ -1174,7 +1181,7 @@ def check_rounded(system: System, claim: Any, proof: Any) -> Outcome:
         else:
             nodes &= {point.node for point in check_safe(system, set_rows(system, read), part)}
     safe, warnings = at_every_node(system, claim["set"], nodes)
-    return Outcome(0, safe, warnings=warnings)
+    return Outcome(0, safe, warnings=warnings, run=Run("bracketed", system.X, inner=S))
 
 
 def lifted(row: Row, width: int) -> Row:
@@ -1189,8 +1196,8 @@ def on_states(row: Row, n: int, obligation: str) -> Row:
     return Row(row.a[:n], row.low, row.high, row.node) if len(row.a) > n else row
 
 
-def check_outer(system: System, proof: Any, targets: list[Row]) -> None:
-    """Obligation 19: M satisfies the targets.
+def outer_rows(system: System, proof: Any) -> list[Row]:
+    """Obligation 19: rows that M satisfies.
 
     Each step adds a row that holds on M: M is invariant, so it satisfies the children of such a
     row, and it satisfies whatever follows from such rows. With inputs, the rows hold on the pairs
@@ -1212,6 +1219,12 @@ def check_outer(system: System, proof: Any, targets: list[Row]) -> None:
             system.budget.scaling(len(line), size(v.numerator for v in line))
             rows += system.rows([line], system.node_of(step), system.grain)
             derivation.add(len(rows) - 1, step, boxes, "outer")
+    return rows
+
+
+def check_outer(system: System, proof: Any, targets: list[Row]) -> None:
+    """M satisfies the targets, because they follow from the outer rows."""
+    width, rows = system.cost.width, outer_rows(system, proof)
     targets = [lifted(row, width) for row in targets]
     check_inclusion(system, rows, targets, proof["gap"], "gap", width)
 
@@ -1275,7 +1288,27 @@ def check_bracket(system: System, claim: Any, proof: Any) -> Outcome:
     if run.inner is None:
         return outcome_of(run)
     safe, warnings = at_every_node(system, claim["set"], run.nonempty)
-    return Outcome(0, safe, run.status == "determined" or None, warnings=warnings)
+    return Outcome(0, safe, run.status == "determined" or None, warnings=warnings, run=run)
+
+
+def check_initial(system: System, verdict: Any, M: Run | None, proof: Any) -> None:
+    """Obligation 27: the region lies in a safe set at every node, or has a point outside M."""
+    if system.region is None or M is None:
+        reject("initial", "the problem has no starting region, or the claim cannot judge one")
+    if verdict is None:
+        return
+    require(type(verdict) is bool, "format", "the verdict on the starting region is {}", verdict)
+    evidence, region = proof["initial"], set_rows(system, [system.region] * system.nodes)
+    # A yes needs a point too, because an empty region would pass whatever the system.
+    points = system.members(evidence["point"], region, "initial")
+    if verdict:
+        if M.inner is None:
+            reject("initial", "the claim has no safe set")
+        check_inclusion(system, region, M.inner, evidence["inclusion"], "initial")
+    elif "outer" in evidence and not system.inputs:
+        check_outside(system, points, outer_rows(system, evidence), "initial")
+    else:
+        check_outside(system, points, M.rows, "initial")
 
 
 # ==== Part 5. Verdicts on a given set ============================================================
@@ -1840,6 +1873,8 @@ def read_system(problem: Any, hints: Any, version: int = 1) -> System:
     allowed = {"A", "X", "W", "name", "states", "units", "constraints"}
     if version > 1:
         allowed |= {"B", "XU", "inputs"} if "B" in keys else {"switching"}
+    if version > 2:
+        allowed.add("initial")
     require(keys <= allowed, "format", "the keys are {}", [*problem])
     require(0 < n <= MAX_STATES and s <= MAX_MATRICES, "limits", "size of A")
     kind = ControlSystem if "B" in keys else SwitchingSystem if "switching" in keys else System
@@ -1870,6 +1905,8 @@ def read_system(problem: Any, hints: Any, version: int = 1) -> System:
         system.XU = system.rows(
             system.halfspaces(problem["XU"], system.cost.width), 0, system.grain
         )
+    if "initial" in keys:
+        system.region = system.halfspaces(problem["initial"])
     return system
 
 
@@ -1886,10 +1923,21 @@ def check_claim(system: System, claim: Any, proof: Any) -> Outcome:
         if not system.inputs and not system.switching:
             checks["tube"] = check_tube
     require(claim["kind"] in checks, "format", "the claim is {}", claim)
-    return checks[claim["kind"]](system, claim, proof)
+    if system.version < 3 or "initial" not in claim:
+        return checks[claim["kind"]](system, claim, proof)
+    rest = {key: value for key, value in claim.items() if key != "initial"}
+    outcome = checks[claim["kind"]](system, rest, proof)
+    check_initial(system, claim["initial"], outcome.run, proof)
+    return outcome._replace(status=with_region(outcome.status, claim["initial"]))
+
+
+def with_region(status: int, initial: bool | None) -> int:
+    """The exit status of a claim together with its verdict on the starting region."""
+    return 1 if initial is False or status == 1 else status if initial else 3
 
 
 QUESTIONS = {
+    "initial": "Is every start in the starting region safe?",
     "admissible": "Is the set inside X?",
     "invariant": "Is the set {invariant}?",
     "maximal": "Is the set equal to {M}?",
@@ -1961,6 +2009,8 @@ def statements(system: System, claim: Any, outcome: Outcome) -> list[str]:
         lines.append(f"Nothing is proven about how much larger {words['M']} is.")
     if claim.get("node_facets") is not None:
         lines.append(f"Proven: the nodes have {json.dumps(claim['node_facets'])} of those rows.")
+    if system.region is not None and "initial" not in claim:
+        lines.append("Nothing is proven about the starting region.")
     return [*outcome.warnings, *lines, *outcome.lines]
 
 
@@ -1974,6 +2024,7 @@ class Verdict(NamedTuple):
     """What a valid certificate proves. `obligations` counts the steps checked under each name.
 
     `safe` and `maximal` are as in Outcome: True if proven, False if refuted, and else None.
+    So is `initial`, which says that the starting region is safe, if the problem `has_region`.
     """
 
     claim: dict[str, Any]
@@ -1984,15 +2035,19 @@ class Verdict(NamedTuple):
     safe: bool | None = None
     maximal: bool | None = None
     set_sha256: str | None = None
+    has_region: bool = False
+    initial: bool | None = None
 
     def gate(self, requirement: str) -> int:
         """0 if the requirement is proven, 1 if it is refuted, and else 3."""
         answers = {"safe": [self.safe], "maximal": [self.safe, self.maximal]}[requirement]
+        answers += [self.initial] if self.has_region else []
         return 1 if False in answers else 3 if None in answers else 0
 
     def gate_line(self, requirement: str) -> str:
         answer = {0: "Proven.", 1: "REFUTED.", 3: "NOT PROVEN."}[self.gate(requirement)]
-        return f"Required: {REQUIREMENTS[requirement]}. {answer}"
+        region = ", and that holds the starting region" if self.has_region else ""
+        return f"Required: {REQUIREMENTS[requirement]}{region}. {answer}"
 
 
 def parse(data: bytes) -> Any:
@@ -2015,7 +2070,8 @@ def parse(data: bytes) -> Any:
 
 def verdict_on(document: Any) -> Verdict:
     stated, problem, claim = document["format"], document["problem"], document["claim"]
-    require(same(stated, FORMAT) or same(stated, FORMAT_2), "format", "unknown: {}", stated)
+    known = any(same(stated, each) for each in (FORMAT, FORMAT_2, FORMAT_3))
+    require(known, "format", "unknown: {}", stated)
     system = read_system(problem, document["support"], stated["version"])
     outcome = check_claim(system, claim, document["proof"])
 
@@ -2032,7 +2088,8 @@ def verdict_on(document: Any) -> Verdict:
     lines += [f"{key.title()} SHA-256: {value}" for key, value in sets.items()]
     lines += statements(system, claim, outcome)
     status, safe, maximal, *_ = outcome
-    return Verdict(claim, status, digest, dict(system.met), lines, safe, maximal, sets.get("set"))
+    found = Verdict(claim, status, digest, dict(system.met), lines, safe, maximal, sets.get("set"))
+    return found._replace(has_region=system.region is not None, initial=claim.get("initial"))
 
 
 def check(data: bytes) -> Verdict:

@@ -13,6 +13,7 @@ from ..geometry.given_set import polyhedron_from
 from ..geometry.number_formats import Numbers, number_type
 from ..geometry.polyhedron import Polyhedron
 from ..lp.rows import Point, Row
+from ..problem.dynamics import Dynamics
 from ..problem.problem import Problem
 from .claims import Claim, SetForm
 from .document import Certified, respelt
@@ -45,6 +46,28 @@ def bracket_claim(
     }
 
 
+def bracket_rows(
+    problem: Problem, claim: Claim, dynamics: Dynamics
+) -> tuple[list[Row] | None, list[Row]]:
+    """The rows of a claim's safe set if it has one, and those that it shows M to satisfy."""
+    rows = dynamics.roots(node_polyhedra(problem, claim["set"]))
+    if claim["status"] in ("empty", "undetermined"):
+        return None, rows
+    if claim["gap"] is None:
+        return rows, dynamics.roots(problem.graph.X)
+    gap, outer = rational.number(claim["gap"], "gap"), []
+    for node, center in enumerate(by_node(problem, claim["center"])):
+        own = [row for row in rows if row.node == node]
+        outer += own if center is None else stretched(own, rational.vector(center, "center"), gap)
+    return rows, outer
+
+
+def bound_claim(form: SetForm) -> Claim:
+    """The claim that this set is an outer bound on the maximal set."""
+    unknown: Claim = {"kind": "bracket", "gap": None, "facets": None, "center": None}
+    return {**unknown, "status": "undetermined", "set": form}
+
+
 def set_form(rows: Sequence[Row]) -> SetForm:
     """Rational rows as {"H", "h"}, in the numbers that they were made from."""
     return {"H": texts([row.normal() for row in rows]), "h": texts([row.offset() for row in rows])}
@@ -58,7 +81,7 @@ class WithGap(Certified):
     @property
     def exit_status(self) -> int:
         """As the checker's, but 3 if the set does not meet the gap that was asked for."""
-        return 3 if self._gap_missed else super().exit_status
+        return 3 if self._gap_missed and self.initial is not False else super().exit_status
 
     @cached_property
     def gap(self) -> Fraction | None:

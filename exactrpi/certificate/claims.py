@@ -40,6 +40,14 @@ class BoundedProof(TypedDict):
     box: BoxProof
 
 
+class InitialProof(TypedDict):
+    """A point of the starting region, with the region's inclusion or the rows that it breaks."""
+
+    point: AtNodes
+    inclusion: NotRequired[Derivation]
+    outer: NotRequired[list[dict[str, Any]]]
+
+
 class Claim(TypedDict, total=False):
     """What a certificate says. A verdict is True, False, or None for not decided."""
 
@@ -67,6 +75,7 @@ class Claim(TypedDict, total=False):
     rate_upper: str | None
     drift: list[str]
     tightened: list[str]
+    initial: bool | None
 
 
 class Embedded(TypedDict):
@@ -111,6 +120,7 @@ class Proof(TypedDict, total=False):
     inner: dict[str, Any]
     bounded: BoundedProof
     tightened: Derivation
+    initial: InitialProof
 
 
 def safety_part(proof: Proof) -> Proof:

@@ -21,7 +21,7 @@ from ..geometry.support import PRECISIONS, Support
 from ..lp.effort import Effort
 from ..lp.rows import Row
 from ..plots import drawing
-from ..plots.scene import Layer, Scene, node_position
+from ..plots.scene import Escape, Layer, Scene, node_position
 from ..problem.dynamics import Dynamics
 from ..problem.loop import Exactness
 from ..problem.problem import Problem, dynamics_of
@@ -29,6 +29,9 @@ from . import encode, flatness, restating
 from .answer import Answer, NotProven, Outcome, Requirement
 from .claims import Claim, Proof
 from .held_set import HeldSet, by_node, in_common, only_node
+from .region_summary import ONLY_THE_ENCLOSURE, Scaling, course_of, failure_in_words, scaling_within
+from .starting_region import UnsafeStart, stated_start
+from .trajectory import Counterexample
 
 # A float, or None where it was not measured. `Any` spares callers who know it a test for None.
 Measured: TypeAlias = float | Any
@@ -132,15 +135,16 @@ def serialise(
 ) -> bytes:
     """One top-level key a line. `notes` are for people, and prove nothing.
 
-    `version` is the oldest format that has the proof's rules. Switching and inputs imply 2.
+    `version` is the oldest format that has the proof's rules. Switching and inputs imply 2, and a
+    starting region 3.
     """
-    newer = version > 1 or problem.switching or problem.m
+    stated = checker.FORMAT_2 if version > 1 or problem.switching or problem.m else checker.FORMAT
     design: dict[str, Any] = {} if problem.design is None else {"design": problem.design}
     if problem.reduction or problem.exactness != "exact":
         design["exactness"] = problem.exactness
     form = problem.to_dict()
     parts = {
-        "format": checker.FORMAT_2 if newer else checker.FORMAT,
+        "format": stated if problem.initial is None else checker.FORMAT_3,
         "claim": claim,
         "problem": form,
         "notes": {"reading": problem.reading, **design, **(notes or {})},
@@ -230,7 +234,68 @@ class Certified(Answer, Immutable):
         if self.checked.claim.get("facets") is not None and self._has_interior:
             verdict = restating.with_facets(verdict)
         more = self._design_lines() if self.exactness != "exact" else []
+        verdict = restating.region_first(verdict)
         return verdict._replace(lines=[*verdict.lines, *more, *self.flatness])
+
+    @property
+    def lines(self) -> list[str]:
+        """The verdict's sentences, with what is known of the starting region after the first."""
+        first, *rest = self.verdict.lines
+        return [first, *(f"  {line}" for line in self.region_remarks), *rest]
+
+    @property
+    def judges_region(self) -> bool:
+        """Whether the claim has a verdict on a starting region, even if that is "not decided"."""
+        return "initial" in self.checked.claim
+
+    @property
+    def initial(self) -> bool | None:
+        """Whether every start in the design's starting region is safe. None if not proven."""
+        return self._restated.initial
+
+    @cached_property
+    def unsafe_run(self) -> Counterexample | None:
+        """A run from the starting region that breaks a limit, computed exactly.
+
+        Its `of_design` is false if only the enclosure is known to make it.
+        """
+        if self.checked.verdict.initial is not False:
+            return None
+        start = UnsafeStart.read(self.checked.proof["initial"], self.problem)
+        run = start and start.run(self.problem, self.checked.dynamics)
+        return run and run.about(self.designed or self.problem, self.exactness)
+
+    @cached_property
+    def initial_scaling(self) -> Scaling | None:
+        """How far the starting region can be scaled within the safe set, if there is one.
+
+        It is computed exactly from the checked set, but is no part of the certificate.
+        """
+        if self.problem.initial is None or not self.judges_region:
+            return None
+        sets = [held for held in self.sets if held.primary]
+        return scaling_within(self.problem.initial, sets, self.exactness == "exact")
+
+    @property
+    def unsafe_start_in_words(self) -> str:
+        """A sentence on a start that fails, or "" if none is known."""
+        if self.checked.verdict.initial is not False:
+            return ""
+        if self.unsafe_run is None and self.exactness != "exact":
+            return ""
+        _, start = stated_start(self.checked.proof["initial"], self.problem)
+        return failure_in_words(start.coordinates(), self.unsafe_run, bool(self.problem.m))
+
+    @property
+    def region_remarks(self) -> list[str]:
+        """Sentences on the run that fails, and on how far the starting region could be scaled."""
+        only_enclosure = self.checked.verdict.initial is False and self.initial is None
+        scaling = str(self.initial_scaling or "")
+        return [
+            *filter(
+                None, [self.unsafe_start_in_words, ONLY_THE_ENCLOSURE * only_enclosure, scaling]
+            )
+        ]
 
     @property
     def _has_interior(self) -> bool:
@@ -254,7 +319,10 @@ class Certified(Answer, Immutable):
     @cached_property
     def _answers(self) -> restating.Answers:
         """What a claim about an enclosure shows of the plant."""
-        return {"empty": self._is_empty_for_the_design}
+        empty, initial = self._is_empty_for_the_design, self.checked.verdict.initial
+        if initial is False and not (empty or (self.unsafe_run and self.unsafe_run.of_design)):
+            initial = None
+        return {"empty": empty, "initial": initial}
 
     @cached_property
     def _is_empty_for_the_design(self) -> bool:
@@ -308,6 +376,22 @@ class Certified(Answer, Immutable):
 
     @property
     def outcome(self) -> Outcome:
+        if not self.judges_region or self.initial or self._outcome_of_claim == "EMPTY":
+            return self._outcome_of_claim
+        return "NOT DECIDED" if self.initial is None else "REFUTED"
+
+    @property
+    def set_passes(self) -> bool:
+        """Whether the set itself is proven safe, whatever holds of a starting region."""
+        return self.set_outcome == "PROVEN"
+
+    @property
+    def set_outcome(self) -> Outcome:
+        """The verdict on the set alone. `outcome` also takes the starting region into account."""
+        return self._outcome_of_claim if self.judges_region else self.outcome
+
+    @property
+    def _outcome_of_claim(self) -> Outcome:
         claim, safe = self.checked.claim, self._restated.safe
         if safe is not None and (claim.get("status") == "empty" or claim.get("nonempty") is False):
             return "EMPTY"
@@ -324,7 +408,7 @@ class Certified(Answer, Immutable):
             return line
         if self.exactness == "bounded" and not self.checked.verdict.gate(requirement):
             return f"{line} It is maximal only within the bounds that were added for sampling."
-        return line.replace("maximal. Proven.", "maximal. Proven, and maximal for the enclosure.")
+        return line.replace(". Proven.", ". Proven, and maximal for the enclosure.")
 
     def claimed_sets(self) -> tuple[HeldSet, ...]:
         """The sets of the claim, described as sets of the problem."""
@@ -347,7 +431,7 @@ class Certified(Answer, Immutable):
 
     @property
     def set(self) -> SomePolyhedron:
-        """The set that the certificate is about. `outcome` says whether it is safe."""
+        """The set that the certificate is about. `set_outcome` says whether it is safe."""
         return only_node(self._primary_sets(), "set").set
 
     @property
@@ -380,8 +464,9 @@ class Certified(Answer, Immutable):
             if not self._may_round_arrays:
                 raise NotDecided(doubt)
             warnings.warn(doubt, InputWarning, stacklevel=2)
-        elif not self.passes:
-            warnings.warn(f"the verdict on this set is {self.outcome}", InputWarning, stacklevel=2)
+        elif not self.set_passes:
+            doubt = f"the verdict on this set is {self.set_outcome}"
+            warnings.warn(doubt, InputWarning, stacklevel=2)
         H, h = (
             part.astype("float32" if numbers == "single" else "float64") for part in S.to_arrays()
         )
@@ -415,8 +500,17 @@ class Certified(Answer, Immutable):
             Layer("constraints", "X, the constraints", X.integer_rows, node=node)
             for node, X in enumerate(graph.X)
         ]
-        layers += [held.layer(self.passes)._replace(node=held.node) for held in self.sets]
+        if problem.initial is not None:
+            layers.append(Layer("start", "The starting region", problem.initial.integer_rows))
+        layers += [held.layer(self.set_passes)._replace(node=held.node) for held in self.sets]
         scene = Scene(layers, [*map(printable, problem.states)], [*map(printable, problem.units)])
+        if run := self.unsafe_run:
+            leaves = "X" if run.of_design else "X, in the enclosure only"
+            scene = scene._replace(
+                escape=Escape(run.states, run.normal, leaves, "the starting region"),
+                marked_node=run.nodes[0] if run.nodes else 0,
+                course=course_of(run, self.designed or problem),
+            )
         if len(graph.names) == 1:
             return scene
         innermost = {held.node: held for held in self.sets}
@@ -450,7 +544,7 @@ class Certified(Answer, Immutable):
         return {key: value for key, value in vars(self).items() if key not in cached}
 
     def __str__(self) -> str:
-        lines = list(self.verdict.lines)
+        lines = self.lines
         if remarks := self.remarks():
             about = (
                 ""

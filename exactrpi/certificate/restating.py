@@ -49,6 +49,12 @@ def without_graph(verdict: checker.Verdict) -> checker.Verdict:
     return verdict._replace(lines=[first.removesuffix(", nodes 1"), *rest])
 
 
+def region_first(verdict: checker.Verdict) -> checker.Verdict:
+    """With the verdict on the starting region as the first line."""
+    question = checker.QUESTIONS["initial"]
+    return verdict._replace(lines=sorted(verdict.lines, key=lambda v: not v.startswith(question)))
+
+
 def with_facets(verdict: checker.Verdict) -> checker.Verdict:
     """For a set with an interior, whose irredundant rows are its facets."""
     rows = re.compile(r"has an irredundant description with (\d+) rows\. Unless it is flat, .*")
@@ -87,7 +93,10 @@ def restated(
         maximal = None
     if maximal and exactness == "bounded":
         maximal = None
-    return verdict._replace(lines=lines, exit_status=status, safe=safe, maximal=maximal)
+    initial = answers.get("initial")
+    return verdict._replace(
+        lines=lines, exit_status=status, safe=safe, maximal=maximal, initial=initial
+    )
 
 
 def _answered(line: str, question: str, claimed: bool | None, answer: bool | None) -> str:
@@ -121,7 +130,7 @@ def _gates(
     if claim["kind"] == "analysis":
         both = answers["stable"], answers["nonempty"]
         return 1 if False in both else 3 if None in both or status else 0, safe
-    if status == 1 and not (unsafe or answers.get("maximal") is False):
+    if status == 1 and not (unsafe or False in (answers.get("maximal"), answers.get("initial"))):
         status = 3
     if status == 0 and claim["kind"] == "set" and exactness == "bounded":
         status = 3

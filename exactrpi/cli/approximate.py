@@ -37,10 +37,13 @@ def run(options: Namespace) -> Reply:
     problem, most = read_problem(options.problem, options.binary), options.max_facets
     result = solved(approximate, options, problem, gap=gap, max_facets=most, progress=_progress)
     checked = f"The proof passed the checker. {options.deadline.elapsed():.2f} s."
-    lines = [*result.verdict.lines, *_in_words(result), checked, saved_line(options.output)]
+    lines = [*result.lines, *_in_words(result), checked, saved_line(options.output)]
     data = {key: getattr(result, key) for key in ("status", "rows", "meets_request", "reason")}
     data |= gap_and_center(result) | identity_of(result, options.output)
-    return Reply(0 if result.meets_request else UNDECIDED, data, lines)
+    status = 0 if result.meets_request else UNDECIDED
+    if result.judges_region and result.exit_status:
+        status = result.exit_status
+    return Reply(status, data, lines)
 
 
 def _progress(rows: int, gap: float) -> str:
@@ -51,10 +54,14 @@ def _in_words(result: Approximation) -> list[str]:
     if result.status == "empty":
         whose = "M" if result.outcome == "EMPTY" else "the enclosure's M"
         return [f"No safe set was found: {whose} is proven empty. `exactrpi certify` shows why."]
+    if result.status == "undetermined":
+        return [f"There is no safe set in the certificate: {result.reason}."]
     gap = gap_in_words(result.gap, enclosed=result.exactness != "exact")
     lines = [f"The set has {result.rows} rows. {gap}"]
     if not result.meets_request:
         lines.append(f"The set is safe, but the request is NOT MET: {result.reason}.")
     elif result.reason:
         lines.append(f"Why: {result.reason}.")
+    if result.judges_region and result.checked.verdict.initial is None:
+        lines.append("The set does not hold the starting region. More time or more rows may help.")
     return lines

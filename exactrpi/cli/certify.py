@@ -71,7 +71,7 @@ def run(options: Namespace) -> Reply:
             )
         if output:
             result.save(output)
-        data, lines, lps = summary(result), list(result.verdict.lines), result.lp_counts
+        data, lines, lps = summary(result), result.lines, result.lp_counts
         work = (
             f"The proof passed the checker. {options.deadline.elapsed():.2f} s; "
             f"linear programs: {lps.floating} in floats ({lps.basis} redone exactly), "
@@ -85,7 +85,7 @@ def run(options: Namespace) -> Reply:
             )
         if result.reason:
             lines.append(f"No more is claimed, because {result.reason}.")
-        if not result.passes and not stop():
+        if not result.set_passes and not stop():
             from .certify_advice import advise  # A successful run does not wait for it to load.
 
             more, advice = advise(result, options, watch)

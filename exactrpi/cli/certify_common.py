@@ -5,6 +5,7 @@ from argparse import Namespace
 from typing import Any
 
 from ..solvers.maximal.result import Result
+from .options import region_keys
 
 
 def solver_options(options: Namespace) -> dict[str, Any]:
@@ -24,6 +25,7 @@ def summary(result: Result) -> dict[str, Any]:
         claim = result.checked.claim
         data |= {"nodes": list(result.problem.graph.names), "node_nonempty": claim["nonempty"]}
         data |= {key: claim[key] for key in ("node_facets", "common")}
+    data |= region_keys(result)
     return data | {
         "name": result.problem.name,
         "problem_sha256": result.checked.verdict.problem_sha256,

@@ -13,6 +13,7 @@ from ..problem.problem import Problem
 from .certify_common import certificate_in, solver_options, summary
 from .console import BAD_INPUT, REJECTED, UNDECIDED, Reply, failure, gentle_interrupt, status_line
 
+_REGION = {True: "safe", False: "NOT safe", None: "not decided"}
 _WORST_FIRST = (REJECTED, BAD_INPUT, 1, UNDECIDED, 0)
 _FOR_IMPORTS = 0.5  # Seconds. The first file that is read pays for them.
 _FOR_SOLVING = 0.9  # Of the command's time. The runs that are cut short must still be checked.
@@ -77,6 +78,8 @@ def _table(results: list[dict[str, Any]]) -> list[str]:
         remark = "  ".join([*entry.get("read", ())[:1], entry.get("error") or entry["reason"]])
         if entry["status"] == "determined" and False in entry.get("node_nonempty", ()):
             remark += "EMPTY at some nodes. "
+        if "initial" in entry:
+            remark += f"The starting region is {_REGION[entry['initial']]}. "
         if entry.get("exactness", "exact") != "exact":
             remark += "The status and the index are those of the plant's enclosure."
         line = f"{entry['file']:{width}}  {entry['status']:12}  {index:>5}  {facets:>6}  {remark}"

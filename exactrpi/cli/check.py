@@ -5,7 +5,7 @@ from argparse import ArgumentParser, Namespace
 from .. import checker
 from ..formats.certificate_file import check
 from .console import Reply
-from .options import add_binary, add_time_limit, read_problem
+from .options import add_binary, add_time_limit, read_problem, region_keys
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -14,6 +14,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("certificate", metavar="CERT")
     add("--problem", metavar="PROBLEM", help="also confirm that it is about this file")
     text = "exit 0 only if a nonempty invariant set inside X is proven (maximal: and it is M)"
+    text += ", and it holds the starting region if there is one"
     add("--require", choices=list(checker.REQUIREMENTS), help=text)
     text = "also run the checker that is proved correct in Coq; exit 3 if it confirms only a part"
     add("--verified", action="store_true", help=text)
@@ -29,8 +30,9 @@ def run(options: Namespace) -> Reply:
     claim = {key: value for key, value in verdict.claim.items() if key != "set"}
     data = {"valid": True, "claim": claim, **claim, "problem_sha256": verdict.problem_sha256}
     data |= {"exactness": result.exactness, "obligations": verdict.obligations}
+    data |= region_keys(result)
     about = [f"It is about the problem in {options.problem}."] if options.problem else []
-    lines = ["The certificate is valid.", *about, *verdict.lines]
+    lines = ["The certificate is valid.", *about, *result.lines]
     if cautions := getattr(result, "cautions", ()):
         data["cautions"], lines = list(cautions), [*lines, *cautions]
     status = verdict.exit_status if options.require is None else verdict.gate(options.require)

@@ -33,7 +33,7 @@ def run(options: Namespace) -> Reply:
     data = {key: getattr(result, key) for key in ("status", "index", "facets", "rows", "reason")}
     data |= gap_and_center(result) | identity_of(result, options.output)
     lines = str(result).split("\n")
-    if result.status == "bracketed" and result.exit_status:
+    if result.status == "bracketed" and (result.gap is None or result.gap > wanted):
         lines.append(f"The set is safe, but the gap of {percent(wanted)} is NOT met.")
     lines.append(saved_line(options.output))
     return Reply(result.exit_status, data | {"unconfirmed": ["index", "reason"]}, lines)

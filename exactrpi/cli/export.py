@@ -69,9 +69,9 @@ def run(options: Namespace) -> Reply:
     if options.set and rounding and not isinstance(source, Tube):
         raise InputError("give --set or --rounded, not both")
     if rounding:
-        if source.outcome == "EMPTY" or source.checked.claim.get("status") == "empty":
+        if source.set_outcome == "EMPTY" or source.checked.claim.get("status") == "empty":
             message = "the set is empty, so there is no invariant set to round"
-            return Reply(_STATUS[source.outcome], {"error": message}, [], message)
+            return Reply(_STATUS[source.set_outcome], {"error": message}, [], message)
         if not isinstance(source, Controllable):
             source = _rounded(source, options)
     with within(options.certificate):
@@ -160,11 +160,11 @@ def _chosen(source: Certified, options: Namespace) -> list[HeldSet]:
 def _status(source: Certified, sets: Sequence[HeldSet]) -> int:
     """By the verdict. But a file that marks its empty nodes offers only safe states, and passes."""
     if not source.problem.switching or not sets[0].primary:
-        return _STATUS[source.outcome]
+        return _STATUS[source.set_outcome]
     filled = [held for held in sets if not held.empty]
     if not filled:
         return _STATUS["EMPTY" if source.verdict.safe is False else "NOT DECIDED"]
-    return 0 if all(held.safe for held in filled) else _STATUS[source.outcome]
+    return 0 if all(held.safe for held in filled) else _STATUS[source.set_outcome]
 
 
 def _encode(source: Certified, sets: Sequence[HeldSet], suffix: str, prefix: str | None) -> bytes:

@@ -166,7 +166,20 @@ def saved_line(output: str | None) -> str:
 def identity_of(result: "Certified", output: str | None) -> dict[str, Any]:
     """The keys of a JSON reply that say what the result is about, and where it went."""
     about = {"name": result.problem.name, "problem_sha256": result.checked.verdict.problem_sha256}
-    return about | {"exactness": result.exactness, "certificate": output}
+    return about | {"exactness": result.exactness, "certificate": output} | region_keys(result)
+
+
+def region_keys(result: "Certified") -> dict[str, Any]:
+    """The keys of a JSON reply about the starting region, if the problem has one."""
+    if not result.checked.verdict.has_region:
+        return {}
+    run, scaling = result.unsafe_run, result.initial_scaling
+    data = {"initial": result.initial, "unsafe_run": run and run.to_dict(), "initial_scaling": None}
+    if scaling:
+        factor = "inf" if isinstance(scaling.factor, float) else float(scaling.factor)
+        center = rational.texts(scaling.center)
+        data["initial_scaling"] = {"factor": factor, "center": center, "largest": scaling.largest}
+    return data
 
 
 def gap_and_center(result: Any) -> dict[str, Any]:

@@ -161,6 +161,7 @@ def differing_parts(first: Problem, second: Problem) -> list[str]:
             "XU": problem.XU and (problem.XU.H, problem.XU.h),
             "W": [mode.W for mode in graph.modes],
             "switching": graph.edges,
+            "initial": problem.initial and (problem.initial.H, problem.initial.h),
         }
 
     theirs = parts(second)

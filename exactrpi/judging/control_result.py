@@ -9,13 +9,14 @@ from ..certificate.bracket import node_polyhedra, percent
 from ..certificate.claims import Claim
 from ..certificate.document import Certified, respelt
 from ..certificate.held_set import HeldSet
+from ..certificate.trajectory import replay
 from ..core.rational import number
 from ..geometry.polyhedron import Polyhedron
 from ..lp.effort import Effort
 from ..plots.scene import Escape, Scene
 from ..solvers.control.control_system import ControlSystem
 from ..solvers.control.safe_inputs import Steerable
-from .counterexample import exit_from_X, replay, worst_broken
+from .counterexample import exit_from_X, worst_broken
 from .result import CrossCheck
 from .stuck_state import is_stuck, stuck_state
 
@@ -98,4 +99,4 @@ class ControlCheck(CrossCheck, Steerable):
 
     def __str__(self) -> str:
         examples = [f"{TITLES[key]}: {example}." for key, example in self.counterexamples.items()]
-        return "\n".join([Certified.__str__(self), *examples])
+        return "\n".join([Certified.__str__(self), *examples, *self._region_advice])

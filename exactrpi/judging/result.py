@@ -11,6 +11,7 @@ from ..certificate.claims import Claim, Embedded, Question
 from ..certificate.document import Certified, Checked, Measured, respelt
 from ..certificate.held_set import HeldSet, numbered, only_node, present
 from ..certificate.restating import Answers
+from ..certificate.trajectory import Counterexample, replay, root_names
 from ..core import rational
 from ..core.errors import InputError
 from ..core.rational import Matrix
@@ -22,9 +23,14 @@ from ..plots.scene import Escape, Scene
 from ..problem.problem import Problem
 from ..solvers.maximal.result import TreeRows, embedded_run, last_iterates, one_set
 from .candidate import Candidate
-from .counterexample import Counterexample, exit_from_X, replay, root_names, worst_broken
+from .counterexample import exit_from_X, worst_broken
 
 Range = tuple[float, float]
+
+_AS_REGION = (
+    "The set is not invariant, but it seems to lie inside the maximal set, so its states may all "
+    "be safe starts. To prove that, put it in the design under the key `initial`."
+)
 
 
 class Comparison(NamedTuple):
@@ -104,6 +110,13 @@ class CrossCheck(Certified):
     def close(self) -> bool:
         """Whether the set is proven within the tolerance of the problem's M. That is not safety."""
         return self.checked.claim["close"] is not None
+
+    @property
+    def _region_advice(self) -> list[str]:
+        """For a set that is not invariant, and yet was measured to lie in the maximal set."""
+        most = self.excess if self.excess_bounds is None else self.excess_bounds[1]
+        inside = self.admissible and most == 0
+        return [_AS_REGION] if inside and self.checked.claim["invariant"] is False else []
 
     @property
     def outcome(self) -> Outcome:
@@ -340,4 +353,4 @@ class CrossCheck(Certified):
             "maximal": "A safe state that the set leaves out",
         }
         examples = [f"{titles[key]}: {example}." for key, example in self.counterexamples.items()]
-        return "\n".join([super().__str__(), *examples])
+        return "\n".join([super().__str__(), *examples, *self._region_advice])

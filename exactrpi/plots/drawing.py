@@ -9,13 +9,14 @@ from typing import TYPE_CHECKING, Any
 from ..core import files
 from ..core.errors import InputError, printable
 from . import nodes
+from .course import PANEL_HEIGHT, draw_course, panels
 from .outline import central_point
 from .picture import AS_TEXT, Picture, share_window
-from .scene import Drawable, Scene, chosen_axes, node_position, scene_of, slice_point
+from .scene import Course, Drawable, Scene, chosen_axes, node_position, scene_of, slice_point
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
+    from matplotlib.figure import Figure, SubFigure
 
 _PAIR_SIZE = (8.6, 5.2)  # Inches. Two panels then fit across an A4 page.
 # No date and no program name, so that the same picture has the same bytes.
@@ -80,7 +81,7 @@ def overview(
     through the middle of that set.
     """
     if (scene := _scene(subject, node)).nodes:
-        return _file_of_nodes(scene, states, at, "svg")
+        return _file_of_nodes(scene._replace(course=None), states, at, "svg")
     projection = Picture(scene, states, None)
     if at is None and projection.hidden:
         pairs = zip(scene.layers, projection.shadows, strict=True)
@@ -96,8 +97,16 @@ def overview(
     return _file_of([projection], "svg")
 
 
-def _file_of(pictures: Sequence[Picture], kind: str, heading: str | None = None) -> bytes:
-    """Pictures as PNG, SVG or PDF: side by side, or in a grid under a heading.
+def course_picture(subject: Drawable) -> bytes | None:
+    """An SVG of the run from the starting region that breaks a limit, if there is one."""
+    course = scene_of(subject).course
+    return course and _file_of([], "svg", course=course)
+
+
+def _file_of(
+    pictures: Sequence[Picture], kind: str, heading: str | None = None, course: Course | None = None
+) -> bytes:
+    """Pictures as PNG, SVG or PDF: side by side, or in a grid under a heading, above a run.
 
     It needs no display, and ignores the user's styles.
     """
@@ -106,28 +115,49 @@ def _file_of(pictures: Sequence[Picture], kind: str, heading: str | None = None)
 
     with style.context(["default", {"svg.hashsalt": "exactrpi", "svg.fonttype": "none"}]):
         figure, file = Figure(layout="constrained"), io.BytesIO()
-        if heading is None:
-            _side_by_side(figure, pictures)
-        else:
-            _grid(figure, pictures, heading)
+        width, height = _size(pictures, heading)
+        below = PANEL_HEIGHT * (2 + len(panels(course))) if course else 0
+        figure.set_size_inches(width, height + below)
+        top: Figure | SubFigure = figure
+        if course and pictures:
+            top, bottom = figure.subfigures(2, 1, height_ratios=[height, below], squeeze=False)[
+                :, 0
+            ]
+            draw_course(bottom, course)
+        elif course:
+            draw_course(figure, course)
+        if heading is not None:
+            _grid(top, pictures, heading)
+        elif pictures:
+            _side_by_side(top, pictures)
         figure.savefig(file, format=kind, dpi=150, bbox_inches="tight", metadata=_METADATA[kind])
     return file.getvalue()
 
 
-def _side_by_side(figure: "Figure", pictures: Sequence[Picture]) -> None:
-    size, legend = (_PAIR_SIZE, "below") if pictures[1:] else (pictures[0].size, "right")
-    figure.set_size_inches(size)
-    (panels,) = figure.subplots(1, len(pictures), squeeze=False)
-    for picture, ax in zip(pictures, panels, strict=True):
-        picture.draw(ax, legend)
+def _size(pictures: Sequence[Picture], heading: str | None) -> tuple[float, float]:
+    if heading is not None:
+        rows, columns = _grid_shape(len(pictures))
+        return _PAIR_SIZE[0], rows * (7.6 / columns + 0.3) + 1.2
+    if len(pictures) == 1:
+        return pictures[0].size
+    return _PAIR_SIZE if pictures else (_PAIR_SIZE[0], 0)
 
 
-def _grid(figure: "Figure", pictures: Sequence[Picture], heading: str) -> None:
+def _side_by_side(figure: "Figure | SubFigure", pictures: Sequence[Picture]) -> None:
+    (axes,) = figure.subplots(1, len(pictures), squeeze=False)
+    for picture, ax in zip(pictures, axes, strict=True):
+        picture.draw(ax, "below" if pictures[1:] else "right")
+
+
+def _grid_shape(count: int) -> tuple[int, int]:
+    columns = {2: 3, 3: 3, 4: 4, 5: 3, 6: 3, 7: 4, 8: 4, 11: 4, 12: 4}.get(count, 5)
+    return math.ceil(count / columns), columns
+
+
+def _grid(figure: "Figure | SubFigure", pictures: Sequence[Picture], heading: str) -> None:
     """Panels on the same axes, with one legend."""
     count = len(pictures)
-    columns = {2: 3, 3: 3, 4: 4, 5: 3, 6: 3, 7: 4, 8: 4, 11: 4, 12: 4}.get(count, 5)
-    rows = math.ceil(count / columns)
-    figure.set_size_inches(8.6, rows * (7.6 / columns + 0.3) + 1.2)
+    rows, columns = _grid_shape(count)
     entries: dict[str, Any] = {}
     for i, picture in enumerate(pictures):
         picture.draw(ax := figure.add_subplot(rows, columns, i + 1), None)
@@ -149,12 +179,12 @@ def _grid(figure: "Figure", pictures: Sequence[Picture], heading: str) -> None:
 
 def _file_of_nodes(scene: Scene, states: Any, at: Any, kind: str) -> bytes:
     if len(scene.states) == 1:  # Each interval has a line of its own anyway.
-        return _file_of([Picture(nodes.overlaid(scene), states, at)], kind)
+        return _file_of([Picture(nodes.overlaid(scene), states, at)], kind, course=scene.course)
     axes = chosen_axes(scene, states)
     pictures = [Picture(panel, axes, at) for panel in nodes.panels(scene)]
     share_window(pictures)
     heading = "\n".join(filter(None, [pictures[0].title, nodes.left_off(scene)]))
-    return _file_of(pictures, kind, heading)
+    return _file_of(pictures, kind, heading, scene.course)
 
 
 def save_plot(
@@ -167,7 +197,8 @@ def save_plot(
 ) -> None:
     """Write the picture that `plot` draws to a .png, .svg or .pdf file.
 
-    With switching, each node gets a panel of its own, unless `node` chooses one.
+    With switching, each node gets a panel of its own, unless `node` chooses one. If a run from
+    the starting region breaks a limit, it is drawn against time below the sets.
     """
     kind = os.path.splitext(files.name_of(path))[1][1:].lower()
     if kind not in _METADATA:
@@ -176,4 +207,4 @@ def save_plot(
     if (scene := _scene(subject, node)).nodes:
         files.write({path: _file_of_nodes(scene, states, at, kind)})
     else:
-        files.write({path: _file_of([Picture(scene, states, at)], kind)})
+        files.write({path: _file_of([Picture(scene, states, at)], kind, course=scene.course)})

@@ -51,7 +51,8 @@ def overlaid(scene: Scene) -> Scene:
         last = own.layers[-1]
         if last.role != "constraints":
             outlines.append(last._replace(name=f"{own.heading}: {last.name}", colour=colour))
-    layers = [*_constraints(scene), *outlines, *filter(None, [scene.common])]
+    starts = [layer for layer in scene.layers if layer.role == "start"]
+    layers = [*_constraints(scene), *starts, *outlines, *filter(None, [scene.common])]
     return scene._replace(layers=layers, nodes=(), common=None, heading=left_off(scene))
 
 

@@ -24,7 +24,7 @@ _LEGENDS: dict[str, dict[str, Any]] = {
     "below": {"loc": "upper center", "bbox_to_anchor": (0.5, -0.16), "frameon": False},
     "inside": {"loc": "upper right", "fontsize": "small"},
 }
-_RED = "#b42318"
+RED = "#b42318"
 AS_TEXT: dict[str, Any] = {"parse_math": False, "usetex": False}
 # Green is kept for what is proven invariant. Dashes and hatching say the same without colour.
 _STYLES: dict[str, dict[str, Any]] = {
@@ -33,8 +33,9 @@ _STYLES: dict[str, dict[str, Any]] = {
     "maximal": {"edgecolor": "#14632b", "facecolor": "#b5dfc0", "linewidth": 1.6},
     "bound": {"edgecolor": "#9a6700", "facecolor": "#fdf1d0", "linestyle": "--", "hatch": "//"},
     "safe": {"edgecolor": "#0b5563", "facecolor": "#2a9d8f55", "linewidth": 1.3},
-    "unsafe": {"edgecolor": _RED, "facecolor": "#b4231812", "linestyle": "--", "linewidth": 1.6},
+    "unsafe": {"edgecolor": RED, "facecolor": "#b4231812", "linestyle": "--", "linewidth": 1.6},
     "plain": {"edgecolor": "#27507f", "facecolor": "#3b6ea855", "linewidth": 1.4},
+    "start": {"edgecolor": "#6a1b9a", "facecolor": "none", "linewidth": 1.8, "zorder": 1.8},
 }
 _OPAQUE = {"safe": "#b8ded9", "plain": "#becfe2"}
 
@@ -142,15 +143,15 @@ class Picture:
                 text.set(**AS_TEXT)
         last, shadow = self.scene.layers[-1], self.shadows[-1]
         if plane and (shadow is None or shadow.member is None):
-            box = {"facecolor": "white", "edgecolor": _RED}
+            box = {"facecolor": "white", "edgecolor": RED}
             place: dict[str, Any] = {"transform": ax.transAxes, "ha": "center", "va": "center"}
             words = textwrap.fill(self._label(last, shadow), 60 if legend else 13)
-            ax.text(0.5, 0.9 if legend else 0.5, words, color=_RED, bbox=box, **place)
+            ax.text(0.5, 0.9 if legend else 0.5, words, color=RED, bbox=box, **place)
 
     def _axis_name(self, i: int) -> str:
         k, e = self.axes[i], self.powers[i]
         unit = " ".join(filter(None, [f"1e{e}" if e else "", self.scene.units[k]]))
-        return _short(self.scene.states[k]) + (f" [{_short(unit)}]" if unit else "")
+        return short_label(self.scene.states[k]) + (f" [{short_label(unit)}]" if unit else "")
 
     def _plane(self, ax: "Axes") -> None:
         series = [layer.name for layer in self.scene.layers if layer.series]
@@ -187,7 +188,7 @@ class Picture:
             elif shadow is None or shadow.member is None:
                 across = ax.get_yaxis_transform()
                 ax.text(
-                    0.5, level, "no state", color=_RED, transform=across, ha="center", va="center"
+                    0.5, level, "no state", color=RED, transform=across, ha="center", va="center"
                 )
         ax.set_yticks(range(len(names)), names, **AS_TEXT)
         ax.set_ylim(len(names) - 0.4, -0.6)
@@ -203,13 +204,19 @@ class Picture:
             steps = len(example.states) - 1
             if steps:
                 mark(self.escape, ".-", "Escaping trajectory", "#222222", linewidth=1)
-                mark(self.escape[:1], "o", "Its start, in the set", "#222222", mfc="white")
+                mark(
+                    self.escape[:1],
+                    "o",
+                    f"Its start, in {example.starts_in}",
+                    "#222222",
+                    mfc="white",
+                )
             end = f"Step {steps}: outside " if steps else "A state outside "
-            mark(self.escape[-1:], "X", end + example.leaves, _RED, markersize=9)
+            mark(self.escape[-1:], "X", end + example.leaves, RED, markersize=9)
         if self.left_out:
             mark(self.left_out, "D", "A safe state that the set leaves out", "#14632b")
         if self.stuck:
-            mark(self.stuck, "X", "A state from which no input helps", _RED, markersize=9)
+            mark(self.stuck, "X", "A state from which no input helps", RED, markersize=9)
 
 
 def share_window(pictures: Sequence[Picture]) -> None:
@@ -238,13 +245,13 @@ def _style(layer: Layer, hatched: bool) -> dict[str, Any]:
     return style | {"edgecolor": layer.colour, "facecolor": "none", "hatch": None, "zorder": 1.5}
 
 
-def _short(label: str) -> str:
+def short_label(label: str) -> str:
     """A label of any length would squeeze the axes out of the figure."""
     return label if len(label) <= 40 else label[:39] + "…"
 
 
 def _title(scene: Scene, axes: Sequence[int], at: Vector | None) -> str:
-    names = [*map(_short, scene.states)]
+    names = [*map(short_label, scene.states)]
     if at is None:
         return textwrap.fill(f"Projection on {names[axes[0]]} and {names[axes[1]]}", 50)
     others = [k for k in range(len(at)) if k not in axes]

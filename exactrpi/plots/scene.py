@@ -10,7 +10,7 @@ from ..core.errors import InputError, printable, shown
 from ..core.rational import Matrix, Vector
 from ..lp.rows import Row
 
-Role = Literal["constraints", "iterate", "maximal", "bound", "safe", "unsafe", "plain"]
+Role = Literal["constraints", "iterate", "maximal", "bound", "safe", "unsafe", "plain", "start"]
 
 
 class Layer(NamedTuple):
@@ -35,6 +35,26 @@ class Escape(NamedTuple):
     states: Matrix
     normal: Vector
     leaves: str
+    starts_in: str = "the set"
+
+
+class Signal(NamedTuple):
+    name: str
+    values: Vector
+
+
+class Course(NamedTuple):
+    """A run against time. `room` is the slack of the limit that it breaks, at each state.
+
+    `pushes` and `settings` are the disturbances and the parameters, with a value for each step.
+    """
+
+    title: str
+    room: Vector
+    states: Sequence[Signal]
+    pushes: Sequence[Signal]
+    settings: Sequence[Signal]
+    period: Fraction | None = None
 
 
 class Scene(NamedTuple):
@@ -54,6 +74,7 @@ class Scene(NamedTuple):
     common: Layer | None = None
     marked_node: int = 0
     heading: str = ""
+    course: Course | None = None
 
 
 @runtime_checkable

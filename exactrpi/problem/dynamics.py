@@ -131,11 +131,16 @@ class Dynamics:
         if row.depth % (1 << (row.depth * self.step_bits // _LONG_BITS).bit_length()):
             row.trim(self._rebuild)
 
+    def position_of(self, child: Row) -> int:
+        """The child's position among the children of its parent."""
+        assert child.parent
+        moves = [(move.matrix, move.edge) for move in self.moves[child.parent.node]]
+        return moves.index((child.matrix, child.edge))
+
     def _rebuild(self, row: Row) -> Row:
         path = []
         while row.trimmed and row.parent:
-            moves = [(move.matrix, move.edge) for move in self.moves[row.parent.node]]
-            path.append(moves.index((row.matrix, row.edge)))
+            path.append(self.position_of(row))
             row = row.parent
         for position in reversed(path):
             (row,) = self.children(row, [position])

@@ -48,6 +48,8 @@ class Problem(Immutable):
         For x⁺ = A x + B u + w with a free input u: one n by m matrix for each A, or one for all.
     XU : dict or Polyhedron, optional
         Constraints on (x, u), in n + m dimensions.
+    initial : dict or Polyhedron, optional
+        The starting region, in the forms of X. With `switching` it is the same at every node.
     name : str, optional
     states, units, inputs, constraints : list of str, optional
         Labels for messages, plots and reports: one for each state, input or row of X.
@@ -59,6 +61,7 @@ class Problem(Immutable):
     graph : Graph
         The nodes, edges and modes. Without switching there is one of each.
     switching : bool
+    initial : Polyhedron or None
     reading : tuple of str
         How the user's model became these numbers, for the report.
     notices : tuple of str
@@ -85,6 +88,7 @@ class Problem(Immutable):
     switching: bool
     B: tuple[Matrix, ...]
     XU: Polyhedron | None
+    initial: Polyhedron | None = None
     name: str | None
     states: tuple[str, ...]
     units: tuple[str, ...]
@@ -105,6 +109,7 @@ class Problem(Immutable):
         switching: Any = None,
         B: Any = None,
         XU: Any = None,
+        initial: Any = None,
         name: str | None = None,
         states: Any = None,
         units: Any = None,
@@ -135,6 +140,8 @@ class Problem(Immutable):
         nodes = len(rule.names)
         written, sets, row_labels = self._read_X(X, constraints, nodes, binary)
         form |= {"A": texts(matrices), "X": written}
+        if initial is not None:
+            self._read_initial(matlab_notation.expanded(initial, "initial"), binary)
         disturbances = self._read_W(W, len(modes), binary)
         vars(self)["graph"] = Graph(
             rule.names, rule.edges, tuple(map(Mode, modes, disturbances)), sets, row_labels
@@ -182,6 +189,15 @@ class Problem(Immutable):
         if each:
             return [form for form, *_ in read], sets, tuple(map(tuple, names))
         return read[0][0], sets * nodes, (tuple(names[0]),) * nodes
+
+    def _read_initial(self, initial: Any, binary: bool = False) -> None:
+        written, H, h = forms.written(initial, "initial", self.n, binary)
+        if len(h) > MAX_CONSTRAINTS:
+            raise InputError(f"initial: has more than {MAX_CONSTRAINTS} rows, which is the limit")
+        region = Polyhedron(H, h, dimension=self.n)
+        if region.is_empty():
+            raise InputError("initial: is empty, so there is no start to judge")
+        vars(self)["initial"], self._form["initial"] = region, written
 
     def _read_W(self, W: Any, modes: int, binary: bool) -> list[Disturbance]:
         if (each := self._each(W, "W", modes, "mode")) is None:
@@ -314,6 +330,9 @@ class Problem(Immutable):
         notices = tuple(notices)
         noted = self.noting(notices)
         vars(noted).update(exactness=exactness, notices=notices, reduction=reduction)
+        if (region := getattr(reduction, "initial", None)) is not None:
+            vars(noted)["_form"] = dict(self._form)
+            noted._read_initial(region)  # noqa: SLF001
         return noted
 
     def to_dict(self) -> dict[str, Any]:

@@ -82,7 +82,7 @@ def for_the_plant(result: Certified, found: Description) -> Description:
         or (kind == "tube" and result.exit_status == 0)
     ):
         return found
-    headline = _OWN_HEADLINES.get((kind, result.outcome)) or _HEADLINES.get(result.outcome)
+    headline = _OWN_HEADLINES.get((kind, result.set_outcome)) or _HEADLINES.get(result.set_outcome)
     lines = (
         text(line)
         for line in result.verdict.lines
@@ -91,7 +91,7 @@ def for_the_plant(result: Certified, found: Description) -> Description:
         and line not in result.flatness
     )
     words = " ".join([*lines, *map(text, getattr(result, "cautions", ()))])
-    if not result.passes and kind != "analysis":
+    if not result.set_passes and kind != "analysis":
         words += " <strong>Do not use the set as a safe set.</strong>"
     facts = [(f"In the enclosure: {name}", fact) for name, fact in found.statement.facts]
     statement = Statement(headline or "No state is safe at some node.", words, [], facts)

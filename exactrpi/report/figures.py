@@ -2,8 +2,11 @@
 
 import base64
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
+from ..certificate.document import Certified
 from ..core.errors import InputError, printable
 from ..plots import drawing
 from ..plots.nodes import MOST_NODES
@@ -17,6 +20,10 @@ _PROJECTION = (
     "the set, so a point inside it need not be safe."
 )
 _SLICE = " The <em>slice</em> fixes the other states."
+_COURSE = (
+    "The run against time, at the samples. The limit is broken where the room falls below 0. "
+    "Disturbances and parameters are held over each step."
+)
 
 
 def _caption(problem: Problem, sliced: bool, one_node: bool) -> str:
@@ -27,6 +34,21 @@ def _caption(problem: Problem, sliced: bool, one_node: bool) -> str:
     if nodes > MOST_NODES:
         caption += " <code>exactrpi plot --node</code> draws any other node."
     return caption
+
+
+def _figure(image: bytes, alternative: str, caption: str) -> str:
+    return (
+        f'<figure><img alt="{alternative}" '
+        f'src="data:image/svg+xml;base64,{base64.b64encode(image).decode()}">'
+        f"<figcaption>{caption}</figcaption></figure>\n"
+    )
+
+
+@contextmanager
+def _in_the_browsers_fonts() -> Iterator[None]:
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        yield
 
 
 class Figures:
@@ -53,16 +75,25 @@ class Figures:
         if (image := self._image(result)) in self._places:
             return f"<p>The picture of these sets is {self._places[image]}.</p>\n"
         self._places[image] = place
-        return (
-            '<figure><img alt="The constraints and the sets of this certificate" '
-            f'src="data:image/svg+xml;base64,{base64.b64encode(image).decode()}">'
-            f"<figcaption>{label}{self._caption}</figcaption></figure>\n"
+        return _figure(
+            image, "The constraints and the sets of this certificate", label + self._caption
         )
+
+    def course_of(self, result: Certified) -> str:
+        """The figure of the run from the starting region that breaks a limit, if there is one."""
+        if result.unsafe_run is None:
+            return ""
+        try:
+            require_matplotlib()
+        except InputError:
+            return ""  # The figure of the sets says why.
+        with _in_the_browsers_fonts():
+            image = drawing.course_picture(result)
+        return _figure(image, "A run that breaks a limit", _COURSE) if image else ""
 
     def _image(self, result: Drawable) -> bytes:
         if result not in self._images:
-            with warnings.catch_warnings():  # The browser's fonts set the text.
-                warnings.filterwarnings("ignore", "Glyph .* missing")
+            with _in_the_browsers_fonts():
                 self._images[result] = drawing.overview(
                     result, states=self._states, at=self._at, node=self._node
                 )

@@ -21,6 +21,7 @@ from .obligations import obligations_section
 from .problem_data import problem_section, system_facts
 from .recheck import Confirmations, checkers_in_brief, recheck_section, second_opinions
 from .scope import safe_states, scope_section, terms_section
+from .starting_region import with_region
 
 _FIRST = "on the first page"
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
@@ -90,7 +91,7 @@ def _first_page(
     first = results[0]
     if len(results) == 1:
         body = _banner(first, described[0]) + remarks + _claim(described[0].statement, facts)
-        body += figures.of(first, _FIRST)
+        body += figures.of(first, _FIRST) + figures.course_of(first)
     else:
         short = sum(not result.passes for result in results)
         words = f"This report combines {len(results)} certificates about one system. "
@@ -130,7 +131,8 @@ def html_of(
     verified: bool = False,
 ) -> str:
     confirmations = second_opinions(results, verified)
-    problem, described, single = results[0].problem, describe_all(results), len(results) == 1
+    problem, single = results[0].problem, len(results) == 1
+    described = [*map(with_region, results, describe_all(results))]
     figures = Figures(problem, states, at, node)
     rebuilt = designed_problem(results)
     problem, enclosed = rebuilt or problem, any(r.exactness != "exact" for r in results)
@@ -158,6 +160,7 @@ def html_of(
         else:
             summary = _banner(result, found) + _claim(found.statement)
             summary += figures.of(result, f"in section {len(sections) + 1}")
+            summary += figures.course_of(result)
             sections.append((_label(i, found), summary + _proof(result, found, constant)))
         for title, body in found.appendices:
             appendices.append((title + ("" if single else f" (certificate {i + 1})"), body))

@@ -24,6 +24,7 @@ MEANINGS = {
     "close": "A stated point lies in M. Such points bound M’s widths from below.",
     "excess": "The set passes an inequality of M by no more than the tolerance.",
     "deficit": "M passes an inequality of the set by no more than the tolerance.",
+    "initial": "The starting region has a point, and meets an inequality of the safe set.",
     "outer": "An inequality holds on M, because it follows from X and from M being invariant.",
     "gap": "M meets an inequality of the set once that is stretched by the gap.",
     "common": "A stated point lies in the set of every node, or their inequalities contradict.",
@@ -42,6 +43,8 @@ _REFUTATIONS = {
     "admissible": "A stated point of the set breaks a constraint of X.",
     "invariant": "From a stated point of the set, one step leads out of the set.",
     "maximal": "A stated point of M is not in the set.",
+    "initial": "A stated point of the starting region breaks an inequality that all safe states "
+    "meet.",
 }
 _WITH_INPUTS = {
     "invariant": "From a stated point of the set, no allowed input keeps every successor in it.",
@@ -70,7 +73,8 @@ def obligations_section(result: Certified, own_meanings: Mapping[str, str]) -> s
     for name in [*(n for n in meanings if n in counts), *sorted(counts.keys() - meanings.keys())]:
         meaning, outcome = meanings.get(name, ""), "Checked"
         if name in refutations and claim.get(name) is False:
-            meaning, outcome = refutations[name], f"<strong>Checked: NOT&nbsp;{name}</strong>"
+            word = "safe" if name == "initial" else name
+            meaning, outcome = refutations[name], f"<strong>Checked: NOT&nbsp;{word}</strong>"
         rows.append((text(name), meaning, f"{counts[name]:,}", outcome))
     if not rows:
         return paragraph("The certificate needed no check beyond that of its form.")

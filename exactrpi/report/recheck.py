@@ -50,11 +50,14 @@ def _run(name: str, result: Certified) -> str:
     lines = ["The certificate is valid.", *verdict.lines]
     meaning = _STATUS[status]
     offers_a_set = verdict.claim["kind"] not in ("analysis", "controllable", "tube")
-    if offers_a_set and result.passes == bool(verdict.safe):
+    # A gate also asks about the starting region, on which some kinds of claim are silent.
+    offers_a_set = offers_a_set and result.judges_region == verdict.has_region
+    if offers_a_set and result.set_passes == bool(verdict.safe):
         requirement = "safe" if verdict.gate("maximal") else "maximal"
         command, status = f"{command} --require {requirement}", verdict.gate(requirement)
         lines.append(verdict.gate_line(requirement))
-        meaning = f"a {requirement} set is {_GATE[status]}"
+        holding = " that holds the starting region" * verdict.has_region
+        meaning = f"a {requirement} set{holding} is {_GATE[status]}"
     words = f"It must print these lines and exit with status {status} ({meaning})."
     output = "\n".join(map(text, lines))
     return f'<div class="run"><pre><b>{command}</b>\n{output}</pre>{paragraph(words)}</div>'

@@ -118,6 +118,12 @@ let tube (p : Problem.t) claim =
   ( polyhedron p.n (claim // "set"), vector p.n (claim // "drift"),
     list number (claim // "tightened"), nullable number (claim // "rate_upper") )
 
+(* The verdict on the starting region, if the claim has one, and the rest of the claim. *)
+let split_initial (p : Problem.t) = function
+  | Object entries as claim when p.version > 2 && has "initial" claim ->
+      (Some (verdict claim "initial"), Object (List.remove_assoc "initial" entries))
+  | claim -> (None, claim)
+
 (* The theorems do not cover an analysis, but one that is malformed is still rejected. *)
 let check_analysis_form claim =
   let names = [ "stable"; "nonempty"; "finitely_determined"; "origin" ] in

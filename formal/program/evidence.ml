@@ -121,7 +121,7 @@ let safety p proof =
     admissibility = inclusion p (proof // "admissible");
     steering_proof = step p (proof // "invariant") }
 
-let outer p proof =
+let outer_steps p proof =
   let boxes = ref (-1) in
   let outer_step entry =
     if has "parent" entry then ChildOf (row_number (entry // "parent"), small (entry // "child"))
@@ -132,8 +132,10 @@ let outer p proof =
       let line = (List.rev (List.tl backwards), List.hd backwards) in
       NewRow (node_of p entry, line, cover_kind p entry, combination entry)
   in
-  { outer_steps = list outer_step (proof // "outer");
-    reaching = wide_inclusion p (pair_width p) (proof // "gap") }
+  list outer_step (proof // "outer")
+
+let outer p proof =
+  { outer_steps = outer_steps p proof; reaching = wide_inclusion p (pair_width p) (proof // "gap") }
 
 let bracket p proof =
   let attempt read = try Some (read p proof) with Malformed _ -> None in
@@ -146,19 +148,42 @@ let rounded (p : Problem.t) proof =
   | first :: others -> ForRounded (safety p first, map_list later others)
   | [] -> malformed "there is no reading"
 
-let embedded_run (p : Problem.t) proof =
+let as_run (p : Problem.t) claim proof =
+  match claim // "kind" with
+  | Text "bracket" when p.version > 1 -> BracketRun (Claim.bracket p claim, bracket p proof)
+  | _ ->
+      let about = Claim.about_M p claim in
+      let by_node =
+        if p.switches then Some (Claim.about_switching_M p claim, common p proof) else None
+      in
+      TreeRun (about, run p about proof, by_node)
+
+let embedded_run p proof =
   match find "run" proof with
   | None | Some Null -> NoRun
-  | Some entry -> (
-      let claim = entry // "claim" and proof = entry // "proof" in
-      match claim // "kind" with
-      | Text "bracket" when p.version > 1 -> BracketRun (Claim.bracket p claim, bracket p proof)
-      | _ ->
-          let about = Claim.about_M p claim in
-          let by_node =
-            if p.switches then Some (Claim.about_switching_M p claim, common p proof) else None
-          in
-          TreeRun (about, run p about proof, by_node))
+  | Some entry -> as_run p (entry // "claim") (entry // "proof")
+
+(* A rounded set, as it is written, is a safe set without a center or a gap. *)
+let rounded_as_run p claim proof =
+  let parts = Claim.polyhedra p (claim // "set") in
+  let safety = Some (safety p (List.hd (items (proof // "readings")))) in
+  BracketRun
+    ( NodeBracket (parts, map_list (fun _ -> None) parts, None, false, None),
+      { safety; outer_proof = None; facet_points = None } )
+
+let region (p : Problem.t) verdict claim proof =
+  let own = proof // "initial" in
+  let run () =
+    match claim // "kind" with
+    | Text "rounded" -> rounded_as_run p claim proof
+    | _ -> as_run p claim proof
+  in
+  let argument =
+    if verdict then InSafeSet (run (), inclusion p (own // "inclusion"))
+    else if has "outer" own && p.input_count = 0 then BeyondOuter (outer_steps p own)
+    else BeyondRun (run ())
+  in
+  { starts = points p (own // "point"); argument }
 
 let verdicts (p : Problem.t) ~embedded form proof =
   let by_vertices = has_keys [ "vertices" ] form in

@@ -9,6 +9,7 @@ type system = Plain of problem | Switching of switching_problem | Control of con
 
 type t = {
   system : system option;  (* None if some W is a ball that the theorems do not cover. *)
+  region : polyhedron option;  (* The starting region. *)
   sha256 : string;
   version : int;
   n : int;
@@ -61,6 +62,7 @@ let read version problem =
   let newer =
     if version = 1 then [] else if controlled then [ "B"; "XU"; "inputs" ] else [ "switching" ]
   in
+  let newer = if version > 2 then "initial" :: newer else newer in
   let allowed = [ "A"; "X"; "W"; "name"; "states"; "units"; "constraints" ] @ newer in
   expect (List.for_all (fun key -> List.mem key allowed) (keys problem))
     "the problem has unknown keys";
@@ -102,10 +104,14 @@ let read version problem =
   in
   let written = [ ("A", Written.all Written.matrix a); ("X", written_x) ] @ written_rest in
   let written = if has "W" problem then ("W", written_w) :: written else written in
+  let region = Option.map (polyhedron n) (find "initial" problem) in
+  let written =
+    match region with Some set -> ("initial", Written.polyhedron set) :: written | None -> written
+  in
   {
     system = (if List.compare_lengths shapes ws = 0 then Some (build ()) else None);
     sha256 = Written.sha256 (Object written);
-    version; n; input_count = m; node_count = nodes; switches;
+    region; version; n; input_count = m; node_count = nodes; switches;
   }
 
 (* A tube's nominal problem. The proved check leaves out the zeros at the end of a normal. *)

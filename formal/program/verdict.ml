@@ -22,7 +22,7 @@ type t = {
 }
 
 let exit_status verdict =
-  match (verdict.findings, verdict.unconfirmed) with [ only ], None -> only.exit | _ -> 3
+  match (verdict.findings, verdict.unconfirmed) with first :: _, None -> first.exit | _ -> 3
 
 let accepted = function Some rows -> rows | None -> raise Rejected
 
@@ -92,8 +92,23 @@ let parts_of_analysis ({ p; _ } as input) proof =
   List.map (fun run -> about_M input (run // "claim") (run // "proof")) run
   @ List.map safe (Option.to_list (find "inner" proof))
 
-let confirm ({ p; document; _ } as input) =
-  let claim = document // "claim" and proof = document // "proof" in
+let about_region ({ p; _ } as input) region claim proof exit verdict =
+  let evidence = Evidence.region p verdict claim proof in
+  let theorem, confirmed =
+    match input.system with
+    | Plain plant ->
+        ("starting_regions", check_region plant (hint input plant) region verdict evidence)
+    | Switching graph ->
+        ("switching_starting_regions",
+          check_switching_region graph (hints input graph) region verdict evidence)
+    | Control control ->
+        ("control_starting_regions",
+          check_control_region control (hint input control.plant) region verdict evidence)
+  in
+  if not confirmed then raise Rejected;
+  finding theorem (Words.about_region p verdict) exit
+
+let confirm_claim ({ p; _ } as input) claim proof =
   let whole finding = ([ finding ], None) in
   match (claim // "kind", input.system) with
   | Text "mrpi", _ -> whole (about_M input claim proof)
@@ -112,6 +127,18 @@ let confirm ({ p; document; _ } as input) =
       (parts_of_analysis input proof, Some "the verdicts and rates of an analysis")
   | _ -> malformed "the claim has an unknown kind"
 
+(* The first finding has the exit status of the whole claim. *)
+let confirm ({ p; document; _ } as input) =
+  let initial, claim = Claim.split_initial p (document // "claim") in
+  let proof = document // "proof" in
+  match (initial, p.region, claim // "kind", confirm_claim input claim proof) with
+  | None, _, _, found -> found
+  | Some verdict, Some region, Text ("mrpi" | "bracket" | "rounded"), ([ main ], None) ->
+      let exit = exit_with_region (Big.of_int main.exit) verdict in
+      let first = Option.map (about_region input region claim proof exit) verdict in
+      (Option.to_list first @ [ { main with exit = Big.to_int exit } ], None)
+  | _ -> malformed "the problem has no starting region, or the claim cannot judge one"
+
 let max_bytes = 1 lsl 27
 
 let on data =
@@ -120,7 +147,7 @@ let on data =
   let format = document // "format" in
   let named = match format // "name" with Text "exactrpi-certificate" -> true | _ -> false in
   expect (named && has_keys [ "name"; "version" ] format) "this is not a certificate";
-  let p = Problem.read (between 1 2 (format // "version")) (document // "problem") in
+  let p = Problem.read (between 1 3 (format // "version")) (document // "problem") in
   List.iter (fun key -> ignore (document // key)) [ "support"; "claim"; "proof" ];
   let digest (title, key) =
     match find key (document // "claim") with

@@ -72,6 +72,12 @@ let about_controllable steps claim =
       in
       (sprintf "the set is nonempty and lies in %s." k :: near) @ facets "the set" rows
 
+let about_region (p : Problem.t) verdict =
+  let m = if p.input_count > 0 then "C" else "M" in
+  let every, some = if p.switches then (" at every node", " at some node") else ("", "") in
+  if verdict then [ sprintf "the starting region lies in %s%s." m every ]
+  else [ sprintf "the starting region does NOT lie in %s%s." m some ]
+
 let about_tube =
   [ "the tube is nonempty and invariant for the error.";
     "a nominal state within the tightened constraints keeps the true state in X." ]

@@ -1,7 +1,7 @@
 (** The theorems: whatever a check accepts is true. The hints and the evidence are arbitrary, so
     nothing about them has to be trusted. *)
 
-From ExactRPI Require Export Controllable Tube.
+From ExactRPI Require Export Controllable Tube CheckRegion.
 
 Theorem claims_about_M : forall p hint claim evidence rows,
   check_M p hint claim evidence = Some rows -> true_of_M p claim rows.
@@ -32,6 +32,20 @@ Theorem tubes : forall p hint tube drift offsets evidence tightened,
   check_tube p hint tube drift offsets evidence = Some tightened ->
     true_of_tube p tube drift tightened.
 Proof. exact check_tube_sound. Qed.
+
+Theorem starting_regions : forall p hint region verdict evidence,
+  check_region p hint region verdict evidence = true -> true_of_region p region verdict.
+Proof. exact check_region_sound. Qed.
+
+Theorem switching_starting_regions : forall p hints region verdict evidence,
+  check_switching_region p hints region verdict evidence = true ->
+    true_of_switching_region p region verdict.
+Proof. exact check_switching_region_sound. Qed.
+
+Theorem control_starting_regions : forall p hint region verdict evidence,
+  check_control_region p hint region verdict evidence = true ->
+    true_of_control_region p region verdict.
+Proof. exact check_control_region_sound. Qed.
 
 (** For example, a set with the first three verdicts is safe, and so lies in M. *)
 Corollary safe_sets : forall p hint form maximal close evidence,

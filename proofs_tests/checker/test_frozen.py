@@ -71,11 +71,24 @@ SAMPLES_2 = {
     "tube": (0, 0, 3, "77dbf1b0", "tube"),
     "tube-drift": (0, 0, 3, "59f75d6b", "tube"),
 }
+# The verdict on the region, the exit status, that of `--require safe`, the SHA-256, and the kind.
+SAMPLES_3 = {
+    "safe": (True, 0, 0, "5d221299", "mrpi"),
+    "unsafe": (False, 1, 1, "3202919b", "mrpi"),
+    "rounded": (True, 0, 0, "5d221299", "rounded"),
+    "switching-safe": (True, 0, 0, "7fe191b3", "mrpi"),
+    "switching-unsafe": (False, 1, 1, "319dfce2", "mrpi"),
+    "bracket-safe": (True, 0, 0, "f62d99f3", "bracket"),
+    "bound-unsafe": (False, 1, 1, "1a6636a7", "bracket"),
+    "control-safe": (True, 0, 0, "8fb9f5b1", "bracket"),
+    "control-unsafe": (False, 1, 1, "7c844cd3", "bracket"),
+}
 
 
 def test_every_sample_is_listed():
     assert set(frozen()) == set(SAMPLES)
     assert set(frozen(2)) == set(SAMPLES_2)
+    assert set(frozen(3)) == set(SAMPLES_3)
 
 
 @pytest.mark.parametrize("name", SAMPLES)
@@ -110,3 +123,12 @@ def test_the_package_reads_format_2(name):
     status, _, _, digest, _ = SAMPLES_2[name]
     assert (result.exit_status, result.problem.sha256[:8]) == (status, digest)
     assert result.certificate == json.loads(path.read_bytes())
+
+
+@pytest.mark.parametrize("name", SAMPLES_3)
+def test_the_checker_and_the_package_read_format_3(name):
+    result = exactrpi.check(FROZEN / "format-3" / f"{name}.json")
+    gate, kind = result.checked.verdict.gate("safe"), result.checked.claim["kind"]
+    digest = result.checked.verdict.problem_sha256
+    assert (result.initial, result.exit_status, gate, digest[:8], kind) == SAMPLES_3[name]
+    assert (result.certificate["format"]["version"], result.problem.sha256) == (3, digest)

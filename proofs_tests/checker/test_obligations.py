@@ -2,22 +2,22 @@
 
 import pytest
 from checker_examples import LINE, certificate, derived, edit, encoded, mrpi, table
-from checker_tables import ACCEPTED, ACCEPTED_2, REJECTED, REJECTED_2
+from checker_tables import ACCEPTED, ACCEPTED_2, ACCEPTED_3, REJECTED, REJECTED_2, REJECTED_3
 from checker_tables.common import in_turn
 
 from exactrpi import checker
 
 
-@pytest.mark.parametrize("name", ACCEPTED | ACCEPTED_2)
+@pytest.mark.parametrize("name", ACCEPTED | ACCEPTED_2 | ACCEPTED_3)
 def test_accepts(name):
-    document, status = (ACCEPTED | ACCEPTED_2)[name]
+    document, status = (ACCEPTED | ACCEPTED_2 | ACCEPTED_3)[name]
     verdict = checker.check(encoded(document))
     assert (verdict.exit_status, verdict.claim) == (status, document["claim"])
 
 
-@pytest.mark.parametrize("name", REJECTED | REJECTED_2)
+@pytest.mark.parametrize("name", REJECTED | REJECTED_2 | REJECTED_3)
 def test_rejects(name):
-    document, expected = (REJECTED | REJECTED_2)[name]
+    document, expected = (REJECTED | REJECTED_2 | REJECTED_3)[name]
     obligation, words = expected.split(": ", 1)
     with pytest.raises(checker.Rejected) as caught:
         checker.check(encoded(document))

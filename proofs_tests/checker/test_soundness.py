@@ -14,7 +14,7 @@ import pytest
 from checker_alterations import altered
 from checker_examples import LINE, edit, encoded, frozen
 from checker_oracle import gate_holds, holds
-from checker_tables import ACCEPTED, ACCEPTED_2, REJECTED, REJECTED_2
+from checker_tables import ACCEPTED, ACCEPTED_2, ACCEPTED_3, REJECTED, REJECTED_2, REJECTED_3
 
 from exactrpi import checker
 
@@ -33,6 +33,8 @@ def sources(accepted, rejected, version):
 
 BY_HAND, BY_SOLVER, NEAR_MISSES = sources(ACCEPTED, REJECTED, 1)
 BY_HAND_2, BY_SOLVER_2, NEAR_MISSES_2 = sources(ACCEPTED_2, REJECTED_2, 2)
+BY_HAND_3, BY_SOLVER_3, NEAR_MISSES_3 = sources(ACCEPTED_3, REJECTED_3, 3)
+TABLES_3 = [encoded(document) for document, _ in (REJECTED_3 | ACCEPTED_3).values()]
 TABLES_2 = [encoded(document) for document, _ in (REJECTED_2 | ACCEPTED_2).values()]
 
 
@@ -58,7 +60,7 @@ def false_ones(pairs):
 
 
 def test_the_oracle_confirms_the_valid_certificates():
-    documents = BY_HAND + BY_SOLVER + BY_HAND_2 + BY_SOLVER_2
+    documents = BY_HAND + BY_SOLVER + BY_HAND_2 + BY_SOLVER_2 + BY_HAND_3 + BY_SOLVER_3
     assert [*false_ones((d, checker.check(encoded(d))) for d in documents)] == []
 
 
@@ -72,6 +74,12 @@ def test_no_false_claim_is_accepted():
     assert set(kinds) == KINDS and len(pairs) > COUNT // 20
     assert {verdict.gate("maximal") for _, verdict in pairs} == {0, 1, 3}
     assert {"B", "switching"} <= {key for document, _ in pairs for key in document["problem"]}
+
+
+def test_no_false_verdict_on_a_region_is_accepted():
+    pairs = [*accepted(checker, alterations([BY_HAND_3, BY_SOLVER_3, NEAR_MISSES_3], COUNT // 3))]
+    assert not (false := [*false_ones(pairs)]), json.dumps(false[0])
+    assert {verdict.initial for _, verdict in pairs} == {True, False, None}
 
 
 def weakened(demand, weaker):
@@ -141,3 +149,19 @@ def test_the_oracle_catches_a_weakened_checker_on_the_tables(demand, weaker):
     """Random changes seldom build these forgeries, so the tables hold them."""
     weak = weakened(demand, weaker)
     assert any(false_ones(accepted(weak, TABLES_2)))
+
+
+@pytest.mark.parametrize(
+    ("demand", "weaker"),
+    [
+        ('check_inclusion(system, region, M.inner, evidence["inclusion"], "initial")', "pass"),
+        ('(evidence["point"], region, "initial")', '(evidence["point"], [], "initial")'),
+        ('check_outside(system, points, outer_rows(system, evidence), "initial")', "pass"),
+        ('points, M.rows, "initial")', 'points, M.inner or M.rows, "initial")'),
+        ('"outer" in evidence and not system.inputs', '"outer" in evidence'),
+        ("[self.initial] if self.has_region else []", "[]"),
+    ],
+    ids=range(6),
+)
+def test_the_oracle_catches_a_weakened_rule_for_regions(demand, weaker):
+    assert any(false_ones(accepted(weakened(demand, weaker), TABLES_3)))

@@ -13,15 +13,15 @@ from random import Random
 
 from checker_alterations import altered
 from checker_examples import edit, encoded, frozen
-from checker_tables import ACCEPTED, ACCEPTED_2, REJECTED, REJECTED_2
+from checker_tables import ACCEPTED, ACCEPTED_2, ACCEPTED_3, REJECTED, REJECTED_2, REJECTED_3
 
 from exactrpi import checker
 from exactrpi.certificate import verified
 
 COUNT = int(os.environ.get("EXACTRPI_COMPARISONS", "4000"))
-VALID = [document for document, _ in (*ACCEPTED.values(), *ACCEPTED_2.values())]
-INVALID = [*REJECTED.values(), *REJECTED_2.values()]
-SAMPLES = [*frozen().values(), *frozen(2).values()]
+VALID = [document for document, _ in (ACCEPTED | ACCEPTED_2 | ACCEPTED_3).values()]
+INVALID = [*REJECTED.values(), *REJECTED_2.values(), *REJECTED_3.values()]
+SAMPLES = [*frozen().values(), *frozen(2).values(), *frozen(3).values()]
 
 CONFIRMED, REJECTED_BY_BOTH = "confirmed whole by both", "rejected by both"
 PARTLY = "valid, and no theorem covers all of it"

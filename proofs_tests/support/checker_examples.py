@@ -96,7 +96,7 @@ def analysis(**verdicts):
 
 
 def frozen(version=1):
-    paths = sorted({1: FROZEN, 2: FROZEN / "format-2"}[version].glob("*.json"))
+    paths = sorted((FROZEN if version == 1 else FROZEN / f"format-{version}").glob("*.json"))
     return {path.stem: json.loads(path.read_bytes()) for path in paths}
 
 

@@ -1,9 +1,9 @@
 """The report on a given set: its verdicts, the counterexamples, and the set itself."""
 
 from ...certificate.claims import Claim
+from ...certificate.trajectory import Counterexample
 from ...core.labels import counted, in_words
 from ...core.rational import Vector
-from ...judging.counterexample import Counterexample
 from ...judging.result import CrossCheck
 from ..description import (
     INVARIANT,
@@ -105,7 +105,7 @@ def _rounded(x: Vector) -> list[str]:
     return [quotient(v.numerator, v.denominator) for v in x]
 
 
-def _trajectory(example: Counterexample, names: list[str]) -> str:
+def trajectory_tables(example: Counterexample, names: list[str]) -> str:
     nodes = [[str(node)] for node in example.nodes] or [[]] * len(example.states)
     states = [([str(t), *nodes[t]], _rounded(x)) for t, x in enumerate(example.states)]
     title, acting = "Matrix", [f"A<sub>{j + 1}</sub>" for j in example.matrices]
@@ -141,6 +141,6 @@ def _counterexamples(result: CrossCheck) -> str:
         parts += [
             f"<h3>{titles[key]}</h3>",
             paragraph(words),
-            _trajectory(example, entries(result.problem.states)),
+            trajectory_tables(example, entries(result.problem.states)),
         ]
     return "".join(parts)

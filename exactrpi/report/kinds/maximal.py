@@ -113,7 +113,7 @@ def _node_table(result: Result) -> str:
         "writes it."
     )
     listing = long_table(["Node", "M", "Inequalities"], lines, "compact")
-    return f"<h3>The set of each node</h3>{listing}" + paragraph(words) * result.passes
+    return f"<h3>The set of each node</h3>{listing}" + paragraph(words) * result.set_passes
 
 
 def _origins(result: Result, rows: Sequence[Row]) -> list[tuple[int, int]]:

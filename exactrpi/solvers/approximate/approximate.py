@@ -13,12 +13,18 @@ from ...geometry.disturbance import is_irrational
 from ...lp.effort import Effort
 from ...problem.problem import Problem, require_closed
 from ..maximal.claim import run
+from ..maximal.initial import SEARCH_SECONDS, RegionJudge
+from .proving import proven_without_set
 from .result import Approximation, ExactApproximation
 from .rounds import Rounds
+from .search.draft import Draft
 
 DEFAULT_SECONDS, _CHEAP_SECONDS = 60.0, 3.0  # A minute's wait, and a twentieth of it for M.
 # An M beyond the first is no small set.
 _CHEAP_ROWS, _MOST_ROWS, _MOST_STEPS = 1000, 100_000, 10_000
+_FIRST_LOOK_SECONDS = 0.5  # For an unsafe start, before any draft. A safe region loses only this.
+_TOUCHING = 1e-9  # Floats cannot tell a region that sticks out this little from one that touches.
+_UNSAFE = "the search stopped when it found that no safe set can hold the starting region"
 
 
 def approximate(
@@ -34,6 +40,8 @@ def approximate(
 
     S is nonempty, inside X and invariant. Its center c is the origin if that is in its interior.
     If M is cheap to compute and fits the request, S is M and the gap is 0.
+    If the problem has a starting region and no gap is asked for, the search aims at the region,
+    and stops once the result's `initial` is decided.
 
     Parameters
     ----------
@@ -56,7 +64,8 @@ def approximate(
     Raises
     ------
     NotDecided
-        If no safe set with an interior is found. The message says why.
+        If no safe set with an interior is found, and there is no starting region. The message
+        says why.
 
     References
     ----------
@@ -76,13 +85,22 @@ def approximate(
         check_count(max_facets, "max_facets", 1)
     check_callback(progress, "progress")
     effort = Effort(False, DEFAULT_SECONDS if time_limit is None else time_limit, stop)
-    exact, rounds = _Exact(problem, max_facets), Rounds(problem, wanted, max_facets, effort)
+    rounds = Rounds(problem, wanted, max_facets, effort)
+    judge, aimed = rounds.judge, problem.initial is not None and wanted is None
+    exact = _Exact(problem, max_facets, judge)
     if exact.settles(effort.portion(0.2, _CHEAP_SECONDS), _CHEAP_ROWS):
         return ExactApproximation(exact.checked, problem)
+    judge.search(_FIRST_LOOK_SECONDS)
+    if aimed and judge.unsafe:
+        return _without_set(problem, judge, _UNSAFE)
     for found in rounds.drafts():
         first = rounds.checked is None
         if found and progress:
             progress(found.rows, found.gap)
+        if first and (found is None or found.shortfall > 0):
+            judge.search(SEARCH_SECONDS)
+        if aimed and (decided := _deciding(rounds, found, max_facets)):
+            return decided
         rounds.prove_if_due()
         # M is worth a longer try if it may be empty or flat, or if the least gap is wanted.
         if first and not (found and wanted) and exact.settles(effort.portion(0.15), _MOST_ROWS):
@@ -100,9 +118,31 @@ def approximate(
         M = ExactApproximation(exact.checked, problem, False, reason)
         if result is None or M.rows <= result.rows:
             return M
+    if result is None and problem.initial is not None:
+        return _without_set(problem, judge, str(rounds.failure()))
     if result is None:
         raise rounds.failure()
     return result
+
+
+def _deciding(rounds: Rounds, found: Draft | None, max_facets: int | None) -> Approximation | None:
+    """The result, if the starting region is decided now that this draft is the best."""
+    problem, judge = rounds.problem, rounds.judge
+    if found is None:
+        return _without_set(problem, judge, _UNSAFE) if judge.unsafe else None
+    holds = found.shortfall <= _TOUCHING and (max_facets is None or found.rows <= max_facets)
+    if not (holds or judge.unsafe or found.shortfall > found.gap):
+        return None
+    rounds.prove()
+    if rounds.checked is None or rounds.checked.claim["initial"] is None:
+        return None
+    return _judged(rounds.checked, problem, None, max_facets, _UNSAFE)
+
+
+def _without_set(problem: Problem, judge: RegionJudge, reason: str) -> Approximation:
+    """No safe set, but the verdict on the starting region."""
+    judge.search(SEARCH_SECONDS)
+    return Approximation(proven_without_set(problem, judge), problem, False, reason)
 
 
 class _Exact:
@@ -110,8 +150,9 @@ class _Exact:
 
     checked: Checked
 
-    def __init__(self, problem: Problem, max_facets: int | None) -> None:
+    def __init__(self, problem: Problem, max_facets: int | None, judge: RegionJudge) -> None:
         self.problem, self.max_facets, self.found = problem, max_facets, False
+        self.judge = judge
         self.round = any(is_irrational(mode.W) for mode in problem.graph.modes)
 
     def settles(self, effort: Effort, rows: int) -> bool:
@@ -123,7 +164,9 @@ class _Exact:
         try:
             found = run(self.problem, effort, _MOST_STEPS, rows, trim=True)
             if found.claim["status"] == "undetermined":
+                self.judge.learn(found)
                 return False
+            self.judge.answer_run(found)
             supports, version = found.search.dynamics.supports, 2 if "trim" in found.proof else 1
             data = serialise(self.problem, found.claim, found.proof, supports, version=version)
             del found  # The checker builds its own rows.

@@ -5,17 +5,20 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from ...certificate.bracket import bracket_claim, stretched
+from ...certificate.bracket import bound_claim, bracket_claim, set_form, stretched
 from ...certificate.claims import Claim, Proof
 from ...certificate.document import Checked, seal, serialise
 from ...certificate.inclusion import all_rows, prove_safe, with_mirrors
+from ...certificate.outer_derivation import OuterRows
+from ...certificate.starting_region import StartingRegion
 from ...core import rational
 from ...core.errors import NotDecided, Stopped
 from ...core.rational import Vector
 from ...lp.effort import Effort
-from ...lp.rows import Point, Row
+from ...lp.rows import Cover, Point, Row
 from ...problem.dynamics import Dynamics
 from ...problem.problem import Problem, dynamics_of
+from ..maximal.initial import RegionJudge
 from .outer_bound import OuterBound
 from .search.draft import Draft
 
@@ -44,13 +47,14 @@ class Bracketing(NamedTuple):
 
 
 def proven(
-    problem: Problem, draft: Draft, effort: Effort, wanted: Fraction | None = None
+    problem: Problem, draft: Draft, effort: Effort, wanted: Fraction | None, judge: RegionJudge
 ) -> Checked:
     """The checked certificate of a draft. Raises NotDecided if the floats were wrong about it."""
 
     def written(draft: Draft) -> bytes:
         dynamics = dynamics_of(problem, effort)
         claim, proof, *_ = bracketing(problem, draft, dynamics, effort, wanted)
+        judge.answer_bracket(claim, proof, dynamics)
         return serialise(problem, claim, proof, dynamics.supports, version=2)
 
     data = written(draft)
@@ -60,6 +64,37 @@ def proven(
         if draft.gap == math.inf:
             raise
     return seal(written(draft._replace(gap=math.inf)))
+
+
+def proven_without_set(problem: Problem, judge: RegionJudge) -> Checked:
+    """The checked certificate of a verdict on the starting region, with X as the outer bound."""
+    dynamics = dynamics_of(problem, Effort())
+    roots, targets = (dynamics.roots(problem.graph.X) for _ in range(2))
+    covers = [Cover(row, 1, [root], [1]) for row, root in zip(targets, roots, strict=True)]
+    forms = [set_form([row for row in roots if row.node == v]) for v in range(dynamics.nodes)]
+    claim = bound_claim({"nodes": forms} if problem.switching else forms[0])
+    proof = OuterRows(roots, problem.switching).proof(targets, covers)
+    judge.answer_bracket(claim, proof, dynamics)
+    return seal(serialise(problem, claim, proof, dynamics.supports))
+
+
+def stretch_to_hold(problem: Problem, draft: Draft, effort: Effort) -> float:
+    """About the gap by which the draft must be stretched to hold the starting region.
+
+    It is 0 or less if the draft seems to hold it as it is, or if there is no region.
+    """
+    if problem.initial is None:
+        return 0.0
+    starts, factors = StartingRegion(problem.initial, effort), [0.0]
+    for rows, center in zip(*_exact(draft, dynamics_of(problem, effort)), strict=True):
+        if rows is None or center is None:
+            return math.inf
+        for row in rows:
+            reach, middle = starts.rough_reach(row), Point.of(center).value(row.a)
+            if reach is None or row.low <= middle:
+                return math.inf
+            factors.append(float((reach - middle) / (row.low - middle)))
+    return max(factors) - 1
 
 
 def bracketing(

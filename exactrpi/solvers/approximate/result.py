@@ -37,7 +37,8 @@ class Approximation(Bracket):
         reason: str = "",
     ) -> None:
         super().__init__(checked, problem)
-        vars(self).update(meets_request=meets_request and self.exit_status == 0, reason=reason)
+        has_set = self.status in ("bracketed", "determined")
+        vars(self).update(meets_request=meets_request and has_set, reason=reason)
 
     @property
     def exact(self) -> Result | None:

@@ -14,7 +14,8 @@ from ...core.errors import NotDecided, Stopped
 from ...lp.effort import Effort
 from ...problem.dynamics import Dynamics
 from ...problem.problem import Problem
-from .proving import Bracketing, bracketing, proven
+from ..maximal.initial import RegionJudge
+from .proving import Bracketing, bracketing, proven, stretch_to_hold
 from .search.closure import TooLarge, TooTight
 from .search.draft import Draft, draft
 from .search.float_model import FloatModel
@@ -37,6 +38,8 @@ class Rounds:
         The certificate of the best draft that has been proven.
     reason : str
         Why the rounds went no further.
+    judge : RegionJudge
+        What is known of the starting region.
     """
 
     def __init__(
@@ -46,7 +49,7 @@ class Rounds:
         # A stated gap is a little larger than the measured one.
         aim = math.inf if gap is None else float(min(gap, Fraction(10**9))) * (1 - 1e-5) - 2e-8
         self.request = Request(max(aim, 0.0), math.inf if rows is None else rows)
-        self.tuner = Tuner(self.request)
+        self.tuner, self.judge = Tuner(self.request), RegionJudge(problem, effort)
         self.best: Draft | None = None
         self.checked: Checked | None = None
         self.reason = ""
@@ -100,7 +103,7 @@ class Rounds:
         if self.best is None:  # Its proof has failed, as that of a nearly flat set does.
             raise TooTight
         seconds += found.covers * self._seconds_a_cover
-        self.tuner.record(Round(tightening, found.rows, found.gap, seconds))
+        self.tuner.record(Round(tightening, found.rows, found.gap, seconds, found.shortfall))
 
     def _draft(self, outline: SizeEstimate, tightening: float, effort: Effort) -> Draft:
         """One round's draft. Without a set yet, an asymmetric problem keeps time for a retry."""
@@ -108,10 +111,11 @@ class Rounds:
         seconds = (_SEARCH_SHARE if sure else _FIRST_SHARE) * self._spare_time()
         try:
             with effort.limited(seconds), np.errstate(all="ignore"):
-                return draft(outline, tightening, self._most_rows(outline.model), 0.75 * seconds)
+                found = draft(outline, tightening, self._most_rows(outline.model), 0.75 * seconds)
         except Stopped:
             effort.poll()
             raise TooLarge("the time limit is too near for a set of so many rows") from None
+        return found._replace(shortfall=stretch_to_hold(self.problem, found, effort))
 
     def _consider(self, found: Draft) -> Iterator[Draft]:
         if self.best is None or self.request.rank(found) < self.request.rank(self.best):
@@ -150,7 +154,8 @@ class Rounds:
         seconds = None if self.checked is None else self.effort.left() + 1.0
         try:
             with dispensable() if self.checked else nullcontext():
-                checked = proven(self.problem, self.best, Effort(False, seconds, stop), self._gap)
+                effort = Effort(False, seconds, stop)
+                checked = proven(self.problem, self.best, effort, self._gap, self.judge)
         except NotDecided as why:
             self.best, self.reason = self._proven, str(why)
             return

@@ -245,9 +245,9 @@ def _proven_set(result: Certified, n: int) -> HeldSet:
     if len(found) != 1:
         count = "several sets" if found else "no set of its own"
         raise InputError(f"the certificate holds {count}; export one with --set, and give that")
-    if not result.passes:
+    if not result.set_passes:
         raise InputError(
-            f"the certificate's verdict is {result.outcome}, so its set is no proven target. "
+            f"the certificate's verdict is {result.set_outcome}, so its set is no proven target. "
             "To use it all the same, export it and give that file"
         )
     return found[0]

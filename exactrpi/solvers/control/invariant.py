@@ -9,11 +9,14 @@ from ...core.errors import check_callback, check_count
 from ...core.rational import read_share
 from ...lp.effort import Effort
 from ...problem.problem import Problem
+from ..maximal.initial import RegionJudge
 from ..maximal.tree_search import DEFAULT_MAX_STEPS
 from .control_system import ControlSystem, require_inputs
 from .gap import DEFAULT_GAP
 from .safe_inputs import Steerable
 from .search import ControlSearch, Progress
+
+_MOST_NARROWINGS = 3  # They take a gap of 1% to 0.002%, below which the sets get very many rows.
 
 
 class Account(NamedTuple):
@@ -62,7 +65,8 @@ def control_invariant(
     For x⁺ = A x + B u + w, the set C is the largest subset of X in which each state has one
     allowed input that keeps all its successors in the set. If the iteration for C ends, the
     status is "determined" or "empty". If not, it is "bracketed": the set S is control-invariant,
-    and S ⊆ C ⊆ c + (1 + gap)(S − c). With no such S it is "undetermined".
+    and S ⊆ C ⊆ c + (1 + gap)(S − c). With no such S it is "undetermined". If the problem has a
+    starting region, the result's `initial` says whether that lies in C.
 
     Parameters
     ----------
@@ -104,11 +108,22 @@ def control_invariant(
     plant = ControlSystem(problem, effort)
     with effort.before_the_checker():
         search = ControlSearch(plant, wanted, max_steps, progress).run(effort.left())
+        _answer_region(search, RegionJudge(problem, effort))
     claim, proof, _, reached = search.finding
     missed = claim["status"] == "bracketed" and (reached is None or reached > wanted)
     notes = {"measured": remarks_on(search)}
     checked = seal(serialise(problem, claim, proof, plant.dynamics.support, notes))
     return ControlInvariant(checked, problem, Account(search.index, search.reason, missed))
+
+
+def _answer_region(search: ControlSearch, judge: RegionJudge) -> None:
+    """Judge the starting region, and narrow the gap for as long as the region ends within it."""
+    for narrowings in range(_MOST_NARROWINGS + 1):
+        claim, proof, *_ = search.finding
+        judge.answer_bracket(claim, proof, search.plant.dynamics)
+        decided = claim.get("initial", True) is not None
+        if decided or narrowings == _MOST_NARROWINGS or not search.narrow():
+            return
 
 
 def remarks_on(search: ControlSearch) -> list[str]:

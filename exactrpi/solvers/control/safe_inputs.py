@@ -40,7 +40,9 @@ class Steerable(Certified):
 
         Raises NotProven unless the set is proven safe.
         """
-        (held,) = (held for held in self.require("safe").sets if held.primary)
+        if not self.set_passes:  # The set is of use whether or not it holds a starting region.
+            self.require("safe")
+        (held,) = (held for held in self.sets if held.primary)
         return pairs_into(self.problem, held.set.inner)
 
     def safe_inputs(self, state: Any) -> Polyhedron:

@@ -6,12 +6,13 @@ iteration ends on a set that is control-invariant for the true system.
 
 import math
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
 
-from ...certificate.bracket import bracket_claim, percent, set_form
+from ...certificate.bracket import bound_claim, bracket_claim, percent, set_form
 from ...certificate.claims import Claim, Proof
 from ...core.errors import NotDecided, Stopped
 from ...core.rational import Ratio
@@ -39,8 +40,8 @@ Progress = Callable[[int, int], None]
 # The exact iteration's part of a time limit: usually, and if a gap of 0 is asked for.
 _EXACT_TIME, _INSISTING_TIME = 0.4, 0.8
 _TRIES, _FRUITLESS_TRIES = 12, 5  # Each is a whole iteration, and fruitless ones seldom recover.
-_NO_SAFE_SET: Claim = {"kind": "bracket", "gap": None, "facets": None, "center": None}
 _CREEP, _CREEPING_STEPS = 2.0**-24, 5  # Moves below single precision for so long mean no end.
+_NARROWING = 8  # Each narrowing repeats the iterations, so few and long strides are cheapest.
 _COLLAPSE_BITS = 64  # A set that has shrunk by 2^64 is tending to a flat one.
 # Float LPs. With several vertices, an iteration whose steps do not get fewer rows rarely ends.
 _PROGRAMS, _PROGRAMS_WHILE_GROWING = 200_000, 25_000
@@ -60,12 +61,12 @@ class Finding(NamedTuple):
 
 
 def _bound(origins: RowOrigins, rows: Sequence[Row]) -> Finding:
-    claim: Claim = {**_NO_SAFE_SET, "status": "undetermined", "set": set_form(rows)}
+    claim = bound_claim(set_form(rows))
     return Finding(claim, origins.proof([Cover(row, 1, [row], [1]) for row in rows]), rows)
 
 
 def _empty(origins: RowOrigins, contradiction: Cover, n: int) -> Finding:
-    claim: Claim = {**_NO_SAFE_SET, "status": "empty", "set": None}
+    claim: Claim = {**bound_claim(None), "status": "empty"}
     return Finding(claim, origins.proof([contradiction]), [impossible(n)])
 
 
@@ -111,6 +112,16 @@ class ControlSearch:
         if self.finding.status in ("determined", "empty"):
             self.reason = None
         return self
+
+    def narrow(self) -> bool:
+        """Go on towards a smaller gap than the finding's. Returns whether there is a better one."""
+        if self.finding.status != "bracketed" or not self.finding.gap:
+            return False
+        before, self.gap = self.finding, self.finding.gap / _NARROWING
+        with suppress(NotDecided):
+            self._bracket()
+        self.finding = self._best or before
+        return self.finding is not before
 
     def _advance(self, iteration: Iteration) -> None:
         """One step. Raises NotDecided if it would be beyond a limit, or its result is."""

@@ -9,6 +9,7 @@ from ...core.errors import NotDecided, check_callback, check_count
 from ...lp.effort import Effort
 from ...problem.problem import Problem, require_closed
 from .claim import run
+from .initial import RegionJudge
 from .result import Result
 from .tree_search import DEFAULT_MAX_ROWS, DEFAULT_MAX_STEPS, Progress
 
@@ -30,7 +31,8 @@ def certify(
     """Compute the maximal robust positively invariant set, prove it, and check the proof.
 
     M is the largest set in X with A M ⊕ W ⊆ M for every A. With switching, each node
-    of the graph gets its own set.
+    of the graph gets its own set. If the problem has a starting region, the result's `initial`
+    says whether that is safe.
 
     Parameters
     ----------
@@ -81,6 +83,7 @@ def certify(
         found, rows = run_method(
             problem, effort, method or "standard", reduce or "full", max_steps, max_rows, progress
         )
+    RegionJudge(problem, effort).answer_run(found)
     supports, version = found.search.dynamics.supports, 2 if "trim" in found.proof else 1
     data = serialise(problem, found.claim, found.proof, supports, version=version)
     reason, large = found.reason, found.search.tree.size > _LARGE_TREE
@@ -103,6 +106,9 @@ def _without_facets(data: bytes) -> bytes | None:
     if proof.pop("facets", None) is None:
         return None
     claim["facets"] = None
+    if claim.get("initial"):  # Its inclusion numbers the facets.
+        claim["initial"] = None
+        del proof["initial"]
     if "node_facets" in claim:
         claim["node_facets"] = None
         if claim["common"] is False and proof.pop("common", None):

@@ -43,7 +43,7 @@ class TreeSearch:
         settle_ties: bool = False,
         least_index: bool = True,
     ) -> None:
-        self.dynamics, self.effort = dynamics, effort
+        self.dynamics, self.roots, self.effort = dynamics, roots, effort
         self._settle_ties, self._least_index = settle_ties, least_index
         self.status, self.steps, self.reason = "undetermined", 0, ""
         self.covers: list[Cover] = []

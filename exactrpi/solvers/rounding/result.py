@@ -7,15 +7,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ...certificate.bracket import WithListedSet
+from ...certificate.bracket import WithListedSet, node_polyhedra
 from ...certificate.claims import Claim, Proof
 from ...certificate.document import Certified, Checked, Measured, seal, serialise
 from ...certificate.held_set import HeldSet, numbered
 from ...core.errors import NotDecided
 from ...core.rational import texts
 from ...geometry.number_formats import Format, Numbers, binary, nearest, nearest_floats, number_type
+from ...lp.effort import Effort
 from ...problem.dynamics import Dynamics
 from ...problem.problem import Problem
+from ..maximal.initial import RegionJudge
 from .proposals import Lines
 
 
@@ -124,6 +126,9 @@ def sealed(
     notes = source.checked.origin() | {"measured": remarks}
     version = 2 if None in readings else 1
     proof: Proof = {"readings": readings}
+    if source.problem.initial is not None:
+        rows = dynamics.roots(node_polyhedra(source.problem, given))
+        RegionJudge(source.problem, Effort()).answer_safe_set(claim, proof, dynamics, rows)
     return seal(serialise(source.problem, claim, proof, dynamics.supports, notes, version))
 
 

@@ -170,6 +170,9 @@ def _from_bracket(
         "notes": origin.checked.origin() | {"measured": notes},
         "proof": {"readings": [safety, *(None for _ in form.binary)]},
     }
+    if source.judges_region:  # The rows are the same, and so is the region's inclusion in them.
+        document["claim"]["initial"] = source.initial or None
+        document["proof"] |= {"initial": source.checked.proof["initial"]} if source.initial else {}
     return RoundedSet(seal(json.dumps(document, separators=(",", ":")).encode()), problem, loss)
 
 
@@ -270,7 +273,11 @@ def bounded_problems(
 
 
 def _with_rows(problem: Problem, normals: Sequence[rational.Vector], offset: Fraction) -> Problem:
-    form = {key: value for key, value in problem.to_dict().items() if key != "constraints"}
+    form = {
+        key: value
+        for key, value in problem.to_dict().items()
+        if key not in ("constraints", "initial")
+    }
     sets = [{"H": [*X.H, *normals], "h": [*X.h, *[offset] * len(normals)]} for X in problem.graph.X]
     form["X"] = sets if problem.switching else sets[0]
     return Problem(**form)

@@ -55,6 +55,12 @@ Section One_setup.
     given (take_steps (table_of (roots (model_of s) ++ pair_rows s)) [] (outer_steps e)) (fun t =>
       check_inclusion (map (get t) (ids t)) targets (reaching e)).
 
+  (** The roots and the rows that the steps add, if none of them has an input. *)
+  Definition outer_rows (steps : list outer_step) : option (list row) :=
+    let? t := take_steps (table_of (roots (model_of s) ++ pair_rows s)) [] steps in
+    let rows := map (get t) (ids t) in
+    require all_fit (size s) (roots (model_of s)) && all_fit (size s) rows in Some rows.
+
   Variables (sys : system state) (maximal : state -> Prop) (is_invariant : (state -> Prop) -> Prop).
   Hypothesis valid : setting s sys maximal is_invariant.
 
@@ -113,6 +119,26 @@ Section One_setup.
     - passed H as F. apply (IH _ _ H); eauto using true_rows_push, follows_sound.
   Qed.
 
+  Lemma first_rows_true : all_fit (size s) (roots (model_of s)) = true ->
+    true_rows (table_of (roots (model_of s) ++ pair_rows s)).
+  Proof.
+    intros narrow i z [R|R]%table_of_only%in_app_or [(x & X & E) [P _]]; [|auto].
+    apply (satisfies_agrees (size s) x z); eauto using all_fit_length.
+    apply (maximal_admissible _ _ _ _ valid), (roots_allowed _ _ (true_model _ _ _ _ valid)) in X.
+    auto.
+  Qed.
+
+  Theorem outer_rows_sound steps rows : outer_rows steps = Some rows ->
+    subset maximal (region rows).
+  Proof.
+    unfold outer_rows. intros H. next H as t S. passed H as F. injection H as <-.
+    apply andb_prop in F as [narrow_roots narrow].
+    apply take_steps_sound in S; [|now apply first_rows_true | easy].
+    intros x (z & E & Z)%staying_pair r R.
+    apply (satisfies_agrees (size s) x z); eauto using all_fit_length.
+    apply in_map_iff in R as (i & <- & ?%in_ids). auto.
+  Qed.
+
   Theorem check_outer_sound targets e :
     check_outer targets e = true -> subset maximal (region targets).
   Proof.
@@ -121,9 +147,6 @@ Section One_setup.
     - intros x (z & E & Z)%staying_pair r R.
       apply (satisfies_agrees (size s) x z); eauto using all_fit_length.
       apply I; [|easy]. intros ? (i & <- & ?%in_ids)%in_map_iff. auto.
-    - intros i z [R|R]%table_of_only%in_app_or [(x & X & E) [P _]]; [|auto].
-      apply (satisfies_agrees (size s) x z); eauto using all_fit_length.
-      apply (maximal_admissible _ _ _ _ valid), (roots_allowed _ _ (true_model _ _ _ _ valid)) in X.
-      auto.
+    - now apply first_rows_true.
   Qed.
 End One_setup.

@@ -30,8 +30,8 @@ Section One_setup.
   Variables (s : setup) (e : verdict_evidence).
   Notation nodes := (all_nodes s).
 
-  Definition known_of_M : option knowledge :=
-    match embedded e with
+  Definition known_of_M (run : embedded_claim) : option knowledge :=
+    match run with
     | NoRun => Some (only_around (roots (model_of s)))
     | BracketRun c evidence => check_bracket s evidence c
     | TreeRun c evidence by_node =>
@@ -93,7 +93,8 @@ Section One_setup.
 
   Definition check_verdicts forms nonempty admissible invariant maximal close :=
     given (read_set s forms (for_vertices e)) (fun g =>
-    given known_of_M (fun k => check_answers g k nonempty admissible invariant maximal close)).
+    given (known_of_M (embedded e))
+      (fun k => check_answers g k nonempty admissible invariant maximal close)).
 
   (** * What they show *)
 
@@ -101,9 +102,9 @@ Section One_setup.
   Hypothesis valid : setting s sys maximal is_invariant.
   Let model := true_model _ _ _ _ valid.
 
-  Lemma known_of_M_sound k : known_of_M = Some k -> true_knowledge s maximal k.
+  Lemma known_of_M_sound run k : known_of_M run = Some k -> true_knowledge s maximal k.
   Proof.
-    unfold known_of_M. destruct (embedded e) as [|c evidence by_node|c evidence]; intros H.
+    unfold known_of_M. destruct run as [|c evidence by_node|c evidence]; intros H.
     - injection H as <-. apply only_around_sound, (roots_around _ _ _ _ valid).
     - next H as r R. passed H as unused. injection H as <-.
       apply (check_run_sound _ _ _ _ model) in R as (E%(without_inputs _ _ _ _ valid) & facts & _).

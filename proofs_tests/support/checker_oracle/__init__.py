@@ -10,6 +10,7 @@ import json
 from .claims import DECIDERS
 from .gate import gate_is_true
 from .one_mode import decimal_norm, plain, truths
+from .region import region_holds
 from .systems import systems
 
 __all__ = ["decimal_norm", "gate_holds", "holds", "plain", "truths"]
@@ -19,7 +20,10 @@ def holds(document):
     """Whether the claim is true."""
     claim, proof = document["claim"], document["proof"]
     decide = DECIDERS[claim["kind"]]
-    return all(decide(system, claim, proof) for system in systems(json.dumps(document["problem"])))
+    return all(
+        decide(system, claim, proof) and region_holds(system, claim, proof)
+        for system in systems(json.dumps(document["problem"]))
+    )
 
 
 def gate_holds(document, verdict):

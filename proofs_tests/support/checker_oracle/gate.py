@@ -2,6 +2,8 @@
 
 import brute_force as bf
 
+from .region import region_is
+
 
 def gate_is_true(system, claim, proof, verdict):
     statuses = {word: verdict.gate(word) for word in ("safe", "maximal")}
@@ -16,11 +18,16 @@ def gate_is_true(system, claim, proof, verdict):
     def maximal():
         return system.is_M(S)
 
+    def starts_safely():
+        if "initial" not in system.form:
+            return True
+        return region_is(True, system, claim, proof)
+
     stated = {0: True, 1: False, 3: None}
     answers = [
         (verdict.safe, safe),
         (verdict.maximal, maximal),
-        (stated[statuses["safe"]], safe),
-        (stated[statuses["maximal"]], lambda: safe() and maximal()),
+        (stated[statuses["safe"]], lambda: safe() and starts_safely()),
+        (stated[statuses["maximal"]], lambda: safe() and maximal() and starts_safely()),
     ]
     return all(answer is None or answer is decide() for answer, decide in answers)

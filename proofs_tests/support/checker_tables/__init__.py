@@ -1,10 +1,21 @@
 """For each obligation, certificates with their exit status or with the start of their rejection.
 
 A rejection is written "obligation: words in the message". ACCEPTED and REJECTED hold the rules of
-format 1, and ACCEPTED_2 and REJECTED_2 those that format 2 adds.
+format 1, and the tables that end in _2 and _3 hold those that formats 2 and 3 add.
 """
 
-from . import analyses, brackets, given_sets, inputs, long_rows, reading, switching, trees, tubes
+from . import (
+    analyses,
+    brackets,
+    given_sets,
+    inputs,
+    long_rows,
+    reading,
+    regions,
+    switching,
+    trees,
+    tubes,
+)
 
 
 def gathered(*modules):
@@ -21,3 +32,4 @@ def gathered(*modules):
 
 ACCEPTED, REJECTED = gathered(reading, trees, given_sets, analyses)
 ACCEPTED_2, REJECTED_2 = gathered(long_rows, brackets, switching, inputs, tubes)
+ACCEPTED_3, REJECTED_3 = gathered(regions)

@@ -53,7 +53,7 @@ FORMAT = {
     "a point over 0": (line(proof__nonempty=[0, 0]), "format: denominator 0"),
     "a point over -1": (line(proof__nonempty=[-1, 0]), "format: denominator -1"),
     "version 2": (line(format__version=2), 0),
-    "version 3": (line(format__version=3), "format: unknown"),
+    "version 4": (line(format__version=4), "format: unknown"),
     "version true": (line(format__version=True), "format: unknown"),
     "the format's keys in another order": (
         line(format={"version": 1, "name": "exactrpi-certificate"}),

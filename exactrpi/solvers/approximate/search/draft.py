@@ -37,6 +37,8 @@ class Draft(NamedTuple):
         Infinite if the outer lines do not bound it.
     outer
         The lines of the outer tree that the gap rests on, parents first.
+    shortfall
+        The gap by which it must be stretched to hold the starting region, if that is positive.
     """
 
     lines: Floats
@@ -46,6 +48,7 @@ class Draft(NamedTuple):
     gap: float
     outer_tree: OuterTree
     outer: Indices
+    shortfall: float = 0.0
 
     @property
     def rows(self) -> int:

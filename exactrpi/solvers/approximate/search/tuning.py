@@ -23,11 +23,15 @@ class Request(NamedTuple):
     def has_gap(self) -> bool:
         return self.gap < math.inf
 
+    def is_met_by(self, result: "Round") -> bool:
+        """Whether the set is within the gap. If a finer one may hold the region, it must too."""
+        return result.gap <= self.gap and not result.may_grow_to_hold
+
     def rank(self, draft: Draft) -> tuple[float, ...]:
-        """Lower is better: to fit, then to come within the gap, and then to have few rows."""
+        """Lower is better: to fit, to hold the starting region, to meet the gap, and few rows."""
         excess = max(draft.rows - self.rows, 0)
         beyond = max(draft.gap - self.gap, 0) if self.has_gap else draft.gap
-        return excess, draft.empty.sum(), beyond, draft.rows, draft.gap
+        return excess, draft.empty.sum(), draft.shortfall > 0, beyond, draft.rows, draft.gap
 
 
 class Round(NamedTuple):
@@ -37,6 +41,12 @@ class Round(NamedTuple):
     rows: int
     gap: float
     seconds: float
+    shortfall: float = 0.0
+
+    @property
+    def may_grow_to_hold(self) -> bool:
+        """Whether the starting region sticks out of the set, but not out of its outer bound."""
+        return 0 < self.shortfall < self.gap
 
 
 class Tuner:
@@ -64,7 +74,7 @@ class Tuner:
         self.rounds.append(result)
         self._misled = False
         request = self.request
-        if result.rows > request.rows or (request.has_gap and result.gap <= request.gap):
+        if result.rows > request.rows or (request.has_gap and request.is_met_by(result)):
             self.too_large(result.tightening)
         else:
             self._coarse = min(self._coarse, result.tightening)
@@ -105,12 +115,12 @@ class Tuner:
     def _stride(self) -> float:
         """The most by which one round may reduce the tightening."""
         if self.rounds:
-            return 8 if self.request.has_gap else 3
+            return 8 if self.request.has_gap or self.rounds[-1].may_grow_to_hold else 3
         return 3 if self._coarse > _FIRST / 20 else 10
 
     def _is_near_enough(self) -> bool:
         request = self.request
-        within = [r for r in self.rounds if request.has_gap and r.gap <= request.gap]
+        within = [r for r in self.rounds if request.has_gap and request.is_met_by(r)]
         if within and (best := min(within, key=lambda r: (r.rows, r.gap))).rows <= request.rows:
             # If a coarser round saved hardly any rows, none in between will save more.
             coarser = [r.rows for r in self.rounds if r.tightening > best.tightening]
@@ -119,7 +129,7 @@ class Tuner:
         return any(
             result.rows <= request.rows
             and (
-                _NEAR_ENOUGH * request.gap <= result.gap <= request.gap
+                result.gap >= _NEAR_ENOUGH * request.gap and request.is_met_by(result)
                 if request.has_gap
                 else result.rows >= request.rows * (1 + _NEAR_ENOUGH) / 2
             )
@@ -130,9 +140,12 @@ class Tuner:
         """The tightening that would just meet the request, going by the latest round."""
         request, latest, share = self.request, self.rounds[-1], (1 + _NEAR_ENOUGH) / 2
         for_rows = latest.tightening * (latest.rows / request.rows / 0.98) ** (1 / self._growth())
-        if not request.has_gap or latest.gap == math.inf:
+        gap = request.gap
+        if latest.may_grow_to_hold:  # If M is the outer bound, this gap would just hold the region.
+            gap = min(gap, (1 + latest.gap) / (1 + latest.shortfall) - 1, latest.gap / 2)
+        if math.inf in (gap, latest.gap):
             return float(for_rows)
-        shrink = math.log1p(share * request.gap) / math.log1p(max(latest.gap, 1e-12))
+        shrink = math.log1p(share * gap) / math.log1p(max(latest.gap, 1e-12))
         return float(max(latest.tightening * shrink, for_rows))
 
     def _growth(self) -> float:
