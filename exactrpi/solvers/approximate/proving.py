@@ -47,14 +47,18 @@ class Bracketing(NamedTuple):
 
 
 def proven(
-    problem: Problem, draft: Draft, effort: Effort, wanted: Fraction | None, judge: RegionJudge
+    problem: Problem,
+    draft: Draft,
+    effort: Effort,
+    wanted: Fraction | None = None,
+    judge: RegionJudge | None = None,
 ) -> Checked:
     """The checked certificate of a draft. Raises NotDecided if the floats were wrong about it."""
 
     def written(draft: Draft) -> bytes:
         dynamics = dynamics_of(problem, effort)
         claim, proof, *_ = bracketing(problem, draft, dynamics, effort, wanted)
-        judge.answer_bracket(claim, proof, dynamics)
+        (judge or RegionJudge(problem, effort)).answer_bracket(claim, proof, dynamics)
         return serialise(problem, claim, proof, dynamics.supports, version=2)
 
     data = written(draft)
