@@ -58,4 +58,11 @@ def solve_semidefinite(M: Array, right: Array) -> Array:
 def least_squares(M: Array, target: Array) -> Array:
     """The shortest u that brings M u nearest to the target. It is in the range of M'M."""
     gram = M.T @ M
-    return np.asarray(gram @ solve_semidefinite(gram @ gram, M.T @ target)[:, 0])
+    found = gram @ solve_semidefinite(gram @ gram, M.T @ target)
+    return np.asarray(found if target.ndim == 2 else found[:, 0])
+
+
+def rank(M: Array) -> int:
+    """Elimination leaves a 1 on the diagonal for each pivot of M'M, and otherwise a 0."""
+    gram = M.T @ M
+    return int(solve_semidefinite(gram, gram).trace())

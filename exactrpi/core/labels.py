@@ -33,6 +33,10 @@ def numbered(letter: str, count: int) -> list[str]:
     return [f"{letter}{k + 1}" for k in range(count)]
 
 
+def one_or_numbered(name: str, count: int) -> list[str]:
+    return [name] if count == 1 else numbered(f"{name} ", count)
+
+
 def counted(count: int, one: str, several: str | None = None) -> str:
     return f"{count:,} {one if count == 1 else several or one + 's'}"
 

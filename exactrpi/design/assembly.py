@@ -4,25 +4,33 @@ import json
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
+from fractions import Fraction
+from itertools import chain, takewhile
 from typing import Any, NamedTuple
 
 from ..core import rational
 from ..core.arrays import Array, as_matrix, as_vector, exact, identity, zeros
+from ..core.errors import InputError
 from ..core.rational import Matrix, Vector
 from ..geometry import disturbance
 from ..problem.graph import Edge, Mode
-from ..problem.loop import Exactness, Loop
+from ..problem.loop import FOR_STEADY_STATE, Exactness, Loop
 from ..problem.problem import Problem
 from . import lqr, sampling, wording
 from .combinations import Setting, settings
-from .constraints import node_rows
-from .control_law import Law, Vertex, axes, center, joint_vertices, modes_of, vertex_of
-from .design import Constraint, Design, Plant, Signal
-from .disturbance_cover import cover
+from .constraints import SIGNALS, added_state_rows, named_rows, node_rows
+from .control_law import Law, modes_of
+from .design import Constraint, Design, Plant
+from .disturbance_cover import cover_steps, is_exact_sum
 from .expressions import Parameters
+from .layout import loop_states
 from .reduction import Case, ReducedMode, Reduction
+from .reference_margin import margin_rows
 from .sampling import SamplingError
 from .uncertain import read_family
+from .vertices import Vertex, axes, discrete_center, joint_vertices, vertex_of
+
+_MOST_SETTLED = 64  # Vertices whose steady states are tried. More add time, and seldom a row.
 
 
 class _Discrete(NamedTuple):
@@ -31,17 +39,23 @@ class _Discrete(NamedTuple):
     plant: Plant
     law: Law
     vertices: list[tuple[Vertex, Array | None]]
-    settings: list[Setting]
+    settings: list[Setting | None]
     error: SamplingError
 
     def cases(self) -> list[Case]:
         pairs = zip(self.vertices, self.settings, strict=True)
-        return [Case(self.law.step(*vertex), setting) for vertex, setting in pairs]
+        return [Case(self.law.step(*vertex), at or (), at is not None) for vertex, at in pairs]
 
     def reduced(self, number: int, cases: Sequence[Case]) -> ReducedMode:
-        _, undisturbed, whole, rounding = self.error
         return ReducedMode(
-            number, self.plant.W, tuple(cases), whole, rounding, as_vector(undisturbed)
+            number,
+            self.plant.W,
+            tuple(self.law.design.outside),
+            tuple(cases),
+            self.error.whole,
+            self.error.rounding,
+            as_vector(self.error.rounding_within),
+            as_vector(self.error.undisturbed),
         )
 
 
@@ -49,36 +63,82 @@ def assemble(design: Design, like: Problem | None = None) -> Problem:
     if design.weights and design.weights.confirmed:
         design = _with_lqr_gains(design)
     laws, written = modes_of(design), design.written
-    nodes, states = node_rows(design, laws), _loop_states(design, laws[0][1])
-    added: list[Constraint] = []
+    nodes, law = node_rows(design, laws), laws[0][1]
+    given = None if like is None else _added_in(like, design, law, nodes[0])
+    added = _steady_state_margin(design, laws, nodes, given)
+    nodes = [rows + added for rows in nodes]
     if design.period is None:
-        modes = [_discrete(design, plant, law) for plant, law in laws]
+        modes = [_discrete(design, *mode) for mode in laws]
     else:
-        sampled, added = sampling.sample(design, laws, nodes, states, like)
+        sampled, bounds = sampling.sample(design, laws, nodes, given and given[len(added) :])
         modes = [_Discrete(S.plant, S.law, S.vertices(), S.settings(), e) for S, e in sampled]
-        nodes = [rows + added for rows in nodes]
+        nodes, added = [rows + bounds for rows in nodes], added + bounds
     arguments = {key: written.get(key) for key in ("name", "states", "units", "constraints")}
     if design.closed:
         parts = [_split(design, mode, number) for number, mode in enumerate(modes)]
         reduced = [mode for part in parts for mode in part]
-        arguments |= _constraints(design, written, nodes)
+        arguments |= _constraints(design, law, nodes)
         arguments |= _dynamics(design, written, reduced, [mode.error.remainder for mode in modes])
-        if laws[0][1].memory:
-            arguments |= {
-                "states": states.names,
-                "units": states.units if any(states.units) else None,
-            }
     else:
         reduced = [modes[0].reduced(0, modes[0].cases())]
-        arguments |= _with_inputs(design, written, modes[0], nodes[0])
+        arguments |= _with_inputs(design, modes[0], reduced[0], nodes[0])
+    if (size := law.layout.free.start) > design.sizes.states:
+        names, units = (labels[:size] for labels in loop_states(design))
+        arguments |= {"states": names, "units": units if any(units) else None}
     exactness = _exactness(reduced, added)
-    loop = _loop(design, modes[0], nodes[0]) if design.closed and design.rule is None else None
+    loop = _loop(modes[0], reduced, nodes[0]) if design.closed and design.rule is None else None
     origins = tuple(tuple(row.origin for row in rows) for rows in nodes)
-    reduction = Reduction(design, tuple(reduced), origins, loop)
+    rooms = tuple(tuple(row.room for row in rows) for rows in nodes)
+    reduction = Reduction(design, tuple(reduced), origins, rooms, loop, as_vector(law.center))
     problem = Problem(**arguments, binary=design.binary)
     problem = problem.noting(wording.reading(reduction, [mode.error.remainder for mode in modes]))
-    notices = wording.notices(design, [law.hold for _, law in laws], exactness, added)
+    notices = wording.notices(reduction, [law for _, law in laws], exactness, added)
     return problem.standing_for(exactness, notices, reduction)
+
+
+def _state_rows(design: Design, law: Law) -> int:
+    """With free inputs, how many of the first rows make up X. The others are those of XU."""
+    return len(design.state_limits[0]) + len(added_state_rows(design, design.plants[0], law))
+
+
+def _added_in(
+    like: Problem, design: Design, law: Law, own: list[Constraint]
+) -> list[tuple[Vector, Fraction]]:
+    """The rows that another problem has after the design's own."""
+    S = like.XU or like.graph.X[0]
+    if S.dimension != law.layout.state.stop:
+        raise InputError("the problem has another number of states than the design")
+    first = len(own) - (0 if design.closed else _state_rows(design, law))
+    return list(zip(S.H, S.h, strict=True))[first:]
+
+
+def _steady_state_margin(
+    design: Design,
+    laws: list[tuple[Plant, Law]],
+    nodes: list[list[Constraint]],
+    given: list[tuple[Vector, Fraction]] | None,
+) -> list[Constraint]:
+    """For a reference that never changes: new rows, or the first given ones that bound it alone."""
+    if not design.reference or design.reference.freely:
+        return []
+    if given is not None:
+        start = laws[0][1].layout.reference.start
+        rows = list(takewhile(lambda row: not any(row[0][:start]), given))
+    else:
+        steps = [
+            (plant.W, law.step(*vertex))
+            for plant, law in laws
+            if law.kind == "gain"
+            for vertex in _corners(design, plant, law)[:_MOST_SETTLED]
+        ]
+        rows = margin_rows(laws[0][1], steps, list(dict.fromkeys(chain(*nodes))))
+    return named_rows(design, rows, "margin", "bound on the reference", FOR_STEADY_STATE)
+
+
+def _corners(design: Design, plant: Plant, law: Law) -> list[tuple[Vertex, Array | None]]:
+    if design.period is None:
+        return _discrete(design, plant, law).vertices
+    return sampling.Sampled(design, plant, law).vertices()
 
 
 def _with_lqr_gains(design: Design) -> Design:
@@ -87,7 +147,7 @@ def _with_lqr_gains(design: Design) -> Design:
     Q, R = exact(design.weights.Q), exact(design.weights.R)
     gains, plants = [], []
     for plant in design.plants:
-        A, B, _, _ = (center if design.period is None else sampling.sampled_center)(design, plant)
+        A, B, _, _ = discrete_center(design, plant, zeros(design.sizes.inputs))
         gains.append(as_matrix(-design.sign * lqr.gain(A, B, Q, R)))
         plants.append(plant._replace(K=read_family(gains[-1], "K", Parameters({}, False))))
     written = design.written | {"K": rational.texts(gains if len(set(gains)) > 1 else gains[0])}
@@ -96,42 +156,45 @@ def _with_lqr_gains(design: Design) -> Design:
     )
 
 
-def _loop_states(design: Design, law: Law) -> Signal:
-    if not law.memory:
-        return design.states
-    inputs = [f"last {name}" if design.closed else name for name in design.inputs.names]
-    return Signal((*design.states.names, *inputs), design.states.units + design.inputs.units)
-
-
 def _discrete(design: Design, plant: Plant, law: Law) -> _Discrete:
     vertices = [(vertex_of(plant, v), v.get("K")) for v in joint_vertices(design, plant, "ABKEf")]
     none = zeros(len(law.center))
-    error = SamplingError(none, none, None, None)
+    error = SamplingError(none, none, None, None, none)
     return _Discrete(plant, law, vertices, settings(axes(design, plant, "ABKEf")), error)
 
 
-def _maps(cases: Sequence[Case]) -> list[tuple[Matrix, Vector]]:
-    """The different pairs of E and the constant."""
-    return list(dict.fromkeys((case.step.E, case.step.constant) for case in cases))
+def _effect(case: Case) -> tuple[Matrix, Matrix, Vector]:
+    """All of a step that is not A."""
+    return case.step[1:]
 
 
 def _exactness(modes: Sequence[ReducedMode], added: Sequence[Constraint]) -> Exactness:
     if added:
         return "bounded"
-    return "enclosed" if any(m.error or len(_maps(m.cases)) > 1 for m in modes) else "exact"
+    for mode in modes:
+        if mode.error or len(set(map(_effect, mode.cases))) > 1:
+            return "enclosed"
+        if not (all(case.real for case in mode.cases) and is_exact_sum(mode.W, mode.outside_sets)):
+            return "enclosed"
+    return "exact"
 
 
 def _halfspaces(rows: Sequence[Constraint]) -> dict[str, Any]:
     return {"H": [row.normal for row in rows], "h": [row.offset for row in rows]}
 
 
-def _constraints(
-    design: Design, written: dict[str, Any], nodes: list[list[Constraint]]
-) -> dict[str, Any]:
+def _typed_X(design: Design, law: Law) -> Any:
+    """X as it was written, if the problem can take it so."""
+    X = design.written.get("X")
+    in_words = any("inequalities" in S for S in (X if isinstance(X, list) else [X or {}]))
+    return None if in_words or law.layout.free.start > design.sizes.states else X
+
+
+def _constraints(design: Design, law: Law, nodes: list[list[Constraint]]) -> dict[str, Any]:
     """X and the names of its rows. An X to which nothing was added stays as it was written."""
-    added = design.keys & {"U", "Y", "XU"} or design.on_miss == "hold"
-    if "X" in written and not added and all(row.origin.kind == "X" for row in nodes[0]):
-        return {"X": written["X"]}
+    added = design.keys & set(SIGNALS) or any(row.origin.kind != "X" for row in nodes[0])
+    if not added and (X := _typed_X(design, law)):
+        return {"X": X}
     sets, names = list(map(_halfspaces, nodes)), [[row.name for row in rows] for rows in nodes]
     if len(nodes) == 1:
         return {"X": sets[0], "constraints": names[0]}
@@ -140,10 +203,10 @@ def _constraints(
 
 def _split(design: Design, mode: _Discrete, number: int) -> list[ReducedMode]:
     """The user's mode as modes of the problem: one for each disturbance set of its vertices."""
-    groups: dict[tuple[Matrix, Vector], list[Case]] = {}
+    groups: dict[tuple[Matrix, Matrix, Vector], list[Case]] = {}
     for case in mode.cases():
-        groups.setdefault((case.step.E, case.step.constant), []).append(case)
-    if design.period is not None and len({constant for _, constant in groups}) == 1:
+        groups.setdefault(_effect(case), []).append(case)
+    if design.period is not None and len({constant for *_, constant in groups}) == 1:
         # Sampling makes E vary a little. One set covers that, and the problem needs no graph.
         return [mode.reduced(number, [case for group in groups.values() for case in group])]
     return [mode.reduced(number, group) for group in groups.values()]
@@ -155,11 +218,13 @@ def _problem_modes(
     unit, modes = as_matrix(identity(design.sizes.states)), []
     parts = Counter(mode.number for mode in reduced)
     for mode in reduced:
-        W, maps = mode.W, _maps(mode.cases)
-        if W and "E" in design.keys and parts[mode.number] == 1 and [E for E, _ in maps] == [unit]:
+        W, steps = mode.W, list({_effect(case): case.step for case in mode.cases}.values())
+        if W and "E" in design.keys and parts[mode.number] == 1 and [s.E for s in steps] == [unit]:
             W = disturbance.mapped(W, unit)  # A given E always maps W, as the fingerprint assumes.
         matrices = dict.fromkeys(case.step.A for case in mode.cases)
-        modes.append(Mode(tuple(matrices), cover(W, maps, remainders[mode.number])))
+        modes.append(
+            Mode(tuple(matrices), cover_steps(W, mode.outside_sets, steps, remainders[mode.number]))
+        )
     return modes
 
 
@@ -189,32 +254,39 @@ def _dynamics(
 
 
 def _with_inputs(
-    design: Design, written: dict[str, Any], mode: _Discrete, rows: list[Constraint]
+    design: Design, mode: _Discrete, reduced: ReducedMode, rows: list[Constraint]
 ) -> dict[str, Any]:
     """The arguments of a Problem with free inputs."""
-    n, vertices = design.sizes.states, [vertex for vertex, _ in mode.vertices]
-    pairs = dict.fromkeys((as_matrix(v.A), as_matrix(v.B)) for v in vertices)
-    maps = list(dict.fromkeys((as_matrix(v.E), as_vector(v.f)) for v in vertices))
-    remainder = mode.error.remainder[:n]
-    disturbed = "W" in written or remainder.any() or any(any(f) for _, f in maps)
-    return {
+    n, steps = mode.law.layout.free.start, [case.step for case in reduced.cases]
+    pairs = dict.fromkeys(
+        (tuple(line[:n] for line in step.A[:n]), tuple(line[n:] for line in step.A[:n]))
+        for step in steps
+    )
+    steps = [step._replace(E=step.E[:n], constant=step.constant[:n]) for step in steps]
+    remainder, count = mode.error.remainder[:n], _state_rows(design, mode.law)
+    disturbed = reduced.W or remainder.any() or any(any(step.constant) for step in steps)
+    found = {
         "A": [A for A, _ in pairs],
         "B": [B for _, B in pairs],
-        "X": written.get("X", _halfspaces([])),
-        "XU": _halfspaces([row for row in rows if row.origin.kind != "X"]),
-        "W": cover(mode.plant.W, maps, remainder) if disturbed else None,
-        "inputs": written.get("inputs"),
+        "X": _typed_X(design, mode.law),
+        "XU": _halfspaces(rows[count:]),
+        "W": cover_steps(reduced.W, (), steps, remainder) if disturbed else None,
+        "inputs": design.written.get("inputs"),
     }
+    if found["X"] is None:
+        found["X"] = _halfspaces([row._replace(normal=row.normal[:n]) for row in rows[:count]])
+        found["constraints"] = [row.name for row in rows[:count]] or None
+    return found
 
 
-def _loop(design: Design, mode: _Discrete, rows: list[Constraint]) -> Loop:
+def _loop(mode: _Discrete, reduced: Sequence[ReducedMode], rows: list[Constraint]) -> Loop:
     law, gained = mode.law, [(v, gain) for v, gain in mode.vertices if gain is not None]
-    constants = {as_vector(v.f + v.B @ law.input(gain)[1]) for v, gain in mode.vertices}
+    constants = {case.step.constant for part in reduced for case in part.cases}
     return Loop(
         gains=tuple(dict.fromkeys(as_matrix(gain) for _, gain in gained)),
-        setpoint=as_vector(law.setpoint),
-        hold=as_vector(law.hold)[: design.sizes.inputs],
+        setpoint=as_vector(law.center),
+        hold=as_vector(law.hold)[: law.design.sizes.inputs],
         constant=constants.pop() if len(constants) == 1 else None,
         origins=tuple(row.origin for row in rows),
-        opposite=tuple(dict.fromkeys(as_matrix(v.A - v.B @ gain) for v, gain in gained)),
+        opposite=tuple(dict.fromkeys(law.step(v, -gain).A for v, gain in gained)),
     )

@@ -1,5 +1,6 @@
 """From a plant, a gain and constraints on states, inputs and outputs to a Problem."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from ..core.errors import InputError
@@ -15,12 +16,22 @@ def closed_loop(
     feedback: str | None = None,
     lqr: Any = None,
     setpoint: Any = None,
+    sensor: Any = None,
+    controller: Any = None,
+    observer: Any = None,
+    reference: Any = None,
+    delay: int | None = None,
+    measured: Any = None,
+    terminal: Any = None,
+    initial: Any = None,
     f: Any = None,
     X: Any = None,
     U: Any = None,
+    dU: Any = None,
     XU: Any = None,
     C: Any = None,
     D: Any = None,
+    F: Any = None,
     Y: Any = None,
     E: Any = None,
     W: Any = None,
@@ -41,24 +52,44 @@ def closed_loop(
     binary: bool = False,
     require_constraints: bool = True,
 ) -> Problem:
-    """Close x⁺ = A x + B u + E w + f, y = C x + D u with u = ±K x, in exact arithmetic.
+    """Close x⁺ = A x + B u + E w + f, y = C x + D u + F w with a gain or a controller, exactly.
 
     Parameters
     ----------
-    A, B, K, C, D, E, f : array_like or dict
+    A, B, K, C, D, E, F, f : array_like or dict
         Each is a matrix (f a vector), a list of vertices or ``{"lower", "upper"}``. `A` may
         instead be a state-space system of python-control or scipy.signal, or a list of them,
-        which supplies B, C and D. Without B, A is the closed loop already. With B and no gain,
+        which supplies B, C and D. Without B, A is the closed loop already. With B and no law,
         the input stays free. W has one dimension for each column of E.
     feedback : {"u = -Kx", "u = Kx"}
         Required with K.
     lqr : dict, optional
         The weights ``{"Q", "R"}`` of a discrete-time LQR, in place of K.
-    setpoint : array_like, optional
-        The law becomes u = ±K (x - setpoint) + the input that holds the plant there.
-    X, U, Y, XU : set, optional
-        Constraints on x, u, y and (x, u), each written as X is in a Problem. XU may also be
-        ``{"F", "G", "h"}``, for F x + G u <= h.
+    setpoint : array_like or dict, optional
+        The law becomes u = ±K (x - setpoint) + the input that holds the plant there. A dict names
+        some states or outputs, and the rest is solved for.
+    sensor : dict, optional
+        ``{"C", "noise"}``: the law sees s = C x + v, with v in the set `noise`.
+    controller : dict, optional
+        ``{"A", "B", "C", "D"}``, ``{"num", "den"}`` or ``{"system"}``, in place of K. Its
+        ``"input"`` is ``"error"`` for r - s, or ``"sensor"`` for s. A continuous one needs a
+        ``"method"``: ``"tustin"``, ``"zoh"``, ``"forward"`` or ``"backward"``.
+    observer : dict, optional
+        ``{"L"}``: K acts on x̂, where x̂⁺ = A x̂ + B u + f + L (s - C x̂) for the middle plant.
+    reference : dict, optional
+        A set with ``"changes"``: ``"freely"`` or ``"never"``, and with a gain perhaps ``"C"``.
+    delay : int, optional
+        The samples from a command to the plant.
+    measured : list of int, optional
+        With free inputs, the positions in w, from 0, that are seen before the input is chosen.
+    terminal : dict, optional
+        For `tube`, ``{"K"}`` or ``{"lqr"}``: the gain of the terminal set.
+    initial : set, optional
+        The starting states: of the plant, with all others at 0, or of the whole loop.
+    X, U, dU, Y, XU : set, optional
+        Constraints on x, the command, its change in one step, y and (x, u). Each is written as X
+        is in a Problem, or as a list of inequalities such as ``"-1 <= angle <= 1"``. XU may also
+        be ``{"F", "G", "h"}``, for F x + G u <= h.
     W : set, optional
     time : {"continuous", "discrete"}, optional
     sample_time : number, optional
@@ -92,7 +123,7 @@ def closed_loop(
 
     References
     ----------
-    docs/guides/models.md.
+    docs/guides/models.md and docs/guides/loops.md.
 
     Examples
     --------
@@ -103,6 +134,9 @@ def closed_loop(
     arguments = dict(locals())
     del arguments["binary"], arguments["require_constraints"]
     design = read_design(arguments, binary)
-    if require_constraints and not design.keys & {"X", "U", "Y", "XU"}:
+    if require_constraints and not design.keys & {"X", "U", "dU", "Y", "XU"}:
         raise InputError("'X' is missing; give at least one of the constraints X, U, Y and XU")
+    if require_constraints and C is not None and Y is None and not isinstance(setpoint, Mapping):
+        hint = "; what the controller measures is sensor.C" * bool(controller or observer)
+        raise InputError(f"C: needs 'Y', which is missing{hint}")
     return design.reduce()

@@ -9,10 +9,9 @@ from typing import Any, NamedTuple
 
 from ..core.errors import InputError, shown
 from ..core.rational import Matrix
-from .expressions import Parameter, corners
 from .uncertain import Family, check_expansion
-
-Setting = tuple[tuple[str, Fraction | str], ...]  # The value of each thing that varies.
+from .variables import Setting as Setting
+from .variables import Variable, corners, merged, positions
 
 _SIGNS = {"u=-kx": -1, "u=kx": 1, "u=+kx": 1}
 
@@ -52,12 +51,7 @@ def check_pairing(families: list[Family], pairing: Any) -> list[str]:
     return [f"The vertices of {names} were paired in order."]
 
 
-def _within(mask: int, parameters: Sequence[Parameter]) -> list[Parameter]:
-    uncertain = [parameter for parameter in parameters if parameter.lower < parameter.upper]
-    return [parameter for k, parameter in enumerate(uncertain) if mask >> k & 1]
-
-
-def check_product(N: Family, K: Family, paired: bool, parameters: Sequence[Parameter]) -> None:
+def check_product(N: Family, K: Family, paired: bool, variables: Sequence[Variable]) -> None:
     """A product is bounded by its vertices only if its factors vary independently."""
     if paired and N.listed and K.listed:
         raise InputError(
@@ -66,7 +60,7 @@ def check_product(N: Family, K: Family, paired: bool, parameters: Sequence[Param
         )
     for k in range(K.rows):
         if shared := N.mask(column=k) & K.mask(row=k):
-            names = ", ".join(shown(p.name) for p in _within(shared, parameters))
+            names = ", ".join(shown(variables[j].name) for j in positions(shared))
             raise InputError(
                 f"{N.name} K: column {k} of {N.name} and row {k} of K both depend on "
                 f"{names}, so the product is not multi-affine and the corners do not "
@@ -104,23 +98,27 @@ class Axis(NamedTuple):
     name: str
     ends: tuple[Fraction, ...]
     listed: bool = False
+    variable: Variable | None = None
 
-    def value(self, chosen: Sequence[int]) -> Fraction | str:
-        """The mean of the chosen ends."""
+    def setting(self, chosen: Sequence[int], shared: set[str]) -> Setting | None:
+        """The mean of the chosen ends. The `shared` parameters are in other axes too."""
+        mean = sum((self.ends[j] for j in chosen), Fraction(0)) / len(chosen)
+        if self.variable:
+            return self.variable.setting(mean, not shared & self.variable.parameters)
         if not self.listed:
-            return sum((self.ends[j] for j in chosen), Fraction(0)) / len(chosen)
+            return ((self.name, mean),)
         if len(set(chosen)) == 1:
-            return f"vertex {chosen[0] + 1}"
+            return ((self.name, f"vertex {chosen[0] + 1}"),)
         shares = Counter(chosen).items()
-        return " + ".join(f"{Fraction(k, len(chosen))} of vertex {j + 1}" for j, k in shares)
+        parts = (f"{Fraction(k, len(chosen))} of vertex {j + 1}" for j, k in shares)
+        return ((self.name, " + ".join(parts)),)
 
 
-def axes_of(
-    families: Sequence[Family], paired: bool, parameters: Sequence[Parameter]
-) -> list[Axis]:
+def axes_of(families: Sequence[Family], paired: bool, variables: Sequence[Variable]) -> list[Axis]:
     """The axes of the array that `combinations` fills, the slowest first."""
     mask, groups = _freedoms(families, paired)
-    axes = [Axis(name, (lower, upper)) for name, lower, upper in _within(mask, parameters)][::-1]
+    used = [variables[k] for k in reversed(positions(mask))]
+    axes = [Axis(v.name, (v.lower, v.upper), variable=v) for v in used]
     for group in groups:
         first = group[0]
         if first.listed:
@@ -136,13 +134,18 @@ def axes_of(
     return axes
 
 
-def settings(axes: Sequence[Axis], pieces: Sequence[int] | None = None) -> list[Setting]:
-    """The values at each point of a grid that cuts each axis into so many pieces, or into one."""
+def settings(axes: Sequence[Axis], pieces: Sequence[int] | None = None) -> list[Setting | None]:
+    """The values at each point of a grid that cuts each axis into so many pieces, or into one.
+
+    A point is None unless some values of the parameters are known to give it.
+    """
+    uses = Counter(name for axis in axes if axis.variable for name in axis.variable.parameters)
+    shared = {name for name, count in uses.items() if count > 1}
     points = [
         [
-            (axis.name, axis.value(chosen))
+            axis.setting(chosen, shared)
             for chosen in itertools.combinations_with_replacement(range(len(axis.ends)), count)
         ]
         for axis, count in zip(axes, pieces or [1] * len(axes), strict=True)
     ]
-    return list(itertools.product(*points))
+    return [*map(merged, itertools.product(*points))]

@@ -1,148 +1,131 @@
-"""What the input is in each mode, and the step that results."""
+"""What the command and the input are in each mode, and the step of the loop that results."""
 
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from ..core import rational
-from ..core.arrays import (
-    Array,
-    as_matrix,
-    as_vector,
-    exact,
-    identity,
-    least_squares,
-    rounded,
-    zeros,
-)
-from ..core.errors import InputError
+from ..core.arrays import Array, as_matrix, as_vector, exact, zeros
 from ..core.rational import Matrix, Vector
-from .combinations import Axis, axes_of, check_product, combinations
 from .design import Design, Plant
-
-_EQUILIBRIUM = rational.fraction(1, 10**6)  # Relative. It lets the rounding of float data pass.
-
-
-class Vertex(NamedTuple):
-    """A x + B u + E w + f. A plant without B or without W has one column of zeros there."""
-
-    A: Array
-    B: Array
-    E: Array
-    f: Array
+from .layout import Layout, layout_of
+from .steady_state import holding_input, tracking
+from .vertices import Vertex, discrete_center
 
 
 class LoopStep(NamedTuple):
-    """One vertex of the problem: the next state is A x + E w + constant."""
+    """One vertex of the problem: the next state is A x + E w + G (noise, r) + constant."""
 
     A: Matrix
     E: Matrix
+    G: Matrix
     constant: Vector
 
 
-def joint_vertices(design: Design, plant: Plant, keys: str) -> Iterator[dict[str, Array]]:
-    """The matrices among these keys that occur together, with the sign of the feedback in K."""
-    present = plant.families(keys)
-    families = list(present.values())
-    if not present:
-        yield {}
-        return
-    for factor in "BD":
-        if factor in present and "K" in present:
-            check_product(present[factor], present["K"], design.paired, design.parameters)
-    entries = families[0].rows * design.sizes.states * (1 + design.sizes.inputs // 4)
-    for matrices in combinations(families, design.paired, entries):
-        found = dict(zip(present, map(exact, matrices), strict=True))
-        yield found | ({"K": design.sign * found["K"]} if "K" in found else {})
+def applied_to(matrix: Array, form: Array) -> Array:
+    """matrix @ form. Most columns of a form are zero, and are spared."""
+    product, used = zeros(len(matrix), form.shape[1]), (form != 0).any(axis=0)
+    product[:, used] = matrix @ form[:, used]
+    return product
 
 
-def axes(design: Design, plant: Plant, keys: str) -> list[Axis]:
-    """What varies among these matrices, in the order of `joint_vertices`."""
-    return axes_of(list(plant.families(keys).values()), design.paired, design.parameters)
+class Law:
+    """How one mode sets the input. Its signals are forms, as `Layout` defines them.
 
-
-def vertex_of(plant: Plant, found: dict[str, Array]) -> Vertex:
-    n = len(found["A"])
-    E = found["E"] if "E" in found else identity(n) if plant.W else zeros(n, 1)
-    return Vertex(found["A"], found.get("B", zeros(n, 1)), E, found.get("f", zeros(n, 1))[:, 0])
-
-
-def center(design: Design, plant: Plant) -> Vertex:
-    """The plant in the middle of its ranges and lists."""
-    found = {}
-    for key in "ABEf":
-        if values := [matrices[key] for matrices in joint_vertices(design, plant, key) if matrices]:
-            found[key] = np.sum(values, axis=0) / len(values)
-    return vertex_of(plant, found)
-
-
-def holding_input(design: Design, plant: Plant) -> Array:
-    """The input that keeps the central plant at the setpoint."""
-    if "setpoint" not in design.keys:
-        return zeros(max(design.sizes.inputs, 1))
-    A, B, _, f = center(design, plant)
-    x = exact(design.setpoint)
-    wanted = (x if design.period is None else 0) - A @ x - f
-    u = least_squares(B, wanted)
-    drift = B @ u - wanted
-    if not drift.any():
-        return u
-    # This only catches a mistake: whatever drift there is stays in the dynamics, exactly.
-    if abs(drift).max() > _EQUILIBRIUM * (abs(A) @ abs(x) + abs(f)).max():
-        k = int(abs(drift).argmax())
-        raise InputError(
-            f"setpoint: no input holds the plant there. With the best one, "
-            f"{design.states.names[k]!r} still moves by {rational.brief(drift[k], 3)} "
-            f"in {'a step' if design.period is None else 'unit time'}"
-        )
-    return rounded(u, 17)
-
-
-class Law(NamedTuple):
-    """How one mode chooses u. Where a miss holds the input, the last u follows x in the state.
-
-    A free input is written like a held one, as a function of (x, u).
+    Attributes
+    ----------
+    kind
+        "gain" if the gain or the controller gives the command, "zero" or "hold" at a miss, or
+        "free".
+    hold
+        The input at the setpoint.
+    model
+        The observer's model of the plant.
     """
 
-    kind: str  # "gain", "zero" or "hold"
-    setpoint: Array
-    hold: Array  # The input at the setpoint.
-    memory: bool
+    def __init__(self, design: Design, plant: Plant, kind: str) -> None:
+        self.design, self.kind = design, kind
+        self.layout: Layout = layout_of(design)
+        self.setpoint, self.hold = exact(design.setpoint), holding_input(design, plant)
+        self.model = discrete_center(design, plant, self.hold) if design.observer else None
+        at, m = self.layout, len(self.hold)
+        stored = at.form(at.stored)
+        self.stored = [stored[k : k + m] for k in range(0, len(stored), m)]
+        C = exact(design.sensor.C)
+        sensed = at.form(at.plant, C) + (at.form(at.noise) if design.sensor.noise else 0)
+        reference = np.vstack([at.form(at.reference), at.form(at.free_reference)])
+        x, u = at.constant(self.setpoint), at.constant(self.hold)
+        if design.reference and not design.controller:
+            steady = tracking(design, plant, exact(design.reference.C))
+            x, u = np.vsplit(steady @ np.vstack([reference, at.form(at.one)]), [len(x)])
+        # The command is gain·deviation + feedforward, and `inner` lacks the observer's B u.
+        self._deviation, self._feedforward = sensed - applied_to(C, x), u
+        self._inner = at.form(at.inner)
+        if self.model:
+            L, (A, _, _, f) = exact(design.observer), self.model
+            self._deviation = at.form(at.inner) - x
+            self._inner = at.form(at.inner, A - L @ C) + applied_to(L, sensed) + at.constant(f)
+        elif controller := design.controller:
+            e = (reference if design.reference else 0) - sensed if controller.on_error else sensed
+            self._feedforward = at.form(at.inner, exact(controller.C)) + exact(controller.D) @ e
+            if controller.A:
+                self._inner = at.form(at.inner, exact(controller.A)) + exact(controller.B) @ e
 
     @property
     def center(self) -> Array:
-        return np.concatenate([self.setpoint, self.hold]) if self.memory else self.setpoint
+        """The state of the loop at the setpoint."""
+        at = self.layout
+        center = zeros(at.state.stop)
+        center[at.plant] = self.setpoint
+        center[at.stored] = np.tile(self.hold, len(self.stored))
+        if self.model:
+            center[at.inner] = self.setpoint
+        return center
 
     def widened(self, M: Array) -> Array:
         """A map of x as a map of the whole state."""
-        return np.hstack([M, zeros(len(M), len(self.hold))]) if self.memory else M
+        return np.hstack([M, zeros(len(M), self.layout.state.stop - M.shape[1])])
 
-    def input(self, gain: Array | None) -> tuple[Array, Array]:
-        """L and l in u = L·state + l."""
-        n, m = len(self.setpoint), len(self.hold)
+    def command(self, gain: Array | None) -> Array:
+        if self.kind == "free":
+            return self.layout.form(self.layout.free)
         if self.kind == "hold":
-            return np.hstack([zeros(m, n), identity(m)]), zeros(m)
-        if self.kind == "zero" or gain is None:
-            return self.widened(zeros(m, n)), zeros(m)
-        return self.widened(gain), self.hold - gain @ self.setpoint
+            return self.stored[0]
+        if self.kind == "zero":
+            return 0 * self._feedforward
+        return self._feedforward + (0 if gain is None else applied_to(gain, self._deviation))
+
+    def input(self, gain: Array | None) -> Array:
+        """What reaches the plant."""
+        return self.stored[self.design.delay - 1] if self.design.delay else self.command(gain)
+
+    def disturbed(self, matrix: Array) -> Array:
+        """matrix·w, where the measured entries of w are in the state."""
+        at, measured = self.layout, list(self.design.measured)
+        form = at.form(at.w, matrix)
+        form[:, at.measured] = matrix[:, measured]
+        form[:, [at.w.start + k for k in measured]] *= 0
+        return form
 
     def step(self, vertex: Vertex, gain: Array | None) -> LoopStep:
-        L, offset = self.input(gain)
-        A, E = self.widened(vertex.A) + vertex.B @ L, vertex.E
-        constant = vertex.f + vertex.B @ offset
-        if self.memory:
-            A, E = np.vstack([A, L]), np.vstack([E, zeros(len(L), E.shape[1])])
-            constant = np.concatenate([constant, offset])
-        return LoopStep(as_matrix(A), as_matrix(E), as_vector(constant))
+        at, u = self.layout, self.input(gain)
+        x = self.disturbed(vertex.E)
+        x[:, at.plant], x[:, -1] = vertex.A, vertex.f
+        used = (u != 0).any(axis=0)
+        x[:, used] += vertex.B @ u[:, used]
+        parts = [x, self._inner + applied_to(self.model.B, u) if self.model else self._inner]
+        if self.stored:
+            parts += [self.command(gain), *self.stored[:-1]]
+        if self.design.measured:
+            parts.append(at.form(at.w)[list(self.design.measured)])
+        # A reference never comes with measured disturbances, which need a free input.
+        following = np.vstack([*parts, at.form(at.reference), at.form(at.free)])
+        A, E, G = (as_matrix(following[:, part]) for part in (at.state, at.w, at.outside))
+        return LoopStep(A, E, G, as_vector(following[:, -1]))
 
 
 def modes_of(design: Design) -> list[tuple[Plant, Law]]:
     """Each mode's plant and law."""
-    plants, kinds = list(design.plants), ["gain" if design.closed else "hold"] * len(design.plants)
+    plants, kinds = list(design.plants), ["gain" if design.closed else "free"] * len(design.plants)
     if design.on_miss:
         plants, kinds = [plants[0], plants[-1]], ["gain", design.on_miss]
-    return [
-        (plant, Law(kind, exact(design.setpoint), holding_input(design, plant), "hold" in kinds))
-        for plant, kind in zip(plants, kinds, strict=True)
-    ]
+    return [(plant, Law(design, plant, kind)) for plant, kind in zip(plants, kinds, strict=True)]

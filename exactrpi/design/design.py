@@ -1,22 +1,26 @@
 """The design: the user's plant, control law, signals and limits, read exactly and validated."""
 
 import json
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, NamedTuple
 
+from ..core.labels import one_or_numbered
 from ..core.rational import Matrix, Vector
 from ..geometry.disturbance import Disturbance
+from ..geometry.polyhedron import Polyhedron
 from ..problem.loop import Origin
 from ..problem.problem import Problem
 from ..problem.switching import Rule
 from .expressions import Parameter
 from .shapes import MATRICES, Sizes
 from .uncertain import Family
+from .variables import Variable
 
 
 class Plant(NamedTuple):
-    """One mode's x⁺ or dx/dt = A x + B u + E w + f and y = C x + D u, its gain K, and its W."""
+    """One mode's x⁺ or dx/dt = A x + B u + E w + f and y = C x + D u + F w, its K and its W."""
 
     A: Family
     B: Family | None = None
@@ -25,6 +29,7 @@ class Plant(NamedTuple):
     D: Family | None = None
     E: Family | None = None
     f: Family | None = None
+    F: Family | None = None
     W: Disturbance | None = None
 
     def families(self, keys: str = "".join(MATRICES)) -> dict[str, Family]:
@@ -39,6 +44,13 @@ class Signal(NamedTuple):
     units: tuple[str, ...]
 
 
+class Room(NamedTuple):
+    """The most that w, and the noise and a free reference, add directly to a constrained value."""
+
+    for_W: Fraction = Fraction(0)
+    for_outside: Fraction = Fraction(0)
+
+
 class Constraint(NamedTuple):
     """normal·v <= offset, where v is the signal of its origin, or else the state of the loop."""
 
@@ -46,6 +58,7 @@ class Constraint(NamedTuple):
     offset: Fraction
     name: str
     origin: Origin
+    room: Room = Room()  # It is taken off the offset already.
 
 
 class Weights(NamedTuple):
@@ -56,6 +69,37 @@ class Weights(NamedTuple):
     confirmed: bool
 
 
+class Sensor(NamedTuple):
+    """The controller sees s = C x + v, with v in `noise`."""
+
+    C: Matrix
+    noise: Disturbance | None
+
+
+class Controller(NamedTuple):
+    """c⁺ = A c + B e, with the command C c + D e. Its input e is r - s if `on_error`, or else s.
+
+    `method` names how it was made discrete, if it was given in continuous time.
+    """
+
+    A: Matrix
+    B: Matrix
+    C: Matrix
+    D: Matrix
+    on_error: bool
+    states: Signal
+    method: str | None
+
+
+class Reference(NamedTuple):
+    """The wanted value r of C x. It ranges `freely` over a set, or is a state within `limits`."""
+
+    C: Matrix
+    freely: Disturbance | None
+    limits: tuple[Constraint, ...]
+    signal: Signal
+
+
 @dataclass(frozen=True, repr=False)
 class Design:
     """What the user wrote. `reduce` turns it into the problem that the solvers take.
@@ -64,18 +108,26 @@ class Design:
     ----------
     plants
         One for each mode. With `on_miss`, hit and miss share one.
+    variables
+        The ranges in which the matrices are multi-affine, such as that of 1/J.
     paired
         Whether vertex j of one list of matrices goes with vertex j of the others.
     period
         The sample time of a continuous plant, and None for a discrete one.
     closed
-        Whether a gain sets the input, or there is none. Otherwise the input is free.
+        Whether a gain or a controller sets the input, or there is none. Otherwise it is free.
     sign
         That of u = ±K x.
+    observer
+        Its gain L.
+    measured
+        The positions in w that the controller sees before it chooses a free input.
+    initial
+        The starting states, in the state of the whole loop.
     state_limits
         The rows of X: one tuple for all nodes of the rule, or one for each.
     limits
-        The rows of U, Y and XU, each in the space of its own signal.
+        The rows of U, Y, XU and dU, each in the space of its signal.
     keys
         The keys that were given.
     reading
@@ -85,6 +137,7 @@ class Design:
     plants: tuple[Plant, ...]
     sizes: Sizes
     parameters: tuple[Parameter, ...]
+    variables: tuple[Variable, ...]
     paired: bool
     period: Fraction | None
     max_vertices: int
@@ -92,6 +145,13 @@ class Design:
     sign: int
     weights: Weights | None
     setpoint: Vector
+    sensor: Sensor
+    controller: Controller | None
+    observer: Matrix | None
+    reference: Reference | None
+    delay: int
+    measured: tuple[int, ...]
+    initial: Polyhedron | None
     rule: Rule | None
     on_miss: str | None
     states: Signal
@@ -114,8 +174,18 @@ class Design:
         return "u = Kx" if self.sign > 0 else "u = -Kx"
 
     def signal(self, key: str) -> Signal:
-        """The signal that the set X, U, Y or XU bounds."""
+        """The signal that the set X, U, Y, XU or dU bounds."""
         return signal_of(key, self.states, self.inputs, self.outputs)
+
+    @property
+    def outside(self) -> list[tuple[Sequence[str], Disturbance]]:
+        """What acts on the loop beside w: the names and the set of the noise and of a free r."""
+        found: list[tuple[Sequence[str], Disturbance]] = []
+        if self.sensor.noise:
+            found.append((one_or_numbered("noise", len(self.sensor.C)), self.sensor.noise))
+        if self.reference and self.reference.freely:
+            found.append((self.reference.signal.names, self.reference.freely))
+        return found
 
     def varying(self, keys: str) -> list[str]:
         """Those of these matrices that are uncertain in some mode."""
@@ -134,5 +204,7 @@ class Design:
 
 
 def signal_of(key: str, states: Signal, inputs: Signal, outputs: Signal) -> Signal:
+    if key == "dU":
+        return Signal(tuple(f"change of {name}" for name in inputs.names), inputs.units)
     parts = [{"X": states, "U": inputs, "Y": outputs}[letter] for letter in key]
     return Signal(*(sum(labels, ()) for labels in zip(*parts, strict=True)))

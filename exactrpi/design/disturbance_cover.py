@@ -1,19 +1,39 @@
 """One disturbance set that covers several images of W and a remainder."""
 
 import itertools
+import math
 from collections.abc import Sequence
+from dataclasses import replace
 from fractions import Fraction
+from functools import lru_cache
 
 import numpy as np
 
 from ..core import rational
 from ..core.arrays import Array, as_matrix, as_vector, exact, identity, rounded, zeros
+from ..core.errors import InputError
 from ..core.rational import Matrix, Vector
 from ..geometry import disturbance
 from ..geometry.disturbance import Ball, Box, Disturbance, Hull
+from ..geometry.support import Support
+from ..lp.effort import Effort
+from ..lp.rows import Row
+from .control_law import LoopStep
 
 # Those of the sampled matrices; enough for a curve; 16 corners.
 _DIGITS, _DIRECTIONS, _FEW_SIDES = 10, 2, 4
+_ROUND_BITS = 256  # A round set's worst point is approached from inside, to this precision.
+_MOST_CORNERS = 4096  # Of a product of sets. Each support function then scans them all.
+
+
+@lru_cache(maxsize=16)  # A design has few sets, and asks about each many times.
+def _support(S: Disturbance) -> Support:
+    return Support(S, Effort())
+
+
+def furthest(S: Disturbance, direction: Vector) -> Vector:
+    """A point of the set that lies furthest along the direction, or for a round set very nearly."""
+    return _support(S).maximiser(Row.of(direction, Fraction(0)).a, _ROUND_BITS)
 
 
 def image(W: Disturbance | None, E: Matrix, constant: Vector) -> Disturbance:
@@ -44,6 +64,60 @@ def cover(
     return _hull([point for S in images for point in disturbance.vertices(S)], radii)
 
 
+def cover_steps(
+    W: Disturbance | None, outside: Sequence[Disturbance], steps: Sequence[LoopStep], radii: Array
+) -> Disturbance:
+    """As `cover`, for E w + G v + constant, with v in the product of the `outside` sets."""
+    if not outside:
+        return cover(W, list(dict.fromkeys((step.E, step.constant) for step in steps)), radii)
+    sets = [disturbance.bounding_box(S) if disturbance.is_irrational(S) else S for S in outside]
+    if W and disturbance.is_irrational(W):
+        boxes = _product([*map(disturbance.bounding_box, sets)])
+        rest = _ball([*dict.fromkeys(_as_ball(boxes, step.G) for step in steps)], 0 * radii)
+        balls = [_as_ball(W, step.E, exact(step.constant) + exact(rest.center)) for step in steps]
+        return _ball([*dict.fromkeys(balls)], radii, [*exact(rest.generators).T])
+    maps = dict.fromkeys(
+        (as_matrix(np.hstack([exact(step.E), exact(step.G)])) if W else step.G, step.constant)
+        for step in steps
+    )
+    return cover(_product([W, *sets] if W else sets), list(maps), radii)
+
+
+def is_exact_sum(W: Disturbance | None, outside: Sequence[Disturbance]) -> bool:
+    """Whether `cover_steps` gives the very set of one step without a remainder."""
+    return not (outside and any(S and disturbance.is_irrational(S) for S in (W, *outside)))
+
+
+def _as_ball(S: Disturbance, E: Matrix, constant: Array | None = None) -> Ball:
+    """The image of a box or of a ball."""
+    ball = disturbance.mapped(S, E)
+    assert isinstance(ball, Ball)
+    return ball if constant is None else replace(ball, center=as_vector(ball.center + constant))
+
+
+def _product(sets: Sequence[Disturbance]) -> Disturbance:
+    """The Cartesian product of polytopes."""
+    if len(boxes := [S for S in sets if isinstance(S, Box)]) == len(sets):
+        return Box(sum((S.lower for S in boxes), ()), sum((S.upper for S in boxes), ()))
+    sets = [_as_ball(S, rational.identity(len(S.lower))) if isinstance(S, Box) else S for S in sets]
+    zonotopes = [S for S in sets if isinstance(S, Ball) and S.p is None]
+    if len(zonotopes) == len(sets):
+        stacked = zeros(0, 0)
+        for block in (exact(S.generators) for S in zonotopes):
+            right, below = zeros(len(stacked), block.shape[1]), zeros(len(block), stacked.shape[1])
+            stacked = np.block([[stacked, right], [below, block]])
+        return Ball(sum((S.center for S in zonotopes), ()), as_matrix(stacked), None)
+    count = 2 ** sum(len(S.generators[0]) for S in zonotopes)
+    count *= math.prod(len(disturbance.vertices(S)) for S in sets if S not in zonotopes)
+    if count > _MOST_CORNERS:
+        raise InputError(
+            f"W, the noise and the reference have more than {_MOST_CORNERS} corners together; "
+            "give each as a box, or by generators"
+        )
+    corners = itertools.product(*map(disturbance.vertices, sets))
+    return Hull(tuple(sum(points, ()) for points in corners))
+
+
 def _hull(points: list[Vector], radii: Array) -> Hull:
     sides = [side for side in identity(len(radii)) * radii if side.any()]
     if len(sides) <= _FEW_SIDES:
@@ -71,10 +145,10 @@ def _spread(points: Array) -> tuple[Array, list[Array], Array]:
     return middle, generators, abs(rest).max(axis=0)
 
 
-def _ball(balls: list[Ball], radii: Array) -> Ball:
-    """The middle ball, plus a zonotope for the radii and for how the others differ from it."""
+def _ball(balls: list[Ball], radii: Array, segments: Sequence[Array] = ()) -> Ball:
+    """The middle ball, plus a zonotope for the radii, the segments and how the others differ."""
     center, extra, box = _spread(exact([ball.center for ball in balls]))
-    radii, columns = radii + box, []
+    radii, columns, extra = radii + box, [], [*extra, *segments]
     for column in exact([ball.generators for ball in balls]).transpose(2, 0, 1):
         middle, generators, box = _spread(column)
         columns.append(middle)

@@ -16,12 +16,15 @@ _MAX_DOUBLINGS = 60  # A horizon of 2^60 steps outlasts any mode that doubles se
 _SINGULAR = 1e-14  # The eigenvalue 0 comes out of doubles as up to a few times 1e-16.
 
 
-def weights(table: Any, n: int, m: int, binary: bool) -> tuple[Matrix, Matrix]:
+def weights(table: Any, n: int, m: int, binary: bool, place: str = "lqr") -> tuple[Matrix, Matrix]:
     """Q and R, each given as a matrix, as its diagonal or as a multiple of the identity."""
     if not isinstance(table, Mapping):
-        raise InputError(f"lqr: expected the weights {{Q, R}}, found {shown(table)}")
-    forms.form_of(table, [("Q", "R")], "lqr")
-    Q, R = _weight(table["Q"], "lqr.Q", n, binary), _weight(table["R"], "lqr.R", m, binary)
+        raise InputError(f"{place}: expected the weights {{Q, R}}, found {shown(table)}")
+    forms.form_of(table, [("Q", "R")], place)
+    Q, R = (
+        _weight(table["Q"], f"{place}.Q", n, binary),
+        _weight(table["R"], f"{place}.R", m, binary),
+    )
     return as_matrix(Q), as_matrix(R)
 
 

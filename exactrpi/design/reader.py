@@ -2,6 +2,8 @@
 
 import json
 import warnings
+from collections.abc import Mapping
+from dataclasses import replace
 from fractions import Fraction
 from itertools import islice
 from typing import Any
@@ -10,32 +12,36 @@ from ..checker import MAX_MATRICES
 from ..core import rational
 from ..core.errors import InputError, InputWarning, shown
 from ..core.labels import counted, labels, numbered
+from ..core.rational import Vector
 from ..geometry import disturbance, forms, matlab_notation
 from ..problem import switching
 from . import lqr, shapes, systems
 from .combinations import check_pairing, sign_of
 from .design import Design, Plant, Signal, Weights
 from .expressions import Parameters
-from .limits import read_limits, read_state_limits
+from .limits import read_limits, read_state_limits, tabled
+from .loop_parts import PartReader
 from .record import recorded
+from .steady_state import completed_setpoint
 from .uncertain import read_family
 
 DEFAULT_VERTICES = 64  # The search slows down about in proportion to the vertices.
 
 # A key is refused without those that give it meaning, so that nothing given goes unused.
 _NEEDS = {
-    **dict.fromkeys(("K", "lqr", "U", "XU"), ("B",)),
-    **dict.fromkeys(("feedback", "setpoint"), ("K",)),
-    "C": ("Y",),
+    **dict.fromkeys(("K", "lqr", "controller", "U", "XU", "dU", "delay", "measured"), ("B",)),
+    **dict.fromkeys(("feedback", "setpoint", "observer", "terminal"), ("K",)),
     "Y": ("C",),
     "D": ("C", "B"),
     "E": ("W",),
+    "F": ("C", "W"),
     "max_vertices": ("sample_time",),
 }
 _LABELS = {"X": ("states", "units"), "U": ("inputs", "input_units")}
 _LABELS |= {"Y": ("outputs", "output_units")}
 # Beside the matrices, these hold numbers, which may be expressions in constant parameters.
-_NUMBERS = ("X", "U", "Y", "XU", "W", "setpoint", "sample_time", "lqr")
+_CONSTRAINTS = ("X", "U", "Y", "XU", "dU", "initial")
+_NUMBERS = (*_CONSTRAINTS, "W", "setpoint", "sample_time", "lqr")
 
 
 def read_design(arguments: dict[str, Any], binary: bool, is_record: bool = False) -> Design:
@@ -52,6 +58,7 @@ class _DesignReader:
     def __init__(self, arguments: dict[str, Any], binary: bool, is_record: bool) -> None:
         given = systems.unpacked({k: v for k, v in arguments.items() if v is not None})
         _check_complete(given, is_record)
+        given |= {key: tabled(given[key]) for key in _CONSTRAINTS if key in given}
         for key in given.keys() & {*shapes.MATRICES, *_NUMBERS, "parameters"}:
             given[key] = matlab_notation.expanded(given[key], key)
         self.given, self.binary = given, binary
@@ -60,14 +67,18 @@ class _DesignReader:
         if self.box.known:
             given |= {key: self.box.evaluated(given[key], key) for key in _NUMBERS if key in given}
         self.used_in_numbers, self.box.used = self.box.used, set()
-        self.closed = "B" not in given or "K" in given or "lqr" in given
+        self.closed = "B" not in given or bool(given.keys() & {"K", "lqr", "controller"})
         self.period = _period(given, binary)
         self.sign = self._sign()
         self.on_miss = self._on_miss()
         shapes.restore_columns(given)
         self.sizes = shapes.sizes_of(given)
+        self.parts = PartReader(given, self.sizes, self.box)
 
     def design(self) -> Design:
+        sensor = self.parts.sensor()
+        if "observer" not in self.given and len(sensor.C) != self.sizes.states:
+            self.sizes = self.sizes._replace(sensed=len(sensor.C))
         given, sizes, binary = self.given, self.sizes, self.binary
         self._restore_shapes()
         plants = self._plants()
@@ -75,38 +86,66 @@ class _DesignReader:
         rule = None
         if "switching" in given:
             rule = switching.read_rule(given["switching"], 2 if self.on_miss else len(plants))
-        self._check_parameters_are_used()
-        setpoint = (Fraction(0),) * sizes.states
-        if "setpoint" in given:
-            setpoint = rational.vector(given["setpoint"], "setpoint", sizes.states, binary)
-            given["setpoint"] = setpoint
+        controller = self.parts.controller(sensor)
+        self.parts.terminal()
         weights = None
         if "lqr" in given:
             Q, R = lqr.weights(given["lqr"], sizes.states, sizes.inputs, binary)
             weights, given["lqr"] = Weights(Q, R, confirmed="K" not in given), {"Q": Q, "R": R}
-        return Design(
+        design = Design(
             plants=tuple(plants),
             sizes=sizes,
             parameters=self.box.ranges(),
+            variables=tuple(self.box.variables),
             paired=isinstance(given.get("pairing"), str) and given["pairing"] == "paired",
             period=self.period,
             max_vertices=_max_vertices(given),
             closed=self.closed,
             sign=self.sign,
             weights=weights,
-            setpoint=setpoint,
+            setpoint=(Fraction(0),) * sizes.states,
+            sensor=sensor,
+            controller=controller,
+            observer=self.parts.observer(sensor),
+            reference=self.parts.reference(sensor, controller, x),
+            delay=self.parts.delay(),
+            measured=self.parts.measured(plants[0]),
+            initial=None,
             rule=rule,
             on_miss=self.on_miss,
             states=x,
             inputs=u,
             outputs=y,
-            state_limits=read_state_limits(given, x, rule, binary),
-            limits=read_limits(given, (x, u, y), binary),
+            state_limits=read_state_limits(given, x, rule, self.box),
+            limits=read_limits(given, (x, u, y), self.box),
             keys=frozenset(given),
             reading=tuple(self.reading),
             binary=binary,
-            json_text=json.dumps(recorded(given, sizes, binary)),
+            json_text="",
         )
+        design = replace(
+            design, initial=self.parts.initial(design), setpoint=self._setpoint(design)
+        )
+        self._check_parameters_are_used()
+        return replace(design, json_text=json.dumps(recorded(given, sizes, binary)))
+
+    def _setpoint(self, design: Design) -> Vector:
+        """The state to be held. A table, or a list with nulls, gives only some of it."""
+        value, n = self.given.get("setpoint", design.setpoint), self.sizes.states
+        if isinstance(value, list | tuple) and len(value) == n and any(v is None for v in value):
+            value = {k: v for k, v in zip(design.states.names, value, strict=True) if v is not None}
+        if not isinstance(value, Mapping):
+            found = rational.vector(value, "setpoint", n, self.binary)
+            self.given |= {"setpoint": found} if "setpoint" in self.given else {}
+            return found
+        named = self.given["setpoint"] = {
+            name: rational.scalar(v, f"setpoint[{shown(name)}]", self.binary)
+            for name, v in value.items()
+        }
+        states = {completed_setpoint(design, plant, named) for plant in design.plants}
+        if len(states) > 1:
+            raise InputError("setpoint: the modes rest at different states with these values")
+        return states.pop()
 
     def _signal(self, key: str) -> Signal:
         """Labels that name no constraint do no harm, so wrong ones get only a warning."""
@@ -134,7 +173,8 @@ class _DesignReader:
                 warnings.warn(doubt, InputWarning, stacklevel=2)
         if "parameters" in self.given:
             typed = zip(self.box.known, self.given["parameters"].values(), strict=True)
-            self.given["parameters"] = {name: v for name, v in typed if name in self.box.used}
+            used = set(self.box.used)
+            self.given["parameters"] = {n: self.box.evaluated(v, n) for n, v in typed if n in used}
 
     def _sign(self) -> int:
         if "lqr" in self.given:
@@ -150,7 +190,9 @@ class _DesignReader:
             return None
         table = self.given["switching"] = dict(switching.table_of(self.given["switching"]))
         if not self.closed:
-            raise InputError("switching: cannot be combined with free inputs; give a gain K")
+            raise InputError(
+                "switching: cannot be combined with free inputs; give a gain K or a controller"
+            )
         if "on_miss" not in table:
             return None
         if "B" not in self.given:
@@ -233,6 +275,19 @@ def _check_complete(given: dict[str, Any], is_record: bool) -> None:
         for other in others:
             if key in given and other not in present:
                 raise InputError(f"{key}: needs {other!r}, which is missing")
+    _check_combinations(present)
+
+
+def _check_combinations(keys: set[str]) -> None:
+    closed = keys & {"K", "controller"}
+    if len(closed) > 1:
+        raise InputError("controller: give a controller or a gain, not both")
+    if not closed and (unused := sorted(keys & {"sensor", "reference"})):
+        raise InputError(f"{unused[0]}: needs a gain or a 'controller' that uses it")
+    if "measured" in keys and (closed or "W" not in keys):
+        raise InputError("measured: needs W, and a free input that can react to it")
+    if keys >= {"reference", "setpoint"}:
+        raise InputError("reference: give a reference or a setpoint, not both")
 
 
 def _period(given: dict[str, Any], binary: bool) -> Fraction | None:

@@ -15,13 +15,14 @@ _COUNTS = ("edges", "modes", *COUNTS)
 
 def recorded(given: Mapping[str, Any], sizes: Sizes, binary: bool) -> dict[str, Any]:
     """Arguments that have been validated. Read back, they give the same problem."""
-    n, m, p, q = sizes
-    record, dimensions = {}, {"X": n, "U": m, "Y": p, "XU": n + m, "W": q}
+    n, m, p, q, _ = sizes
+    record, dimensions = {}, {"X": n, "U": m, "Y": p, "XU": n + m, "dU": m, "W": q}
     for key, value in given.items():
         if key in dimensions:
             record[key] = _sets(joined(value, n, m, binary), key, dimensions[key], binary)
         else:
             record[key] = label(value, key) if key == "name" else _plain(value, binary)
+    record |= {key: _whole(record[key]) for key in ("delay", "measured") if key in record}
     for key in _COUNTS:
         if key in record.get("switching", ()):
             record["switching"][key] = _whole(record["switching"][key])
@@ -32,6 +33,8 @@ def _sets(value: Any, key: str, n: int, binary: bool) -> Any:
     """A set, or a list of sets, with full vectors and matrices under our own keys."""
     if forms.is_list_of_sets(value):
         return [_sets(item, key, n, binary) for item in rational.entries(value, key)]
+    if forms.is_inequalities(value):
+        return {"inequalities": _plain(rational.flat_entries(value["inequalities"], key), binary)}
     if key == "W":
         return disturbance.form(disturbance.read(value, n, key, binary))
     table = forms.as_table(value, key, n)

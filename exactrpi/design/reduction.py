@@ -1,7 +1,7 @@
 """How a design became a problem, and the way back from the problem's steps to the design's."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple
@@ -9,10 +9,12 @@ from typing import NamedTuple
 from ..core import rational
 from ..core.rational import Matrix, Vector
 from ..geometry.disturbance import Disturbance
+from ..geometry.polyhedron import Polyhedron
 from ..problem.loop import Loop, Origin
 from .combinations import Setting
+from .constraints import SignalEntry, signal_entries
 from .control_law import LoopStep
-from .design import Design
+from .design import Design, Room
 
 
 class ErrorBound(NamedTuple):
@@ -32,10 +34,14 @@ class ErrorBound(NamedTuple):
 
 
 class Case(NamedTuple):
-    """A step that the design really can take, and the values of the parameters at which it does."""
+    """A step of the problem, and the values of the parameters at which the design takes it.
+
+    It is not `real` if it only helps to enclose terms that share a parameter.
+    """
 
     step: LoopStep
     setting: Setting
+    real: bool
 
 
 class ReducedMode(NamedTuple):
@@ -47,20 +53,30 @@ class ReducedMode(NamedTuple):
         The design's mode.
     W
         The disturbance set as it was typed, or None.
+    outside
+        The names and the sets of the noise and of a free reference.
     error
         How far any true step can be from some mixture of the cases. None for a discrete plant.
     rounding
         How far the true step at a case's own setting can be from that case.
+    rounding_within
+        That bound within the constraints.
     remainder
         The error within the constraints, without the part that grows with W.
     """
 
     number: int
     W: Disturbance | None
+    outside: tuple[tuple[Sequence[str], Disturbance], ...]
     cases: tuple[Case, ...]
     error: ErrorBound | None
     rounding: ErrorBound | None
+    rounding_within: Vector
     remainder: Vector
+
+    @property
+    def outside_sets(self) -> list[Disturbance]:
+        return [S for _, S in self.outside]
 
 
 @dataclass(frozen=True, repr=False)
@@ -71,12 +87,32 @@ class Reduction:
     ----------
     origins
         For each node, the origin of each of its rows.
+    rooms
+        Likewise, the room that each row leaves for what acts on its signal directly.
+    center
+        The state of the loop at the setpoint.
     """
 
     design: Design
     modes: tuple[ReducedMode, ...]
     origins: tuple[tuple[Origin, ...], ...]
+    rooms: tuple[tuple[Room, ...], ...]
     loop: Loop | None
+    center: Vector
+
+    @property
+    def initial(self) -> Polyhedron | None:
+        """The starting states, in the state of the loop."""
+        return self.design.initial
+
+    @cached_property
+    def entries(self) -> tuple[SignalEntry, ...]:
+        """The plant's states, inputs and outputs."""
+        return signal_entries(self.design)
+
+    @property
+    def has_added_bounds(self) -> bool:
+        return any(origin.is_added for origin in self.origins[0])
 
     @cached_property
     def _cases(self) -> list[dict[Matrix, list[Case]]]:
@@ -84,18 +120,23 @@ class Reduction:
         for mode, found in zip(self.modes, by_matrix, strict=True):
             for case in mode.cases:
                 found.setdefault(case.step.A, []).append(case)
+            for cases in found.values():
+                cases.sort(key=lambda case: not case.real)
         return by_matrix
 
     @cached_property
     def by_matrix(self) -> tuple[tuple[ReducedMode, list[Case]], ...]:
-        """For each matrix of the problem, its mode and the cases that have this matrix."""
+        """For each matrix of the problem, its mode and its cases, the real ones first."""
         pairs = zip(self.modes, self._cases, strict=True)
         return tuple((mode, cases) for mode, found in pairs for cases in found.values())
 
     def of_modes(self, positions: Sequence[int], node: int) -> "Reduction":
         """That of the problem which has only these modes, and the rows of this node."""
         modes = tuple(self.modes[k] for k in positions)
-        return Reduction(self.design, modes, (self.origins[node % len(self.origins)],), None)
+        k = node % len(self.origins)
+        return replace(
+            self, modes=modes, origins=(self.origins[k],), rooms=(self.rooms[k],), loop=None
+        )
 
     @property
     def has_constant(self) -> bool:

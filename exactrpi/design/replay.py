@@ -11,22 +11,19 @@ from typing import NamedTuple
 from ..core import rational
 from ..core.arrays import as_vector, exact, identity, rounded
 from ..core.rational import Matrix, Vector
-from ..geometry.disturbance import Disturbance
 from ..geometry.extents import Extents
 from ..geometry.polyhedron import Polyhedron
-from ..geometry.support import Support
-from ..lp.effort import Effort
 from ..lp.rows import Row
 from ..problem.dynamics import ancestry
 from ..problem.problem import Problem
+from .disturbance_cover import furthest
 from .reduction import Case, ReducedMode, Reduction
 
-_ROUND_BITS = 256  # A round W's worst point is approached from inside, to this precision.
 _FURTHER_STEPS = 20  # The plant can hold out a little longer than its enclosure.
 
 
 class DesignStep(NamedTuple):
-    """One step of the design, with the disturbance w. Its `effect` is E w + constant."""
+    """One step of the design, with the disturbance w. Its `effect` is all but A x."""
 
     mode: ReducedMode
     case: Case
@@ -47,22 +44,32 @@ class Replay:
 
     def __init__(self, reduction: Reduction) -> None:
         self.reduction = reduction
-        self._supports: dict[Disturbance, Support] = {}
 
     def push(self, mode: ReducedMode, case: Case, normal: Vector) -> DesignStep:
-        """The step of this case that moves the next state furthest along the normal."""
-        _, E, constant = case.step
-        if mode.W is None:
-            return DesignStep(mode, case, (), constant)
-        support = self._supports.get(mode.W) or Support(mode.W, Effort())
-        self._supports[mode.W] = support
-        direction = Row.of(as_vector(exact(normal) @ exact(E)), Fraction(0))
-        w = support.maximiser(direction.a, _ROUND_BITS)
-        return DesignStep(mode, case, w, as_vector(exact(E) @ exact(w) + exact(constant)))
+        """The step of this case that moves the next state furthest along the normal.
+
+        The values of the noise and of a free reference join the case's setting.
+        """
+        _, E, G, constant = case.step
+        w, effect = tuple[Fraction, ...](), exact(constant)
+        if mode.W:
+            w = furthest(mode.W, as_vector(exact(normal) @ exact(E)))
+            effect = effect + exact(E) @ exact(w)
+        columns = exact(G)
+        for names, S in mode.outside:
+            own, columns = columns[:, : len(names)], columns[:, len(names) :]
+            values = furthest(S, as_vector(exact(normal) @ own))
+            effect = effect + own @ exact(values)
+            case = case._replace(setting=(*case.setting, *zip(names, values, strict=True)))
+        return DesignStep(mode, case, w, as_vector(effect))
 
     def _worst(self, matrix: int, normal: Vector) -> DesignStep:
+        """The worst step with this matrix, or else with the nearest one that is real."""
         mode, cases = self.reduction.by_matrix[matrix]
-        pushes = (self.push(mode, case, normal) for case in cases)
+        if not cases[0].real:
+            A, real = exact(cases[0].step.A), (case for case in mode.cases if case.real)
+            cases = [min(real, key=lambda c: abs(exact(c.step.A) - A).sum(), default=cases[0])]
+        pushes = (self.push(mode, case, normal) for case in cases if case.real == cases[0].real)
         return max(pushes, key=lambda push: rational.inner(normal, push.effect))
 
     def run(
@@ -85,14 +92,21 @@ class Replay:
             x = A @ x + exact(push.effect)
             states.append(as_vector(x))
         violation = rational.inner(normal, states[-1]) - offset - doubt
-        return DesignRun(tuple(states), tuple(pushes), violation) if violation > 0 else None
+        confirmed = violation > 0 and all(push.case.real for push in pushes)
+        return DesignRun(tuple(states), tuple(pushes), violation) if confirmed else None
 
     def preimage(
-        self, row: tuple[Vector, Fraction], push: DesignStep, radii: Vector
+        self, row: tuple[Vector, Fraction], push: DesignStep, radii: Vector | None
     ) -> tuple[Vector, Fraction]:
-        """A row that holds now if this row holds after the push, and |x| <= radii."""
+        """A row that holds now if this row holds after the push.
+
+        That needs |x| <= radii, or without radii a state within the problem's constraints.
+        """
         (a, b), rounding = row, push.mode.rounding
-        doubt = rational.inner(map(abs, a), rounding.at(radii)) if rounding else 0
+        if not push.case.real:
+            return as_vector(0 * exact(a)), Fraction(0)
+        error = rounding.at(radii) if rounding and radii is not None else push.mode.rounding_within
+        doubt = rational.inner(map(abs, a), error)
         return as_vector(exact(a) @ exact(push.case.step.A)), b - rational.inner(
             a, push.effect
         ) + doubt
@@ -100,10 +114,10 @@ class Replay:
     def contradict(self, problem: Problem, rows: Iterable[Row]) -> bool:
         """Whether these rows of the tree, all at one node, leave the design no state there."""
         found = []
-        radii = rounding_radii(self.reduction, problem.graph.X)
+        rounds = any(mode.rounding for mode in self.reduction.modes)
         for row in rows:
             *line, root = ancestry(row)
-            if line and radii is None:
+            if line and rounds and self.reduction.has_added_bounds:
                 return False
             current = root.normal(), root.offset()
             if not is_own(self.reduction, problem, root.node, current):
@@ -112,7 +126,7 @@ class Replay:
             found.append(current)
             # Without a graph, any matrix may come before, and each longer run is a valid row too.
             for matrix in word + word[-1:] * _FURTHER_STEPS * (not problem.has_modes):
-                current = self.preimage(current, self._worst(matrix, current[0]), radii or ())
+                current = self.preimage(current, self._worst(matrix, current[0]), None)
                 if problem.has_modes:
                     found.pop()
                 found.append(current)
@@ -129,7 +143,7 @@ def is_own(reduction: Reduction, problem: Problem, node: int, row: tuple[Vector,
 def own_constraints(reduction: Reduction, problem: Problem, node: int) -> Polyhedron:
     """The node's X without the bounds that were added, which come last."""
     X, origins = problem.graph.X[node], reduction.origins[node % len(reduction.origins)]
-    count = sum(origin.kind != "sampling" for origin in origins)
+    count = sum(not origin.is_added for origin in origins)
     return X if count >= len(X.h) else Polyhedron(X.H[:count], X.h[:count], dimension=problem.n)
 
 
@@ -138,7 +152,7 @@ def rounding_radii(reduction: Reduction, sets: Sequence[Polyhedron]) -> Vector |
 
     None if the user's own constraints give no such bounds.
     """
-    if any(origin.kind == "sampling" for origin in reduction.origins[0]):
+    if reduction.has_added_bounds:
         return None
     size = sets[0].dimension
     slopes = [exact(mode.rounding.slope) for mode in reduction.modes if mode.rounding]

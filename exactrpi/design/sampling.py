@@ -18,64 +18,44 @@ from ..checker import MAX_MATRICES
 from ..core import rational
 from ..core.arrays import Array, as_matrix, as_vector, exact, identity, rounded, zeros
 from ..core.errors import InputError, InputWarning
-from ..core.labels import row_names
 from ..core.rational import Vector
 from ..geometry.disturbance import radii_of
 from ..geometry.extents import Extents
-from ..problem.loop import ADDED, Origin
-from ..problem.problem import Problem
+from ..problem.loop import FOR_SAMPLING
 from . import estimates
 from .combinations import Setting, settings
-from .control_law import Law, LoopStep, Vertex, axes, center, joint_vertices, vertex_of
-from .design import Constraint, Design, Plant, Signal
+from .constraints import named_rows
+from .control_law import Law, LoopStep
+from .design import Constraint, Design, Plant
 from .exponential import Exponentials, enclose, grid_size
 from .reduction import ErrorBound
+from .vertices import (
+    MAX_WORK,
+    Vertex,
+    axes,
+    check_work,
+    generator_of,
+    joint_vertices,
+    sampled_vertex,
+    vertex_of,
+)
 
 AIM, NOTABLE = Fraction(1, 100), Fraction(1, 20)  # Of a margin: unnoticeable, and worth a warning.
 _FAR = 10**6  # No real state gets so far, and rounding times this is still negligible.
-_MAX_WORK = 20_000_000  # Grid points times the exponential's size cubed: about half a minute.
-
-
-def _generator(design: Design, vertex: Vertex, hold: Array) -> Array:
-    drift = vertex.A @ exact(design.setpoint) + vertex.B @ hold + vertex.f
-    top = np.column_stack([vertex.A, vertex.B, vertex.E, drift]) * exact(design.period)
-    return np.vstack([top, zeros(top.shape[1] - len(top), top.shape[1])])
-
-
-def _vertex(design: Design, point: Array, hold: Array) -> Vertex:
-    """The sampled plant at a point of the enclosure, in the user's coordinates."""
-    n, x = design.sizes.states, exact(design.setpoint)
-    A, B, E, drift = np.hsplit(point[:n], [n, n + len(hold), len(point) - 1])
-    return Vertex(A, B, E, drift[:, 0] + x - A @ x - B @ hold)
-
-
-def _check_work(points: int, size: int) -> None:
-    if points * size**3 > _MAX_WORK:
-        raise InputError(
-            f"time: sampling {points} vertices of this size passes the limit on arithmetic"
-        )
-
-
-def sampled_center(design: Design, plant: Plant) -> Vertex:
-    """The central plant over one sample, without its disturbance, to 15 digits."""
-    hold = zeros(design.sizes.inputs)
-    undisturbed = center(design, plant)._replace(E=zeros(design.sizes.states, 1))
-    generator = _generator(design, undisturbed, hold)
-    _check_work(1, len(generator))
-    return _vertex(design, enclose(generator, []).points[0], hold)
 
 
 class SamplingError(NamedTuple):
     """How far the next state can be from the one that the vertices give.
 
-    Within the constraints that is the `remainder`, or `undisturbed` where w = 0. The other two
-    hold at every state, and are None where they are zero: see `ReducedMode`.
+    Within the constraints that is the `remainder`, or `undisturbed` where w = 0. For the other
+    three, see `ReducedMode`.
     """
 
     remainder: Array
     undisturbed: Array
     whole: ErrorBound | None
     rounding: ErrorBound | None
+    rounding_within: Array
 
 
 class Sampled:
@@ -86,11 +66,11 @@ class Sampled:
         _check_gain_is_apart(design, plant)
         self.gains = [found.get("K") for found in joint_vertices(design, plant, "K")]
         corners = [
-            _generator(design, vertex_of(plant, found), law.hold)
+            generator_of(design, vertex_of(plant, found), law.hold)
             for found in joint_vertices(design, plant, "ABEf")
         ]
         size = len(corners[0])
-        _check_work(len(corners), size)
+        check_work(len(corners), size)
         self.axes = axes(design, plant, "ABEf")
         self.ends = [len(axis.ends) for axis in self.axes]
         self.corners = np.array(corners).reshape(*self.ends, size, size)
@@ -103,37 +83,61 @@ class Sampled:
             raise InputError(
                 f"K: with the plant, has {count} vertices; the limit is {MAX_MATRICES}"
             )
-        plants = [_vertex(self.design, point, self.law.hold) for point in self.enclosure.points]
+        plants = [
+            sampled_vertex(self.design, point, self.law.hold) for point in self.enclosure.points
+        ]
         return [(vertex, gain) for vertex in plants for gain in self.gains]
 
-    def settings(self) -> list[Setting]:
+    def settings(self) -> list[Setting | None]:
         """The values of the parameters at each of the `vertices`."""
-        gains = settings(axes(self.design, self.plant, "K"))
-        return [plant + gain for plant in settings(self.axes, self.pieces) for gain in gains]
+        of_gain = axes(self.design, self.plant, "K")
+        return settings(self.axes + of_gain, self.pieces + [1] * len(of_gain))
 
     def extremes(self) -> list[LoopStep]:
         """The steps at the first and the last corner."""
-        plants = {j: _vertex(self.design, self.enclosure.points[j], self.law.hold) for j in (0, -1)}
+        plants = {
+            j: sampled_vertex(self.design, self.enclosure.points[j], self.law.hold) for j in (0, -1)
+        }
         return list(dict.fromkeys(self.law.step(plants[j], self.gains[j]) for j in plants))
 
-    def inexact_states(self) -> Array:
-        """Whether the error grows with each state, directly or through the input."""
+    @cached_property
+    def _inputs(self) -> list[tuple[Array, Array, Array]]:
+        """L, c and r for each gain, where v = L·state - c, give or take r for the noise."""
+        law, found = self.law, []
+        radii = exact([r for _, S in self.design.outside for r in radii_of(S)])
+        for u in map(law.input, self.gains):
+            spread = abs(u[:, law.layout.outside]) @ radii if radii.size else 0 * law.hold
+            found.append((u[:, law.layout.state], law.hold - u[:, -1], spread))
+        return found
+
+    def inexact_states(self, sets: Sequence[Extents]) -> Array:
+        """Whether the error grows with each state, directly or through the input.
+
+        A controller's state does not count for an input that the sets bound.
+        """
         n, m = self.design.sizes.states, len(self.law.hold)
         columns = self.enclosure.error.any(axis=0).astype(bool)
         found = self.law.widened(columns[None, :n])[0] != 0
-        for gain in self.gains:
-            found |= (self.law.input(gain)[0][columns[n : n + m]] != 0).any(axis=0)
+        at = self.law.layout
+        for normal in (a for L, _, _ in self._inputs for a in L[columns[n : n + m]]):
+            used = normal != 0
+            if used[n : at.reference.stop].any() and all(
+                S.about(normal, 0) < math.inf for S in sets
+            ):
+                used[at.inner] = used[at.reference] = False
+            found |= used
         return np.asarray(found)
 
     def magnitudes(self, sets: Sequence[Extents]) -> Array:
         """Bounds on those entries of (z, v, w, 1) that the error multiplies, within the sets."""
         law, n = self.law, self.design.sizes.states
-        signals = [[pair] for pair in zip(law.widened(identity(n)), law.setpoint, strict=True)]
-        inputs = [law.input(gain) for gain in self.gains]
-        signals += [[(L[i], u - offset[i]) for L, offset in inputs] for i, u in enumerate(law.hold)]
+        signals = [[z] for z in zip(law.widened(identity(n)), law.setpoint, zeros(n), strict=True)]
+        signals += [[(L[i], c[i], r[i]) for L, c, r in self._inputs] for i in range(len(law.hold))]
         used = np.asarray(self.enclosure.error.any(axis=0))
         bounds = [
-            max(S.about(*case) for S in sets for case in cases) if used[k] else 0
+            max(S.about(a, c) + rational.fraction(r) for S in sets for a, c, r in cases)
+            if used[k]
+            else 0
             for k, cases in enumerate(signals)
         ]
         if math.inf in bounds:  # Only the bounds of another problem can fall short.
@@ -151,7 +155,7 @@ class Sampled:
     def refine(self, magnitudes: Array, costs: Array, most: int) -> None:
         """Cut the ranges until the loss is small, or there would be more than `most` vertices."""
         n = self.design.sizes.states
-        most = min(most // len(self.gains), _MAX_WORK // len(magnitudes) ** 3)
+        most = min(most // len(self.gains), MAX_WORK // len(magnitudes) ** 3)
         while True:
             losses = [(costs @ part[:n] @ magnitudes).max() for part in self.enclosure.curvature]
             pieces = _finer(self.ends, self.pieces, losses, most)
@@ -163,14 +167,15 @@ class Sampled:
         undisturbed = magnitudes.copy()
         undisturbed[-1 - len(self._disturbances) : -1] = 0
         return SamplingError(
-            self._remainder(magnitudes),
-            self._remainder(undisturbed),
+            self._remainder(self.enclosure.error, magnitudes),
+            self._remainder(self.enclosure.error, undisturbed),
             self._bound(self.enclosure.error),
             self._bound(self.enclosure.rounding),
+            self._remainder(self.enclosure.rounding, magnitudes),
         )
 
-    def _remainder(self, magnitudes: Array) -> Array:
-        radii = rounded(self.enclosure.error[: self.design.sizes.states] @ magnitudes, 3, 1)
+    def _remainder(self, error: Array, magnitudes: Array) -> Array:
+        radii = rounded(error[: self.design.sizes.states] @ magnitudes, 3, 1)
         return self.law.widened(radii[None]).ravel()
 
     def _bound(self, error: Array) -> ErrorBound | None:
@@ -180,11 +185,11 @@ class Sampled:
             return None
         rows = law.widened(error[:n].T).T
         on_z, on_v, on_w, on_one = np.hsplit(rows, [n, n + len(law.hold), len(error) - 1])
-        inputs = [law.input(gain) for gain in self.gains]
-        gain = np.max([abs(L) for L, _ in inputs], axis=0)
-        shift = np.max([abs(offset - law.hold) for _, offset in inputs], axis=0)
+        gain = np.max([abs(L) for L, _, _ in self._inputs], axis=0)
+        shift = np.max([abs(c) + r for _, c, r in self._inputs], axis=0)
+        measured = law.disturbed(on_w)[:, law.layout.state]
         return ErrorBound(
-            as_matrix(law.widened(on_z) + on_v @ gain),
+            as_matrix(law.widened(on_z) + on_v @ gain + measured),
             as_vector(on_w @ self._disturbances),
             as_vector(on_z @ abs(law.setpoint) + on_v @ shift + on_one[:, 0]),
         )
@@ -238,7 +243,7 @@ def _bounds(
     middle, closed = modes[0].law.center, modes[0].design.closed
     axes = identity(len(middle))
     curved = any(part.any() for mode in modes for part in mode.enclosure.curvature)
-    needed = np.flatnonzero(np.any([mode.inexact_states() for mode in modes], axis=0)).tolist()
+    needed = np.flatnonzero(np.any([mode.inexact_states(sets) for mode in modes], axis=0)).tolist()
     own = {k: max(S.about(axes[k], middle[k]) for S in sets) for k in needed}
     if math.inf not in own.values() and not (curved and _is_costly(modes, nodes, sets)):
         return []
@@ -259,21 +264,6 @@ def _bounds(
         if own[k] == math.inf or (curved and own[k] > 2 * radius):
             radius, shift = rational.significant(radius, 2, 1), rational.fraction(middle[k])
             rows += [(as_vector(sign * axes[k]), radius + sign * shift) for sign in (1, -1)]
-    return rows
-
-
-def _bounds_in(
-    like: Problem, design: Design, own: list[Constraint]
-) -> list[tuple[Vector, Fraction]]:
-    """The rows that another problem has after the design's own."""
-    S = like.XU or like.graph.X[0]
-    first = len(own) - (0 if design.closed else len(design.state_limits[0]))
-    rows = list(zip(S.H, S.h, strict=True))[first:]
-    size = design.sizes.states + design.sizes.inputs * (
-        not design.closed or design.on_miss == "hold"
-    )
-    if S.dimension != size:
-        raise InputError("the problem has another number of states than the design")
     return rows
 
 
@@ -313,18 +303,16 @@ def sample(
     design: Design,
     modes: list[tuple[Plant, Law]],
     nodes: list[list[Constraint]],
-    states: Signal,
-    like: Problem | None,
+    bounds: list[tuple[Vector, Fraction]] | None,
 ) -> tuple[list[tuple[Sampled, SamplingError]], list[Constraint]]:
-    """Each mode's enclosure with its error, and the rows that every node needs for that."""
-    most, size = design.max_vertices, len(states.names)
+    """Each mode's enclosure with its error, and the rows that every node needs for that.
+
+    These rows are the `bounds`, if they are given.
+    """
+    most, size = design.max_vertices, modes[0][1].layout.state.stop
     sampled, sets = [Sampled(design, *mode) for mode in modes], _sets(nodes, size)
-    bounds = _bounds(sampled, nodes, sets) if like is None else _bounds_in(like, design, nodes[0])
-    names = row_names(tuple(a for a, _ in bounds), tuple(b for _, b in bounds), *states, "bound")
-    added = [
-        Constraint(a, b, name + ADDED, Origin("sampling", a, b))
-        for (a, b), name in zip(bounds, names, strict=True)
-    ]
+    bounds = _bounds(sampled, nodes, sets) if bounds is None else bounds
+    added = named_rows(design, bounds, "sampling", "bound", FOR_SAMPLING)
     if added:
         nodes = [rows + added for rows in nodes]
         sets = _sets(nodes, size)

@@ -14,7 +14,8 @@ from ..core import rational
 from ..core.errors import InputError, InputWarning
 from ..geometry import forms
 
-MATRICES = ("A", "B", "K", "C", "D", "E", "f")
+MATRICES = ("A", "B", "K", "C", "D", "E", "f", "F")
+_ON_SENSOR = "inputs by the sensor's values; for a gain on the whole state, add an observer"
 
 
 class Sizes(NamedTuple):
@@ -22,16 +23,18 @@ class Sizes(NamedTuple):
     inputs: int
     outputs: int
     disturbances: int
+    sensed: int = 0  # The values that a gain acts on, if they are not the states.
 
     def of(self, key: str) -> tuple[int, int, str]:
-        n, m, p, q = self
+        n, m, p, q, sensed = self
         return {
             "A": (n, n, "square"),
             "B": (n, m, "states by inputs"),
-            "K": (m, n, "inputs by states"),
+            "K": (m, sensed, _ON_SENSOR) if sensed else (m, n, "inputs by states"),
             "C": (p, n, "outputs by states"),
             "D": (p, m, "outputs by inputs"),
             "E": (n, q, "states by disturbances"),
+            "F": (p, q, "outputs by disturbances"),
             "f": (n, 1, "one entry for each state"),
         }[key]
 

@@ -3,6 +3,8 @@
 import math
 import re
 import warnings
+from collections.abc import Mapping
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -30,12 +32,17 @@ def _static_gain(value: Any, key: str) -> Any:
         return [_static_gain(item, f"{key}[{j}]") for j, item in enumerate(value)]
     if not _is_system(value):
         return value
+    if key == "controller":
+        raise InputError(
+            'controller: say what it takes: {"system": ..., "input": "error"} for r - s, or '
+            '"input": "sensor" for s'
+        )
     if not key.startswith("K"):
         raise InputError(f"{key}: is a system; only A, and a K without states, may be one")
     if not hasattr(value, "D") or np.size(value.A):
         raise InputError(
             f"{key}: is a system with dynamics, or a transfer function, but must be a static "
-            "gain. Give the matrix; for a controller with states, add them to the plant"
+            "gain. Give the matrix, or give the system as the 'controller'"
         )
     return value.D
 
@@ -58,7 +65,7 @@ def unpacked(given: dict[str, Any]) -> dict[str, Any]:
                 "give a linear state-space system"
             )
     keys, signals = "AB", ["states", "inputs"]
-    if "Y" in given and "C" not in given:
+    if ("Y" in given or isinstance(given.get("setpoint"), Mapping)) and "C" not in given:
         if "D" in given:
             raise InputError("D: the system has its own; give C too, to replace both")
         keys, signals = "ABCD", list(_LABELS)
@@ -128,3 +135,51 @@ def _time_base(systems: list[Any], given: dict[str, Any]) -> dict[str, Any]:
             f"A: there are different sampling times, {min(periods)} and {max(periods)}"
         )
     return {"time": kind} | ({"sample_time": periods[0]} if periods else {})
+
+
+def controller_table(value: Any, period: Fraction | None) -> dict[str, Any]:
+    """A controller's table, with the numbers and the time base of any `system` in its place."""
+    if not isinstance(value, Mapping):
+        raise InputError(
+            f"controller: expected {{A, B, C, D}} or {{num, den}}, found {shown(value)}"
+        )
+    table = dict(value)
+    if "system" not in table:
+        return table
+    system = table.pop("system")
+    if not _is_system(system) or table.keys() & {*"ABCD", "num", "den"}:
+        raise InputError("controller.system: expected a linear system, and no numbers beside it")
+    numbers = _numbers_of(system)
+    if system.dt is not None or hasattr(system, "to_discrete"):
+        kind = "discrete" if system.dt else "continuous"
+        if not isinstance(stated := table.setdefault("time", kind), str) or stated != kind:
+            raise InputError(f"controller.time: is {shown(stated)}, but the system is {kind}")
+    elif "time" not in table and ("A" in numbers or len(numbers.get("den", ())) > 1):
+        raise InputError("controller.system: has no time base; give controller.time")
+    timed = system.dt and system.dt is not True
+    if (
+        period
+        and timed
+        and not math.isclose(system.dt, rational.to_float(period), rel_tol=_SAME_PERIOD)
+    ):
+        raise InputError(
+            f"controller.system: has the sampling time {system.dt}, but the plant "
+            f"{rational.brief(period)}"
+        )
+    return numbers | table
+
+
+def _numbers_of(system: Any) -> dict[str, Any]:
+    if all(hasattr(system, key) for key in "ABCD"):
+        return {key: getattr(system, key) for key in ("ABCD" if np.size(system.A) else "D")}
+    system = system.to_tf() if hasattr(system, "to_tf") else system
+    if not hasattr(system, "den"):
+        raise InputError(f"controller.system: a {type(system).__name__} is not a linear system")
+    num, den = system.num, system.den
+    if hasattr(system, "ninputs"):  # python-control has a polynomial for each output and input.
+        if (system.ninputs, system.noutputs) != (1, 1):
+            raise InputError(
+                "controller.system: has several inputs or outputs; give it in state space"
+            )
+        num, den = num[0][0], den[0][0]
+    return {"num": num, "den": den}

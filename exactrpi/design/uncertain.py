@@ -1,15 +1,19 @@
 """Uncertain matrices, reduced exactly to their vertices."""
 
 import itertools
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
+
+import numpy as np
 
 from ..checker import MAX_DIGITS, MAX_MATRICES, MAX_STATES
 from ..core import rational
+from ..core.arrays import Array, exact
 from ..core.errors import InputError
 from ..core.rational import Matrix
-from ..geometry import forms
-from .expressions import MAX_UNCERTAIN, Entry, Parameters
+from ..geometry import forms, matlab_notation
+from .expressions import MAX_UNCERTAIN, Parameters
+from .variables import Entry, Variable
 
 Table = tuple[tuple[Entry, ...], ...]
 
@@ -44,6 +48,11 @@ class Family(NamedTuple):
 
     def at(self, j: int, corner: int) -> Matrix:
         return tuple(tuple(entry.at(corner) for entry in line) for line in self.members[j])
+
+    def middle(self, variables: Sequence[Variable]) -> Array:
+        """The mean of its members, where each parameter is in the middle of its range."""
+        values = [[[e.middle(variables) for e in line] for line in M] for M in self.members]
+        return np.asarray(exact(values).sum(axis=0) / len(values))
 
     def bits(self) -> int:
         """The length of its longest number."""
@@ -105,6 +114,27 @@ def read_family(value: Any, name: str, box: Parameters, flat: str = "row") -> Fa
         )
     varies = any(member != members[0] for member in members)
     return Family(name, members if varies else members[:1], listed=varies)
+
+
+def fixed_matrix(
+    value: Any,
+    name: str,
+    box: Parameters,
+    rows: int | None = None,
+    columns: int | None = None,
+    reason: str = "",
+) -> Matrix:
+    """A matrix that is not uncertain. A flat list is one row or one column, whichever fits."""
+    is_column = columns == 1 or (columns is None and rows not in (None, 1))
+    family = read_family(
+        matlab_notation.expanded(value, name), name, box, "column" if is_column else "row"
+    )
+    if family.varies:
+        raise InputError(f"{name}: must be one matrix, which depends on no parameter with a range")
+    if rows == family.columns == 1 and columns is None:  # A list that MATLAB saved as a column.
+        return rational.transposed(family.at(0, 0))
+    family.require(rows or family.rows, columns or family.columns, reason)
+    return family.at(0, 0)
 
 
 def _interval(lower: Table, upper: Table, name: str) -> tuple[Table, ...]:
@@ -194,7 +224,13 @@ def parametric_matrices(
     ['9/10', '4/5']
     """
     box = Parameters(parameters, binary)
+    count = 1 << len(box.variables)
     family = Family("matrix", (_table(matrix, "matrix", box, "row"),), listed=False)
-    count = 1 << len(box.uncertain)
+    for i, k in itertools.product(range(family.rows), range(family.columns)):
+        if beyond := family.members[0][i][k].mask & -count:
+            raise InputError(
+                f"matrix[{i}][{k}]: is not multi-affine in {box.names(beyond)}, so the corners do "
+                "not bound it; closed_loop takes such entries, with its `parameters`"
+            )
     check_expansion("matrix", count, family.rows * family.columns, family.bits())
     return tuple(family.at(0, corner) for corner in range(count))

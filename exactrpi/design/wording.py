@@ -2,14 +2,22 @@
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from functools import reduce
+from operator import or_
 from typing import Any
 
 from ..core import rational
 from ..core.arrays import Array
 from ..core.errors import printable, shown
-from ..problem.loop import ADDED, Exactness
+from ..core.labels import listing
+from ..problem.loop import FOR_SAMPLING, FOR_STEADY_STATE, Exactness
+from .control_law import Law
+from .controller import METHODS
 from .design import Constraint, Design
+from .disturbance_cover import is_exact_sum
+from .layout import loop_states
 from .reduction import Reduction
+from .variables import positions
 
 _ENCLOSED = (
     "The problem encloses the sampled plant. A safe set is safe for the plant, and any other "
@@ -19,6 +27,15 @@ _COVERED = (
     "E w + f differs by vertex, so the problem encloses the plant: one disturbance set covers all "
     "its values. A safe set is safe for the plant."
 )
+_ROUND = (
+    "The problem encloses the loop: one set covers the disturbance, the noise and the reference, "
+    "one of which is round. A safe set is safe for the loop."
+)
+_WHY_ADDED = {
+    FOR_SAMPLING: "To bound the error of sampling, these constraints were added",
+    FOR_STEADY_STATE: "Some references would come to rest on or beyond a constraint, so this "
+    "steady-state margin was added",
+}
 _UNCONFIRMED_GAIN = (
     "K is said to come from the LQR weights. That was not confirmed, and no proof needs it."
 )
@@ -28,22 +45,80 @@ def _listed(values: Iterable[Any], digits: int) -> str:
     return f"[{', '.join(rational.brief(value, digits) for value in values)}]"
 
 
+def _matrix(M: Iterable[Iterable[Any]]) -> str:
+    """With every digit, since it is what the proof is about."""
+    lines = (", ".join(rational.text(rational.fraction(v)) for v in line) for line in M)
+    return f"[{', '.join(f'[{line}]' for line in lines)}]"
+
+
 def notices(
-    design: Design, holds: Sequence[Array], exactness: Exactness, added: Sequence[Constraint]
+    reduction: Reduction, laws: Sequence[Law], exactness: Exactness, added: Sequence[Constraint]
 ) -> list[str]:
     """What every run tells the user."""
+    design = reduction.design
     lines = _gains(design)
     if design.period is not None:
         lines.append(
             f"Sampled every {rational.brief(design.period, 17)}. Parameters, input and disturbance "
             "are taken as constant over a sample, and constraints hold at the samples."
         )
+    lines += _loop(design, laws)
     if exactness != "exact":
-        lines.append(_COVERED if design.period is None else _ENCLOSED)
-    if added:
-        rows = ", ".join(printable(row.name.removesuffix(ADDED)) for row in added)
-        lines.append(f"To bound the error of sampling, these constraints were added: {rows}.")
-    return lines + _setpoint(design, holds)
+        lines += _enclosure(reduction)
+    for end, start in _WHY_ADDED.items():
+        if rows := [printable(r.name.removesuffix(end)) for r in added if r.name.endswith(end)]:
+            lines.append(f"{start}: {', '.join(rows)}.")
+    return lines + _setpoint(design, [law.hold for law in laws])
+
+
+def _enclosure(reduction: Reduction) -> list[str]:
+    """Why the problem allows more than the design does."""
+    design, modes, lines = reduction.design, reduction.modes, []
+    if not all(case.real for mode in modes for case in mode.cases):
+        mask = reduce(or_, (f.mask() for p in design.plants for f in p.families("ABKEf").values()))
+        used = [design.variables[k] for k in positions(mask)]
+        terms = [
+            printable(v.name)
+            for v in used
+            if None in v.ends or any(v.parameters & w.parameters for w in used if w is not v)
+        ]
+        lines.append(
+            f"The problem encloses the plant, because each of these terms was given its own "
+            f"range, whatever the others are: {listing(terms)}. A safe set is safe for the plant."
+        )
+    if not all(is_exact_sum(mode.W, mode.outside_sets) for mode in modes):
+        lines.append(_ROUND)
+    if design.period is not None:
+        return [*lines, _ENCLOSED]
+    return lines + [_COVERED] * any(len({c.step[1:] for c in mode.cases}) > 1 for mode in modes)
+
+
+def _loop(design: Design, laws: Sequence[Law]) -> list[str]:
+    """What the proof assumes of the controller and the observer, and the states that they add."""
+    lines, controller, size = [], design.controller, laws[0].layout.free.start
+    if controller and controller.method:
+        matrices = zip("ABCD", controller[:4], strict=True)
+        listed = ", ".join(f"{key} = {_matrix(M)}" for key, M in matrices if any(M))
+        how = METHODS[controller.method]
+        lines.append(f"The proof is about this discrete controller, from {how}: {listed}.")
+    models = [law.model for law in laws[: 1 if design.on_miss else None] if law.model]
+    for j, (A, B, _, f) in enumerate(models):
+        whose = f" of mode {j}, which it must know" * (len(models) > 1)
+        numbers = f": A = {_matrix(A)}, B = {_matrix(B)}" + f", f = {_matrix([f])[1:-1]}" * any(f)
+        derived = design.period is not None or design.varying("ABf") or f.any()
+        lines.append(f"The observer uses the middle plant{whose}{numbers * bool(derived)}.")
+    if design.on_miss and (design.observer or (controller and controller.A)):
+        part = "observer" if design.observer else "controller"
+        lines.append(f"At a miss only the command is lost: the {part} still updates its state.")
+    if design.reference and not controller:
+        lines.append(
+            f"The command is {'' if design.sign > 0 else '-'}K (x - x_r) + u_r, where (x_r, u_r) "
+            "is the steady state of the middle plant with C x_r = r."
+        )
+    if size > design.sizes.states + design.sizes.inputs * (design.on_miss == "hold"):
+        names = listing([*map(printable, loop_states(design).names[:size])], 12)
+        lines.append(f"The states of the loop are: {names}.")
+    return lines
 
 
 def _gains(design: Design) -> list[str]:
@@ -65,7 +140,10 @@ def _setpoint(design: Design, holds: Sequence[Array]) -> list[str]:
     inputs = list(dict.fromkeys(_listed(hold, 12) for hold in holds))
     if len(inputs) > 1:
         inputs = [f"{_listed(hold, 12)} in mode {j}" for j, hold in enumerate(holds)]
-    return [f"The law is {law}, with u0 = {' and '.join(inputs)}."]
+    lines = [f"The law is {law}, with u0 = {' and '.join(inputs)}."]
+    if isinstance(design.written["setpoint"], dict):
+        lines.insert(0, f"The middle plant rests at the setpoint {_listed(design.setpoint, 12)}.")
+    return lines
 
 
 def reading(reduction: Reduction, remainders: Sequence[Array]) -> list[str]:
@@ -97,19 +175,34 @@ def _keys(design: Design) -> list[str]:
         "Y": f"The output constraints were added to X as {output} in Y.",
         "XU": "The mixed constraints were added to X, with the law in place of u.",
     }
-    if "setpoint" in given or design.on_miss:
+    parts = given & {"sensor", "controller", "observer", "reference", "delay", "dU", "F"}
+    if "setpoint" in given or design.on_miss or parts:
         about |= {
-            "K": f"The loop was closed exactly, which gives A {plus} BK.",
+            "K": f"The loop was closed exactly{f', which gives A {plus} BK' * (not parts)}.",
+            "controller": "The loop was closed exactly.",
             "U": "The input constraints were added to X, with the law in place of u.",
             "Y": "The output constraints were added to X, with the law in place of u.",
         }
     if not design.closed:
         about = {key: f"The constraints {key} are rows of XU, a set in (x, u)." for key in "UY"}
-    about["E"] = "The disturbance set is the image E W of the given one."
+    about["dU"] = "The change of the command is measured from a stored copy of the last one."
+    about["F"] = "The output constraints leave room for the worst F w."
+    about["terminal"] = "The terminal gain is used only for the terminal set of a tube."
+    about["E"] = (
+        "The disturbance set "
+        + ("holds" if design.outside else "is")
+        + " the image E W of the given one."
+    )
     if design.period is not None:
         about["E"] = "The disturbance set holds the effect of E w over one sample."
     about |= dict.fromkeys(("f", "setpoint"), "The constant term of the dynamics is part of W.")
     sentences = [text for key, text in about.items() if key in given]
+    if design.outside:
+        names = " and ".join(printable(listing(names)) for names, _ in design.outside)
+        sentences.append(
+            f"The problem's W includes the effect of {names}, and each constraint leaves room for "
+            "their worst values."
+        )
     if design.on_miss == "zero":
         sentences.append("At a miss the input is zero.")
     if design.on_miss == "hold":

@@ -30,7 +30,7 @@ def warn_of_other_readings(table: dict[str, Any], problem: Problem) -> None:
     """Warn wherever the table that gave this problem could have meant another."""
     doubts = [
         doubt
-        for key in "ABKCDE"
+        for key in "ABKCDEF"
         if key in table and not any(quoted(table[key]))
         for doubt in _stacks(table[key], key)
     ]

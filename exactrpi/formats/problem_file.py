@@ -8,17 +8,27 @@ import numpy as np
 
 from ..core import files, rational
 from ..core.errors import InputError, check_keys, shown, within
+from ..geometry import forms
 from ..problem.problem import Problem
 from . import jsonencode, tables
 
 PLAIN_KEYS = ("A", "X", "W", "name", "states", "units", "constraints", "switching")
 INPUT_KEYS = ("B", "XU", "inputs")
+LOOP_KEYS = (
+    *("sensor", "controller", "observer", "reference", "delay", "dU", "F", "measured"),
+    *("terminal", "initial"),
+)
 MODEL_KEYS = (
     *("K", "feedback", "lqr", "setpoint", "f", "U", "C", "D", "Y", "E", "pairing", "parameters"),
     *("time", "sample_time", "max_vertices", "input_units", "outputs", "output_units"),
+    *LOOP_KEYS,
 )
 # A script's failed look-up must not weaken the problem.
 _NEVER_NULL = ("W", "U", "Y", "XU", "E", "K", "lqr", "f", "setpoint", "switching", "time")
+_TABLES = (
+    "[ABCDEFKUWXYf]|XU|dU|parameters|lqr|switching|setpoint|initial|"
+    "sensor|controller|observer|reference|terminal"
+)
 _STACKS = {".mat": "{}(:,:,j)", ".npz": "{}[j]"}
 
 
@@ -74,7 +84,7 @@ def _problem(table: dict[str, Any], binary: bool, require_constraints: bool) -> 
     check_keys(table, PLAIN_KEYS + INPUT_KEYS + MODEL_KEYS, "top level")
     if table.get("A") is None:
         raise InputError("'A' is missing")
-    for key in _NEVER_NULL:
+    for key in _NEVER_NULL + LOOP_KEYS:
         if key in table and table[key] is None:
             raise InputError(f"{key}: is null; if there is none, leave the key out")
     if _is_model(table):
@@ -94,18 +104,23 @@ def _is_model(table: dict[str, Any]) -> bool:
         return True
     if table.keys() & set(MODEL_KEYS) or (isinstance(switching, dict) and "on_miss" in switching):
         return True
+    X = table.get("X")
+    if any(
+        map(forms.is_inequalities, rational.entries(X, "X") if forms.is_list_of_sets(X) else [X])
+    ):
+        return True
     # The form in a certificate pairs A with B and has no key `pairing`. Others must state it.
     listed = rational.nesting(A) == rational.nesting(table.get("B")) == 3
     paired = listed and isinstance(XU, dict) and "H" in XU and all(jsonencode.quoted(A))
     return bool(table.keys() & set(INPUT_KEYS)) and not paired
 
 
-def _nested(flat: dict[str, Any]) -> dict[str, Any]:
+def _nested(flat: dict[str, Any], owners: str = _TABLES) -> dict[str, Any]:
     """Gather arrays named like X_H or X.H into tables."""
     table: dict[str, Any] = {}
     parts = []
     for name, value in flat.items():
-        if match := re.fullmatch(r"([ABCDEKUWXYf]|XU|parameters|lqr|switching)[._](.+)", name):
+        if match := re.fullmatch(rf"({owners})[._](.+)", name):
             parts.append((match[1], match[2], value))
         else:
             table[name] = value
@@ -113,9 +128,12 @@ def _nested(flat: dict[str, Any]) -> dict[str, Any]:
         if owner in flat or key in table.setdefault(owner, {}):
             raise InputError(f"{owner}_{key}: {owner} is given twice")
         table[owner][key] = value
-    W = table.get("W")
-    if isinstance(W, dict) and isinstance(W.get("p"), np.ndarray) and W["p"].size == 1:
-        W["p"] = W["p"].flat[0]  # MATLAB has no scalars, only 1 by 1 matrices.
+    for owner, inner in (("sensor", "noise"), ("terminal", "lqr")):
+        if isinstance(table.get(owner), dict):
+            table[owner] = _nested(table[owner], inner)
+    for S in map(table.get, ("W", "noise", "reference")):
+        if isinstance(S, dict) and isinstance(S.get("p"), np.ndarray) and S["p"].size == 1:
+            S["p"] = S["p"].flat[0]  # MATLAB has no scalars, only 1 by 1 matrices.
     return table
 
 

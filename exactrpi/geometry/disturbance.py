@@ -174,11 +174,19 @@ def shifted(W: Disturbance, constant: Vector) -> Disturbance:
 
 def radii_of(W: Disturbance) -> Vector:
     """For each entry of w, a bound on its size."""
+    box = bounding_box(W)
+    return tuple(max(-low, high) for low, high in zip(box.lower, box.upper, strict=True))
+
+
+def bounding_box(W: Disturbance) -> Box:
+    """A box around W. It is the smallest unless W is a ball in a norm other than the ∞-norm."""
+    if isinstance(W, Box):
+        return W
     if isinstance(W, Ball):
-        lines = zip(W.center, W.generators, strict=True)
-        return tuple(abs(c) + sum(map(abs, line)) for c, line in lines)
-    points = (W.lower, W.upper) if isinstance(W, Box) else vertices(W)
-    return tuple(max(map(abs, values)) for values in zip(*points, strict=True))
+        pairs = [(c, sum(map(abs, line))) for c, line in zip(W.center, W.generators, strict=True)]
+        return Box(tuple(c - r for c, r in pairs), tuple(c + r for c, r in pairs))
+    entries = list(zip(*vertices(W), strict=True))
+    return Box(tuple(map(min, entries)), tuple(map(max, entries)))
 
 
 def vertices(W: Disturbance) -> Matrix:

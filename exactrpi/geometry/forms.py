@@ -72,6 +72,14 @@ def _from_ends(value: tuple[Any, Any], place: str) -> dict[str, Any]:
     return {"lower": value[0], "upper": value[1]}
 
 
+def is_inequalities(value: Any) -> bool:
+    """Whether the value states a set in words: one text with a relation, or a list of texts."""
+    if isinstance(value, Mapping):
+        return "inequalities" in value
+    texts = rational.entries(value, "") if rational.is_sequence(value) else [value]
+    return any(isinstance(text, str) and set(text) & set("<>=≤≥") for text in texts)
+
+
 def is_list_of_sets(value: Any) -> bool:
     """Whether the value lists sets, as for the nodes or the modes of a graph."""
     if not rational.is_sequence(value) or _is_pair(value):
@@ -79,6 +87,7 @@ def is_list_of_sets(value: Any) -> bool:
     items = rational.entries(value, "")
     return any(
         _is_pair(item)
+        or (not isinstance(item, str) and is_inequalities(item))
         or isinstance(item, Mapping)
         or is_dataclass(item)
         or hasattr(item, "b")

@@ -6,19 +6,26 @@ from typing import Literal, NamedTuple
 from ..core.rational import Matrix, Vector
 
 Exactness = Literal["exact", "enclosed", "bounded"]
-ADDED = " (added for sampling)"  # It ends the name of a bound that is not the user's.
+# One of these ends the name of each bound that is not the user's.
+ADDED = FOR_SAMPLING, FOR_STEADY_STATE = " (added for sampling)", " (added steady-state margin)"
 
 
 class Origin(NamedTuple):
     """The constraint normal·signal <= offset from which a row of the closed loop's X came.
 
-    `kind` names the signal: "X" for x, "U" for u, "Y" for y and "XU" for (x, u). A bound on x
-    that was added to enclose a continuous plant has the kind "sampling".
+    `kind` names the signal: "X" for x, "U" for u, "Y" for y, "XU" for (x, u) and "dU" for the
+    change of u. The other kinds are on the state of the loop: "range" bounds a reference or a
+    measured disturbance, "sampling" was added to enclose a continuous plant, and "margin" was
+    added to keep a steady state off the constraints.
     """
 
     kind: str
     normal: Vector
     offset: Fraction
+
+    @property
+    def is_added(self) -> bool:
+        return self.kind in ("sampling", "margin")
 
 
 class Loop(NamedTuple):

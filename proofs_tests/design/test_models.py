@@ -163,10 +163,10 @@ def test_corners_keep_their_order_so_that_lists_can_be_paired():
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        ("k*(1 + k)", "'k' is multiplied by itself"),
-        ("k^2", "'k' is under a power"),
-        ("1/k", "'k' is in a divisor"),
-        ("2^k", "'k' is in an exponent"),
+        ("k*(1 + k)", "not multi-affine in 'k'"),
+        ("k^2", "not multi-affine in 'k'"),
+        ("1/k", "not multi-affine in 'k'"),
+        ("2^k", "is in an exponent"),
         ("2^0.5", "must be an integer"),
         ("sin(k)", "called as a function"),
         ("__import__('os')", "called as a function"),

@@ -13,7 +13,7 @@ from ...certificate.claims import BoundedProof
 from ...core import rational
 from ...core.arrays import as_vector, exact
 from ...core.rational import Matrix, Ratio, Vector
-from ...design.disturbance_cover import cover, image
+from ...design.disturbance_cover import cover, cover_steps, image
 from ...design.reduction import ReducedMode
 from ...geometry.disturbance import Box, Disturbance
 from ...geometry.support import Support
@@ -111,46 +111,60 @@ def for_the_design(
     """The margins with a factor on W as it was typed, and not on the rest of the problem's W.
 
     The state is the sum of a response to the typed disturbance, which scales, and a response to
-    the constant term and the error of sampling, which does not.
+    the constant term, the noise and the error of sampling, which does not.
     """
     reduction, (H, h) = problem.reduction, (problem.X.H, problem.X.h)
-    if reduction is None or (problem.exactness == "exact" and not reduction.has_constant):
+    if reduction is None:
         return found
     (mode,), zero = reduction.modes, (Fraction(0),) * problem.n
+    direct = [room.for_W for room in reduction.rooms[0]]  # The rows left room for F w.
+    if problem.exactness == "exact" and not (reduction.has_constant or mode.outside or any(direct)):
+        return found
 
     def response(W: Disturbance, matrices: Sequence[Matrix] = problem.A) -> Reach:
         dynamics = Dynamics(matrices, Support(W, reach.effort))
         return Reach(dynamics, reach.contraction, reach.effort)
 
-    origin, constants = _constants(mode, reduction.design.setpoint)
-    h = tuple(b - rational.inner(a, origin) for a, b in zip(H, h, strict=True))
-    maps = [(mode.cases[0].step.E, constant) for constant in constants]
+    origin, constants = _constants(mode, reduction.center)
+    h = tuple(b + d - rational.inner(a, origin) for a, b, d in zip(H, h, direct, strict=True))
+    gains = {case.step.G: case.step for case in mode.cases}.values()
+    rest = [step._replace(constant=constant) for step in gains for constant in constants]
     both_ways = (*H, *(tuple(-v for v in a) for a in H))
-    fixed = response(cover(None, maps, exact(mode.remainder))).enclose(both_ways, h + h)
+    fixed = response(cover_steps(None, mode.outside_sets, rest, exact(mode.remainder))).enclose(
+        both_ways, h + h
+    )
     least = tuple(b - e.upper for b, e in zip(h, fixed, strict=False))
     most = tuple(b + e.upper for b, e in zip(h, fixed[len(h) :], strict=True))
+    if problem.exactness == "exact" and len(set(problem.A)) == 1:  # Then the two responses add up.
+        most = tuple(b - e.lower for b, e in zip(h, fixed, strict=False))
     maps = [(E, zero) for E in dict.fromkeys(case.step.E for case in mode.cases)]
     growing = exact(mode.error.disturbance if mode.error else zero)
     typed = response(cover(mode.W, maps, growing)).enclose(H, least)
     if problem.exactness != "exact":  # Only the plant's own steps bound its response from below.
         radii = mode.rounding.disturbance if mode.rounding else zero
         rounding = response(Box(tuple(-r for r in radii), radii))
-        steps = dict.fromkeys([mode.cases[0].step, mode.cases[-1].step])
-        real = [response(image(mode.W, E, zero), [A]).estimates(H) for A, E, _ in steps]
+        taken = [case.step for case in mode.cases if case.real]
+        steps = dict.fromkeys(taken[:1] + taken[-1:])
+        real = [response(image(mode.W, E, zero), [A]).estimates(H) for A, E, *_ in steps]
         typed = [
-            outer._replace(lower=max(e.lower for e in each) - rational.fraction(rounding.crude(a)))
+            outer._replace(
+                lower=max((e.lower for e in each), default=Fraction(0))
+                - rational.fraction(rounding.crude(a))
+            )
             for outer, a, *each in zip(typed, H, *real, strict=True)
         ]
+    typed = [Interval(e.lower + d, e.upper + d) for e, d in zip(typed, direct, strict=True)]
     low, high = _largest_factor(typed, least, most)
     if nonempty and (low is None or low < 1):
         low = Fraction(1)
-    return found._replace(disturbance=(low, math.inf if problem.exactness == "bounded" else high))
+    bounded_above = problem.exactness != "bounded" and any(case.real for case in mode.cases)
+    return found._replace(disturbance=(low, high if bounded_above else math.inf))
 
 
 def _constants(mode: ReducedMode, setpoint: Vector) -> tuple[Vector, list[Vector]]:
     """An origin, and the constant terms about it. The setpoint serves if it leaves only one."""
     x, steps = exact(setpoint), [case.step for case in mode.cases]
-    about = {as_vector(exact(A) @ x + exact(constant) - x) for A, _, constant in steps}
+    about = {as_vector(exact(A) @ x + exact(constant) - x) for A, *_, constant in steps}
     if len(about) == 1:
         return setpoint, [*about]
     return as_vector(0 * x), list(dict.fromkeys(step.constant for step in steps))

@@ -26,7 +26,14 @@ from ...problem.problem import Problem
 from ..stability.extremes import resting_state
 from .tightening import Tightened, distinct, drift_of, row_by_row
 
-SIGNALS = {"X": "state", "U": "input", "Y": "output", "XU": "state and input together"}
+SIGNALS = {
+    "X": "state",
+    "U": "input",
+    "Y": "output",
+    "XU": "state and input together",
+    "dU": "change of the input",
+    "loop": "state of the whole loop",
+}
 SAME_MATRIX = (
     "With several matrices{keys}, the tube holds only if the nominal system uses the same matrix "
     "as the plant at each step, as in gain scheduling. It does NOT cover a plant that differs from "

@@ -21,7 +21,8 @@ class Tightened(NamedTuple):
     name : str
         The name of the constraint as it was given.
     signal : str
-        "X" for the state, "U" for the input, "Y" for the output and "XU" for (x, u).
+        "X" for the state, "U" for the input, "Y" for the output, "XU" for (x, u), "dU" for the
+        change of the input, and "loop" for the state of the whole loop.
     text : str
         The tightened constraint for people, with its bound rounded in the safe direction.
     """
@@ -46,28 +47,38 @@ def origins_of(problem: Problem) -> Sequence[Origin]:
     return [Origin("X", a, b) for a, b in zip(problem.X.H, problem.X.h, strict=True)]
 
 
+def _rooms(problem: Problem) -> list[Fraction]:
+    """For each row of X, what it has left for the noise and F w, which a nominal signal lacks."""
+    if problem.loop and problem.reduction:
+        return [sum(room, Fraction(0)) for room in problem.reduction.rooms[0]]
+    return [Fraction(0)] * len(problem.X.h)
+
+
 def tightened_offsets(problem: Problem, uses: Sequence[Fraction], precision: Precision) -> Vector:
     """X's offsets, less at least what the tube uses of each row.
 
     In the user's terms each is then one number of this precision, so that an export loses nothing.
     """
-    origins, most = origins_of(problem), dict[Origin, Fraction]()
-    for origin, use in zip(origins, uses, strict=True):
-        most[origin] = max(use, most.get(origin, use))
+    origins, rooms, most = origins_of(problem), _rooms(problem), dict[Origin, Fraction]()
+    for origin, use, room in zip(origins, uses, rooms, strict=True):
+        most[origin] = max(use + room, most.get(origin, use + room))
     for origin, use in most.items():
         if use or precision == "single":  # A bound that needs no tightening stays as it was.
             most[origin] = origin.offset - rounded_down(origin.offset - use, precision)
-    return tuple(b - most[origin] for origin, b in zip(origins, problem.X.h, strict=True))
+    rows = zip(origins, problem.X.h, rooms, strict=True)
+    return tuple(b + room - most[origin] for origin, b, room in rows)
 
 
 def row_by_row(problem: Problem, offsets: Sequence[Fraction]) -> list[Tightened]:
     """Each row of X with its tightened offset."""
-    found = []
-    rows = zip(problem.constraints, origins_of(problem), problem.X.h, offsets, strict=True)
-    for name, (kind, normal, original), b, t in rows:
-        signal, offset = "X" if kind == "sampling" else kind, original - (b - t)
-        text = _text(normal, offset, *_labels(problem, signal))
-        found.append(Tightened(name, signal, normal, original, offset, text))
+    found, n = [], len(_labels(problem, "X")[0])
+    used = (b + room - t for b, room, t in zip(problem.X.h, _rooms(problem), offsets, strict=True))
+    rows = zip(problem.constraints, origins_of(problem), used, strict=True)
+    for name, (signal, normal, original), use in rows:
+        if signal == "sampling":
+            signal, normal = ("loop", normal) if any(normal[n:]) else ("X", normal[:n])
+        text = _text(normal, original - use, *_labels(problem, signal))
+        found.append(Tightened(name, signal, normal, original, original - use, text))
     return found
 
 
@@ -83,7 +94,7 @@ def distinct(rows: Sequence[Tightened]) -> tuple[Tightened, ...]:
 
 def _labels(problem: Problem, signal: str) -> tuple[Sequence[str], Sequence[str]]:
     """The names and the units of a signal's entries."""
-    if problem.reduction is None:
+    if problem.reduction is None or signal == "loop":
         return problem.states, problem.units
     return problem.reduction.design.signal(signal)
 
