@@ -9,6 +9,7 @@ from ..core.deadline import Deadline, dispensable
 from ..core.errors import Stopped
 from ..judging.crosscheck import crosscheck
 from ..judging.result import CrossCheck
+from ..problem.problem import Problem
 from .cause_finder import CauseFinder
 from .console import Reply, gentle_interrupt
 from .options import (
@@ -18,6 +19,11 @@ from .options import (
     count,
     read_problem,
     read_set,
+)
+
+_NO_CONSTRAINTS = (
+    "The problem has NO constraints, so only invariance is judged, as for a tube. Nothing is "
+    "proven about any limit."
 )
 
 
@@ -34,13 +40,31 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(options: Namespace) -> Reply:
     check_certificate_output(options, options.problem, options.set)
     given = {key: getattr(options, key) for key in ("tolerance", "index", "max_steps")}
-    problem = read_problem(options.problem, options.binary)
+    problem = read_problem(options.problem, options.binary, require_constraints=False)
     S = read_set(options.set, problem, options)
     with gentle_interrupt() as stop:
         limit = options.deadline.time_limit()
         watch = CauseFinder(problem, Deadline(limit, stop), thorough=False)
         verdict = crosscheck(problem, S, stop=watch.stop, time_limit=limit, **given)
-        return reply(verdict, options.output)
+        found = reply(verdict, options.output)
+    return found if _has_constraints(problem) else found._replace(lines=_as_tube(verdict, found))
+
+
+def _has_constraints(problem: Problem) -> bool:
+    if problem.reduction:
+        return bool(problem.reduction.design.limits or any(problem.reduction.design.state_limits))
+    return bool(problem.m) or any(X.h for X in problem.graph.X)
+
+
+def _as_tube(verdict: CrossCheck, found: Reply) -> list[str]:
+    """The lines of the reply, without the comparison with M, which is then everything."""
+    leaving = [
+        f"Not invariant: {verdict.counterexamples[key]}."
+        for key in found.data["counterexamples"]
+        if key == "invariant"
+    ]
+    saved = [f"Certificate: {path}" for path in [found.data["certificate"]] if path]
+    return [*verdict.verdict.lines, *leaving, _NO_CONSTRAINTS, *saved]
 
 
 def reply(verdict: CrossCheck, output: str | None) -> Reply:

@@ -89,7 +89,7 @@ def _summary(design: TubeDesign) -> dict[str, Any]:
         for row in design.tightened
     ]
     return {
-        "tightened": [*map(_float_below, result.offsets)],
+        "tightened": [*map(_float_below, result.offsets if result.tightened else ())],
         "constraints": constraints,
         "rows": len(result.h),
         "accuracy": rational.to_float(design.accuracy),

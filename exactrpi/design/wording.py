@@ -31,6 +31,10 @@ _ROUND = (
     "The problem encloses the loop: one set covers the disturbance, the noise and the reference, "
     "one of which is round. A safe set is safe for the loop."
 )
+_UNCONSTRAINED = (
+    "The design has no constraints. The error of sampling is bounded on a box of states, which is "
+    "the problem's X."
+)
 _WHY_ADDED = {
     FOR_SAMPLING: "To bound the error of sampling, these constraints were added",
     FOR_STEADY_STATE: "Some references would come to rest on or beyond a constraint, so this "
@@ -65,6 +69,8 @@ def notices(
     lines += _loop(design, laws)
     if exactness != "exact":
         lines += _enclosure(reduction)
+    if added and not (design.limits or any(design.state_limits)):
+        return [*lines, _UNCONSTRAINED, *_setpoint(design, [law.hold for law in laws])]
     for end, start in _WHY_ADDED.items():
         if rows := [printable(r.name.removesuffix(end)) for r in added if r.name.endswith(end)]:
             lines.append(f"{start}: {', '.join(rows)}.")

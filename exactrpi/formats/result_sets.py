@@ -13,7 +13,7 @@ from ..geometry.polyhedron import Polyhedron
 from .c_header import derived_from
 from .set_encoding import encode_nodes, encode_set
 
-_OTHER_SIGNALS = ("U", "Y", "XU")  # The names of a tube's sets that do not hold states.
+_OTHER_SIGNALS = ("U", "Y", "XU", "dU")  # The names of a tube's sets that do not hold states.
 
 
 def named_sets(source: Certified, name: str | None = None) -> list[HeldSet]:

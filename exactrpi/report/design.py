@@ -1,14 +1,18 @@
 """The open-loop design in a report. It is shown only if it gives exactly the certified problem."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from ..certificate.document import Certified
 from ..core import rational
 from ..core.labels import counted
-from ..design.design import Design
+from ..design.controller import METHODS
+from ..design.design import Design, Signal
+from ..design.layout import loop_states
+from ..geometry import forms
 from ..problem.problem import Problem
 from ..problem.switching import Rule
+from .block_diagram import block_diagram
 from .markup import bullets, paragraph, table, text
 from .number_text import entries, matrix_table, quotient, set_table, symbols
 
@@ -18,14 +22,16 @@ _MATRICES = {
     "B": ("the input matrix", "X", "U"),
     "E": ("the disturbance matrix", "X", "W"),
     "f": ("the constant term", "X"),
-    "K": ("the gain", "U", "X"),
+    "K": ("the gain", "U", "seen"),
     "setpoint": ("the state that is to be held", "X"),
     "C": ("the output matrix", "Y", "X"),
     "D": ("the feedthrough matrix", "Y", "U"),
+    "F": ("the disturbance’s direct effect on the output", "Y", "W"),
 }
 _SETS = {
     "X": "the state constraints",
     "U": "the input constraints",
+    "dU": "the constraints on the change of the input",
     "Y": "the output constraints",
     "XU": "the joint constraints on (x, u)",
     "W": "the disturbances",
@@ -49,6 +55,8 @@ def design_section(results: Sequence[Certified], rebuilt: Problem | None) -> str
         return f'<p class="absent">{_UNCONFIRMED}</p>\n' * noted
     design = rebuilt.reduction.design
     written = design.written
+    if "setpoint" in written:
+        written["setpoint"] = rational.texts(design.setpoint)
     parts = [
         "<h3>The design</h3>",
         paragraph(
@@ -57,6 +65,7 @@ def design_section(results: Sequence[Certified], rebuilt: Problem | None) -> str
             "it gives <em>exactly</em> the certified problem below. That step is exactrpi’s, not "
             "the checker’s."
         ),
+        block_diagram(design),
         table([], _facts(design), "facts"),
         _parameters(written.get("parameters", {})),
         *(
@@ -66,6 +75,7 @@ def design_section(results: Sequence[Certified], rebuilt: Problem | None) -> str
             if key in written
         ),
         _weights(written.get("lqr", {})),
+        *_loop_parts(design),
         *(
             f"<h4>{key}, {what}</h4>{_set(key, _entries(design, key, True), written[key])}"
             for key, what in _SETS.items()
@@ -115,12 +125,9 @@ def _facts(design: Design) -> list[tuple[str, str]]:
     right = " + ".join(filter(None, [*terms, "f" * ("f" in keys)]))
     plant = f"x⁺ = {right}" if design.period is None else f"dx/dt = {right}"
     if "C" in keys:
-        plant += ", with the output y = C x" + " + D u" * ("D" in keys)
+        plant += ", with the output y = C x" + " + D u" * ("D" in keys) + " + F w" * ("F" in keys)
     facts = [("Plant", plant)]
-    if "K" in keys:
-        law = "u = −K" if design.sign < 0 else "u = K"
-        held = " (x − setpoint) + the input that holds the setpoint"
-        facts.append(("Control law", law + (held if "setpoint" in keys else " x")))
+    facts += _law(design)
     if "sample_time" in keys:
         hold = ", under a zero-order hold" * (design.period is not None)
         facts.append(("Sample time", text(written["sample_time"]) + hold))
@@ -129,6 +136,78 @@ def _facts(design: Design) -> list[tuple[str, str]]:
     if design.rule:
         facts.append(("Switching", _rule(design.rule, design.on_miss)))
     return facts
+
+
+def _law(design: Design) -> list[tuple[str, str]]:
+    """The way from the plant's state back to its input."""
+    facts, keys, controller = [], design.keys, design.controller
+    if "sensor" in keys:
+        facts.append(("Sensor", "s = C x" + " + v, with the noise v" * bool(design.sensor.noise)))
+    if design.observer:
+        model = "A x̂ + B u" + " + f" * ("f" in keys)
+        facts.append(("Observer", f"x̂⁺ = {model} + L (s − C x̂), with the middle plant"))
+    if controller:
+        e = "s" if not controller.on_error else "r − s" if design.reference else "−s"
+        law = "c⁺ = A c + B e and u = C c + D e" if controller.A else "u = D e"
+        facts.append(("Control law", f"{law}, with e = {e} and the controller’s own matrices"))
+    elif "K" in keys:
+        seen = "x̂" if design.observer else "s" if "sensor" in keys else "x"
+        C = "C·" * (seen == "s" and "C" in design.written["sensor"])
+        if design.reference:
+            seen = f"({seen} − {C}x<sub>r</sub>) + u<sub>r</sub>, from the steady state for r"
+        elif "setpoint" in keys:
+            seen = f"({seen} − {C}setpoint) + the input that holds the setpoint"
+        facts.append(("Control law", f"u = {'−' * (design.sign < 0)}K {seen}"))
+    if design.reference:
+        how = "may change at every step" if design.reference.freely else "never changes"
+        facts.append(("Reference", f"r {how}"))
+    if design.delay:
+        facts.append(("Delay", f"{counted(design.delay, 'sample')} from the command to the plant"))
+    if design.measured:
+        names = (symbols("w", design.sizes.disturbances)[k] for k in design.measured)
+        facts.append(("Measured before the input is chosen", ", ".join(names)))
+    return facts
+
+
+def _loop_parts(design: Design) -> Iterator[str]:
+    """The numbers of the sensor, the observer, the controller, the reference and the start."""
+    written, x, u, s = design.written, *(_entries(design, key) for key in ("X", "U", "s"))
+    if "C" in written.get("sensor", ()):
+        yield f"<h4>The sensor</h4><div>{_matrices('C', written['sensor']['C'], s, x)}</div>"
+    if design.sensor.noise:
+        yield "<h4>The noise v</h4>" + _set("v", symbols("v", len(s)), written["sensor"]["noise"])
+    if design.observer:
+        yield f"<h4>The observer</h4><div>{_matrices('L', written['observer']['L'], x, s)}</div>"
+    if controller := design.controller:
+        yield "<h4>The controller</h4>"
+        typed = written["controller"]
+        if "num" in typed:
+            num, den = (", ".join(_cells(typed[key])) for key in ("num", "den"))
+            variable = "the Laplace variable" if controller.method else "z"
+            yield paragraph(
+                f"It was given as [{num}] over [{den}], in falling powers of {variable}."
+            )
+        if controller.method:
+            yield paragraph(
+                f"The proof is about this discrete form, from {METHODS[controller.method]}."
+            )
+        c, e = entries(controller.states.names), symbols("e", len(s))
+        parts = zip("ABCD", controller[:4], ((c, c), (c, e), (u, c), (u, e)), strict=True)
+        tables = (_matrices(key, rational.texts(M), *axes) for key, M, axes in parts if any(M))
+        yield f"<div>{''.join(tables)}</div>"
+    if reference := design.reference:
+        form = {key: v for key, v in written["reference"].items() if key not in ("C", "changes")}
+        yield f"<h4>The reference r</h4>{_set('r', _with_units(reference.signal), form)}"
+        if "C" in written["reference"]:
+            rows = entries(reference.signal.names)
+            yield f"<div>{_matrices('C', written['reference']['C'], rows, x)}</div>"
+    if design.initial:
+        size = forms.dimension(written["initial"]) or 0
+        names = _with_units(loop_states(design))[:size]
+        yield f"<h4>The starting states</h4>{_set('initial', names, written['initial'])}"
+    if terminal := written.get("terminal"):
+        tables = (_matrices(text(key), M) for key, M in terminal.get("lqr", terminal).items())
+        yield f"<h4>The gain or the weights for a terminal set</h4><div>{''.join(tables)}</div>"
 
 
 def _rule(rule: Rule, on_miss: str | None) -> str:
@@ -146,9 +225,16 @@ def _entries(design: Design, key: str, with_units: bool = False) -> list[str]:
     """The name of each entry of the signal that the set with this key bounds."""
     if key == "W":
         return symbols("w", design.sizes.disturbances)
-    names, units = design.signal(key)
-    pairs = zip(entries(names), units, strict=True)
-    return [name + (unit and f" [{text(unit)}]") * with_units for name, unit in pairs]
+    if key == "seen":  # What a gain acts on.
+        key = "s" if "C" in design.written.get("sensor", ()) and not design.observer else "X"
+    if key == "s":
+        return symbols("s", len(design.sensor.C))
+    return _with_units(design.signal(key)) if with_units else entries(design.signal(key).names)
+
+
+def _with_units(signal: Signal) -> list[str]:
+    pairs = zip(entries(signal.names), signal.units, strict=True)
+    return [name + (unit and f" [{text(unit)}]") for name, unit in pairs]
 
 
 def _cells(values: Sequence[Any]) -> list[str]:
@@ -187,7 +273,9 @@ def _weights(weights: Mapping[str, Any]) -> str:
 
 
 def _set(key: str, names: Sequence[str], form: Any) -> str:
+    if "inequalities" in form:
+        return bullets(map(text, form["inequalities"]))
     if not isinstance(form, list):
         return set_table(form, names, key)
     titles = (paragraph(f"No. {i}, counting from 0:") for i in range(len(form)))
-    return "".join(title + set_table(S, names, key) for title, S in zip(titles, form, strict=True))
+    return "".join(title + _set(key, names, S) for title, S in zip(titles, form, strict=True))

@@ -5,7 +5,7 @@ from collections.abc import Hashable, Iterable, Sequence
 from fractions import Fraction
 from typing import Any
 
-from ..core.labels import counted
+from ..core.labels import counted, listing
 from ..core.rational import Matrix, Vector
 from ..geometry.disturbance import Ball, Box, Disturbance, Halfspaces, Hull, none
 from ..problem.problem import Problem
@@ -39,6 +39,9 @@ def system_facts(problem: Problem, constant: bool = False) -> list[tuple[str, st
         disturbance = _kind_of(W, design.sizes.disturbances) + ", which acts through E" * (
             "E" in design.keys
         )
+    if design and design.outside:
+        others = listing([name for names, _ in design.outside for name in names])
+        disturbance += f". The problem’s W also holds the effect of {text(others)}"
     if constant:
         disturbance += (
             ". <strong>The problem’s W includes the constant term of the dynamics.</strong>"

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from ...certificate.document import Certified
 from ...core import rational
 from ...core.rational import Vector
+from ...solvers.tube.nominal import own_nominal_design
 from ...solvers.tube.result import SIGNALS, Tube
 from ..description import WHATEVER, Description, Statement
 from ..markup import paragraph, table, text
@@ -102,7 +103,7 @@ def terminal_of(results: Sequence[Certified]) -> Certified | None:
 def as_terminal(result: Certified, found: Description) -> Description:
     """The description of M, told as that of a terminal set."""
     words = (
-        "This certificate is about the <em>nominal</em> problem: the same closed loop without "
+        "This certificate is about the <em>nominal</em> problem: the closed loop without "
         "disturbance, with the tightened constraints as its X. Its safe set is the terminal set. "
     )
     headline = _TERMINAL_HEADLINES[result.checked.claim["status"]]
@@ -133,6 +134,12 @@ def _ties(tube: Tube, results: Sequence[Certified]) -> str:
     if not others:
         return paragraph("This report has no certificate of a terminal set for the tube.")
     digest = results[others[0] - 1].checked.verdict.problem_sha256
+    if own_nominal_design(tube.model) and digest == tube.nominal.sha256:
+        return paragraph(
+            f"<strong>The certificates belong together.</strong> Certificate {others[0]} is about "
+            "the nominal plant under the terminal gain, within the tube’s tightened constraints. "
+            "That step is exactrpi’s, not the checker’s."
+        )
     if tube.exactness != "exact" and digest != tube.nominal.sha256:
         return paragraph(
             f"<strong>Certificate {others[0]} leaves out the error of sampling, so its set is NOT "

@@ -28,6 +28,7 @@ from ..maximal.tree_search import DEFAULT_MAX_STEPS, Progress
 from ..stability.instability import instability
 from ..stability.minimal_set import read_accuracy
 from ..stability.rates import Ellipsoid, Polytope, stability
+from .nominal import check_nominal
 from .result import Tube
 from .search import Found, TubeSearch
 from .tightening import Tightened, drift_of
@@ -139,7 +140,8 @@ class TubeDesign(Answer):
         lines = [str(self.tube)]
         if self.terminal:
             lines.append("The terminal set, as a result about the nominal problem:")
-            lines += [f"  {line}" for line in str(self.terminal).split("\n")]
+            told = [*self.tube.nominal.notices, *str(self.terminal).split("\n")]
+            lines += [f"  {line}" for line in told if line not in self.tube.model.notices]
         elif not self.tightened:
             lines.append("There are no constraints, so there is no terminal set.")
         return "\n".join([*lines, *self.shortfalls])
@@ -164,7 +166,8 @@ def tube(
     The controller plans a nominal state z and input v without disturbance, and adds the
     problem's feedback on the error x - z to v. That error then stays in the tube Z, an invariant
     set just around the minimal one, R. The constraints are tightened by Z, and the terminal set
-    is the nominal closed loop's maximal invariant set within those.
+    is the nominal closed loop's maximal invariant set within those. With an observer, the
+    feedback acts on x̂ - z. The design's key `terminal` gives the terminal set its own gain.
 
     Parameters
     ----------
@@ -220,7 +223,7 @@ def tube(
             f"The tube is proven, but its accuracy is {rational.brief(found.accuracy, 3, 1)}, "
             f"NOT {rational.brief(wanted)}: {why}."
         )
-    if result.offsets:
+    if result.tightened:
         try:
             with dispensable():
                 terminal = _terminal_set(result.nominal, max_steps, effort, progress)
@@ -259,9 +262,10 @@ def _refuse_unfit(problem: Problem) -> None:
         raise InputError("switching: tube does not take a problem with a graph of modes")
     if problem.switching:
         raise InputError(
-            "tube: E, f or the input that holds the setpoint acts differently at each vertex, so "
-            "the error has no one disturbance set; give one W that covers all of these effects"
+            "tube: E, f, the noise or the input at the setpoint acts differently at each vertex, "
+            "so the error has no one disturbance set; give one W that covers all of these effects"
         )
+    check_nominal(problem)
 
 
 def _contraction(problem: Problem, effort: Effort) -> Ellipsoid | Polytope:

@@ -13,6 +13,7 @@ from ...certificate.held_set import HeldSet
 from ...certificate.restating import Answers
 from ...checker import Rejected
 from ...core import rational
+from ...core.arrays import as_vector, identity
 from ...core.errors import InputError, printable, shown
 from ...core.labels import counted
 from ...core.rational import Vector
@@ -24,6 +25,7 @@ from ...lp.rows import Row
 from ...plots.scene import Layer, Scene
 from ...problem.problem import Problem
 from ..stability.extremes import resting_state
+from .nominal import nominal_plant, own_nominal_design
 from .tightening import Tightened, distinct, drift_of, row_by_row
 
 SIGNALS = {
@@ -54,6 +56,14 @@ _WIDER_THAN_X = (
 _UNCONFIRMED = (
     "The certificate's design could not be confirmed. If B, C or D is uncertain in it, the tube "
     "holds only for a nominal system with the plant's own matrices."
+)
+_OBSERVED = (
+    "The tube bounds x - z and x̂ - z together, and its feedback acts on x̂ - z. Both errors must "
+    "start in it, so the first estimate must be that good."
+)
+_WHOLE_LOOP = (
+    "The tube bounds the error in every state of the loop, so the nominal system needs its own "
+    "copy of the controller and of the stored commands."
 )
 NO_ROOM = "The tube does NOT fit: no nominal state meets the tightened constraints."
 _ERRORS = "This is the tube Z. It bounds the error x - z, and is not a set of safe states."
@@ -101,6 +111,9 @@ class Tube(WithListedSet):
     @cached_property
     def tightened(self) -> tuple[Tightened, ...]:
         """Each of the user's constraints, as the nominal system must meet it."""
+        origins = self.model.loop.origins if self.model.loop else ()
+        if origins and all(origin.is_added for origin in origins):
+            return ()  # Only the error has to meet the bounds that were added for sampling.
         return distinct(row_by_row(self.model, self.offsets))
 
     def constraints(self, signal: str) -> Polyhedron:
@@ -115,8 +128,16 @@ class Tube(WithListedSet):
     def nominal(self) -> Problem:
         """The nominal closed loop within the tightened constraints. Its M is the terminal set.
 
-        For a sampled plant it keeps the error of sampling, which is bounded only within X.
+        It has no observer, and has the `terminal` gain if the design gives one. For a sampled plant
+        it keeps the error of sampling, which is bounded only within X.
         """
+        if self.tightened and (design := own_nominal_design(self.model)):
+            return nominal_plant(design, self.tightened, self._undisturbed.name or "")
+        return self._undisturbed
+
+    @cached_property
+    def _undisturbed(self) -> Problem:
+        """The whole loop without its disturbance, within the tightened constraints."""
         problem, offsets = self.problem, self.offsets
         W: Any = {"vertices": [self.drift]} if any(self.drift) else None
         if (reduction := self.model.reduction) and any(radii := reduction.modes[0].remainder):
@@ -137,16 +158,18 @@ class Tube(WithListedSet):
     def is_about_nominal(self, other: Certified) -> bool:
         """Whether another certificate is about `nominal`, or about the checker's nominal problem.
 
-        The two differ for a sampled plant, since the checker's has no error of sampling.
+        The two differ for a sampled plant, since the checker's has no error of sampling, and with
+        an observer or a terminal gain.
         """
         digest = other.checked.verdict.problem_sha256
         named = f"Nominal problem SHA-256: {digest}" in self.checked.verdict.lines
-        return named or (self.exactness != "exact" and digest == self.nominal.sha256)
+        differs = self.exactness != "exact" or own_nominal_design(self.model) is not None
+        return named or (differs and digest == self.nominal.sha256)
 
     @cached_property
     def fits(self) -> bool:
         """Whether some state of the nominal closed loop meets the tightened constraints."""
-        return not self.nominal.X.is_empty()
+        return not (self.tightened and self.nominal.X.is_empty())
 
     @property
     def outcome(self) -> Outcome:
@@ -196,6 +219,11 @@ class Tube(WithListedSet):
                 "The tube does not contain 0, because W does not. Start with x - z in the tube, "
                 "not with z = x."
             )
+        design = reduction.design if reduction else None
+        if design and design.observer:
+            lines.append(_OBSERVED)
+        elif design and self.problem.n > design.sizes.states:
+            lines.append(_WHOLE_LOOP)
         lines += [_SAMPLED] * (self.exactness != "exact")
         return tuple(lines + [_WIDER_THAN_X] * (not self._holds_for_the_plant))
 
@@ -221,13 +249,11 @@ class Tube(WithListedSet):
     def scene(self, terminal: Sequence[HeldSet] = ()) -> Scene:
         """X, the tightened X, any terminal set, and Z around the state at which z rests."""
         problem, layers = self.problem, []
-        if self.offsets:
-            rows = self.nominal.X.integer_rows if self.fits else None
+        if self.tightened:
+            rows = self._undisturbed.X.integer_rows if self.fits else None
             layers.append(Layer("constraints", "X, the constraints", problem.X.integer_rows))
             layers.append(Layer("iterate", "The tightened constraints", rows))
-        layers += [
-            held._replace(label=_terminal_label(held)).layer() for held in terminal if held.primary
-        ]
+        layers += [self._in_loop(held).layer() for held in terminal if held.primary]
         label, shifts = "Z, the tube", [Fraction(0)] * len(self.h)
         if any(self.drift) and self.is_stable:
             label = "Z, the tube, around the nominal rest state"
@@ -235,6 +261,16 @@ class Tube(WithListedSet):
         moved = [Row.of(a, b + v) for a, b, v in zip(self.H, self.h, shifts, strict=True)]
         layers.append(Layer("plain", label, moved))
         return Scene(layers, [*map(printable, problem.states)], [*map(printable, problem.units)])
+
+    def _in_loop(self, held: HeldSet) -> HeldSet:
+        """A terminal set among the states of the loop, where an estimate equals its state."""
+        S, design = held.set, own_nominal_design(self.model)
+        if design and design.observer:
+            n, axes = design.sizes.states, identity(self.problem.n)
+            gaps = axes[:n] - axes[n : 2 * n]
+            H = [*(a[:n] + (0,) * n + a[n:] for a in S.H), *map(as_vector, (*gaps, *-gaps))]
+            S = Polyhedron(H, [*S.inner.h, *[0] * 2 * n])
+        return held._replace(set=S, label=_terminal_label(held))
 
     @property
     def is_stable(self) -> bool:
