@@ -85,7 +85,9 @@ def run(options: Namespace) -> Reply:
             )
         if result.reason:
             lines.append(f"No more is claimed, because {result.reason}.")
-        if not result.set_passes and not stop():
+        if result.status == "undetermined" and result.initial is False and not options.inner:
+            lines.append("`exactrpi approximate` finds how far the region would have to shrink.")
+        elif not result.set_passes and not stop():
             from .certify_advice import advise  # A successful run does not wait for it to load.
 
             more, advice = advise(result, options, watch)

@@ -23,6 +23,7 @@ DEFAULT_SECONDS, _CHEAP_SECONDS = 60.0, 3.0  # A minute's wait, and a twentieth 
 # An M beyond the first is no small set.
 _CHEAP_ROWS, _MOST_ROWS, _MOST_STEPS = 1000, 100_000, 10_000
 _FIRST_LOOK_SECONDS = 0.5  # For an unsafe start, before any draft. A safe region loses only this.
+_ASIDE_SECONDS = 2.0  # The verdict is known by then, and should not wait long for a scale.
 _TOUCHING = 1e-9  # Floats cannot tell a region that sticks out this little from one that touches.
 _UNSAFE = "the search stopped when it found that no safe set can hold the starting region"
 
@@ -92,7 +93,7 @@ def approximate(
         return ExactApproximation(exact.checked, problem)
     judge.search(_FIRST_LOOK_SECONDS)
     if aimed and judge.unsafe:
-        return _without_set(problem, judge, _UNSAFE)
+        return _refuted(problem, judge, max_facets, effort)
     for found in rounds.drafts():
         first = rounds.checked is None
         if found and progress:
@@ -119,6 +120,7 @@ def approximate(
         if result is None or M.rows <= result.rows:
             return M
     if result is None and problem.initial is not None:
+        judge.search(SEARCH_SECONDS)
         return _without_set(problem, judge, str(rounds.failure()))
     if result is None:
         raise rounds.failure()
@@ -139,9 +141,21 @@ def _deciding(rounds: Rounds, found: Draft | None, max_facets: int | None) -> Ap
     return _judged(rounds.checked, problem, None, max_facets, _UNSAFE)
 
 
+def _refuted(
+    problem: Problem, judge: RegionJudge, max_facets: int | None, effort: Effort
+) -> Approximation:
+    """For an unsafe region. A safe set that comes quickly shows how far the region must shrink."""
+    judge.search(SEARCH_SECONDS)
+    rounds = Rounds(problem, None, max_facets, effort.portion(1.0, _ASIDE_SECONDS), judge)
+    if next(rounds.drafts(), None):
+        rounds.prove()
+    if rounds.checked is None:
+        return _without_set(problem, judge, _UNSAFE)
+    return _judged(rounds.checked, problem, None, max_facets, _UNSAFE)
+
+
 def _without_set(problem: Problem, judge: RegionJudge, reason: str) -> Approximation:
     """No safe set, but the verdict on the starting region."""
-    judge.search(SEARCH_SECONDS)
     return Approximation(proven_without_set(problem, judge), problem, False, reason)
 
 

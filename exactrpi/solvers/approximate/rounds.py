@@ -43,13 +43,13 @@ class Rounds:
     """
 
     def __init__(
-        self, problem: Problem, gap: Fraction | None, rows: int | None, effort: Effort
+        self, problem: Problem, gap: Fraction | None, rows: int | None, effort: Effort, judge: RegionJudge | None = None,
     ) -> None:
         self.problem, self.effort, self._gap = problem, effort, gap
         # A stated gap is a little larger than the measured one.
         aim = math.inf if gap is None else float(min(gap, Fraction(10**9))) * (1 - 1e-5) - 2e-8
         self.request = Request(max(aim, 0.0), math.inf if rows is None else rows)
-        self.tuner, self.judge = Tuner(self.request), RegionJudge(problem, effort)
+        self.tuner, self.judge = Tuner(self.request), judge or RegionJudge(problem, effort)
         self.best: Draft | None = None
         self.checked: Checked | None = None
         self.reason = ""
