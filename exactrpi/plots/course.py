@@ -63,6 +63,7 @@ def _draw_signals(ax: "Axes", title: str, signals: Sequence[Signal], times: list
     lines = (textwrap.fill(short_label(line), 14) for line in title.split("\n"))
     ax.set_ylabel("\n".join(lines), fontsize="small", **AS_TEXT)
     ax.grid(color="#e5e5e5")
+    ax.margins(y=0.15)
     if signals[1:]:
         place: dict[str, Any] = {
             "loc": "center left",

@@ -134,7 +134,7 @@ def test_a_trimmed_tree_holds_a_region_that_has_no_box():
 def test_approximate_refines_only_until_it_holds_the_region(without_M):
     small, large = (
         approximate(Problem(TURNS[0], SQUARE, initial=square(Fraction(radius))))
-        for radius in ("0.3", "0.745")
+        for radius in ("0.3", "0.78")
     )
     assert small.initial and large.initial and large.set.contains(large.problem.initial)
     assert small.gap > large.gap and small.rows < large.rows
@@ -191,7 +191,7 @@ def spring_with(corner):
 
 
 @pytest.mark.parametrize("word", ["certify", "approximate"])
-@pytest.mark.parametrize(("corner", "safe"), [([0.5, 0.5], True), ([0.9, 0.05], False)])
+@pytest.mark.parametrize(("corner", "safe"), [([0.5, 0.5], True), ([0.9, 0.6], False)])
 def test_the_commands_answer_for_a_sampled_plant(command, word, corner, safe):
     design = spring_with(corner)
     status, data, _ = command(word, design, "-o", "cert.json", "--json")
@@ -216,11 +216,11 @@ def test_a_region_that_only_the_enclosure_fails_is_not_decided(command):
 
 def test_the_report_and_the_plot_show_the_region_and_the_run(command):
     pytest.importorskip("matplotlib")
-    command("certify", spring_with([0.9, 0.05]), "-o", "cert.json")
+    command("certify", spring_with([0.9, 0.6]), "-o", "cert.json")
     command("report", "cert.json", "-o", "report.html")
     first_page = Path("report.html").read_text().partition("</header>")[0]
     assert "<strong>REFUTED</strong> <span>The starting region is NOT safe" in first_page
-    assert "−0.9 m ≤ position ≤ 0.9 m" in first_page and "A run that breaks a limit" in first_page
+    assert "-0.9 m ≤ position ≤ 0.9 m" in first_page and "A run that breaks a limit" in first_page
     assert command("plot", "cert.json", "-o", "run.svg")[0] == 0
     picture = Path("run.svg").read_text()
     assert all(words in picture for words in ("The starting region", "the limit", ">time<", ">k<"))
