@@ -1800,6 +1800,26 @@ def check_controllable(system: System, claim: Any, proof: Any) -> Outcome:
     return Outcome(0)  # Nothing says that the set is invariant.
 
 
+def check_runaway(system: System, claim: Any, proof: Any) -> Outcome:
+    """Obligation 28: C is empty, as each step can raise a.x by a fixed amount, and a.x <= b."""
+    verdicts(claim, [], ["status", "set", "center", "gap", "facets"])
+    require(system.inputs, "runaway", "the problem has no inputs")
+    check_claimed(claim, status="empty", set=None, center=None, gap=None, facets=None)
+    evidence, D, width = proof["runaway"], system.denominator, system.cost.width
+    root = system.X[index(evidence["row"], len(system.X))]
+    j, retreat = index(evidence["matrix"], len(system.matrices)), system.number(evidence["retreat"])
+    added = system.cost.bits + size(retreat.as_integer_ratio())
+    system.budget.moved_rows(2, width, system.n, root.bits(), added)
+    # A child of a.x <= retreat has the offset retreat - h_W(a), times a positive number.
+    child, *_ = system.all_children([Row(root.a, 0, 0).moved(retreat, retreat)])
+    require(child.high < 0, "runaway", "no disturbance is shown to exceed the retreat")
+    # No allowed pair has a.x - a.(A x + B u) above the retreat.
+    terms = zip(lifted(root, width).a, system.times_matrix(root.a, j), strict=True)
+    row = Row([D * u - v for u, v in terms], 0, 0).moved(D * retreat, D * retreat)
+    check_inclusion(system, system.outer_roots(), [row], evidence["inclusion"], "runaway", width)
+    return outcome_of(Run("empty", [Row([0] * system.n, -1, -1)], empty=[0]))
+
+
 # ==== Part 9. A tube =============================================================================
 
 
@@ -1922,6 +1942,8 @@ def check_claim(system: System, claim: Any, proof: Any) -> Outcome:
         checks |= {"bracket": check_bracket, "controllable": check_controllable}
         if not system.inputs and not system.switching:
             checks["tube"] = check_tube
+    if system.version > 2 and "runaway" in proof:
+        checks["bracket"] = check_runaway
     require(claim["kind"] in checks, "format", "the claim is {}", claim)
     if system.version < 3 or "initial" not in claim:
         return checks[claim["kind"]](system, claim, proof)

@@ -48,6 +48,15 @@ class InitialProof(TypedDict):
     outer: NotRequired[list[dict[str, Any]]]
 
 
+class RunawayProof(TypedDict):
+    """A row of X and a matrix for which no input undoes as much as the disturbance can do."""
+
+    row: int
+    matrix: int
+    retreat: str
+    inclusion: Derivation
+
+
 class Claim(TypedDict, total=False):
     """What a certificate says. A verdict is True, False, or None for not decided."""
 
@@ -121,6 +130,7 @@ class Proof(TypedDict, total=False):
     bounded: BoundedProof
     tightened: Derivation
     initial: InitialProof
+    runaway: RunawayProof
 
 
 def safety_part(proof: Proof) -> Proof:

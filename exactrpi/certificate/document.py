@@ -144,7 +144,7 @@ def serialise(
         design["exactness"] = problem.exactness
     form = problem.to_dict()
     parts = {
-        "format": stated if problem.initial is None else checker.FORMAT_3,
+        "format": checker.FORMAT_3 if version > 2 or problem.initial is not None else stated,
         "claim": claim,
         "problem": form,
         "notes": {"reading": problem.reading, **design, **(notes or {})},

@@ -35,5 +35,8 @@ def run(options: Namespace) -> Reply:
     lines = str(result).split("\n")
     if result.status == "bracketed" and (result.gap is None or result.gap > wanted):
         lines.append(f"The set is safe, but the gap of {percent(wanted)} is NOT met.")
+    if result.explanation:
+        data["explanation"] = result.explanation
+        lines.append(f"Why: {result.explanation}")
     lines.append(saved_line(options.output))
     return Reply(result.exit_status, data | {"unconfirmed": ["index", "reason"]}, lines)

@@ -30,6 +30,7 @@ MEANINGS = {
     "common": "A stated point lies in the set of every node, or their inequalities contradict.",
     "steered": "Some allowed input keeps every successor of a state within an inequality.",
     "stuck": "No allowed input keeps every successor of a stated point in the set.",
+    "runaway": "No allowed input undoes as much as the disturbance can do towards one limit.",
     "tightened": "A constraint, once tightened, leaves room for every error in the tube.",
     "contraction": "A measure of the state’s size changes by at most the upper growth rate a step.",
     "growth": "A stated product of the matrices grows at least at the lower growth rate.",

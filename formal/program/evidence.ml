@@ -230,6 +230,12 @@ let controllable (p : Problem.t) proof =
     needed_points = optional (list (point p)) "facets" proof;
     bounding = optional bounding "bounds" proof }
 
+let runaway p proof =
+  let own = proof // "runaway" in
+  { limit = small (own // "row"); by_matrix = small (own // "matrix");
+    retreat = number (own // "retreat");
+    retreat_proof = wide_inclusion p (pair_width p) (own // "inclusion") }
+
 let tube p proof =
   { tube_point = point p (proof // "nonempty"); tube_step = step p (proof // "invariant");
     room = inclusion p (proof // "tightened") }

@@ -92,18 +92,34 @@ let parts_of_analysis ({ p; _ } as input) proof =
   List.map (fun run -> about_M input (run // "claim") (run // "proof")) run
   @ List.map safe (Option.to_list (find "inner" proof))
 
+let is_runaway (p : Problem.t) claim proof =
+  p.version > 2 && claim // "kind" = Text "bracket" && has "runaway" proof
+
+let about_runaway ({ p; _ } as input) claim proof =
+  match (input.system, Claim.bracket p claim) with
+  | Control control, (NodeNoSafeState as c) ->
+      if not (check_runaway control (hint input control.plant) (Evidence.runaway p proof)) then
+        raise Rejected;
+      finding "runaways" (Words.about_set p c) (exit_of_set c)
+  | _ -> malformed "a runaway shows only that C is empty"
+
 let about_region ({ p; _ } as input) region claim proof exit verdict =
-  let evidence = Evidence.region p verdict claim proof in
+  let evidence () = Evidence.region p verdict claim proof in
   let theorem, confirmed =
     match input.system with
     | Plain plant ->
-        ("starting_regions", check_region plant (hint input plant) region verdict evidence)
+        ("starting_regions", check_region plant (hint input plant) region verdict (evidence ()))
     | Switching graph ->
         ("switching_starting_regions",
-          check_switching_region graph (hints input graph) region verdict evidence)
+          check_switching_region graph (hints input graph) region verdict (evidence ()))
+    | Control control when is_runaway p claim proof ->
+        let start = Evidence.point p (proof // "initial" // "point") in
+        ("runaway_starting_regions",
+          (not verdict) && check_runaway_region control (hint input control.plant) region start
+            (Evidence.runaway p proof))
     | Control control ->
         ("control_starting_regions",
-          check_control_region control (hint input control.plant) region verdict evidence)
+          check_control_region control (hint input control.plant) region verdict (evidence ()))
   in
   if not confirmed then raise Rejected;
   finding theorem (Words.about_region p verdict) exit
@@ -118,6 +134,7 @@ let confirm_claim ({ p; _ } as input) claim proof =
       in
       whole (about_set input (Claim.verdicts p claim) evidence)
   | Text "rounded", _ -> whole (about_set input (Claim.rounded p claim) (Evidence.rounded p proof))
+  | Text "bracket", _ when is_runaway p claim proof -> whole (about_runaway input claim proof)
   | Text "bracket", _ when p.version > 1 ->
       whole (about_set input (Claim.bracket p claim) (ForBracket (Evidence.bracket p proof)))
   | Text "controllable", Control control -> whole (about_controllable input control claim proof)

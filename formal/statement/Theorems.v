@@ -1,7 +1,7 @@
 (** The theorems: whatever a check accepts is true. The hints and the evidence are arbitrary, so
     nothing about them has to be trusted. *)
 
-From ExactRPI Require Export Controllable Tube CheckRegion.
+From ExactRPI Require Export Controllable Tube Runaway.
 
 Theorem claims_about_M : forall p hint claim evidence rows,
   check_M p hint claim evidence = Some rows -> true_of_M p claim rows.
@@ -46,6 +46,15 @@ Theorem control_starting_regions : forall p hint region verdict evidence,
   check_control_region p hint region verdict evidence = true ->
     true_of_control_region p region verdict.
 Proof. exact check_control_region_sound. Qed.
+
+(** C can also be shown empty by a disturbance that gains on every input. *)
+Theorem runaways : forall p hint evidence,
+  check_runaway p hint evidence = true -> true_of_control_set p NoSafeState.
+Proof. exact check_runaway_sound. Qed.
+
+Theorem runaway_starting_regions : forall p hint region start evidence,
+  check_runaway_region p hint region start evidence = true -> true_of_control_region p region false.
+Proof. exact check_runaway_region_sound. Qed.
 
 (** For example, a set with the first three verdicts is safe, and so lies in M. *)
 Corollary safe_sets : forall p hint form maximal close evidence,

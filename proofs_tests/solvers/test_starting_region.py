@@ -198,7 +198,11 @@ def test_the_commands_answer_for_a_sampled_plant(command, word, corner, safe):
     assert (status, data["initial"]) == (1 - safe, safe)
     for more in ([], ["--require", "safe"], ["--problem", design]):
         status, again, _ = command("check", "cert.json", "--json", *more)
-        assert (status, again["initial"], again["unsafe_run"]) == (1 - safe, safe, data["unsafe_run"])
+        assert (status, again["initial"], again["unsafe_run"]) == (
+            1 - safe,
+            safe,
+            data["unsafe_run"],
+        )
     if not safe:
         run = data["unsafe_run"]
         assert run["of_design"] and run["row"].startswith("speed") and run["parameters"][0]["k"]

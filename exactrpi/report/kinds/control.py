@@ -48,7 +48,8 @@ def describe_invariant(result: ControlInvariant) -> Description:
     statement = found.statement._replace(headline=headline)
     if result.status == "empty":
         words = "Wherever the system starts, no choice of inputs is sure to meet the constraints."
-        statement = statement._replace(words=words)
+        cause = text(result.explanation) + " This is advice, and not part of the proof."
+        statement = statement._replace(words=words, facts=[*statement.facts, ("Why", cause)])
     return found._replace(statement=statement, meanings=_MEANINGS)
 
 

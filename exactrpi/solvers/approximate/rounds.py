@@ -43,7 +43,12 @@ class Rounds:
     """
 
     def __init__(
-        self, problem: Problem, gap: Fraction | None, rows: int | None, effort: Effort, judge: RegionJudge | None = None,
+        self,
+        problem: Problem,
+        gap: Fraction | None,
+        rows: int | None,
+        effort: Effort,
+        judge: RegionJudge | None = None,
     ) -> None:
         self.problem, self.effort, self._gap = problem, effort, gap
         # A stated gap is a little larger than the measured one.

@@ -1,6 +1,7 @@
 """The maximal robust control-invariant set C, or a control-invariant set that is close to it."""
 
 from collections.abc import Callable
+from functools import cached_property
 from typing import Any, NamedTuple
 
 from ...certificate.bracket import Bracket
@@ -12,6 +13,7 @@ from ...problem.problem import Problem
 from ..maximal.initial import RegionJudge
 from ..maximal.tree_search import DEFAULT_MAX_STEPS
 from .control_system import ControlSystem, require_inputs
+from .emptiness import why_empty
 from .gap import DEFAULT_GAP
 from .safe_inputs import Steerable
 from .search import ControlSearch, Progress
@@ -49,6 +51,16 @@ class ControlInvariant(Bracket, Steerable):
         super().__init__(checked, problem)
         index, reason, gap_missed = account or Account()
         vars(self).update(index=index, reason=reason, _gap_missed=gap_missed)
+
+    @cached_property
+    def explanation(self) -> str:
+        """Why C is empty, or "" if it is not proven so. It is advice, and no part of the proof."""
+        if self.status != "empty":
+            return ""
+        proof = self.checked.proof
+        was_read = self.checked.document["format"]["version"] > 2
+        why = why_empty(self.problem, proof, proof.get("runaway") if was_read else None)
+        return why if self.exactness == "exact" else f"For the plant's enclosure: {why}"
 
 
 def control_invariant(
@@ -107,12 +119,14 @@ def control_invariant(
     wanted, effort = read_share(gap, "gap"), Effort(False, time_limit, stop)
     plant = ControlSystem(problem, effort)
     with effort.before_the_checker():
-        search = ControlSearch(plant, wanted, max_steps, progress).run(effort.left())
+        search = ControlSearch(plant, wanted, max_steps, progress)
+        search.run_or_refute(effort.left())
         _answer_region(search, RegionJudge(problem, effort))
     claim, proof, _, reached = search.finding
     missed = claim["status"] == "bracketed" and (reached is None or reached > wanted)
     notes = {"measured": remarks_on(search)}
-    checked = seal(serialise(problem, claim, proof, plant.dynamics.support, notes))
+    version = 3 if "runaway" in proof else 2
+    checked = seal(serialise(problem, claim, proof, plant.dynamics.support, notes, version))
     return ControlInvariant(checked, problem, Account(search.index, search.reason, missed))
 
 

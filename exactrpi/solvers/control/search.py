@@ -32,6 +32,7 @@ from .gap import (
 )
 from .iteration import InnerIteration, Iteration, OuterIteration, ShortOuterIteration
 from .row_origins import RowOrigins
+from .runaway import runaway
 from .shortening import Inward
 from .steering import prove_control_safe
 
@@ -41,6 +42,8 @@ Progress = Callable[[int, int], None]
 _EXACT_TIME, _INSISTING_TIME = 0.4, 0.8
 _TRIES, _FRUITLESS_TRIES = 12, 5  # Each is a whole iteration, and fruitless ones seldom recover.
 _CREEP, _CREEPING_STEPS = 2.0**-24, 5  # Moves below single precision for so long mean no end.
+_RUNAWAY_TIME = 0.2  # Of a time limit. It takes one small LP for each row of X and each matrix.
+_STEPS_BEFORE_RUNAWAY = 100  # An iterate that is empty soon gives a proof in an older format.
 _NARROWING = 8  # Each narrowing repeats the iterations, so few and long strides are cheapest.
 _COLLAPSE_BITS = 64  # A set that has shrunk by 2^64 is tending to a flat one.
 # Float LPs. With several vertices, an iteration whose steps do not get fewer rows rarely ends.
@@ -112,6 +115,19 @@ class ControlSearch:
         if self.finding.status in ("determined", "empty"):
             self.reason = None
         return self
+
+    def run_or_refute(self, seconds: float = math.inf) -> None:
+        """As `run`, but an empty C may get a `runaway` proof, which no other claim can embed."""
+        evidence = None
+        with suppress(NotDecided), self.plant.effort.limited(_RUNAWAY_TIME * seconds):
+            evidence = runaway(self.plant)
+        if evidence and not self.plant.problem.X.is_bounded():
+            self.max_steps = min(self.max_steps, _STEPS_BEFORE_RUNAWAY)
+        self.run(min(seconds, self.plant.effort.left()))
+        if evidence and self.finding.status != "empty":
+            claim: Claim = {**bound_claim(None), "status": "empty"}
+            self.finding = Finding(claim, {"runaway": evidence}, [impossible(self.plant.n)])
+            self.reason = None
 
     def narrow(self) -> bool:
         """Go on towards a smaller gap than the finding's. Returns whether there is a better one."""

@@ -12,6 +12,7 @@ from . import (
     long_rows,
     reading,
     regions,
+    runaways,
     switching,
     trees,
     tubes,
@@ -32,4 +33,4 @@ def gathered(*modules):
 
 ACCEPTED, REJECTED = gathered(reading, trees, given_sets, analyses)
 ACCEPTED_2, REJECTED_2 = gathered(long_rows, brackets, switching, inputs, tubes)
-ACCEPTED_3, REJECTED_3 = gathered(regions)
+ACCEPTED_3, REJECTED_3 = gathered(regions, runaways)
