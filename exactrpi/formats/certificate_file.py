@@ -90,10 +90,20 @@ def check(
         raise
     if problem is not None:
         problem = _as_certified(problem, checked)
-    result = _class_for(checked)(checked, problem)
+    result = _class_for(checked)(checked, None if _is_mere_enclosure(problem, checked) else problem)
     if problem is not None:
         result.check_belongs_to(problem)
     return cast("AnyResult", result if require is None else result.require(require))
+
+
+def _is_mere_enclosure(problem: Problem | None, checked: Checked) -> bool:
+    """Whether this design only repeats the numbers that the certificate calls an enclosure.
+
+    Its runs are then not the plant's, and may not stand for them.
+    """
+    if problem is None or problem.reduction is None or problem.exactness != "exact":
+        return False
+    return checked.notes.get("exactness") in ("enclosed", "bounded")
 
 
 def _as_certified(problem: Problem, checked: Checked) -> Problem:

@@ -330,9 +330,9 @@ class Problem(Immutable):
         notices = tuple(notices)
         noted = self.noting(notices)
         vars(noted).update(exactness=exactness, notices=notices, reduction=reduction)
-        if (region := getattr(reduction, "initial", None)) is not None:
+        if reduction and reduction.initial is not None:
             vars(noted)["_form"] = dict(self._form)
-            noted._read_initial(region)  # noqa: SLF001
+            noted._read_initial(reduction.initial)  # noqa: SLF001
         return noted
 
     def to_dict(self) -> dict[str, Any]:

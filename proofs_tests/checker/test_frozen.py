@@ -81,6 +81,7 @@ SAMPLES_3 = {
     "bracket-safe": (True, 0, 0, "f62d99f3", "bracket"),
     "bound-unsafe": (False, 1, 1, "1a6636a7", "bracket"),
     "control-safe": (True, 0, 0, "8fb9f5b1", "bracket"),
+    "runaway": (False, 1, 1, "63302eba", "bracket"),
     "control-unsafe": (False, 1, 1, "7c844cd3", "bracket"),
 }
 

@@ -160,8 +160,10 @@ def test_the_oracle_catches_a_weakened_checker_on_the_tables(demand, weaker):
         ('points, M.rows, "initial")', 'points, M.inner or M.rows, "initial")'),
         ('"outer" in evidence and not system.inputs', '"outer" in evidence'),
         ("[self.initial] if self.has_region else []", "[]"),
+        ("require(child.high < 0,", "require(child.high <= 0,"),
+        ('[row], evidence["inclusion"], "runaway"', '[], {"boxes": [], "covers": []}, "runaway"'),
     ],
-    ids=range(6),
+    ids=range(8),
 )
-def test_the_oracle_catches_a_weakened_rule_for_regions(demand, weaker):
+def test_the_oracle_catches_a_weakened_rule_of_format_3(demand, weaker):
     assert any(false_ones(accepted(weakened(demand, weaker), TABLES_3)))

@@ -170,6 +170,10 @@ def test_a_rounded_set_proves_the_region_only_if_it_holds_it():
         assert M.initial and rounded.initial is verdict and rounded.set_outcome == "PROVEN"
 
 
+def test_a_rounded_set_keeps_the_refutation():
+    assert exactrpi.rounded_set(certify(on_line(interval(0, 5))), "single").initial is False
+
+
 def test_a_safe_region_that_is_not_invariant_is_pointed_to_the_key():
     assert "`initial`" in str(exactrpi.crosscheck(on_line(None), interval(0, 1)))
     assert "`initial`" not in str(exactrpi.crosscheck(on_line(None), interval(0, 5)))
@@ -205,17 +209,20 @@ def test_the_commands_answer_for_a_sampled_plant(command, word, corner, safe):
         )
     if not safe:
         run = data["unsafe_run"]
-        assert run["of_design"] and run["row"].startswith("speed") and run["parameters"][0]["k"]
+        assert run["of_design"] and run["row"].startswith("position") and run["parameters"][0]["k"]
     assert command("check", "cert.json", "--problem", spring_with([0.1, 0.1]))[0] == 4
 
 
 def test_a_region_that_only_the_enclosure_fails_is_not_decided(command):
-    factor = certify(exactrpi.load(spring_with([1, 0]))).initial_scaling.factor
-    status, out, _ = command("certify", spring_with([float(factor) + 2e-4, 0]), "-o", "cert.json")
+    M = certify(exactrpi.load(spring_with([1, 1])))
+    edge = float(min(b / sum(map(abs, a)) for a, b in zip(M.H, M.h, strict=True)))
+    status, out, _ = command("certify", spring_with([edge + 1e-9] * 2), "-o", "cert.json")
     assert status == 3 and "Only the enclosure fails" in out
     result = check("cert.json")
     assert (result.initial, result.outcome, result.exit_status) == (None, "NOT DECIDED", 3)
     assert command("check", "cert.json", "--require", "safe")[0] == 3
+    Path("enclosure.json").write_text(json.dumps(result.problem.to_dict()))
+    assert command("check", "cert.json", "--problem", "enclosure.json")[0] == 3
 
 
 def test_the_report_and_the_plot_show_the_region_and_the_run(command):

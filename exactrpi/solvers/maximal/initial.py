@@ -4,8 +4,9 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 
 from ...certificate import encode
-from ...certificate.bracket import bracket_rows
+from ...certificate.bracket import bracket_rows, node_polyhedra
 from ...certificate.claims import Claim, InitialProof, Proof
+from ...certificate.document import Checked
 from ...certificate.inclusion import NodeSets
 from ...certificate.starting_region import StartingRegion, UnsafeStart
 from ...checker import TRIM_BITS
@@ -109,33 +110,34 @@ class RegionJudge:
         if self.problem.initial is None:
             return
         inner, outer = bracket_rows(self.problem, claim, dynamics)
-        if not self.answer_safe_set(claim, proof, dynamics, inner):
+        claim["initial"] = None
+        if inner is None or not self._include(claim, proof, dynamics, inner):
             self._refute(claim, proof, dynamics, outer)
 
-    def answer_safe_set(
-        self, claim: Claim, proof: Proof, dynamics: Dynamics, rows: Sequence[Row] | None
-    ) -> bool:
-        """Complete the claim that the set of these rows is safe. Returns whether the region is."""
+    def answer_rounded(
+        self, claim: Claim, proof: Proof, dynamics: Dynamics, source: Checked
+    ) -> None:
+        """Complete a `rounded` claim and its proof. The source's unsafe start stays unsafe."""
         if self.problem.initial is None:
-            return False
+            return
+        if source.verdict.initial is False:
+            self.unsafe = UnsafeStart.read(source.proof["initial"], self.problem)
         claim["initial"] = None
-        return rows is not None and self._include(claim, proof, dynamics, rows)
+        rows = dynamics.roots(node_polyhedra(self.problem, claim["set"]))
+        if not self._include(claim, proof, dynamics, rows):
+            self._refute(claim, proof, dynamics, ())
 
     def _include(self, claim: Claim, proof: Proof, dynamics: Dynamics, rows: Sequence[Row]) -> bool:
-        if self.unsafe is None and (evidence := self.inclusion(dynamics, rows)):
-            claim["initial"], proof["initial"] = True, evidence
-        return bool(claim["initial"])
-
-    def inclusion(self, dynamics: Dynamics, rows: Sequence[Row]) -> InitialProof | None:
-        """The evidence that the region satisfies the rows of every node, if it does."""
-        if (region := self.problem.initial) is None:
-            return None
-        own = dynamics.roots([region] * dynamics.nodes)
+        """Claim the region safe, if it satisfies these rows of a safe set at every node."""
+        if self.problem.initial is None or self.unsafe:
+            return False
+        own = dynamics.roots([self.problem.initial] * dynamics.nodes)
         with suppress(NotDecided):
             starts = NodeSets(own, dynamics, self._allowed(), n=self.problem.n)
             if (found := starts.implies(rows)).holds:
-                return {"point": starts.nonempty([0]), "inclusion": found.proof}
-        return None
+                proof["initial"] = {"point": starts.nonempty([0]), "inclusion": found.proof}
+                claim["initial"] = True
+        return bool(claim["initial"])
 
     def _refute(self, claim: Claim, proof: Proof, dynamics: Dynamics, outer: Sequence[Row]) -> None:
         """By the unsafe start, or else by a start beyond one of the claim's own rows."""

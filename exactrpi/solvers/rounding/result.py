@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ...certificate.bracket import WithListedSet, node_polyhedra
+from ...certificate.bracket import WithListedSet
 from ...certificate.claims import Claim, Proof
 from ...certificate.document import Certified, Checked, Measured, seal, serialise
 from ...certificate.held_set import HeldSet, numbered
@@ -126,9 +126,7 @@ def sealed(
     notes = source.checked.origin() | {"measured": remarks}
     version = 2 if None in readings else 1
     proof: Proof = {"readings": readings}
-    if source.problem.initial is not None:
-        rows = dynamics.roots(node_polyhedra(source.problem, given))
-        RegionJudge(source.problem, Effort()).answer_safe_set(claim, proof, dynamics, rows)
+    RegionJudge(source.problem, Effort()).answer_rounded(claim, proof, dynamics, source.checked)
     return seal(serialise(source.problem, claim, proof, dynamics.supports, notes, version))
 
 

@@ -170,9 +170,11 @@ def _from_bracket(
         "notes": origin.checked.origin() | {"measured": notes},
         "proof": {"readings": [safety, *(None for _ in form.binary)]},
     }
-    if source.judges_region:  # The rows are the same, and so is the region's inclusion in them.
-        document["claim"]["initial"] = source.initial or None
-        document["proof"] |= {"initial": source.checked.proof["initial"]} if source.initial else {}
+    if source.judges_region:  # Evidence carries over unless it rests on the gap, which is gone.
+        evidence = source.checked.proof.get("initial")
+        stands = evidence is not None and ("inclusion" in evidence or "outer" in evidence)
+        document["claim"]["initial"] = source.checked.verdict.initial if stands else None
+        document["proof"] |= {"initial": evidence} if stands else {}
     return RoundedSet(seal(json.dumps(document, separators=(",", ":")).encode()), problem, loss)
 
 

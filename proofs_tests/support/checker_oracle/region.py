@@ -13,6 +13,8 @@ def region_is(verdict, system, claim, proof):
     if verdict:
         S = system.offered(claim, proof)
         return not bf.is_empty(rows) and system.keeps_in_X(S) and is_subset(region, S)
+    if system.runs_away():
+        return not bf.is_empty(rows)
     return any(not is_subset(region, system.iterate(k)) for k in range(MOST_STEPS))
 
 

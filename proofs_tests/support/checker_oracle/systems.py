@@ -3,6 +3,7 @@
 import json
 from functools import lru_cache
 from itertools import islice
+from operator import sub
 
 import brute_force as bf
 
@@ -96,7 +97,19 @@ class System:
         return S if self.ended else None
 
     def bounds_M(self, S):
-        return any(is_subset(self.iterate(k), S) for k in range(MOST_STEPS))
+        return self.runs_away() or any(is_subset(self.iterate(k), S) for k in range(MOST_STEPS))
+
+    def runs_away(self):
+        """With inputs: whether no allowed pair keeps some row's value from rising. C is then empty."""
+        if "B" not in self.form:
+            return False
+        padding = (0,) * len(self.form["B"][0][0])
+        pairs = [((*a, *padding), b) for a, b in self.X[0]] + bf.rows_of(self.form["XU"])
+        return any(
+            bf.is_empty([*pairs, (tuple(map(sub, child, (*a, *padding))), offset)])
+            for a, _ in self.X[0]
+            for child, offset in self.modes[0].children([(a, 0)])
+        )
 
     def invariant(self, S):
         return is_subset(S, self.before(S))

@@ -45,7 +45,7 @@ RUNAWAYS = {
         "runaway: the slack -1",
     ),
     "a plant that comes back by itself": (runaway(problem__A=[[["2"]]]), "runaway: misses"),
-    "a round W": (runaway(problem__W=ball([0], [[2, 2]], 2), support={"bits": 1}), 1),
+    "a round W": (retreating("2", 1, problem__W=ball([0], [[2, 2]], 2), support={"bits": 1}), 1),
     "a second matrix": (
         runaway(problem__A=[[["2"]], [["1"]]], problem__B=[[["1"]]] * 2, proof__runaway__matrix=1),
         1,
