@@ -100,7 +100,7 @@ class System:
         return self.runs_away() or any(is_subset(self.iterate(k), S) for k in range(MOST_STEPS))
 
     def runs_away(self):
-        """With inputs: whether no allowed pair keeps some row's value from rising. C is then empty."""
+        """Whether no allowed pair keeps some row's value from rising, so that C is empty."""
         if "B" not in self.form:
             return False
         padding = (0,) * len(self.form["B"][0][0])
