@@ -10,6 +10,7 @@ from ..judging.analyze import Analysis, analyze
 from ..judging.contraction_test import contraction_test
 from ..problem.problem import require_plain
 from ..solvers.stability.minimal_set import MinimalSet
+from ..solvers.stability.ranges import SignalRange
 from .console import Reply, gentle_interrupt
 from .options import add_solving, check_extension, read_problem, read_set
 
@@ -18,7 +19,7 @@ _SHARE_OF_AN_EXTRA = 0.5  # Of the time left, so that the analysis itself still 
 
 def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
-    add("problem", metavar="PROBLEM")
+    add("problem", metavar="PROBLEM", help="a closed loop; it needs no constraints")
     add_solving(parser)
     parser.set_defaults(max_steps=None)
     add("--minimal-set", metavar="CERT", help="certify an invariant outer approximation of R")
@@ -32,7 +33,7 @@ def run(options: Namespace) -> Reply:
     files.check_outputs(filter(None, outputs), filter(None, inputs))
     for output in outputs:
         check_extension(output)
-    problem = read_problem(options.problem, options.binary)
+    problem = read_problem(options.problem, options.binary, require_constraints=False)
     if options.contractive or options.minimal_set:
         require_plain(problem, "--contractive" if options.contractive else "--minimal-set")
     extra: dict[str, Any] = {}
@@ -84,6 +85,11 @@ def _pair(bounds: Any) -> list[str | None] | None:
     return None if bounds is None else [_bound(bounds[0], -1), _bound(bounds[1], 1)]
 
 
+def _range(entry: SignalRange) -> dict[str, Any]:
+    named = {"signal": entry.signal, "name": entry.name, "unit": entry.unit}
+    return named | {"range": _pair((entry.lower, entry.upper))}
+
+
 def _summary(found: Analysis) -> dict[str, Any]:
     keys: tuple[str, ...] = (
         "stable",
@@ -102,4 +108,7 @@ def _summary(found: Analysis) -> dict[str, Any]:
         "disturbance_margin": _pair(found.disturbance_margin),
         "margins": found.margins
         and [{"constraint": name, "margin": _pair(m)} for name, m in named],
+        "ranges": found.ranges and [*map(_range, found.ranges)],
+        "ranges_reason": found.ranges_reason or None,
+        "unconfirmed": ["margins", "disturbance_margin", "index_bound", "ranges"],
     }

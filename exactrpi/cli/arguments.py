@@ -24,7 +24,7 @@ _GROUPS = {
     },
     "examine a design or a set": {
         "crosscheck": "judge a set that another tool computed",
-        "analyze": "prove stability, and give margins to the limits and the disturbance",
+        "analyze": "prove stability, and bound each signal and its distance to the limits",
         "margin": "how much disturbance, uncertainty, delay or loss the design tolerates",
     },
 }

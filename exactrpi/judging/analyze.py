@@ -29,6 +29,7 @@ from ..solvers.stability.margins import (
     for_the_design,
     margins,
 )
+from ..solvers.stability.ranges import SignalRange, signal_ranges
 from ..solvers.stability.rates import (
     Ellipsoid,
     Polytope,
@@ -47,6 +48,8 @@ from .inner_set import SECONDS_IF_HOPELESS, equilibrium, safety_proof
 DEFAULT_SECONDS = 45.0  # Three stages get a third each, and a user waits under a minute.
 _MOST_ROWS = 40_000  # Beyond this, the theorems decide sooner than the iteration.
 _ANY_GAP = Fraction(10**6)  # Any safe set shows that M is nonempty.
+
+_Ranges = tuple[tuple[SignalRange, ...] | None, str]
 
 
 class Analysis(Certified):
@@ -104,6 +107,49 @@ class Analysis(Certified):
     def finitely_determined(self) -> bool | None:
         """Whether M = X_k for some k. An iterate that is empty counts."""
         return self._verdict("finitely_determined")
+
+    @property
+    def ranges(self) -> tuple[SignalRange, ...] | None:
+        """Bounds on each state, input and output of the design, in every run that starts at rest.
+
+        They follow from the checked proof of stability in exact arithmetic, but the checker does
+        NOT confirm them. They hold for a sampled plant too, at the samples. If there are none,
+        `ranges_reason` says why.
+        """
+        return self._ranges[0]
+
+    @property
+    def ranges_reason(self) -> str:
+        """Why there are no `ranges`. Otherwise it is empty."""
+        return self._ranges[1]
+
+    @cached_property
+    def _ranges(self) -> _Ranges:
+        return self._found_ranges(Effort(time_limit=DEFAULT_SECONDS / 3))
+
+    def _found_ranges(self, effort: Effort) -> _Ranges:
+        problem, rate = self.designed or self.problem, self._problem_rates[1]
+        if problem.reduction is None and self.exactness != "exact":
+            return None, "the problem only encloses a plant, and its design is not confirmed"
+        if not self.stable or rate is None:
+            return None, "the loop is not proven stable"
+        try:
+            L = _contracted_set(problem, self.checked.proof, rate, effort)
+            if L is None:
+                return None, "the polytope that proves stability was not found again in time"
+            return signal_ranges(problem, L, all(self.nonempty_nodes), effort), ""
+        except NotDecided as why:
+            return None, str(why)
+
+    def _range_lines(self) -> list[str]:
+        if self.ranges is None:
+            return [f"No ranges of the signals are given, because {self.ranges_reason}."]
+        when = "at every sample of the plant" if self.is_sampled else "at every step"
+        title = (
+            f"Ranges {when}, from a start at rest. The checker confirms the stability that they "
+            "rest on; the bounds are exact and rounded outwards, but it does not confirm them:"
+        )
+        return [title, *(f"  {entry}" for entry in self.ranges)]
 
     @property
     def contains_origin(self) -> bool | None:
@@ -188,6 +234,8 @@ class Analysis(Certified):
             ]
             if nodes and self.nonempty and self.has_modes:
                 lines.append(f"M is {words} at {listing(nodes)}: do not start there.")
+        if self.checked.own:  # Checking a file should not wait for more than the checker.
+            lines += self._range_lines()
         return "\n".join(lines)
 
 
@@ -208,7 +256,9 @@ def analyze(
     time_limit: float | None = None,
     stop: Callable[[], bool] | None = None,
 ) -> Analysis:
-    """Decide stability, nonemptiness and finite determination for x⁺ = A x + w.
+    """Decide stability, nonemptiness and finite determination, and bound the signals.
+
+    The problem needs no constraints.
 
     Parameters
     ----------
@@ -241,6 +291,15 @@ def analyze(
     check_count(steps, "max_steps")
     seconds = DEFAULT_SECONDS if time_limit is None else time_limit
     effort = Effort(False, seconds, stop)
+    found = _best_analysis(problem, steps, max_steps is None, seconds, effort)
+    with effort.limited(seconds / 3):
+        vars(found)["_ranges"] = found._found_ranges(effort)  # noqa: SLF001
+    return found
+
+
+def _best_analysis(
+    problem: Problem, steps: int, may_go_deeper: bool, seconds: float, effort: Effort
+) -> Analysis:
     found = _analyze(problem, steps, seconds / 3, seconds, effort)
     undecided = found.checked.claim["nonempty"] is None
     if undecided and effort.elapsed() > seconds / 3 and effort.left() > 0.4 * seconds:
@@ -249,7 +308,7 @@ def analyze(
         if again.checked.claim["nonempty"] is not None:
             return again
     doomed = any(margin.upper < 0 for margin in found.margins or ())
-    if doomed and undecided and max_steps is None:
+    if doomed and undecided and may_go_deeper:
         again = _analyze(problem, MAX_DEPTH, seconds / 3, seconds, effort)
         claim = again.checked.claim
         return again if claim["stable"] and claim["nonempty"] is False else found

@@ -2,12 +2,30 @@
 
 from ...judging.analyze import Analysis
 from ..description import Description, Statement, answers, decided
-from ..markup import text
+from ..markup import paragraph, table, text
 from ..problem_data import node_names
 
 
 def describe(result: Analysis) -> Description:
-    return Description("Analysis", _statement(result))
+    return Description("Analysis", _statement(result), _ranges(result))
+
+
+def _ranges(result: Analysis) -> str:
+    title = "<h3>Ranges of the signals</h3>"
+    if result.ranges is None:
+        return title + paragraph(f"None are given, because {text(result.ranges_reason)}.")
+    when = "every sample of the plant" if result.is_sampled else "every step"
+    words = (
+        f"These bounds hold at {when} in every run that starts at rest, whatever the allowed "
+        "disturbances and parameters do. exactrpi computed them for this report from the checked "
+        "proof of stability, in exact arithmetic and rounded outwards. <strong>The checker "
+        "confirms that proof, but not these bounds.</strong>"
+    )
+    rows = [
+        [entry.signal, text(entry.name), *entry.texts(), text(entry.unit)]
+        for entry in result.ranges
+    ]
+    return title + paragraph(words) + table(["", "name", "at least", "at most", "unit"], rows)
 
 
 def _statement(result: Analysis) -> Statement:

@@ -49,7 +49,10 @@ class Extent(NamedTuple):
 
 
 class Reach:
-    """Bounds on h_R for a stable family. All arithmetic is exact or rounded outwards."""
+    """Bounds on h_R for a stable family. All arithmetic is exact or rounded outwards.
+
+    With a graph, only `crude`, `search` and `narrowed` apply, and they bound R at every node.
+    """
 
     def __init__(
         self, dynamics: Dynamics, contraction: Ellipsoid | Polytope, effort: Effort
@@ -58,7 +61,7 @@ class Reach:
         self.axes = tuple(
             tuple(s * v for v in a) for s in (1, -1) for a in rational.identity(dynamics.n)
         )
-        tops = [mpq(dynamics.support.bounds(a)[1]) for a in self.axes]
+        tops = [max(mpq(W.bounds(a)[1]) for W in set(dynamics.supports)) for a in self.axes]
         self.W_radii = list(map(max, tops[: dynamics.n], tops[dynamics.n :]))
         factor = contraction.gauge(self.W_radii) / (1 - mpq(contraction.rate))
         self.radii = [factor * r for r in contraction.radii]  # R is in this box, by Corollary 7.
@@ -114,7 +117,9 @@ class Reach:
 
     def search(self, H: Matrix, h: Sequence[Fraction], max_rows: int) -> TreeSearch:
         """By Theorem 4, R satisfies these rows if this ends determined, and not if empty."""
-        search = TreeSearch(self.dynamics, self.dynamics.rows(H, h), self.effort, least_index=False)
+        nodes = range(self.dynamics.nodes)
+        roots = [row for node in nodes for row in self.dynamics.rows(H, h, node)]
+        search = TreeSearch(self.dynamics, roots, self.effort, least_index=False)
         return search.run(MOST_STEPS, max_rows)
 
     def extents(self, directions: Sequence[Vector]) -> list[Extent]:
@@ -125,22 +130,30 @@ class Reach:
             extents.append(Extent(forward, max(forward.lower + backward.lower, least)))
         return extents
 
-    def enclose(self, H: Matrix, h: Vector) -> list[Interval]:
-        """h_R for the rows of X, as tight as a bounded amount of work gets it."""
+    def enclose(self, H: Matrix, h: Vector = ()) -> list[Interval]:
+        """h_R along H, as tight as a bounded amount of work gets it. h are X's offsets, if any."""
         if len(set(self.dynamics.matrices)) == 1 or not any(self.radii):
             return self.estimates(H)
         extents = self.extents([*H, *self.axes])
-        box = [extent.loosened(Fraction(1)) for extent in extents[len(H) :]]
         # Where R seems to be inside a row, even the first bound should prove it.
-        extents = [
+        extents[: len(h)] = [
             e._replace(width=min(e.width, b - e.support.lower)) if b > e.support.lower else e
             for e, b in zip(extents, h, strict=False)
         ]
+        return self.narrowed(H, extents)
+
+    def narrowed(self, H: Matrix, extents: Sequence[Extent]) -> list[Interval]:
+        """The supports along H, with the upper ends lowered as far as invariant sets prove.
+
+        The extents are along H and then the axes. Their lower ends only steer the search.
+        """
+        box = [extent.loosened(Fraction(1)) for extent in extents[len(H) :]]
+        extents = extents[: len(H)]
         found, room = [extent.support for extent in extents], _TABLE_ROWS
         for share in ("1/2", "1/10", "1/100", "1/1000", "1/100000"):
             bounds = [extent.loosened(Fraction(share)) for extent in extents]
             search = self.search((*H, *self.axes), bounds + box, room)
-            if search.status != "determined":
+            if search.status != "determined" or search.empty:
                 break
             found = [e._replace(upper=min(e.upper, b)) for e, b in zip(found, bounds, strict=True)]
             if (room := room - search.tree.size) < 1.5 * search.tree.size:
