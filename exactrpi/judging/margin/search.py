@@ -15,6 +15,7 @@ from .trial import Finding, Ground, OnlyTheEnclosure, decide_emptiness, emptines
 DEFAULT_SECONDS = 120.0  # A bisection runs about ten solves.
 # Of the time left, for one solver: on a mode alone, and on a value in the first and second pass.
 _SHARE_FOR_A_MODE, _SHARES = 0.03, (0.08, 0.4)
+_LEAST_SECONDS = 1.0  # With less for each value, a short time limit is spent on deciding none.
 
 Decide = Callable[[Problem, Deadline, float], Finding]
 
@@ -122,6 +123,7 @@ class Bisection(Generic[Value]):
 
     def _try(self, place: int, share: float) -> None:
         value = self.quantity.values[place]
+        share = max(share, _LEAST_SECONDS / max(self._deadline.left(), _LEAST_SECONDS))
         try:
             with dispensable():
                 found = self._decide(self.quantity.problem_at(value), self._deadline, share)

@@ -117,18 +117,14 @@ def switching_limit(
 
     The problem's `switching` says which is meant; its own `dwell` or `misses` is not used. A value
     counts as safe only if every node has a nonempty set. Each one goes to `certify`, and to
-    `approximate` if that does not end. `margin` asks for more, and varies more.
+    `approximate` if that does not end. Unlike in `margin`, a set without an interior counts too.
 
     Parameters
     ----------
     max_dwell : int
         The longest dwell time to try.
-    time_limit : float, optional
-        Seconds for the whole search; by default 120.
-    progress : callable, optional
-        Called with each value before it is tried.
-    stop : callable, optional
-        Asked now and then whether to stop, as at the time limit.
+    time_limit, progress, stop
+        As in `margin`.
 
     Returns
     -------
