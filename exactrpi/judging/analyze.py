@@ -146,8 +146,8 @@ class Analysis(Certified):
             return [f"No ranges of the signals are given, because {self.ranges_reason}."]
         when = "at every sample of the plant" if self.is_sampled else "at every step"
         title = (
-            f"Ranges {when}, from a start at rest. The checker confirms the stability that they "
-            "rest on; the bounds are exact and rounded outwards, but it does not confirm them:"
+            f"Ranges {when}, from a start at rest (computed in exact arithmetic and rounded "
+            "outwards, but not confirmed by the checker):"
         )
         return [title, *(f"  {entry}" for entry in self.ranges)]
 

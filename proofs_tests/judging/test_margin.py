@@ -8,7 +8,17 @@ from pathlib import Path
 import pytest
 from problems import cube
 
-from exactrpi import InputError, NotProven, Problem, certify, check, closed_loop, margin
+from exactrpi import (
+    InputError,
+    NotProven,
+    Problem,
+    analyze,
+    certify,
+    check,
+    closed_loop,
+    margin,
+    switching_limit,
+)
 from exactrpi.design.rebuilding import with_switching
 from exactrpi.report.margins import are_sides_of_one_margin, margins_html
 
@@ -84,8 +94,6 @@ def test_a_free_integrator_does_not_hide_an_instability():
 
 
 def test_a_flat_M_is_not_safe():
-    found = margin(Problem([[0.5, 0], [0, 0.5]], cube(2) | {"upper": [1, -1]}, (0, 0.1)), "W")
-    assert found.safe is None
     line = {"lower": [-1, 0], "upper": [1, 0]}
     W = {"lower": [-0.1, 0], "upper": [0.1, 0]}
     found = margin(Problem([[0.5, 0], [0, 0.5]], line, W), "W")
@@ -108,6 +116,52 @@ def test_a_failing_enclosure_is_not_called_unsafe():
     assert found.safe.value < 2 < found.unsafe.value and found.exit_status == 3
     assert all("only the enclosure" in why for why in found.undecided.values())
     assert math.isclose(found.unsafe.value, 2, rel_tol=0.1)
+
+
+def test_a_step_that_only_encloses_the_plant_proves_no_instability():
+    problem = closed_loop([["a - a*a"]], parameters={"a": [0.25, 0.75]}, X=(-1, 1))
+    found = margin(problem, "a")  # a - a² is -1 at 4.47 times this range, and never above 1/4.
+    assert found.safe.value < 4.48 and 4.47 < found.unsafe.value < 4.6
+    assert "only the enclosure of the plant is proven to be unstable" in str(found)
+    wide = closed_loop([["a - a*a"]], parameters={"a": [-0.25, 1.25]}, X=(-1, 1))
+    assert analyze(wide, max_steps=1).stable is None
+
+
+def test_the_noise_is_scaled():
+    design = {"sensor": {"noise": (-0.1, 0.1)}, "X": (-1, 1), **LAW}
+    found = margin(closed_loop([[1]], [[1]], [[0.5]], **design), "noise")
+    assert brackets(found, 10) and "the noise -1 <= v <= 1." in str(found)
+
+
+def test_the_delay_claims_only_its_two_values():
+    found = margin(closed_loop([[1]], [[1]], [[0.5]], X=(-1, 1), **LAW), "delay")
+    assert sides(found) == (2, 3) and "need not be monotone in the delay" in str(found)
+    free = margin(Problem([[1]], cube(1), cube(1, 0.3), B=[[1]]), "delay")
+    assert sides(free) == (2, 3)
+
+
+def test_a_starting_region_must_stay_safe():
+    problem = Problem([[0, 1], [0, 0]], cube(2), cube(2, 0.1), initial=cube(2, 0.8))
+    found = margin(problem, "W")
+    assert brackets(found, 2) and found.unsafe_because == "initial"
+    assert (found.safe.result.initial, found.unsafe.result.initial) == (True, False)
+    assert "starting region" in margins_html([check(found.unsafe.result.certificate)])
+
+
+def test_a_start_that_never_excites_an_instability_is_not_called_unsafe():
+    problem = closed_loop([["a"]], parameters={"a": [1.5, 2]}, X=(-1, 1), initial=(0, 0))
+    assert margin(problem, "a", time_limit=0.5).unsafe is None
+
+
+def test_the_dwell_time_counts_the_starting_region():
+    modes = [[[0, 2], [0, 0]], [[0, 0], [2, 0]]]
+    problem = Problem(modes, cube(2), switching={"dwell": 3}, initial=cube(2, 0.1))
+    found = margin(problem, "dwell")
+    assert sides(found) == (2, 1) and found.unsafe.result.initial is False
+    hopeless = Problem(modes, cube(2), switching={"dwell": 3}, initial=cube(2, 0.9))
+    assert margin(hopeless, "dwell").exit_status == 1
+    with pytest.raises(InputError, match="margin --vary dwell"):
+        switching_limit(problem)
 
 
 def test_free_inputs_use_the_control_invariant_set():

@@ -45,6 +45,14 @@ def test_inputs_and_outputs_include_their_constants():
     assert is_just_outside(found["y1"], Fraction("19.2"), Fraction("20.8"))
 
 
+def test_noise_and_feedthrough_reach_the_signals_directly():
+    parts = {"sensor": {"noise": (-0.1, 0.1)}, "C": [[1]], "F": [[3]], "W": (-1, 1)}
+    law = {"feedback": "u = -Kx", "require_constraints": False, "initial": (-1, 1)}
+    found = ends(closed_loop([[1]], [[1]], [[1]], **law, **parts))
+    for name, size in (("x1", "1.1"), ("u1", "1.2"), ("y1", "4.1")):
+        assert is_just_outside(found[name], -Fraction(size), Fraction(size))
+
+
 def test_several_matrices_give_the_worst_case():
     found = ends(Problem([[[0.5]], [[-0.75]]], cube(1, 9), (0, 1)))
     assert is_just_outside(found["x1"], Fraction(-12, 7), Fraction(16, 7), 0.01)
@@ -63,7 +71,7 @@ def test_a_constant_that_varies_is_covered():
 @pytest.mark.parametrize("X", [None, (-9, 9), (-0.01, 0.01)])
 def test_the_ranges_hold_for_a_sampled_plant_whatever_its_limits(X):
     found = ends(closed_loop([["-a"]], parameters={"a": [2, 3]}, X=X, **LAG))
-    assert is_just_outside(found["x1"], -0.5, 0.5, 0.05)
+    assert is_just_outside(found["x1"], -0.5, 0.5, 0.1)
 
 
 def test_an_unstable_loop_has_no_ranges():

@@ -130,6 +130,8 @@ class SetFactor(Factor):
             )
         if name == "W" and "measured" in record:  # At 0, a measured state would have no interior.
             self.values, self.has_mildest = self.values[1:], False
+            if problem.initial is not None:
+                self.caveat = "a smaller W may exclude the measured part of the starting region"
 
     def _owner(self, record: dict[str, Any]) -> dict[str, Any]:
         return record if self.name == "W" else record.get("sensor", {})
@@ -218,11 +220,13 @@ class SampleTime(Quantity[Fraction]):
         if problem.reduction is None or (period := problem.reduction.design.period) is None:
             raise InputError('vary: sample_time needs a plant with time = "continuous"')
         self.written, self.values = period, _grid(period, _PERIOD_DECADES)
-        if record_of(problem).keys() & {"K", "controller"}:
+        if (keys := record_of(problem).keys()) & {"K", "controller"}:
             self.remark = (
                 "The controller is not designed anew: its gains and coefficients, an LQR gain too, "
                 f"stay those for the sample time {rational.text(period)}."
             )
+        if "observer" in keys:
+            self.remark += " The observer's model of the plant follows the sample time."
 
     def write(self, record: dict[str, Any], value: Fraction) -> None:
         record["sample_time"] = rational.text(value)

@@ -13,26 +13,26 @@ from ...core import files, rational
 from ...core.labels import listing
 from .quantity import Quantity
 from .search import Side
-from .trial import Ground, has_initial
+from .trial import Ground
 
 
 def reason_in_words(ground: Ground, result: Certified) -> str:
     """Why a result with this ground proves its design safe or unsafe, in full sentences."""
     every, some = (" at every node", " at some node") if result.has_modes else ("", "")
     if ground == "safe":
-        if has_initial(result.designed or result.problem):
-            return "The initial set lies in a safe set."
+        if result.problem.initial is not None:
+            return "The starting region lies in a safe set."
         return f"A safe set with an interior exists{every}."
     sentence = {
         "empty": f"No state is safe{some}.",
-        "initial": "Some start in the initial set can break a constraint.",
+        "initial": "Some start in the starting region can break a constraint.",
         "flat": f"The safe states{some} form a set without an interior.",
         "unstable": "The loop is unstable, and the constraints bound a state that grows, "
         f"so{some} no safe set has an interior.",
     }[ground]
     confirmed = {"flat": "the set", "unstable": "the instability"}.get(ground)
     if result.exactness != "exact":
-        confirmed = f"{confirmed or 'the failure'} of the sampled plant's enclosure"
+        confirmed = f"{confirmed or 'the failure'} of the plant's enclosure"
     if confirmed is None:
         return sentence
     return f"{sentence} The checker confirms {confirmed}; the rest is exact, but not checked."

@@ -10,7 +10,7 @@ from ...core.errors import InputError, NotDecided
 from ...design.rebuilding import mode_alone
 from ...problem.problem import Problem
 from .quantity import Quantity, SwitchingCount, Value
-from .trial import Finding, Ground, OnlyTheEnclosure, decide_emptiness, emptiness, has_initial
+from .trial import Finding, Ground, OnlyTheEnclosure, decide_emptiness, emptiness
 
 DEFAULT_SECONDS = 120.0  # A bisection runs about ten solves.
 # Of the time left, for one solver: on a mode alone, and on a value in the first and second pass.
@@ -86,8 +86,7 @@ class Bisection(Generic[Value]):
         quantity, deadline = self.quantity, self._deadline
         if not (isinstance(quantity, SwitchingCount) and quantity.name == "dwell"):
             return
-        # A mode alone has no initial set, which a flat or unstable mode may still keep safe.
-        only_empty = self._decide is decide_emptiness or has_initial(quantity.problem)
+        only_empty = self._decide is decide_emptiness  # Then a safe set need not be sought.
         for number in range(quantity.modes):
             with suppress(NotDecided), dispensable():
                 alone = mode_alone(quantity.problem, number)

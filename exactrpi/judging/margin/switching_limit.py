@@ -13,7 +13,7 @@ from ...certificate.answer import Answer, NotProven, Requirement
 from ...core.deadline import Deadline
 from ...core.errors import InputError, check_callback, check_count
 from ...core.labels import counted
-from ...design.rebuilding import design_of, record_of
+from ...design.rebuilding import design_of
 from ...problem.problem import Problem, require_closed
 from .quantity import DEFAULT_MAX_DWELL, SwitchingCount
 from .search import DEFAULT_SECONDS, Bisection, Side
@@ -158,7 +158,7 @@ def switching_limit(
             "a number to vary; `margin` also varies a burst"
         )
     rule, window = design.rule.kind, design.rule.window
-    if "initial" in record_of(problem):
+    if problem.initial is not None:
         raise InputError(f"initial: is not used here; `margin --vary {rule}` takes it into account")
     count = SwitchingCount(problem, rule, max_dwell)
     search = Bisection(count, min(count.values), decide_emptiness, deadline).run(progress)

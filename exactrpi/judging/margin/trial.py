@@ -10,10 +10,11 @@ from ...certificate import flatness
 from ...certificate.claims import Claim
 from ...certificate.document import Certified, respelt, seal, serialise
 from ...core import rational
+from ...core.arrays import as_matrix, zeros
 from ...core.deadline import Deadline
 from ...core.errors import NotDecided
-from ...design.rebuilding import record_of
 from ...lp.effort import Effort
+from ...problem.dynamics import Dynamics
 from ...problem.problem import Problem, dynamics_of
 from ...solvers.approximate.approximate import approximate
 from ...solvers.control.invariant import control_invariant
@@ -28,7 +29,8 @@ Solver = Callable[..., Certified]
 _COARSE_GAP = Fraction(1, 10)  # Any safe set decides a value, and a coarse one comes soonest.
 _ANY_GAP = Fraction(10**6)  # With this, the search for a safe set ends at the first one.
 _QUICK_STEPS, _QUICK_ROWS = 300, 3000  # A tree of this size takes a second at most.
-_ONLY_THE_ENCLOSURE = "only the enclosure of the sampled plant is proven to "
+_ONLY_THE_ENCLOSURE = "only the enclosure of the plant is proven to "
+_UNSAFE_START = "be unsafe from the starting region"
 
 
 class Finding(NamedTuple):
@@ -42,10 +44,6 @@ class OnlyTheEnclosure(NotDecided):
     """The enclosure fails and the plant may not, so more time will not help."""
 
 
-def has_initial(problem: Problem) -> bool:
-    return "initial" in record_of(problem) or "initial" in problem.to_dict()
-
-
 def ground_of(result: Certified, effort: Effort) -> Ground | None:
     """Why the result proves the design safe or unsafe, or None if it does neither.
 
@@ -54,13 +52,13 @@ def ground_of(result: Certified, effort: Effort) -> Ground | None:
     problem, claim = result.designed or result.problem, result.checked.claim
     if claim["kind"] == "analysis":
         rate = rational.number(respelt(claim["rate_lower"]) or 0, "rate")
-        if rate <= 1 or has_initial(problem) or problem.exactness != result.exactness:
+        if rate <= 1 or problem.initial is not None or problem.exactness != result.exactness:
             return None
         seen = constraints_see_growth(problem, result.checked.proof["growth"], rate, effort)
         return "unstable" if seen else None
     if claim["kind"] not in ("mrpi", "bracket") or result.outcome == "NOT DECIDED":
         return None
-    if has_initial(problem):
+    if problem.initial is not None:
         return "safe" if result.passes else "empty" if result.outcome == "EMPTY" else "initial"
     if not result.passes:
         return "empty" if claim["kind"] == "mrpi" or claim["status"] == "empty" else None
@@ -79,11 +77,10 @@ def decide_safety(problem: Problem, deadline: Deadline, share: float) -> Finding
     solvers: list[Solver] = [partial(approximate, gap=_ANY_GAP), certify]
     if problem.m:
         solvers = [partial(control_invariant, gap=_COARSE_GAP)]
-    elif not has_initial(problem):
-        with suppress(NotDecided):
-            part = effort.portion(share)
-            if (growth := _growth_certificate(problem, part)) and ground_of(growth, part):
-                return Finding(growth, "unstable")
+    elif problem.initial is not None:
+        solvers = [approximate, certify]  # Without a gap, it aims at the starting region.
+    elif found := _instability(problem, effort.portion(share)):
+        return found
     return _first_finding(problem, solvers, partial(ground_of, effort=effort), deadline, share)
 
 
@@ -129,26 +126,59 @@ def _first_finding(
         claim = result.checked.claim
         if claim["status"] in ("determined", "empty") and result.exactness != "exact":
             lack = "have no safe set" + " with an interior" * result.passes
-            failure = "be unsafe from the initial set" if has_initial(problem) else lack
+            failure = _UNSAFE_START if problem.initial is not None else lack
             raise OnlyTheEnclosure(_ONLY_THE_ENCLOSURE + failure)
         reasons.append(_shortfall(result))
     raise NotDecided("; and ".join(dict.fromkeys(reasons)))
 
 
 def _shortfall(result: Certified) -> str:
+    if result.checked.verdict.initial is False:
+        return _ONLY_THE_ENCLOSURE + _UNSAFE_START
+    if result.judges_region and result.set_passes:
+        return "the safe set that was found is not shown to hold the starting region"
     if result.checked.claim["status"] == "undetermined":
         return f"the iteration did not end, because {getattr(result, 'reason', '')}"
     if result.passes:
         return "the safe set that was found has no interior"
-    if has_initial(result.problem):
-        return "the safe set that was found does not hold the initial set"
     return "the safe set that was found is empty at some nodes"
 
 
-def _growth_certificate(problem: Problem, effort: Effort) -> Analysis | None:
-    """An analysis that claims only that the problem's matrices grow some state, if they do."""
+def _instability(problem: Problem, effort: Effort) -> Finding | None:
+    """A finding for a loop whose growth rules out a safe set with an interior, or None.
+
+    Raises OnlyTheEnclosure if that holds for the enclosure alone, where no search can succeed.
+    """
+    dynamics, is_hopeless = dynamics_of(problem, effort), False
+    with suppress(NotDecided):
+        growth = _growth_certificate(problem, _real_steps(problem, dynamics), effort)
+        if growth and ground_of(growth, effort):
+            return Finding(growth, "unstable")
+        if problem.exactness != "exact":
+            enclosure = Problem(**problem.to_dict())
+            growth = _growth_certificate(enclosure, dynamics, effort)
+            is_hopeless = bool(growth and ground_of(growth, effort))
+    if not is_hopeless:
+        return None
+    if found := emptiness(problem, effort, 1.0, quick=True):
+        return found
+    raise OnlyTheEnclosure(_ONLY_THE_ENCLOSURE + "be unstable")
+
+
+def _real_steps(problem: Problem, dynamics: Dynamics) -> Dynamics:
+    """The dynamics with zeros for each matrix that only helps to enclose the plant."""
+    if problem.reduction is None:
+        return dynamics
+    pairs = zip(dynamics.matrices, problem.reduction.by_matrix, strict=True)
+    nothing = as_matrix(zeros(problem.n, problem.n))
+    matrices = [A if cases[0].real else nothing for A, (_, cases) in pairs]
+    return Dynamics(matrices, dynamics.supports, dynamics.moves if dynamics.switching else None)
+
+
+def _growth_certificate(problem: Problem, searched: Dynamics, effort: Effort) -> Analysis | None:
+    """An analysis that claims only growth, along a cycle of the searched steps, if one grows."""
     dynamics = dynamics_of(problem, effort)
-    cycles = promising_cycles(dynamics, effort)
+    cycles = promising_cycles(searched, effort)
     if not cycles or cycles[0][0] <= 1:
         return None
     if (growth := fastest_growth(dynamics, cycles, effort)) is None or growth.rate <= 1:

@@ -17,9 +17,9 @@ def _ranges(result: Analysis) -> str:
     when = "every sample of the plant" if result.is_sampled else "every step"
     words = (
         f"These bounds hold at {when} in every run that starts at rest, whatever the allowed "
-        "disturbances and parameters do. exactrpi computed them for this report from the checked "
-        "proof of stability, in exact arithmetic and rounded outwards. <strong>The checker "
-        "confirms that proof, but not these bounds.</strong>"
+        "disturbances and parameters do. exactrpi computed them for this report, in exact "
+        "arithmetic and rounded outwards. <strong>The checker confirms the stability"
+        f"{' of the enclosure' * (result.exactness != 'exact')}, but not these bounds.</strong>"
     )
     rows = [
         [entry.signal, text(entry.name), *entry.texts(), text(entry.unit)]

@@ -19,7 +19,7 @@ from .rates import Ellipsoid, Polytope, stability
 from .reachable_support import Reach
 
 _SIGNALS = {"X": "state", "U": "input", "Y": "output"}
-_LIMITS = ("X", "U", "Y", "XU", "constraints", "initial")
+_LIMITS = ("X", "U", "Y", "XU", "dU", "constraints", "initial")
 
 Map = tuple[Vector, Fraction, Fraction]  # A signal lies in normal·state + [low, high].
 
@@ -47,7 +47,7 @@ def signal_ranges(
 ) -> tuple[SignalRange, ...]:
     """The ranges of the design's signals. `is_nonempty` says that M is, at every node.
 
-    An enclosure follows the sampled plant only within X. If R leaves X, the plant is enclosed anew
+    An enclosure follows the plant only within X. If R leaves X, the plant is enclosed anew
     without its limits. Raises NotDecided if R leaves that enclosure's bounds too.
     """
     must_fit = problem.exactness != "exact" and not is_nonempty
@@ -94,7 +94,10 @@ def _ranges(
 
 def _entries(problem: Problem) -> Sequence[tuple[str, str, str, Sequence[Map]]]:
     if problem.reduction:
-        return problem.reduction.entries
+        try:
+            return problem.reduction.entries
+        except InputError as error:  # An output without limits was never formed before.
+            raise NotDecided(f"a signal cannot be bounded: {error}") from None
     states = zip(problem.states, problem.units, rational.identity(problem.n), strict=True)
     return [("X", name, unit, [(a, Fraction(0), Fraction(0))]) for name, unit, a in states]
 

@@ -201,6 +201,8 @@ def rate_below(
 ) -> Fraction:
     """A lower bound on the plant's rate, near one that this product of matrices has. Perhaps 0."""
     steps = [reduction.by_matrix[j] for j in word]
+    if not all(cases[0].real for _, cases in steps):
+        return Fraction(0)  # The plant never takes that step.
     slopes = [exact(m.rounding.slope) if m.rounding else None for m, _ in steps]
     if not any(slope is not None and slope.any() for slope in slopes):
         return rate
