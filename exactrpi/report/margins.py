@@ -22,6 +22,7 @@ _SECONDS = 20.0  # For confirming one certificate's instability, which rarely ta
 def margins_html(results: Sequence[Certified]) -> str:
     """A table for the first page, or "" if no certificate comes from `margin`."""
     rows, closing = [], dict[str, None]()
+    is_monotone = False
     for number, result in enumerate(results, 1):
         if not (quantity := _varied(result)):
             continue
@@ -38,8 +39,11 @@ def margins_html(results: Sequence[Certified]) -> str:
         words = f"With {quantity.words(quantity.written)}. {reason_in_words(ground, result)}"
         rows.append((verdict, text(words) + source))
         closing[_beyond(quantity, ground == "safe")] = None
+        is_monotone |= not quantity.caveat
     if not rows:
         return ""
+    if is_monotone:
+        closing["That follows by monotonicity, which the checker does not confirm."] = None
     return "<h3>Margin</h3>\n" + table([], rows, "facts") + paragraph(text(" ".join(closing)))
 
 
@@ -52,11 +56,12 @@ def are_sides_of_one_margin(first: Certified, other: Certified) -> bool:
 def _varied(result: Certified) -> Quantity[Any] | None:
     """The noted quantity of the certificate's own design, which has the certificate's value."""
     note = result.checked.notes.get("margin")
-    is_unconfirmed = result.designed is None and result.exactness != "exact"
-    if not isinstance(note, dict) or is_unconfirmed:
+    if not isinstance(note, dict):
         return None
-    if result.designed is None and "design" in result.checked.notes:
-        return None
+    if result.designed is None and (
+        result.exactness != "exact" or "design" in result.checked.notes
+    ):
+        return None  # The numbers may stand for a design that is not confirmed.
     try:
         return quantity_of(result.designed or result.problem, note.get("vary"))
     except InputError:
@@ -77,7 +82,5 @@ def _beyond(quantity: Quantity[Any], is_safe: bool) -> str:
     if quantity.caveat:
         return f"No other value is claimed, because {quantity.caveat}."
     side = "larger" if is_safe == (quantity.name == "dwell") else "smaller"
-    return (
-        f"By monotonicity, which the checker does not confirm, every {side} {quantity.noun} than "
-        f"the {'safe one is safe' if is_safe else 'unsafe one is unsafe'} too."
-    )
+    word = "safe" if is_safe else "unsafe"
+    return f"Every {side} {quantity.noun} than the {word} one is {word} too."

@@ -221,7 +221,7 @@ def test_the_report_states_only_what_the_certificates_prove():
     safe["notes"]["margin"]["value"] = "7"
     html = margins_html([check(safe), check(unsafe)])
     assert "-0.05 &lt;= w &lt;= 0.05" in html and "0.0504" in html and "7" not in html
-    assert "every smaller multiple of W than the safe one" in html
+    assert "Every smaller multiple of W than the safe one" in html
     assert are_sides_of_one_margin(check(safe), check(unsafe))
     other = margin(closed_loop(**TANK | {"K": [[5]]}, W=(-0.04, 0.04)), "W").unsafe.result
     assert "UNSAFE" not in margins_html([check(safe), other])
