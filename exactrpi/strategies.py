@@ -25,6 +25,7 @@ __all__ = [
     "CONSTRAINTS",
     "POLYHEDRAL",
     "ROUND",
+    "designs",
     "graphs",
     "points",
     "polyhedra",
@@ -317,6 +318,66 @@ def switching_problems(
         )
 
     return problem()
+
+
+def designs(*, continuous: bool = False) -> st.SearchStrategy[dict[str, Any]]:
+    """Arguments for `closed_loop`: small loops in which the keys of a design occur together.
+
+    Each has one input, and a gain, an observer, a controller or a free input. Some have an
+    uncertain parameter J in a divisor, noise, a reference, a delay, lost commands, or limits on an
+    output and on the change of the input. The loops need not be stable.
+
+    Examples
+    --------
+    >>> from hypothesis import given
+    >>> @given(designs())
+    ... def test_the_plant_comes_first(design):
+    ...     assert closed_loop(**design).states[0] == "x1"
+    >>> test_the_plant_comes_first()
+    """
+
+    @st.composite
+    def design(draw: st.DrawFn) -> dict[str, Any]:
+        def matrix(rows: int, columns: int) -> Lines:
+            return draw(_lines(_ENTRY, columns, rows, rows))
+
+        def interval(size: int) -> dict[str, Any] | None:
+            return _disturbance(draw, size, "box", draw(st.booleans()))
+
+        # In this form, the input can hold the first state at any value.
+        slope, damping = draw(_ENTRY), draw(_ENTRY)
+        A: list[list[Any]] = [[0 if continuous else 1, draw(_REACH)], [slope, damping]]
+        found: dict[str, Any] = {"A": A, "B": [[0], [1]], "E": matrix(2, 2), "W": interval(2)}
+        found |= {key: _constraints(draw, size, "box", False) for key, size in (("X", 2), ("U", 1))}
+        if continuous:
+            found |= {"time": "continuous", "sample_time": draw(_among("0.1 0.05 0.25"))}
+        if draw(st.booleans()):
+            A[1][1], found["B"] = f"({damping})/J", [[0], ["1/J"]]
+            found["parameters"] = {"J": [1, 1 + draw(_among("0.25 0.1 1"))]}
+        law = draw(st.sampled_from(["controller", "observer", "gain", "free"]))
+        if law == "controller":
+            found["controller"] = {key: matrix(1, 1) for key in "ABCD"} | {"input": "error"}
+        elif law != "free":
+            found |= {"K": matrix(1, 2), "feedback": draw(st.sampled_from(["u = -Kx", "u = Kx"]))}
+        if law == "observer":
+            found["observer"] = {"L": matrix(2, 1)}
+        options: dict[str, Any] = {"delay": draw(st.sampled_from([1, 2])), "f": matrix(2, 1)}
+        options["dU"] = _constraints(draw, 1, "box", False)
+        if law == "free":
+            options["measured"] = draw(st.sampled_from([[0], [1], [1, 0]]))
+        else:
+            sensor = {"C": [[1, 0]], "noise": interval(1)}
+            found["sensor"] = {"noise": interval(2)} if law == "gain" else sensor
+            changes = draw(st.sampled_from(["freely", "never"]))
+            options["reference"] = {"lower": [Fraction(-1, 10)], "upper": [Fraction(1, 5)]}
+            options["reference"] |= {"changes": changes} | ({"C": [[1, 0]]} if "K" in found else {})
+            options["switching"] = {"burst": 1, "on_miss": draw(st.sampled_from(["hold", "zero"]))}
+        if draw(st.booleans()):
+            found |= {"C": matrix(1, 2), "D": matrix(1, 1), "F": matrix(1, 2)}
+            found["Y"] = _constraints(draw, 1, "box", False)
+        return found | {key: value for key, value in options.items() if draw(st.booleans())}
+
+    return design()
 
 
 def polyhedra(

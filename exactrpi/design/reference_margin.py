@@ -1,8 +1,8 @@
 """The steady-state margin of a reference that never changes.
 
 If the steady state of some reference touches a constraint, the search for the maximal set need
-not end. Gilbert and Tan (1991) keep the reference a little inside such values. Floats choose the
-bounds, and nothing rests on that: they become constraints, and the answer says so.
+not end. So the reference is kept a little inside such values. Floats choose the bounds, and
+nothing rests on that: they become constraints, and the answer says so.
 """
 
 import math
