@@ -5,7 +5,7 @@ import sys
 
 import pytest
 from checker_examples import DRIFT, LINE, encoded
-from checker_tables import ACCEPTED, ACCEPTED_2, brackets
+from checker_tables import ACCEPTED, ACCEPTED_2, ACCEPTED_3, brackets
 
 from exactrpi import checker
 
@@ -121,6 +121,14 @@ def test_main_replaces_the_status(name, saved, capsys):
             last = capsys.readouterr().out.splitlines()[-1]
             assert last.startswith("Required: a nonempty set") and last.endswith(ANSWERS[status])
             assert ("maximal" in last) == (word == "maximal")
+
+
+@pytest.mark.parametrize("name", ACCEPTED_3)
+def test_a_gate_demands_the_starting_region(name):
+    document, _ = ACCEPTED_3[name]
+    verdict, asked = checker.check(encoded(document)), "initial" in document["problem"]
+    assert ("holds the starting region" in verdict.gate_line("safe")) == asked
+    assert not asked or (verdict.gate("safe") == 0) == (document["claim"].get("initial") is True)
 
 
 def test_a_rejection_is_not_gated(saved, capsys):

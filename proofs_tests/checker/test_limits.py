@@ -25,7 +25,7 @@ from checker_examples import (
     table,
     text,
 )
-from checker_tables import ACCEPTED_2, brackets, inputs, switching, tubes
+from checker_tables import ACCEPTED_2, ACCEPTED_3, brackets, inputs, switching, tubes
 from checker_tables.common import child, version_2
 
 from exactrpi import checker
@@ -515,6 +515,11 @@ def test_trimming_lets_a_deep_tree_fit(monkeypatch):
 def test_the_charges_of_format_2_do_not_drift():
     tables = [document for document, _ in ACCEPTED_2.values()]
     assert charges([*frozen(2).values(), *tables]) == (792408, 9468641)
+
+
+def test_the_charges_of_format_3_do_not_drift():
+    tables = [document for document, _ in ACCEPTED_3.values()]
+    assert charges([*frozen(3).values(), *tables]) == (195280, 2728475)
 
 
 def test_the_charges_do_not_drift():

@@ -46,6 +46,11 @@ RUNAWAYS = {
     ),
     "a plant that comes back by itself": (runaway(problem__A=[[["2"]]]), "runaway: misses"),
     "a round W": (retreating("2", 1, problem__W=ball([0], [[2, 2]], 2), support={"bits": 1}), 1),
+    "a retreat within a round W's interval": (
+        retreating("2", 1, problem__W=ball([0], [[1, 1]], 2), support={"bits": 1}),
+        "runaway: no disturbance",
+    ),
+    "another key": (runaway(claim__steps=1), "format: the claim is"),
     "a second matrix": (
         runaway(problem__A=[[["2"]], [["1"]]], problem__B=[[["1"]]] * 2, proof__runaway__matrix=1),
         1,
