@@ -407,7 +407,7 @@ class Certified(Answer, Immutable):
         if requirement == "safe" or self.exactness == "exact":
             return line
         if self.exactness == "bounded" and not self.checked.verdict.gate(requirement):
-            return f"{line} It is maximal only within the bounds that were added for sampling."
+            return f"{line} It is maximal only within the bounds that were added."
         return line.replace(". Proven.", ". Proven, and maximal for the enclosure.")
 
     def claimed_sets(self) -> tuple[HeldSet, ...]:

@@ -107,15 +107,16 @@ def _is_mere_enclosure(problem: Problem | None, checked: Checked) -> bool:
 
 
 def _as_certified(problem: Problem, checked: Checked) -> Problem:
-    """The problem, with the certificate's own bounds for sampling. Raises Rejected for another."""
+    """The problem, with the certificate's own added bounds. Raises Rejected for another."""
     if problem.sha256 == checked.verdict.problem_sha256:
         return problem
     if not (differences := differing_parts(problem, checked.problem)):
         return problem
-    if problem.reduction and problem.reduction.design.period is not None:
+    reduction = problem.reduction
+    if reduction and (reduction.design.period is not None or reduction.has_added_bounds):
         from ..design.rebuilding import reduced_to
 
-        if rebuilt := reduced_to(problem.reduction.design, checked.problem):
+        if rebuilt := reduced_to(reduction.design, checked.problem):
             return rebuilt
     raise checker.Rejected(
         "problem: the certificate is about another problem, "

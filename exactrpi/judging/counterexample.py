@@ -4,14 +4,12 @@ from collections.abc import Sequence
 
 from gmpy2 import mpq
 
-from ..certificate.trajectory import Counterexample, replay, root_names
+from ..certificate.trajectory import Counterexample, replay
 from ..core import rational
 from ..core.rational import Ratio
 from ..lp.frame import Frame
 from ..lp.rows import Point, Row, shortened
 from ..problem.dynamics import Dynamics, ancestry
-
-__all__ = ["Counterexample", "exit_from_X", "root_names", "worst_broken"]
 
 
 def worst_broken(point: Point, rows: Sequence[Row]) -> Row | None:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from ..certificate import encode
 from ..certificate.held_set import node_title, present
+from ..certificate.trajectory import Counterexample, root_names
 from ..checker import MAX_ROWS
 from ..core.errors import check_type, printable
 from ..core.labels import listing
@@ -15,7 +16,7 @@ from ..problem.problem import Problem
 from ..solvers.maximal.result import Result
 from ..solvers.stability.instability import describe_instability
 from .cause import Cause, estimated_cause, find_cause
-from .counterexample import Counterexample, exit_from_X, root_names
+from .counterexample import exit_from_X
 from .inner_set import SECONDS_IF_HOPELESS, inner_set
 from .result import CrossCheck
 
@@ -75,7 +76,7 @@ def explain(
     check_type(result, Result, "result")
     check_type(time_limit, Real, "time_limit")
     effort = Effort(False, time_limit, stop)
-    if result.status == "empty" or (result.status == "determined" and not result.passes):
+    if result.status == "empty" or (result.status == "determined" and not result.set_passes):
         return explain_empty(result, effort)
     if result.status == "determined":
         whose = "" if result.exactness == "exact" else " for the enclosure"

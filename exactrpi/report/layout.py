@@ -16,6 +16,7 @@ from .design import constant_note, design_section, designed_problem, sampling_no
 from .figures import Figures
 from .kinds import describe_all
 from .kinds.tube import belonging, terminal_of
+from .margins import are_sides_of_one_margin, margins_html
 from .markup import paragraph, table, text, unchecked
 from .obligations import obligations_section
 from .problem_data import problem_section, system_facts
@@ -95,6 +96,8 @@ def _first_page(
     else:
         short = sum(not result.passes for result in results)
         words = f"This report combines {len(results)} certificates about one system. "
+        if any(are_sides_of_one_margin(first, other) for other in results[1:]):
+            words += "They differ in the quantity of a margin, and section 2 shows the first. "
         if short:
             words += f"<strong>{short} of them {'is' if short == 1 else 'are'} not a pass.</strong>"
         pairs = enumerate(zip(results, described, strict=True))
@@ -137,7 +140,7 @@ def html_of(
     rebuilt = designed_problem(results)
     problem, enclosed = rebuilt or problem, any(r.exactness != "exact" for r in results)
     remarks = _cause(results, problem) + sampling_note(rebuilt, enclosed)
-    remarks += belonging(results)
+    remarks += belonging(results) + margins_html(results)
     constant = constant_note(rebuilt)
     first_page = _first_page(
         results, described, figures, remarks, system_facts(problem, bool(constant))

@@ -14,6 +14,7 @@ from ..formats.certificate_file import check, differing_parts
 from ..solvers.tube.result import Tube
 from . import evidence as evidence_folder
 from .layout import html_of
+from .margins import are_sides_of_one_margin
 
 Source = files.PathLike | Certified
 
@@ -142,6 +143,8 @@ def _checked(sources: list[Source]) -> list[Certified]:
     first = results[lead]
     for name, result in zip(names, results, strict=True):
         if isinstance(first, Tube) and first.is_about_nominal(result):
+            continue
+        if are_sides_of_one_margin(first, result):
             continue
         if differences := differing_parts(first.problem, result.problem):
             cause = (

@@ -103,8 +103,8 @@ _TRUSTED = (
 
 _NOT_PROVEN = [
     "<strong>That the model fits the plant.</strong> The matrices and W are taken as given. "
-    "Saturation, delay and faults are covered only as far as they are in them. Sensor error in W "
-    "does not count towards the limits on the input.",
+    "Saturation, delay and faults are covered only as far as they are in them. Noise counts "
+    "towards the limits on the input only if it is given as the sensor’s, and not as part of W.",
     "<strong>That X expresses the safety requirements.</strong> Names and units are labels, "
     "and are not checked.",
     "<strong>Anything between samples.</strong> The claim is about the sampling instants only.",

@@ -183,6 +183,8 @@ def _index_bound(reach: Reach, bounded: Bounded, rows: Sequence[tuple[Any, Fract
 
 
 def describe(problem: Problem, found: Margins) -> list[str]:
+    if not problem.constraints:
+        return []
     lines = ["Margin of each constraint to R, b - h_R(a):"]
     width = max(map(len, problem.constraints), default=0)
     for name, margin, b in zip(problem.constraints, found.constraints, problem.X.h, strict=True):

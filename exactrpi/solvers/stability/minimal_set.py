@@ -143,6 +143,7 @@ class MinimalSet:
     def _within(self, bounds: Bounds, effort: Effort) -> Result:
         form = self.problem.to_dict()
         form.pop("constraints", None)
+        form.pop("initial", None)
         form |= {
             "name": f"{(self.problem.name or 'unnamed')[:900]}, bounds around R",
             "X": {"H": bounds.H, "h": bounds.h},
