@@ -12,7 +12,7 @@ from ..core.errors import InputError
 from ..core.labels import row_names
 from ..core.rational import Vector
 from ..geometry import disturbance, forms
-from ..geometry.disturbance import Box, Disturbance
+from ..geometry.disturbance import Ball, Box, Disturbance
 from ..problem.loop import Origin
 from ..problem.problem import MAX_CONSTRAINTS
 from .combinations import settings
@@ -64,13 +64,14 @@ def _most(S: Disturbance | None, direction: Array, place: str | None) -> Fractio
     """The largest direction·v in the set. A round set gives only a bound, if no place objects."""
     if S is None or not direction.any():
         return Fraction(0)
-    if disturbance.is_irrational(S):
-        if place:
+    if isinstance(S, Ball) and disturbance.is_irrational(S):
+        reach = direction @ exact(S.generators)
+        if place and np.count_nonzero(reach) > 1:
             raise InputError(
                 f"{place}: a round set acts on this constraint directly, so its bound would be "
                 "irrational; give a box or a polygon around that set"
             )
-        S = disturbance.bounding_box(S)
+        return rational.fraction(direction @ exact(S.center) + abs(reach).sum())
     return rational.inner(as_vector(direction), furthest(S, as_vector(direction)))
 
 

@@ -124,6 +124,11 @@ def _loop(design: Design, laws: Sequence[Law]) -> list[str]:
     if size > design.sizes.states + design.sizes.inputs * (design.on_miss == "hold"):
         names = listing([*map(printable, loop_states(design).names[:size])], 12)
         lines.append(f"The states of the loop are: {names}.")
+    if design.initial and size > (n := design.sizes.states):
+        others = zip(rational.identity(size)[n:], loop_states(design).names[n:], strict=False)
+        rows = set(zip(design.initial.H, design.initial.h, strict=True))
+        if pinned := [name for a, name in others if {(a, 0), (tuple(-v for v in a), 0)} <= rows]:
+            lines.append(f"In the starting region, these are 0: {printable(listing(pinned, 12))}.")
     return lines
 
 

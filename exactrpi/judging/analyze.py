@@ -336,10 +336,8 @@ def _analyze(
         if reach:
             measured = margins(problem, reach, bounded, claim["nonempty"])
             measured = for_the_design(measured, problem, reach, claim["nonempty"])
-            notes += [
-                "Computed exactly, but not part of the certificate:",
-                *describe(problem, measured),
-            ]
+            if described := describe(problem, measured):
+                notes += ["Computed exactly, but not part of the certificate:", *described]
     except NotDecided as why:
         notes.append(f"The analysis is incomplete, because {why}.")
     data = serialise(problem, claim, proof, dynamics.supports, {"measured": notes})

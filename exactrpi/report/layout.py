@@ -16,7 +16,7 @@ from .design import constant_note, design_section, designed_problem, sampling_no
 from .figures import Figures
 from .kinds import describe_all
 from .kinds.tube import belonging, terminal_of
-from .margins import are_sides_of_one_margin, margins_html
+from .margins import are_sides_of_one_margin, margin_values, margins_html
 from .markup import paragraph, table, text, unchecked
 from .obligations import obligations_section
 from .problem_data import problem_section, system_facts
@@ -136,6 +136,9 @@ def html_of(
     confirmations = second_opinions(results, verified)
     problem, single = results[0].problem, len(results) == 1
     described = [*map(with_region, results, describe_all(results))]
+    if not single:  # Otherwise a verdict at another value would pass for that of the design.
+        titled = zip(described, margin_values(results), strict=True)
+        described = [found._replace(title=found.title + value) for found, value in titled]
     figures = Figures(problem, states, at, node)
     rebuilt = designed_problem(results)
     problem, enclosed = rebuilt or problem, any(r.exactness != "exact" for r in results)

@@ -47,6 +47,19 @@ def margins_html(results: Sequence[Certified]) -> str:
     return "<h3>Margin</h3>\n" + table([], rows, "facts") + paragraph(text(" ".join(closing)))
 
 
+def margin_values(results: Sequence[Certified]) -> list[str]:
+    """For each certificate, a phrase with its value of the varied quantity, or else ""."""
+    varied = next(filter(None, map(_varied, results)), None)
+    phrases = []
+    for result in results:
+        try:
+            own = varied and quantity_of(result.designed or result.problem, varied.name)
+        except InputError:
+            own = None
+        phrases.append(f", with {text(own.words(own.written))}" if own else "")
+    return phrases
+
+
 def are_sides_of_one_margin(first: Certified, other: Certified) -> bool:
     """Whether the two are about one design, but for the quantity that one of them notes."""
     quantity = _varied(other) or _varied(first)

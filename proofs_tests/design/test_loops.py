@@ -119,6 +119,12 @@ def test_a_round_disturbance_beside_noise_is_enclosed():
         assert true <= np.linalg.norm(d @ G) < true + 0.02
 
 
+def test_one_entry_of_a_round_disturbance_may_act_on_an_output():
+    ellipse = {"center": [0, 0.1], "generators": [[0.3, 0], [0, 0.2]], "p": 2}
+    problem = closed_loop(np.eye(2) / 2, W=ellipse, C=[[1, 0]], F=[[0, 2]], Y=within(1))
+    assert problem.X.h == (Fraction(4, 10), Fraction(8, 10))
+
+
 def test_polygons_of_noise_and_disturbance_add_exactly():
     W, noise = {"vertices": [[0], [0.1]]}, {"H": [[1], [-1]], "h": [0.2, 0.1]}
     problem = closed_loop(**NOISY | {"sensor": {"noise": noise}, "W": W})
@@ -290,3 +296,19 @@ POSITION = {"sensor": {"C": [[1, 0]]}}
 def test_bad_loops_are_refused_with_the_cause(keys, message):
     with pytest.raises(InputError, match=message):
         closed_loop(**CART | keys)
+
+
+def test_a_region_of_the_plant_says_that_the_other_states_start_at_zero():
+    loop = LAG | {"controller": PI, "reference": within(0.9) | {"changes": "never"}}
+    said = "In the starting region, these are 0: controller state, x1 reference."
+    assert said in closed_loop(**loop, initial=["|x1| <= 0.1"]).summary
+    assert said not in closed_loop(**loop, initial=within(0.1, 0.1, 0.1)).summary
+
+
+def test_a_margin_report_says_which_value_each_verdict_is_for(command, tmp_path):
+    (tmp_path / "d.json").write_text(json.dumps(NOISY | {"initial": within(0.5)}))
+    assert command("margin", tmp_path / "d.json", "--vary", "noise", "-o", tmp_path / "m")[0] == 0
+    assert command("report", tmp_path / "m", "-o", tmp_path / "r.html")[0] == 0
+    first_page = (tmp_path / "r.html").read_text().split("</header>")[0]
+    assert "Proven UNSAFE" in first_page and "Starting region" in first_page
+    assert "with the noise -0.1 &lt;= v &lt;= 0.1</small>" in first_page

@@ -210,7 +210,7 @@ class RangeFactor(Factor):
 
 
 class SampleTime(Quantity[Fraction]):
-    """The sample time of a continuous plant, under a controller whose numbers stay as they are."""
+    """The sample time of a continuous plant, under a controller whose typed numbers stay."""
 
     stride, has_mildest, limit = _DOUBLING, False, "limit on the sample time"
     caveat = "safety need not be monotone in the sample time"
@@ -220,7 +220,10 @@ class SampleTime(Quantity[Fraction]):
         if problem.reduction is None or (period := problem.reduction.design.period) is None:
             raise InputError('vary: sample_time needs a plant with time = "continuous"')
         self.written, self.values = period, _grid(period, _PERIOD_DECADES)
-        if (keys := record_of(problem).keys()) & {"K", "controller"}:
+        keys, controller = record_of(problem).keys(), problem.reduction.design.controller
+        if controller and controller.method:
+            self.remark = "The continuous controller is made discrete anew for each sample time."
+        elif keys & {"K", "controller"}:
             self.remark = (
                 "The controller is not designed anew: its gains and coefficients, an LQR gain too, "
                 f"stay those for the sample time {rational.text(period)}."
