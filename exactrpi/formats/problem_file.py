@@ -12,11 +12,11 @@ from ..geometry import forms
 from ..problem.problem import Problem
 from . import jsonencode, tables
 
-PLAIN_KEYS = ("A", "X", "W", "name", "states", "units", "constraints", "switching")
+PLAIN_KEYS = ("A", "X", "W", "name", "states", "units", "constraints", "switching", "initial")
 INPUT_KEYS = ("B", "XU", "inputs")
 LOOP_KEYS = (
     *("sensor", "controller", "observer", "reference", "delay", "dU", "F", "measured"),
-    *("terminal", "initial"),
+    "terminal",
 )
 MODEL_KEYS = (
     *("K", "feedback", "lqr", "setpoint", "f", "U", "C", "D", "Y", "E", "pairing", "parameters"),
@@ -24,7 +24,10 @@ MODEL_KEYS = (
     *LOOP_KEYS,
 )
 # A script's failed look-up must not weaken the problem.
-_NEVER_NULL = ("W", "U", "Y", "XU", "E", "K", "lqr", "f", "setpoint", "switching", "time")
+_NEVER_NULL = (
+    *("W", "U", "Y", "XU", "E", "K", "lqr", "f", "setpoint", "switching", "time", "initial"),
+    *LOOP_KEYS,
+)
 _TABLES = (
     "[ABCDEFKUWXYf]|XU|dU|parameters|lqr|switching|setpoint|initial|"
     "sensor|controller|observer|reference|terminal"
@@ -84,7 +87,7 @@ def _problem(table: dict[str, Any], binary: bool, require_constraints: bool) -> 
     check_keys(table, PLAIN_KEYS + INPUT_KEYS + MODEL_KEYS, "top level")
     if table.get("A") is None:
         raise InputError("'A' is missing")
-    for key in _NEVER_NULL + LOOP_KEYS:
+    for key in _NEVER_NULL:
         if key in table and table[key] is None:
             raise InputError(f"{key}: is null; if there is none, leave the key out")
     if _is_model(table):
@@ -105,9 +108,8 @@ def _is_model(table: dict[str, Any]) -> bool:
     if table.keys() & set(MODEL_KEYS) or (isinstance(switching, dict) and "on_miss" in switching):
         return True
     X = table.get("X")
-    if any(
-        map(forms.is_inequalities, rational.entries(X, "X") if forms.is_list_of_sets(X) else [X])
-    ):
+    sets = rational.entries(X, "X") if forms.is_list_of_sets(X) else [X]
+    if any(map(forms.is_inequalities, [*sets, table.get("initial")])):
         return True
     # The form in a certificate pairs A with B and has no key `pairing`. Others must state it.
     listed = rational.nesting(A) == rational.nesting(table.get("B")) == 3

@@ -29,7 +29,8 @@ def saved(design, name="design.json"):
 @pytest.mark.filterwarnings("ignore::exactrpi.InputWarning")
 def test_a_plant_that_is_unstable_between_the_grid_points_is_not_called_stable():
     A = [[-0.4999, "p"], ["1 - p", -0.4999]]  # At p = 1/2 it has the eigenvalue 0.0001.
-    problem = closed_loop(A, X=BOX, parameters={"p": [0, 1]}, time="continuous", sample_time=2)
+    timing = {"time": "continuous", "sample_time": 2, "max_vertices": 4}
+    problem = closed_loop(A, X=BOX, parameters={"p": [0, 1]}, **timing)
     own = exactrpi.analyze(problem, max_steps=1)
     for found in (own, exactrpi.check(own.certificate)):
         assert found.checked.claim["stable"] is True
