@@ -7,6 +7,7 @@ from fractions import Fraction
 import control
 import numpy as np
 import pytest
+from problems import ROOT
 from scipy import signal
 from scipy.io import savemat
 
@@ -312,3 +313,15 @@ def test_a_margin_report_says_which_value_each_verdict_is_for(command, tmp_path)
     first_page = (tmp_path / "r.html").read_text().split("</header>")[0]
     assert "Proven UNSAFE" in first_page and "Starting region" in first_page
     assert "with the noise -0.1 &lt;= v &lt;= 0.1</small>" in first_page
+
+
+def test_stored_certificates_keep_matching_their_designs():
+    """`check --problem` compares these fingerprints, so the reduction must not change them."""
+    governor = LAG | {"controller": PI, "reference": within(0.9) | {"changes": "never"}}
+    problems = [
+        closed_loop(**OBSERVED),
+        closed_loop(**governor),
+        load(ROOT / "examples/motor.toml"),
+    ]
+    digests = ["fddbbd26e027e25e", "18e7059f5695c999", "fe6634a414c809f3"]
+    assert [problem.sha256[:16] for problem in problems] == digests
