@@ -29,6 +29,8 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("-o", "--output", metavar="FOLDER", help=f"write {TUBE_FILE} and {TERMINAL_FILE} here")
     text = "how far the tube may exceed the minimal set, as a share of its width (default 0.01)"
     add("--accuracy", default=DEFAULT_ACCURACY, metavar="E", help=text)
+    text = "plan with the middle model, and count the plant's mismatch as a disturbance"
+    add("--unknown-plant", action="store_true", help=text)
     add("--single", action="store_true", help="use numbers that single precision holds exactly")
     text = "go no further than X_K for the terminal set (default 1000)"
     add("--max-steps", type=count, default=1000, metavar="K", help=text)
@@ -45,6 +47,7 @@ def run(options: Namespace) -> Reply:
                 design = tube(
                     problem,
                     accuracy=accuracy,
+                    unknown_plant=options.unknown_plant,
                     precision="single" if options.single else "double",
                     max_steps=options.max_steps,
                     time_limit=options.deadline.time_limit(),
@@ -97,6 +100,8 @@ def _summary(design: TubeDesign) -> dict[str, Any]:
         "unconfirmed": ["accuracy", "every_direction", "shortfalls"],
         "terminal": terminal
         and {key: getattr(terminal, key, None) for key in ("status", "index", "facets")},
+        "nominal_model": result.nominal_model
+        and {key: rational.texts(value) for key, value in result.nominal_model.items()},
         "cautions": list(result.cautions),
         "shortfalls": list(design.shortfalls),
         "name": result.problem.name,

@@ -1,5 +1,6 @@
 """The report on a tube, and on the terminal set that belongs to it."""
 
+import json
 from collections.abc import Sequence
 
 from ...certificate.document import Certified
@@ -7,6 +8,7 @@ from ...core import rational
 from ...core.rational import Vector
 from ...solvers.tube.nominal import own_nominal_design
 from ...solvers.tube.result import SIGNALS, Tube
+from ...solvers.tube.unknown_plant import model_in_words
 from ..description import WHATEVER, Description, Statement
 from ..markup import paragraph, table, text
 from ..number_text import claimed_set, entries, number_table
@@ -30,6 +32,8 @@ def describe(result: Tube) -> Description:
     appendices = [("The tube Z", _tube_table(result))]
     if result.tightened:
         appendices.append(("The tightened constraints, exactly", _exact_constraints(result)))
+    if result.uncertain_design:
+        appendices.append(("The unknown plant", _unknown_plant(result)))
     title = "Tube and tightened constraints" if result.tightened else "Tube"
     return Description(title, _statement(result), appendices=appendices, meanings=_MEANINGS)
 
@@ -42,6 +46,10 @@ def _statement(result: Tube) -> Statement:
     )
     formulas = ["Z ≠ ∅", f"A·Z ⊕ {'(W − f)' if any(result.drift) else 'W'} ⊆ Z for every allowed A"]
     headline = "The error stays in the tube."
+    if result.uncertain_design:
+        words = (
+            words.removesuffix(".") + ", for as long as the plan meets the tightened constraints."
+        )
     if result.tightened:
         words += (
             " So the true state and input meet every constraint whenever the nominal ones meet "
@@ -49,8 +57,12 @@ def _statement(result: Tube) -> Statement:
         )
         formulas.append("X<sub>tightened</sub> ⊕ Z ⊆ X")
         headline = "The error stays in the tube, and the tightened constraints leave room for it."
+        if result.uncertain_design:
+            headline = "The error stays in the tube while the plan meets the tightened constraints."
     if not result.fits:
         headline = "The tube is invariant, but leaves the nominal system no room."
+        if result.uncertain_design:
+            headline = "The tube leaves the nominal system no room, so it cannot be used."
     words += " The checker does not confirm how close Z is to the smallest tube."
     words += "".join(f" <strong>{text(line)}</strong>" for line in result.cautions)
     facts = [("Inequalities of Z", f"{len(result.h):,}")]
@@ -61,6 +73,23 @@ def _statement(result: Tube) -> Statement:
         lines = (f"{text(row.text)} (from {text(row.name)})" for row in result.tightened)
         facts.append(("Tightened constraints", "<br>".join(lines)))
     return Statement(headline, words, formulas, facts)
+
+
+def _unknown_plant(result: Tube) -> str:
+    assert result.uncertain_design is not None
+    assert result.nominal_model is not None
+    words = (
+        "<strong>Compare this with the design data.</strong> It is the uncertain design, from the "
+        "certificate’s notes. Section 2 shows its middle model, whose W includes the mismatch. For "
+        "this report, exactrpi derived that again and confirmed that it is <em>exactly</em> the "
+        "same. That step is exactrpi’s, not the checker’s."
+    )
+    rows = [
+        (text(key), text(json.dumps(value, ensure_ascii=False).replace('"', "")))
+        for key, value in result.uncertain_design.written.items()
+    ]
+    model = paragraph(text(model_in_words(result.nominal_model)))
+    return paragraph(words) + table([], rows, "facts") + model
 
 
 def _tube_table(result: Tube) -> str:
@@ -140,7 +169,7 @@ def _ties(tube: Tube, results: Sequence[Certified]) -> str:
             "the nominal plant under the terminal gain, within the tube’s tightened constraints. "
             "That step is exactrpi’s, not the checker’s."
         )
-    if tube.exactness != "exact" and digest != tube.nominal.sha256:
+    if tube.model_exactness != "exact" and digest != tube.nominal.sha256:
         return paragraph(
             f"<strong>Certificate {others[0]} leaves out the error of sampling, so its set is NOT "
             "proven invariant for the nominal plant.</strong> Run <code>exactrpi tube</code> again."

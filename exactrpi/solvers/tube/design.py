@@ -11,7 +11,7 @@ from ...certificate.answer import Answer, NotProven, Requirement
 from ...certificate.document import Certified
 from ...core import files, rational
 from ...core.deadline import Deadline, dispensable
-from ...core.errors import InputError, NotDecided, check_callback, check_count, printable
+from ...core.errors import InputError, NotDecided, check_callback, check_count, printable, shown
 from ...core.labels import listing
 from ...core.rational import Matrix, Vector
 from ...geometry.number_formats import Precision, check_precision
@@ -32,6 +32,7 @@ from .nominal import check_nominal
 from .result import Tube
 from .search import Found, TubeSearch
 from .tightening import Tightened, drift_of
+from .unknown_plant import NOTE, middle_problem, uncertain_design
 
 DEFAULT_ACCURACY = "0.01"
 TUBE_FILE, TERMINAL_FILE = "tube.cert.json", "terminal.cert.json"
@@ -155,6 +156,7 @@ def tube(
     problem: Problem,
     *,
     accuracy: Any = DEFAULT_ACCURACY,
+    unknown_plant: bool = False,
     precision: Precision = "double",
     max_steps: int = DEFAULT_MAX_STEPS,
     time_limit: float | None = None,
@@ -176,6 +178,10 @@ def tube(
     accuracy : number
         How far Z may exceed R, as a share of R's width. Up to three states this holds in every
         direction, and above that along every constraint and every axis.
+    unknown_plant : bool
+        Plan with the middle model, and count the mismatch as a disturbance, which the constraints
+        must bound. Without this, the tube of an uncertain plant holds only if the controller knows
+        the plant's matrices at each step.
     precision : {"double", "single"}
         The type that holds the numbers of Z and the tightened bounds exactly.
     max_steps : int
@@ -210,12 +216,18 @@ def tube(
     'determined'
     """
     _refuse_unfit(problem)
+    if not isinstance(unknown_plant, bool):
+        raise InputError(f"unknown_plant: expected True or False, found {shown(unknown_plant)}")
     wanted = min(read_accuracy(accuracy), _COARSEST)
     check_precision(precision)
     check_callback(progress, "progress")
     check_count(max_steps, "max_steps")
     effort = Effort(False, time_limit, stop)
-    search = TubeSearch(problem, _contraction(problem, effort), precision, effort, progress)
+    notes = {}
+    if unknown_plant and (uncertain := uncertain_design(problem)):
+        problem, notes = middle_problem(uncertain), {NOTE: uncertain.written}
+    _refuse_unfit_error(problem)
+    search = TubeSearch(problem, _contraction(problem, effort), precision, effort, progress, notes)
     found, why = _best_tube(search, wanted)
     result, terminal, shortfalls = Tube(found.checked, problem), None, []
     if found.accuracy > wanted:
@@ -248,7 +260,8 @@ def rounded_tube(
     problem, effort = source.model, Effort(False, time_limit, stop)
     if drift_of(problem) != source.drift:
         raise NotDecided("the certificate lacks the model that gives its drift; run `tube` again")
-    search = TubeSearch(problem, _contraction(problem, effort), precision, effort)
+    notes = {key: note for key, note in source.checked.notes.items() if key == NOTE}
+    search = TubeSearch(problem, _contraction(problem, effort), precision, effort, notes=notes)
     result = Tube(search.around(source.set, source.offsets), problem)
     if result.numbers not in (precision, "single"):
         raise NotDecided(f"the tube's numbers are outside the range of {precision} precision")
@@ -260,10 +273,15 @@ def _refuse_unfit(problem: Problem) -> None:
         raise InputError("B: a tube needs the gain that acts on the error; give 'K' or 'lqr'")
     if problem.has_modes:
         raise InputError("switching: tube does not take a problem with a graph of modes")
+
+
+def _refuse_unfit_error(problem: Problem) -> None:
+    """Refuse a problem whose error x - z does not follow one family with one disturbance set."""
     if problem.switching:
         raise InputError(
             "tube: E, f, the noise or the input at the setpoint acts differently at each vertex, "
-            "so the error has no one disturbance set; give one W that covers all of these effects"
+            "so the error has no one disturbance set; use --unknown-plant, or give one W that "
+            "covers all of these effects"
         )
     check_nominal(problem)
 
@@ -345,6 +363,13 @@ def _terminal_shortfall(terminal: Result | Approximation, search: TubeSearch) ->
     if not (names := [search.problem.constraints[i] for i in search.broken()]):
         return ["The terminal set is EMPTY with this tube. A more accurate tube may leave room."]
     listed = printable(listing(names))
+    if NOTE in search.notes:
+        return [
+            "The terminal set is EMPTY: with this bound on the mismatch, even the smallest tube "
+            f"breaks {listed}. The plant itself may still be safe, which `approximate` can prove. "
+            "The bound grows with the uncertainty and with the limits on the states and inputs, so "
+            "narrow those that are wider than you need."
+        ]
     return [
         "The terminal set is EMPTY, and no tube would fit: around the state at which the nominal "
         f"system rests, even the smallest one breaks {listed}. Change the gain, W, the setpoint "

@@ -15,8 +15,8 @@ from .tightening import Tightened, drift_of
 _OF_THE_ERROR = ("W", "E", "F", "sensor", "observer", "reference", "terminal")
 _REPLACED = ("X", *SIGNALS, "constraints", "initial")
 _UNCERTAIN = (
-    "observer: a tube needs the plant to be the observer's own model; give one plant, and put its "
-    "uncertainty into W"
+    "observer: a tube needs the plant to be the observer's own model; use --unknown-plant, or "
+    "give one plant and put its uncertainty into W"
 )
 
 

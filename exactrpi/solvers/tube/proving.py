@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from fractions import Fraction
+from typing import Any
 
 from ...certificate import encode
 from ...certificate.bracket import set_form
@@ -72,7 +73,7 @@ class ProposedTube:
         return rational.fraction(optimum.point.value(row.a), row.base)
 
     def sealed(
-        self, contraction: Ellipsoid | Polytope, precision: Precision, notes: dict[str, list[str]]
+        self, contraction: Ellipsoid | Polytope, precision: Precision, notes: dict[str, Any]
     ) -> Checked:
         """The checked certificate. Raises NotInvariant if the set is not a tube."""
         X, invariance = self.problem.X, self._implied(self.Z.children(self.drift))

@@ -11,20 +11,23 @@ from ...certificate.bracket import WithListedSet
 from ...certificate.document import Certified, respelt
 from ...certificate.held_set import HeldSet
 from ...certificate.restating import Answers
-from ...checker import Rejected
+from ...checker import Rejected, Verdict
 from ...core import rational
 from ...core.arrays import as_vector, identity
 from ...core.errors import InputError, printable, shown
 from ...core.labels import counted
-from ...core.rational import Vector
+from ...core.rational import Matrix, Vector
+from ...design.design import Design
 from ...geometry.inward_rounding import rounded_inwards
 from ...geometry.number_formats import Numbers, fits
 from ...geometry.polyhedron import Polyhedron
 from ...lp.effort import Effort
 from ...lp.rows import Row
 from ...plots.scene import Layer, Scene
+from ...problem.loop import Exactness
 from ...problem.problem import Problem
 from ..stability.extremes import resting_state
+from . import unknown_plant
 from .nominal import nominal_plant, own_nominal_design
 from .tightening import Tightened, distinct, drift_of, row_by_row
 
@@ -37,9 +40,9 @@ SIGNALS = {
     "loop": "state of the whole loop",
 }
 SAME_MATRIX = (
-    "With several matrices{keys}, the tube holds only if the nominal system uses the same matrix "
-    "as the plant at each step, as in gain scheduling. It does NOT cover a plant that differs from "
-    "one fixed nominal model: for that, give that model alone and put the difference into W."
+    "With several matrices{keys}, the tube holds ONLY if the controller knows the plant's matrix "
+    "at each step, and its nominal system uses the same matrix, as in gain scheduling. It does NOT "
+    "cover a plant that differs from one fixed nominal model: for that, run `tube --unknown-plant`."
 )
 _VARYING_CONSTANT = (
     "The constant term of the loop differs by vertex, so the tube counts it as a disturbance. It "
@@ -100,6 +103,56 @@ class Tube(WithListedSet):
         model = self.designed
         return model if model and drift_of(model) == self.drift else self.checked.problem
 
+    @cached_property
+    def uncertain_design(self) -> Design | None:
+        """With an unknown plant: the user's design, if it is confirmed to give `model`."""
+        record = self.checked.notes.get(unknown_plant.NOTE)
+        return unknown_plant.confirmed_design(record, self.model)
+
+    @property
+    def nominal_model(self) -> dict[str, Matrix | Vector] | None:
+        """With an unknown plant: the exact A, and any B and f, with which the plan must be made."""
+        if not (self.uncertain_design and (written := self.model.design)):
+            return None
+        found: dict[str, Matrix | Vector] = {
+            key: tuple(rational.vector(line, key) for line in written[key])
+            for key in "AB"
+            if key in written
+        }
+        return found | ({"f": rational.vector(written["f"], "f")} if "f" in written else {})
+
+    def is_for_unknown(self, problem: Problem) -> bool:
+        """Whether this is a tube of `unknown_plant=True` for the uncertain problem."""
+        if self.uncertain_design is None or problem.m or problem.has_modes:
+            return False
+        design = unknown_plant.uncertain_design(problem)
+        return design is not None and unknown_plant.gives(design, self.model)
+
+    @cached_property
+    def exactness(self) -> Exactness:
+        """As in a Problem. The middle model with its mismatch encloses an unknown plant."""
+        found = super().exactness
+        return (
+            "enclosed" if found == "exact" and unknown_plant.NOTE in self.checked.notes else found
+        )
+
+    @cached_property
+    def model_exactness(self) -> Exactness:
+        """How the problem stands for `model`'s design, which is the middle one if there is one."""
+        return Certified(self.checked, self.problem).exactness
+
+    @cached_property
+    def verdict(self) -> Verdict:
+        """For an unknown plant, the error is bounded only while the constraints are met."""
+        verdict = super().verdict
+        if self.uncertain_design is None:
+            return verdict
+        lines = [
+            unknown_plant.CONDITION if line.startswith("Proven: the tube") else line
+            for line in verdict.lines
+        ]
+        return verdict._replace(lines=lines)
+
     def check_belongs_to(self, problem: Problem) -> None:
         """Two designs can share a closed loop, and split its W otherwise into drift and noise."""
         if drift_of(problem) != self.drift:
@@ -153,7 +206,7 @@ class Tube(WithListedSet):
             units=problem.units if any(problem.units) else None,
             constraints=[row.text for row in row_by_row(self.model, self.offsets)],
         )
-        return nominal.standing_for(self.exactness, ())
+        return nominal.standing_for(self.model_exactness, ())
 
     def is_about_nominal(self, other: Certified) -> bool:
         """Whether another certificate is about `nominal`, or about the checker's nominal problem.
@@ -163,7 +216,7 @@ class Tube(WithListedSet):
         """
         digest = other.checked.verdict.problem_sha256
         named = f"Nominal problem SHA-256: {digest}" in self.checked.verdict.lines
-        differs = self.exactness != "exact" or own_nominal_design(self.model) is not None
+        differs = self.model_exactness != "exact" or own_nominal_design(self.model) is not None
         return named or (differs and digest == self.nominal.sha256)
 
     @cached_property
@@ -186,7 +239,7 @@ class Tube(WithListedSet):
     def _holds_for_the_plant(self) -> bool:
         """The error of sampling is bounded for an error x - z no larger than X allows x to be."""
         loop = self.model.loop
-        if self.exactness == "exact" or loop is None:
+        if self.model_exactness == "exact" or loop is None:
             return True
         rows = zip(self.problem.X.H, self.offsets, strict=True)
         if all(rational.inner(a, loop.setpoint) <= t for a, t in rows):
@@ -203,13 +256,25 @@ class Tube(WithListedSet):
         return all(e <= r for e, r in zip(errors, mode.remainder, strict=True))
 
     @cached_property
+    def _same_matrix(self) -> list[str]:
+        """The caution for several matrices, if there are several."""
+        reduction = self.model.reduction
+        varying = reduction.design.varying("ABCD") if reduction else []
+        if not (varying or len(set(self.problem.A)) > 1):
+            return []
+        keys = f" for {' and '.join(varying)}" * (varying not in ([], ["A"]))
+        return [SAME_MATRIX.format(keys=keys)]
+
+    @cached_property
     def cautions(self) -> tuple[str, ...]:
         """What a user could easily assume, but does not hold for this tube."""
         reduction, lines = self.model.reduction, [NO_ROOM] * (not self.fits)
-        varying = reduction.design.varying("ABCD") if reduction else []
-        if varying or len(set(self.problem.A)) > 1:
-            keys = f" for {' and '.join(varying)}" * (varying not in ([], ["A"]))
-            lines.append(SAME_MATRIX.format(keys=keys))
+        if self.uncertain_design:
+            lines += unknown_plant.assumptions(self.uncertain_design)
+        elif unknown_plant.NOTE in self.checked.notes:
+            lines.append(unknown_plant.UNCONFIRMED)
+        if self._same_matrix:
+            lines += self._same_matrix
         elif reduction is None and "design" in self.checked.notes:
             lines.append(_UNCONFIRMED)
         if reduction and reduction.loop and reduction.loop.constant is None:
@@ -224,7 +289,7 @@ class Tube(WithListedSet):
             lines.append(_OBSERVED)
         elif design and self.problem.n > design.sizes.states:
             lines.append(_WHOLE_LOOP)
-        lines += [_SAMPLED] * (self.exactness != "exact")
+        lines += [_SAMPLED] * (self.model_exactness != "exact")
         return tuple(lines + [_WIDER_THAN_X] * (not self._holds_for_the_plant))
 
     def claimed_sets(self) -> tuple[HeldSet, ...]:
@@ -285,10 +350,14 @@ class Tube(WithListedSet):
             lines.append("The nominal system must meet these tightened constraints:")
             width = min(max(len(row.text) for row in self.tightened), 40)
             lines += [f"  {row.text:{width}}  (from {row.name})" for row in self.tightened]
-        return [*map(printable, lines), *self.cautions]
+        model = [unknown_plant.model_in_words(self.nominal_model)] if self.nominal_model else []
+        return [*model, *map(printable, lines), *self.cautions]
 
     def __str__(self) -> str:
-        return "\n".join([super().__str__(), *self.summary()])
+        # It decides whether the tube is of any use, so it comes before the word "Proven".
+        first = [f"CAUTION: {line}" for line in self._same_matrix]
+        rest = [line for line in self.summary() if line not in self._same_matrix]
+        return "\n".join([*first, super().__str__(), *rest])
 
     def __repr__(self) -> str:
         return f"<Tube: {len(self.h)} rows, {len(self.tightened)} tightened constraints>"

@@ -5,7 +5,7 @@ The search runs with a slightly larger W, so that the set stays invariant once i
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from gmpy2 import mpq, t_div_2exp
 
@@ -74,7 +74,10 @@ class _ShortDynamics(Dynamics):
 
 
 class TubeSearch:
-    """The error's dynamics e⁺ = A e + w - drift, and what is known of its minimal set R."""
+    """The error's dynamics e⁺ = A e + w - drift, and what is known of its minimal set R.
+
+    Every certificate gets the `notes`.
+    """
 
     def __init__(
         self,
@@ -83,8 +86,9 @@ class TubeSearch:
         precision: Precision,
         effort: Effort,
         progress: Progress | None = None,
+        notes: dict[str, Any] | None = None,
     ) -> None:
-        self.problem, self.contraction = problem, contraction
+        self.problem, self.contraction, self.notes = problem, contraction, notes or {}
         self.precision, self.effort, self._progress = precision, effort, progress
         drift = drift_of(problem)
         self.W = disturbance.shifted(problem.W, tuple(-v for v in drift))
@@ -114,7 +118,9 @@ class TubeSearch:
         if self.undisturbed:
             origin = (Fraction(0),) * self.problem.n
             proposal = ProposedTube(self.problem, *forms.box_rows(origin, origin), self.effort)
-            notes = {"measured": ["There is no disturbance, so the tube is the point 0."]}
+            notes = self.notes | {
+                "measured": ["There is no disturbance, so the tube is the point 0."]
+            }
             checked = proposal.sealed(self.contraction, self.precision, notes)
             return Found(checked, Fraction(0), True)
         halfspaces, closer = self.halfspaces, dict[Vector, Fraction]()
@@ -154,7 +160,7 @@ class TubeSearch:
                     self.problem, *self._rounded_set(bounds, margin), self.effort
                 )
                 proposal.confirm_within(bounds)
-                notes = {"measured": remarks(bounds)}
+                notes = self.notes | {"measured": remarks(bounds)}
                 return proposal.sealed(self.contraction, self.precision, notes)
             except NotInvariant as why:
                 failure, margin = why, margin * _WIDER
