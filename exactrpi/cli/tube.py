@@ -31,6 +31,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--accuracy", default=DEFAULT_ACCURACY, metavar="E", help=text)
     text = "plan with the middle model, and count the plant's mismatch as a disturbance"
     add("--unknown-plant", action="store_true", help=text)
+    add("--max-facets", type=count, metavar="N", help="the most rows that the tube may have")
     add("--single", action="store_true", help="use numbers that single precision holds exactly")
     text = "go no further than X_K for the terminal set (default 1000)"
     add("--max-steps", type=count, default=1000, metavar="K", help=text)
@@ -48,6 +49,7 @@ def run(options: Namespace) -> Reply:
                     problem,
                     accuracy=accuracy,
                     unknown_plant=options.unknown_plant,
+                    max_facets=options.max_facets,
                     precision="single" if options.single else "double",
                     max_steps=options.max_steps,
                     time_limit=options.deadline.time_limit(),

@@ -28,6 +28,7 @@ from ..maximal.tree_search import DEFAULT_MAX_STEPS, Progress
 from ..stability.instability import instability
 from ..stability.minimal_set import read_accuracy
 from ..stability.rates import Ellipsoid, Polytope, stability
+from .ladder import COARSEST, SHARE_OF_TIME, Ladder
 from .nominal import check_nominal
 from .result import Tube
 from .search import Found, TubeSearch
@@ -38,8 +39,6 @@ DEFAULT_ACCURACY = "0.01"
 TUBE_FILE, TERMINAL_FILE = "tube.cert.json", "terminal.cert.json"
 STALE_FILE = TERMINAL_FILE + ".old"
 _TERMINAL_GAP, _SECONDS_FOR_A_SAFE_SET = Fraction(1, 20), 20.0  # Coarse, as M was out of reach.
-_COARSEST, _STRIDE = Fraction(1), 4  # Twice R's width is the least that is of use.
-_SHARE_OF_TIME = 0.7  # For one try. The rest is for a coarser tube, and for the terminal set.
 
 
 @dataclass(frozen=True, repr=False)
@@ -60,6 +59,8 @@ class TubeDesign(Answer):
         Whether that holds in every direction, and not only along the constraints and the axes.
     shortfalls : tuple of str
         Why this is less than a full design. Empty for a full one.
+    too_coarse : bool
+        Whether only a coarse tube was found, so that an empty terminal set decides nothing.
     """
 
     tube: Tube
@@ -67,6 +68,7 @@ class TubeDesign(Answer):
     accuracy: Fraction
     all_round: bool
     shortfalls: tuple[str, ...]
+    too_coarse: bool = False
 
     @property
     def set(self) -> Polyhedron:
@@ -103,9 +105,9 @@ class TubeDesign(Answer):
 
     @property
     def exit_status(self) -> int:
-        """0 for a full design, 1 if the terminal set is proven empty, and else 3."""
+        """0 for a full design, 1 if the terminal set is empty and not `too_coarse`, and else 3."""
         if self.terminal and (self.terminal.outcome == "EMPTY" or not self.tube.fits):
-            return 1
+            return 3 if self.too_coarse else 1
         return 3 if self.shortfalls else self.tube.exit_status
 
     def save(self, folder: files.PathLike) -> list[str]:
@@ -157,6 +159,7 @@ def tube(
     *,
     accuracy: Any = DEFAULT_ACCURACY,
     unknown_plant: bool = False,
+    max_facets: int | None = None,
     precision: Precision = "double",
     max_steps: int = DEFAULT_MAX_STEPS,
     time_limit: float | None = None,
@@ -182,12 +185,14 @@ def tube(
         Plan with the middle model, and count the mismatch as a disturbance, which the constraints
         must bound. Without this, the tube of an uncertain plant holds only if the controller knows
         the plant's matrices at each step.
+    max_facets : int, optional
+        The most rows that Z may have. Z is then the most accurate tube found that has no more.
     precision : {"double", "single"}
         The type that holds the numbers of Z and the tightened bounds exactly.
     max_steps : int
         A limit on the steps for the maximal terminal set. Beyond it, a safe one is sought.
     time_limit : float, optional
-        Seconds. If they do not suffice, a coarser tube is returned where one is found.
+        Seconds. If they do not suffice, the most accurate tube so far is returned.
     progress : callable, optional
         Called now and then with the step and the number of rows of the current search.
     stop : callable, optional
@@ -218,23 +223,23 @@ def tube(
     _refuse_unfit(problem)
     if not isinstance(unknown_plant, bool):
         raise InputError(f"unknown_plant: expected True or False, found {shown(unknown_plant)}")
-    wanted = min(read_accuracy(accuracy), _COARSEST)
+    wanted = min(read_accuracy(accuracy), COARSEST)
     check_precision(precision)
     check_callback(progress, "progress")
     check_count(max_steps, "max_steps")
+    if max_facets is not None:
+        check_count(max_facets, "max_facets", 1)
     effort = Effort(False, time_limit, stop)
     notes = {}
     if unknown_plant and (uncertain := uncertain_design(problem)):
         problem, notes = middle_problem(uncertain), {NOTE: uncertain.written}
     _refuse_unfit_error(problem)
-    search = TubeSearch(problem, _contraction(problem, effort), precision, effort, progress, notes)
-    found, why = _best_tube(search, wanted)
-    result, terminal, shortfalls = Tube(found.checked, problem), None, []
-    if found.accuracy > wanted:
-        shortfalls.append(
-            f"The tube is proven, but its accuracy is {rational.brief(found.accuracy, 3, 1)}, "
-            f"NOT {rational.brief(wanted)}: {why}."
-        )
+    contraction = _contraction(problem, effort)
+    search = TubeSearch(problem, contraction, precision, effort, progress, notes, max_facets)
+    ladder = Ladder(search, wanted)
+    found = ladder.climb()
+    result, terminal = Tube(found.checked, problem), None
+    shortfalls = _tube_shortfall(found, wanted, ladder.reason, max_facets)
     if result.tightened:
         try:
             with dispensable():
@@ -242,7 +247,10 @@ def tube(
             shortfalls += _terminal_shortfall(terminal, search)
         except NotDecided as error:
             shortfalls.append(f"The terminal set is NOT DECIDED: {error}.")
-    return TubeDesign(result, terminal, found.accuracy, found.all_round, tuple(shortfalls))
+    too_coarse = found.coarse and found.accuracy > wanted and not search.broken()
+    return TubeDesign(
+        result, terminal, found.accuracy, found.all_round, tuple(shortfalls), too_coarse
+    )
 
 
 def rounded_tube(
@@ -296,41 +304,25 @@ def _contraction(problem: Problem, effort: Effort) -> Ellipsoid | Polytope:
     raise NotDecided(f"a tube needs a stable loop, and this one is {state}. {advice}")
 
 
-def _best_tube(search: TubeSearch, wanted: Fraction) -> tuple[Found, str]:
-    """The most accurate tube found, and why a better one was not."""
-    reasons = []
-
-    def attempt(accuracy: Fraction, fitted: bool = True) -> Found | None:
-        try:
-            with search.effort.limited(_SHARE_OF_TIME * search.effort.left()):
-                return search.find(accuracy, wanted, fitted)
-        except NotDecided as why:
-            reasons.append(str(why))
-            return None
-
-    # With several matrices the work grows steeply, so only coarse tubes show what is in reach.
-    if not search.halfspaces.several and (best := attempt(wanted)):
-        return best, ""
-    ladder = [wanted]
-    while ladder[-1] < _COARSEST:
-        ladder.append(min(ladder[-1] * _STRIDE, _COARSEST))
-    fitted = True
-    if not (best := attempt(ladder.pop())):
-        best, fitted = attempt(_COARSEST, fitted=False), False
-    if best is None:
-        raise NotDecided(f"no tube was found: {reasons[-1]}")
-    for accuracy in reversed(ladder[not search.halfspaces.several :]):
-        if not (better := attempt(accuracy, fitted)):
-            break
-        best = better
-    return best, reasons[-1] if reasons else ""
+def _tube_shortfall(found: Found, wanted: Fraction, why: str, max_facets: int | None) -> list[str]:
+    if found.accuracy > wanted:
+        within = f" within {max_facets} rows" * (max_facets is not None)
+        return [
+            f"The tube is proven, but its accuracy is {rational.brief(found.accuracy, 4, 1)}, "
+            f"NOT {rational.brief(wanted)}. A better one{within} was out of reach: {why}."
+        ]
+    weaker = (
+        "The tube is proven, but it has the accuracy only along the constraints and the axes, and "
+        "NOT where R is flat."
+    )
+    return [weaker] * found.weaker
 
 
 def _terminal_set(
     nominal: Problem, max_steps: int, deadline: Deadline, progress: Progress | None
 ) -> Result | Approximation:
     """M, or where that is out of reach a safe set inside it, or else an outer bound."""
-    seconds = deadline.time_limit(_SHARE_OF_TIME)
+    seconds = deadline.time_limit(SHARE_OF_TIME)
     M = certify(
         nominal, max_steps=max_steps, time_limit=seconds, progress=progress, stop=deadline.stop
     )

@@ -5,6 +5,7 @@ The search runs with a slightly larger W, so that the set stays invariant once i
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from fractions import Fraction
+from functools import cached_property
 from typing import Any, NamedTuple
 
 from gmpy2 import mpq, t_div_2exp
@@ -14,7 +15,7 @@ from ...core import rational
 from ...core.errors import NotDecided
 from ...core.rational import Matrix, Vector
 from ...geometry import disturbance, forms
-from ...geometry.number_formats import Precision, exact_format, rounded_row
+from ...geometry.number_formats import Precision, exact_format, fits, rounded_row
 from ...geometry.polyhedron import Polyhedron
 from ...geometry.support import Support
 from ...lp.effort import Effort
@@ -28,6 +29,7 @@ from ..stability.extremes import resting_state
 from ..stability.outer_halfspaces import MOST_STATES_ALL_ROUND, Bounds, OuterHalfspaces
 from ..stability.rates import Ellipsoid, Polytope
 from ..stability.reachable_support import MOST_STEPS, Reach
+from .coarse import CoarseSearch, too_many_rows
 from .proving import NotInvariant, ProposedTube
 from .tightening import drift_of
 
@@ -35,6 +37,7 @@ _MOST_ROWS, _KEPT_BITS = 100_000, 120  # As for `certify`, and twice a double's 
 # In R's units. Each is several times the error of one rounding, and what floats can confirm.
 _MARGINS = {"double": Fraction(1, 2**38), "single": Fraction(1, 2**21)}
 _WIDER, _TRIES = 16, 3  # The last margin is then 256 times the first.
+_ROWS_A_FACET = 20  # For each matrix. A larger tree is unlikely to thin out to the allowed rows.
 _ROUNDED = (
     "This tube in {} precision is a little larger than the one that it came from, and has its own "
     "tightened constraints. The other tube's terminal set does NOT belong to it: `exactrpi tube "
@@ -43,11 +46,16 @@ _ROUNDED = (
 
 
 class Found(NamedTuple):
-    """A checked tube, and the accuracy that it is known to have."""
+    """A checked tube, and the accuracy that it is known to have.
+
+    A `coarse` one is `weaker` if that holds in fewer directions, or with more added, than promised.
+    """
 
     checked: Checked
     accuracy: Fraction
     all_round: bool
+    coarse: bool = False
+    weaker: bool = False
 
 
 class _ShortDynamics(Dynamics):
@@ -76,7 +84,7 @@ class _ShortDynamics(Dynamics):
 class TubeSearch:
     """The error's dynamics e⁺ = A e + w - drift, and what is known of its minimal set R.
 
-    Every certificate gets the `notes`.
+    Every certificate gets the `notes`, and no tube has more than `most_rows`.
     """
 
     def __init__(
@@ -87,6 +95,7 @@ class TubeSearch:
         effort: Effort,
         progress: Progress | None = None,
         notes: dict[str, Any] | None = None,
+        most_rows: int | None = None,
     ) -> None:
         self.problem, self.contraction, self.notes = problem, contraction, notes or {}
         self.precision, self.effort, self._progress = precision, effort, progress
@@ -94,8 +103,14 @@ class TubeSearch:
         self.W = disturbance.shifted(problem.W, tuple(-v for v in drift))
         reach = Reach(Dynamics(problem.A, Support(self.W, effort)), contraction, effort)
         self.undisturbed = not any(reach.W_radii)
-        self.halfspaces = OuterHalfspaces(reach, problem.X.H)
+        self.several, self.most_rows = len(set(problem.A)) > 1, most_rows
         self._rest = resting_state(problem.A, drift, effort)
+        self._reach, self._coarse = reach, CoarseSearch(reach, problem.X.H)
+
+    @cached_property
+    def halfspaces(self) -> OuterHalfspaces:
+        """With several matrices, finding R's extent takes longer than a whole coarse tube."""
+        return OuterHalfspaces(self._reach, self.problem.X.H)
 
     def _rooms(self) -> Iterator[tuple[Vector, Fraction]]:
         """For each row of X: at most what is left of it by R around the nominal rest state."""
@@ -105,6 +120,8 @@ class TubeSearch:
 
     def broken(self) -> list[int]:
         """The rows of X that no tube fits into, because R itself does not."""
+        if "halfspaces" not in vars(self) and not self.undisturbed:  # R's extent was out of reach.
+            return []
         images = {rational.apply(A, self._rest) for A in self.problem.A}
         if len(images) > 1:  # The nominal system has no one rest state.
             return []
@@ -117,6 +134,7 @@ class TubeSearch:
         """
         if self.undisturbed:
             origin = (Fraction(0),) * self.problem.n
+            self._check_rows(2 * self.problem.n)
             proposal = ProposedTube(self.problem, *forms.box_rows(origin, origin), self.effort)
             notes = self.notes | {
                 "measured": ["There is no disturbance, so the tube is the point 0."]
@@ -134,6 +152,27 @@ class TubeSearch:
             lambda bounds: _accuracy_in_words(accuracy, bounds),
         )
         return Found(checked, accuracy, self.problem.n <= MOST_STATES_ALL_ROUND)
+
+    def coarse(self, accuracy: Fraction) -> Found:
+        """A tube with few rows, of this accuracy along the constraints and the axes."""
+        H, h, floor = self._coarse.find(accuracy, self.most_rows)
+        if not fits([v for line in (*H, h) for v in line], self.precision):
+            raise NotDecided(f"the tube's numbers are beyond {self.precision} precision")
+        line = (
+            f"The tube exceeds R by at most {rational.brief(100 * accuracy, 6, 1)}% of R's width "
+            "along every constraint and every axis"
+        )
+        if floor:
+            line += f", plus {rational.brief(floor, 1, 1)} in each state"
+        notes = self.notes | {"measured": [f"{line}. It may be looser in other directions."]}
+        proposal = ProposedTube(self.problem, H, h, self.effort)
+        checked = proposal.sealed(self.contraction, self.precision, notes)
+        weaker = bool(floor) or self.problem.n <= MOST_STATES_ALL_ROUND
+        return Found(checked, accuracy, all_round=False, coarse=True, weaker=weaker)
+
+    def _check_rows(self, rows: int) -> None:
+        if self.most_rows is not None and rows > self.most_rows:
+            raise NotDecided(too_many_rows(rows, self.most_rows))
 
     def around(self, Z: Polyhedron, offsets: Vector) -> Checked:
         """A tube in this precision that hardly exceeds Z, whose tightened offsets these are."""
@@ -173,7 +212,10 @@ class TubeSearch:
         )
         roots, radii = dynamics.rows(bounds.H, bounds.h), [mpq(margin) * unit for unit in units]
         search = enlarged_search(dynamics, roots, radii, self.effort, least_index=False)
-        search.run(MOST_STEPS, _MOST_ROWS, self._progress)
+        most = _MOST_ROWS
+        if self.most_rows is not None:
+            most = min(most, len(roots) + _ROWS_A_FACET * len(self.problem.A) * self.most_rows)
+        search.run(MOST_STEPS, most, self._progress)
         self.effort.poll()
         if search.status == "empty":  # The next search for R's extent knows more than the last.
             raise NotInvariant("the search for the worst switching fell short")
@@ -181,6 +223,7 @@ class TubeSearch:
             raise NotDecided(search.reason)
         form = exact_format(self.precision)
         lines = [rounded_row(row, units, form) for row in facet_rows(search)]
+        self._check_rows(len(lines))
         return tuple(line[:-1] for line in lines), tuple(line[-1] for line in lines)
 
 
