@@ -82,7 +82,8 @@ def _mismatch(design: Design, plant: Plant, law: Law, middle: Vertex) -> Disturb
     used = np.any([(M != 0).any(axis=0) for M in (*differences, error[:, : len(rest)])], axis=0)
     radii = _radii(design, plant, rest, used)
     W = plant.W
-    if W and not (isinstance(W, Ball) and W.p != 1):  # Corners would multiply with the box's.
+    # Corners would multiply with the box's, and a round set around the sum is far too large.
+    if W and not (isinstance(W, Ball) and W.p is None):
         W = disturbance.bounding_box(W)
     sizes = exact([*radii, *(disturbance.radii_of(W) if W else [0]), 1])
     steps = [

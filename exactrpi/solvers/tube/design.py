@@ -247,7 +247,7 @@ def tube(
             shortfalls += _terminal_shortfall(terminal, search)
         except NotDecided as error:
             shortfalls.append(f"The terminal set is NOT DECIDED: {error}.")
-    too_coarse = found.coarse and found.accuracy > wanted and not search.broken()
+    too_coarse = found.coarse and not search.broken()
     return TubeDesign(
         result, terminal, found.accuracy, found.all_round, tuple(shortfalls), too_coarse
     )
@@ -312,8 +312,8 @@ def _tube_shortfall(found: Found, wanted: Fraction, why: str, max_facets: int | 
             f"NOT {rational.brief(wanted)}. A better one{within} was out of reach: {why}."
         ]
     weaker = (
-        "The tube is proven, but it has the accuracy only along the constraints and the axes, and "
-        "NOT where R is flat."
+        "The tube is proven, but it does NOT have the accuracy in every direction: only along "
+        "those constraints and axes in which R is not flat."
     )
     return [weaker] * found.weaker
 
