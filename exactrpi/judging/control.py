@@ -1,14 +1,18 @@
 """Judge whether a given set is control-invariant, and compare it with C."""
 
+from collections.abc import Sequence
 from fractions import Fraction
+from itertools import islice
+from operator import itemgetter
 
 from ..certificate import encode
 from ..certificate.inclusion import Inclusion
 from ..core import rational
 from ..geometry.given_set import SetTable
 from ..geometry.overhang import overhang
+from ..geometry.projection.fourier_motzkin import count_pairs
 from ..lp.effort import Effort
-from ..lp.rows import Cover, Point
+from ..lp.rows import Cover, Point, Row
 from ..problem.problem import Problem
 from ..solvers.approximate.proving import Bracketing
 from ..solvers.control.control_system import ControlSystem, copies
@@ -19,9 +23,12 @@ from .candidate import Candidate
 from .control_result import ControlCheck
 from .counterexample import worst_broken
 from .judgement import Judgement, Reference
+from .stuck_search import stuck_corners
 from .wording import Defects, without_M
 
 _SECONDS_FOR_C = 30  # Without a time limit. The first two verdicts do not need C.
+_FEW_PAIRS = 10_000  # So many sums take about a second, and they give the worst state.
+_CORNERS_COMPARED = 20  # The first stuck corner may miss by rounding only, and mislead.
 _SEARCH = 0.6  # Of the time left. The comparison with C needs the rest.
 
 
@@ -48,8 +55,23 @@ class ControlCandidate(Candidate):
         return self.leak
 
     def _find_stuck_state(self) -> bool:
-        """Put the state that is furthest from having a good input into the proof, if any."""
+        """Put a state without a good input into the proof, if there is any."""
         steering = self.plant.steering(self.rows)
+        if count_pairs(steering) > _FEW_PAIRS and self._try_corners(steering):
+            return True
+        return self._try_all_states(steering)
+
+    def _try_corners(self, steering: Sequence[Row]) -> bool:
+        """Take the worst of the first few stuck corners. The worst state may be another."""
+        found = islice(stuck_corners(self.shape, steering), _CORNERS_COMPARED)
+        leaks = [(self._least_leak(*stuck) or 0.0, stuck) for stuck in found]
+        if leaks:
+            self.leak, (point, cover) = max(leaks, key=itemgetter(0))
+            self._record(point, cover, steering)
+        return bool(leaks)
+
+    def _try_all_states(self, steering: Sequence[Row]) -> bool:
+        """Take the state that is furthest from having a good input."""
         sums = obstacles(self.plant, self.rows, steering)
         if any(not any(row.a) and row.high < 0 for row in sums):  # No state has a good input.
             share, point = 1.0, self.shape.point
@@ -57,12 +79,15 @@ class ControlCandidate(Candidate):
             share, point, _ = overhang(self.shape, [*sums], self.shape)
         if point is None or (row := worst_broken(point, [*sums])) is None:
             return False
+        self._record(point, sums[row], steering)
+        self.leak = self._least_leak(point, sums[row]) or share
+        return True
+
+    def _record(self, point: Point, cover: Cover, steering: Sequence[Row]) -> None:
         self.proof["invariant"] = (
             self.vertices.index(point) if self.vertices else encode.point(point)
         )
-        self.proof["stuck"] = encode.combination(sums[row], encode.by_position(steering))
-        self.leak = self._least_leak(point, sums[row]) or share
-        return True
+        self.proof["stuck"] = encode.combination(cover, encode.by_position(steering))
 
     def _least_leak(self, point: Point, cover: Cover) -> float | None:
         """By what share of a width the successors pass a row of the sum, whatever the input."""

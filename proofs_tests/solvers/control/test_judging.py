@@ -16,6 +16,7 @@ from problems import ROOT, cube
 
 import exactrpi
 from exactrpi import NotDecided, Polyhedron, Problem, control_invariant, crosscheck, load
+from exactrpi.judging import control
 
 
 def assert_no_input_helps(verdict):
@@ -43,6 +44,27 @@ def test_verdicts_agree_with_the_vertices(seed):
     assert verdict.invariant == all(has_input(problem, x, S) for x in S.vertices())
     if not verdict.invariant:
         assert_no_input_helps(verdict)
+
+
+@pytest.mark.parametrize("seed", range(9))
+def test_trying_corners_first_changes_no_verdict(seed, monkeypatch):
+    problem = random_plant(seed)
+    S = Polyhedron.box(**cube(problem.n, ["1/4", 1, 2][seed % 3]))
+    monkeypatch.setattr(control, "_FEW_PAIRS", -1)
+    verdict = crosscheck(problem, {"vertices": S.vertices()} if seed % 2 else S, max_steps=0)
+    assert verdict.invariant == all(has_input(problem, x, S) for x in S.vertices())
+    if not verdict.invariant:
+        assert_no_input_helps(verdict)
+
+
+def test_a_set_with_many_rows_is_refuted_without_an_elimination(monkeypatch):
+    slopes = [Fraction(k, 40) for k in range(-40, 40)]
+    H = [[sign * (1 - t * t), sign * 2 * t] for t in slopes for sign in (1, -1)]
+    disc = Polyhedron(H, [1 + t * t for t in slopes for _ in range(2)])
+    U = {"H": [[0, 0, 1], [0, 0, -1]], "h": ["1/10"] * 2}
+    problem = Problem([[[1, 1], [0, 1]], [[1, 2], [0, 1]]], cube(2, 2), B=[[0], [1]], XU=U)
+    monkeypatch.delattr(control, "obstacles")
+    assert_no_input_helps(crosscheck(problem, disc, max_steps=0))
 
 
 def test_the_comparison_with_C():
