@@ -40,6 +40,7 @@ from .solvers.control.controllable import Controllable as Controllable
 from .solvers.control.controllable import controllable as controllable
 from .solvers.control.invariant import ControlInvariant as ControlInvariant
 from .solvers.control.invariant import control_invariant as control_invariant
+from .solvers.control.plan_result import PlannedSet as PlannedSet
 from .solvers.maximal.certify import certify as certify
 from .solvers.maximal.paper.methods import iterations as iterations
 from .solvers.maximal.result import Result as Result

@@ -4,9 +4,9 @@ This file uses integers and fractions only, searches for nothing, and shares no 
 solver. docs/certificate.md defines its terms and numbers its obligations.
 
 It is in parts, and no part uses a later one. Part 0 can only reject, so you may skip it. Every
-claim needs part 1, and part 10, which hands the certificate to the other parts.
+claim needs part 1, and part 11, which hands the certificate to the other parts.
 
-    To believe                                        read, besides 1 and 10
+    To believe                                        read, besides 1 and 11
     that a set is inside X and invariant, or is M     nothing, or 2 if the proof has `trim`
     the index, the facets, an empty M, an outer bound 2
     anything about a W that is {H, h} or round        3
@@ -16,6 +16,7 @@ claim needs part 1, and part 10, which hands the certificate to the other parts.
     anything about switching                          7, and the parts for the claim
     anything about control inputs                     8, and the parts for the claim
     a tube                                            4, 6, 9
+    a set that is given by plans                      2, 4, 8, 10
     a verdict on a starting region                    4, and the parts for the claim
 
 Exit status: 0 proven yes, 1 proven no, 2 usage, 3 not decided, 4 certificate rejected.
@@ -32,7 +33,7 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from decimal import Decimal
 from enum import Enum
 from fractions import Fraction
-from itertools import chain, pairwise
+from itertools import chain, pairwise, zip_longest
 from math import gcd, isqrt, lcm
 from operator import mul
 from typing import Any, NamedTuple, NoReturn
@@ -1707,16 +1708,27 @@ class ControlSystem(System):
         return self.XU + self.all_children(target)
 
     def check_step(self, start: list[Row], target: list[Row], proof: Any, obligation: str) -> None:
-        """Obligation 23: each state that satisfies `start` has an input that reaches the target.
-
-        Each round removes the last input. A state of `start`, with inputs that satisfy the rows
-        after a round, has a value of the removed input that satisfies the rows before it.
-        """
+        """Obligation 23: each state that satisfies `start` has an input that reaches the target."""
         if "empty" in proof:
             Derivation(self, start, range(len(start))).contradiction(proof["empty"])
             return
         rows = self.steering(target)
-        for done, part in enumerate(listed(proof["eliminations"], self.inputs)):
+        if self.version > 2 and "feedback" in proof:
+            for law in reversed(listed(proof["feedback"], self.inputs)):
+                rows = self.substituted(rows, law)
+        else:
+            rows = self.eliminated(start, rows, proof["eliminations"], obligation)
+        check_inclusion(self, start, rows, proof["inclusion"], obligation)
+
+    def eliminated(
+        self, start: list[Row], rows: list[Row], parts: Any, obligation: str
+    ) -> list[Row]:
+        """Each round removes the last input.
+
+        A state of `start`, with inputs that satisfy the rows after a round, has a value of the
+        removed input that satisfies the rows before it.
+        """
+        for done, part in enumerate(listed(parts, self.inputs)):
             width = self.cost.width - done
             self.budget.rows(len(start) + len(rows), width, 0)
             numbered = [lifted(row, width) for row in start] + rows
@@ -1725,7 +1737,7 @@ class ControlSystem(System):
             kept = [i for i in range(len(numbered)) if i not in covered]
             Derivation(self, numbered, kept, width).derive(part, covered, obligation)
             rows = self.without_last([numbered[i] for i in kept[len(start) :]], width)
-        check_inclusion(self, start, rows, proof["inclusion"], obligation)
+        return rows
 
     def without_last(self, rows: list[Row], width: int) -> list[Row]:
         """Fourier and Motzkin: the last variable has a value if no lower bound passes an upper."""
@@ -1736,6 +1748,18 @@ class ControlSystem(System):
             for q in lower:
                 both = weighted_sum([p, q], [-q.a[-1], p.a[-1]])
                 result.append(Row(both.a[:-1], both.low, both.high))
+        return result
+
+    def substituted(self, rows: list[Row], law: Any) -> list[Row]:
+        """Obligation 29: d times each row, with (c + g.x) / d in the place of the last input."""
+        d, c, *g = numbers = [*map(integer, listed(law, self.n + 2))]
+        require(d > 0, "feedback", "the denominator is {}", d)
+        self.budget.moved_rows(len(rows), self.cost.width, 2, longest(rows), size(numbers))
+        result = []
+        for row in rows:
+            *a, last = row.a
+            normal = [d * u + last * v for u, v in zip_longest(a, g, fillvalue=0)]
+            result.append(Row(normal, d * row.low - last * c, d * row.high - last * c))
         return result
 
     def necessary_for(self, target: list[Row], proof: Any) -> list[Row]:
@@ -1874,7 +1898,60 @@ def check_tube(system: System, claim: Any, proof: Any) -> Outcome:
     return Outcome(0, (not any(drift) and min(tightened, default=0) >= 0) or None, None, lines)
 
 
-# ==== Part 10. Reading the certificate, and the verdict ==========================================
+# ==== Part 10. A control-invariant set that is given by plans ====================================
+
+
+def shifted_rows(
+    system: ControlSystem, row: Row, d: int, lines: Matrix, push: Fraction
+) -> list[Row]:
+    """For each matrix, a row in z = (x, u, v) that makes this row hold at the next plan.
+
+    With the successor y, the next plan's entries are line . (1, y, z) / d.
+    """
+    n, D = system.n, system.denominator
+    constant, *factors = [dot(row.a[n:], column) for column in zip(*lines, strict=True)]
+    # d times the row's value at the next plan is constant + on_y . y + on_z . z.
+    on_y, on_z = [d * u + v for u, v in zip(row.a[:n], factors[:n], strict=True)], factors[n:]
+    # A child of on_y . y <= push has the offset push - h_W(on_y), times a positive number.
+    child, *_ = system.all_children([Row(on_y, 0, 0).moved(push, push)])
+    require(child.low >= 0, "plans", "a disturbance may add more than {}", push)
+    system.met["plans"] += 1
+    room, rows = D * (d * row.low - constant - push), []
+    for j in range(len(system.matrices)):
+        terms = zip_longest(on_z, system.times_matrix(on_y, j), fillvalue=0)
+        rows.append(Row([D * u + v for u, v in terms], 0, 0).moved(room, room))
+    return rows
+
+
+def check_plans(system: System, claim: Any, proof: Any) -> Outcome:
+    """Obligation 30: each plan's input is allowed, and leads to states that have a plan."""
+    verdicts(claim, [], ["set", "later"])
+    if not isinstance(system, ControlSystem):
+        reject("format", "the problem has no inputs")
+    n, width = system.n, system.cost.width + index(claim["later"], MAX_STATES + 1)
+    plans = system.rows(system.halfspaces(claim["set"], width), 0, system.grain)
+    scale, *z = map(integer, listed(proof["nonempty"], width + 1))
+    require(scale > 0, "format", "a point has the denominator {}", scale)
+    system.budget.point_tests(len(plans), width, longest(plans), size([scale, *z]))
+    system.check_inside([Point(scale, z, 0)], plans, "nonempty")
+    system.budget.rows(len(system.X) + len(system.XU), width, 0)
+    limits = [lifted(row, width) for row in system.outer_roots()]
+    check_inclusion(system, plans, limits, proof["admissible"], "admissible", width)
+
+    rule = proof["next"]
+    d, pushes = integer(rule["divisor"]), system.table([rule["pushes"]], len(plans))[0]
+    require(d > 0, "plans", "the divisor is {}", d)
+    lines = [[*map(integer, listed(v, 1 + n + width))] for v in listed(rule["lines"], width - n)]
+    added = size(chain([d], *lines)) + size(chain(*[v.as_integer_ratio() for v in pushes]))
+    count = len(plans) * len(system.matrices)
+    system.budget.moved_rows(count, width, n + width, longest(plans), added + system.cost.bits)
+    pairs = zip(plans, pushes, strict=True)
+    shifted = [new for row, push in pairs for new in shifted_rows(system, row, d, lines, push)]
+    check_inclusion(system, plans, shifted, proof["invariant"], "invariant", width)
+    return Outcome(0, True)
+
+
+# ==== Part 11. Reading the certificate, and the verdict ==========================================
 
 
 def read_disturbance(reader: Reader, form: Any, hints: Any) -> Disturbance:
@@ -1942,6 +2019,8 @@ def check_claim(system: System, claim: Any, proof: Any) -> Outcome:
         checks |= {"bracket": check_bracket, "controllable": check_controllable}
         if not system.inputs and not system.switching:
             checks["tube"] = check_tube
+    if system.version > 2:
+        checks["plans"] = check_plans
     if system.version > 2 and "runaway" in proof:
         checks["bracket"] = check_runaway
     require(claim["kind"] in checks, "format", "the claim is {}", claim)
@@ -1985,6 +2064,9 @@ HEADLINES = {
     + NOT_SAFE,
     "controllable": "Proven: the set lies in K, the states that can be steered into the target in "
     "{steps} steps within the constraints. That does not make it invariant.",
+    "plans": "Proven: the set is nonempty, inside X and control-invariant. It consists of the "
+    "states x that have a plan: some (u, v) for which (x, u, v) meets the listed rows. That u is "
+    "allowed and keeps the state in the set.",
     "tube": "Proven: the tube is nonempty, and an error x - z that starts in it stays in it. The "
     "true state x is then in X whenever the nominal state z meets the tightened constraints.",
 }
@@ -2027,7 +2109,7 @@ def statements(system: System, claim: Any, outcome: Outcome) -> list[str]:
     lines += [text.format_map(words) for text in made]
     if claim.get("nonempty") is False and headline == "controllable":
         lines.append("Proven: K is EMPTY.")
-    elif headline in ("bracket bracketed", "controllable") and claim["gap"] is None:
+    elif headline in ("bracket bracketed", "controllable", "plans") and claim.get("gap") is None:
         lines.append(f"Nothing is proven about how much larger {words['M']} is.")
     if claim.get("node_facets") is not None:
         lines.append(f"Proven: the nodes have {json.dumps(claim['node_facets'])} of those rows.")

@@ -8,7 +8,7 @@ from typing import Any, Literal, NotRequired, TypeAlias, TypedDict
 
 AtNodes: TypeAlias = Any
 SetForm: TypeAlias = Any  # {"H", "h"}, a box or vertices, or {"nodes"}, with numbers as text.
-Kind = Literal["mrpi", "set", "rounded", "analysis", "bracket", "controllable", "tube"]
+Kind = Literal["mrpi", "set", "rounded", "analysis", "bracket", "controllable", "plans", "tube"]
 Question = Literal["nonempty", "admissible", "invariant", "maximal"]
 Integers = list[int | str]
 
@@ -57,6 +57,14 @@ class RunawayProof(TypedDict):
     inclusion: Derivation
 
 
+class NextPlan(TypedDict):
+    """The rule that gives each successor a plan, and what W can add to each row under it."""
+
+    divisor: int | str
+    lines: list[Integers]
+    pushes: list[str]
+
+
 class Claim(TypedDict, total=False):
     """What a certificate says. A verdict is True, False, or None for not decided."""
 
@@ -65,6 +73,7 @@ class Claim(TypedDict, total=False):
     set: SetForm
     target: SetForm
     steps: int
+    later: int
     index: int | None
     facets: int | None
     node_facets: list[int | None] | None
@@ -131,6 +140,7 @@ class Proof(TypedDict, total=False):
     tightened: Derivation
     initial: InitialProof
     runaway: RunawayProof
+    next: NextPlan
 
 
 def safety_part(proof: Proof) -> Proof:

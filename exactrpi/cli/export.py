@@ -12,11 +12,12 @@ from ..core.errors import InputError, NotDecided, within
 from ..core.labels import counted
 from ..formats.certificate_file import check
 from ..formats.result_sets import by_node, encode_held, named_sets, warning_on
-from ..formats.set_encoding import check_prefix
+from ..formats.set_encoding import check_prefix, encode_set
 from ..formats.smtlib import smtlib
 from ..geometry.number_formats import Precision
 from ..plots.scene import node_position
 from ..solvers.control.controllable import Controllable
+from ..solvers.control.plan_result import NO_ROWS, PlannedSet
 from ..solvers.rounding.result import RoundedSet
 from ..solvers.rounding.rounded_set import rounded_set
 from ..solvers.tube.design import rounded_tube
@@ -25,6 +26,7 @@ from .console import Reply, gentle_interrupt
 from .options import add_time_limit, check_extension, count
 
 _FORMATS = (".json", ".csv", ".ine", ".smt2", ".mat", ".npz", ".h")
+_PLAN_FORMATS = (".json", ".csv", ".ine")
 # Unlike the checker's own status, this is not 0 for a set that is merely close to M.
 _STATUS = {"PROVEN": 0, "EMPTY": 1, "REFUTED": 1, "NOT DECIDED": 3}
 _NOT_ROUNDED = {"set": "a cross-check", "analysis": "an analysis", "rounded": "rounded already"}
@@ -66,6 +68,11 @@ def run(options: Namespace) -> Reply:
     check_prefix(options.prefix, suffix)
     source: Certified = check(options.certificate)
     _check_nodes(source, options)
+    if isinstance(source, PlannedSet):
+        if rounding or options.set or suffix not in _PLAN_FORMATS:
+            formats = ", ".join(_PLAN_FORMATS)
+            raise InputError(f"{NO_ROWS}. Its plans are written whole and exactly, as {formats}")
+        return _export_plans(source, output, suffix)
     if options.set and rounding and not isinstance(source, Tube):
         raise InputError("give --set or --rounded, not both")
     if rounding:
@@ -98,6 +105,20 @@ def run(options: Namespace) -> Reply:
     nodes = f" for {len(sets)} nodes" * (len(sets) > 1)
     lines.append(f"Wrote {counted(rows, 'row')}{nodes} to {output}")
     return Reply(_status(source, sets), data | {"rows": rows}, lines)
+
+
+def _export_plans(source: PlannedSet, output: str, suffix: str) -> Reply:
+    problem, plans = source.problem, source.plans
+    note = (
+        f"These rows are in (x, u, v): {counted(problem.n, 'state')}, "
+        f"{counted(problem.m, 'input')} and {counted(source.later, 'further number')}. A state is "
+        "in the safe set if SOME u and v meet all rows, and that u is then a safe input."
+    )
+    note = " ".join([*source.flatness, note])
+    files.write({output: encode_set(plans.H, plans.h, suffix, numbers="exact", note=note)})
+    data = {"output": output, "note": note, "certificate": None, "rows": source.rows}
+    lines = [*source.verdict.lines, note, f"Wrote {counted(source.rows, 'row')} to {output}"]
+    return Reply(_STATUS[source.set_outcome], data, lines)
 
 
 def _check_nodes(source: Certified, options: Namespace) -> None:

@@ -28,6 +28,7 @@ _CLASSES_WITH_INPUTS = {
     "rounded": ("solvers.rounding.control", "RoundedControlSet"),
     "bracket": ("solvers.control.invariant", "ControlInvariant"),
     "controllable": ("solvers.control.controllable", "Controllable"),
+    "plans": ("solvers.control.plan_result", "PlannedSet"),
 }
 
 

@@ -13,6 +13,10 @@ from ..lp.rows import Row
 Role = Literal["constraints", "iterate", "maximal", "bound", "safe", "unsafe", "plain", "start"]
 
 
+class NotDrawable(InputError):
+    """The result has no set that a picture could show."""
+
+
 class Layer(NamedTuple):
     """One set. `rows` is None for a set that is proven empty. Vertices speed up a projection.
 

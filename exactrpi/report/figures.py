@@ -11,7 +11,7 @@ from ..core.errors import InputError, printable
 from ..plots import drawing
 from ..plots.nodes import MOST_NODES
 from ..plots.picture import require_matplotlib
-from ..plots.scene import Drawable, Scene, chosen_axes, node_position, slice_point
+from ..plots.scene import Drawable, NotDrawable, Scene, chosen_axes, node_position, slice_point
 from ..problem.problem import Problem
 from .markup import text
 
@@ -44,6 +44,10 @@ def _figure(image: bytes, alternative: str, caption: str) -> str:
     )
 
 
+def _absent(why: InputError) -> str:
+    return f'<p class="absent">There is no picture: {text(str(why))}</p>\n'
+
+
 @contextmanager
 def _in_the_browsers_fonts() -> Iterator[None]:
     with warnings.catch_warnings():
@@ -71,8 +75,12 @@ class Figures:
         try:
             require_matplotlib()
         except InputError as error:
-            return f'<p class="absent">There is no picture: {text(str(error))}</p>\n'
-        if (image := self._image(result)) in self._places:
+            return _absent(error)
+        try:
+            image = self._image(result)
+        except NotDrawable as error:
+            return _absent(error)
+        if image in self._places:
             return f"<p>The picture of these sets is {self._places[image]}.</p>\n"
         self._places[image] = place
         return _figure(

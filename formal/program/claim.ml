@@ -113,6 +113,12 @@ let controllable (p : Problem.t) claim =
   in
   (polyhedron p.n (claim // "target"), nat (between 1 20_000 (claim // "steps")), said)
 
+(* The number of entries of a plan after its input, and the polyhedron of the plans. *)
+let plans (p : Problem.t) claim =
+  keys_are [ "set"; "later" ] claim;
+  let later = between 0 200 (claim // "later") in
+  (later, polyhedron (p.n + p.input_count + later) (claim // "set"))
+
 let tube (p : Problem.t) claim =
   keys_are [ "set"; "drift"; "tightened"; "rate_upper" ] claim;
   ( polyhedron p.n (claim // "set"), vector p.n (claim // "drift"),

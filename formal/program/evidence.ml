@@ -68,9 +68,18 @@ let wide_inclusion (p : Problem.t) width proof =
 let inclusion (p : Problem.t) = wide_inclusion p p.n
 let pair_width (p : Problem.t) = p.n + p.input_count
 
+let law (p : Problem.t) value =
+  let numbers = list ~length:(p.n + 2) integer value in
+  expect (Big.sign (List.hd numbers) > 0) "a law's denominator is not positive";
+  { law_denominator = List.hd numbers; law_offset = List.nth numbers 1;
+    law_gain = List.tl (List.tl numbers) }
+
 let step (p : Problem.t) proof =
   if p.input_count = 0 then Steered { eliminations = []; last_inclusion = inclusion p proof }
   else if has "empty" proof then NothingToSteer (combination (proof // "empty"))
+  else if p.version > 2 && has "feedback" proof then
+    let laws = list ~length:p.input_count (law p) (proof // "feedback") in
+    ByFeedback (List.rev laws, inclusion p (proof // "inclusion"))
   else
     let rounds = items ~length:p.input_count (proof // "eliminations") in
     Steered { eliminations = List.mapi (fun k -> derivation p (pair_width p - k)) rounds;
@@ -235,6 +244,19 @@ let runaway p proof =
   { limit = small (own // "row"); by_matrix = small (own // "matrix");
     retreat = number (own // "retreat");
     retreat_proof = wide_inclusion p (pair_width p) (own // "inclusion") }
+
+let plans (p : Problem.t) later proof =
+  let width = pair_width p + later and rule = proof // "next" in
+  let divisor = integer (rule // "divisor") in
+  expect (Big.sign divisor > 0) "the divisor is not positive";
+  let lines = list ~length:(width - p.n) (list ~length:(1 + p.n + width) integer) (rule // "lines") in
+  let columns wanted = List.map (List.filteri (fun k _ -> wanted k)) lines in
+  { divisor; constants = List.map List.hd lines;
+    by_successor = columns (fun k -> 0 < k && k <= p.n); by_plan = columns (fun k -> k > p.n);
+    pushes = list number (rule // "pushes");
+    some_plan = point { p with n = width } (proof // "nonempty");
+    allowed_plans = wide_inclusion p width (proof // "admissible");
+    next_plans = wide_inclusion p width (proof // "invariant") }
 
 let tube p proof =
   { tube_point = point p (proof // "nonempty"); tube_step = step p (proof // "invariant");

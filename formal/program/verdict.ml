@@ -72,6 +72,13 @@ let about_controllable ({ p; _ } as input) control claim proof =
     raise Rejected;
   finding "controllable_sets" (Words.about_controllable steps c) (exit_of_controllable c)
 
+let about_plans ({ p; _ } as input) control claim proof =
+  let later, plans = Claim.plans p claim in
+  let evidence = Evidence.plans p later proof in
+  if not (check_plans control evidence (hint input control.plant) (Forms.nat later) plans) then
+    raise Rejected;
+  finding "planned_sets" Words.about_plans Big.zero
+
 let about_tube ({ p; _ } as input) plant claim proof =
   let tube, drift, offsets, rate = Claim.tube p claim in
   let tightened =
@@ -138,6 +145,7 @@ let confirm_claim ({ p; _ } as input) claim proof =
   | Text "bracket", _ when p.version > 1 ->
       whole (about_set input (Claim.bracket p claim) (ForBracket (Evidence.bracket p proof)))
   | Text "controllable", Control control -> whole (about_controllable input control claim proof)
+  | Text "plans", Control control when p.version > 2 -> whole (about_plans input control claim proof)
   | Text "tube", Plain plant when p.version > 1 -> about_tube input plant claim proof
   | Text "analysis", (Plain _ | Switching _) ->
       Claim.check_analysis_form claim;
@@ -166,10 +174,15 @@ let on data =
   expect (named && has_keys [ "name"; "version" ] format) "this is not a certificate";
   let p = Problem.read (between 1 3 (format // "version")) (document // "problem") in
   List.iter (fun key -> ignore (document // key)) [ "support"; "claim"; "proof" ];
+  let of_claim =
+    match find "later" (document // "claim") with
+    | Some later -> { p with n = p.n + p.input_count + between 0 200 later }
+    | None -> p
+  in
   let digest (title, key) =
     match find key (document // "claim") with
     | None | Some Null -> None
-    | Some form -> Some (title, Claim.set_sha256 p form)
+    | Some form -> Some (title, Claim.set_sha256 of_claim form)
   in
   let digests =
     ("Problem", p.sha256) :: List.filter_map digest [ ("Set", "set"); ("Target", "target") ]

@@ -78,6 +78,11 @@ let about_region (p : Problem.t) verdict =
   if verdict then [ sprintf "the starting region lies in %s%s." m every ]
   else [ sprintf "the starting region does NOT lie in %s%s." m some ]
 
+let about_plans =
+  [ "the states x for which some (x, u, v) meets the rows form a set that is nonempty, inside X \
+     and control-invariant.";
+    "each such u is allowed, and keeps the state in that set." ]
+
 let about_tube =
   [ "the tube is nonempty and invariant for the error.";
     "a nominal state within the tightened constraints keeps the true state in X." ]

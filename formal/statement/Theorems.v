@@ -1,7 +1,7 @@
 (** The theorems: whatever a check accepts is true. The hints and the evidence are arbitrary, so
     nothing about them has to be trusted. *)
 
-From ExactRPI Require Export Controllable Tube Runaway.
+From ExactRPI Require Export Controllable Tube Plans.
 
 Theorem claims_about_M : forall p hint claim evidence rows,
   check_M p hint claim evidence = Some rows -> true_of_M p claim rows.
@@ -55,6 +55,10 @@ Proof. exact check_runaway_sound. Qed.
 Theorem runaway_starting_regions : forall p hint region start evidence,
   check_runaway_region p hint region start evidence = true -> true_of_control_region p region false.
 Proof. exact check_runaway_region_sound. Qed.
+
+Theorem planned_sets : forall p evidence hint later plans,
+  check_plans p evidence hint later plans = true -> true_of_plans p later plans.
+Proof. exact check_plans_sound. Qed.
 
 (** For example, a set with the first three verdicts is safe, and so lies in M. *)
 Corollary safe_sets : forall p hint form maximal close evidence,

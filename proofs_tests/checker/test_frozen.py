@@ -82,6 +82,8 @@ SAMPLES_3 = {
     "bound-unsafe": (False, 1, 1, "1a6636a7", "bracket"),
     "control-safe": (True, 0, 0, "8fb9f5b1", "bracket"),
     "runaway": (False, 1, 1, "63302eba", "bracket"),
+    "feedback": (None, 0, 0, "4f025271", "bracket"),
+    "plans": (None, 0, 0, "7441015a", "plans"),
     "control-unsafe": (False, 1, 1, "7c844cd3", "bracket"),
 }
 

@@ -162,8 +162,11 @@ def test_the_oracle_catches_a_weakened_checker_on_the_tables(demand, weaker):
         ("[self.initial] if self.has_region else []", "[]"),
         ("require(child.high < 0,", "require(child.high <= 0,"),
         ('[row], evidence["inclusion"], "runaway"', '[], {"boxes": [], "covers": []}, "runaway"'),
+        ("require(child.low >= 0,", "require(True,"),
+        ('plans, limits, proof["admissible"]', 'plans, [], {"boxes": [], "covers": []}'),
+        ('check_inclusion(system, plans, shifted, proof["invariant"], "invariant", width)', "pass"),
     ],
-    ids=range(8),
+    ids=range(11),
 )
 def test_the_oracle_catches_a_weakened_rule_of_format_3(demand, weaker):
     assert any(false_ones(accepted(weakened(demand, weaker), TABLES_3)))

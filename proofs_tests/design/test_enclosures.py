@@ -166,8 +166,8 @@ def test_switching_limit_counts_the_user_s_modes(push, mode, value):
 
 
 def test_a_flat_set_says_so_wherever_it_is_shown(command):
-    cart = {"A": [[1, 0.1], [0, 1]], "B": [[0], [0.1]], "X": BOX, "U": [-1, 1]}
-    command("control-invariant", saved(cart), "--max-steps", 2, "-o", "point.json")
+    unsteered = {"A": [[2, 0], [0, 1]], "B": [[0], [0.1]], "X": BOX, "U": [-1, 1]}
+    command("control-invariant", saved(unsteered), "--max-steps", 2, "-o", "point.json")
     command(
         "certify",
         saved({"A": [[0, 0], [0, 0]], "X": BOX | {"upper": [1, 0], "lower": [-1, 0]}}),

@@ -6,7 +6,7 @@ from functools import singledispatch
 from ...certificate.document import Certified
 from ..description import Description, for_the_plant
 from ..markup import text
-from . import analysis, bracket, control, given, maximal, tube
+from . import analysis, bracket, control, given, maximal, plans, tube
 
 
 @singledispatch
@@ -23,6 +23,7 @@ describe.register(control.describe_rounded)
 describe.register(given.describe)
 describe.register(maximal.describe)
 describe.register(bracket.describe_rounded)
+describe.register(plans.describe)
 describe.register(tube.describe)
 
 

@@ -22,7 +22,7 @@ _STAYS = (
 _INVARIANT = "each x in S has an allowed u with (A x + B u) ⊕ W ⊆ S for every allowed (A, B)"
 _MEANINGS = {
     "invariant": "The set meets one of the inequalities that are left when the inputs are "
-    "eliminated from the demand that the next state be in the set.",
+    "eliminated from the demand that the next state be in the set, or are given by a stated gain.",
     "outer": "An inequality holds on C, because it follows from the constraints and from each "
     "state of C having an input that keeps it in C.",
     "gap": "C meets an inequality of the set once that is stretched by the gap, which may be 0.",

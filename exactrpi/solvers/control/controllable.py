@@ -23,6 +23,7 @@ from ...lp.effort import Effort
 from ...problem.problem import Problem
 from .control_system import ControlSystem, require_inputs
 from .gap import DEFAULT_GAP
+from .plan_result import NO_ROWS, PlannedSet
 from .safe_inputs import inputs_at, pairs_into
 from .search import Progress
 from .step_sets import Chains
@@ -239,6 +240,8 @@ def _read_target(target: Any, problem: Problem, binary: bool) -> tuple[Polyhedro
 
 
 def _proven_set(result: Certified, n: int) -> HeldSet:
+    if isinstance(result, PlannedSet):
+        raise InputError(f"{NO_ROWS}, so it cannot be a target")
     found = [held for held in result.sets if held.primary]
     if result.problem.n != n:
         raise InputError(f"is about {result.problem.n} states, but the problem has {n}")

@@ -2,11 +2,11 @@
 
 from collections.abc import Callable
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, overload
 
 from ...certificate.bracket import Bracket
 from ...certificate.document import Checked, seal, serialise
-from ...core.errors import check_callback, check_count
+from ...core.errors import InputError, check_callback, check_count
 from ...core.rational import read_share
 from ...lp.effort import Effort
 from ...problem.problem import Problem
@@ -15,6 +15,8 @@ from ..maximal.tree_search import DEFAULT_MAX_STEPS
 from .control_system import ControlSystem, require_inputs
 from .emptiness import why_empty
 from .gap import DEFAULT_GAP
+from .plan_result import PlannedSet
+from .planning import planned_set
 from .safe_inputs import Steerable
 from .search import ControlSearch, Progress
 
@@ -63,27 +65,56 @@ class ControlInvariant(Bracket, Steerable):
         return why if self.exactness == "exact" else f"For the plant's enclosure: {why}"
 
 
+@overload
 def control_invariant(
     problem: Problem,
     *,
+    horizon: None = None,
+    gap: Any = ...,
+    max_steps: int = ...,
+    time_limit: float | None = ...,
+    progress: Progress | None = ...,
+    stop: Callable[[], bool] | None = ...,
+) -> ControlInvariant: ...
+
+
+@overload
+def control_invariant(
+    problem: Problem,
+    *,
+    horizon: int,
+    time_limit: float | None = ...,
+    progress: Progress | None = ...,
+    stop: Callable[[], bool] | None = ...,
+) -> PlannedSet: ...
+
+
+def control_invariant(
+    problem: Problem,
+    *,
+    horizon: int | None = None,
     gap: Any = DEFAULT_GAP,
     max_steps: int = DEFAULT_MAX_STEPS,
     time_limit: float | None = None,
     progress: Progress | None = None,
     stop: Callable[[], bool] | None = None,
-) -> ControlInvariant:
+) -> ControlInvariant | PlannedSet:
     """Compute the states that some input can keep safe forever, prove it, and check the proof.
 
     For x⁺ = A x + B u + w, the set C is the largest subset of X in which each state has one
     allowed input that keeps all its successors in the set. If the iteration for C ends, the
     status is "determined" or "empty". If not, it is "bracketed": the set S is control-invariant,
-    and S ⊆ C ⊆ c + (1 + gap)(S − c). With no such S it is "undetermined". If the problem has a
-    starting region, the result's `initial` says whether that lies in C.
+    and S ⊆ C ⊆ c + (1 + gap)(S − c). Where the iterations get no better set, S is a safe set of
+    an LQR gain. With no such S the status is "undetermined". If the problem has a starting region,
+    the result's `initial` says whether that lies in C.
 
     Parameters
     ----------
     problem : Problem
         It has B and no gain.
+    horizon : int, optional
+        Compute instead the states from which a plan of so many inputs leads into the safe set of
+        an LQR gain. That needs no projection, and proves no gap.
     gap : number
         The gap that a bracket has to meet. With 0 the exact iteration is not given up early.
     max_steps, time_limit
@@ -95,7 +126,7 @@ def control_invariant(
 
     Returns
     -------
-    ControlInvariant
+    ControlInvariant, or PlannedSet with a horizon
 
     Raises
     ------
@@ -104,7 +135,7 @@ def control_invariant(
 
     References
     ----------
-    docs/certificate.md, obligations 19, 20 and 23.
+    docs/certificate.md, obligations 19, 20, 23, 29 and 30.
 
     Examples
     --------
@@ -118,6 +149,11 @@ def control_invariant(
     check_count(max_steps, "max_steps")
     wanted, effort = read_share(gap, "gap"), Effort(False, time_limit, stop)
     plant = ControlSystem(problem, effort)
+    if horizon is not None:
+        check_count(horizon, "horizon", 1)
+        if (wanted, max_steps) != (DEFAULT_GAP, DEFAULT_MAX_STEPS):
+            raise InputError("horizon: takes no gap and no limit on steps, as it runs no iteration")
+        return planned_set(plant, horizon)
     with effort.before_the_checker():
         search = ControlSearch(plant, wanted, max_steps, progress)
         search.run_or_refute(effort.left())
@@ -125,7 +161,7 @@ def control_invariant(
     claim, proof, _, reached = search.finding
     missed = claim["status"] == "bracketed" and (reached is None or reached > wanted)
     notes = {"measured": remarks_on(search)}
-    version = 3 if "runaway" in proof else 2
+    version = 3 if "runaway" in proof or "feedback" in proof.get("invariant", {}) else 2
     checked = seal(serialise(problem, claim, proof, plant.dynamics.support, notes, version))
     return ControlInvariant(checked, problem, Account(search.index, search.reason, missed))
 

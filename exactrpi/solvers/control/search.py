@@ -5,6 +5,7 @@ iteration ends on a set that is control-invariant for the true system.
 """
 
 import math
+import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from fractions import Fraction
@@ -20,7 +21,8 @@ from ...geometry.overhang import Shape
 from ...lp.frame import Floats, Frame
 from ...lp.region import Region
 from ...lp.rows import Cover, Infeasible, Row, impossible
-from .control_system import ControlSystem, require_provable
+from .control_system import ControlSystem, copies, require_provable
+from .gain_set import GainSet, gain_set
 from .gap import (
     DEFAULT_GAP,
     FIRST_SHARE,
@@ -40,6 +42,10 @@ Progress = Callable[[int, int], None]
 
 # The exact iteration's part of a time limit: usually, and if a gap of 0 is asked for.
 _EXACT_TIME, _INSISTING_TIME = 0.4, 0.8
+_SECONDS_BEFORE_GAIN = 3.0  # Most exact iterations that end at all have ended by then.
+_BRACKET_TIME = 0.75  # Of the time that is left. The rest is for the gap of a gain's set.
+# A set that leaves out some of a gain's states must have a gap that is so much smaller.
+_FAR_SMALLER = Fraction(1, 4)
 _TRIES, _FRUITLESS_TRIES = 12, 5  # Each is a whole iteration, and fruitless ones seldom recover.
 _CREEP, _CREEPING_STEPS = 2.0**-24, 5  # Moves below single precision for so long mean no end.
 _RUNAWAY_TIME = 0.2  # Of a time limit. It takes one small LP for each row of X and each matrix.
@@ -99,30 +105,32 @@ class ControlSearch:
         self.reason: str | None = None
         self.outer_rows, self._origins = plant.X, RowOrigins(plant)
         self._best: Finding | None = None
+        self._gain_set: GainSet | None = None
+        self._gain_is_due = False
 
     def run(self, seconds: float = math.inf) -> "ControlSearch":
         """`seconds` is how long the effort has left, of which the exact iteration gets a part."""
         part = _EXACT_TIME if self.gap else _INSISTING_TIME
         try:
-            with self.plant.effort.limited(part * seconds):
-                self._iterate_exactly()
+            self._iterate_exactly(part * seconds)
         except NotDecided as why:
             self.reason = f"the exact iteration was left at step {self.steps}, where {why}"
             if isinstance(why, Stopped) and not self.plant.effort.expired():
                 self.reason = f"the exact iteration had used its time at step {self.steps}"
             self._fall_back()
-        self.finding = self._best or _bound(self._origins, self.outer_rows)
+        self.finding = self._chosen() or _bound(self._origins, self.outer_rows)
         if self.finding.status in ("determined", "empty"):
             self.reason = None
         return self
 
     def run_or_refute(self, seconds: float = math.inf) -> None:
-        """As `run`, but an empty C may get a `runaway` proof, which no other claim can embed."""
+        """As `run`, but also with a `runaway` proof or a gain's set, which no claim embeds."""
         evidence = None
         with suppress(NotDecided), self.plant.effort.limited(_RUNAWAY_TIME * seconds):
             evidence = runaway(self.plant)
         if evidence and not self.plant.problem.X.is_bounded():
             self.max_steps = min(self.max_steps, _STEPS_BEFORE_RUNAWAY)
+        self._gain_is_due = not evidence
         self.run(min(seconds, self.plant.effort.left()))
         if evidence and self.finding.status != "empty":
             claim: Claim = {**bound_claim(None), "status": "empty"}
@@ -133,11 +141,42 @@ class ControlSearch:
         """Go on towards a smaller gap than the finding's. Returns whether there is a better one."""
         if self.finding.status != "bracketed" or not self.finding.gap:
             return False
-        before, self.gap = self.finding, self.finding.gap / _NARROWING
+        before, before_gap = self.finding, self.finding.gap
+        self.gap = before_gap / _NARROWING
         with suppress(NotDecided):
             self._bracket()
-        self.finding = self._best or before
+        if (found := self._chosen()) and found.gap is not None and found.gap < before_gap:
+            self.finding = found
         return self.finding is not before
+
+    def _find_gain_set(self) -> None:
+        if self._gain_is_due:
+            self._gain_is_due, self._gain_set = False, gain_set(self.plant)
+
+    def _chosen(self) -> Finding | None:
+        """The gain's set, unless the iterations' set meets the gap, holds it or is far better."""
+        best, gain = self._best, self._gain_set
+        if gain is None or (best and best.gap is not None and best.gap <= self.gap):
+            return best
+        found = self._with_gap(gain)
+        if best is None:
+            return found
+        if best.gap is not None and found.gap is not None and best.gap <= _FAR_SMALLER * found.gap:
+            return best
+        with suppress(NotDecided):
+            if self.plant.implies(gain.rows, copies(best.rows)).holds:
+                return best
+        return found
+
+    def _with_gap(self, gain: GainSet) -> Finding:
+        """The finding for the gain's set, with a gap if there is one and the time to prove it."""
+        rows, center, proof = gain
+        gap = None
+        with suppress(NotDecided):
+            gap = gap_to(self.plant, rows, center, self.outer_rows)
+        size = gap.size if gap else None
+        claim = bracket_claim([rows], [center], size)
+        return Finding(claim, proof | (self._origins.proof(gap.covers) if gap else {}), rows, size)
 
     def _advance(self, iteration: Iteration) -> None:
         """One step. Raises NotDecided if it would be beyond a limit, or its result is."""
@@ -154,17 +193,34 @@ class ControlSearch:
             iteration.rows = before
             raise
 
-    def _iterate_exactly(self) -> None:
-        outer, stall = OuterIteration(self.plant), StallDetector(self.plant)
-        self._origins = outer.origins
-        while not outer.ended:
-            before = outer.rows
-            self._advance(outer)
-            self.outer_rows, self.steps = outer.rows, outer.steps
-            if not (outer.ended or outer.exact):
-                raise NotDecided("the round W made an offset irrational")
-            if self.gap and not outer.ended:
-                stall.note(before, outer)
+    def _iterate_exactly(self, seconds: float) -> None:
+        """A long iteration pauses for the gain's set, so that an interrupted run has a set."""
+        effort, begun = self.plant.effort, time.monotonic()
+        with effort.limited(seconds):
+            outer, stall = OuterIteration(self.plant), StallDetector(self.plant)
+            self._origins = outer.origins
+            while not outer.ended and time.monotonic() < begun + _SECONDS_BEFORE_GAIN:
+                self._step_exactly(outer, stall)
+        seconds -= time.monotonic() - begun
+        if not outer.ended:
+            programs = effort.floating
+            self._find_gain_set()
+            stall.forgive(effort.floating - programs)
+        with effort.limited(seconds):
+            while not outer.ended:
+                self._step_exactly(outer, stall)
+            self._conclude(outer)
+
+    def _step_exactly(self, outer: OuterIteration, stall: "StallDetector") -> None:
+        before = outer.rows
+        self._advance(outer)
+        self.outer_rows, self.steps = outer.rows, outer.steps
+        if not (outer.ended or outer.exact):
+            raise NotDecided("the round W made an offset irrational")
+        if self.gap and not outer.ended:
+            stall.note(before, outer)
+
+    def _conclude(self, outer: OuterIteration) -> None:
         if outer.contradiction:
             self._best = _empty(outer.origins, outer.contradiction, self.plant.n)
         elif not self._offer(outer.rows):
@@ -188,11 +244,14 @@ class ControlSearch:
         return True
 
     def _fall_back(self) -> None:
+        self._find_gain_set()
+        effort = self.plant.effort
         try:
-            self._offer_resting_state()
-            self._bracket()
+            with effort.limited(_BRACKET_TIME * effort.left() if self._gain_set else math.inf):
+                self._offer_resting_state()
+                self._bracket()
         except NotDecided as why:
-            if not self.plant.effort.expired() or str(why) not in str(self.reason):
+            if not effort.expired() or str(why) not in str(self.reason):
                 self.reason = f"{self.reason}; the search for a safe set ended because {why}"
 
     def _bracket(self) -> None:
@@ -271,6 +330,10 @@ class StallDetector:
         self._branches = len(plant.matrices) > 1
         self._creeping = self._most_new = 0
         self._units: Sequence[int] = ()  # Of an early iterate, by which loose bounds have gone.
+
+    def forgive(self, programs: int) -> None:
+        """Leave out linear programs that were not the iteration's."""
+        self._start += programs
 
     def note(self, before: Sequence[Row], iteration: Iteration) -> None:
         frame, new = iteration.shape.region.frame, iteration.new

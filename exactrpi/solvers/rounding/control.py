@@ -14,6 +14,7 @@ from ...lp.rows import Row
 from ..control.control_system import ControlSystem, require_provable
 from ..control.gap import IrredundantRows
 from ..control.iteration import InnerIteration
+from ..control.plan_result import NO_ROWS, PlannedSet
 from ..control.safe_inputs import Steerable
 from ..control.steering import prove_control_safe
 from ..maximal.tree_search import DEFAULT_MAX_STEPS
@@ -32,6 +33,8 @@ def round_control_set(result: Certified, form: Format, effort: Effort) -> Rounde
             "a controllable set is not proven invariant; its method `rounded` gives a subset in "
             "floats"
         )
+    if isinstance(result, PlannedSet):
+        raise InputError(f"{NO_ROWS}, so it cannot be rounded")
     plant = ControlSystem(result.problem, effort)
     found = [held.set.inner for held in result.sets if held.primary and held.safe]
     if not found:

@@ -1,7 +1,7 @@
 (** That one step takes a set into a target, with or without control inputs.
     A pair (x, u) is a state whose vector continues with the inputs, if there are any. *)
 
-From ExactRPI Require Export Graphs Inclusion Elimination.
+From ExactRPI Require Export Graphs Inclusion Feedback.
 
 Definition agrees (n : nat) (x z : state) := fst x = fst z /\ equal n (snd x) (snd z).
 
@@ -64,9 +64,21 @@ Section One_setup.
         eliminate_with start current (size s + length rest) d in eliminate_all start next rest
     end.
 
+  (** Put a law in the place of each input, beginning with the last. *)
+  Fixpoint substitute_all (current : list row) (laws : list law) : option (list row) :=
+    match laws with
+    | [] => Some current
+    | f :: rest =>
+        let k := (size s + length rest)%nat in
+        require all_fit (S k) current && all_at 0 current in
+        substitute_all (map (substituted k f) current) rest
+    end.
+
   (** A start that is empty needs no steering rows. *)
   Inductive step_proof :=
-    Steered (e : step_evidence) | NothingToSteer (cover : combination_of_rows).
+  | Steered (e : step_evidence)
+  | NothingToSteer (cover : combination_of_rows)
+  | ByFeedback (laws : list law) (closed_loop : inclusion_proof).
 
   Definition check_step (start target : list row) (proof : step_proof) : bool :=
     match proof with
@@ -75,6 +87,8 @@ Section One_setup.
           (fun last => check_inclusion start last (last_inclusion e)))
     | NothingToSteer cover => check_void start 0 cover && all_at 0 target &&
         all_at 0 (pair_rows s) && passes (input_count s)
+    | ByFeedback laws closed_loop => given (steering target) (fun current =>
+        given (substitute_all current laws) (fun last => check_inclusion start last closed_loop))
     end.
 
   (** Rows that a state must satisfy if it can be steered into the target. *)
@@ -177,10 +191,25 @@ Section One_setup.
     - next H as later E. destruct (IH _ H) as (z & ? & ?). eapply eliminate_with_sound; eauto. lia.
   Qed.
 
+  Lemma substitute_all_sound last x laws : region last x -> forall current,
+    substitute_all current laws = Some last -> exists z, agrees (size s) x z /\ region current z.
+  Proof.
+    intros L. induction laws as [|f rest IH]; cbn [substitute_all]; intros current H.
+    - injection H as ->. eauto using agrees_refl.
+    - passed H as form. apply andb_prop in form as [F N]. destruct (IH _ H) as ([v z] & E & Z).
+      destruct (Z.eq_dec v 0) as [->|other].
+      2: { exists (v, z). split; [easy|]. intros r I V. rewrite (all_at_node _ _ _ N I) in V.
+           now destruct other. }
+      destruct (substituted_sound _ _ _ _ F Z) as [t T].
+      exists (0%Z, update z (size s + length rest) t). split; [|intros r I _; now apply T].
+      split; [apply E|]. intros i I. unfold update. simpl.
+      destruct (Nat.eqb_spec i (size s + length rest)); [lia | now apply E].
+  Qed.
+
   Theorem check_step_sound maximal is_invariant start target proof : setting maximal is_invariant ->
     check_step start target proof = true -> subset (region start) (pre (region target)).
   Proof.
-    intros valid. destruct proof as [e|cover]; cbn [check_step].
+    intros valid. destruct proof as [e|cover|laws closed_loop]; cbn [check_step].
     - intros (current & S & (last & E & I%check_inclusion_sound)%given_true)%given_true x X.
       destruct (eliminate_all_sound _ _ _ _ X (I x X) _ E) as (z & ? & Z%(steering_sound _ _ S)).
       now exists z.
@@ -189,6 +218,9 @@ Section One_setup.
       exists (v, x). split; [apply agrees_refl | split].
       + intros r I V. rewrite (all_at_node _ _ _ N I) in V. now destruct other.
       + intros y first%(with_inputs _ _ valid); [easy | congruence].
+    - intros (current & S & (last & E & I%check_inclusion_sound)%given_true)%given_true x X.
+      destruct (substitute_all_sound _ _ _ (I x X) _ E) as (z & ? & Z%(steering_sound _ _ S)).
+      now exists z.
   Qed.
 
   Theorem necessary_for_sound target stuck needed : necessary_for target stuck = Some needed ->

@@ -159,6 +159,13 @@ def controllable_holds(system, claim, _):
     )
 
 
+def plans_hold(system, claim, proof):
+    S, padding = system.offered(claim, proof), (0,) * claim["later"]
+    steering = system.modes[0].children(S[0]) + bf.rows_of(system.form["XU"])
+    plans = bf.rows_of(plain(claim["set"]))
+    return system.safe(S) and bf.is_subset(plans, [((*a, *padding), b) for a, b in steering])
+
+
 def tube_holds(system, claim, proof):
     (Z,), (X,), drift = system.set_of(claim["set"]), system.X, plain(claim["drift"])
     limits = zip(X, plain(claim["tightened"]), strict=True)
@@ -181,5 +188,6 @@ DECIDERS = {
     "analysis": analysis_holds,
     "bracket": bracket_holds,
     "controllable": controllable_holds,
+    "plans": plans_hold,
     "tube": tube_holds,
 }

@@ -125,6 +125,9 @@ class System:
 
     def offered(self, claim, proof):
         """The set that a certificate offers as its result."""
+        if claim["kind"] == "plans":
+            width = self.n + len(self.form["B"][0][0]) + claim["later"]
+            return [projected(bf.rows_of(plain(claim["set"])), width, self.n)]
         if claim["kind"] != "mrpi":
             return self.nothing if claim["set"] is None else self.set_of(claim["set"])
         rows = [(node, row) for node in self.nodes for row in self.X[node]]

@@ -7,9 +7,11 @@ format 1, and the tables that end in _2 and _3 hold those that formats 2 and 3 a
 from . import (
     analyses,
     brackets,
+    feedbacks,
     given_sets,
     inputs,
     long_rows,
+    plans,
     reading,
     regions,
     runaways,
@@ -33,4 +35,4 @@ def gathered(*modules):
 
 ACCEPTED, REJECTED = gathered(reading, trees, given_sets, analyses)
 ACCEPTED_2, REJECTED_2 = gathered(long_rows, brackets, switching, inputs, tubes)
-ACCEPTED_3, REJECTED_3 = gathered(regions, runaways)
+ACCEPTED_3, REJECTED_3 = gathered(regions, runaways, feedbacks, plans)

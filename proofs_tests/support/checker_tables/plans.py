@@ -1,0 +1,78 @@
+"""A control-invariant set that is given by plans."""
+
+from checker_examples import LINE, ball, edit, interval, table
+
+from .common import in_turn
+from .inputs import PLANT
+
+# x+ = 2x + u + w with |x| <= 4, |u| <= 3 and |w| <= 1. The plans are |2x + u| <= 1 and |u| <= 3,
+# and the next input is -3y/2. At the next plan, twice the rows are then +-y <= 2 and -+3y <= 6.
+ROWS = [[2, 1], [-2, -1], [0, 1], [0, -1]]
+PLANS = edit(
+    PLANT,
+    format__version=3,
+    problem__X=interval(-2, 2),
+    claim={"kind": "plans", "later": 0, "set": table(H=ROWS, h=[1, 1, 3, 3])},
+    proof={
+        "nonempty": [1, 0, 0],
+        "admissible": in_turn(4, {0: 1, 3: 1}, {1: 1, 2: 1}, {2: 1}, {3: 1}),
+        "next": {"divisor": 2, "lines": [[0, -3, 0, 0]], "pushes": ["1", "1", "3", "3"]},
+        "invariant": in_turn(4, {0: 1}, {1: 1}, {1: 3}, {0: 3}),
+    },
+)
+PLANS = edit(PLANS, proof__admissible__covers__0__scale=2, proof__admissible__covers__1__scale=2)
+
+
+def plans(**changes):
+    return edit(PLANS, **changes)
+
+
+def with_later(line):
+    """A further entry v <= 1, whose next value is line . (1, y, x, u, v) / 2."""
+    H = [*([*a, 0] for a in ROWS), [0, 0, 1]]
+    admissible = in_turn(5, {0: 1, 3: 1}, {1: 1, 2: 1}, {2: 1}, {3: 1})
+    return plans(
+        claim={"kind": "plans", "later": 1, "set": table(H=H, h=[1, 1, 3, 3, 1])},
+        proof__nonempty=[1, 0, 0, 0],
+        proof__admissible=edit(admissible, covers__0__scale=2, covers__1__scale=2),
+        proof__next__lines=[[0, -3, 0, 0, 0], line],
+        proof__next__pushes=["1", "1", "3", "3", "0"],
+        proof__invariant=in_turn(5, {0: 1}, {1: 1}, {1: 3}, {0: 3}, {4: 1}),
+    )
+
+
+CASES = {
+    "plans of one input": (PLANS, 0),
+    "a further entry": (with_later([1, 0, 0, 0, 1]), 0),
+    "that entry grows": (with_later([2, 0, 0, 0, 1]), "invariant: row 9 has the slack -1"),
+    "a point that is no plan": (plans(proof__nonempty=[1, 1, 0]), "nonempty: a point fails"),
+    "a point at infinity": (plans(proof__nonempty=[0, 0, 0]), "format: the denominator 0"),
+    "a state outside X": (plans(problem__X=interval(-2, 1)), "admissible: row 4 has the slack -2"),
+    "an input beyond its limit": (plans(problem__XU__upper__1="2"), "admissible: row 6"),
+    "a push understated": (plans(problem__W=interval(-1, 2)), "plans: may add more than"),
+    "a push that leaves no room": (
+        plans(problem__W=interval(-1, 2), proof__next__pushes=["2", "1", "3", "6"]),
+        "invariant: row 4 has the slack -1",
+    ),
+    "a round W": (
+        plans(problem__W=ball([0], [[1, 1]], 2), support={"bits": 1}),
+        "plans: may add more than",
+    ),
+    "a push left out": (plans(proof__next__pushes=["1", "1", "3"]), "format: 3 entries, not 4"),
+    "a second matrix": (
+        plans(problem__A=[[["2"]], [["3"]]], problem__B=[[["1"]]] * 2),
+        "invariant: row 5 misses",
+    ),
+    "a divisor of 0": (plans(proof__next__divisor=0), "plans: the divisor is 0"),
+    "no rule for the input": (plans(proof__next__lines=[]), "format: 0 entries, not 1"),
+    "rows that are too short": (plans(claim__later=1), "format: 2 entries, not 3"),
+    "a gap": (plans(claim__gap="0"), "format: the claim is"),
+    "a verdict on a region": (
+        plans(problem__initial=interval(0, 1), claim__initial=None),
+        "initial: cannot judge",
+    ),
+    "in version 2": (plans(format__version=2), "format: the claim is"),
+    "without inputs": (plans(problem=LINE["problem"]), "format: no inputs"),
+}
+
+TABLES = {"plans": CASES}
