@@ -5,7 +5,6 @@ from argparse import ArgumentParser, Namespace
 from .. import checker
 from ..certificate.document import Certified
 from ..formats.certificate_file import check
-from ..problem.problem import Problem
 from .console import Reply
 from .options import add_binary, add_time_limit, read_problem, region_keys
 
@@ -23,26 +22,11 @@ def add_arguments(parser: ArgumentParser) -> None:
     add_time_limit(parser)
 
 
-def _checked(path: str, problem: Problem | None) -> Certified:
-    """A tube for an unknown plant is about the file's middle model, and so about the file."""
-    try:
-        return check(path, problem)
-    except checker.Rejected as error:
-        if problem is None or not str(error).startswith("problem:"):
-            raise
-        from ..solvers.tube.result import Tube
-
-        result: Certified = check(path)
-        if isinstance(result, Tube) and result.is_for_unknown(problem):
-            return result
-        raise
-
-
 def run(options: Namespace) -> Reply:
     problem = None
     if options.problem:
         problem = read_problem(options.problem, options.binary, require_constraints=False)
-    result = _checked(options.certificate, problem)
+    result: Certified = check(options.certificate, problem)
     verdict = result.verdict
     claim = {key: value for key, value in verdict.claim.items() if key != "set"}
     data = {"valid": True, "claim": claim, **claim, "problem_sha256": verdict.problem_sha256}

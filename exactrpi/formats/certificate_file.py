@@ -90,11 +90,20 @@ def check(
         refuse_other_file(data, certificate)
         raise
     if problem is not None:
-        problem = _as_certified(problem, checked)
+        problem = None if _is_for_unknown(problem, checked) else _as_certified(problem, checked)
     result = _class_for(checked)(checked, None if _is_mere_enclosure(problem, checked) else problem)
     if problem is not None:
         result.check_belongs_to(problem)
     return cast("AnyResult", result if require is None else result.require(require))
+
+
+def _is_for_unknown(problem: Problem, checked: Checked) -> bool:
+    """Whether it is a tube for this uncertain plant. Its own problem is then the middle model."""
+    if checked.claim["kind"] != "tube" or "unknown_plant" not in checked.notes:
+        return False
+    from ..solvers.tube.result import Tube
+
+    return Tube(checked).is_for_unknown(problem)
 
 
 def _is_mere_enclosure(problem: Problem | None, checked: Checked) -> bool:
