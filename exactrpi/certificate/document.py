@@ -367,6 +367,10 @@ class Certified(Answer, Immutable):
     def exit_status(self) -> int:
         return self._restated.exit_status
 
+    def is_for_unknown(self, problem: Problem) -> bool:
+        """Whether the claim is about the middle model of this uncertain plant, and covers it."""
+        return False
+
     def check_belongs_to(self, problem: Problem) -> None:
         """Raise Rejected if the claim assumes more than the numbers, and this problem differs."""
 

@@ -99,11 +99,7 @@ def check(
 
 def _is_for_unknown(problem: Problem, checked: Checked) -> bool:
     """Whether it is a tube for this uncertain plant. Its own problem is then the middle model."""
-    if checked.claim["kind"] != "tube" or "unknown_plant" not in checked.notes:
-        return False
-    from ..solvers.tube.result import Tube
-
-    return Tube(checked).is_for_unknown(problem)
+    return "unknown_plant" in checked.notes and _class_for(checked)(checked).is_for_unknown(problem)
 
 
 def _is_mere_enclosure(problem: Problem | None, checked: Checked) -> bool:

@@ -143,6 +143,7 @@ def test_the_other_commands_keep_the_condition(command):
     status, text, _ = command("check", TUBE, "--problem", "plant.json")
     assert status == 0 and "for as long as" in text and "not the checker's" in text
     assert command("check", TUBE, "--problem", "other.json")[0] != 0
+    assert exactrpi.check(TUBE, exactrpi.load("plant.json")).passes
     assert command("plot", TUBE, "-o", "tube.svg")[0] == 0
     assert command("report", "out", "-o", "tube.html")[0] == 0
     first, _, rest = Path("tube.html").read_text().partition("</header>")
