@@ -13,7 +13,7 @@ from ..core.labels import numbered
 from ..core.rational import Vector, brief
 from ..geometry.polyhedron import Polyhedron
 from ..lp.effort import Effort
-from ..plots.scene import Course, Signal
+from ..plots.scene import Course, TimeSeries
 from ..problem.problem import Problem
 from .held_set import HeldSet
 from .starting_region import StartingRegion
@@ -79,19 +79,23 @@ def course_of(run: Counterexample, problem: Problem) -> Course | None:
     letters = numbered("w", len(pushes)) if pushes[1:] else ["w"] * len(pushes)
     settings = _parameter_signals(run)
     if not settings and len(problem.A) > 1:
-        settings = [Signal("matrix", tuple(Fraction(j + 1) for j in run.matrices))]
+        settings = [TimeSeries("matrix", tuple(Fraction(j + 1) for j in run.matrices))]
     whose = "A run" if run.of_design else "A run of the ENCLOSURE only,"
     return Course(
         f"{whose} from the starting region that breaks {printable(run.row)}",
         tuple(run.offset - rational.inner(run.normal, x) for x in run.states),
-        [*map(Signal, names, rational.transposed(run.states))],
-        [Signal(name, values) for name, values in zip(letters, pushes, strict=True) if any(values)],
+        [*map(TimeSeries, names, rational.transposed(run.states))],
+        [
+            TimeSeries(name, values)
+            for name, values in zip(letters, pushes, strict=True)
+            if any(values)
+        ],
         settings,
         problem.reduction.design.period if problem.reduction else None,
     )
 
 
-def _parameter_signals(run: Counterexample) -> list[Signal]:
+def _parameter_signals(run: Counterexample) -> list[TimeSeries]:
     """The parameters that have a number at every step."""
     series: dict[str, list[Fraction]] = {}
     for setting in run.settings or ():
@@ -99,7 +103,7 @@ def _parameter_signals(run: Counterexample) -> list[Signal]:
             if isinstance(value, Fraction):
                 series.setdefault(name, []).append(value)
     whole = {name: values for name, values in series.items() if len(values) == len(run.matrices)}
-    return [Signal(printable(name), tuple(values)) for name, values in whole.items()]
+    return [TimeSeries(printable(name), tuple(values)) for name, values in whole.items()]
 
 
 def failure_in_words(start: Vector, run: Counterexample | None, has_inputs: bool) -> str:

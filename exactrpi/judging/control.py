@@ -22,7 +22,7 @@ from ..solvers.control.steering import obstacles, prove_steered
 from .candidate import Candidate
 from .control_result import ControlCheck
 from .counterexample import worst_broken
-from .judgement import Judgement, Reference
+from .judgement import Judgement, MaximalOrBound
 from .stuck_search import stuck_corners
 from .wording import Defects, without_M
 
@@ -123,7 +123,7 @@ class ControlJudgement(Judgement):
             return
         if found.status != "undetermined":
             self.S.proof["run"] = {"claim": found.claim, "proof": found.proof}
-        reference = Reference(rows, found.status, search.index, search.reason or "", "C")
+        reference = MaximalOrBound(rows, found.status, search.index, search.reason or "", "C")
         self.compare_with(reference, defects, tolerance, index)
 
     def result(self) -> ControlCheck:

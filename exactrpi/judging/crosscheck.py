@@ -17,7 +17,7 @@ from ..solvers.maximal.checker_cost import units_allow_trim
 from ..solvers.maximal.claim import Run, run
 from ..solvers.maximal.tree_search import DEFAULT_MAX_STEPS
 from .candidate import Candidate, Nodewise, table_for
-from .judgement import Judgement, Reference
+from .judgement import Judgement, MaximalOrBound
 from .result import CrossCheck
 from .wording import Defects
 
@@ -161,14 +161,14 @@ def certify_safe(problem: Problem, S: Any, effort: Effort) -> CrossCheck:
     return judgement.result()
 
 
-def _reference(found: Run) -> Reference:
+def _reference(found: Run) -> MaximalOrBound:
     """M, with the rows that the checker takes for it."""
     tree, rows = found.search.tree, found.search.all_kept()
     listed = set(found.proof["facets"]["rows"]) if found.claim["facets"] is not None else None
     rows = sorted((r for r in rows if listed is None or tree.number(r) in listed), key=tree.number)
     if listed is not None:
         rows += [impossible(found.search.dynamics.n, node) for node in sorted(found.search.empty)]
-    return Reference(rows, found.claim["status"], found.claim["index"], found.reason)
+    return MaximalOrBound(rows, found.claim["status"], found.claim["index"], found.reason)
 
 
 def keep_needed_whole(found: Run, rows: Sequence[Row], holds: bool, evidence: Any) -> bool:

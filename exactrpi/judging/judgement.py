@@ -21,7 +21,7 @@ from .result import Comparison, CrossCheck
 from .wording import Defects, reading, without_M
 
 
-class Reference(NamedTuple):
+class MaximalOrBound(NamedTuple):
     """The maximal set or, if "undetermined", an outer bound, with rows in the checker's order."""
 
     rows: list[Row]
@@ -66,7 +66,11 @@ class Judgement:
         """Find the maximal set, or a bracket around it, and compare the given set with that."""
 
     def compare_with(
-        self, reference: Reference, defects: Defects, tolerance: Fraction | None, index: int | None
+        self,
+        reference: MaximalOrBound,
+        defects: Defects,
+        tolerance: Fraction | None,
+        index: int | None,
     ) -> None:
         """Fill in all of the claim, the proof and the notes that needs the maximal set."""
         status, rows, name = reference.status, reference.rows, reference.name

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from ..core.rational import to_float
 from .picture import AS_TEXT, RED, short_label
-from .scene import Course, Signal
+from .scene import Course, TimeSeries
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -18,10 +18,10 @@ _MOST_MARKED = 60  # Steps. Beyond this the markers would merge into a thick lin
 PANEL_HEIGHT = 0.95  # Inches.
 
 
-def panels(course: Course) -> list[tuple[str, Sequence[Signal]]]:
+def panels(course: Course) -> list[tuple[str, Sequence[TimeSeries]]]:
     """The title and the signals of each panel below the first."""
     kinds = {"states": course.states, "disturbances": course.pushes, "parameters": course.settings}
-    found: list[tuple[str, Sequence[Signal]]] = []
+    found: list[tuple[str, Sequence[TimeSeries]]] = []
     for kind, signals in kinds.items():
         if len(signals) <= _MOST_PANELS:
             found += [(signal.name, [signal]) for signal in signals]
@@ -37,7 +37,7 @@ def draw_course(figure: "Figure | SubFigure", course: Course) -> None:
     below, period = panels(course), to_float(course.period or 1)
     first, *others = figure.subplots(1 + len(below), 1, sharex=True, squeeze=False)[:, 0]
     times = [k * period for k in range(len(course.room))]
-    _draw_signals(first, "room to\nthe limit", [Signal("", course.room)], times)
+    _draw_signals(first, "room to\nthe limit", [TimeSeries("", course.room)], times)
     first.axhline(0, color=RED, linestyle="--", linewidth=1)
     first.plot(times[-1], to_float(course.room[-1]), "X", color=RED, markersize=9)
     first.set_title(textwrap.fill(course.title, 80), fontsize="medium", **AS_TEXT)
@@ -50,7 +50,9 @@ def draw_course(figure: "Figure | SubFigure", course: Course) -> None:
     figure.align_ylabels()
 
 
-def _draw_signals(ax: "Axes", title: str, signals: Sequence[Signal], times: list[float]) -> None:
+def _draw_signals(
+    ax: "Axes", title: str, signals: Sequence[TimeSeries], times: list[float]
+) -> None:
     """A signal with a value for each step, and not for each state, is held over its step."""
     for name, values in signals:
         heights, label = [*map(to_float, values)], short_label(name)

@@ -42,7 +42,7 @@ class Escape(NamedTuple):
     starts_in: str = "the set"
 
 
-class Signal(NamedTuple):
+class TimeSeries(NamedTuple):
     name: str
     values: Vector
 
@@ -55,9 +55,9 @@ class Course(NamedTuple):
 
     title: str
     room: Vector
-    states: Sequence[Signal]
-    pushes: Sequence[Signal]
-    settings: Sequence[Signal]
+    states: Sequence[TimeSeries]
+    pushes: Sequence[TimeSeries]
+    settings: Sequence[TimeSeries]
     period: Fraction | None = None
 
 

@@ -10,14 +10,14 @@ from ...core.errors import InputError, NotDecided
 from ...design.rebuilding import mode_alone
 from ...problem.problem import Problem
 from .quantity import Quantity, SwitchingCount, Value
-from .trial import Finding, Ground, OnlyTheEnclosure, decide_emptiness, emptiness
+from .trial import Decision, Ground, OnlyTheEnclosure, decide_emptiness, emptiness
 
 DEFAULT_SECONDS = 120.0  # A bisection runs about ten solves.
 # Of the time left, for one solver: on a mode alone, and on a value in the first and second pass.
 _SHARE_FOR_A_MODE, _SHARES = 0.03, (0.08, 0.4)
 _LEAST_SECONDS = 1.0  # With less for each value, a short time limit is spent on deciding none.
 
-Decide = Callable[[Problem, Deadline, float], Finding]
+Decide = Callable[[Problem, Deadline, float], Decision]
 
 
 class Side(NamedTuple, Generic[Value]):
@@ -38,7 +38,7 @@ class Bisection(Generic[Value]):
         The ends of the bracket.
     unsafe_mode : Side or None
         A mode that is unsafe even if the system stays in it, so that no dwell time helps.
-    first : Finding or None
+    first : Decision or None
         The finding for the first value.
     ground : str or None
         Why `unsafe` or `unsafe_mode` is unsafe.
@@ -52,7 +52,7 @@ class Bisection(Generic[Value]):
         self.safe: Side[Value] | None = None
         self.unsafe: Side[Value] | None = None
         self.unsafe_mode: Side[int] | None = None
-        self.first: Finding | None = None
+        self.first: Decision | None = None
         self.ground: Ground | None = None
         # From here on, a value is known by its place in the quantity's values.
         self._start, self._open = quantity.values.index(first), range(len(quantity.values))

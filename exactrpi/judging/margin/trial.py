@@ -33,7 +33,7 @@ _ONLY_THE_ENCLOSURE = "only the enclosure of the plant is proven to "
 _UNSAFE_START = "be unsafe from the starting region"
 
 
-class Finding(NamedTuple):
+class Decision(NamedTuple):
     """A certified result, and the ground on which it decides a value."""
 
     result: Certified
@@ -71,7 +71,7 @@ def ground_of(result: Certified, effort: Effort) -> Ground | None:
     return "flat" if is_maximal and not all(S.outer.has_interior() for S in sets) else None
 
 
-def decide_safety(problem: Problem, deadline: Deadline, share: float) -> Finding:
+def decide_safety(problem: Problem, deadline: Deadline, share: float) -> Decision:
     """Decide as `ground_of` does. Each solver gets this share of the time. Raises NotDecided."""
     effort = Effort(False, deadline.time_limit(), deadline.stop)
     solvers: list[Solver] = [partial(approximate, gap=_ANY_GAP), certify]
@@ -84,7 +84,7 @@ def decide_safety(problem: Problem, deadline: Deadline, share: float) -> Finding
     return _first_finding(problem, solvers, partial(ground_of, effort=effort), deadline, share)
 
 
-def decide_emptiness(problem: Problem, deadline: Deadline, share: float) -> Finding:
+def decide_emptiness(problem: Problem, deadline: Deadline, share: float) -> Decision:
     """As `decide_safety`, but any nonempty safe set will do, and only an empty M is unsafe."""
 
     def ground(result: Certified) -> Ground | None:
@@ -97,13 +97,13 @@ def decide_emptiness(problem: Problem, deadline: Deadline, share: float) -> Find
     return _first_finding(problem, solvers, ground, deadline, share)
 
 
-def emptiness(problem: Problem, deadline: Deadline, share: float, quick: bool) -> Finding | None:
+def emptiness(problem: Problem, deadline: Deadline, share: float, quick: bool) -> Decision | None:
     """A proof that M is empty, if the iteration finds one."""
     limits = {"max_steps": _QUICK_STEPS, "max_rows": _QUICK_ROWS} if quick else {}
     with suppress(NotDecided):
         solver: Solver = partial(certify, time_limit=deadline.time_limit(share), stop=deadline.stop)
         if (result := solver(problem, **limits)).outcome == "EMPTY":
-            return Finding(result, "empty")
+            return Decision(result, "empty")
     return None
 
 
@@ -113,7 +113,7 @@ def _first_finding(
     ground: Callable[[Certified], Ground | None],
     deadline: Deadline,
     share: float,
-) -> Finding:
+) -> Decision:
     reasons = []
     for solver in solvers:
         try:
@@ -122,7 +122,7 @@ def _first_finding(
             reasons.append(str(why))
             continue
         if found := ground(result):
-            return Finding(result, found)
+            return Decision(result, found)
         claim = result.checked.claim
         if claim["status"] in ("determined", "empty") and result.exactness != "exact":
             lack = "have no safe set" + " with an interior" * result.passes
@@ -144,7 +144,7 @@ def _shortfall(result: Certified) -> str:
     return "the safe set that was found is empty at some nodes"
 
 
-def _instability(problem: Problem, effort: Effort) -> Finding | None:
+def _instability(problem: Problem, effort: Effort) -> Decision | None:
     """A finding for a loop whose growth rules out a safe set with an interior, or None.
 
     Raises OnlyTheEnclosure if that holds for the enclosure alone, where no search can succeed.
@@ -153,7 +153,7 @@ def _instability(problem: Problem, effort: Effort) -> Finding | None:
     with suppress(NotDecided):
         growth = _growth_certificate(problem, _real_steps(problem, dynamics), effort)
         if growth and ground_of(growth, effort):
-            return Finding(growth, "unstable")
+            return Decision(growth, "unstable")
         if problem.exactness != "exact":
             enclosure = Problem(**problem.to_dict())
             growth = _growth_certificate(enclosure, dynamics, effort)
