@@ -52,19 +52,19 @@ def run(options: Namespace) -> Reply:
 
 def _has_constraints(problem: Problem) -> bool:
     if problem.reduction:
-        return bool(problem.reduction.design.limits or any(problem.reduction.design.state_limits))
+        return problem.reduction.design.has_constraints
     return bool(problem.m) or any(X.h for X in problem.graph.X)
 
 
 def _as_tube(verdict: CrossCheck, found: Reply) -> list[str]:
     """The lines of the reply, without the comparison with M, which is then everything."""
-    leaving = [
-        f"Not invariant: {verdict.counterexamples[key]}."
-        for key in found.data["counterexamples"]
-        if key == "invariant"
-    ]
-    saved = [f"Certificate: {path}" for path in [found.data["certificate"]] if path]
-    return [*verdict.verdict.lines, *leaving, _NO_CONSTRAINTS, *saved]
+    lines = list(verdict.verdict.lines)
+    if "invariant" in found.data["counterexamples"]:
+        lines.append(f"Not invariant: {verdict.counterexamples['invariant']}.")
+    lines.append(_NO_CONSTRAINTS)
+    if path := found.data["certificate"]:
+        lines.append(f"Certificate: {path}")
+    return lines
 
 
 def reply(verdict: CrossCheck, output: str | None) -> Reply:

@@ -1,6 +1,7 @@
 """The errors that exactrpi raises, and the checks on input that several layers share."""
 
 import operator
+import warnings
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
@@ -88,3 +89,11 @@ def _nearest(typed: str, known: Collection[str]) -> str | None:
     spellings |= {word: key for word, key in _OTHER_WORDS.items() if key in known}
     close = get_close_matches(typed, spellings, 1, cutoff=0.75)
     return spellings[close[0]] if close else None
+
+
+@contextmanager
+def without_input_warnings() -> Iterator[None]:
+    """For reading a design again. Its warnings were given when it was first read."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", InputWarning)
+        yield

@@ -178,6 +178,10 @@ class Design:
         return signal_of(key, self.states, self.inputs, self.outputs)
 
     @property
+    def has_constraints(self) -> bool:
+        return bool(self.limits or any(self.state_limits))
+
+    @property
     def outside(self) -> list[tuple[Sequence[str], Disturbance]]:
         """What acts on the loop beside w: the names and the set of the noise and of a free r."""
         found: list[tuple[Sequence[str], Disturbance]] = []

@@ -1,12 +1,10 @@
 """Problems rebuilt from a design that a certificate notes, or with one part of it changed."""
 
 import inspect
-import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from typing import Any
 
-from ..core.errors import InputError, InputWarning, NotDecided, Stopped
+from ..core.errors import InputError, NotDecided, Stopped, without_input_warnings
 from ..problem.problem import Problem, require_problem
 from .closed_loop import closed_loop
 from .design import Design
@@ -15,19 +13,11 @@ from .reader import read_design
 _KEYS = inspect.signature(closed_loop).parameters.keys() - {"binary", "require_constraints"}
 
 
-@contextmanager
-def _quietly() -> Iterator[None]:
-    """The warnings were given when the design was first read."""
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", InputWarning)
-        yield
-
-
 def confirmed(record: Any, problem: Problem) -> Problem | None:
     """The problem that an untrusted record gives, if it is exactly this one, and otherwise None."""
     if not isinstance(record, dict) or "A" not in record or not record.keys() <= _KEYS:
         return None
-    with suppress(InputError, RecursionError), _quietly():
+    with suppress(InputError, RecursionError), without_input_warnings():
         return reduced_to(read_design(record, False, is_record=True), problem)
     return None
 
@@ -35,7 +25,7 @@ def confirmed(record: Any, problem: Problem) -> Problem | None:
 def reduced_to(design: Design, problem: Problem) -> Problem | None:
     """The design's problem with the added bounds of this one, if the two are then the same."""
     try:
-        with _quietly():
+        with without_input_warnings():
             rebuilt = design.reduce(like=problem)
         return rebuilt if rebuilt.sha256 == problem.sha256 else None
     except Stopped:
@@ -48,7 +38,7 @@ def design_of(problem: Problem) -> Design | None:
     """The problem's design. A Problem with a dwell time or a limit on misses is one itself."""
     if problem.reduction:
         return problem.reduction.design
-    with _quietly():
+    with without_input_warnings():
         return read_design(record, False) if (record := problem.design) else None
 
 
@@ -59,7 +49,7 @@ def record_of(problem: Problem) -> dict[str, Any]:
 
 def edited(problem: Problem, record: dict[str, Any]) -> Problem:
     """The problem of a changed copy of this problem's record. Raises InputError."""
-    with _quietly():
+    with without_input_warnings():
         if problem.design is None and record.keys() <= problem.to_dict().keys():
             return Problem(**record)
         return read_design(record, False, is_record=True).reduce()

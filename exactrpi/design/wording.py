@@ -69,7 +69,7 @@ def notices(
     lines += _loop(design, laws)
     if exactness != "exact":
         lines += _enclosure(reduction)
-    if added and not (design.limits or any(design.state_limits)):
+    if added and not design.has_constraints:
         return [*lines, _UNCONSTRAINED, *_setpoint(design, [law.hold for law in laws])]
     for end, start in _WHY_ADDED.items():
         if rows := [printable(r.name.removesuffix(end)) for r in added if r.name.endswith(end)]:

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from ..core import rational
-from ..core.errors import InputError, InputWarning
+from ..core.errors import InputError, InputWarning, without_input_warnings
 from ..problem.problem import Problem
 
 _SILENCE = "A number in quotes silences this warning"
@@ -62,8 +62,7 @@ def _vectors(table: dict[str, Any], problem: Problem) -> list[str]:
     from ..design.reader import read_design
 
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", InputWarning)
+        with without_input_warnings():
             single = read_design(table | {"inputs": ["u"]}, False).sizes.inputs == 1
     except InputError:
         return []

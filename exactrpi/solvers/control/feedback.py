@@ -2,18 +2,17 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import replace
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from ...core import rational
-from ...core.arrays import Array, as_matrix, exact
+from ...core.arrays import Array, as_matrix, as_vector, exact
 from ...core.errors import InputError
 from ...core.rational import Matrix, Vector
 from ...design import lqr
-from ...geometry.disturbance import Ball, Box, Disturbance, Halfspaces, Hull
+from ...geometry.disturbance import shifted
 from ...geometry.overhang import Shape
 from ...lp.region import Region
 from ...lp.rows import Infeasible, Point, Row
@@ -98,25 +97,9 @@ def loop_under(problem: Problem, feedback: Feedback) -> Problem:
             h.append(b - rational.inner(a[n:], feedback.offset))
     pairs = zip(problem.A, problem.B, strict=True)
     matrices = [as_matrix(exact(A) + exact(B) @ gain) for A, B in pairs]
-    W = [_translated(problem.W, tuple(exact(B) @ offset)) for B in problem.B]
+    W = [shifted(problem.W, as_vector(exact(B) @ offset)) for B in problem.B]
     X = {"H": H, "h": h} if H else {"H": [[0] * n], "h": [1]}
     if len(set(W)) == 1:
         return Problem(matrices, X, W[0])
     # The offset acts differently at each vertex, and only modes can each have their own W.
     return Problem(matrices, X, W, switching={"edges": [[0, 0, j] for j in range(len(W))]})
-
-
-def _translated(W: Disturbance, shift: Vector) -> Disturbance:
-    def moved(point: Sequence[Any]) -> Vector:
-        return tuple(u + v for u, v in zip(point, shift, strict=True))
-
-    match W:
-        case Box(lower, upper):
-            return Box(moved(lower), moved(upper))
-        case Hull(vertices):
-            return Hull(tuple(map(moved, vertices)))
-        case Halfspaces(H, h):
-            pairs = zip(H, h, strict=True)
-            return Halfspaces(H, tuple(b + rational.inner(a, shift) for a, b in pairs))
-        case Ball(center):
-            return replace(W, center=moved(center))

@@ -1,11 +1,10 @@
 """The nominal plant of a tube, where the design has an observer or a terminal gain."""
 
-import warnings
 from collections.abc import Sequence
 from typing import Any
 
 from ...core.arrays import exact
-from ...core.errors import InputError, InputWarning, within
+from ...core.errors import InputError, within, without_input_warnings
 from ...design.constraints import SIGNALS
 from ...design.design import Design
 from ...design.reader import read_design
@@ -60,6 +59,5 @@ def nominal_plant(design: Design, tightened: Sequence[Tightened], name: str) -> 
         S: dict[str, Any] = record.setdefault(row.signal, {"H": [], "h": []})
         S["H"].append(row.normal)
         S["h"].append(row.offset)
-    with warnings.catch_warnings(), within("terminal"):
-        warnings.simplefilter("ignore", InputWarning)  # The design itself has had its warnings.
+    with without_input_warnings(), within("terminal"):
         return read_design(record, False, is_record=True).reduce()

@@ -1,13 +1,11 @@
 """A tube for a plant that the controller does not know: its problem, and what it assumes."""
 
 import inspect
-import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from typing import Any
 
 from ...core import rational
-from ...core.errors import InputError, InputWarning
+from ...core.errors import InputError, without_input_warnings
 from ...core.rational import Matrix, Vector
 from ...design.closed_loop import closed_loop
 from ...design.design import Design
@@ -41,24 +39,16 @@ _NO_INPUT = (
 )
 
 
-@contextmanager
-def _without_warnings() -> Iterator[None]:
-    """The design has had its warnings when it was first read."""
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", InputWarning)
-        yield
-
-
 def uncertain_design(problem: Problem) -> Design | None:
     """The design of a closed loop without modes, or None if it has only one plant."""
-    with _without_warnings():
+    with without_input_warnings():
         design = design_of(problem) or read_design(problem.to_dict(), False)
     return design if is_uncertain(design) else None
 
 
 def middle_problem(design: Design) -> Problem:
     """The loop around the middle model, with the mismatch in its W. Raises InputError."""
-    with _without_warnings():
+    with without_input_warnings():
         return read_design(middle_record(design), False, is_record=True).reduce()
 
 
@@ -75,7 +65,7 @@ def confirmed_design(record: Any, model: Problem) -> Design | None:
     """The design in an untrusted note, if its middle design is exactly that of this problem."""
     if not (isinstance(record, dict) and "A" in record and record.keys() <= _KEYS):
         return None
-    with suppress(InputError, RecursionError), _without_warnings():
+    with suppress(InputError, RecursionError), without_input_warnings():
         design = read_design(record, False, is_record=True)
         if design.closed and design.rule is None:
             middle = read_design(middle_record(design), False, is_record=True)
