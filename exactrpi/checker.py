@@ -4,9 +4,9 @@ This file uses integers and fractions only, searches for nothing, and shares no 
 solver. docs/certificate.md defines its terms and numbers its obligations.
 
 It is in parts, and no part uses a later one. Part 0 can only reject, so you may skip it. Every
-claim needs part 1, and part 11, which hands the certificate to the other parts.
+claim needs part 1, and part 12, which hands the certificate to the other parts.
 
-    To believe                                        read, besides 1 and 11
+    To believe                                        read, besides 1 and 12
     that a set is inside X and invariant, or is M     nothing, or 2 if the proof has `trim`
     the index, the facets, an empty M, an outer bound 2
     anything about a W that is {H, h} or round        3
@@ -17,6 +17,7 @@ claim needs part 1, and part 11, which hands the certificate to the other parts.
     anything about control inputs                     8, and the parts for the claim
     a tube                                            4, 6, 9
     a set that is given by plans                      2, 4, 8, 10
+    an ellipsoid                                      2, 4, 5, 6, 11
     a verdict on a starting region                    4, and the parts for the claim
 
 Exit status: 0 proven yes, 1 proven no, 2 usage, 3 not decided, 4 certificate rejected.
@@ -256,6 +257,12 @@ class Budget:
         require(count <= MAX_ROWS, "limits", "too many rows")
         self.spend(2 * count * (width + 2), bits, bits)
         self.rows(count, width, 2 * bits)
+
+    def quadratic_form(self, order: int, terms: int, bits: int) -> None:
+        """A matrix of this order whose entries are each a sum of products of this length."""
+        self.spend(order * order * (terms + 2), bits, bits)
+        fits = order * (order + terms) * (2 * bits + 320) <= MAX_HELD_BITS
+        require(fits, "limits", "the numbers would not fit in memory")
 
 
 # ==== Part 1. Safety: numbers, rows, covers, the tree and invariance =============================
@@ -948,6 +955,8 @@ class Run(NamedTuple):
     nonempty: Collection[int] = ()  # The nodes that are proven so.
     empty: Collection[int] = ()
     inner: list[Row] | None = None  # A safe set, which therefore lies in M.
+    # For a safe set that has no rows: the check, from the evidence, that it holds the region.
+    check_holds: Callable[[list[Row], Any], None] | None = None
 
 
 def check_run(system: System, claim: Any, proof: Any) -> Run:
@@ -1022,7 +1031,7 @@ class HalfspaceDisturbance(Disturbance):
         W, entries = reader.rows(reader.halfspaces(form)), listed(hints["maximisers"])
         points = [reader.point(entry["point"]) for entry in entries]
         reader.check_inside(points, W, "support")
-        self.cost, self.maximisers = SupportCost(), {}
+        self.form, self.cost, self.maximisers = form, SupportCost(), {}
         for w, entry in zip(points, entries, strict=True):
             used = [W[index(i, len(W))] for i in listed(entry["from"])]
             weights = [integer(v) for v in listed(entry["weights"], len(used))]
@@ -1302,12 +1311,15 @@ def check_initial(system: System, verdict: Any, M: Run | None, proof: Any) -> No
     evidence, region = proof["initial"], set_rows(system, [system.region] * system.nodes)
     # A yes needs a point too, because an empty region would pass whatever the system.
     points = system.members(evidence["point"], region, "initial")
-    if verdict:
+    if verdict and M.check_holds is not None:
+        M.check_holds([row for row in region if row.node == 0], evidence)
+    elif verdict:
         if M.inner is None:
             reject("initial", "the claim has no safe set")
         check_inclusion(system, region, M.inner, evidence["inclusion"], "initial")
-    elif "outer" in evidence and not system.inputs:
-        check_outside(system, points, outer_rows(system, evidence), "initial")
+    elif "outer" in evidence:
+        rows = [row for row in outer_rows(system, evidence) if not any(row.a[system.n :])]
+        check_outside(system, points, rows, "initial")
     else:
         check_outside(system, points, M.rows, "initial")
 
@@ -1330,6 +1342,25 @@ def eliminate(matrix: Sequence[Ints]) -> tuple[int, bool]:
     return sign * pivot, positive
 
 
+def check_hull(system: System, rows: list[Row], vertices: list[Point], bases: list[Any]) -> None:
+    """Obligation 12: the rows hold no more than S, as a vertex maximises each direction."""
+    n, sides = system.n, set()
+    system.budget.bases(len(bases), n, longest(rows), longest(vertices))
+    for basis in bases:
+        d, x, _ = vertices[index(basis["vertex"], len(vertices))]
+        ids = sorted(index(i, len(rows)) for i in listed(basis["rows"], n))
+        # The n normals are independent, and a_i.x = b_i at the vertex.
+        volume, _ = eliminate([rows[i].a for i in ids])
+        tight = all(dot(rows[i].a, x) == rows[i].low * d for i in ids)
+        require(tight and volume, "hull", "rows {} do not meet in their vertex alone", ids)
+        # The sign of a determinant tells on which side of the ridge row k is.
+        for k in range(n):
+            sides.add(((*ids[:k], *ids[k + 1 :]), (volume > 0) ^ (k % 2)))
+    # Every ridge has a cone on each of its sides.
+    closed = sides and all((ridge, 1 - side) in sides for ridge, side in sides)
+    require(closed, "hull", "the cones of the bases leave a direction out")
+
+
 class GivenSet:
     """A set S: its half-spaces, or its vertices with some half-spaces that hold on all of them."""
 
@@ -1345,27 +1376,8 @@ class GivenSet:
         self.vertices = [Point(d, x) for (x,), d in whole]
         check_many_inside(system, self.vertices, self.rows, "hull")
         if "hull" in proof:
-            self.check_hull(self.vertices, listed(proof["hull"]))
+            check_hull(system, self.rows, self.vertices, listed(proof["hull"]))
             self.complete = True
-
-    def check_hull(self, vertices: list[Point], bases: list[Any]) -> None:
-        """Obligation 12: the rows hold no more than S, as a vertex maximises each direction."""
-        n, sides = self.system.n, set()
-        self.system.budget.bases(len(bases), n, longest(self.rows), longest(vertices))
-        for basis in bases:
-            d, x, _ = vertices[index(basis["vertex"], len(vertices))]
-            ids = sorted(index(i, len(self.rows)) for i in listed(basis["rows"], n))
-            # The n normals are independent, and a_i.x = b_i at the vertex.
-            volume, _ = eliminate([self.rows[i].a for i in ids])
-            tight = all(dot(self.rows[i].a, x) == self.rows[i].low * d for i in ids)
-            require(tight and volume, "hull", "rows {} do not meet in their vertex alone", ids)
-            for k in range(
-                n
-            ):  # The sign of a determinant tells on which side of the ridge row k is.
-                sides.add(((*ids[:k], *ids[k + 1 :]), (volume > 0) ^ (k % 2)))
-        # Every ridge has a cone on each of its sides.
-        closed = sides and all((ridge, 1 - side) in sides for ridge, side in sides)
-        require(closed, "hull", "the cones of the bases leave a direction out")
 
     def members(self, name: str) -> list[Point]:
         if self.vertices is None:
@@ -1754,7 +1766,8 @@ class ControlSystem(System):
         """Obligation 29: d times each row, with (c + g.x) / d in the place of the last input."""
         d, c, *g = numbers = [*map(integer, listed(law, self.n + 2))]
         require(d > 0, "feedback", "the denominator is {}", d)
-        self.budget.moved_rows(len(rows), self.cost.width, 2, longest(rows), size(numbers))
+        width = max([len(row.a) for row in rows], default=0)
+        self.budget.moved_rows(len(rows), width, 2, longest(rows), size(numbers))
         result = []
         for row in rows:
             *a, last = row.a
@@ -1948,10 +1961,250 @@ def check_plans(system: System, claim: Any, proof: Any) -> Outcome:
     pairs = zip(plans, pushes, strict=True)
     shifted = [new for row, push in pairs for new in shifted_rows(system, row, d, lines, push)]
     check_inclusion(system, plans, shifted, proof["invariant"], "invariant", width)
-    return Outcome(0, True)
+
+    def check_holds(region: list[Row], evidence: Any) -> None:
+        """Obligation 27: at each state of the region, the laws give a plan."""
+        rows = plans
+        for law in reversed(listed(evidence["plan"], width - n)):
+            rows = system.substituted(rows, law)
+        check_inclusion(system, region, rows, evidence["inclusion"], "initial")
+
+    return Outcome(0, True, run=Run("bracketed", system.X, check_holds=check_holds))
 
 
-# ==== Part 11. Reading the certificate, and the verdict ==========================================
+# ==== Part 11. An ellipsoid ======================================================================
+
+
+def check_semidefinite(system: System, Q: Matrix, d: int, squares: Any, obligation: str) -> None:
+    """Obligation 31: the symmetric Q / d is a sum of squares, plus a nearly diagonal remainder R.
+
+    Each R_ik x_i x_k is then at least -(R_ii x_i^2 + R_kk x_k^2) / 2N, so x'Rx >= 0.
+    """
+    N, lines = len(Q), [[*map(integer, listed(line))] for line in listed(squares["lines"])]
+    (weights,), e = system.whole(system.table([squares["weights"]], len(lines)))
+    require(min(weights, default=0) >= 0, obligation, "a square has a negative weight")
+    require(all(len(line) <= N for line in lines), "format", "a line has more than {} entries", N)
+    system.budget.quadratic_form(N, len(lines), size(chain(weights, *lines)))
+    system.budget.quadratic_form(N, 0, size(chain([d, e], *Q)) + 2 * size(chain(weights, *lines)))
+    padded = [[0] * (N - len(line)) + line for line in lines]
+    columns = [[line[i] for line in padded] for i in range(N)]
+    diagonal: list[int] = []
+    for i, column in enumerate(columns):
+        weighted = [*map(mul, weights, column)]
+        *others, own = [e * Q[i][k] - d * dot(weighted, columns[k]) for k in range(i + 1)]
+        small = all(N * N * v * v <= own * diagonal[k] for k, v in enumerate(others))
+        require(own >= 0 and small, obligation, "the squares leave too much in line {}", i)
+        diagonal.append(own)
+
+
+class Pieces(NamedTuple):
+    """The hull of the sets (center + G z) / d, where each |z_k| <= 1, or z'z <= 1 for a `ball`."""
+
+    centers: Matrix
+    generators: Matrix  # The columns of G.
+    d: int
+    ball: bool = False
+
+
+def enclosing_form(system: System, rows: list[Row], proof: Any) -> Any:
+    """A box or some vertices that hold whatever satisfies the rows."""
+    form = proof["within"]
+    if set(form) == {"vertices"}:
+        whole = (system.whole([vertex]) for vertex in system.table(form["vertices"], system.n))
+        vertices = [Point(d, x) for (x,), d in whole]
+        system.check_inside(vertices, rows, "hull")
+        check_hull(system, rows, vertices, listed(proof["hull"]))
+    else:
+        require(set(form) == {"lower", "upper"}, "format", "a set has the keys {}", sorted(form))
+        box = system.rows(system.halfspaces(form), 0, system.grain)
+        check_inclusion(system, rows, box, proof["inclusion"], "within")
+    return form
+
+
+def pieces_of(system: System, form: Any, proof: Any) -> Pieces:
+    """Pieces whose hull holds a box, some vertices or c + G B_p, in the way that the proof asks."""
+    body, by = Disturbance(system, form), proof["by"]
+    require(by in ("points", "generators", "ball"), "format", "a set cannot be taken by {}", by)
+    if "vertices" in form:
+        require(by == "points", "format", "vertices cannot be taken by {}", by)
+        return Pieces(body.data, [], body.d)
+    (center, *generators), d = body.data, body.d
+    p = None if form.get("p", "inf") == "inf" else system.number(form["p"])
+    if "lower" in form:
+        sides, d = [*zip(*body.data, strict=True)], 2 * d
+        center = [low + high for low, high in sides]
+        axes = [(k, high - low) for k, (low, high) in enumerate(sides) if low < high]
+        generators = [[width * (i == k) for i in range(system.n)] for k, width in axes]
+    if by != "points":
+        require(by != "ball" or (p and p <= 2), "format", "the set is not inside a 2-norm ball")
+        return Pieces([center], generators, d, by == "ball")
+
+    def either_way(point: Ints, g: Ints) -> Matrix:
+        return [[u + sign * v for u, v in zip(point, g, strict=True)] for sign in (1, -1)]
+
+    if p == 1 and generators:
+        return Pieces([end for g in generators for end in either_way(center, g)], [], d)
+    listed(proof["pieces"], 1 << len(generators))  # This comes first, as it bounds the work.
+    system.budget.rows(1 << len(generators), system.n, body.cost.bits)
+    corners = [center]
+    for g in generators:
+        corners = [end for corner in corners for end in either_way(corner, g)]
+    return Pieces(corners, [], d)
+
+
+def member_of(system: System, W: Disturbance, entry: Any) -> Point:
+    """A point of W: itself, the position of a vertex, or its z in c + G z."""
+    if "vertices" in W.form:
+        return Point(W.d, W.data[index(entry, len(W.data))])
+    if "generators" not in W.form:
+        w = system.point(entry)
+        system.check_inside([w], system.rows(system.halfspaces(W.form)), "invariant")
+        return w
+    d, *z = numbers = [*map(integer, listed(entry, len(W.data)))]
+    system.budget.supports(1, system.n, W.cost, size(numbers))
+    if isinstance(W, RoundDisturbance):
+        p = system.number(W.form["p"])
+        system.budget.supports(1, system.n, W.cost.with_norm(p, W.bits), size(numbers))
+        _, length = norm(z, p, W.bits)
+    else:
+        length = max(map(abs, z), default=0) if W.form["p"] == "inf" else sum(map(abs, z))
+    require(d > 0 and length <= d, "invariant", "the disturbance is not shown to be in W")
+    return Point(d * W.d, [dot(numbers, line) for line in zip(*W.data, strict=True)])
+
+
+class QuadraticSet:
+    """Obligation 32: the states with (x - c)' P (x - c) <= 1. P is held as integers over d."""
+
+    def __init__(self, system: System, claim: Any, proof: Any) -> None:
+        n, self.system = system.n, system
+        self.P, self.d = system.whole(system.table(listed(claim["P"], n), n))
+        (c,), scale = system.whole(system.table([claim["center"]], n))
+        self.center, self.bits = Point(scale, c), size(chain([self.d, scale], c, *self.P))
+        self.S, self.e = system.whole(system.table(listed(proof["bound"], n), n))
+        for matrix in (self.P, self.S):
+            symmetric = [*map(list, zip(*matrix, strict=True))] == matrix
+            require(symmetric, "definite", "a matrix is not symmetric")
+        # [[P, I], [I, S]] >= 0. So P is positive definite, and S is at least its inverse.
+        system.budget.quadratic_form(2 * n, 0, self.bits + size(chain([self.e], *self.S)))
+        unit = [[self.d * self.e * (i == k) for k in range(n)] for i in range(n)]
+        block = [[self.e * v for v in self.P[i]] + unit[i] for i in range(n)]
+        block += [unit[i] + [self.d * v for v in self.S[i]] for i in range(n)]
+        check_semidefinite(system, block, self.d * self.e, proof["squares"], "definite")
+        system.met["definite"] += 1
+
+    def contains(self, point: Point) -> bool:
+        self.system.budget.quadratic_form(self.system.n, 0, self.bits + point.bits())
+        scale, c, _ = self.center
+        offset = [scale * u - point.d * v for u, v in zip(point.x, c, strict=True)]
+        unit = scale * point.d
+        return dot(offset, [dot(line, offset) for line in self.P]) <= self.d * unit * unit
+
+    def member(self, entry: Any, obligation: str) -> Point:
+        point = self.system.point(entry)
+        require(self.contains(point), obligation, "the point is not in the ellipsoid")
+        self.system.met[obligation] += 1
+        return point
+
+    def check_admissible(self) -> None:
+        """On the ellipsoid, a.(x - c) is at most the root of a S a'."""
+        system, (scale, c, _) = self.system, self.center
+        bits = self.bits + size(chain([self.e], *self.S))
+        for i, row in enumerate(system.X):
+            system.budget.quadratic_form(system.n, 0, bits + row.bits())
+            room = scale * row.low - dot(row.a, c)
+            reach = scale * scale * dot(row.a, [dot(line, row.a) for line in self.S])
+            fits = room >= 0 and reach <= self.e * room * room
+            require(fits, "admissible", "the ellipsoid is not shown to meet row {} of X", i)
+            system.met["admissible"] += 1
+
+    def check_image(self, A: Sequence[Ints], pieces: Pieces, proof: Any, obligation: str) -> None:
+        """A x + w is in the ellipsoid, for x in it and w in the pieces. A has integer columns over
+        the system's denominator. If it has no columns, the pieces themselves are in the ellipsoid.
+        """
+        system, D, (scale, c, _) = self.system, self.system.denominator, self.center
+        data = chain([pieces.d], *pieces.centers, *pieces.generators)
+        bits, n = self.bits + system.cost.bits + size(data), system.n
+        order = 1 + len(pieces.generators) + len(A)
+        system.budget.quadratic_form(max(order, n), 0, bits)
+        # The successor less c is T (1, z, x - c). These are T's columns, times `over`.
+        over = D * scale * pieces.d
+        drift = [dot([column[i] for column in A], c) - D * c[i] for i in range(n)]
+        columns = [[D * scale * v for v in g] for g in pieces.generators]
+        columns += [[scale * pieces.d * v for v in column] for column in A]
+        entries = listed(proof["pieces"], len(pieces.centers))
+        for w, entry in zip(pieces.centers, entries, strict=True):
+            system.budget.quadratic_form(order, n, bits)
+            system.budget.spend(order * n * n, bits, bits)
+            T = [[pieces.d * u + D * scale * v for u, v in zip(drift, w, strict=True)], *columns]
+            allowed, e = self.allowance(pieces, len(A), entry["multipliers"], obligation)
+            system.budget.quadratic_form(order, 0, 2 * bits + e.bit_length())
+            # The S-procedure: the value of T'PT is at most that of the allowance, which is <= 1.
+            pairs = zip(allowed, times(times(T, self.P), T), strict=True)
+            Q = [[over * over * u - e * v for u, v in zip(*pair, strict=True)] for pair in pairs]
+            check_semidefinite(system, Q, self.d * e * over * over, entry, obligation)
+            system.met[obligation] += 1
+
+    def allowance(self, pieces: Pieces, n: int, texts: Any, obligation: str) -> tuple[Matrix, int]:
+        """(d e B, e) for B = diag(1 - all multipliers, one for each z_k, the last one times P)."""
+        count = 1 if pieces.ball else len(pieces.generators)
+        (multipliers,), e = self.system.whole(self.system.table([texts], count + (n > 0)))
+        require(min(multipliers, default=0) >= 0, obligation, "a multiplier is negative")
+        for_z = multipliers[:1] * len(pieces.generators) if pieces.ball else multipliers[:count]
+        diagonal = [e - sum(multipliers), *for_z]
+        order = len(diagonal) + n
+        self.system.budget.quadratic_form(order, 0, self.bits + size([e, *multipliers]))
+        B = [[self.d * v * (i == k) for k in range(order)] for i, v in enumerate(diagonal)]
+        B += [[0] * len(diagonal) + [multipliers[-1] * v for v in line] for line in self.P[:n]]
+        return B, e
+
+    def check_invariant(self, proof: Any) -> None:
+        """The ellipsoid is convex, so each matrix and each piece can be taken alone."""
+        system, entries = self.system, listed(proof, len(self.system.matrices))
+        for j, W in {move.matrix: move.W for move in system.moves}.items():
+            form = W.form
+            if "H" in form:
+                rows = system.rows(system.halfspaces(form), 0, system.grain)
+                form = enclosing_form(system, rows, entries[j])
+            pieces = pieces_of(system, form, entries[j])
+            self.check_image(system.columns[j], pieces, entries[j], "invariant")
+
+    def check_escape(self, proof: Any) -> None:
+        """One step takes a point of the ellipsoid out of it."""
+        system, D = self.system, self.system.denominator
+        j, start = index(proof["matrix"], MAX_MATRICES), self.member(proof["point"], "invariant")
+        disturbances = {move.matrix: move.W for move in system.moves}
+        require(j in disturbances, "invariant", "no move has the matrix {}", j)
+        w = member_of(system, disturbances[j], proof["w"])
+        system.budget.quadratic_form(system.n, 0, system.cost.bits + start.bits() + w.bits())
+        lines = zip(zip(*system.columns[j], strict=True), w.x, strict=True)
+        y = [w.d * dot(line, start.x) + D * start.d * v for line, v in lines]
+        outside = not self.contains(Point(D * start.d * w.d, y))
+        require(outside, "invariant", "the successor is in the ellipsoid")
+
+    def check_holds(self, region: list[Row], proof: Any) -> None:
+        """Obligation 27: the region lies in the ellipsoid."""
+        pieces = pieces_of(self.system, enclosing_form(self.system, region, proof), proof)
+        self.check_image([], pieces, proof, "initial")
+
+
+def check_quadratic_set(system: System, claim: Any, proof: Any) -> Outcome:
+    admissible, invariant = verdicts(claim, ["admissible", "invariant"], ["P", "center"])
+    E = QuadraticSet(system, claim, proof["inverse"])
+    if admissible:
+        E.check_admissible()
+    elif admissible is False:  # The ellipsoid is the same at every node, so any node's row counts.
+        rows = [Row(row.a, row.low, row.high) for row in system.X]
+        check_outside(system, [E.member(proof["admissible"], "admissible")], rows, "admissible")
+    if invariant:
+        E.check_invariant(proof["invariant"])
+    elif invariant is False:
+        E.check_escape(proof["invariant"])
+    safe = False if False in (admissible, invariant) else admissible and invariant
+    run = Run("bracketed", system.X, check_holds=E.check_holds if safe else None)
+    return Outcome({True: 0, False: 1, None: 3}[safe], safe, run=run)
+
+
+# ==== Part 12. Reading the certificate, and the verdict ==========================================
 
 
 def read_disturbance(reader: Reader, form: Any, hints: Any) -> Disturbance:
@@ -2021,6 +2274,8 @@ def check_claim(system: System, claim: Any, proof: Any) -> Outcome:
             checks["tube"] = check_tube
     if system.version > 2:
         checks["plans"] = check_plans
+        if not system.inputs:
+            checks["ellipsoid"] = check_quadratic_set
     if system.version > 2 and "runaway" in proof:
         checks["bracket"] = check_runaway
     require(claim["kind"] in checks, "format", "the claim is {}", claim)
@@ -2067,6 +2322,8 @@ HEADLINES = {
     "plans": "Proven: the set is nonempty, inside X and control-invariant. It consists of the "
     "states x that have a plan: some (u, v) for which (x, u, v) meets the listed rows. That u is "
     "allowed and keeps the state in the set.",
+    "ellipsoid": "The set is the ellipsoid (x - center)' P (x - center) <= 1. Proven: P is "
+    "positive definite, so the set is bounded and has an interior.",
     "tube": "Proven: the tube is nonempty, and an error x - z that starts in it stays in it. The "
     "true state x is then in X whenever the nominal state z meets the tightened constraints.",
 }
@@ -2188,6 +2445,8 @@ def verdict_on(document: Any) -> Verdict:
     reader.values = system.values
     digest = fingerprint(reader, problem)
     sets = {key: fingerprint(reader, claim[key]) for key in ("set", "target") if claim.get(key)}
+    if claim["kind"] == "ellipsoid":
+        sets["set"] = fingerprint(reader, {key: claim[key] for key in ("P", "center")})
     lines = [f"Problem {name}: {sizes}", f"Problem SHA-256: {digest}"]
     lines += [f"{key.title()} SHA-256: {value}" for key, value in sets.items()]
     lines += statements(system, claim, outcome)

@@ -8,7 +8,9 @@ from typing import Any, Literal, NotRequired, TypeAlias, TypedDict
 
 AtNodes: TypeAlias = Any
 SetForm: TypeAlias = Any  # {"H", "h"}, a box or vertices, or {"nodes"}, with numbers as text.
-Kind = Literal["mrpi", "set", "rounded", "analysis", "bracket", "controllable", "plans", "tube"]
+Kind = Literal[
+    "mrpi", "set", "rounded", "analysis", "bracket", "controllable", "plans", "tube", "ellipsoid"
+]
 Question = Literal["nonempty", "admissible", "invariant", "maximal"]
 Integers = list[int | str]
 
@@ -40,11 +42,52 @@ class BoundedProof(TypedDict):
     box: BoxProof
 
 
-class InitialProof(TypedDict):
+class Squares(TypedDict):
+    """The sum of weight * line' line. A short line has zeros before it."""
+
+    weights: list[str]
+    lines: list[Integers]
+
+
+class InverseProof(TypedDict):
+    """A matrix that is at least P's inverse, and the squares for [[P, I], [I, bound]]."""
+
+    bound: list[list[str]]
+    squares: Squares
+
+
+class PieceProof(Squares):
+    """The S-procedure for one piece: multipliers for its generators, and then for the state."""
+
+    multipliers: list[str]
+
+
+class ImageProof(TypedDict, total=False):
+    """That a matrix with its W, or the starting region, leads into an ellipsoid.
+
+    A set of half-spaces is first put `within` a box by `inclusion`, or within vertices by `hull`.
+    """
+
+    by: Literal["points", "generators", "ball"]
+    pieces: list[PieceProof]
+    within: SetForm
+    inclusion: Derivation
+    hull: Sequence[object]
+
+
+class EscapeProof(TypedDict):
+    """A step out of an ellipsoid. `w` is a point, a vertex's position, or the z of c + G z."""
+
+    point: Integers
+    matrix: int
+    w: Integers | int
+
+
+class InitialProof(ImageProof):
     """A point of the starting region, with the region's inclusion or the rows that it breaks."""
 
     point: AtNodes
-    inclusion: NotRequired[Derivation]
+    plan: NotRequired[list[Integers]]
     outer: NotRequired[list[dict[str, Any]]]
 
 
@@ -71,6 +114,7 @@ class Claim(TypedDict, total=False):
     kind: Kind
     status: str
     set: SetForm
+    P: list[list[str]]
     target: SetForm
     steps: int
     later: int
@@ -141,6 +185,7 @@ class Proof(TypedDict, total=False):
     initial: InitialProof
     runaway: RunawayProof
     next: NextPlan
+    inverse: InverseProof
 
 
 def safety_part(proof: Proof) -> Proof:

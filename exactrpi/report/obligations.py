@@ -17,6 +17,8 @@ MEANINGS = {
     "facets": "The listed inequalities imply every other kept one, and none of them can be left "
     "out. One point can show that for a whole chain of them.",
     "hull": "A vertex of the given set meets the inequalities that stand for the set.",
+    "definite": "The matrix P is positive definite, so the set is an ellipsoid.",
+    "within": "A stated box around W or the starting region holds it on one side.",
     "admissible": "The set meets a constraint of X.",
     "invariant": "No step from the set, with one matrix and any disturbance, breaks one of the "
     "set’s own inequalities.",
@@ -56,11 +58,17 @@ _AT_VERTICES = {
     "invariant": "No step from a vertex of the set leads out of the set.",
     "excess": "A vertex of the set passes no inequality of M by more than the tolerance.",
 }
+_FOR_ELLIPSOIDS = {
+    "hull": "A stated vertex of W or of the starting region meets its inequalities.",
+    "invariant": "No step from the ellipsoid, with one matrix and one part of W, leads out of it.",
+    "initial": "The starting region has a point, and a part of the region lies in the ellipsoid.",
+}
 
 
 def obligations_section(result: Certified, own_meanings: Mapping[str, str]) -> str:
     claim, counts = result.checked.claim, dict(result.checked.verdict.obligations)
     meanings = MEANINGS | (_AT_VERTICES if "vertices" in (claim.get("set") or ()) else {})
+    meanings |= _FOR_ELLIPSOIDS if claim["kind"] == "ellipsoid" else {}
     meanings |= own_meanings
     if not result.has_modes:
         counts.pop("common", None)  # With one node it repeats "nonempty".

@@ -156,9 +156,9 @@ def test_the_oracle_catches_a_weakened_checker_on_the_tables(demand, weaker):
     [
         ('check_inclusion(system, region, M.inner, evidence["inclusion"], "initial")', "pass"),
         ('(evidence["point"], region, "initial")', '(evidence["point"], [], "initial")'),
-        ('check_outside(system, points, outer_rows(system, evidence), "initial")', "pass"),
+        ('check_outside(system, points, rows, "initial")', "pass"),
         ('points, M.rows, "initial")', 'points, M.inner or M.rows, "initial")'),
-        ('"outer" in evidence and not system.inputs', '"outer" in evidence'),
+        (" if not any(row.a[system.n :])", ""),
         ("[self.initial] if self.has_region else []", "[]"),
         ("require(child.high < 0,", "require(child.high <= 0,"),
         ('[row], evidence["inclusion"], "runaway"', '[], {"boxes": [], "covers": []}, "runaway"'),

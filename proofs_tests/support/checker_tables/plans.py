@@ -67,9 +67,9 @@ CASES = {
     "no rule for the input": (plans(proof__next__lines=[]), "format: 0 entries, not 1"),
     "rows that are too short": (plans(claim__later=1), "format: 2 entries, not 3"),
     "a gap": (plans(claim__gap="0"), "format: the claim is"),
-    "a verdict on a region": (
+    "a region that is not decided": (
         plans(problem__initial=interval(0, 1), claim__initial=None),
-        "initial: cannot judge",
+        3,
     ),
     "in version 2": (plans(format__version=2), "format: the claim is"),
     "without inputs": (plans(problem=LINE["problem"]), "format: no inputs"),
