@@ -97,7 +97,7 @@ def _summary(design: TubeDesign) -> dict[str, Any]:
         "tightened": [*map(_float_below, result.offsets if result.tightened else ())],
         "constraints": constraints,
         "rows": len(result.h),
-        "accuracy": rational.to_float(design.accuracy),
+        "accuracy": None if design.accuracy == math.inf else rational.to_float(design.accuracy),
         "every_direction": design.all_round,
         "unconfirmed": ["accuracy", "every_direction", "shortfalls"],
         "terminal": terminal

@@ -4,8 +4,8 @@ It needs only a rough idea of R, so it is quick where the search for an accurate
 """
 
 import math
+from collections.abc import Callable
 from fractions import Fraction
-from functools import cached_property
 from itertools import repeat
 from typing import NamedTuple
 
@@ -39,27 +39,43 @@ class CoarseSearch:
         self.reach, self.W = reach, reach.dynamics.support.W
         both = (b for a in (*directions, *reach.axes) if any(a) for b in (a, _opposite(a)))
         self.directions = tuple(dict.fromkeys(both))
+        self._reached: dict[Vector, Fraction] = {}
 
-    @cached_property
-    def _reached(self) -> dict[Vector, Fraction]:
-        """Lower bounds on R's support, from runs that keep to the first or to the last matrix."""
-        reach, found = self.reach, dict[Vector, Fraction]()
+    def _measure(self) -> None:
+        """Find lower bounds on R's support, from runs with only the first or last matrix."""
+        reach, found = self.reach, self._reached
         symmetric, ends = disturbance.is_symmetric(self.W), {0, len(reach.dynamics.matrices) - 1}
-        for a in self.directions:
+        for a in [a for a in self.directions if a not in found]:
             if symmetric and _opposite(a) in found:
                 found[a] = found[_opposite(a)]
                 continue
             accuracy = reach.crude(a) / _ROUGHLY
             runs = (reach.series(a, repeat(j, _LONGEST_SERIES), accuracy) for j in ends)
             found[a] = max(run.lower for run in runs)
-        return found
 
     def _width(self, a: Vector) -> Fraction:
         return self._reached[a] + self._reached[_opposite(a)]
 
+    def _size(self) -> Fraction:
+        return max(max(abs(self._reached[a]), self._width(a)) for a in self.reach.axes)
+
+    def accuracy_of(self, support: Callable[[Vector], Fraction]) -> tuple[Fraction, Fraction]:
+        """The accuracy and the floor of a set, which `support` bounds from above."""
+        self._measure()
+        accuracy = floor = Fraction(0)
+        flat = _FLAT * self._size()
+        for a in self.directions:
+            excess, length = support(a) - self._reached[a], sum(map(abs, a))
+            if self._width(a) > flat * length:
+                accuracy = max(accuracy, excess / self._width(a))
+            else:
+                floor = max(floor, excess / length)
+        return rational.significant(accuracy, 2, 1), floor
+
     def _offsets(self, accuracy: Fraction) -> tuple[list[Fraction], Fraction]:
         """A bound along each direction, and the floor that any of them needs."""
-        size = max(max(abs(self._reached[a]), self._width(a)) for a in self.reach.axes)
+        self._measure()
+        size = self._size()
         offsets, floor = [], Fraction(0)
         for a in self.directions:
             room, least = accuracy * self._width(a) / 2, accuracy * _FLAT * size

@@ -1,5 +1,6 @@
 """The tube, the tightened constraints and the terminal set, in one call."""
 
+import math
 import os
 from collections.abc import Callable, Iterator
 from contextlib import suppress
@@ -53,8 +54,9 @@ class TubeDesign(Answer):
         The nominal system's maximal invariant set within them. Where that is out of reach, it is
         a safe set inside it, or else only an outer bound. None without constraints, and if not
         even a bound was proven.
-    accuracy : Fraction
+    accuracy : Fraction or float
         The tube exceeds R by at most this share of R's width. The checker does not confirm it.
+        It is infinite if it was not measured.
     all_round : bool
         Whether that holds in every direction, and not only along the constraints and the axes.
     shortfalls : tuple of str
@@ -65,7 +67,7 @@ class TubeDesign(Answer):
 
     tube: Tube
     terminal: Result | Approximation | None
-    accuracy: Fraction
+    accuracy: Fraction | float
     all_round: bool
     shortfalls: tuple[str, ...]
     too_coarse: bool = False
@@ -307,8 +309,9 @@ def _contraction(problem: Problem, effort: Effort) -> Ellipsoid | Polytope:
 def _tube_shortfall(found: Found, wanted: Fraction, why: str, max_facets: int | None) -> list[str]:
     if found.accuracy > wanted:
         within = f" within {max_facets} rows" * (max_facets is not None)
+        known = "unknown" if found.accuracy == math.inf else rational.brief(found.accuracy, 4, 1)
         return [
-            f"The tube is proven, but its accuracy is {rational.brief(found.accuracy, 4, 1)}, "
+            f"The tube is proven, but its accuracy is {known}, "
             f"NOT {rational.brief(wanted)}. A better one{within} was out of reach: {why}."
         ]
     weaker = (

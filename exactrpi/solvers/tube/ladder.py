@@ -2,11 +2,13 @@
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from fractions import Fraction
 from functools import partial
 
 from ...core.deadline import dispensable
 from ...core.errors import NotDecided
+from ...core.rational import Matrix, Vector
 from ..stability.outer_halfspaces import MOST_STATES_ALL_ROUND
 from .search import Found, TubeSearch
 
@@ -19,6 +21,8 @@ _FINEST_BEFORE = Fraction(1, 4)  # Finer coarse tubes cost about as much as the 
 # A small loop that contracts this much gets this accuracy about as soon as a coarse tube.
 _QUICK_RATE, _QUICK_ACCURACY = Fraction(19, 20), Fraction(1, 1000)
 _HEAD_START = 0.5  # Seconds for a coarse tube, where the accurate one often takes only a few.
+_FOR_MORE_ROWS = 0.2  # Of the time, for a better template. Its proof takes about as long again.
+_SECONDS_FOR_MORE_ROWS = 4.0
 _OTHER_WAY = ". With --unknown-plant there is only one matrix, and the search is far quicker"
 _SECONDS_A_START, _SECONDS_A_RUNG = 120.0, 20.0  # Without a time limit, other searches get a turn.
 
@@ -30,6 +34,7 @@ class Ladder:
         self.search, self.wanted, self.effort = search, wanted, search.effort
         self.best: Found | None = None
         self.reason = "no more accurate one was found"
+        self._first_failure = ""
 
     def climb(self) -> Found:
         """The most accurate tube that is found. Raises NotDecided if there is none."""
@@ -37,19 +42,24 @@ class Ladder:
         is_small = search.problem.n <= MOST_STATES_ALL_ROUND
         is_slow = search.contraction.rate > _QUICK_RATE
         is_hard = search.several and is_slow
-        if is_hard:
-            self._start(min(_SECONDS_A_START, _BEFORE_THE_TERMINAL_SET * self.effort.left()))
-        elif is_slow or not is_small or self.wanted < _QUICK_ACCURACY:
-            self._start(_HEAD_START)
+        is_quick = is_small and not is_slow and self.wanted >= _QUICK_ACCURACY
+        if not is_quick:
+            self._template(improve=is_hard and not is_small)
+            seconds = min(_SECONDS_A_START, _BEFORE_THE_TERMINAL_SET * self.effort.left())
+            self._start(seconds if is_hard else _HEAD_START)
         with self.effort.limited(_BEFORE_THE_TERMINAL_SET * self.effort.left()):
             if is_hard and not is_small:
                 self._refine(max(self.wanted, _FINEST_BEFORE))
             self._accurate()
-            if not (self.best or is_hard):
+            if is_quick and not self.best:
+                self._template(improve=False)
+            if not is_hard:
                 self._start(_SECONDS_A_START)
             self._refine(self.wanted)
         if self.best is None:
-            raise NotDecided(f"no tube was found: {self.reason}{_OTHER_WAY * search.several}")
+            reason = self._first_failure if search.most_rows is None else ""
+            advice = _OTHER_WAY * search.several
+            raise NotDecided(f"no tube was found: {reason or self.reason}{advice}")
         return self.best
 
     def _attempt(self, find: Callable[[], Found], seconds: float) -> bool:
@@ -65,10 +75,31 @@ class Ladder:
             self.best = found
         return True
 
+    def _template(self, improve: bool) -> None:
+        """Prove the first template that is invariant, and perhaps the best after a few seconds."""
+        if self.search.undisturbed:
+            return
+        proposals = self.search.templates()
+
+        def first() -> Found:
+            return self.search.measured(*next(proposals))
+
+        if not self._attempt(first, _SECONDS_A_START):
+            self._first_failure = self.reason
+        elif improve:
+            later: list[tuple[Matrix, Vector]] = []
+            seconds = min(_SECONDS_FOR_MORE_ROWS, _FOR_MORE_ROWS * self.effort.left())
+            with suppress(NotDecided), self.effort.limited(seconds):
+                for proposal in proposals:
+                    later = [proposal]
+            for H, h in later:
+                seconds = SHARE_OF_TIME * self.effort.left()
+                self._attempt(partial(self.search.measured, H, h), seconds)
+
     def _start(self, seconds: float) -> None:
-        """Find any tube, within ever looser bounds. Without disturbance there is a better one."""
+        """Without a tube so far, find any within ever looser bounds."""
         with self.effort.limited(seconds):
-            for accuracy in () if self.search.undisturbed else _FIRST_ACCURACIES:
+            for accuracy in () if self.best or self.search.undisturbed else _FIRST_ACCURACIES:
                 if self._attempt(partial(self.search.coarse, accuracy), math.inf):
                     return
 
@@ -78,7 +109,7 @@ class Ladder:
         Any other tube stays, since it is fitted to the constraints or accurate all round.
         """
         while self.best and self.best.coarse and self.best.accuracy > finest:
-            accuracy = max(self.best.accuracy / 2, finest)
+            accuracy = max(Fraction(min(self.best.accuracy / 2, _FIRST_ACCURACIES[0])), finest)
             seconds = min(_SECONDS_A_RUNG, SHARE_OF_TIME * self.effort.left())
             if not self._attempt(partial(self.search.coarse, accuracy), seconds):
                 return

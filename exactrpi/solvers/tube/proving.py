@@ -33,6 +33,7 @@ class ProposedTube:
         self.problem, self.effort = problem, effort
         self.dynamics, self.drift = dynamics_of(problem, effort), drift_of(problem)
         self._limits: dict[Vector, Fraction] = {}
+        self._maxima: dict[Vector, Fraction] = {}
         lines = dict.fromkeys(zip(H, h, strict=True))
         self.paired = (
             disturbance.is_symmetric(problem.W)
@@ -63,33 +64,37 @@ class ProposedTube:
         self._implied([Row.of(a, b) for a, b in lines])
         self._limits = dict(given)
 
-    def _extent(self, a: Vector) -> Fraction:
+    def extent(self, a: Vector) -> Fraction:
         """How much of a constraint the set uses. With many states, the exact maximum is dear."""
         if self.problem.n > MOST_STATES_ALL_ROUND and a in self._limits:
             return self._limits[a]
-        row = Row.of(a, Fraction(0))
-        if (optimum := self.Z.region(0).maximize(row.a)) is None:
-            raise NotInvariant("rounding left the tube unbounded")
-        return rational.fraction(optimum.point.value(row.a), row.base)
+        if any(a) and not self._leads(a):
+            a = tuple(-v for v in a)
+        if a not in self._maxima:
+            row = Row.of(a, Fraction(0))
+            if (optimum := self.Z.region(0).maximize(row.a)) is None:
+                raise NotInvariant("rounding left the tube unbounded")
+            self._maxima[a] = rational.fraction(optimum.point.value(row.a), row.base)
+        return self._maxima[a]
 
     def sealed(
-        self, contraction: Ellipsoid | Polytope, precision: Precision, notes: dict[str, Any]
+        self, contraction: Ellipsoid | Polytope | None, precision: Precision, notes: dict[str, Any]
     ) -> Checked:
         """The checked certificate. Raises NotInvariant if the set is not a tube."""
         X, invariance = self.problem.X, self._implied(self.Z.children(self.drift))
-        offsets = tightened_offsets(self.problem, [*map(self._extent, X.H)], precision)
+        offsets = tightened_offsets(self.problem, [*map(self.extent, X.H)], precision)
         margins = self.dynamics.rows(X.H, [b - t for b, t in zip(X.h, offsets, strict=True)])
         claim: Claim = {
             "kind": "tube",
             "set": set_form(self.Z.rows),
             "drift": texts(self.drift),
             "tightened": texts(offsets),
-            "rate_upper": texts(contraction.rate),
+            "rate_upper": texts(contraction.rate) if contraction else None,
         }
         proof: Proof = {
             "nonempty": encode.point(self.point),
             "invariant": invariance,
             "tightened": self._implied(margins),
-            **contraction.proof(),
+            **(contraction.proof() if contraction else {}),
         }
         return seal(serialise(self.problem, claim, proof, self.dynamics.support, notes, version=2))

@@ -3,6 +3,7 @@
 The search runs with a slightly larger W, so that the set stays invariant once it is rounded.
 """
 
+import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from fractions import Fraction
 from functools import cached_property
@@ -12,7 +13,7 @@ from gmpy2 import mpq, t_div_2exp
 
 from ...certificate.document import Checked
 from ...core import rational
-from ...core.errors import NotDecided
+from ...core.errors import NotDecided, Stopped
 from ...core.rational import Matrix, Vector
 from ...geometry import disturbance, forms
 from ...geometry.number_formats import Precision, exact_format, fits, rounded_row
@@ -31,6 +32,7 @@ from ..stability.rates import Ellipsoid, Polytope
 from ..stability.reachable_support import MOST_STEPS, Reach
 from .coarse import CoarseSearch, too_many_rows
 from .proving import NotInvariant, ProposedTube
+from .template import template_tubes
 from .tightening import drift_of
 
 _MOST_ROWS, _KEPT_BITS = 100_000, 120  # As for `certify`, and twice a double's bits.
@@ -38,6 +40,7 @@ _MOST_ROWS, _KEPT_BITS = 100_000, 120  # As for `certify`, and twice a double's 
 _MARGINS = {"double": Fraction(1, 2**38), "single": Fraction(1, 2**21)}
 _WIDER, _TRIES = 16, 3  # The last margin is then 256 times the first.
 _ROWS_A_FACET = 20  # For each matrix. A larger tree is unlikely to thin out to the allowed rows.
+_SECONDS_TO_MEASURE = 2.0  # R's width takes longer only if the loop settles very slowly.
 _ROUNDED = (
     "This tube in {} precision is a little larger than the one that it came from, and has its own "
     "tightened constraints. The other tube's terminal set does NOT belong to it: `exactrpi tube "
@@ -49,10 +52,11 @@ class Found(NamedTuple):
     """A checked tube, and the accuracy that it is known to have.
 
     A `coarse` one is `weaker` if that holds in fewer directions, or with more added, than promised.
+    An accuracy that was not measured is infinite.
     """
 
     checked: Checked
-    accuracy: Fraction
+    accuracy: Fraction | float
     all_round: bool
     coarse: bool = False
     weaker: bool = False
@@ -156,8 +160,35 @@ class TubeSearch:
     def coarse(self, accuracy: Fraction) -> Found:
         """A tube with few rows, of this accuracy along the constraints and the axes."""
         H, h, floor = self._coarse.find(accuracy, self.most_rows)
+        return self._coarse_tube(self._proposed(H, h), accuracy, floor)
+
+    def templates(self) -> Iterator[tuple[Matrix, Vector]]:
+        """Ever smaller sets for `measured`, of which the first is quick. Ends with NotDecided."""
+        directions = self._coarse.directions
+        for H, h in template_tubes(self.problem.A, self.W, directions, self.precision, self.effort):
+            self._check_rows(len(h))
+            yield H, h
+
+    def measured(self, H: Matrix, h: Vector) -> Found:
+        """This set as a tube, with the accuracy that it is found to have."""
+        proposal = self._proposed(H, h)
+        try:
+            with self.effort.limited(min(_SECONDS_TO_MEASURE, self.effort.left() / 2)):
+                accuracy, floor = self._coarse.accuracy_of(proposal.extent)
+        except Stopped:
+            accuracy = floor = Fraction(0)
+        if accuracy:
+            return self._coarse_tube(proposal, accuracy, floor)
+        notes = self.notes | {"measured": ["How far the tube exceeds R was not measured."]}
+        checked = proposal.sealed(self.contraction, self.precision, notes)
+        return Found(checked, math.inf, all_round=False, coarse=True)
+
+    def _proposed(self, H: Matrix, h: Vector) -> ProposedTube:
         if not fits([v for line in (*H, h) for v in line], self.precision):
             raise NotDecided(f"the tube's numbers are beyond {self.precision} precision")
+        return ProposedTube(self.problem, H, h, self.effort)
+
+    def _coarse_tube(self, proposal: ProposedTube, accuracy: Fraction, floor: Fraction) -> Found:
         line = (
             f"The tube exceeds R by at most {rational.brief(100 * accuracy, 6, 1)}% of R's width "
             "along every constraint and every axis"
@@ -165,7 +196,6 @@ class TubeSearch:
         if floor:
             line += f", plus {rational.brief(floor, 1, 1)} in each state"
         notes = self.notes | {"measured": [f"{line}. It may be looser in other directions."]}
-        proposal = ProposedTube(self.problem, H, h, self.effort)
         checked = proposal.sealed(self.contraction, self.precision, notes)
         weaker = bool(floor) or self.problem.n <= MOST_STATES_ALL_ROUND
         return Found(checked, accuracy, all_round=False, coarse=True, weaker=weaker)
