@@ -1,7 +1,7 @@
 """The manual's code runs, its links lead somewhere, and the examples work."""
 
 import doctest
-import importlib
+import importlib.util
 import json
 import pkgutil
 import re
@@ -78,6 +78,9 @@ def test_the_reference_names_every_option_and_every_public_name():
 
 @pytest.mark.parametrize("script", sorted(path.name for path in (ROOT / "examples").glob("*.py")))
 def test_examples(script, scratch):
+    solver = re.fullmatch(r"tube_mpc_(\w+)\.py", script)
+    if solver and importlib.util.find_spec(solver[1]) is None:
+        pytest.skip(f"{solver[1]} is not installed")
     path, arguments = f"examples/{script}", SCRIPTS.get(script, [])
     words = ["-m", "pytest", "-q", path] if arguments is None else [path, *arguments]
     done = subprocess.run([sys.executable, *words], capture_output=True, text=True)

@@ -18,7 +18,7 @@ from numpy.typing import NDArray
 from ..checker import MAX_BYTES
 from ..core.errors import InputError, printable
 from ..core.rational import cells, check_count
-from . import mat_objects, octave_text
+from . import mat_cells, mat_objects, octave_text
 from .variables import Unreadable, complex_variable, require_readable, unreadable_in
 
 # The format's codes for how data is stored, and for the class of an array.
@@ -27,7 +27,8 @@ _STORED |= {12: "i8", 13: "u8"}
 _INT8, _INT32, _UINT32, _DOUBLE, _MATRIX, _COMPRESSED, _UTF16 = 1, 5, 6, 9, 14, 15, 17
 _CELL, _STRUCT, _OBJECT, _CHAR, _SPARSE, _DOUBLES, _SINGLES, _OPAQUE = 1, 2, 3, 4, 5, 6, 7, 17
 _INTEGERS = range(8, 16)
-_COMPLEX = 0x800
+_COMPLEX, _LOGICAL, _NAME_BYTES = 0x800, 0x209, 64
+_WRITTEN = {8: (_DOUBLES, _DOUBLE), 4: (_SINGLES, 7), 1: (_LOGICAL, 2)}  # By an entry's bytes.
 _MAX_DEPTH, _MAX_ARRAYS = 8, 200_000  # Beyond real workspaces, and quick to refuse.
 
 _RESAVE = f"In MATLAB or Octave, run: S = load('FILE.mat'); {mat_objects.SAVE}"
@@ -174,10 +175,11 @@ class _MatReader:
     ) -> Any:
         count = math.prod(shape)
         if kind == _CELL:
-            if count not in (0, max(shape)):
+            items = [self.array(next(parts), f"{place}{{{k + 1}}}", depth)[1] for k in range(count)]
+            if (listed := mat_cells.arranged(items, shape)) is None:
                 cause = f"expected one row or column of cells; save {place}(:)"
                 return Unreadable(f"{place}: {cause}", may_be_set=True)
-            return [self.array(next(parts), f"{place}{{{k + 1}}}", depth)[1] for k in range(count)]
+            return listed
         if count != 1:
             cause = f"is an array of {count} structs, expected one"
             return Unreadable(f"{place}: {cause}", may_be_set=count > 1)
@@ -217,26 +219,38 @@ def _name(body: memoryview) -> str:
     return printable(bytes(body[:128]).split(b"\0")[0].decode("latin-1"))
 
 
-def encode(variables: Mapping[str, NDArray[Any]]) -> bytes:
-    """A file of float matrices, column vectors and texts, with no date in its header."""
+def encode(variables: Mapping[str, Any]) -> bytes:
+    """A file with no date in its header.
 
-    def element(kind: int, body: bytes) -> bytes:
-        return struct.pack("<II", kind, len(body)) + body + bytes(-len(body) % 8)
+    A value is text, an array of floats or of truth values, a list for a row of cells, or a dict for
+    a struct. An array with one axis becomes a column.
+    """
+    header = b"MATLAB 5.0 MAT-file, written by exactrpi".ljust(116) + bytes(8) + b"\x00\x01IM"
+    return header + b"".join(_encoded(value, name) for name, value in variables.items())
 
-    data = b"MATLAB 5.0 MAT-file, written by exactrpi".ljust(116) + bytes(8) + b"\x00\x01IM"
-    for name, value in variables.items():
-        if value.dtype.kind == "U":
-            body = value.item().encode("utf-16-le")
-            kind, stored, shape = _CHAR, _UTF16, (1, len(body) // 2)
-        else:
-            body = value.tobytes("F")
-            kind, stored = (_DOUBLES, _DOUBLE) if value.itemsize == 8 else (_SINGLES, 7)
-            shape = (len(value), value.size // len(value))
-        parts = [
-            element(_UINT32, struct.pack("<II", kind, 0)),
-            element(_INT32, struct.pack("<ii", *shape)),
-            element(_INT8, name.encode()),
-            element(stored, body),
-        ]
-        data += element(_MATRIX, b"".join(parts))
-    return data
+
+def _element(kind: int, body: bytes) -> bytes:
+    return struct.pack("<II", kind, len(body)) + body + bytes(-len(body) % 8)
+
+
+def _encoded(value: Any, name: str = "") -> bytes:
+    if isinstance(value, dict):
+        names = b"".join(key.encode().ljust(_NAME_BYTES, b"\0") for key in value)
+        width = struct.pack("<HHi", _INT32, 4, _NAME_BYTES)  # MATLAB expects the short form here.
+        flags, shape = _STRUCT, (1, 1)
+        body = width + _element(_INT8, names) + b"".join(map(_encoded, value.values()))
+    elif isinstance(value, list):
+        flags, shape, body = _CELL, (1, len(value)), b"".join(map(_encoded, value))
+    elif isinstance(value, str) or value.dtype.kind == "U":
+        text = str(value).encode("utf-16-le", "replace")
+        flags, shape, body = _CHAR, (int(bool(text)), len(text) // 2), _element(_UTF16, text)
+    else:
+        flags, stored = _WRITTEN[value.itemsize]
+        rows, columns = [*value.shape, 1, 1][:2]
+        shape, body = (rows, columns), _element(stored, value.tobytes("F"))
+    head = [
+        _element(_UINT32, struct.pack("<II", flags, 0)),
+        _element(_INT32, struct.pack("<ii", *shape)),
+        _element(_INT8, name.encode()),
+    ]
+    return _element(_MATRIX, b"".join(head) + body)

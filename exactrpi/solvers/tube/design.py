@@ -1,6 +1,5 @@
 """The tube, the tightened constraints and the terminal set, in one call."""
 
-import math
 import os
 from collections.abc import Callable, Iterator
 from contextlib import suppress
@@ -11,6 +10,7 @@ from typing import Any
 from ...certificate.answer import Answer, NotProven, Requirement
 from ...certificate.document import Certified
 from ...core import files, rational
+from ...core.arrays import Array
 from ...core.deadline import Deadline, dispensable
 from ...core.errors import InputError, NotDecided, check_callback, check_count, printable, shown
 from ...core.labels import listing
@@ -28,11 +28,12 @@ from ..maximal.result import Result
 from ..maximal.tree_search import DEFAULT_MAX_STEPS, Progress
 from ..stability.instability import instability
 from ..stability.minimal_set import read_accuracy
-from ..stability.rates import Ellipsoid, Polytope, stability
+from ..stability.rates import Ellipsoid, Polytope, Stability, stability
 from .ladder import COARSEST, SHARE_OF_TIME, Ladder
+from .mpc_data import check_suffix, encode, mpc_data
 from .nominal import check_nominal
 from .result import Tube
-from .search import Found, TubeSearch
+from .search import Found, TubeSearch, tube_without_a_rate
 from .tightening import Tightened, drift_of
 from .unknown_plant import NOTE, middle_problem, uncertain_design
 
@@ -40,6 +41,7 @@ DEFAULT_ACCURACY = "0.01"
 TUBE_FILE, TERMINAL_FILE = "tube.cert.json", "terminal.cert.json"
 STALE_FILE = TERMINAL_FILE + ".old"
 _TERMINAL_GAP, _SECONDS_FOR_A_SAFE_SET = Fraction(1, 20), 20.0  # Coarse, as M was out of reach.
+_FOR_STABILITY, _SECONDS_FOR_STABILITY = 0.3, 30.0  # Then a tube is sought without that proof.
 
 
 @dataclass(frozen=True, repr=False)
@@ -63,6 +65,8 @@ class TubeDesign(Answer):
         Why this is less than a full design. Empty for a full one.
     too_coarse : bool
         Whether only a coarse tube was found, so that an empty terminal set decides nothing.
+    precision : {"double", "single"}
+        The type that was asked for, for the numbers of the sets.
     """
 
     tube: Tube
@@ -71,6 +75,7 @@ class TubeDesign(Answer):
     all_round: bool
     shortfalls: tuple[str, ...]
     too_coarse: bool = False
+    precision: Precision = "double"
 
     @property
     def set(self) -> Polyhedron:
@@ -130,6 +135,49 @@ class TubeDesign(Answer):
         files.check_outputs([path for path, _ in written], [])
         files.write({path: result.checked.data for path, result in written})
         return [path for path, _ in written]
+
+    def mpc_data(
+        self,
+        weights: Any = None,
+        *,
+        time_limit: float | None = None,
+        stop: Callable[[], bool] | None = None,
+    ) -> dict[str, Array]:
+        """All that a tube MPC needs, as arrays of doubles. Its `note` says what is proven.
+
+        Parameters
+        ----------
+        weights : dict, optional
+            ``{"Q", "R"}`` for the cost. By default they are those of ``terminal.lqr`` or of
+            ``lqr``, and else identity matrices.
+        time_limit, stop : optional
+            For rounding the terminal set, which is then proven again.
+
+        Returns
+        -------
+        dict
+            The model, the gains of u = -K x, the sets and the cost, as docs/guides/tube-mpc.md
+            lists them.
+
+        Raises
+        ------
+        InputError, NotDecided
+            Without one nominal plant under a gain, and without a usable tube and terminal set.
+        """
+        deadline = Deadline(time_limit, stop)
+        return mpc_data(self.tube, self.terminal, weights, self.precision, deadline)
+
+    def export(
+        self,
+        path: files.PathLike,
+        weights: Any = None,
+        *,
+        time_limit: float | None = None,
+        stop: Callable[[], bool] | None = None,
+    ) -> None:
+        """Write `mpc_data` as a .npz, .mat or .json file."""
+        check_suffix(path)
+        files.write({path: encode(self.mpc_data(weights, time_limit=time_limit, stop=stop), path)})
 
     def scene(self) -> Scene:
         return self.tube.scene(self.terminal.sets if self.terminal else ())
@@ -236,22 +284,26 @@ def tube(
     if unknown_plant and (uncertain := uncertain_design(problem)):
         problem, notes = middle_problem(uncertain), {NOTE: uncertain.written}
     _refuse_unfit_error(problem)
-    contraction = _contraction(problem, effort)
-    search = TubeSearch(problem, contraction, precision, effort, progress, notes, max_facets)
-    ladder = Ladder(search, wanted)
-    found = ladder.climb()
+    start = _contraction_or_tube(problem, precision, effort, notes, max_facets)
+    if isinstance(start, Found):
+        found, reason, broken = start, "no bound on the loop's rate of decay was proven", []
+    else:
+        search = TubeSearch(problem, start, precision, effort, progress, notes, max_facets)
+        ladder = Ladder(search, wanted)
+        found, reason = ladder.climb(), ladder.reason
+        broken = [problem.constraints[i] for i in search.broken()]
     result, terminal = Tube(found.checked, problem), None
-    shortfalls = _tube_shortfall(found, wanted, ladder.reason, max_facets)
+    shortfalls = _tube_shortfall(found, wanted, reason, max_facets)
     if result.tightened:
         try:
             with dispensable():
                 terminal = _terminal_set(result.nominal, max_steps, effort, progress)
-            shortfalls += _terminal_shortfall(terminal, search)
+            shortfalls += _terminal_shortfall(terminal, broken, NOTE in notes)
         except NotDecided as error:
             shortfalls.append(f"The terminal set is NOT DECIDED: {error}.")
-    too_coarse = found.coarse and not search.broken()
+    too_coarse = found.coarse and not broken
     return TubeDesign(
-        result, terminal, found.accuracy, found.all_round, tuple(shortfalls), too_coarse
+        result, terminal, found.accuracy, found.all_round, tuple(shortfalls), too_coarse, precision
     )
 
 
@@ -296,20 +348,48 @@ def _refuse_unfit_error(problem: Problem) -> None:
     check_nominal(problem)
 
 
+def _contraction_or_tube(
+    problem: Problem,
+    precision: Precision,
+    effort: Effort,
+    notes: dict[str, Any],
+    max_facets: int | None,
+) -> Ellipsoid | Polytope | Found:
+    """A proof of stability, or a tube where that is quicker to find, as with many states."""
+    with effort.limited(min(_SECONDS_FOR_STABILITY, _FOR_STABILITY * effort.left())):
+        found = stability(dynamics_of(problem, effort), effort)
+        was_cut_short = effort.expired()
+    if found.stable and found.contraction:
+        return found.contraction
+    if found.stable is None:
+        seconds = SHARE_OF_TIME * effort.left() if effort.is_set else 4 * _SECONDS_FOR_STABILITY
+        with suppress(NotDecided), effort.limited(seconds):
+            return tube_without_a_rate(problem, precision, effort, notes, max_facets)
+        if was_cut_short:
+            return _contraction(problem, effort)
+    raise _unstable(problem, found, effort)
+
+
 def _contraction(problem: Problem, effort: Effort) -> Ellipsoid | Polytope:
     found = stability(dynamics_of(problem, effort), effort)
     if found.stable and found.contraction:
         return found.contraction
+    raise _unstable(problem, found, effort)
+
+
+def _unstable(problem: Problem, found: Stability, effort: Effort) -> NotDecided:
     effort.poll()
     state = "not stable" if found.stable is False else "not proven stable"
     advice = instability(problem) or "`exactrpi analyze` bounds its growth rate."
-    raise NotDecided(f"a tube needs a stable loop, and this one is {state}. {advice}")
+    return NotDecided(f"a tube needs a stable loop, and this one is {state}. {advice}")
 
 
 def _tube_shortfall(found: Found, wanted: Fraction, why: str, max_facets: int | None) -> list[str]:
     if found.accuracy > wanted:
         within = f" within {max_facets} rows" * (max_facets is not None)
-        known = "unknown" if found.accuracy == math.inf else rational.brief(found.accuracy, 4, 1)
+        known = (
+            "unknown" if isinstance(found.accuracy, float) else rational.brief(found.accuracy, 4, 1)
+        )
         return [
             f"The tube is proven, but its accuracy is {known}, "
             f"NOT {rational.brief(wanted)}. A better one{within} was out of reach: {why}."
@@ -336,7 +416,9 @@ def _terminal_set(
     return M
 
 
-def _terminal_shortfall(terminal: Result | Approximation, search: TubeSearch) -> list[str]:
+def _terminal_shortfall(
+    terminal: Result | Approximation, broken: list[str], with_mismatch: bool
+) -> list[str]:
     if terminal.status == "determined":
         return []
     if terminal.status == "bracketed":
@@ -355,10 +437,10 @@ def _terminal_shortfall(terminal: Result | Approximation, search: TubeSearch) ->
             "No terminal set was found: it is EMPTY for the enclosure of the sampled plant. A more "
             "accurate tube, or a higher max_vertices, may leave room."
         ]
-    if not (names := [search.problem.constraints[i] for i in search.broken()]):
+    if not broken:
         return ["The terminal set is EMPTY with this tube. A more accurate tube may leave room."]
-    listed = printable(listing(names))
-    if NOTE in search.notes:
+    listed = printable(listing(broken))
+    if with_mismatch:
         return [
             "The terminal set is EMPTY: with this bound on the mismatch, even the smallest tube "
             f"breaks {listed}. The plant itself may still be safe, which `approximate` can prove. "

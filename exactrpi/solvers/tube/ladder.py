@@ -17,6 +17,8 @@ SHARE_OF_TIME = 0.7  # For one try. The rest is for another tube, and for the te
 _BEFORE_THE_TERMINAL_SET = 0.85  # Of the time. With a tube in hand, the rest is kept for that set.
 # Switching can make R far larger than the runs that a coarse search measures it by.
 _FIRST_ACCURACIES = tuple(map(Fraction, (4, 32, 4096)))
+_BEFORE_A_HARD_ONE = 0.4  # With several matrices and many states, the terminal set is dear too.
+_MANY_STATES = 8
 _FINEST_BEFORE = Fraction(1, 4)  # Finer coarse tubes cost about as much as the accurate search.
 # A small loop that contracts this much gets this accuracy about as soon as a coarse tube.
 _QUICK_RATE, _QUICK_ACCURACY = Fraction(19, 20), Fraction(1, 1000)
@@ -47,8 +49,14 @@ class Ladder:
             self._template(improve=is_hard and not is_small)
             seconds = min(_SECONDS_A_START, _BEFORE_THE_TERMINAL_SET * self.effort.left())
             self._start(seconds if is_hard else _HEAD_START)
-        with self.effort.limited(_BEFORE_THE_TERMINAL_SET * self.effort.left()):
-            if is_hard and not is_small:
+        is_large = is_hard and not is_small
+        is_dear = is_large and search.problem.n >= _MANY_STATES and self.best is not None
+        share = _BEFORE_A_HARD_ONE if is_dear else _BEFORE_THE_TERMINAL_SET
+        with self.effort.limited(share * self.effort.left()):
+            if is_dear:  # The accurate search would not end.
+                self._refine(self.wanted)
+                return self._result()
+            if is_large:
                 self._refine(max(self.wanted, _FINEST_BEFORE))
             self._accurate()
             if is_quick and not self.best:
@@ -56,6 +64,10 @@ class Ladder:
             if not is_hard:
                 self._start(_SECONDS_A_START)
             self._refine(self.wanted)
+        return self._result()
+
+    def _result(self) -> Found:
+        search = self.search
         if self.best is None:
             reason = self._first_failure if search.most_rows is None else ""
             advice = _OTHER_WAY * search.several
@@ -71,9 +83,14 @@ class Ladder:
         except NotDecided as why:
             self.reason = str(why)
             return False
-        if self.best is None or found.accuracy <= self.best.accuracy:
+        if self.best is None or self._rank(found) <= self._rank(self.best):
             self.best = found
         return True
+
+    def _rank(self, found: Found) -> tuple[bool, Fraction | float, bool]:
+        """With one matrix, any tube but a coarse one has the wanted accuracy at the constraints."""
+        is_loose = found.coarse and not self.search.several
+        return is_loose, max(found.accuracy, self.wanted), found.coarse
 
     def _template(self, improve: bool) -> None:
         """Prove the first template that is invariant, and perhaps the best after a few seconds."""

@@ -103,8 +103,7 @@ class TubeSearch:
     ) -> None:
         self.problem, self.contraction, self.notes = problem, contraction, notes or {}
         self.precision, self.effort, self._progress = precision, effort, progress
-        drift = drift_of(problem)
-        self.W = disturbance.shifted(problem.W, tuple(-v for v in drift))
+        drift, self.W = drift_of(problem), _disturbance_of_the_error(problem)
         reach = Reach(Dynamics(problem.A, Support(self.W, effort)), contraction, effort)
         self.undisturbed = not any(reach.W_radii)
         self.several, self.most_rows = len(set(problem.A)) > 1, most_rows
@@ -160,7 +159,8 @@ class TubeSearch:
     def coarse(self, accuracy: Fraction) -> Found:
         """A tube with few rows, of this accuracy along the constraints and the axes."""
         H, h, floor = self._coarse.find(accuracy, self.most_rows)
-        return self._coarse_tube(self._proposed(H, h), accuracy, floor)
+        proposal = _proposed(self.problem, H, h, self.precision, self.effort)
+        return self._coarse_tube(proposal, accuracy, floor)
 
     def templates(self) -> Iterator[tuple[Matrix, Vector]]:
         """Ever smaller sets for `measured`, of which the first is quick. Ends with NotDecided."""
@@ -171,7 +171,7 @@ class TubeSearch:
 
     def measured(self, H: Matrix, h: Vector) -> Found:
         """This set as a tube, with the accuracy that it is found to have."""
-        proposal = self._proposed(H, h)
+        proposal = _proposed(self.problem, H, h, self.precision, self.effort)
         try:
             with self.effort.limited(min(_SECONDS_TO_MEASURE, self.effort.left() / 2)):
                 accuracy, floor = self._coarse.accuracy_of(proposal.extent)
@@ -179,14 +179,7 @@ class TubeSearch:
             accuracy = floor = Fraction(0)
         if accuracy:
             return self._coarse_tube(proposal, accuracy, floor)
-        notes = self.notes | {"measured": ["How far the tube exceeds R was not measured."]}
-        checked = proposal.sealed(self.contraction, self.precision, notes)
-        return Found(checked, math.inf, all_round=False, coarse=True)
-
-    def _proposed(self, H: Matrix, h: Vector) -> ProposedTube:
-        if not fits([v for line in (*H, h) for v in line], self.precision):
-            raise NotDecided(f"the tube's numbers are beyond {self.precision} precision")
-        return ProposedTube(self.problem, H, h, self.effort)
+        return _unmeasured(proposal, self.contraction, self.precision, self.notes)
 
     def _coarse_tube(self, proposal: ProposedTube, accuracy: Fraction, floor: Fraction) -> Found:
         line = (
@@ -255,6 +248,48 @@ class TubeSearch:
         lines = [rounded_row(row, units, form) for row in facet_rows(search)]
         self._check_rows(len(lines))
         return tuple(line[:-1] for line in lines), tuple(line[-1] for line in lines)
+
+
+def tube_without_a_rate(
+    problem: Problem,
+    precision: Precision,
+    effort: Effort,
+    notes: dict[str, Any],
+    most_rows: int | None,
+) -> Found:
+    """The first template. Its invariance needs no proof of stability. Raises NotDecided."""
+    W, directions = (
+        _disturbance_of_the_error(problem),
+        (*problem.X.H, *rational.identity(problem.n)),
+    )
+    if not any(disturbance.radii_of(W)):
+        raise NotDecided("there is no disturbance")
+    H, h = next(template_tubes(problem.A, W, tuple(filter(any, directions)), precision, effort))
+    if most_rows is not None and len(h) > most_rows:
+        raise NotDecided(too_many_rows(len(h), most_rows))
+    return _unmeasured(_proposed(problem, H, h, precision, effort), None, precision, notes)
+
+
+def _disturbance_of_the_error(problem: Problem) -> disturbance.Disturbance:
+    return disturbance.shifted(problem.W, tuple(-v for v in drift_of(problem)))
+
+
+def _proposed(
+    problem: Problem, H: Matrix, h: Vector, precision: Precision, effort: Effort
+) -> ProposedTube:
+    if not fits([v for line in (*H, h) for v in line], precision):
+        raise NotDecided(f"the tube's numbers are beyond {precision} precision")
+    return ProposedTube(problem, H, h, effort)
+
+
+def _unmeasured(
+    proposal: ProposedTube,
+    contraction: Ellipsoid | Polytope | None,
+    precision: Precision,
+    notes: dict[str, Any],
+) -> Found:
+    notes = notes | {"measured": ["How far the tube exceeds R was not measured."]}
+    return Found(proposal.sealed(contraction, precision, notes), math.inf, False, coarse=True)
 
 
 def _accuracy_in_words(accuracy: Fraction, bounds: Bounds) -> list[str]:

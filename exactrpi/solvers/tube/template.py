@@ -74,11 +74,11 @@ class TemplateSearch:
         problem = Problem([*dict.fromkeys(matrices)], {"H": [], "h": []}, disturbance.form(W))
         model = FloatModel(problem.graph, self.frame, effort)
         self._push, middle = model.pushes[0], model.A.mean(axis=0)
-        radii = self._largest_push(np.eye(self.n))
+        radii = self._largest_push(np.identity(self.n, float))
         sizes = np.linalg.norm(_gramian_root(middle, radii), axis=1)
         self._sizes = sizes = sizes + _LEAST_SIZE * sizes.max()
         self.basis = _gramian_root(middle, radii + _LEAST_PUSH * (radii / sizes).max() * sizes)
-        self.inverse = np.linalg.inv(self.basis)
+        self.inverse = np.asarray(np.linalg.inv(self.basis), np.float64)
         self.A = self.inverse @ model.A @ self.basis
         self._spare = _SPARE * self._largest_push(self.inverse).mean()
         self.normals, self.H = np.zeros((0, self.n)), np.zeros((0, self.n))
@@ -99,9 +99,9 @@ class TemplateSearch:
         if self.growth == 1:
             raise NotDecided("more rows would not make the tube smaller, or be too many")
         raise NotDecided(
-            f"the best polytope, with {2 * count} rows, still grows by {self.growth - 1:.1e} of its "
-            "size in a step. The loop is stable only by a small margin, which more damping, less "
-            "uncertainty or a longer sample time would widen"
+            f"the best polytope, with {2 * count} rows, still grows by {self.growth - 1:.1e} of "
+            "its size in a step. The loop's margin of stability is too thin for a polytope of that "
+            "size; more damping or less uncertainty would widen it"
         )
 
     def _largest_push(self, normals: Floats) -> Floats:
@@ -111,7 +111,8 @@ class TemplateSearch:
         return pushes
 
     def _pushes(self, H: Floats) -> Floats:
-        return self._largest_push(H @ self.inverse) + self._spare
+        pushes: Floats = self._largest_push(H @ self.inverse) + self._spare
+        return pushes
 
     def _add(self, H: Floats, h: Floats | None = None) -> None:
         """Add those rows that are new. Any offsets are for normals of length 1."""
@@ -162,7 +163,7 @@ class TemplateSearch:
         every, worst = np.arange(len(self.h)), sums.images(self.h).argmax(axis=0)
         for _ in range(_MOST_STEPS):
             self.effort.poll()
-            h: Floats = np.linalg.solve(sums.system(growth, worst), pushes)
+            h = np.asarray(np.linalg.solve(sums.system(growth, worst), pushes), np.float64)
             if not (np.isfinite(h).all() and h.min() > 0):
                 break
             images = sums.images(h)
@@ -225,7 +226,7 @@ def _gramian_root(A: Floats, radii: Floats) -> Floats:
     """An L for which L L' is the covariance of the state, under white noise of these sizes."""
     root = np.diag(radii)
     for _ in range(_DOUBLINGS):
-        root, A = np.linalg.qr(np.hstack([root, A @ root]).T, mode="r").T, A @ A
+        root, A = np.linalg.qr(np.hstack([root, A @ root]).T)[1].T, A @ A
     return root
 
 

@@ -2,12 +2,15 @@
 
 from fractions import Fraction
 
+import numpy as np
 import pytest
 from problems import ROOT, cube
 
 import exactrpi
 from exactrpi import InputError, MinimalSet, NotDecided, Problem, tube
-from exactrpi.solvers.tube.search import TubeSearch
+from exactrpi.lp.effort import Effort
+from exactrpi.solvers.stability.rates import Stability
+from exactrpi.solvers.tube.search import TubeSearch, tube_without_a_rate
 
 CART = ROOT / "examples" / "tube.toml"
 TURN = [[0.7, 0.4], [-0.4, 0.7]]
@@ -50,7 +53,7 @@ def test_an_interruption_leaves_the_coarse_tube(monkeypatch):
     monkeypatch.setattr(TubeSearch, "find", lambda *_: refuse(interrupted.append(True)))
     problem = Problem([[[0.97]], [[0.9]]], {"upper": [100]}, [-1, 1])
     design = tube(problem, stop=lambda: bool(interrupted))
-    assert design.exit_status == 3 and design.accuracy == 4 and "NOT 0.01" in str(design)
+    assert design.exit_status == 3 and design.accuracy < 1 and not design.all_round
     assert design.set.support([1]) >= Fraction(100, 3)
 
 
@@ -64,5 +67,35 @@ def test_a_flat_R_gets_a_coarse_tube_that_is_not_called_accurate(monkeypatch):
 def test_a_coarse_tube_without_room_decides_nothing(monkeypatch):
     monkeypatch.setattr(TubeSearch, "find", refuse)
     monkeypatch.setattr("exactrpi.solvers.tube.ladder.Ladder._refine", lambda *_: None)
-    design = tube(Problem([[0.5]], {"lower": [-3], "upper": [3]}, [-1, 1]))
-    assert not design.tube.fits and design.exit_status == 3
+    design = tube(Problem([[0.5]], {"lower": [-2.0001], "upper": [2.0001]}, [-1, 1]))
+    assert not design.tube.fits and design.exit_status == 3 and "does NOT fit" in str(design)
+
+
+def turn(size, angle):
+    return size * np.array([[np.cos(angle), np.sin(angle)], [-np.sin(angle), np.cos(angle)]])
+
+
+@pytest.mark.parametrize(
+    "A",
+    [
+        [turn(0.999, 0.7), turn(0.999, 0.6)],
+        [turn(0.99999, 1e-4), turn(0.99999, 1.1e-4)],
+        [0.99 * np.eye(5) + 0.01 * np.eye(5, k=1)],
+        [[[0.9, 1e6], [0, 0.98]], [[0.9, 2e6], [0, 0.97]]],
+        [[[0, 1.9], [0, 0]], [[0, 0], [0.5, 0]]],
+    ],
+    ids=["lightly damped", "sampled fast", "defective", "badly scaled", "nilpotent vertices"],
+)
+def test_a_template_is_a_tube_with_few_rows(A):
+    problem = Problem(np.array(A), [-1, 1], [-1e-6, 2e-6])
+    found = tube_without_a_rate(problem, "double", Effort(), {}, 200)
+    assert found.checked.claim["kind"] == "tube" and found.checked.claim["rate_upper"] is None
+
+
+def test_a_tube_needs_no_proof_of_stability(command, monkeypatch):
+    monkeypatch.setattr("exactrpi.solvers.tube.design.stability", lambda *_: Stability(None, None))
+    status, reply, _ = command("tube", CART, "-o", "cart", "--json")
+    assert status == 3 and reply["accuracy"] is None and "unknown" in reply["shortfalls"][0]
+    assert command("check", "cart/tube.cert.json")[0] == 0
+    with pytest.raises(NotDecided, match="not proven stable"):
+        tube(Problem([[[0, 2], [0, 0]], [[0, 0], [0.6, 0]]], cube(2), [-0.1, 0.1]))
