@@ -8,6 +8,7 @@ from argparse import Namespace
 from collections.abc import Sequence
 
 from ..core.deadline import command_deadline
+from ..core.errors import InputError
 from .arguments import parser
 from .console import Reply, emit, failure, input_warnings
 from .options import problems_read
@@ -25,22 +26,38 @@ def start() -> int:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if arguments is None else arguments)
+    try:
+        reply = _matlab_call() if words == ["--matlab-call"] else reply_to(words)
+    except SystemExit:  # --help or --version has been printed.
+        return 0
+    emit(reply, "--json" in words)
+    return reply.status
+
+
+def _matlab_call() -> Reply:
+    from .matlab_call import answer_call
+
+    try:
+        answer_call(reply_to)
+    except InputError as error:
+        return failure(error)
+    return Reply(0, {}, [])
+
+
+def reply_to(words: Sequence[str]) -> Reply:
+    """Run a command. An error becomes a reply too."""
     begun = time.monotonic()
     with input_warnings() as warned, problems_read() as read:
         try:
             options = parser(words[:1]).parse_args(words)
             with command_deadline(_time_limit(options), begun) as deadline:
-                options.words, options.deadline = words, deadline
+                options.words, options.deadline = list(words), deadline
                 reply: Reply = options.run(options)
-        except SystemExit:  # --help or --version has been printed.
-            return 0
         except (Exception, KeyboardInterrupt) as error:
             reply = failure(error)
     extra = {key: lines for key, lines in (("read", read), ("warnings", warned)) if lines}
     lines = [*read, *reply.lines] if reply.lines else []
-    reply = reply._replace(data=reply.data | extra, lines=lines)
-    emit(reply, "--json" in words)
-    return reply.status
+    return reply._replace(data=reply.data | extra, lines=lines)
 
 
 def _time_limit(options: Namespace) -> float | None:

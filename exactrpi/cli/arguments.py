@@ -3,9 +3,11 @@
 import argparse
 from collections.abc import Collection
 from importlib import import_module
+from types import ModuleType
 from typing import NoReturn
 
 from ..core.errors import InputError
+from ..matlab import FOLDER
 from ..version import __version__
 
 _GROUPS = {
@@ -42,6 +44,23 @@ class _ArgumentParser(argparse.ArgumentParser):
         raise InputError(f"{message} (see `{self.prog} --help`)")
 
 
+class _PrintFolder(argparse.Action):
+    def __call__(self, parser: argparse.ArgumentParser, *_: object, **__: object) -> None:
+        print(FOLDER)
+        parser.exit()
+
+
+def _module(command: str) -> ModuleType:
+    return import_module("." + command.replace("-", "_"), __package__)
+
+
+def arguments_of(command: str) -> list[argparse.Action]:
+    """The command's own arguments and options, in order."""
+    bare = _ArgumentParser(add_help=False)
+    _module(command).add_arguments(bare)
+    return bare._actions  # noqa: SLF001 (argparse has no public list)
+
+
 def parser(wanted: Collection[str] = COMMANDS) -> argparse.ArgumentParser:
     """Only the wanted commands get their arguments, because loading a command takes time."""
     groups = (
@@ -55,11 +74,13 @@ def parser(wanted: Collection[str] = COMMANDS) -> argparse.ArgumentParser:
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     top.add_argument("--version", action="version", version=f"exactrpi {__version__}")
+    text = "print the folder of exactrpi.m, for addpath in MATLAB or Octave"
+    top.add_argument("--matlab-folder", action=_PrintFolder, nargs=0, help=text)
     commands = top.add_subparsers(metavar="COMMAND", required=True, help="one of the above")
     for name, text in COMMANDS.items():
         command = commands.add_parser(name, description=text, epilog=_EXIT, allow_abbrev=False)
         if name in wanted:
-            module = import_module("." + name.replace("-", "_"), __package__)
+            module = _module(name)
             module.add_arguments(command)
             command.add_argument(
                 "--json", action="store_true", help="print one JSON object instead of text"

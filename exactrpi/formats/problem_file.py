@@ -11,6 +11,8 @@ from ..core.errors import InputError, check_keys, shown, within
 from ..geometry import forms
 from ..problem.problem import Problem
 from . import jsonencode, tables
+from .mat_cells import with_plain_entries
+from .mat_systems import is_system, with_systems
 
 PLAIN_KEYS = ("A", "X", "W", "name", "states", "units", "constraints", "switching", "initial")
 INPUT_KEYS = ("B", "XU", "inputs")
@@ -72,7 +74,7 @@ def load(
         if tables.is_certificate(table):
             raise InputError("is a certificate, not a problem; `exactrpi check` reads it")
         if suffix in _STACKS:
-            table = _nested(table)
+            table = with_systems(with_plain_entries(_nested(table)))
             reading = _stacks(table, suffix)
             return _problem(table, binary, require_constraints).noting(reading)
         problem = _problem(table, False, require_constraints)
@@ -103,7 +105,9 @@ def _problem(table: dict[str, Any], binary: bool, require_constraints: bool) -> 
 def _is_model(table: dict[str, Any]) -> bool:
     """Whether the table is more than `Problem` takes as it stands."""
     A, switching, XU = table["A"], table.get("switching"), table.get("XU")
-    if any(isinstance(item, dict) for item in (A if isinstance(A, list) else [A])):
+    if any(
+        isinstance(item, dict) or is_system(item) for item in (A if isinstance(A, list) else [A])
+    ):
         return True
     if table.keys() & set(MODEL_KEYS) or (isinstance(switching, dict) and "on_miss" in switching):
         return True
@@ -136,6 +140,9 @@ def _nested(flat: dict[str, Any], owners: str = _TABLES) -> dict[str, Any]:
     for S in map(table.get, ("W", "noise", "reference")):
         if isinstance(S, dict) and isinstance(S.get("p"), np.ndarray) and S["p"].size == 1:
             S["p"] = S["p"].flat[0]  # MATLAB has no scalars, only 1 by 1 matrices.
+    for key in ("X", "U", "dU", "Y", "XU", "W", "noise", "initial"):
+        if isinstance(S := table.get(key), np.ndarray) and S.shape in ((1, 2), (2, 1)):
+            table[key] = list(S.flat)  # Nor has it flat lists, such as [lower, upper].
     return table
 
 
