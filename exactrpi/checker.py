@@ -1978,7 +1978,8 @@ def check_plans(system: System, claim: Any, proof: Any) -> Outcome:
 def check_semidefinite(system: System, Q: Matrix, d: int, squares: Any, obligation: str) -> None:
     """Obligation 31: the symmetric Q / d is a sum of squares, plus a nearly diagonal remainder R.
 
-    Each R_ik x_i x_k is then at least -(R_ii x_i^2 + R_kk x_k^2) / 2N, so x'Rx >= 0.
+    Each R_ik x_i x_k is then at least -(R_ii x_i^2 + R_kk x_k^2) / 2N, so x'Rx >= 0. Only the
+    entries of Q up to its diagonal are read.
     """
     N, lines = len(Q), [[*map(integer, listed(line))] for line in listed(squares["lines"])]
     (weights,), e = system.whole(system.table([squares["weights"]], len(lines)))
@@ -1990,6 +1991,8 @@ def check_semidefinite(system: System, Q: Matrix, d: int, squares: Any, obligati
     columns = [[line[i] for line in padded] for i in range(N)]
     diagonal: list[int] = []
     for i, column in enumerate(columns):
+        while column and not column[-1]:  # A triangular factor then takes a third of the products.
+            column.pop()
         weighted = [*map(mul, weights, column)]
         *others, own = [e * Q[i][k] - d * dot(weighted, columns[k]) for k in range(i + 1)]
         small = all(N * N * v * v <= own * diagonal[k] for k, v in enumerate(others))
@@ -2139,9 +2142,12 @@ class QuadraticSet:
             allowed, e = self.allowance(pieces, len(A), entry["multipliers"], obligation)
             system.budget.quadratic_form(order, 0, 2 * bits + e.bit_length())
             # The S-procedure: the value of T'PT is at most that of the allowance, which is <= 1.
-            pairs = zip(allowed, times(times(T, self.P), T), strict=True)
-            Q = [[over * over * u - e * v for u, v in zip(*pair, strict=True)] for pair in pairs]
-            check_semidefinite(system, Q, self.d * e * over * over, entry, obligation)
+            square = over * over
+            Q = [
+                [square * allowed[i][k] - e * dot(line, T[k]) for k in range(i + 1)]
+                for i, line in enumerate(times(T, self.P))
+            ]
+            check_semidefinite(system, Q, self.d * e * square, entry, obligation)
             system.met[obligation] += 1
 
     def allowance(self, pieces: Pieces, n: int, texts: Any, obligation: str) -> tuple[Matrix, int]:

@@ -12,5 +12,7 @@ Extract Constant magnitude => "Bits.magnitude".
 Extraction "proved.ml"
   check_M check_set check_switching_M check_switching_set check_control_set check_controllable
   check_tube check_region check_switching_region check_control_region
-  check_runaway check_runaway_region check_plans exit_of_M exit_of_set exit_of_controllable
+  check_runaway check_runaway_region check_plans check_planned_region check_every_node
+  check_ellipsoid check_switching_ellipsoid check_ellipsoid_region exit_of_ellipsoid
+  exit_of_M exit_of_set exit_of_controllable
   exit_with_region.

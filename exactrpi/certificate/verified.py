@@ -17,6 +17,7 @@ HOW_TO_BUILD = (
     "ocaml-findlib) and run `make verified` in a clone of exactrpi. If exactrpi is installed "
     f"elsewhere, put build/{PROGRAM} on the PATH, or set {VARIABLE} to its path."
 )
+_EVERY_NODE = "Confirmed: the set is nonempty at every node."
 _PACKAGE = Path(__file__).resolve().parents[1]
 
 
@@ -85,6 +86,9 @@ def compare(status: int, output: str, verdict: checker.Verdict) -> Confirmation:
     expected = confirmation.status(verdict.exit_status)
     if status != expected:
         raise checker.Rejected(f"verified: the proved checker exits with {status}, not {expected}")
+    at_nodes = whole and verdict.safe and "nodes" in (verdict.claim.get("set") or ())
+    if at_nodes and _EVERY_NODE not in lines:  # `--require safe` rests on it.
+        raise checker.Rejected("verified: the proved checker finds no point at some node")
     return confirmation
 
 

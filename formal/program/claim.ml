@@ -119,6 +119,23 @@ let plans (p : Problem.t) claim =
   let later = between 0 200 (claim // "later") in
   (later, polyhedron (p.n + p.input_count + later) (claim // "set"))
 
+let symmetric n value =
+  let lines = matrix n n value in
+  let entries = Array.of_list (map_list Array.of_list lines) in
+  let mirrored i = Array.iteri (fun k v -> expect (v = entries.(k).(i)) "a matrix is not symmetric") in
+  Array.iteri mirrored entries;
+  lines
+
+(* The ellipsoid, and the verdicts on whether it is admissible and invariant. *)
+let ellipsoid (p : Problem.t) claim =
+  keys_are [ "P"; "center"; "admissible"; "invariant" ] claim;
+  ( { ellipsoid_P = symmetric p.n (claim // "P"); ellipsoid_c = vector p.n (claim // "center") },
+    verdict claim "admissible", verdict claim "invariant" )
+
+let ellipsoid_sha256 e =
+  Written.sha256
+    (Object [ ("P", Written.matrix e.ellipsoid_P); ("center", Written.vector e.ellipsoid_c) ])
+
 let tube (p : Problem.t) claim =
   keys_are [ "set"; "drift"; "tightened"; "rate_upper" ] claim;
   ( polyhedron p.n (claim // "set"), vector p.n (claim // "drift"),

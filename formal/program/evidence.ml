@@ -185,24 +185,35 @@ let region (p : Problem.t) verdict claim proof =
   let run () =
     match claim // "kind" with
     | Text "rounded" -> rounded_as_run p claim proof
+    | Text ("plans" | "ellipsoid") -> NoRun
     | _ -> as_run p claim proof
   in
   let argument =
     if verdict then InSafeSet (run (), inclusion p (own // "inclusion"))
-    else if has "outer" own && p.input_count = 0 then BeyondOuter (outer_steps p own)
+    else if has "outer" own then BeyondOuter (outer_steps p own)
     else BeyondRun (run ())
   in
   { starts = points p (own // "point"); argument }
 
+let basis (p : Problem.t) entry =
+  let rows = list ~length:p.n row_number (entry // "rows") in
+  (small (entry // "vertex"), List.sort Big.compare rows)
+
+(* The points of a set as it is written, and those after rounding to each precision. *)
+let set_points p claim proof =
+  let of_reading reading = Option.value (optional (points p) "nonempty" reading) ~default:[] in
+  match claim with
+  | NodeRounded (_, precisions) ->
+      let readings = items (proof // "readings") in
+      let written = of_reading (List.hd readings) and later = zip precisions (List.tl readings) in
+      (written, fun bits -> match List.assoc bits later with Null -> written | r -> of_reading r)
+  | _ -> (of_reading proof, fun _ -> [])
+
 let verdicts (p : Problem.t) ~embedded form proof =
   let by_vertices = has_keys [ "vertices" ] form in
-  let basis entry =
-    let rows = list ~length:p.n row_number (entry // "rows") in
-    (small (entry // "vertex"), List.sort Big.compare rows)
-  in
   let around () =
     { around = polyhedron p.n (proof // "halfspaces");
-      bases = Option.map (list basis) (find "hull" proof) }
+      bases = Option.map (list (basis p)) (find "hull" proof) }
   in
   let witness value = if by_vertices then AtVertex (small value) else AtPoints (points p value) in
   let close widths =

@@ -65,6 +65,37 @@ let about_set ({ p; _ } as input) c evidence =
   if not confirmed then raise Rejected;
   finding theorem (Words.about_set p c) (exit_of_set c)
 
+(* With switching, a second theorem may add that the set is nonempty at every node. *)
+let about_nodes { p; system; _ } c proof =
+  match system with
+  | Switching graph ->
+      let written, rounded = Evidence.set_points p c proof in
+      if check_every_node graph c written rounded then
+        [ finding "sets_at_every_node" Words.at_every_node Big.zero ]
+      else []
+  | _ -> []
+
+let graph_of input =
+  match input.system with
+  | Plain plant -> (as_graph plant, [ hint input plant ])
+  | Switching graph -> (graph, hints input graph)
+  | Control _ -> malformed "a problem with inputs has no claim about an ellipsoid"
+
+let about_ellipsoid ({ p; _ } as input) claim proof =
+  let e, admissible, invariant = Claim.ellipsoid p claim and graph, hints = graph_of input in
+  let evidence = Ellipsoid.evidence p graph proof in
+  let theorem, confirmed =
+    match input.system with
+    | Plain plant ->
+        ("ellipsoids", check_ellipsoid plant (hint input plant) e admissible invariant evidence)
+    | _ ->
+        ("switching_ellipsoids",
+          check_switching_ellipsoid graph hints e admissible invariant evidence)
+  in
+  if not confirmed then raise Rejected;
+  finding theorem (Words.about_ellipsoid admissible invariant)
+    (exit_of_ellipsoid admissible invariant)
+
 let about_controllable ({ p; _ } as input) control claim proof =
   let target, steps, c = Claim.controllable p claim in
   let evidence = Evidence.controllable p proof in
@@ -119,7 +150,7 @@ let about_region ({ p; _ } as input) region claim proof exit verdict =
     | Switching graph ->
         ("switching_starting_regions",
           check_switching_region graph (hints input graph) region verdict (evidence ()))
-    | Control control when is_runaway p claim proof ->
+    | Control control when is_runaway p claim proof && not (has "outer" (proof // "initial")) ->
         let start = Evidence.point p (proof // "initial" // "point") in
         ("runaway_starting_regions",
           (not verdict) && check_runaway_region control (hint input control.plant) region start
@@ -131,21 +162,48 @@ let about_region ({ p; _ } as input) region claim proof exit verdict =
   if not confirmed then raise Rejected;
   finding theorem (Words.about_region p verdict) exit
 
+(* Plans and ellipsoids have no rows in x, so they hold a region by theorems of their own. *)
+let region_in_set ({ p; _ } as input) region claim proof exit =
+  let own = proof // "initial" in
+  let starts = Evidence.points p (own // "point") in
+  let theorem, confirmed =
+    match input.system with
+    | Control control ->
+        let later, plans = Claim.plans p claim in
+        let laws = list ~length:(p.input_count + later) (Evidence.law p) (own // "plan") in
+        ("planned_regions",
+          check_planned_region control (hint input control.plant) (Forms.nat later) plans region
+            starts (List.rev laws) (Evidence.inclusion p (own // "inclusion")))
+    | _ ->
+        let e, admissible, invariant = Claim.ellipsoid p claim and graph, hints = graph_of input in
+        ("regions_in_ellipsoids",
+          yes admissible && yes invariant
+          && check_ellipsoid_region graph hints e region starts (Ellipsoid.inverse p proof)
+               (Ellipsoid.image p None own))
+  in
+  if not confirmed then raise Rejected;
+  finding theorem Words.region_in_set exit
+
 let confirm_claim ({ p; _ } as input) claim proof =
   let whole finding = ([ finding ], None) in
+  let whole_set c evidence =
+    let main = about_set input c evidence in
+    (main :: about_nodes input c proof, None)
+  in
   match (claim // "kind", input.system) with
   | Text "mrpi", _ -> whole (about_M input claim proof)
   | Text "set", _ ->
       let evidence =
         Evidence.verdicts p ~embedded:(Evidence.embedded_run p proof) (claim // "set") proof
       in
-      whole (about_set input (Claim.verdicts p claim) evidence)
-  | Text "rounded", _ -> whole (about_set input (Claim.rounded p claim) (Evidence.rounded p proof))
+      whole_set (Claim.verdicts p claim) evidence
+  | Text "rounded", _ -> whole_set (Claim.rounded p claim) (Evidence.rounded p proof)
   | Text "bracket", _ when is_runaway p claim proof -> whole (about_runaway input claim proof)
   | Text "bracket", _ when p.version > 1 ->
-      whole (about_set input (Claim.bracket p claim) (ForBracket (Evidence.bracket p proof)))
+      whole_set (Claim.bracket p claim) (ForBracket (Evidence.bracket p proof))
   | Text "controllable", Control control -> whole (about_controllable input control claim proof)
   | Text "plans", Control control when p.version > 2 -> whole (about_plans input control claim proof)
+  | Text "ellipsoid", _ when p.version > 2 -> whole (about_ellipsoid input claim proof)
   | Text "tube", Plain plant when p.version > 1 -> about_tube input plant claim proof
   | Text "analysis", (Plain _ | Switching _) ->
       Claim.check_analysis_form claim;
@@ -158,10 +216,17 @@ let confirm ({ p; document; _ } as input) =
   let proof = document // "proof" in
   match (initial, p.region, claim // "kind", confirm_claim input claim proof) with
   | None, _, _, found -> found
-  | Some verdict, Some region, Text ("mrpi" | "bracket" | "rounded"), ([ main ], None) ->
+  | ( Some verdict, Some region,
+      Text (("mrpi" | "bracket" | "rounded" | "plans" | "ellipsoid") as kind),
+      (main :: others, None) ) ->
       let exit = exit_with_region (Big.of_int main.exit) verdict in
-      let first = Option.map (about_region input region claim proof exit) verdict in
-      (Option.to_list first @ [ { main with exit = Big.to_int exit } ], None)
+      let judge = function
+        | true when kind = "plans" || kind = "ellipsoid" ->
+            region_in_set input region claim proof exit
+        | verdict -> about_region input region claim proof exit verdict
+      in
+      let first = Option.to_list (Option.map judge verdict) in
+      (first @ ({ main with exit = Big.to_int exit } :: others), None)
   | _ -> malformed "the problem has no starting region, or the claim cannot judge one"
 
 let max_bytes = 1 lsl 27
@@ -184,9 +249,14 @@ let on data =
     | None | Some Null -> None
     | Some form -> Some (title, Claim.set_sha256 of_claim form)
   in
-  let digests =
-    ("Problem", p.sha256) :: List.filter_map digest [ ("Set", "set"); ("Target", "target") ]
+  let sets =
+    match Claim.split_initial p (document // "claim") with
+    | _, claim when find "kind" claim = Some (Text "ellipsoid") ->
+        let e, _, _ = Claim.ellipsoid p claim in
+        [ ("Set", Claim.ellipsoid_sha256 e) ]
+    | _ -> List.filter_map digest [ ("Set", "set"); ("Target", "target") ]
   in
+  let digests = ("Problem", p.sha256) :: sets in
   let findings, unconfirmed =
     match p.system with
     | Some system -> confirm { p; system; document }

@@ -83,6 +83,14 @@ let about_plans =
      and control-invariant.";
     "each such u is allowed, and keeps the state in that set." ]
 
+let about_ellipsoid admissible invariant =
+  let is word = answer (sprintf "the set is %s." word) (sprintf "the set is NOT %s." word) in
+  "P is positive definite, so the set is an ellipsoid around its center."
+  :: (is "inside X" admissible @ is "invariant" invariant)
+
+let at_every_node = [ "the set is nonempty at every node." ]
+let region_in_set = [ "the starting region is nonempty and lies in the set." ]
+
 let about_tube =
   [ "the tube is nonempty and invariant for the error.";
     "a nominal state within the tightened constraints keeps the true state in X." ]

@@ -1,7 +1,7 @@
 (** The theorems: whatever a check accepts is true. The hints and the evidence are arbitrary, so
     nothing about them has to be trusted. *)
 
-From ExactRPI Require Export Controllable Tube Plans.
+From ExactRPI Require Export Controllable Tube Plans CheckEllipsoid.
 
 Theorem claims_about_M : forall p hint claim evidence rows,
   check_M p hint claim evidence = Some rows -> true_of_M p claim rows.
@@ -19,6 +19,10 @@ Theorem switching_claims_about_sets : forall p hints claim evidence,
   check_switching_set p hints claim evidence = true -> true_of_switching_set p claim.
 Proof. exact check_switching_set_sound. Qed.
 
+Theorem sets_at_every_node : forall p claim points rounded_points,
+  check_every_node p claim points rounded_points = true -> nonempty_at_every_node p claim.
+Proof. exact check_every_node_sound. Qed.
+
 Theorem control_claims_about_sets : forall p hint claim evidence,
   check_control_set p hint claim evidence = true -> true_of_control_set p claim.
 Proof. exact check_control_set_sound. Qed.
@@ -30,7 +34,7 @@ Proof. exact check_controllable_sound. Qed.
 
 Theorem tubes : forall p hint tube drift offsets evidence tightened,
   check_tube p hint tube drift offsets evidence = Some tightened ->
-    true_of_tube p tube drift tightened.
+    true_of_tube p tube drift offsets tightened.
 Proof. exact check_tube_sound. Qed.
 
 Theorem starting_regions : forall p hint region verdict evidence,
@@ -59,6 +63,27 @@ Proof. exact check_runaway_region_sound. Qed.
 Theorem planned_sets : forall p evidence hint later plans,
   check_plans p evidence hint later plans = true -> true_of_plans p later plans.
 Proof. exact check_plans_sound. Qed.
+
+Theorem ellipsoids : forall p hint E admissible invariant evidence,
+  check_ellipsoid p hint E admissible invariant evidence = true ->
+    true_of_ellipsoid p E admissible invariant.
+Proof. exact check_ellipsoid_sound. Qed.
+
+Theorem switching_ellipsoids : forall p hints E admissible invariant evidence,
+  check_switching_ellipsoid p hints E admissible invariant evidence = true ->
+    true_of_switching_ellipsoid p E admissible invariant.
+Proof. exact check_switching_ellipsoid_sound. Qed.
+
+(** A starting region is nonempty, and lies in the states that have a plan, or in an ellipsoid. *)
+Theorem planned_regions : forall p hint later plans region points laws evidence,
+  check_planned_region p hint later plans region points laws evidence = true ->
+    region_verdict (states (plant p)) region true (fun S => subset S (has_plan p later plans)).
+Proof. exact check_planned_region_sound. Qed.
+
+Theorem regions_in_ellipsoids : forall p hints E region points inverse evidence,
+  check_ellipsoid_region p hints E region points inverse evidence = true ->
+    region_verdict (dimension p) region true (fun S => subset S (in_ellipsoid (dimension p) E)).
+Proof. exact check_ellipsoid_region_sound. Qed.
 
 (** For example, a set with the first three verdicts is safe, and so lies in M. *)
 Corollary safe_sets : forall p hint form maximal close evidence,

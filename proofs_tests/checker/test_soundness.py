@@ -76,10 +76,11 @@ def test_no_false_claim_is_accepted():
     assert {"B", "switching"} <= {key for document, _ in pairs for key in document["problem"]}
 
 
-def test_no_false_verdict_on_a_region_is_accepted():
+def test_no_false_claim_of_format_3_is_accepted():
     pairs = [*accepted(checker, alterations([BY_HAND_3, BY_SOLVER_3, NEAR_MISSES_3], COUNT // 3))]
     assert not (false := [*false_ones(pairs)]), json.dumps(false[0])
     assert {verdict.initial for _, verdict in pairs} == {True, False, None}
+    assert {"plans", "ellipsoid"} <= {document["claim"]["kind"] for document, _ in pairs}
 
 
 def weakened(demand, weaker):
@@ -165,8 +166,18 @@ def test_the_oracle_catches_a_weakened_checker_on_the_tables(demand, weaker):
         ("require(child.low >= 0,", "require(True,"),
         ('plans, limits, proof["admissible"]', 'plans, [], {"boxes": [], "covers": []}'),
         ('check_inclusion(system, plans, shifted, proof["invariant"], "invariant", width)', "pass"),
+        ('check_inclusion(system, region, rows, evidence["inclusion"], "initial")', "pass"),
+        ("require(own >= 0 and small,", "require(own >= 0,"),
+        ("require(own >= 0 and small,", "require(small,"),
+        ("fits = room >= 0 and ", "fits = "),
+        ('by != "ball" or (p and p <= 2)', "True"),
+        ('check_inclusion(system, rows, box, proof["inclusion"], "within")', "pass"),
+        ('check_hull(system, rows, vertices, listed(proof["hull"]))', "pass"),
+        ("require(self.contains(point),", "require(True,"),
+        ("E.check_holds if safe else None", "E.check_holds"),
+        ('self.check_image([], pieces, proof, "initial")', "pass"),
     ],
-    ids=range(11),
+    ids=range(21),
 )
 def test_the_oracle_catches_a_weakened_rule_of_format_3(demand, weaker):
     assert any(false_ones(accepted(weakened(demand, weaker), TABLES_3)))

@@ -4,6 +4,7 @@ import re
 
 import pytest
 from checker_examples import LINE, OUTER, edit, encoded, frozen
+from checker_tables import ACCEPTED_2
 
 from exactrpi import checker
 from exactrpi.certificate import verified
@@ -37,6 +38,19 @@ def test_a_part_never_gives_0(program):
 def test_a_disagreement_is_a_rejection(program, other, words):
     with pytest.raises(checker.Rejected, match=f"^verified: .*{words}"):
         verified.confirm(encoded(other), VERDICT)
+
+
+def test_a_safe_set_with_switching_needs_a_point_at_every_node(program):
+    sets = [d for d, _ in ACCEPTED_2.values() if "nodes" in (d["claim"].get("set") or ())]
+    everywhere, found = "Confirmed: the set is nonempty at every node.", set()
+    for document in sets:
+        verdict = checker.check(data := encoded(document))
+        confirmed = everywhere in verified.confirm(data, verdict).lines
+        found.add((document["claim"]["kind"], confirmed))
+        if not confirmed:
+            with pytest.raises(checker.Rejected, match="no point at some node"):
+                verified.confirm(data, verdict._replace(safe=True))
+    assert found == {(kind, v) for kind in ("set", "bracket", "rounded") for v in (True, False)}
 
 
 @pytest.mark.parametrize(

@@ -30,7 +30,8 @@ ODD = [
 ]
 WORDS = (
     ["determined", "empty", "undetermined", "bracketed"],
-    ["mrpi", "set", "rounded", "analysis", "bracket", "controllable", "tube"],
+    ["mrpi", "set", "rounded", "analysis", "bracket", "controllable", "tube", "plans", "ellipsoid"],
+    ["points", "generators", "ball"],
 )
 FACTORS = [*map(Fraction, ["0", "-1", "2", "1/2", "9/10", "11/10", "99/100", "101/100"])]
 FACTORS += [1 + Fraction(sign, 10**k) for sign in (1, -1) for k in (5, 20)]

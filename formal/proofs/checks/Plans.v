@@ -1,6 +1,6 @@
 (** The states that have a plan are control-invariant if one rule gives each successor a plan. *)
 
-From ExactRPI Require Export StatementPlans Runaway.
+From ExactRPI Require Export StatementPlans Runaway Inhabited.
 
 (** After the step from z to y, the plan's entries are (by_successor y + by_plan z + constants),
     divided by [divisor]. [pushes] bounds, for each row, what the disturbance adds to it. *)
@@ -137,3 +137,23 @@ Section One_problem.
     - intros x (z & E & Z%steers). now exists z.
   Qed.
 End One_problem.
+
+(** At each state of the starting region, the laws give a plan. The last entry's law comes first. *)
+Definition check_planned_region p h later P (starts : polyhedron) points laws proof : bool :=
+  given (control_setup p h) (fun s =>
+  given (rows_at_nodes (size s + inputs p + later) (grain s) [P]) (fun rows =>
+  given (rows_at_nodes (size s) (grain s) [starts]) (fun inner =>
+  given (substitute_all s rows laws) (fun outer =>
+    has_starts s starts points && check_inclusion inner outer proof)))).
+
+Theorem check_planned_region_sound p h later P starts points laws proof :
+  check_planned_region p h later P starts points laws proof = true ->
+  region_verdict (states (plant p)) starts true (fun S => subset S (has_plan p later P)).
+Proof.
+  intros (s & built & (rows & R & (inner & I & (outer & O & H)%given_true)%given_true)%given_true)%given_true.
+  apply andb_prop in H as [some%has_starts_sound H%check_inclusion_sound].
+  destruct (control_facts _ _ _ built) as (N & _). unfold region_verdict, has_plan. rewrite <- N.
+  split; [easy|]. intros x X%(one_node_rows _ _ _ _ _ I)%H.
+  destruct (substitute_all_sound _ _ _ _ X _ O) as ([v z] & [V E] & Z). simpl in V. subst v.
+  exists z. split; [easy | now apply (one_node_rows _ _ _ _ _ R)].
+Qed.

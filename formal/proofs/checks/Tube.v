@@ -17,8 +17,13 @@ Definition check_tube (p : problem) (h : hint) (tube : polyhedron) (drift offset
     (tube_step e) in
   Some (Halfspaces (map (fun '(a, _, t) => (a, t)) lines)).
 
+Lemma normals_with_offsets (lines : list (list Q * Q)) : forall offsets : list Q,
+  map (fun '(a, _, t) => (a, t)) (combine lines offsets) = combine (map fst lines) offsets.
+Proof. induction lines as [|[a b] lines IH]; intros [|t offsets]; simpl; now rewrite ?IH. Qed.
+
 Theorem check_tube_sound p h tube drift offsets e tightened :
-  check_tube p h tube drift offsets e = Some tightened -> true_of_tube p tube drift tightened.
+  check_tube p h tube drift offsets e = Some tightened ->
+  true_of_tube p tube drift offsets tightened.
 Proof.
   unfold check_tube. intros H. next H as s S. next H as rows R. next H as margins G.
   passed H as sizes. passed H as placed. passed H as closed. injection H as <-.
@@ -29,7 +34,8 @@ Proof.
   apply andb_prop in sizes as [L%Nat.eqb_eq F], placed
     as [inner%inside_sound spare%check_inclusion_sound].
   apply (check_step_sound _ _ (true_model _ _ _ _ valid) _ _ _ _ _ valid) in closed.
-  split; [|split].
+  split; [easy | split; [|split; [|split]]].
+  - f_equal. apply normals_with_offsets.
   - eexists. apply (single _ _ _ R), inner.
   - intros x y X%(single _ _ _ R)%closed first. apply (single _ _ _ R). intros r I V.
     assert (Y : holds (moved r (value_at r (point_of drift))) y).

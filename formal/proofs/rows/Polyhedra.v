@@ -1,21 +1,6 @@
 (** The integer rows of a polyhedron, and the proof that they describe it. *)
 
-From ExactRPI Require Export Rationals Rows.
-
-Definition axis (k : nat) (sign : Q) : list Q := repeat 0%Q k ++ [sign].
-
-Fixpoint bound_lines (sign : Q) (k : nat) (bounds : list (option Q)) : list (list Q * Q) :=
-  match bounds with
-  | [] => []
-  | None :: rest => bound_lines sign (S k) rest
-  | Some b :: rest => (axis k sign, sign * b)%Q :: bound_lines sign (S k) rest
-  end.
-
-Definition lines_of (P : polyhedron) : list (list Q * Q) :=
-  match P with
-  | Halfspaces rows => rows
-  | Bounds lower upper => bound_lines 1 0 upper ++ bound_lines (-1) 0 lower
-  end.
+From ExactRPI Require Export StatementTube Rationals Rows.
 
 (** Coprime integers, times the grain. *)
 Definition row_of (grain : positive) (v : Z) (line : list Q * Q) : row :=

@@ -55,11 +55,12 @@ Section One_setup.
     given (take_steps (table_of (roots (model_of s) ++ pair_rows s)) [] (outer_steps e)) (fun t =>
       check_inclusion (map (get t) (ids t)) targets (reaching e)).
 
-  (** The roots and the rows that the steps add, if none of them has an input. *)
+  (** The roots and the rows that the steps add, as far as they have no input. *)
   Definition outer_rows (steps : list outer_step) : option (list row) :=
     let? t := take_steps (table_of (roots (model_of s) ++ pair_rows s)) [] steps in
-    let rows := map (get t) (ids t) in
-    require all_fit (size s) (roots (model_of s)) && all_fit (size s) rows in Some rows.
+    require all_fit (size s) (roots (model_of s)) in
+    Some (flat_map (fun i => match on_states (size s) (get t i) with Some r => [r] | None => [] end)
+      (ids t)).
 
   Variables (sys : system state) (maximal : state -> Prop) (is_invariant : (state -> Prop) -> Prop).
   Hypothesis valid : setting s sys maximal is_invariant.
@@ -132,11 +133,10 @@ Section One_setup.
     subset maximal (region rows).
   Proof.
     unfold outer_rows. intros H. next H as t S. passed H as F. injection H as <-.
-    apply andb_prop in F as [narrow_roots narrow].
     apply take_steps_sound in S; [|now apply first_rows_true | easy].
-    intros x (z & E & Z)%staying_pair r R.
-    apply (satisfies_agrees (size s) x z); eauto using all_fit_length.
-    apply in_map_iff in R as (i & <- & ?%in_ids). auto.
+    intros x (z & E & Z)%staying_pair r (i & I%in_ids & R)%in_flat_map.
+    destruct (on_states _ _) as [q|] eqn:O; [|easy]. destruct R as [<-|[]].
+    eauto using on_states_sound.
   Qed.
 
   Theorem check_outer_sound targets e :

@@ -8,6 +8,7 @@ a statement must be true both when the supports are rounded up and when they are
 import json
 
 from .claims import DECIDERS
+from .ellipsoid import ellipsoid_gate_is_true, ellipsoid_holds
 from .gate import gate_is_true
 from .one_mode import decimal_norm, plain, truths
 from .region import region_holds
@@ -19,16 +20,18 @@ __all__ = ["decimal_norm", "gate_holds", "holds", "plain", "truths"]
 def holds(document):
     """Whether the claim is true."""
     claim, proof = document["claim"], document["proof"]
+    readings = systems(json.dumps(document["problem"]))
+    if claim["kind"] == "ellipsoid":
+        return all(ellipsoid_holds(system, claim, proof) for system in readings)
     decide = DECIDERS[claim["kind"]]
     return all(
-        decide(system, claim, proof) and region_holds(system, claim, proof)
-        for system in systems(json.dumps(document["problem"]))
+        decide(system, claim, proof) and region_holds(system, claim, proof) for system in readings
     )
 
 
 def gate_holds(document, verdict):
     """Whether all that the verdict proves or refutes for `--require` is true."""
-    return all(
-        gate_is_true(system, document["claim"], document["proof"], verdict)
-        for system in systems(json.dumps(document["problem"]))
-    )
+    claim, readings = document["claim"], systems(json.dumps(document["problem"]))
+    if claim["kind"] == "ellipsoid":
+        return ellipsoid_gate_is_true(readings[0], claim, verdict)
+    return all(gate_is_true(system, claim, document["proof"], verdict) for system in readings)

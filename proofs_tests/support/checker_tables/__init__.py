@@ -7,6 +7,7 @@ format 1, and the tables that end in _2 and _3 hold those that formats 2 and 3 a
 from . import (
     analyses,
     brackets,
+    ellipsoids,
     feedbacks,
     given_sets,
     inputs,
@@ -35,4 +36,4 @@ def gathered(*modules):
 
 ACCEPTED, REJECTED = gathered(reading, trees, given_sets, analyses)
 ACCEPTED_2, REJECTED_2 = gathered(long_rows, brackets, switching, inputs, tubes)
-ACCEPTED_3, REJECTED_3 = gathered(regions, runaways, feedbacks, plans)
+ACCEPTED_3, REJECTED_3 = gathered(regions, runaways, feedbacks, plans, ellipsoids)

@@ -1,8 +1,8 @@
 """A control-invariant set that is given by plans."""
 
-from checker_examples import LINE, ball, edit, interval, table
+from checker_examples import LINE, ball, cover, edit, interval, table
 
-from .common import in_turn
+from .common import child, in_turn
 from .inputs import PLANT
 
 # x+ = 2x + u + w with |x| <= 4, |u| <= 3 and |w| <= 1. The plans are |2x + u| <= 1 and |u| <= 3,
@@ -41,6 +41,40 @@ def with_later(line):
     )
 
 
+def planned(bound, *laws, document=PLANS, inclusion=None):
+    """The starts |x| <= bound. The law u = -3x/2 turns the rows into +-x <= 2 and -+3x <= 6."""
+    inclusion = inclusion or in_turn(2, {0: 1}, {1: 1}, {1: 3}, {0: 3})
+    evidence = {"point": [1, 0], "plan": [*laws], "inclusion": inclusion}
+    region = interval(-bound, bound)
+    return edit(document, problem__initial=region, claim__initial=True, proof__initial=evidence)
+
+
+def with_later_law(*laws):
+    inclusion = in_turn(2, {0: 1}, {1: 1}, {1: 3}, {0: 3}, {})
+    return planned(2, *laws, document=with_later([1, 0, 0, 0, 1]), inclusion=inclusion)
+
+
+def unsafe(start, **outer):
+    """With |x| <= 4, the child 2x + u <= 3 and -u <= 3 give x <= 3."""
+    evidence = {"point": [2, start]} | outer
+    regions = {"problem__X": interval(-4, 4), "problem__initial": interval(0, 9)}
+    return plans(**regions, claim__initial=False, proof__initial=evidence)
+
+
+OUTER = [child(0), cover([1, 0, 3], {4: 1, 3: 1}, 2)]
+REGIONS = {
+    "every start has a plan": (planned(2, [2, 0, -3]), 0),
+    "a start without one": (planned(3, [2, 0, -3]), "initial: row 2 has the slack -1"),
+    "no law": (planned(2), "format: 0 entries, not 1"),
+    "a law for a further entry": (with_later_law([2, 0, -3], [1, 1, 0]), 0),
+    "that law too large": (with_later_law([2, 0, -3], [1, 2, 0]), "initial: row 6 has the slack"),
+    "the laws in the other order": (with_later_law([1, 1, 0], [2, 0, -3]), "initial: misses"),
+    "beyond a root": (unsafe(9), 1),
+    "without a plan, but within the roots": (unsafe(7), "initial: breaks no row"),
+    "beyond an outer row": (unsafe(7, outer=OUTER), 1),
+    "on an outer row": (unsafe(6, outer=OUTER), "initial: breaks no row"),
+}
+
 CASES = {
     "plans of one input": (PLANS, 0),
     "a further entry": (with_later([1, 0, 0, 0, 1]), 0),
@@ -75,4 +109,4 @@ CASES = {
     "without inputs": (plans(problem=LINE["problem"]), "format: no inputs"),
 }
 
-TABLES = {"plans": CASES}
+TABLES = {"plans": CASES, "region with plans": REGIONS}
