@@ -2009,7 +2009,7 @@ class Pieces(NamedTuple):
     ball: bool = False
 
 
-def enclosing_form(system: System, rows: list[Row], proof: Any) -> Any:
+def enclosing_body(system: System, rows: list[Row], proof: Any) -> Disturbance:
     """A box or some vertices that hold whatever satisfies the rows."""
     form = proof["within"]
     if set(form) == {"vertices"}:
@@ -2021,12 +2021,12 @@ def enclosing_form(system: System, rows: list[Row], proof: Any) -> Any:
         require(set(form) == {"lower", "upper"}, "format", "a set has the keys {}", sorted(form))
         box = system.rows(system.halfspaces(form), 0, system.grain)
         check_inclusion(system, rows, box, proof["inclusion"], "within")
-    return form
+    return Disturbance(system, form)
 
 
-def pieces_of(system: System, form: Any, proof: Any) -> Pieces:
+def pieces_of(system: System, body: Disturbance, proof: Any) -> Pieces:
     """Pieces whose hull holds a box, some vertices or c + G B_p, in the way that the proof asks."""
-    body, by = Disturbance(system, form), proof["by"]
+    form, by = body.form, proof["by"]
     require(by in ("points", "generators", "ball"), "format", "a set cannot be taken by {}", by)
     if "vertices" in form:
         require(by == "points", "format", "vertices cannot be taken by {}", by)
@@ -2167,11 +2167,11 @@ class QuadraticSet:
         """The ellipsoid is convex, so each matrix and each piece can be taken alone."""
         system, entries = self.system, listed(proof, len(self.system.matrices))
         for j, W in {move.matrix: move.W for move in system.moves}.items():
-            form = W.form
-            if "H" in form:
-                rows = system.rows(system.halfspaces(form), 0, system.grain)
-                form = enclosing_form(system, rows, entries[j])
-            pieces = pieces_of(system, form, entries[j])
+            body = W
+            if "H" in W.form:
+                rows = system.rows(system.halfspaces(W.form), 0, system.grain)
+                body = enclosing_body(system, rows, entries[j])
+            pieces = pieces_of(system, body, entries[j])
             self.check_image(system.columns[j], pieces, entries[j], "invariant")
 
     def check_escape(self, proof: Any) -> None:
@@ -2189,7 +2189,7 @@ class QuadraticSet:
 
     def check_holds(self, region: list[Row], proof: Any) -> None:
         """Obligation 27: the region lies in the ellipsoid."""
-        pieces = pieces_of(self.system, enclosing_form(self.system, region, proof), proof)
+        pieces = pieces_of(self.system, enclosing_body(self.system, region, proof), proof)
         self.check_image([], pieces, proof, "initial")
 
 

@@ -519,7 +519,7 @@ def test_the_charges_of_format_2_do_not_drift():
 
 def test_the_charges_of_format_3_do_not_drift():
     tables = [document for document, _ in ACCEPTED_3.values()]
-    assert charges([*frozen(3).values(), *tables]) == (955876, 5768398)
+    assert charges([*frozen(3).values(), *tables]) == (945556, 5679662)
 
 
 def test_the_charges_do_not_drift():
