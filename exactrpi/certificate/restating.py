@@ -37,7 +37,7 @@ _HEADLINES = {
 _CARRIED = re.compile(
     r"Problem |[A-Za-z ]+ SHA-256: |Nothing is proven |The set is NOT proven nonempty "
     r"|Proven: the set (is nonempty|lies in K|has an irredundant)|Proven: the tube is nonempty"
-    r"|This holds only if |The nominal system is "
+    r"|This holds only if |The nominal system is |The set is the ellipsoid "
 )
 _ABOUT_NODES = re.compile(r"Is some state safe whichever node|Proven: the nodes have ")
 _WORDS = {True: "yes", False: "NO"}
@@ -123,7 +123,11 @@ def _gates(
 ) -> tuple[int, bool | None]:
     """The exit status, and whether the set is safe. A "no" must be one about the plant."""
     claim, status = verdict.claim, verdict.exit_status
-    keys = {"set": ("nonempty", "admissible", "invariant"), "analysis": ("nonempty",)}
+    keys = {
+        "set": ("nonempty", "admissible", "invariant"),
+        "ellipsoid": ("admissible", "invariant"),
+        "analysis": ("nonempty",),
+    }
     unsafe = answers.get("empty") or False in map(answers.get, keys.get(claim["kind"], ()))
     unsafe = unsafe or _has_no_set_somewhere(claim)
     safe = None if verdict.safe is False and not unsafe else verdict.safe

@@ -4,8 +4,11 @@ import math
 from argparse import ArgumentParser, Namespace
 
 from ..certificate.bracket import gap_in_words
-from ..core.rational import read_share
-from ..solvers.approximate.approximate import DEFAULT_SECONDS, approximate
+from ..certificate.ellipsoid import CertifiedEllipsoid
+from ..core.errors import printable
+from ..core.labels import listing
+from ..core.rational import brief, read_share, texts
+from ..solvers.approximate.approximate import DEFAULT_SECONDS, SHAPES, approximate
 from ..solvers.approximate.result import Approximation
 from .console import UNDECIDED, Reply
 from .options import (
@@ -26,6 +29,8 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("problem", metavar="PROBLEM")
     add("--gap", metavar="G", help="the largest gap to accept, as 0.05 or 5%%; uses few facets")
     add("--max-facets", type=count, metavar="N", help="the best set with at most N rows")
+    text = "an ellipsoid suits plants with many states (default: polytope)"
+    add("--shape", choices=SHAPES, default="polytope", help=text)
     add("-o", "--output", metavar="CERT", help="write the certificate here")
     add_time_limit(parser, DEFAULT_SECONDS)
     add_binary(parser)
@@ -35,8 +40,11 @@ def run(options: Namespace) -> Reply:
     check_certificate_output(options, options.problem)
     gap = None if options.gap is None else read_share(options.gap, "--gap")
     problem, most = read_problem(options.problem, options.binary), options.max_facets
-    result = solved(approximate, options, problem, gap=gap, max_facets=most, progress=_progress)
+    given = {"gap": gap, "max_facets": most, "shape": options.shape, "progress": _progress}
+    result: Approximation | CertifiedEllipsoid = solved(approximate, options, problem, **given)
     checked = f"The proof passed the checker. {options.deadline.elapsed():.2f} s."
+    if isinstance(result, CertifiedEllipsoid):
+        return _ellipsoid_reply(result, checked, options.output)
     lines = [*result.lines, *_in_words(result), checked, saved_line(options.output)]
     data = {key: getattr(result, key) for key in ("status", "rows", "meets_request", "reason")}
     data |= gap_and_center(result) | identity_of(result, options.output)
@@ -44,6 +52,30 @@ def run(options: Namespace) -> Reply:
     if result.judges_region and result.exit_status:
         status = result.exit_status
     return Reply(status, data, lines)
+
+
+def _ellipsoid_reply(result: CertifiedEllipsoid, checked: str, output: str | None) -> Reply:
+    lines = [*result.lines, *_extents(result)]
+    if result.judges_region and result.checked.verdict.initial is None:
+        lines.append("No safe ellipsoid was found that holds the starting region. A polytope may.")
+    data = {"status": "bracketed", "rows": None, "meets_request": True, "reason": "", "gap": None}
+    about = {"shape": "ellipsoid", "center": texts(result.center), **identity_of(result, output)}
+    return Reply(result.exit_status, data | about, [*lines, checked, saved_line(output)])
+
+
+def _extents(result: CertifiedEllipsoid) -> list[str]:
+    """How large the set is, in the user's units."""
+    S, problem = result.ellipsoid, result.problem
+    spans = [
+        printable(f"{name} {brief(c, 4) + ' ' if c else ''}±{brief(radius, 3)} {unit}".rstrip())
+        for name, unit, c, radius in zip(
+            problem.states, problem.units, S.center, S.radii, strict=True
+        )
+    ]
+    return [
+        f"It spans about: {listing(spans, 12)}.",
+        "Nothing is proven about how much larger the set of all safe states is.",
+    ]
 
 
 def _progress(rows: int, gap: float) -> str:

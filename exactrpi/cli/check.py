@@ -28,7 +28,7 @@ def run(options: Namespace) -> Reply:
         problem = read_problem(options.problem, options.binary, require_constraints=False)
     result: Certified = check(options.certificate, problem)
     verdict = result.verdict
-    claim = {key: value for key, value in verdict.claim.items() if key != "set"}
+    claim = {key: value for key, value in verdict.claim.items() if key not in ("set", "P")}
     data = {"valid": True, "claim": claim, **claim, "problem_sha256": verdict.problem_sha256}
     data |= {"exactness": result.exactness, "obligations": verdict.obligations}
     data |= region_keys(result)

@@ -3,10 +3,12 @@
 import sys
 from argparse import ArgumentParser, Namespace
 from contextlib import suppress
-from typing import Any
+from typing import TYPE_CHECKING, Any, cast
 
+from ..core import rational
 from ..core.deadline import Deadline, dispensable
-from ..core.errors import Stopped
+from ..core.errors import InputError, Stopped, printable
+from ..geometry.ellipsoid import is_ellipsoid
 from ..judging.crosscheck import crosscheck
 from ..judging.result import CrossCheck
 from ..problem.problem import Problem
@@ -20,6 +22,9 @@ from .options import (
     read_problem,
     read_set,
 )
+
+if TYPE_CHECKING:
+    from ..judging.ellipsoid import EllipsoidCheck
 
 _NO_CONSTRAINTS = (
     "The problem has NO constraints, so only invariance is judged, as for a tube. Nothing is "
@@ -35,6 +40,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add_variable(parser)
     add("--tolerance", metavar="T", help="also exit 0 if within this share of M's widths")
     add("--index", type=count, metavar="K", help="the index that the other tool reported")
+    add("--level", metavar="L", help="for an ellipsoid: judge (x - c)' P (x - c) <= L")
 
 
 def run(options: Namespace) -> Reply:
@@ -42,12 +48,33 @@ def run(options: Namespace) -> Reply:
     given = {key: getattr(options, key) for key in ("tolerance", "index", "max_steps")}
     problem = read_problem(options.problem, options.binary, require_constraints=False)
     S = read_set(options.set, problem, options)
+    if options.level is not None:
+        if not is_ellipsoid(S):
+            raise InputError("--level is for an ellipsoid, which a file gives by its matrix P")
+        S["level"] = rational.number(options.level, "--level")
     with gentle_interrupt() as stop:
         limit = options.deadline.time_limit()
         watch = CauseFinder(problem, Deadline(limit, stop), thorough=False)
         verdict = crosscheck(problem, S, stop=watch.stop, time_limit=limit, **given)
+        if is_ellipsoid(S):
+            return _ellipsoid_reply(cast("EllipsoidCheck", verdict), options)
         found = reply(verdict, options.output)
     return found if _has_constraints(problem) else found._replace(lines=_as_tube(verdict, found))
+
+
+def _ellipsoid_reply(verdict: "EllipsoidCheck", options: Namespace) -> Reply:
+    if options.output:
+        verdict.save(options.output)
+    keys = ("admissible", "invariant", "has_safe_level", "exactness")
+    data = {key: getattr(verdict, key) for key in keys}
+    data["safe_level"] = verdict.safe_level and rational.text(verdict.safe_level)
+    data["counterexamples"] = {key: run.to_dict() for key, run in verdict.counterexamples.items()}
+    lines = str(verdict).split("\n")
+    if options.level is not None:
+        lines.insert(0, f"Judged at the level {printable(options.level)}, not the file's.")
+    lines += [_NO_CONSTRAINTS] * (not _has_constraints(verdict.problem))
+    lines += [f"Certificate: {options.output}"] * bool(options.output)
+    return Reply(verdict.exit_status, data | {"certificate": options.output}, lines)
 
 
 def _has_constraints(problem: Problem) -> bool:

@@ -6,18 +6,22 @@ from collections.abc import Sequence
 from typing import Any
 
 from ..certificate.document import Certified
+from ..certificate.ellipsoid import CertifiedEllipsoid
 from ..certificate.held_set import HeldSet, at_node, in_common
 from ..core import files
 from ..core.errors import InputError, NotDecided, within
 from ..core.labels import counted
+from ..formats import ellipsoid_file
 from ..formats.certificate_file import check
 from ..formats.result_sets import by_node, encode_held, named_sets, warning_on
 from ..formats.set_encoding import check_prefix, encode_set
 from ..formats.smtlib import smtlib
 from ..geometry.number_formats import Precision
+from ..lp.effort import Effort
 from ..plots.scene import node_position
 from ..solvers.control.controllable import Controllable
 from ..solvers.control.plan_result import NO_ROWS, PlannedSet
+from ..solvers.ellipsoid.largest import rounded_ellipsoid
 from ..solvers.rounding.result import RoundedSet
 from ..solvers.rounding.rounded_set import rounded_set
 from ..solvers.tube.design import rounded_tube
@@ -67,6 +71,8 @@ def run(options: Namespace) -> Reply:
         raise InputError(f"{output}: a set is written as one of {', '.join(_FORMATS)}")
     check_prefix(options.prefix, suffix)
     source: Certified = check(options.certificate)
+    if isinstance(source, CertifiedEllipsoid):
+        return _export_ellipsoid(source, options, suffix, proof)
     _check_nodes(source, options)
     if isinstance(source, PlannedSet):
         if rounding or options.set or suffix not in _PLAN_FORMATS:
@@ -107,6 +113,30 @@ def run(options: Namespace) -> Reply:
     return Reply(_status(source, sets), data | {"rows": rows}, lines)
 
 
+def _export_ellipsoid(
+    source: CertifiedEllipsoid, options: Namespace, suffix: str, proof: str | None
+) -> Reply:
+    """It is rounded first if there is a path for the new `proof`."""
+    if options.set or options.node is not None or options.common:
+        raise InputError(
+            "an ellipsoid is one set for all nodes; leave out --set, --node and --common"
+        )
+    ellipsoid_file.check_suffix(suffix)
+    if options.digits is not None and suffix != ".json":
+        raise InputError(
+            "an ellipsoid with --digits is proven only as decimals; write .json, or use --rounded "
+            "or --single"
+        )
+    if proof:
+        source = _rounded_ellipsoid(source, options)
+    data = ellipsoid_file.encode(source, suffix, options.prefix)
+    files.write({options.output: data} | ({proof: source.checked.data} if proof else {}))
+    lines = [*source.verdict.lines, source.warning, proof and f"Its certificate: {proof}"]
+    lines.append(f"Wrote the ellipsoid to {options.output}")
+    written = {"output": options.output, "note": source.warning, "certificate": proof, "rows": None}
+    return Reply(_STATUS[source.set_outcome], written, [*filter(None, lines)])
+
+
 def _export_plans(source: PlannedSet, output: str, suffix: str) -> Reply:
     problem, plans = source.problem, source.plans
     note = (
@@ -131,10 +161,18 @@ def _check_nodes(source: Certified, options: Namespace) -> None:
         node_position(options.node, source.problem.graph.names)
 
 
+def _precision(options: Namespace) -> str | int:
+    return "single" if options.single else "double" if options.digits is None else options.digits
+
+
+def _rounded_ellipsoid(source: CertifiedEllipsoid, options: Namespace) -> CertifiedEllipsoid:
+    with gentle_interrupt() as stop:
+        effort = Effort(False, options.deadline.time_limit(), stop)
+        return rounded_ellipsoid(source, _precision(options), effort)
+
+
 def _rounded(source: Any, options: Namespace) -> Certified:
-    digits = "double" if options.digits is None else options.digits
-    precision = "single" if options.single else digits
-    kind = source.checked.claim["kind"]
+    precision, kind = _precision(options), source.checked.claim["kind"]
     if kind in _NOT_ROUNDED and not source.problem.m:
         raise InputError(
             f"{options.certificate}: is {_NOT_ROUNDED[kind]}. Rounding starts from a certificate "

@@ -6,7 +6,7 @@ docs/assurance/c-header.md derives the margin of that test.
 import hashlib
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from itertools import accumulate
 from string import Template
@@ -30,7 +30,7 @@ _SAMPLED = (
 )
 
 
-class _Type(NamedTuple):
+class FloatType(NamedTuple):
     name: str
     suffix: str  # Of a literal.
     macro: str  # Of its names in <float.h>.
@@ -39,7 +39,10 @@ class _Type(NamedTuple):
     top: int  # The normal numbers run from 2^(1 - top) to just below 2^(top + 1).
 
 
-_FLOAT, _DOUBLE = _Type("float", "f", "FLT", 32, 24, 127), _Type("double", "", "DBL", 64, 53, 1023)
+_FLOAT, _DOUBLE = (
+    FloatType("float", "f", "FLT", 32, 24, 127),
+    FloatType("double", "", "DBL", 64, 53, 1023),
+)
 
 # Headers of the first release have the guard EXACTRPI_SET_H, whatever their set. It must stay
 # undefined here, or such a header would be skipped in silence after this one.
@@ -56,7 +59,7 @@ $body
 #endif
 """)
 
-_ARRAYS = Template("""\
+PREAMBLE = """\
 #include <float.h>
 #include <stdint.h>
 
@@ -68,6 +71,11 @@ typedef char ${p}_constants_are_whole[sizeof(0.5$f) == sizeof(uint${width}_t) ? 
 
 #define ${P}_ROWS $rows
 #define ${P}_STATES $states
+"""
+
+_ARRAYS = Template(
+    PREAMBLE
+    + """\
 $nodes
 static const $T ${p}_H[${P}_ROWS][${P}_STATES] = {
 $H
@@ -76,7 +84,8 @@ $H
 static const $T ${p}_h[${P}_ROWS] = {
 $h
 };
-""")
+"""
+)
 
 _NODES = Template("""\
 #define ${P}_NODES $count
@@ -85,12 +94,7 @@ _NODES = Template("""\
 static const long ${p}_first[${P}_NODES + 1] = {$first};
 """)
 
-_CONTAINS = Template("""\
-/* Returns 1 only if the state x lies in the set, whatever the round-off, and otherwise 0.
- * Each row a x <= b must hold with the margin
- *     $steps * ${F}_EPSILON * (|a_1 x_1| + ... + |a_n x_n| + |b|) + $floor,
- * so a state nearer to the boundary than twice that may get 0, although it lies in the set.
- * A NaN, an infinity and any entry beyond 2^$reach in size give 0.
+CONTAINS_HEAD = """\
  * This holds in every rounding mode, with fused multiply-add, with excess precision, with
  * subnormal numbers flushed to zero, and for any order of the sums (-ffast-math).
  */
@@ -105,7 +109,9 @@ int ${p}_contains(${node}const $T *x)
 {
     long i;
     int k;
-$check_node
+"""
+
+FINITE_STATE = """\
     /* The bits are compared, since a compiler may be told to assume that no NaN exists. */
     for (k = 0; k < ${P}_STATES; k++) {
         uint${width}_t bits = 0;
@@ -117,6 +123,20 @@ $check_node
             return 0;
         }
     }
+"""
+
+_CONTAINS = Template(
+    """\
+/* Returns 1 only if the state x lies in the set, whatever the round-off, and otherwise 0.
+ * Each row a x <= b must hold with the margin
+ *     $steps * ${F}_EPSILON * (|a_1 x_1| + ... + |a_n x_n| + |b|) + $floor,
+ * so a state nearer to the boundary than twice that may get 0, although it lies in the set.
+ * A NaN, an infinity and any entry beyond 2^$reach in size give 0.
+"""
+    + CONTAINS_HEAD
+    + "$check_node\n"
+    + FINITE_STATE
+    + """\
     for (i = $start; i < $end; i++) {
         $T sum = -${p}_h[i];
         $T size = sum < 0 ? -sum : sum;
@@ -135,7 +155,8 @@ $check_node
     }
     return 1;
 }
-""")
+"""
+)
 
 
 def check_prefix(prefix: object) -> None:
@@ -157,10 +178,30 @@ def encode(
     nodes: Sequence[str] | None,
 ) -> str:
     """The header for sets of rows [a, b] of decimals: one set, or one for each of the `nodes`."""
-    kind, prefix = _FLOAT if numbers == "single" else _DOUBLE, prefix or DEFAULT_PREFIX
+    kind, prefix = float_type(numbers), prefix or DEFAULT_PREFIX
     rows = [row for lines in sets for row in lines]
-    literals = [[_literal(v) + kind.suffix for v in row] for row in rows]
+    literals = [[literal(v) + kind.suffix for v in row] for row in rows]
     words: dict[str, object] = {
+        "H": "\n".join(f"    {{{', '.join(row[:-1])}}}," for row in literals),
+        "h": "\n".join(f"    {row[-1]}," for row in literals),
+        **_round_off(rows, kind, prefix),
+        **_node_words(None if nodes is None else [len(lines) for lines in sets], prefix),
+    }
+    each = "" if nodes is None else ", for the rows of each node"
+    what = f"The set of all x with {prefix}_H x <= {prefix}_h{each}."
+    body = _ARRAYS.substitute(words) + "\n" + _CONTAINS.substitute(words)
+    return guarded(comment_on(what, note, source, prefix, nodes), body, prefix)
+
+
+def float_type(numbers: str) -> FloatType:
+    return _FLOAT if numbers == "single" else _DOUBLE
+
+
+def common_words(
+    kind: FloatType, prefix: str, rows: int, states: int, reach: int
+) -> dict[str, object]:
+    """What the shared templates need. Entries of a state beyond 2^reach are refused."""
+    return {
         "p": prefix,
         "P": prefix.upper(),
         "T": kind.name,
@@ -168,41 +209,46 @@ def encode(
         "F": kind.macro,
         "width": kind.width,
         "digits": kind.digits,
-        "rows": len(rows),
-        "states": len(rows[0]) - 1,
-        "H": "\n".join(f"    {{{', '.join(row[:-1])}}}," for row in literals),
-        "h": "\n".join(f"    {row[-1]}," for row in literals),
-        **_round_off(rows, kind),
-        **_node_words(None if nodes is None else [len(lines) for lines in sets], prefix),
+        "rows": rows,
+        "states": states,
+        "reach": reach,
+        "unsigned": hex(2 ** (kind.width - 1) - 1),
+        "largest": hex((reach + kind.top) << (kind.digits - 1)),
     }
-    comment = _comment(note, source, prefix, nodes)
-    body = _ARRAYS.substitute(words) + "\n" + _CONTAINS.substitute(words)
+
+
+def guarded(comment: str, body: str, prefix: str) -> str:
+    """The whole file."""
     # Only the very same header shares a guard, so any other one reaches the #error.
     digest = hashlib.sha256((comment + body).encode()).hexdigest()[:16].upper()
-    return _FILE.substitute(words, comment=comment, body=body, digest=digest)
+    return _FILE.substitute(p=prefix, P=prefix.upper(), comment=comment, body=body, digest=digest)
 
 
-def _literal(value: Fraction) -> str:
+def literal(value: Fraction) -> str:
     word = rational.text(value)
     return word + ".0" if word.lstrip("-").isdigit() else word
 
 
-def _round_off(rows: Sequence[Sequence[Fraction]], kind: _Type) -> dict[str, object]:
-    """The margin's two constants, and the largest entry of a state for which nothing overflows."""
-    n, least, room = len(rows[0]) - 1, Fraction(2) ** (1 - kind.top), kind.top - 2
-    if not all(2 * least <= abs(v) <= 2**room for row in rows for v in row if v):
+def check_range(values: Iterable[Fraction], kind: FloatType) -> None:
+    least, most = Fraction(2) ** (2 - kind.top), 2 ** (kind.top - 2)
+    if not all(least <= abs(v) <= most for v in values if v):
         raise InputError(
             f"the set's numbers are too near the ends of the range of {kind.name} "
             "to bound the round-off of a membership test"
         )
+
+
+def _round_off(
+    rows: Sequence[Sequence[Fraction]], kind: FloatType, prefix: str
+) -> dict[str, object]:
+    """The margin's two constants, and the largest entry of a state for which nothing overflows."""
+    n, least, room = len(rows[0]) - 1, Fraction(2) ** (1 - kind.top), kind.top - 2
+    check_range((v for row in rows for v in row), kind)
     largest = max(math.ceil(abs(v)) for row in rows for v in row[:-1]) or 1
     reach = room - (n * largest - 1).bit_length()
-    return {
+    return common_words(kind, prefix, len(rows), n, reach) | {
         "steps": n + 5,
         "floor": rational.brief(4 * n * (2 + largest) * least, 2, 1),
-        "reach": reach,
-        "unsigned": hex(2 ** (kind.width - 1) - 1),
-        "largest": hex((reach + kind.top) << (kind.digits - 1)),
     }
 
 
@@ -221,20 +267,18 @@ def _node_words(counts: Sequence[int] | None, prefix: str) -> dict[str, object]:
     }
 
 
-def _comment(note: str, source: Certified | None, prefix: str, nodes: Sequence[str] | None) -> str:
+def comment_on(
+    what: str, note: str, source: Certified | None, prefix: str, nodes: Sequence[str] | None
+) -> str:
     """What the set is. Users' labels are quoted, so that none can pass for a line of the proof."""
-    each = "" if nodes is None else ", for the rows of each node"
-    usage = (
-        f"The set of all x with {prefix}_H x <= {prefix}_h{each}.\n"
-        f"Test a state with {prefix}_contains: a plain loop can accept one that lies outside."
-    )
-    paragraphs = [usage, note]
+    advice = f"Test a state with {prefix}_contains: a plain loop can accept one that lies outside."
+    paragraphs = [f"{what}\n{advice}", note]
     if source is None and not note:
         paragraphs.append("Written without a certificate: nothing is stated to be proven about it.")
     if source is not None:
         if source.problem.m and source.checked.verdict.safe:
             paragraphs.append(_CONTROL_INVARIANT)
-        is_part = nodes is None and len(source.problem.graph.names) > 1
+        is_part = nodes is None and any(held.node is not None for held in source.sets)
         verdict = [_ALL_NODES] * is_part + source.verdict.lines
         paragraphs += _origin(source, verdict, of_states=True)
     if nodes and any(nodes):

@@ -21,6 +21,7 @@ _CLASSES = {
     "rounded": ("solvers.rounding.result", "RoundedSet"),
     "analysis": ("judging.analyze", "Analysis"),
     "bracket": ("solvers.approximate.result", "Approximation"),
+    "ellipsoid": ("certificate.ellipsoid", "CertifiedEllipsoid"),
     "tube": ("solvers.tube.result", "Tube"),
 }
 _CLASSES_WITH_INPUTS = {
@@ -157,7 +158,7 @@ def refuse_other_file(data: bytes, source: object) -> None:
     if keys & {"claim", "proof", "problem"}:
         return
     place = printable(path or "certificate")
-    if keys & {"h", "b", "vertices", "lower"} and "X" not in keys:
+    if keys & {"h", "b", "vertices", "lower", "P"} and "X" not in keys:
         raise InputError(f"{place}: is a set, not a certificate; `exactrpi crosscheck` judges it")
     if any(re.fullmatch(r"A([._].+)?", key) for key in keys):
         raise InputError(

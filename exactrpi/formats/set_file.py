@@ -10,9 +10,10 @@ import numpy as np
 from ..core import files, rational
 from ..core.errors import InputError, check_count, shown, within
 from ..core.labels import column_order, counted, labels
+from ..geometry.ellipsoid import is_ellipsoid, read_ellipsoid
 from ..geometry.given_set import has_nodes, read_nodes, read_set
 from ..problem.problem import Problem, require_problem
-from . import cdd_file, delimited, octave_text, set_search, tables
+from . import cdd_file, delimited, ellipsoid_file, octave_text, set_search, tables
 
 _TEXT = (".csv", ".tsv", ".txt", ".dat", ".out")
 _LABELS = ("states", "units")
@@ -49,6 +50,7 @@ def load_set(
     dict
         ``{"H", "h"}`` or ``{"vertices"}``, as tuples of Fractions. An equality gives two rows.
         A file with a set for each node gives ``{"nodes": [...]}``, with None for an empty set.
+        An ellipsoid gives ``{"P", "center", "level"}``.
 
     Raises
     ------
@@ -88,6 +90,7 @@ def read_set_file(
     if not isinstance(binary, int | np.bool_ | None):
         raise InputError(f"binary: expected True or False, found {shown(binary)}")
     data, suffix = files.read(path), tables.suffix_of(path)
+    found: dict[str, Any]
     with within(files.name_of(path)):
         if suffix not in _SUFFIXES:
             raise InputError(f"a set file must end in one of {', '.join(_SUFFIXES)}")
@@ -106,6 +109,11 @@ def read_set_file(
         if has_nodes(table):
             sets = [S and _reordered(S, order) for S in read_nodes(table, dimension, binary)]
             found, size = {"nodes": sets}, f"a set for each of {counted(len(sets), 'node')}"
+        elif is_ellipsoid(table):
+            found = _reordered_ellipsoid(read_ellipsoid(table, dimension, binary), order)
+            size = f"the ellipsoid (x - center)' P (x - center) <= {rational.text(found['level'])}"
+            size += ", with P the inverse of P_inverse," * ("P_inverse" in table)
+            size += " about the origin" * (not any(found["center"]))
         else:
             found = _reordered(read_set(table, dimension, binary), order)
             size = _size(found)
@@ -135,6 +143,13 @@ def _reordered(table: dict[str, Any], order: list[int]) -> dict[str, Any]:
     if order == sorted(order):
         return table
     return table | {key: tuple(tuple(line[k] for k in order) for line in table[key])}
+
+
+def _reordered_ellipsoid(table: dict[str, Any], order: list[int]) -> dict[str, Any]:
+    if order == sorted(order):
+        return table
+    P = tuple(tuple(table["P"][i][k] for k in order) for i in order)
+    return table | {"P": P, "center": tuple(table["center"][k] for k in order)}
 
 
 def _size(table: Mapping[str, Any]) -> str:
@@ -190,7 +205,9 @@ def _chosen(table: dict[str, Any], variable: str | None, dimension: int | None) 
     table = {key: value for key, value in table.items() if key not in remarks}
     if has_nodes(table) and variable is None:
         return table
-    return set_search.find_set(table, variable, dimension)
+    if ellipsoid := ellipsoid_file.find_ellipsoid(table, variable):
+        return ellipsoid
+    return set_search.find_set(table, variable, dimension, ellipsoid_file.hint(table))
 
 
 def _is_problem(table: Mapping[str, Any]) -> bool:

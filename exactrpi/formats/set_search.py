@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..core import rational
+from ..core.arrays import floats
 from ..core.errors import InputError, InputWarning, printable, shown
 from ..core.labels import listing
 from .variables import Unreadable, require_readable
@@ -32,8 +33,13 @@ class _NamedSet(NamedTuple):
     doubt: str = ""  # Why it is not taken unless it is asked for.
 
 
-def find_set(variables: Mapping[str, Any], variable: str | None, n: int | None) -> Any:
-    """The set that `variable` names, or else the only one, as a table with the keys of a set."""
+def find_set(
+    variables: Mapping[str, Any], variable: str | None, n: int | None, hint: str = ""
+) -> Any:
+    """The set that `variable` names, or else the only one, as a table with the keys of a set.
+
+    The `hint` ends the error if no set is recognised.
+    """
     candidates = list(_candidates(variables, "", n))
     if variable is not None:
         found = _named(variables, candidates, variable)
@@ -43,7 +49,7 @@ def find_set(variables: Mapping[str, Any], variable: str | None, n: int | None) 
     elif candidates:
         found = candidates[0].table
     else:
-        found = _last_resort(variables)
+        found = _last_resort(variables, hint)
     require_readable(found)
     return found if isinstance(found, Mapping) else from_matrix(found, n)
 
@@ -70,7 +76,15 @@ def from_matrix(matrix: Any, n: int | None) -> dict[str, Any]:
 
 
 def warn_if_bounds(rows: list[list[Any]], n: int) -> None:
-    """Warn if a bare matrix may be meant as lower and upper bounds, by rows or by columns."""
+    """Warn if a bare matrix may be meant as lower and upper bounds, or as an ellipsoid's."""
+    if len(rows) == len(rows[0]) == n > 1 and _seems_quadratic(rows):
+        warnings.warn(
+            f"the set file was read as {n} vertices, which span a flat set; for an ellipsoid, "
+            "name the matrix P or P_inverse in a .json, .mat or .npz file",
+            InputWarning,
+            stacklevel=5,
+        )
+        return
     by_rows = len(rows) == 2 and len(rows[0]) == n > 1 and _rise(zip(*rows, strict=True))
     if by_rows or (len(rows) == n and len(rows[0]) == 2 and _rise(rows)):
         reading = "two vertices, which span a segment" if n > 1 else "one half-space [H h]"
@@ -80,6 +94,15 @@ def warn_if_bounds(rows: list[list[Any]], n: int) -> None:
             InputWarning,
             stacklevel=5,
         )
+
+
+def _seems_quadratic(rows: list[list[Any]]) -> bool:
+    """Whether a square matrix is nearly symmetric, with a positive diagonal."""
+    try:
+        M = floats(rational.matrix(rows, ""))
+    except InputError:  # The reader of the set reports that, with its place.
+        return False
+    return bool((M.diagonal() > 0).all() and np.allclose(M, M.T, rtol=1e-4, atol=0))
 
 
 def _rise(pairs: Iterable[Sequence[Any]]) -> bool:
@@ -210,7 +233,7 @@ def _look_up(variables: Mapping[str, Any], path: str) -> Any:
     return value
 
 
-def _last_resort(variables: Mapping[str, Any]) -> Any:
+def _last_resort(variables: Mapping[str, Any], hint: str) -> Any:
     """A lone matrix, or a table that lacks a key, whose reader will then say which."""
     table = {key: value for key, value in variables.items() if key not in ("note", "name")}
     if table and table.keys() <= {key for pair in _PAIRS + _EQUALITIES for key in pair}:
@@ -218,12 +241,12 @@ def _last_resort(variables: Mapping[str, Any]) -> Any:
     if len(table) == 1:
         ((name, only),) = table.items()
         if isinstance(only, Mapping):
-            return _last_resort(only)
+            return _last_resort(only, hint)
         if isinstance(only, Unreadable) or (_shape(only) and not _is_normals(name)):
             return only
     raise InputError(
         f"no set was recognised among {_listed(list(table)) or 'its variables'}; name a matrix "
-        "with --variable NAME, or normals and offsets with --variable NAME,NAME"
+        f"with --variable NAME, or normals and offsets with --variable NAME,NAME{hint}"
     )
 
 

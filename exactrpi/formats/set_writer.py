@@ -3,12 +3,14 @@
 from typing import Any
 
 from ..certificate.document import Certified
+from ..certificate.ellipsoid import CertifiedEllipsoid
 from ..core import files
 from ..core.errors import InputError, within
 from ..core.rational import Matrix, Vector
+from ..geometry.ellipsoid import is_ellipsoid
 from ..geometry.enclosed_polyhedron import EnclosedPolyhedron
 from ..geometry.given_set import dimension_of, has_nodes, read_nodes, read_set
-from . import tables
+from . import ellipsoid_file, tables
 from .result_sets import encode_held, named_sets
 from .set_encoding import check_prefix, encode_nodes, encode_set
 
@@ -55,7 +57,12 @@ def save_set(S: Any, path: files.PathLike, *, prefix: str | None = None) -> None
     with within(files.name_of(path)):
         if isinstance(S, EnclosedPolyhedron):
             raise InputError("the set's offsets are irrational; save its .inner or its .outer")
-        if isinstance(S, Certified):
+        if isinstance(S, CertifiedEllipsoid):
+            check_prefix(prefix, suffix)
+            data = ellipsoid_file.encode(S, suffix, prefix)
+        elif is_ellipsoid(S):
+            raise InputError("an ellipsoid is written from a result of approximate or crosscheck")
+        elif isinstance(S, Certified):
             check_prefix(prefix, suffix)
             data = encode_held(S, named_sets(S), suffix, prefix)
         elif has_nodes(S):

@@ -1,25 +1,23 @@
 """A set that is to be judged, given by half-spaces or by vertices."""
 
-import random
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from fractions import Fraction
 from functools import cached_property
 from typing import Any
-
-from gmpy2 import mpq
 
 from ..certificate import encode
 from ..certificate.claims import Proof, Question
 from ..certificate.inclusion import Inclusion, NodeSets
 from ..core import rational
-from ..core.errors import InputError, NotDecided
+from ..core.errors import InputError
 from ..core.labels import counted
 from ..core.rational import Matrix, Vector, texts
 from ..geometry import convex_hull
 from ..geometry.given_set import SetTable, has_nodes, read_nodes, read_set
 from ..geometry.overhang import Overhang, Shape, overhang
 from ..geometry.polyhedron import Polyhedron
-from ..lp import cddlib, exact
+from ..geometry.vertex_bases import vertex_bases
+from ..lp import cddlib
 from ..lp.effort import Effort
 from ..lp.region import Region
 from ..lp.rows import Point, Row
@@ -210,34 +208,11 @@ class Candidate:
         return amount
 
     def prove_complete(self) -> None:
-        """For vertices: prove that the half-spaces hold no further point.
-
-        Where cddlib gave them, pushing the rows out by tiny random amounts makes every vertex
-        meet exactly n of them, and those bases' cones cover all directions.
-        """
+        """For vertices: prove that the half-spaces hold no further point."""
         if not self.vertices or "hull" in self.proof:
             return
         if self._on_facets:
             found = convex_hull.bases(self._on_facets, self.effort)
             self.proof["hull"] = [{"vertex": i, "rows": rows} for i, rows in found]
             return
-        places = {vertex.coordinates(): i for i, vertex in enumerate(self.vertices)}
-        noise = random.Random(0)
-        for bits in (32, 128, 512, 2048, 8192):
-            pushed = [
-                row.moved(mpq(noise.getrandbits(30) + 1, 2 ** (30 + bits))) for row in self.rows
-            ]
-            corners, _ = cddlib.generators([[*r.a, r.low] for r in pushed], self.n, self.effort)
-            bases = [self._basis(Point.of(corner), pushed, places) for corner in corners]
-            if all(bases):
-                self.proof["hull"] = bases
-                return
-        raise NotDecided("the vertices are too nearly degenerate to prove their hull")
-
-    def _basis(
-        self, corner: Point, pushed: Sequence[Row], places: Mapping[tuple[Fraction, ...], int]
-    ) -> dict[str, Any] | None:
-        tight = [i for i, row in enumerate(pushed) if not corner.excess(row)]
-        point = exact.corner([self.rows[i] for i in tight], self.n, self.effort)
-        place = places.get(point.coordinates()) if point and len(tight) == self.n else None
-        return None if place is None else {"vertex": place, "rows": tight}
+        self.proof["hull"] = vertex_bases(self.rows, self.vertices, self.n, self.effort)

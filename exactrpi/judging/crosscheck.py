@@ -3,11 +3,12 @@
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from fractions import Fraction
-from typing import Any
+from typing import Any, cast
 
 from ..certificate import encode
 from ..core import rational
 from ..core.errors import InputError, NotDecided, check_count
+from ..geometry.ellipsoid import is_ellipsoid, read_ellipsoid
 from ..geometry.given_set import SetTable
 from ..lp.effort import Effort
 from ..lp.rows import Row, impossible
@@ -51,6 +52,9 @@ def crosscheck(
     S : Polyhedron, dict or object with .A and .b
         ``{"H", "h"}``, ``{"lower", "upper"}`` or ``{"vertices"}``. With switching it stands for
         every node, or is ``{"nodes": [...]}`` with a set or None for each.
+        ``{"P", "center", "level"}`` is the ellipsoid (x − center)ᵀ P (x − center) ≤ level, by
+        default about the origin and at level 1. ``"P_inverse"`` may stand in place of ``"P"``.
+        The result is then an EllipsoidCheck, which also has the largest safe level.
     tolerance : number, optional
         Also try to prove that excess and deficit are at most this. It changes no verdict.
     index : int, optional
@@ -84,7 +88,19 @@ def crosscheck(
     check_count(max_steps, "max_steps")
     check_count(0 if index is None else index, "index")
     share = None if tolerance is None else rational.read_share(tolerance, "tolerance")
-    table, effort = table_for(problem, S, binary), Effort(False, time_limit, stop)
+    effort = Effort(False, time_limit, stop)
+    if is_ellipsoid(S):
+        if tolerance is not None or index is not None:
+            raise InputError(
+                "a tolerance and an index compare a polyhedron with M, not an ellipsoid"
+            )
+        from .ellipsoid import check_ellipsoid
+
+        # A type checker cannot tell this from a dict's keys.
+        return cast(
+            "CrossCheck", check_ellipsoid(problem, read_ellipsoid(S, problem.n, binary), effort)
+        )
+    table = table_for(problem, S, binary)
     kind: Callable[[Problem, SetTable, int, Effort], Judgement] = ClosedJudgement
     if problem.m:
         from .control import ControlJudgement

@@ -8,11 +8,12 @@ from typing import TYPE_CHECKING, Any
 
 from ..core import files
 from ..core.errors import InputError, printable
+from ..core.rational import Vector
 from . import nodes
 from .course import PANEL_HEIGHT, draw_course, panels
 from .outline import central_point
 from .picture import AS_TEXT, Picture, share_window
-from .scene import Course, Drawable, Scene, chosen_axes, node_position, scene_of, slice_point
+from .scene import Course, Drawable, Layer, Scene, chosen_axes, node_position, scene_of, slice_point
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -85,8 +86,8 @@ def overview(
     projection = Picture(scene, states, None)
     if at is None and projection.hidden:
         pairs = zip(scene.layers, projection.shadows, strict=True)
-        filled = [layer.rows for layer, shadow in pairs if shadow and shadow.member is not None]
-        at = central_point(filled[-1] or (), len(scene.states)) if filled else {}
+        filled = [layer for layer, shadow in pairs if shadow and shadow.member is not None]
+        at = _middle(filled[-1], len(scene.states)) if filled else {}
     point = None if at is None else slice_point(scene, at)
     if not projection.hidden:
         return _file_of([projection], "svg")
@@ -95,6 +96,10 @@ def overview(
         return _file_of([projection, section], "svg")
     projection.title += f"\n{section.title}: the same"
     return _file_of([projection], "svg")
+
+
+def _middle(layer: Layer, n: int) -> Vector:
+    return layer.ellipsoid.center if layer.ellipsoid else central_point(layer.rows or (), n)
 
 
 def course_picture(subject: Drawable) -> bytes | None:

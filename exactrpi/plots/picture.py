@@ -10,6 +10,8 @@ from gmpy2 import mpq
 
 from ..core.errors import InputError
 from ..core.rational import Vector, brief, to_float
+from ..lp.rows import impossible
+from .ellipse import ellipse_points
 from .outline import Shadow, Span, Spot, power_of_ten, sliced, window
 from .scene import Layer, Scene, chosen_axes, slice_point
 
@@ -95,6 +97,9 @@ class Picture:
     def _shadow(self, layer: Layer) -> Shadow | None:
         if layer.rows is None:
             return None
+        if layer.ellipsoid:
+            points, n = ellipse_points(layer.ellipsoid, self.axes, self.at), len(self.axes)
+            return Shadow([] if points else [impossible(n)], n, range(n), points)
         if self.at:
             return Shadow(sliced(layer.rows, self.axes, self.at), 2, (0, 1))
         rows = () if layer.vertices else layer.rows

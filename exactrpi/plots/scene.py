@@ -17,11 +17,22 @@ class NotDrawable(InputError):
     """The result has no set that a picture could show."""
 
 
+class Quadric(Protocol):
+    """An ellipsoid (x − center)ᵀP(x − center) ≤ 1, with the inverse of P as an array."""
+
+    P: Matrix
+    center: Vector
+
+    @property
+    def inverse(self) -> Any: ...
+
+
 class Layer(NamedTuple):
     """One set. `rows` is None for a set that is proven empty. Vertices speed up a projection.
 
     With switching it belongs to a `node`. With a `colour`, only its outline is drawn. The
-    layers of a `series`, such as "Iterate", share one entry in the legend.
+    layers of a `series`, such as "Iterate", share one entry in the legend. An `ellipsoid` is
+    drawn in place of the rows.
     """
 
     role: Role
@@ -31,6 +42,7 @@ class Layer(NamedTuple):
     node: int | None = None
     colour: str = ""
     series: str = ""
+    ellipsoid: Quadric | None = None
 
 
 class Escape(NamedTuple):

@@ -27,6 +27,8 @@ _OWN_HEADLINES = {
     ("set", "NOT DECIDED"): "The given set is not proven safe.",
     ("set", "REFUTED"): "The given set is not safe.",
     ("set", "EMPTY"): "The given set holds no state.",
+    ("ellipsoid", "NOT DECIDED"): "The ellipsoid is not proven safe.",
+    ("ellipsoid", "REFUTED"): "The ellipsoid is not safe.",
     ("analysis", "PROVEN"): "The plant is stable, and safe states exist.",
     ("analysis", "REFUTED"): "The plant is not stable, or has no safe state.",
     ("analysis", "NOT DECIDED"): "It is not known whether the plant is stable and has safe states.",

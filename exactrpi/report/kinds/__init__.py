@@ -6,7 +6,7 @@ from functools import singledispatch
 from ...certificate.document import Certified
 from ..description import Description, for_the_plant
 from ..markup import text
-from . import analysis, bracket, control, given, maximal, plans, tube
+from . import analysis, bracket, control, ellipsoid, given, maximal, plans, tube
 
 
 @singledispatch
@@ -20,6 +20,7 @@ describe.register(control.describe_controllable)
 describe.register(control.describe_given)
 describe.register(control.describe_invariant)
 describe.register(control.describe_rounded)
+describe.register(ellipsoid.describe)
 describe.register(given.describe)
 describe.register(maximal.describe)
 describe.register(bracket.describe_rounded)

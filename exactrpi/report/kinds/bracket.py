@@ -11,7 +11,7 @@ from ..number_text import claimed_set
 from ..problem_data import node_names
 from . import maximal
 
-_STORAGE = {
+STORAGE = {
     "single": "Single and double precision hold every number of S exactly",
     "double": "Double precision holds every number of S exactly; single precision does not",
     "exact": "Floats do not hold the numbers of S, and the rounded set is not proven safe",
@@ -70,7 +70,7 @@ def describe_bracket(result: Bracket, title: str, stays: str, invariance: str) -
 def _statement(result: Bracket, stays: str, invariance: str) -> Statement:
     M, gap = result.maximal_name, result.gap
     symbols = ["∅ ≠ S ⊆ X", invariance]
-    facts = [("Inequalities of S", f"{result.rows:,}"), ("Numbers", _STORAGE[result.numbers])]
+    facts = [("Inequalities of S", f"{result.rows:,}"), ("Numbers", STORAGE[result.numbers])]
     if gap is None:
         headline = "The set S is invariant and safe. It may leave safe states out."
         extent = f"Nothing is proven about how much larger {M}, the set of all safe states, is."

@@ -1,10 +1,13 @@
 """The report on a given set: its verdicts, the counterexamples, and the set itself."""
 
+from collections.abc import Mapping
+
 from ...certificate.claims import Claim
 from ...certificate.trajectory import Counterexample
 from ...core.labels import counted, in_words
 from ...core.rational import Vector
 from ...judging.result import CrossCheck
+from ...problem.problem import Problem
 from ..description import (
     INVARIANT,
     INVARIANT_ON_EDGES,
@@ -26,7 +29,7 @@ def describe(result: CrossCheck) -> Description:
     moves = any(
         example.matrices and example.w is None for example in result.counterexamples.values()
     )
-    details = _counterexamples(result)
+    details = counterexample_sections(result.counterexamples, result.problem)
     return Description(title, _statement(result), details, [appendix], shows_w=moves)
 
 
@@ -117,7 +120,7 @@ def trajectory_tables(example: Counterexample, names: list[str]) -> str:
     return number_table(["Step", *["Node"] * bool(example.nodes)], names, states) + causes
 
 
-def _counterexamples(result: CrossCheck) -> str:
+def counterexample_sections(examples: Mapping[str, Counterexample], problem: Problem) -> str:
     titles = {
         "admissible": "A state of S that breaks a constraint",
         "invariant": "A step out of S",
@@ -125,7 +128,7 @@ def _counterexamples(result: CrossCheck) -> str:
         "maximal": "A safe state that S leaves out",
     }
     parts = []
-    for key, example in result.counterexamples.items():
+    for key, example in examples.items():
         steps, (amount,) = len(example.matrices), _rounded((example.violation,))
         when = f"After {counted(steps, 'step')}, the state" if steps else "This state"
         words = f"{when} breaks “{text(example.row)}” by {amount}. "
@@ -141,6 +144,6 @@ def _counterexamples(result: CrossCheck) -> str:
         parts += [
             f"<h3>{titles[key]}</h3>",
             paragraph(words),
-            trajectory_tables(example, entries(result.problem.states)),
+            trajectory_tables(example, entries(problem.states)),
         ]
     return "".join(parts)

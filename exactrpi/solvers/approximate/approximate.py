@@ -2,13 +2,14 @@
 
 from collections.abc import Callable
 from fractions import Fraction
-from typing import Any
+from typing import Any, Literal, overload
 
 from ...certificate.bracket import percent
 from ...certificate.document import Checked, seal, serialise
+from ...certificate.ellipsoid import CertifiedEllipsoid
 from ...core import rational
 from ...core.deadline import dispensable
-from ...core.errors import NotDecided, check_callback, check_count
+from ...core.errors import InputError, NotDecided, check_callback, check_count, shown
 from ...geometry.disturbance import is_irrational
 from ...lp.effort import Effort
 from ...problem.problem import Problem, require_closed
@@ -19,6 +20,7 @@ from .result import Approximation, ExactApproximation
 from .rounds import Rounds
 from .search.draft import Draft
 
+SHAPES = ("polytope", "ellipsoid")
 DEFAULT_SECONDS, _CHEAP_SECONDS = 60.0, 3.0  # A minute's wait, and a twentieth of it for M.
 # An M beyond the first is no small set.
 _CHEAP_ROWS, _MOST_ROWS, _MOST_STEPS = 1000, 100_000, 10_000
@@ -28,15 +30,39 @@ _TOUCHING = 1e-9  # Floats cannot tell a region that sticks out this little from
 _UNSAFE = "the search stopped when it found that no safe set can hold the starting region"
 
 
+@overload
 def approximate(
     problem: Problem,
     *,
+    shape: Literal["polytope"] = "polytope",
     gap: Any = None,
     max_facets: int | None = None,
     time_limit: float | None = None,
     progress: Callable[[int, float], None] | None = None,
     stop: Callable[[], bool] | None = None,
-) -> Approximation:
+) -> Approximation: ...
+
+
+@overload
+def approximate(
+    problem: Problem,
+    *,
+    shape: Literal["ellipsoid"],
+    time_limit: float | None = None,
+    stop: Callable[[], bool] | None = None,
+) -> CertifiedEllipsoid | Approximation: ...
+
+
+def approximate(
+    problem: Problem,
+    *,
+    shape: str = "polytope",
+    gap: Any = None,
+    max_facets: int | None = None,
+    time_limit: float | None = None,
+    progress: Callable[[int, float], None] | None = None,
+    stop: Callable[[], bool] | None = None,
+) -> Approximation | CertifiedEllipsoid:
     """Find a safe set S and a gap g with S ⊆ M ⊆ c + (1 + g)(S − c), prove it, and check the proof.
 
     S is nonempty, inside X and invariant. Its center c is the origin if that is in its interior.
@@ -46,6 +72,8 @@ def approximate(
 
     Parameters
     ----------
+    shape : "polytope" or "ellipsoid"
+        An ellipsoid suits plants with many states. It has no gap and no facets, and needs Clarabel.
     gap : number, optional
         The largest gap to accept, such as 0.05 or "5%". S then has as few rows as can be found.
     max_facets : int, optional
@@ -60,7 +88,8 @@ def approximate(
 
     Returns
     -------
-    Approximation
+    Approximation or CertifiedEllipsoid
+        The second for an ellipsoid, unless none is found and there is a starting region to judge.
 
     Raises
     ------
@@ -86,6 +115,36 @@ def approximate(
         check_count(max_facets, "max_facets", 1)
     check_callback(progress, "progress")
     effort = Effort(False, DEFAULT_SECONDS if time_limit is None else time_limit, stop)
+    if not isinstance(shape, str) or shape not in SHAPES:
+        raise InputError(f'shape: expected "polytope" or "ellipsoid", found {shown(shape)}')
+    if shape == "polytope":
+        return _polytope(problem, wanted, max_facets, progress, effort)
+    if gap is not None or max_facets is not None:
+        raise InputError("an ellipsoid has no gap and no facets; ask for those of a polytope")
+    return _ellipsoid(problem, effort)
+
+
+def _ellipsoid(problem: Problem, effort: Effort) -> CertifiedEllipsoid | Approximation:
+    from ..ellipsoid.largest import largest_ellipsoid
+
+    judge = RegionJudge(problem, effort)
+    judge.search(_FIRST_LOOK_SECONDS)
+    try:
+        return largest_ellipsoid(problem, judge, effort)
+    except NotDecided as why:
+        if problem.initial is None:
+            raise
+        judge.search(SEARCH_SECONDS)
+        return _without_set(problem, judge, str(why))
+
+
+def _polytope(
+    problem: Problem,
+    wanted: Fraction | None,
+    max_facets: int | None,
+    progress: Callable[[int, float], None] | None,
+    effort: Effort,
+) -> Approximation:
     rounds = Rounds(problem, wanted, max_facets, effort)
     judge, aimed = rounds.judge, problem.initial is not None and wanted is None
     exact = _Exact(problem, max_facets, judge)

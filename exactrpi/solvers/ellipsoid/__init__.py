@@ -1,0 +1,1 @@
+"""Invariant ellipsoids: proposed in floats, and proven in exact arithmetic."""
