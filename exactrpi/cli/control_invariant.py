@@ -2,6 +2,7 @@
 
 import shlex
 from argparse import ArgumentParser, Namespace
+from fractions import Fraction
 from typing import Any
 
 from ..certificate.bracket import percent
@@ -23,9 +24,8 @@ from .options import (
     solved,
 )
 
-_FAR = 1  # With a larger gap, C may be over twice as wide as the set.
-# A dozen states take seconds with the first. With several vertices, each step multiplies the rows.
-_LONG_HORIZON, _SHORT_HORIZON = 15, 2
+_FAR = Fraction(1, 10)  # A set with a smaller gap leaves plans little to add.
+_HORIZON = 15  # A dozen states take seconds with it.
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -50,7 +50,7 @@ def run(options: Namespace) -> Reply:
     lines = str(result).split("\n")
     if result.status == "bracketed" and (result.gap is None or result.gap > wanted):
         lines.append(f"The set is safe, but the gap of {percent(wanted)} is NOT met.")
-    if _plans_may_help(result):
+    if _plans_may_help(result, wanted):
         command = f"exactrpi control-invariant {shlex.quote(options.problem)}"
         command += " --binary" * options.binary + f" --horizon {_advised_horizon(problem)}"
         lines.append(f"A set that is given by plans may be larger: {command}")
@@ -61,21 +61,20 @@ def run(options: Namespace) -> Reply:
     return Reply(result.exit_status, data | {"unconfirmed": ["index", "reason"]}, lines)
 
 
-def _plans_may_help(result: ControlInvariant) -> bool:
-    """Whether the set is a gain's, so that plans exist, and may be far from C."""
-    if result.status != "bracketed" or result.problem.initial is not None:
-        return False
-    is_far = result.gap is None or result.gap > _FAR
-    return is_far and "feedback" in result.checked.proof["invariant"]
+def _plans_may_help(result: ControlInvariant, wanted: Fraction) -> bool:
+    """Whether the set may be far from C, and a gain was found for plans to end in."""
+    is_far = result.gap is None or result.gap > max(_FAR, wanted)
+    return result.status == "bracketed" and is_far and result.gain_found
 
 
 def _advised_horizon(problem: Problem) -> int:
-    usual = _LONG_HORIZON if len(problem.A) == 1 else _SHORT_HORIZON
-    return max(1, min(usual, (MAX_STATES - problem.n) // problem.m))
+    return max(1, min(_HORIZON, (MAX_STATES - problem.n) // problem.m))
 
 
 def _about_plans(result: PlannedSet, options: Namespace) -> Reply:
-    data: dict[str, Any] = dict.fromkeys(("index", "facets", "reason", "gap", "center"))
-    data |= {"status": "planned", "rows": result.rows, "horizon": options.horizon}
-    data |= identity_of(result, options.output) | {"unconfirmed": ["horizon"]}
+    data: dict[str, Any] = dict.fromkeys(("index", "facets", "gap", "center"))
+    data |= {key: getattr(result, key) for key in ("rows", "horizon", "reason")}
+    data |= {"status": "planned", "measured_shares": result.shares and result.shares._asdict()}
+    data |= identity_of(result, options.output)
+    data["unconfirmed"] = ["horizon", "reason", "measured_shares"]
     return Reply(result.exit_status, data, [*str(result).split("\n"), saved_line(options.output)])

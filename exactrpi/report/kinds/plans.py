@@ -3,6 +3,7 @@
 from ...core.labels import numbered
 from ...solvers.control.plan_result import PlannedSet
 from ..description import WHATEVER, Description, Statement
+from ..markup import text
 from ..number_text import entries, set_table
 
 _WORDS = (
@@ -16,6 +17,8 @@ _MEANINGS = {
     "nonempty": "A stated point meets every inequality of P, so some state has a plan.",
     "admissible": "P meets a constraint on the state or on the input.",
     "invariant": "After a step with one matrix, the stated next plan meets an inequality of P.",
+    "initial": "The starting region has a point, and a stated plan that is linear in the start "
+    "meets an inequality of P.",
     "plans": "A stated number bounds what the disturbance adds to an inequality of P.",
 }
 
@@ -25,6 +28,7 @@ def describe(result: PlannedSet) -> Description:
     names = entries([*problem.states, *problem.inputs, *numbered("v", result.later)])
     symbols = ["S = {x : (x, u, v) ∈ P for some u and v}", "∅ ≠ S ⊆ C ⊆ X"]
     facts = [("Inequalities of P", f"{result.rows:,}"), ("Entries of v", f"{result.later:,}")]
+    facts.append(("Distance from C", text(str(result.shares or "Nothing is known about it."))))
     headline = "The states that have a plan form a safe, control-invariant set."
     return Description(
         "Control-invariant set, given by plans",

@@ -14,6 +14,7 @@ from ...core.rational import Matrix, Vector
 from ...design import lqr
 from ...geometry.disturbance import shifted
 from ...geometry.overhang import Shape
+from ...geometry.polyhedron import Polyhedron
 from ...lp.region import Region
 from ...lp.rows import Infeasible, Point, Row
 from ...problem.problem import Problem
@@ -87,10 +88,11 @@ def _equilibrium(plant: ControlSystem, mean: Array, limits: Sequence[Row]) -> Po
     return None
 
 
-def loop_under(problem: Problem, feedback: Feedback) -> Problem:
-    """The closed loop, whose X also holds the limits on the inputs."""
+def loop_under(problem: Problem, feedback: Feedback, states: Polyhedron | None = None) -> Problem:
+    """The closed loop. Its X is the plant's or else `states`, with the limits on the inputs."""
     n, gain, offset = problem.n, exact(feedback.gain), exact(feedback.offset)
-    H, h = [*problem.X.H], [*problem.X.h]
+    states = states or problem.X
+    H, h = [*states.H], [*states.h]
     if problem.XU:
         for a, b in zip(problem.XU.H, problem.XU.h, strict=True):
             H.append(tuple(exact(a[:n]) + exact(a[n:]) @ gain))

@@ -8,13 +8,11 @@ from typing import NamedTuple
 
 from ...certificate import encode
 from ...certificate.claims import Proof
+from ...certificate.document import Checked
 from ...certificate.inclusion import NodeSets
-from ...core.deadline import Deadline
 from ...core.errors import InputError, NotDecided
 from ...core.rational import Vector
-from ...geometry.polyhedron import Polyhedron
 from ...lp.rows import Point, Row
-from ...problem.problem import Problem
 from ..approximate.approximate import approximate
 from .control_system import ControlSystem, copies
 from .feedback import Feedback, candidates, loop_under
@@ -34,30 +32,32 @@ class GainSet(NamedTuple):
 
 
 def gain_set(plant: ControlSystem) -> GainSet | None:
-    """The safe set of the first candidate gain that has one, or None if none is found in time."""
+    """The set of `gain_with_set` with its proof, or None if there is none in time."""
     with suppress(NotDecided):
-        search = plant.effort.portion(_SEARCH_SHARE, _MOST_SECONDS)
-        for feedback in candidates(plant):
-            if (S := safe_set_of(plant.problem, feedback, search)) is not None:
-                return _proven(plant, plant.dynamics.rows(S.H, S.h), feedback)
+        if found := gain_with_set(plant):
+            feedback, rows = found
+            return GainSet(rows, center_of(plant, rows), prove_by_gain(plant, feedback, rows))
     return None
 
 
-def safe_set_of(problem: Problem, feedback: Feedback, search: Deadline) -> Polyhedron | None:
-    """A safe set of the closed loop, or None if none is found before the deadline."""
-    with suppress(NotDecided, InputError):  # The loop's numbers may be beyond the limits.
-        search.poll()
-        loop = loop_under(problem, feedback)
-        found = approximate(loop, gap=_LOOP_GAP, time_limit=search.left(), stop=search.stop)
-        if found.set_passes:
-            return found.node_sets[0]
+def gain_with_set(plant: ControlSystem) -> tuple[Feedback, list[Row]] | None:
+    """The first candidate gain for which a safe set is found in time, and the set's rows."""
+    search = plant.effort.portion(_SEARCH_SHARE, _MOST_SECONDS)
+    for feedback in candidates(plant):
+        with suppress(NotDecided, InputError):  # The loop's numbers may be beyond the limits.
+            search.poll()
+            loop = loop_under(plant.problem, feedback)
+            found = approximate(loop, gap=_LOOP_GAP, time_limit=search.left(), stop=search.stop)
+            if found.set_passes:
+                return feedback, plant.dynamics.rows(found.H, found.h)
     return None
 
 
-def _proven(plant: ControlSystem, rows: list[Row], feedback: Feedback) -> GainSet:
+def prove_by_gain(plant: ControlSystem, feedback: Feedback, rows: Sequence[Row]) -> Proof:
+    """The proof that the set is safe, with the gain's input at each state. Raises NotDecided."""
     laws = [Point.of([c, *g]) for g, c in zip(*feedback, strict=True)]
     S = NodeSets(rows, plant.dynamics, plant.effort)
-    proof: Proof = {
+    return {
         "nonempty": S.nonempty([0]),
         "admissible": S.implies(copies(plant.X)).required(),
         "invariant": {
@@ -65,7 +65,17 @@ def _proven(plant: ControlSystem, rows: list[Row], feedback: Feedback) -> GainSe
             "inclusion": S.implies(substituted(plant.steering(rows), laws)).required(),
         },
     }
-    return GainSet(rows, center_of(plant, rows), proof)
+
+
+def stated_feedback(checked: Checked) -> Feedback | None:
+    """The gain by which a certificate proves its set safe, if it does so by one."""
+    proof = checked.proof
+    if checked.claim["kind"] == "rounded":
+        proof = proof["readings"][0] or {}
+    if checked.document["format"]["version"] < 3 or "feedback" not in proof["invariant"]:
+        return None
+    laws = [encode.read_point(law).coordinates() for law in proof["invariant"]["feedback"]]
+    return Feedback(tuple(law[1:] for law in laws), tuple(law[0] for law in laws))
 
 
 def substituted(rows: Sequence[Row], laws: Sequence[Point]) -> list[Row]:

@@ -29,6 +29,7 @@ class Account(NamedTuple):
     least_steps: int | None = None
     reason: str | None = None
     gap_missed: bool = False
+    gain_found: bool = False
 
 
 class ControlInvariant(Bracket, Steerable):
@@ -42,17 +43,21 @@ class ControlInvariant(Bracket, Steerable):
         end, and for a result that was read from a file.
     reason : str or None
         Why C is not determined, if it is not.
+    gain_found : bool
+        Whether a safe set of an LQR gain was computed, which the set then holds. The checker does
+        not confirm that either.
     """
 
     index: int | None
     reason: str | None
+    gain_found: bool
 
     def __init__(
         self, checked: Checked, problem: Problem | None = None, account: Account | None = None
     ) -> None:
         super().__init__(checked, problem)
-        index, reason, gap_missed = account or Account()
-        vars(self).update(index=index, reason=reason, _gap_missed=gap_missed)
+        index, reason, gap_missed, gain_found = account or Account()
+        vars(self).update(index=index, reason=reason, _gap_missed=gap_missed, gain_found=gain_found)
 
     @cached_property
     def explanation(self) -> str:
@@ -104,9 +109,9 @@ def control_invariant(
     For x⁺ = A x + B u + w, the set C is the largest subset of X in which each state has one
     allowed input that keeps all its successors in the set. If the iteration for C ends, the
     status is "determined" or "empty". If not, it is "bracketed": the set S is control-invariant,
-    and S ⊆ C ⊆ c + (1 + gap)(S − c). Where the iterations get no better set, S is a safe set of
-    an LQR gain. With no such S the status is "undetermined". If the problem has a starting region,
-    the result's `initial` says whether that lies in C.
+    and S ⊆ C ⊆ c + (1 + gap)(S − c). S holds the safe set of an LQR gain, if one is found,
+    and is that set where the iterations get no further. With no S the status is "undetermined".
+    If the problem has a starting region, the result's `initial` says whether that lies in C.
 
     Parameters
     ----------
@@ -114,7 +119,7 @@ def control_invariant(
         It has B and no gain.
     horizon : int, optional
         Compute instead the states from which a plan of so many inputs leads into the safe set of
-        an LQR gain. That needs no projection, and proves no gap.
+        an LQR gain. That needs no projection, and proves no gap. With 0 it is the gain's set.
     gap : number
         The gap that a bracket has to meet. With 0 the exact iteration is not given up early.
     max_steps, time_limit
@@ -150,10 +155,10 @@ def control_invariant(
     wanted, effort = read_share(gap, "gap"), Effort(False, time_limit, stop)
     plant = ControlSystem(problem, effort)
     if horizon is not None:
-        check_count(horizon, "horizon", 1)
+        check_count(horizon, "horizon")
         if (wanted, max_steps) != (DEFAULT_GAP, DEFAULT_MAX_STEPS):
             raise InputError("horizon: takes no gap and no limit on steps, as it runs no iteration")
-        return planned_set(plant, horizon)
+        return planned_set(plant, horizon, progress)
     with effort.before_the_checker():
         search = ControlSearch(plant, wanted, max_steps, progress)
         search.run_or_refute(effort.left())
@@ -163,7 +168,8 @@ def control_invariant(
     notes = {"measured": remarks_on(search)}
     version = 3 if "runaway" in proof or "feedback" in proof.get("invariant", {}) else 2
     checked = seal(serialise(problem, claim, proof, plant.dynamics.support, notes, version))
-    return ControlInvariant(checked, problem, Account(search.index, search.reason, missed))
+    account = Account(search.index, search.reason, missed, search.gain_set is not None)
+    return ControlInvariant(checked, problem, account)
 
 
 def _answer_region(search: ControlSearch, judge: RegionJudge) -> None:

@@ -14,6 +14,8 @@ from .control_system import ControlSystem
 from .row_origins import RowOrigins
 from .shortening import Outward
 
+_CAUTION = 0.9  # Some of the new rows have only redundant children.
+
 
 class Iteration:
     """Only the rows that a step adds have children in the next. Subclasses say what is kept.
@@ -37,6 +39,7 @@ class Iteration:
         self.projector = Projector(plant.width, plant.n, plant.effort)
         self.pruner = Pruner(self.shape.region)
         self.ended = False
+        self._rows_before = len(start)
         try:
             self.shape.region.inside()
         except Infeasible as empty:
@@ -44,6 +47,7 @@ class Iteration:
 
     def step(self) -> None:
         rows = self.plant.XU if self.steps == 0 else []
+        self._rows_before = len(self.rows)
         try:
             sums = self.projector.add([*rows, *(r for row in self.new for r in self._fed(row))])
             self.new = self.pruner.admit(sums, lambda i: self._keep(sums, i))
@@ -51,6 +55,11 @@ class Iteration:
             self.contradiction = empty.cover
         self.rows, self.ended = list(self.pruner.rows), bool(self.contradiction or not self.new)
         self.steps += bool(self.contradiction or self.new)
+
+    def expected_pairs(self) -> int:
+        """A low guess at the projector's pairs after the next step. They go with the rows²."""
+        growth = len(self.rows) / max(1, self._rows_before)
+        return int(_CAUTION * self.projector.pairs() * growth**2) if self.steps > 1 else 0
 
     def _fed(self, row: Row) -> list[Row]:
         """A row's children, and the row itself, since it makes many of them redundant."""

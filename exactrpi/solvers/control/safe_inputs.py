@@ -1,15 +1,20 @@
 """The inputs that take a state into a set for certain."""
 
+from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
 from ...certificate.document import Certified
 from ...core import rational
+from ...geometry.overhang import Shape
 from ...geometry.polyhedron import Polyhedron
+from ...geometry.projection.fourier_motzkin import lifted
 from ...lp.effort import Effort
 from ...lp.rows import Point, Row, dot
 from ...problem.problem import Problem
 from .control_system import ControlSystem
+
+_PROGRAMS_PER_INPUT = 6
 
 
 def pairs_into(problem: Problem, target: Polyhedron) -> Polyhedron:
@@ -29,6 +34,31 @@ def inputs_at(pairs: Polyhedron, state: Any, n: int) -> Polyhedron:
         if any(a) or b < 0:
             rows.append(Row(a, b, b, row.base, row.unit * d))
     return Polyhedron.from_integer_rows(rows, pairs.dimension - n)
+
+
+def first_entries(plans: Polyhedron, m: int) -> Polyhedron:
+    """A part of the projection on the first m entries, which is empty only if that is.
+
+    It is the hull of points of the plans. Each facet is pushed outwards, within a budget of LPs.
+    For m = 1 those are exact, and give the whole projection.
+    """
+    if plans.dimension == m:
+        return plans
+    shape = Shape(plans.integer_rows, plans.dimension, Effort())
+    if shape.point is None:
+        return Polyhedron([[0] * m], [-1])
+    todo = [Row.of([s * v for v in a], Fraction(0)) for a in rational.identity(m) for s in (1, -1)]
+    points, tried = dict[rational.Vector, None](), set[tuple[rational.Integer, ...]]()
+    while True:
+        for row in todo[: _PROGRAMS_PER_INPUT * m - len(tried)]:
+            tried.add(Row(row.a, 0, 0).key())
+            if (top := shape.extreme(lifted(row, plans.dimension).a, exactly=m == 1)) is None:
+                return plans.project(range(m))
+            points[top.coordinates()[:m]] = None
+        hull = Polyhedron.from_vertices([*points])
+        todo = [row for row in hull.integer_rows if Row(row.a, 0, 0).key() not in tried]
+        if not todo or len(tried) >= _PROGRAMS_PER_INPUT * m:
+            return hull
 
 
 class Steerable(Certified):

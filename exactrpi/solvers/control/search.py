@@ -11,14 +11,11 @@ from contextlib import suppress
 from fractions import Fraction
 from typing import NamedTuple
 
-import numpy as np
-
 from ...certificate.bracket import bound_claim, bracket_claim, percent, set_form
 from ...certificate.claims import Claim, Proof
 from ...core.errors import NotDecided, Stopped
 from ...core.rational import Ratio
 from ...geometry.overhang import Shape
-from ...lp.frame import Floats, Frame
 from ...lp.region import Region
 from ...lp.rows import Cover, Infeasible, Row, impossible
 from .control_system import ControlSystem, copies, require_provable
@@ -36,24 +33,22 @@ from .iteration import InnerIteration, Iteration, OuterIteration, ShortOuterIter
 from .row_origins import RowOrigins
 from .runaway import runaway
 from .shortening import Inward
+from .stall_detection import StallDetector
 from .steering import prove_control_safe
 
 Progress = Callable[[int, int], None]
 
 # The exact iteration's part of a time limit: usually, and if a gap of 0 is asked for.
 _EXACT_TIME, _INSISTING_TIME = 0.4, 0.8
-_SECONDS_BEFORE_GAIN = 3.0  # Most exact iterations that end at all have ended by then.
+# Most exact iterations that end at all do so in this time, and then need no gain.
+_HEAD_START_SECONDS, _HEAD_START_SHARE = 1.5, 0.25
 _BRACKET_TIME = 0.75  # Of the time that is left. The rest is for the gap of a gain's set.
-# A set that leaves out some of a gain's states must have a gap that is so much smaller.
-_FAR_SMALLER = Fraction(1, 4)
 _TRIES, _FRUITLESS_TRIES = 12, 5  # Each is a whole iteration, and fruitless ones seldom recover.
-_CREEP, _CREEPING_STEPS = 2.0**-24, 5  # Moves below single precision for so long mean no end.
 _RUNAWAY_TIME = 0.2  # Of a time limit. It takes one small LP for each row of X and each matrix.
 _STEPS_BEFORE_RUNAWAY = 100  # An iterate that is empty soon gives a proof in an older format.
 _NARROWING = 8  # Each narrowing repeats the iterations, so few and long strides are cheapest.
-_COLLAPSE_BITS = 64  # A set that has shrunk by 2^64 is tending to a flat one.
-# Float LPs. With several vertices, an iteration whose steps do not get fewer rows rarely ends.
-_PROGRAMS, _PROGRAMS_WHILE_GROWING = 200_000, 25_000
+# Float LPs for an outer and an inner iteration, while there is a gain's set and no better one.
+_OUTER_PROGRAMS, _INNER_PROGRAMS = 15_000, 40_000
 
 
 class Finding(NamedTuple):
@@ -92,6 +87,8 @@ class ControlSearch:
         Why C is not determined, and why the gap is not met if it is not.
     outer_rows : list of Row
         The rows of the closest outer bound on C.
+    gain_set : GainSet or None
+        Once there is one, the finding's set holds it.
     """
 
     finding: Finding
@@ -105,8 +102,9 @@ class ControlSearch:
         self.reason: str | None = None
         self.outer_rows, self._origins = plant.X, RowOrigins(plant)
         self._best: Finding | None = None
-        self._gain_set: GainSet | None = None
+        self.gain_set: GainSet | None = None
         self._gain_is_due = False
+        self._kept: Shape | None = None
 
     def run(self, seconds: float = math.inf) -> "ControlSearch":
         """`seconds` is how long the effort has left, of which the exact iteration gets a part."""
@@ -151,22 +149,13 @@ class ControlSearch:
 
     def _find_gain_set(self) -> None:
         if self._gain_is_due:
-            self._gain_is_due, self._gain_set = False, gain_set(self.plant)
+            self._gain_is_due, self.gain_set = False, gain_set(self.plant)
+            if self.gain_set:
+                self._kept = Shape(self.gain_set.rows, self.plant.n, self.plant.effort)
 
     def _chosen(self) -> Finding | None:
-        """The gain's set, unless the iterations' set meets the gap, holds it or is far better."""
-        best, gain = self._best, self._gain_set
-        if gain is None or (best and best.gap is not None and best.gap <= self.gap):
-            return best
-        found = self._with_gap(gain)
-        if best is None:
-            return found
-        if best.gap is not None and found.gap is not None and best.gap <= _FAR_SMALLER * found.gap:
-            return best
-        with suppress(NotDecided):
-            if self.plant.implies(gain.rows, copies(best.rows)).holds:
-                return best
-        return found
+        """The iterations' set, which holds the gain's, or else the gain's."""
+        return self._best or (self.gain_set and self._with_gap(self.gain_set))
 
     def _with_gap(self, gain: GainSet) -> Finding:
         """The finding for the gain's set, with a gap if there is one and the time to prove it."""
@@ -181,6 +170,8 @@ class ControlSearch:
     def _advance(self, iteration: Iteration) -> None:
         """One step. Raises NotDecided if it would be beyond a limit, or its result is."""
         before = iteration.rows
+        if self.gain_set:  # Otherwise C may be empty, which takes no such proof.
+            require_provable(self.plant, (), iteration.expected_pairs())
         iteration.step()
         if self._progress:
             self._progress(iteration.steps, len(iteration.rows))
@@ -194,14 +185,20 @@ class ControlSearch:
             raise
 
     def _iterate_exactly(self, seconds: float) -> None:
-        """A long iteration pauses for the gain's set, so that an interrupted run has a set."""
+        """The gain's set comes first, unless the iteration ends within a short head start."""
         effort, begun = self.plant.effort, time.monotonic()
-        with effort.limited(seconds):
-            outer, stall = OuterIteration(self.plant), StallDetector(self.plant)
-            self._origins = outer.origins
-            while not outer.ended and time.monotonic() < begun + _SECONDS_BEFORE_GAIN:
-                self._step_exactly(outer, stall)
-        seconds -= time.monotonic() - begun
+        outer, stall = self._exact_start()
+        if self._gain_is_due:
+            head_start = min(_HEAD_START_SECONDS, _HEAD_START_SHARE * seconds)
+            try:
+                with effort.limited(head_start):
+                    while not outer.ended and time.monotonic() < begun + head_start / 2:
+                        self._step_exactly(outer, stall)
+            except Stopped:
+                if effort.expired():
+                    raise
+                outer, stall = self._exact_start()  # Half a step cannot be resumed.
+            seconds -= time.monotonic() - begun
         if not outer.ended:
             programs = effort.floating
             self._find_gain_set()
@@ -211,10 +208,13 @@ class ControlSearch:
                 self._step_exactly(outer, stall)
             self._conclude(outer)
 
-    def _step_exactly(self, outer: OuterIteration, stall: "StallDetector") -> None:
+    def _exact_start(self) -> tuple[OuterIteration, StallDetector]:
+        return OuterIteration(self.plant), StallDetector(self.plant)
+
+    def _step_exactly(self, outer: OuterIteration, stall: StallDetector) -> None:
         before = outer.rows
         self._advance(outer)
-        self.outer_rows, self.steps = outer.rows, outer.steps
+        self.outer_rows, self._origins, self.steps = outer.rows, outer.origins, outer.steps
         if not (outer.ended or outer.exact):
             raise NotDecided("the round W made an offset irrational")
         if self.gap and not outer.ended:
@@ -228,9 +228,11 @@ class ControlSearch:
         self.index = outer.steps if outer.exact else None
 
     def _offer(self, rows: Sequence[Row]) -> bool:
-        """Prove a nonempty set safe and keep it, unless the best one has a smaller gap."""
+        """Prove a nonempty set safe and keep it, if it holds the gain's and has the least gap."""
         plant, best = self.plant, self._best
         facets = IrredundantRows.of(plant, rows)
+        if self.gain_set and not plant.implies(self.gain_set.rows, copies(facets.rows)).holds:
+            return False
         center = center_of(plant, facets.rows)
         gap = gap_to(plant, facets.rows, center, self.outer_rows)
         size = gap.size if gap else None
@@ -247,8 +249,9 @@ class ControlSearch:
         self._find_gain_set()
         effort = self.plant.effort
         try:
-            with effort.limited(_BRACKET_TIME * effort.left() if self._gain_set else math.inf):
-                self._offer_resting_state()
+            with effort.limited(_BRACKET_TIME * effort.left() if self.gain_set else math.inf):
+                if not self.gain_set:
+                    self._offer_resting_state()
                 self._bracket()
         except NotDecided as why:
             if not effort.expired() or str(why) not in str(self.reason):
@@ -286,8 +289,9 @@ class ControlSearch:
 
     def _bound_from_outside(self, share: Ratio) -> None:
         outer = ShortOuterIteration(self.plant, self._ruler(), share)
+        most = self._last_program(_OUTER_PROGRAMS)
         try:
-            while not outer.ended:
+            while not outer.ended and self.plant.effort.floating < most:
                 self._advance(outer)
         except Stopped:
             raise
@@ -299,10 +303,19 @@ class ControlSearch:
             self.outer_rows, self._origins = outer.rows, outer.origins
 
     def _inner_set(self, share: Ratio) -> list[Row] | None:
-        inner = InnerIteration(self.plant, self.plant.X, Inward(self.plant, self._ruler(), share))
+        tighten = Inward(self.plant, self._ruler(), share, self._kept)
+        inner = InnerIteration(self.plant, self.plant.X, tighten)
+        most = self._last_program(_INNER_PROGRAMS)
         while not inner.ended:
+            if self.plant.effort.floating > most:
+                raise NotDecided(f"it still added rows after {_INNER_PROGRAMS} linear programs")
             self._advance(inner)
         return None if inner.contradiction else inner.rows
+
+    def _last_program(self, budget: int) -> float:
+        """Where to give up. If even the coarsest try takes long, the finer ones are hopeless."""
+        is_doubtful = self.gain_set and self.gap and not self._best
+        return self.plant.effort.floating + budget if is_doubtful else math.inf
 
     def _offer_resting_state(self) -> None:
         """Without any room, there may still be one state that an input holds in place."""
@@ -320,49 +333,3 @@ class ControlSearch:
             return
         if point:
             self._offer([plant.row(axis, point.value(axis)) for axis in axes])
-
-
-class StallDetector:
-    """Watches the steps of an iteration, and raises NotDecided when more seem to be in vain."""
-
-    def __init__(self, plant: ControlSystem) -> None:
-        self._effort, self._start = plant.effort, plant.effort.floating
-        self._branches = len(plant.matrices) > 1
-        self._creeping = self._most_new = 0
-        self._units: Sequence[int] = ()  # Of an early iterate, by which loose bounds have gone.
-
-    def forgive(self, programs: int) -> None:
-        """Leave out linear programs that were not the iteration's."""
-        self._start += programs
-
-    def note(self, before: Sequence[Row], iteration: Iteration) -> None:
-        frame, new = iteration.shape.region.frame, iteration.new
-        self._creeping = self._creeping + 1 if _are_near(new, before, frame) else 0
-        if self._creeping >= _CREEPING_STEPS:
-            raise NotDecided("its steps had shrunk below 1e-7 of the set's size")
-        if iteration.steps <= 2 * len(frame.exponents) + 8:
-            self._units = frame.exponents
-        if any(
-            now < old - _COLLAPSE_BITS
-            for old, now in zip(self._units, frame.exponents, strict=True)
-        ):
-            raise NotDecided("the set had collapsed to 1e-19 of its width")
-        self._most_new = max(self._most_new, len(new))
-        growing = self._branches and len(new) > 0.8 * self._most_new
-        budget = _PROGRAMS_WHILE_GROWING if growing else _PROGRAMS
-        if self._effort.floating - self._start > budget:
-            raise NotDecided(f"it still added {len(new)} rows, after {budget} linear programs")
-
-
-def _are_near(new: Sequence[Row], old: Sequence[Row], frame: Frame) -> bool:
-    """Whether each new row is nearly an old one, which takes no linear program to see."""
-
-    def directions(rows: Sequence[Row]) -> Floats:
-        lines = np.array([frame.cut(row).floats for row in rows])
-        scaled: Floats = lines / abs(lines).max(axis=1, keepdims=True).clip(1e-300)
-        return scaled
-
-    if not old:
-        return False
-    known = directions(old)
-    return all(abs(known - line).max(axis=1).min() < _CREEP for line in directions(new))

@@ -20,6 +20,7 @@ from .control_system import ControlSystem
 from .row_origins import RowOrigins
 
 _ROUNDING = mpq(1, 8)  # The part of a row's move that rounding may use.
+_TOUCHING = mpq(1, 2**12)  # Of a move. Floats may not tell less room than this from none.
 
 
 class Span(NamedTuple):
@@ -92,16 +93,25 @@ def _short_normal(row: Row, bounds: Sequence[Span | None], error: Ratio) -> _Sho
 
 
 class Inward:
-    """Tightens a row by a share of the ruler's width. The set must end up inside the ruler."""
+    """Tightens a row by a share of the ruler's width. The set must end up inside the ruler.
 
-    def __init__(self, plant: ControlSystem, ruler: Shape, share: Ratio) -> None:
-        self.plant, self.ruler, self.share = plant, ruler, share
+    A row moves at most halfway to the `kept` set, which lies in the ruler, and so never cuts it.
+    """
+
+    def __init__(
+        self, plant: ControlSystem, ruler: Shape, share: Ratio, kept: Shape | None = None
+    ) -> None:
+        self.plant, self.ruler, self.share, self.kept = plant, ruler, share, kept
         self._bounds = spans(plant, ruler.region)
 
     def __call__(self, row: Row) -> Row:
         if not any(row.a):
             return self.plant.canonical(row.a, row.low)
         move = self.share * self.ruler.width(row)
+        if self.kept and (top := self.kept.highest(row.a)) is not None:
+            if row.low - top < move * _TOUCHING:
+                return self.plant.canonical(row.a, row.low)
+            move = min(move, (row.low - top) / 2)
         short = _short_normal(row, self._bounds, move * _ROUNDING)
         offset = (row.low - move) / short.scale + short.least
         unit = _unit(move * _ROUNDING / short.scale)

@@ -1,6 +1,7 @@
 """A set of short numbers that is itself proven control-invariant."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 
 from ...certificate.claims import Proof
 from ...certificate.document import Certified
@@ -9,15 +10,19 @@ from ...core.errors import InputError, NotDecided
 from ...core.rational import Ratio
 from ...geometry.number_formats import Enlarged, Format, rounded_row
 from ...geometry.overhang import Shape, overhang
+from ...geometry.polyhedron import Polyhedron
 from ...lp.effort import Effort
 from ...lp.rows import Row
+from ...problem.problem import dynamics_of
 from ..control.control_system import ControlSystem, require_provable
+from ..control.feedback import Feedback, loop_under
+from ..control.gain_set import prove_by_gain, stated_feedback
 from ..control.gap import IrredundantRows
 from ..control.iteration import InnerIteration
-from ..control.plan_result import NO_ROWS, PlannedSet
 from ..control.safe_inputs import Steerable
 from ..control.steering import prove_control_safe
 from ..maximal.tree_search import DEFAULT_MAX_STEPS
+from .listed_rows import roundings
 from .proposals import Lines, widening
 from .result import RoundedSet, loss_note, proven_readings, sealed
 
@@ -33,20 +38,31 @@ def round_control_set(result: Certified, form: Format, effort: Effort) -> Rounde
             "a controllable set is not proven invariant; its method `rounded` gives a subset in "
             "floats"
         )
-    if isinstance(result, PlannedSet):
-        raise InputError(f"{NO_ROWS}, so it cannot be rounded")
     plant = ControlSystem(result.problem, effort)
     found = [held.set.inner for held in result.sets if held.primary and held.safe]
     if not found:
         raise NotDecided(f"the verdict is {result.outcome}, so there is no safe set to round")
     shape = Shape(plant.dynamics.rows(found[0].H, found[0].h), plant.n, effort)
 
-    def prove(lines: Lines) -> Proof | None:
-        return prove_control_safe(plant, [plant.row(a, b) for *a, b in lines[0]])
+    feedback = stated_feedback(result.checked)
 
-    for rows in _proposals(plant, shape, form):
-        lines = {0: [(*row.normal(), row.offset()) for row in rows]}
+    def rows_of(lines: Lines) -> list[Row]:
+        return [plant.row(a, b) for *a, b in lines[0]]
+
+    def prove(lines: Lines) -> Proof | None:
+        if feedback is None:
+            return prove_control_safe(plant, rows_of(lines))
+        with suppress(NotDecided):
+            return prove_by_gain(plant, feedback, rows_of(lines))
+        effort.poll()
+        return None
+
+    candidates = (
+        _under(plant, feedback, found[0], form) if feedback else _proposals(plant, shape, form)
+    )
+    for lines in candidates:
         if readings := proven_readings(lines, form, prove):
+            rows = rows_of(lines)
             loss = overhang(shape, rows, shape).amount
             checked = sealed(
                 result, lines, form, readings, plant.dynamics, [loss_note(len(rows), loss)]
@@ -59,7 +75,18 @@ def round_control_set(result: Certified, form: Format, effort: Effort) -> Rounde
     )
 
 
-def _proposals(plant: ControlSystem, shape: Shape, form: Format) -> Iterator[list[Row]]:
+def _under(
+    plant: ControlSystem, feedback: Feedback, S: Polyhedron, form: Format
+) -> Iterator[Lines]:
+    """Roundings of a gain's set, which may have far too many rows for an elimination."""
+    loop = loop_under(plant.problem, feedback, S)
+    dynamics = dynamics_of(loop, plant.effort)
+    rows = dynamics.roots([S])
+    children = [child for row in rows for child in dynamics.children(row)]
+    return roundings(rows, children, lambda: loop, form, plant.effort)
+
+
+def _proposals(plant: ControlSystem, shape: Shape, form: Format) -> Iterator[Lines]:
     """Rounded sets with ever wider margins, and the plain rounding first if it loses nothing."""
     units = shape.region.frame.units
 
@@ -86,4 +113,5 @@ def _proposals(plant: ControlSystem, shape: Shape, form: Format) -> Iterator[lis
 
     plain = [*map(rounding, shape.rows)]
     lossless = [row.key() for row in plain] == [row.key() for row in shape.rows]
-    return widening(plain, lossless, form, units, with_margin)
+    for rows in widening(plain, lossless, form, units, with_margin):
+        yield {0: [(*row.normal(), row.offset()) for row in rows]}

@@ -124,7 +124,8 @@ def sealed(
     given = {"nodes": [*map(forms.get, range(dynamics.nodes))]} if dynamics.switching else forms[0]
     claim: Claim = {"kind": "rounded", "binary": form.binary, "set": given}
     notes = source.checked.origin() | {"measured": remarks}
-    version = 2 if None in readings else 1
+    by_gain = any(part and "feedback" in part["invariant"] for part in readings)
+    version = 3 if by_gain else 2 if None in readings else 1
     proof: Proof = {"readings": readings}
     RegionJudge(source.problem, Effort()).answer_rounded(claim, proof, dynamics, source.checked)
     return seal(serialise(source.problem, claim, proof, dynamics.supports, notes, version))

@@ -5,7 +5,7 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from fractions import Fraction
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ...certificate.bracket import Bracket, percent
 from ...certificate.claims import Proof, safety_part
@@ -27,6 +27,9 @@ from ..maximal.result import Result
 from .proposals import Lines, proposals, rounded_lines
 from .result import RoundedSet, loss_note, proven_readings, sealed
 
+if TYPE_CHECKING:
+    from ..control.plan_result import PlannedSet
+
 _FALLBACK_SECONDS, _FALLBACK_GAP = 30.0, Fraction(1, 1000)  # Half a minute; a negligible loss.
 _SHARE_OF_A_CUT = 0.4  # Of the time left. The first bounds usually serve, but a few are tried.
 # Shares of the format's bits that a bound may take up. The rest are left for the margin.
@@ -39,7 +42,7 @@ def rounded_set(
     *,
     time_limit: float | None = None,
     stop: Callable[[], bool] | None = None,
-) -> RoundedSet:
+) -> "RoundedSet | PlannedSet":
     """A set of doubles, singles or N-digit decimals that is itself proven invariant.
 
     A set's own numbers, once rounded, are rarely invariant. So the problem is solved again with
@@ -56,7 +59,7 @@ def rounded_set(
 
     Returns
     -------
-    RoundedSet
+    RoundedSet, or PlannedSet for a PlannedSet
 
     Raises
     ------
@@ -75,8 +78,12 @@ def rounded_set(
     """
     form, effort = number_format(precision), Effort(False, time_limit, stop)
     if isinstance(result, Certified) and result.problem.m:
+        from ..control.plan_result import PlannedSet
         from .control import round_control_set
+        from .plans import round_plans
 
+        if isinstance(result, PlannedSet):
+            return round_plans(result, precision, effort)
         return round_control_set(result, form, effort)
     if not isinstance(result, Result | Approximation):
         raise InputError(f"expected the result of certify or approximate, found {shown(result)}")

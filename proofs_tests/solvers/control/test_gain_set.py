@@ -44,11 +44,44 @@ def test_the_gain_is_the_proof_and_the_gap_is_true():
         assert [v / (1 + result.gap) for v in x] in result.set
 
 
-def test_a_pause_for_the_gain_leaves_an_exact_answer_as_it_is(monkeypatch):
+def test_an_exact_answer_is_the_same_after_the_set_of_the_gain(monkeypatch):
     usual = exactrpi.control_invariant(PLANTS[0])
-    monkeypatch.setattr(search, "_SECONDS_BEFORE_GAIN", 0)
-    paused = exactrpi.control_invariant(PLANTS[0])
-    assert (paused.status, paused.index, paused.H) == ("determined", usual.index, usual.H)
+    monkeypatch.setattr(search, "_HEAD_START_SECONDS", 0)
+    later = exactrpi.control_invariant(PLANTS[0])
+    assert (later.status, later.index, later.H) == ("determined", usual.index, usual.H)
+    assert later.gain_found
+
+
+def test_an_interrupt_after_the_first_step_leaves_the_set_of_the_gain(monkeypatch):
+    monkeypatch.setattr(search, "_HEAD_START_SECONDS", 0)
+    steps = []
+    result = exactrpi.control_invariant(
+        PLANTS[0], progress=lambda *step: steps.append(step), stop=lambda: bool(steps)
+    )
+    assert result.set_passes and result.set.has_interior()
+
+
+@pytest.mark.parametrize("gap", ["1/2", "1/100"])
+def test_a_set_with_a_gap_holds_the_set_of_the_gain(gap):
+    """The gain's set touches rows of C, which a tightening would move across it."""
+    A, box = [[2, 0, 0], [0, "1/2", 1], [0, 0, "1/2"]], {"lower": [-5] * 3, "upper": [5] * 3}
+    XU = {"H": [[0, 0, 0, 1], [0, 0, 0, -1]], "h": [1, 1]}
+    plant = Problem(A, box, B=[[1], [0], [0]], XU=XU)
+    own = exactrpi.control_invariant(plant, max_steps=0).set
+    result = exactrpi.control_invariant(plant, gap=gap)
+    assert result.status == "bracketed" and result.gap <= Fraction(gap)
+    assert result.set.contains(own)
+
+
+@pytest.mark.parametrize(("number", "precision"), [(0, "single"), (2, "double"), (6, 6)])
+def test_the_set_of_a_gain_can_be_rounded(number, precision):
+    source = exactrpi.control_invariant(PLANTS[number], max_steps=0)
+    rounded = exactrpi.rounded_set(source, precision)
+    assert exactrpi.check(rounded.certificate, PLANTS[number], require="safe").loss is None
+    assert (
+        rounded.loss < 0.01
+        and "feedback" in rounded.certificate["proof"]["readings"][0]["invariant"]
+    )
 
 
 def test_a_plant_that_no_gain_stabilises_still_gets_its_resting_state():
