@@ -4,9 +4,9 @@ This file uses integers and fractions only, searches for nothing, and shares no 
 solver. docs/certificate.md defines its terms and numbers its obligations.
 
 It is in parts, and no part uses a later one. Part 0 can only reject, so you may skip it. Every
-claim needs part 1, and part 12, which hands the certificate to the other parts.
+claim needs part 1, and part 15, which hands the certificate to the other parts.
 
-    To believe                                        read, besides 1 and 12
+    To believe                                        read, besides 1 and 15
     that a set is inside X and invariant, or is M     nothing, or 2 if the proof has `trim`
     the index, the facets, an empty M, an outer bound 2
     anything about a W that is {H, h} or round        3
@@ -19,6 +19,7 @@ claim needs part 1, and part 12, which hands the certificate to the other parts.
     a set that is given by plans                      2, 4, 8, 10
     an ellipsoid                                      2, 4, 5, 6, 11
     a verdict on a starting region                    4, and the parts for the claim
+    that a safe set is safe for the design            13, and 12 if the plant is continuous
 
 Exit status: 0 proven yes, 1 proven no, 2 usage, 3 not decided, 4 certificate rejected.
 With --require it is 0 only for a nonempty set that is proven inside X, invariant (and maximal),
@@ -34,9 +35,10 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from decimal import Decimal
 from enum import Enum
 from fractions import Fraction
-from itertools import chain, pairwise, zip_longest
+from functools import cached_property
+from itertools import chain, compress, pairwise, zip_longest
 from math import gcd, isqrt, lcm
-from operator import mul
+from operator import add, mul, sub
 from typing import Any, NamedTuple, NoReturn
 
 FORMAT = {"name": "exactrpi-certificate", "version": 1}
@@ -1868,7 +1870,7 @@ def fingerprint(reader: Reader, form: Any) -> str:
             return {key: canonical(v) for key, v in item.items() if key not in LABELS}
         if type(item) is list:
             return [canonical(v) for v in item]
-        if item is None or type(item) is int or item in ("inf", "-inf"):
+        if item is None or type(item) in (int, bool) or item in ("inf", "-inf"):
             return item
         value = item if type(item) is Fraction else reader.number(item)
         return f"{value.numerator:x}/{value.denominator:x}"
@@ -2210,7 +2212,809 @@ def check_quadratic_set(system: System, claim: Any, proof: Any) -> Outcome:
     return Outcome({True: 0, False: 1, None: 3}[safe], safe, run=run)
 
 
-# ==== Part 12. Reading the certificate, and the verdict ==========================================
+# ==== Part 12. The design: sampling a continuous plant ===========================================
+
+
+def sparse_product(left: Sequence[Ints], right: Sequence[Ints], budget: Budget) -> Matrix:
+    """The product of two integer matrices. Plants are sparse, so zeros on the left are skipped."""
+    width, result = len(right[0]), []
+    budget.spend(sum(map(bool, chain(*left))) * width, size(chain(*left)), size(chain(*right)))
+    for line in left:
+        factors, used = [*filter(None, line)], compress(right, line)
+        sums = [sum(map(mul, factors, column)) for column in zip(*used, strict=True)]
+        result.append(sums or [0] * width)
+    return result
+
+
+def entrywise(combine: Callable[..., Any], *matrices: Sequence[Sequence[Any]]) -> list[list[Any]]:
+    return [[*map(combine, *lines)] for lines in zip(*matrices, strict=True)]
+
+
+def largest(matrices: Iterable[Sequence[Sequence[Any]]]) -> list[list[Any]]:
+    """The largest size of each entry."""
+    return [
+        [max(map(abs, entries)) for entries in zip(*lines, strict=True)]
+        for lines in zip(*matrices, strict=True)
+    ]
+
+
+def diagonal(n: int, value: Any) -> list[list[Any]]:
+    return [[value * (i == k) for k in range(n)] for i in range(n)]
+
+
+def rounded_up(matrix: Matrix, divisor: int) -> Matrix:
+    return [[-(-v // divisor) for v in line] for line in matrix]
+
+
+class Grid:
+    """Each of the plant's ranges, cut into equal pieces. The first range changes slowest."""
+
+    def __init__(self, pieces: Ints) -> None:
+        self.pieces, self.count, self.cells = pieces, 1, 1
+        for k in pieces:
+            self.count, self.cells = self.count * (k + 1), self.cells * k
+            require(self.count <= MAX_MATRICES, "limits", "the grid has too many points")
+
+    def interpolated(self, corners: list[Matrix], axis: int = 0) -> list[Matrix]:
+        """The multi-affine function with these corners at each point, times the number of cells."""
+        if axis == len(self.pieces):
+            return corners
+        half, k = len(corners) // 2, self.pieces[axis]
+        low, high = (self.interpolated(end, axis + 1) for end in (corners[:half], corners[half:]))
+        return [
+            entrywise(lambda u, v, i=i: (k - i) * u + i * v, first, second)
+            for i in range(k + 1)
+            for first, second in zip(low, high, strict=True)
+        ]
+
+    def changes(self, values: list[Matrix]) -> list[Matrix]:
+        """For each range, the largest change of each entry between neighbours along it."""
+        found, stride = [], self.count
+        for k in self.pieces:
+            stride //= k + 1
+            starts = [j for j in range(self.count) if j // stride % (k + 1) < k]
+            found.append(largest(entrywise(sub, values[j + stride], values[j]) for j in starts))
+        return found
+
+
+class Flow:
+    """A later y is within error |y| of Y y, where Y interpolates the values in the plant's cell.
+
+    The values and the error are integers, to be divided by the divisor.
+    """
+
+    def __init__(self, grid: Grid, values: list[Matrix], error: Matrix, divisor: int) -> None:
+        self.grid, self.values, self.error, self.divisor = grid, values, error, divisor
+
+    @cached_property
+    def largest(self) -> Matrix:
+        return largest(self.values)
+
+    @cached_property
+    def changes(self) -> list[Matrix]:
+        return self.grid.changes(self.values)
+
+    def after(self, first: "Flow", budget: Budget, further_divisor: int = 1) -> "Flow":
+        """The flow `first`, followed by this one. The result has the divisor of `first`.
+
+        With the weights t and 1 - t along one range, the product of two interpolations differs
+        from the interpolation of the products by t (1 - t) times the product of the changes.
+        """
+        d = self.divisor * further_divisor
+        exact = [
+            sparse_product(u, v, budget) for u, v in zip(self.values, first.values, strict=True)
+        ]
+        lost = largest([[v % d for v in line] for line in M] for M in exact)
+        error = sparse_product(self.largest, first.error, budget)
+        if any(map(any, self.error)):
+            reach = entrywise(add, first.largest, first.error)
+            error = entrywise(add, error, sparse_product(self.error, reach, budget))
+        error = [[4 * v for v in line] for line in error]
+        for u, v in zip(self.changes, first.changes, strict=True):
+            error = entrywise(add, error, sparse_product(u, v, budget))
+        error = entrywise(lambda v, rest: v + (rest > 0), rounded_up(error, 4 * d), lost)
+        values = [[[v // d for v in line] for line in M] for M in exact]
+        return Flow(self.grid, values, error, first.divisor)
+
+
+class Sampling:
+    """Obligation 34: where dy/dt = Z y leads, for y = (x - x*, u - u*, w, 1).
+
+    `corners` are the rows of x in Z. The other entries of y are held, and so have rows of zeros.
+    """
+
+    def __init__(self, reader: Reader, corners: list[Table], T: Fraction, evidence: Any) -> None:
+        self.reader, self.budget, self.evidence = reader, reader.budget, evidence
+        self.n, self.width = n, width = len(corners[0]), len(corners[0][0])
+        self.grid = Grid([index(k, MAX_MATRICES, 1) for k in listed(evidence["pieces"])])
+        require(len(corners) == 1 << len(self.grid.pieces), "sampling", "a range has no pieces")
+        self.steps, self.halvings = (
+            index(evidence["steps"], 1025, 1),
+            index(evidence["halvings"], 129),
+        )
+        self.unit = integer(evidence["unit"])
+        require(self.unit > 0, "sampling", "the unit is {}", self.unit)
+        tau = Fraction(T, self.steps << self.halvings)
+        lines, d = reader.whole([[tau * v for v in line] for M in corners for line in M])
+        held = [[0] * width] * (width - n)
+        self.budget.rows(8 * self.grid.count * width, width, size([self.unit, *chain(*lines)]))
+        values = self.grid.interpolated([lines[k : k + n] + held for k in range(0, len(lines), n)])
+        self.Z = Flow(self.grid, values, diagonal(width, 0), d * self.grid.cells)  # τ Z.
+        # G >= I + τ |Z| G, so that |y| stays below G |y(0)| for the time τ.
+        self.G, self.G_divisor = reader.whole(
+            reader.table(listed(evidence["growth"], width), width)
+        )
+        N, d = self.Z.largest, self.Z.divisor
+        needed = entrywise(
+            add, diagonal(width, d * self.G_divisor), sparse_product(N, self.G, self.budget)
+        )
+        holds = entrywise(lambda g, least: g >= 0 and d * g >= least, self.G, needed)
+        require(all(chain(*holds)), "sampling", "`growth` does not bound the growth")
+
+    def step(self) -> Flow:
+        """The flow for one of the steps, with a constant w."""
+        Z, budget, order = self.Z, self.budget, index(self.evidence["order"], 257)
+        one, zero = diagonal(self.width, self.unit), diagonal(self.width, 0)
+        flow = Flow(self.grid, [one] * self.grid.count, zero, self.unit)
+        tail = rounded_up(
+            sparse_product(Z.largest, one, budget), Z.divisor
+        )  # It ends as N^(k + 1) / k!.
+        for k in range(order, 0, -1):
+            budget.spend(16 * self.grid.count * self.width**2, self.unit.bit_length(), 0)
+            flow = Z.after(flow, budget, k)
+            for M in flow.values:
+                for i, line in enumerate(M):
+                    line[i] += self.unit
+            tail = rounded_up(sparse_product(Z.largest, tail, budget), Z.divisor * k)
+        error = entrywise(
+            add, flow.error, rounded_up(sparse_product(self.G, tail, budget), self.G_divisor)
+        )
+        flow = Flow(self.grid, flow.values, error, self.unit)
+        for _ in range(self.halvings):
+            flow = flow.after(flow, budget)
+        return flow
+
+    def with_varying_w(self, inputs: int, halfwidths: list[Fraction]) -> tuple[list[Flow], Matrix]:
+        """The flow to the end of each step, and how far x can bulge between two such ends.
+
+        Both act on (x - x*, u - u*, a w for each step, 1).
+        """
+        q, first, unit, budget = len(halfwidths), self.n + inputs, self.unit, self.budget
+        wide = first + self.steps * q + 1
+        budget.rows(self.steps * self.grid.count * self.width, wide, unit.bit_length())
+        ones = diagonal(wide, unit)
+        r = [[0]] * first + [[-(-v * unit // 1)] for v in halfwidths] + [[0]]
+
+        def N(matrix: Matrix) -> Matrix:
+            return rounded_up(sparse_product(self.Z.largest, matrix, budget), self.Z.divisor)
+
+        def G(matrix: Matrix) -> Matrix:
+            return rounded_up(sparse_product(self.G, matrix, budget), self.G_divisor)
+
+        def plus_constant(matrix: Matrix, column: Matrix) -> Matrix:
+            pairs = zip(matrix, rounded_up(column, 2), strict=True)
+            return [[*line[:-1], line[-1] + half] for line, (half,) in pairs]
+
+        step, variation, flows = self.step(), G(N(N(r))), []
+        x, error = [ones[: self.n]] * self.grid.count, [[0] * wide] * self.n
+        starts = []
+        for i in range(self.steps):
+            held = [*ones[self.n : first], *ones[first + i * q :][:q], ones[-1]]
+            start = Flow(self.grid, [M + held for M in x], error + [[0] * wide] * len(held), unit)
+            end = step.after(start, budget)
+            x, error = (
+                [M[: self.n] for M in end.values],
+                plus_constant(end.error, variation)[: self.n],
+            )
+            flows.append(Flow(self.grid, x, error, unit))
+            starts.append(entrywise(add, start.largest, start.error))
+        m = largest(starts)
+        bulge = rounded_up(N(N(G(entrywise(add, m, N(m))))), 4)
+        return flows, plus_constant(bulge, N(r))[: self.n]
+
+    def stand_ins(self, flow: Flow, entry: Any) -> tuple[list[Table], Matrix]:
+        """The points that stand for the flow's rows of x, and the error that goes with them."""
+        unit, width, distances = self.unit, len(flow.error[0]), []
+        points = [
+            self.reader.table(listed(M, self.n), width) for M in listed(entry, self.grid.count)
+        ]
+
+        def distance(value: int, q: Fraction) -> int:
+            return -(-abs(value * q.denominator - unit * q.numerator) // q.denominator)
+
+        for values, point in zip(flow.values, points, strict=True):
+            distances.append(entrywise(distance, values[: self.n], point))
+        return points, entrywise(add, flow.error[: self.n], largest(distances))
+
+    def bound(self, key: str, errors: list[Matrix], sizes: list[Fraction | None]) -> list[Fraction]:
+        """The evidence's radii, which must be at least each error times the magnitudes."""
+        (radii,) = self.reader.table([self.evidence[key]], self.n)
+        (weights,), d = self.reader.whole([[v or Fraction(0) for v in sizes]])
+        for error in errors:
+            self.budget.spend(self.n * len(sizes), size(chain(*error)), size(weights))
+            for i, (line, radius) in enumerate(zip(error, radii, strict=True)):
+                unbounded = any(v and most is None for v, most in zip(line, sizes, strict=True))
+                require(not unbounded, "sampling", "the error of state {} has no bound", i)
+                fits = dot(line, weights) <= radius * d * self.unit
+                require(fits, "sampling", "the bound {} is too small for state {}", key, i)
+        return radii
+
+
+# ==== Part 13. The design: closing the loop ======================================================
+
+Line = list[Fraction]
+IN_THE_DESIGN = " (in the design)"
+SIZES = ("plant", "controller", "free", "outside", "input", "disturbance")
+
+
+def exact_product(reader: Reader, left: Table, right: Table) -> Table:
+    (u, d), (v, e) = reader.whole(left), reader.whole(right)
+    zero = Fraction(0)
+    return [
+        [Fraction(t, d * e) if t else zero for t in line]
+        for line in sparse_product(u, v, reader.budget)
+    ]
+
+
+def exact_dot(u: Iterable[Fraction], v: Iterable[Fraction]) -> Fraction:
+    return sum([s * t for s, t in zip(u, v, strict=True) if s and t], Fraction(0))
+
+
+def plus(u: Line, v: Line, factor: Exact = 1) -> Line:
+    return [s + factor * t if t else s for s, t in zip(u, v, strict=True)]
+
+
+class SpannedSet:
+    """A set that lies in the hull of its points, plus its generators times factors in [-1, 1].
+
+    A ball's factors also have a p-norm of at most 1. For another set, p is None.
+    """
+
+    def __init__(self, reader: Reader, form: Any, n: int) -> None:
+        self.form, self.p = form, None
+        if set(form) == {"vertices"}:
+            self.points, self.generators = reader.table(form["vertices"], n), []
+            require(self.points, "design", "a set is empty")
+        elif set(form) == {"lower", "upper"}:
+            lower, upper = reader.table([form["lower"], form["upper"]], n)
+            self.halfwidths = [Fraction(v - u, 2) for u, v in zip(lower, upper, strict=True)]
+            require(min(self.halfwidths, default=0) >= 0, "design", "a set is empty")
+            self.points, self.generators = [plus(lower, self.halfwidths)], axes(self.halfwidths)
+        else:
+            require(set(form) == {"center", "generators", "p"}, "design", "a set has {}", [*form])
+            self.p = "inf" if form["p"] == "inf" else reader.number(form["p"])
+            require(self.p in (1, 2, "inf"), "design", "a ball has p = {}", form["p"])
+            lines = reader.table(listed(form["generators"], n), len(form["generators"][0]))
+            self.points = reader.table([form["center"]], n)
+            self.generators = [*map(list, zip(*lines, strict=True))]
+
+    def most(self, a: Line) -> Fraction:
+        """At least the largest a.w."""
+        reach = sum([abs(exact_dot(a, g)) for g in self.generators]) if any(a) else 0
+        return max(exact_dot(a, point) for point in self.points) + reach
+
+
+def axes(lengths: Line) -> Table:
+    zero, n = Fraction(0), len(lengths)
+    return [[zero] * k + [v] + [zero] * (n - k - 1) for k, v in enumerate(lengths)]
+
+
+class Containment:
+    """Obligation 35: a point plus generators, with factors in [-1, 1], lies in the problem's W."""
+
+    def __init__(self, reader: Reader, form: Any) -> None:
+        self.reader, self.lines = reader, None
+        if "h" in form or "lower" in form:
+            self.lines = reader.halfspaces(form)
+        else:
+            self.W = SpannedSet(reader, form, reader.n)
+
+    def check(self, point: Line, generators: Table, round_count: int, proof: Any) -> None:
+        """The factors of the first `round_count` generators also have a 2-norm of at most 1."""
+        bits = size(v.denominator for v in chain(point, *generators))
+        self.reader.budget.spend(32 * len(point) * (len(generators) + 1), bits, bits)
+        if self.lines is not None:
+            require(proof is None, "format", "a box or half-spaces need no proof")
+            self.reader.budget.spend(len(self.lines) * len(point) * len(generators), bits, bits)
+            for *a, b in self.lines:
+                most = exact_dot(a, point) + sum([abs(exact_dot(a, g)) for g in generators])
+                require(most <= b, "step", "the problem's W lacks a disturbance")
+        elif "ends" in proof:
+            k = index(proof["generator"], len(generators))
+            rest = [*generators[:k], [Fraction(0)] * len(point), *generators[k + 1 :]]
+            for sign, part in zip((-1, 1), listed(proof["ends"], 2), strict=True):
+                self.check(plus(point, generators[k], sign), rest, 0, part)
+        else:
+            shifted = point if self.W.p is None else plus(point, self.W.points[0], -1)
+            entries = [proof["center"], *listed(proof["generators"], len(generators))]
+            pairs = zip([shifted, *generators], entries, strict=True)
+            center, *columns = [self.combination(vector, entry) for vector, entry in pairs]
+            fits = (
+                self.in_hull(center, columns)
+                if self.W.p is None
+                else self.in_ball(center, columns, round_count)
+            )
+            require(fits, "step", "the problem's W lacks a disturbance")
+
+    def combination(self, vector: Line, entry: Any) -> dict[int, Fraction]:
+        """The coefficients with which W's generators, or its vertices, give this vector."""
+        basis, found = (
+            self.W.points if self.W.p is None else self.W.generators,
+            dict[int, Fraction](),
+        )
+        for pair in listed(entry):
+            i = index(listed(pair, 2)[0], len(basis), next(reversed(found), -1) + 1)
+            found[i] = factor = self.reader.number(pair[1])
+            bits = size(chain(*[v.as_integer_ratio() for v in (factor, *vector, *basis[i]) if v]))
+            self.reader.budget.spend(8 * len(vector), bits, bits)
+            vector = plus(vector, basis[i], -factor)
+        require(not any(vector), "step", "a combination misses its vector")
+        return found
+
+    def in_hull(self, center: dict[int, Fraction], columns: list[dict[int, Fraction]]) -> bool:
+        """Whether the factors of the vertices are always at least 0, and sum to 1."""
+        least = Counter(center)
+        for column in columns:
+            least.subtract({i: abs(v) for i, v in column.items()})
+        balanced = sum(center.values()) == 1 and not any(sum(c.values()) for c in columns)
+        return balanced and min(least.values()) >= 0
+
+    def in_ball(
+        self, center: dict[int, Fraction], columns: list[dict[int, Fraction]], round_count: int
+    ) -> bool:
+        """Whether the factors of W's generators always have a norm of at most 1."""
+        most, uses = dict[int, Fraction](), Counter[int]()
+        for i, v in chain(center.items(), *[column.items() for column in columns]):
+            most[i], uses[i] = most.get(i, 0) + abs(v), uses[i] + 1
+        if self.W.p != 2:
+            return (sum(most.values()) if self.W.p == 1 else max(most.values(), default=0)) <= 1
+        # Factors that follow one round factor z_k alone have squares s_k z_k^2, with |z| <= 1.
+        squares = {i: v * v for i, v in most.items()}
+        own = [sum([squares.pop(i) for i in c if uses[i] == 1]) for c in columns[:round_count]]
+        return max(own, default=0) + sum(squares.values()) <= 1
+
+
+class DesignMode:
+    """One mode of the design. `needed` are the lines on (x, c, g) that its steps rely on."""
+
+    def __init__(self, design: "DesignReading", form: Any) -> None:
+        require(set(form) == {"plant", "laws", "W", "limits"}, "format", "a mode has {}", [*form])
+        self.design, self.reader = design, design.reader
+        reader, (n, c, g, r, m, q) = design.reader, design.sizes
+        self.plant = [reader.table(listed(M, n), n + m + q + 1) for M in listed(form["plant"])]
+        self.laws = [
+            reader.table(listed(L, m + c), n + c + g + r + 1) for L in listed(form["laws"])
+        ]
+        require(self.plant and self.laws, "design", "a mode has no plant or no law")
+        self.W = SpannedSet(reader, form["W"], q)
+        require(set(form["limits"]) == {"H", "h"}, "format", "the limits are not {{H, h}}")
+        self.limits = reader.halfspaces(form["limits"], n + c + m + c + q)
+        require("lower" in form["W"] or not design.between, "design", "W is not a box")
+        self.needed: Table = []
+
+    def check(self, evidence: Any, problem: "ReducedProblem") -> set[int]:
+        """Obligation 35. Returns the positions of the problem's matrices that the cases name."""
+        reader, (n, c, g, r, m, _) = self.reader, self.design.sizes
+        (self.center,) = reader.table([evidence["center"]], n + m)
+        self.magnitudes = [
+            v if v is None else reader.number(v) for v in listed(evidence["magnitudes"], n + m)
+        ]
+        self.sample(evidence["sampling"])
+        middle = evidence["middle"] and reader.table(listed(evidence["middle"], n), n + m)
+        require(middle or evidence["middle"] is None, "format", "`middle` is not a matrix")
+        cases = listed(evidence["cases"], len(self.points[-1]) * len(self.laws))
+        for k, law in enumerate(self.laws):
+            # As matrices on (x, c, g, v, 1): those same signals, and (x - x*, u - u*, 1).
+            signals = diagonal(n + c + g + r + 1, Fraction(1))
+            pairs = zip([*signals[:n], *law[:m]], self.center, strict=True)
+            y = [[*line[:-1], line[-1] - shift] for line, shift in pairs] + signals[-1:]
+            self.add_limits(signals[: n + c] + law, y)
+            for point, case in zip(self.points[-1], cases[k :: len(self.laws)], strict=True):
+                self.check_case(point, middle, y, law[m:], case, problem)
+        return {case["matrix"] for case in cases}
+
+    def sample(self, evidence: Any) -> None:
+        """Set `points`, which give x - x* from y at the end of each step, and their errors."""
+        design, (n, _, _, _, m, q) = self.design, self.design.sizes
+        moved = [
+            [[*line[:-1], line[-1] + exact_dot(line[: n + m], self.center)] for line in M]
+            for M in self.plant
+        ]
+        self.radii: Line = []
+        self.between = [Fraction(0)] * n
+        if design.period is None:
+            require(evidence is None, "format", "a discrete plant is not sampled")
+            rests = self.center[:n]
+            self.points = [
+                [[[*a, f - x] for (*a, f), x in zip(M, rests, strict=True)] for M in moved]
+            ]
+            return
+        sampling = Sampling(self.reader, moved, design.period, evidence)
+        sides = diagonal(q, Fraction(1))
+        w = [max(self.W.most(a), self.W.most([-v for v in a])) for a in sides]
+        sizes = [*self.magnitudes, *w * sampling.steps, Fraction(1)]
+        if design.between:
+            require(not sampling.halvings, "sampling", "steps with a varying w are not halved")
+            flows, bulge = sampling.with_varying_w(m, self.W.halfwidths)
+        else:
+            require(sampling.steps == 1, "sampling", "a constant w takes one step")
+            flows = [sampling.step()]
+        found = [*map(sampling.stand_ins, flows, listed(evidence["points"], len(flows)))]
+        self.points, errors = [points for points, _ in found], [error for _, error in found]
+        self.radii = sampling.bound("radii", errors[-1:], sizes)
+        if design.between:
+            self.between = sampling.bound(
+                "between", [entrywise(add, e, bulge) for e in errors], sizes
+            )
+
+    def state_after(self, point: Table, y: Table) -> tuple[Table, list[Table]]:
+        """x at this point as a matrix on (x, c, g, v, 1), and the matrix of each copy of w."""
+        n, _, _, _, m, q = self.design.sizes
+        pairs = zip(point, self.center, strict=False)
+        x = exact_product(
+            self.reader, [[*line[: n + m], line[-1] + shift] for line, shift in pairs], y
+        )
+        starts = [n + m + i * q for i in range(len(self.points))]
+        return x, [[line[k : k + q] for line in point] for k in starts]
+
+    def check_case(
+        self,
+        point: Table,
+        middle: Table | None,
+        y: Table,
+        c_next: Table,
+        case: Any,
+        problem: "ReducedProblem",
+    ) -> None:
+        (n, c, g, _, m, _), V = self.design.sizes, self.design.outside
+        width, mismatch = n + c + g, []
+        if middle:
+            for k, most in enumerate(self.magnitudes):
+                column = [line[k] - own[k] for line, own in zip(point, middle, strict=True)]
+                require(most is not None or not any(column), "step", "a mismatch has no bound")
+                mismatch.append([v * (most or 0) for v in column])
+            point = [own + line[n + m :] for line, own in zip(point, middle, strict=True)]
+        x, copies = self.state_after(point, y)
+        following, j = x + c_next, index(case["matrix"], len(problem.matrices))
+        same_matrix = [line[:width] for line in following] == problem.matrices[j]
+        require(same_matrix, "step", "a step of the design is not the problem's matrix {}", j)
+        padding, G = [Fraction(0)] * c, [line[width:-1] for line in following]
+        generators = [
+            [exact_dot(a, z) for a in E] + padding for E in copies for z in self.W.generators
+        ]
+        generators += [[exact_dot(a, z) for a in G] for z in V.generators]
+        generators += [z + padding for z in mismatch + axes(self.radii)]
+        round_count = len(self.W.generators) if self.W.p == 2 else 0
+        proofs = iter(listed(case["within"], len(self.W.points) * len(V.points)))
+        for w in self.W.points:
+            pushed = [
+                sum([exact_dot(E[i], w) for E in copies], Fraction(0)) for i in range(n)
+            ] + padding
+            for v in V.points:
+                rest = plus(
+                    [line[-1] + exact_dot(a, v) for line, a in zip(following, G, strict=True)],
+                    pushed,
+                )
+                problem.containment(j).check(rest, generators, round_count, next(proofs))
+
+    def add_limits(self, signals: Table, y: Table) -> None:
+        """The lines for obligation 36. `signals` gives (x, c, u, c+) under one law."""
+        n, q = self.design.sizes[0], self.design.sizes[-1]
+        for line, most in zip(y, self.magnitudes, strict=False):
+            if most is not None:
+                self.require_that(line, most)
+                self.require_that([-v for v in line], most)
+        count = len(signals)
+        offsets = [
+            line[-1] - self.W.most(line[count:-1]) - exact_dot(map(abs, line[:n]), self.between)
+            for line in self.limits
+        ]
+        normals = [line[:count] for line in self.limits]
+        for form, b in zip(exact_product(self.reader, normals, signals), offsets, strict=True):
+            self.require_that(form, b)
+        on_x = [k for k, a in enumerate(normals) if any(a[:n])]
+        normals = [normals[k] for k in on_x]
+        for point in chain(*self.points) if self.design.between else ():
+            x, copies = self.state_after(point, y)
+            forms = exact_product(self.reader, normals, x + signals[n:])
+            pushes = [exact_product(self.reader, [a[:n] for a in normals], E) for E in copies if q]
+            for i, (form, k) in enumerate(zip(forms, on_x, strict=True)):
+                self.require_that(form, offsets[k] - sum([self.W.most(E[i]) for E in pushes]))
+
+    def require_that(self, form: Line, b: Fraction) -> None:
+        """form.(x, c, g, v, 1) <= b must hold for every v."""
+        width = sum(self.design.sizes[:3])
+        self.reader.budget.rows(1, width, b.denominator.bit_length())
+        self.needed.append([*form[:width], b - form[-1] - self.design.outside.most(form[width:-1])])
+
+
+class ReducedProblem:
+    """The problem's matrices on (x, c, g), its sets W, and the lines of each node."""
+
+    def __init__(
+        self, reader: Reader, system: System, stated: Any, nominal: Any, free: int
+    ) -> None:
+        self.reader, self.matrices, self.lines = reader, system.matrices, system.X_lines
+        forms = stated.get("W", {"vertices": [["0"] * system.n]})
+        edges = stated["switching"]["edges"] if type(forms) is list else None
+        self.forms = {m.matrix: forms[edges[m.edge][2]] if edges else forms for m in system.moves}
+        self.sets: dict[int, Containment] = {}
+        if nominal is not None:
+            require(set(nominal) == {"B", "H"}, "format", "`nominal` has {}", [*nominal])
+            require(len(system.matrices) == 1, "design", "the nominal system has several matrices")
+            (A,), (X,) = system.matrices, system.X_lines
+            B, H = (reader.table(listed(nominal[k], len(M)), free) for k, M in (("B", A), ("H", X)))
+            self.matrices = [[*map(add, A, B)]]
+            self.lines = [[[*a, *more, b] for (*a, b), more in zip(X, H, strict=True)]]
+            return
+        require(free == system.inputs, "design", "the problem has {} inputs", system.inputs)
+        if free:
+            lifted_X = [[*a, *[Fraction(0)] * free, b] for *a, b in system.X_lines[0]]
+            self.lines = [lifted_X + reader.halfspaces(stated["XU"], system.n + free)]
+
+    def containment(self, matrix: int) -> Containment:
+        require(matrix in self.forms, "rule", "no edge has the matrix {}", matrix)
+        form = self.forms[matrix]
+        if id(form) not in self.sets:
+            self.sets[id(form)] = Containment(self.reader, form)
+        return self.sets[id(form)]
+
+    def check_implied(self, node: int, derived: Any, needed: Iterable[Line]) -> None:
+        """Obligation 36: each needed line is a known one, or is weaker by its offset."""
+        known = list(self.lines[node])
+        for entry in listed(derived):
+            used = [known[index(i, len(known))] for i in listed(entry["from"])]
+            (weights,) = self.reader.table([entry["weights"]], len(used))
+            require(used and min(weights) >= 0, "design limits", "bad weights {}", entry)
+            known += exact_product(self.reader, [weights], used)
+        least: dict[tuple[tuple[int, int], ...], Fraction] = {}
+        for *a, b in known:
+            key = tuple(map(Fraction.as_integer_ratio, a))
+            least[key] = min(b, least.get(key, b))
+        for *a, b in needed:
+            self.reader.budget.spend(len(a), 0, 0)
+            offset = least.get(tuple(map(Fraction.as_integer_ratio, a)))
+            holds = (offset is not None and offset <= b) or (b >= 0 and not any(a))
+            require(holds, "design limits", "node {} lacks a line that the design needs", node)
+
+
+Memory = tuple[int, ...]
+
+
+class SwitchingRule:
+    """Which modes may follow each other. A memory is what the rule keeps of the past."""
+
+    def __init__(self, form: Any, modes: int) -> None:
+        self.form, self.modes, self.fresh = form, modes, list[Memory]([(0,)])
+        if set(form) == {"edges"}:
+            self.edges: dict[Memory, list[tuple[int, Memory]]] = {}
+            for edge in listed(form["edges"]):
+                start, end = (index(node, MAX_NODES) for node in listed(edge, 3)[:2])
+                self.edges.setdefault((start,), []).append((index(edge[2], modes), (end,)))
+        elif set(form) == {"dwell"}:
+            self.fresh = [(j, index(form["dwell"], MAX_NODES + 1, 1)) for j in range(modes)]
+        else:
+            known = set(form) in ({"burst"}, {"misses", "window"})
+            require(known and modes == 2, "rule", "{} is no rule for {} modes", [*form], modes)
+            for key, count in form.items():
+                index(count, MAX_NODES + 1, key == "window")
+            self.fresh = [(0,)] if "burst" in form else [()]
+
+    def following(self, memory: Memory) -> list[tuple[int, Memory]]:
+        """Each mode that may act next, with the memory after it."""
+        form = self.form
+        if "edges" in form:
+            return self.edges.get(memory, [])
+        if "dwell" in form:
+            mode, age = memory
+            others = [(j, (j, 1)) for j in range(self.modes) if j != mode and age >= form["dwell"]]
+            return [(index(mode, self.modes), (mode, min(age + 1, form["dwell"]))), *others]
+        if "burst" in form:
+            (count,) = memory
+            return [(0, (0,)), (1, (count + 1,))] if count < form["burst"] else [(0, (0,))]
+        after = [[age + 1 for age in ages] for ages in (memory, (0, *memory))]
+        hit, miss = (tuple(age for age in ages if age < form["window"]) for ages in after)
+        return [(0, hit), (1, miss)] if len(memory) < form["misses"] else [(0, hit)]
+
+
+class DesignReading:
+    """A design, read exactly. `check` confirms that it reduces to the problem."""
+
+    def __init__(self, form: Any) -> None:
+        keys = {"sizes", "sample_time", "between_samples", "outside", "modes", "rule", "nominal"}
+        require(set(form) - {"names"} == keys, "format", "the design has the keys {}", [*form])
+        require(set(form["sizes"]) == set(SIZES), "format", "the sizes are {}", [*form["sizes"]])
+        self.form = form
+        self.sizes = [
+            index(form["sizes"][key], 2 * MAX_STATES + 1, key == "plant") for key in SIZES
+        ]
+        self.reader = reader = Reader(sum(self.sizes[:2]), 3)  # It has a budget of its own.
+        self.period = None if form["sample_time"] is None else reader.number(form["sample_time"])
+        self.between = form["between_samples"]
+        require(type(self.between) is bool, "format", "`between_samples` is {}", self.between)
+        sampled = self.period is not None and self.period > 0
+        require(
+            sampled or not (self.between or self.period is not None),
+            "design",
+            "no sample time above 0",
+        )
+        self.outside = SpannedSet(reader, form["outside"], self.sizes[3])
+        self.modes = [DesignMode(self, mode) for mode in listed(form["modes"])]
+        self.rule = SwitchingRule(form["rule"], len(self.modes))
+
+    def check(self, system: System, stated: Any, evidence: Any) -> None:
+        require(self.reader.n == system.n, "design", "the problem has {} states", system.n)
+        problem = ReducedProblem(self.reader, system, stated, self.form["nominal"], self.sizes[2])
+        self.nodes: dict[Memory, int] = {}
+        for node, ages in (listed(entry, 2) for entry in listed(evidence["memories"])):
+            memory = tuple(index(v, MAX_NODES + 1) for v in listed(ages))
+            require(memory not in self.nodes, "rule", "the memory {} is listed twice", memory)
+            self.nodes[memory] = index(node, system.nodes)
+        steps = set()  # Obligation 33. Each is a node, a mode and the next node.
+        for memory, node in self.nodes.items():
+            self.reader.budget.spend(len(self.modes) * (len(memory) + 1), 0, 0)
+            for mode, after in self.rule.following(memory):
+                require(after in self.nodes, "rule", "the memory {} has no node", after)
+                steps.add((node, mode, self.nodes[after]))
+        require(self.nodes.keys() >= set(self.rule.fresh), "rule", "a fresh memory has no node")
+        proofs = listed(evidence["modes"], len(self.modes))
+        used = {
+            k: self.modes[k].check(proofs[k], problem) for k in sorted({k for _, k, _ in steps})
+        }
+        moves = {(move.start, move.matrix, move.end) for move in system.moves}
+        leaving: list[set[int]] = [set() for _ in range(system.nodes)]
+        for start, mode, end in steps:
+            found = all((start, j, end) in moves for j in used[mode])
+            require(found, "rule", "mode {} has no moves from node {} to {}", mode, start, end)
+            leaving[start].add(mode)
+        for node, derived in enumerate(listed(evidence["derived"], system.nodes)):
+            problem.check_implied(
+                node, derived, chain(*[self.modes[k].needed for k in leaving[node]])
+            )
+        system.met.update({"rule": len(steps), "step": sum(map(len, used.values()))})
+
+
+def check_design(system: System, document: Any) -> str:
+    """Confirm that the design reduces to the problem. Returns the design's SHA-256."""
+    try:
+        design = DesignReading(document["design"])
+        is_tube = document["claim"]["kind"] == "tube"
+        require(
+            is_tube == (design.form["nominal"] is not None),
+            "design",
+            "only a tube has `nominal`, and needs it",
+        )
+        design.reader.values |= system.values
+        design.check(system, document["problem"], document["reduction"])
+        return fingerprint(design.reader, design.form)
+    except Rejected as error:
+        raise Rejected(f"{error}{IN_THE_DESIGN}") from None
+
+
+# ==== Part 14. The design in words ===============================================================
+# Nothing here can make a certificate pass.
+
+MOST_SHOWN = 16  # Of the matrices in a list.
+
+
+def decimal(value: Fraction) -> str:
+    """A number with all of its digits."""
+    top, bottom = value.as_integer_ratio()
+    if size((top, bottom)) > 4096:
+        return "(a long number)"
+    for places in range(41):
+        if not top % bottom:
+            digits = str(abs(top) // bottom).rjust(places + 1, "0")
+            point = len(digits) - places
+            return "-" * (top < 0) + f"{digits[:point]}.{digits[point:]}".removesuffix(".")
+        top *= 10
+    return str(value)
+
+
+def expression(factors: Iterable[Fraction], names: Sequence[str]) -> str:
+    """The sum of the factors times the names. A factor after the last name is a constant."""
+    text = ""
+    for factor, name in zip_longest(factors, names):
+        if factor:
+            number = decimal(abs(factor))
+            term = number if name is None else name if number == "1" else f"{number}*{name}"
+            text += (" - " if factor < 0 else " + ") + term
+    return "-" * text.startswith(" -") + text[3:] or "0"
+
+
+def signal_names(design: DesignReading) -> list[list[str]]:
+    """The labels, if they are plain words that cannot be confused, and otherwise letters."""
+    labels = design.form.get("names")
+    letters = [
+        [f"{letter}{k + 1}" for k in range(count)]
+        for letter, count in zip("xcgvuw", design.sizes, strict=True)
+    ]
+    if type(labels) is not list or len(labels) != sum(design.sizes):
+        return letters
+    word = re.compile("(?!next )[A-Za-z][A-Za-z0-9_ ]{0,39}")
+    given = iter(labels)
+    names = [
+        [
+            v if type(v) is str and word.fullmatch(v) else own
+            for own, v in zip(part, given, strict=False)
+        ]
+        for part in letters
+    ]
+    return names if len({*chain(*names)}) == len(labels) else letters
+
+
+def set_in_words(S: SpannedSet, names: list[str]) -> list[str]:
+    def vector(numbers: Iterable[Fraction]) -> str:
+        return f"({', '.join(map(decimal, numbers))})"
+
+    signal = f"({', '.join(names)})"
+    if "lower" in S.form:
+        sides = zip(names, S.points[0], S.halfwidths, strict=True)
+        return [f"{decimal(c - r)} <= {name} <= {decimal(c + r)}" for name, c, r in sides]
+    if S.p is None:
+        return [f"{signal} is in the hull of {', '.join(map(vector, S.points))}"]
+    terms = "".join(f" + t{k + 1}*{vector(g)}" for k, g in enumerate(S.generators))
+    return [f"{signal} = {vector(S.points[0])}{terms}, where the {S.p}-norm of t is at most 1"]
+
+
+def matrices_in_words(
+    title: str, matrices: list[Table], left: list[str], right: list[str]
+) -> list[str]:
+    """The first matrix as equations, and of the others the equations that differ from its."""
+    lines = []
+    for j, M in enumerate(matrices[:MOST_SHOWN]):
+        which = f" {j + 1} of {len(matrices)}" * (len(matrices) > 1)
+        lines.append(f"{title}{which}{', where it differs from the first' * bool(j)}:")
+        for name, line, first in zip(left, M, matrices[0], strict=True):
+            lines += [f"  {name} = {expression(line, right)}"] * (not j or line != first)
+    return lines + ["The others are in the file."] * (len(matrices) > MOST_SHOWN)
+
+
+RULES = {
+    "dwell": "Each mode, once entered, lasts at least {dwell} samples.",
+    "burst": "Mode 1 occurs at most {burst} times in a row.",
+    "misses": "Mode 1 occurs at most {misses} times in any {window} samples.",
+    "edges": "The modes follow these edges [from, to, mode]: {edges}",
+}
+
+
+def design_lines(form: Any) -> list[str]:
+    """The design as the checker reads it, for comparison with the real one."""
+    design = DesignReading(form)
+    x, c, g, v, u, w = signal_names(design)
+    following, lines = [f"next {name}" for name in x], ["The plant is discrete."]
+    if design.period is not None:
+        following = [f"d/dt {name}" for name in x]
+        lines = [f"The plant is sampled every {decimal(design.period)}, and its input is held."]
+        constant = "The disturbance is constant over a sample, and the limits hold at the samples."
+        varying = "The disturbance may vary within a sample, and the limits hold at all times."
+        lines.append(varying if design.between else constant)
+    if len(design.modes) > 1 or form["rule"] != {"edges": [[0, 0, 0]]}:
+        lines += [
+            text.format_map(form["rule"]) for key, text in RULES.items() if key in form["rule"]
+        ]
+    lines += [f"Chosen freely at each sample: {', '.join(g)}"] * bool(g)
+    if v:
+        lines += ["Outside signals:", *(f"  {line}" for line in set_in_words(design.outside, v))]
+    c_next = [f"next {name}" for name in c]
+    for k, mode in enumerate(design.modes):
+        own = matrices_in_words("Plant", mode.plant, following, x + u + w)
+        if u or c:
+            own += matrices_in_words("Controller", mode.laws, u + c_next, x + c + g + v)
+        if w:
+            own += ["Disturbance:", *(f"  {line}" for line in set_in_words(mode.W, w))]
+        own.append("Limits:" if mode.limits else "There are no limits.")
+        signals = x + c + u + c_next + w
+        own += [f"  {expression(a, signals)} <= {decimal(b)}" for *a, b in mode.limits]
+        lines += [f"Mode {k}:", *(f"  {line}" for line in own)] if len(design.modes) > 1 else own
+    if form["nominal"] is not None and g:
+        B = design.reader.table(form["nominal"]["B"], len(g))
+        left = [f"next {name}" for name in x + c]
+        lines += matrices_in_words("What the plan adds to the nominal system", [B], left, g)
+    return ["The design, as it was read:", *(f"  {line}" for line in lines)]
+
+
+# ==== Part 15. Reading the certificate, and the verdict ==========================================
 
 
 def read_disturbance(reader: Reader, form: Any, hints: Any) -> Disturbance:
@@ -2333,6 +3137,10 @@ HEADLINES = {
     "tube": "Proven: the tube is nonempty, and an error x - z that starts in it stays in it. The "
     "true state x is then in X whenever the nominal state z meets the tightened constraints.",
 }
+REDUCES = (
+    "Proven: the design reduces to the problem, so a convex set or a tube that is safe for the "
+    "problem is safe for the design."
+)
 NO_GAP = "Proven: the gap is 0, so the set is exactly {M}."
 STATEMENTS = {
     "index": "Proven: the determination index is exactly {index}.",
@@ -2404,6 +3212,7 @@ class Verdict(NamedTuple):
     set_sha256: str | None = None
     has_region: bool = False
     initial: bool | None = None
+    design_sha256: str | None = None  # None unless a design is proven to reduce to the problem.
 
     def gate(self, requirement: str) -> int:
         """0 if the requirement is proven, 1 if it is refuted, and else 3."""
@@ -2440,6 +3249,8 @@ def verdict_on(document: Any) -> Verdict:
     known = any(same(stated, each) for each in (FORMAT, FORMAT_2, FORMAT_3))
     require(known, "format", "unknown: {}", stated)
     system = read_system(problem, document["support"], stated["version"])
+    has_design = stated["version"] > 2 and "design" in document
+    design_digest = check_design(system, document) if has_design else None
     outcome = check_claim(system, claim, document["proof"])
 
     # The name is cut and escaped, so that it cannot pass for a line of the verdict.
@@ -2456,9 +3267,11 @@ def verdict_on(document: Any) -> Verdict:
     lines = [f"Problem {name}: {sizes}", f"Problem SHA-256: {digest}"]
     lines += [f"{key.title()} SHA-256: {value}" for key, value in sets.items()]
     lines += statements(system, claim, outcome)
+    lines += [f"Design SHA-256: {design_digest}", REDUCES] * has_design
     status, safe, maximal, *_ = outcome
     found = Verdict(claim, status, digest, dict(system.met), lines, safe, maximal, sets.get("set"))
-    return found._replace(has_region=system.region is not None, initial=claim.get("initial"))
+    found = found._replace(has_region=system.region is not None, initial=claim.get("initial"))
+    return found._replace(design_sha256=design_digest)
 
 
 def check(data: bytes) -> Verdict:
@@ -2485,7 +3298,8 @@ def main(arguments: list[str]) -> int:
     try:
         path, requirement = read_arguments(arguments)
         with open(path, "rb") as file:
-            verdict = check(file.read(MAX_BYTES + 1))
+            data = file.read(MAX_BYTES + 1)
+        verdict = check(data)
     except (OSError, ValueError) as error:
         usage = "python -I -S checker.py CERTIFICATE [--require safe|maximal]"
         print(f"usage: {usage} ({error})", file=sys.stderr)
@@ -2493,7 +3307,8 @@ def main(arguments: list[str]) -> int:
     except Rejected as error:
         print(f"REJECTED. {error}")
         return 4
-    print("The certificate is valid.", *verdict.lines, sep="\n")
+    reading = design_lines(parse(data)["design"]) if verdict.design_sha256 else []
+    print("The certificate is valid.", *reading, *verdict.lines, sep="\n")
     if requirement is None:
         return verdict.exit_status
     print(verdict.gate_line(requirement))

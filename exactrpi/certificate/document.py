@@ -3,7 +3,8 @@
 import json
 import re
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from functools import cached_property
 from typing import Any, TypeAlias, cast, get_args
 
@@ -36,6 +37,9 @@ from .trajectory import Counterexample
 # A float, or None where it was not measured. `Any` spares callers who know it a test for None.
 Measured: TypeAlias = float | Any
 
+DESIGN_KEYS = ("design", "reduction")
+UNCONFIRMED = "unconfirmed"  # The note that says why a certificate has no proof of its design.
+_FEW_NODES = 4  # A simulation from each costs time, and their sets are much alike.
 _MOST_BITS = 4096  # The checker allows no more for a round W, and reads none for another.
 _DECIMAL_QUOTIENT = re.compile(r"(-?[0-9]+[.e][-.e0-9]+)/([0-9]+)")
 
@@ -60,6 +64,7 @@ class Checked:
 
     def __init__(self, data: bytes, verdict: checker.Verdict, own: bool = False) -> None:
         self.data, self.verdict, self.own = data, verdict, own
+        self.has_other_design = False  # Than the problem file that it was checked against.
 
     @property
     def claim(self) -> Claim:
@@ -110,7 +115,9 @@ class Checked:
     def origin(self) -> dict[str, Any]:
         """The notes on where the problem came from, for another certificate about it."""
         return {
-            key: self.notes[key] for key in ("reading", "design", "exactness") if key in self.notes
+            key: self.notes[key]
+            for key in ("reading", "design", "exactness", UNCONFIRMED)
+            if key in self.notes
         }
 
     def note(self, key: str) -> list[str]:
@@ -122,7 +129,11 @@ class Checked:
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Everything cached can be rebuilt from the bytes."""
-        return Checked, (self.data, self.verdict, self.own)
+        return (
+            Checked,
+            (self.data, self.verdict, self.own),
+            {"has_other_design": self.has_other_design},
+        )
 
 
 def serialise(
@@ -132,25 +143,50 @@ def serialise(
     support: Support | Sequence[Support],
     notes: Mapping[str, Any] | None = None,
     version: int = 1,
+    source: Checked | None = None,
 ) -> bytes:
     """One top-level key a line. `notes` are for people, and prove nothing.
 
     `version` is the oldest format that has the proof's rules. Switching and inputs imply 2, and a
-    starting region 3.
+    starting region or a design 3. The design's proof is taken from the `source`, if there is such
+    a certificate about the same problem.
     """
     stated = checker.FORMAT_2 if version > 1 or problem.switching or problem.m else checker.FORMAT
     design: dict[str, Any] = {} if problem.design is None else {"design": problem.design}
     if problem.reduction or problem.exactness != "exact":
         design["exactness"] = problem.exactness
-    form = problem.to_dict()
+    form, notes = problem.to_dict(), {"reading": problem.reading, **design, **(notes or {})}
+    if source is not None:
+        proven = {key: source.document[key] for key in DESIGN_KEYS if source.verdict.design_sha256}
+    else:
+        proven = _design_parts(problem, claim["kind"] == "tube", notes)
+    is_recent = version > 2 or problem.initial is not None or proven
     parts = {
-        "format": checker.FORMAT_3 if version > 2 or problem.initial is not None else stated,
+        "format": checker.FORMAT_3 if is_recent else stated,
         "claim": claim,
         "problem": form,
-        "notes": {"reading": problem.reading, **design, **(notes or {})},
+        "notes": notes,
         "support": encode.support_hints(support, listed=isinstance(form.get("W"), list)),
         "proof": proof,
     }
+    return _encoded(parts | proven)
+
+
+def _design_parts(problem: Problem, is_tube: bool, notes: dict[str, Any]) -> dict[str, Any]:
+    """The design and its proof. If it has none, the notes get the reason."""
+    if problem.reduction is None:
+        return {}
+    from ..design.proof.evidence import design_parts
+    from ..design.proof.statement import OutsideTheRule
+
+    try:
+        return design_parts(problem, is_tube, notes.get("unknown_plant"))
+    except OutsideTheRule as error:
+        notes[UNCONFIRMED] = str(error)
+        return {}
+
+
+def _encoded(parts: Mapping[str, Any]) -> bytes:
     lines = (f'"{key}":{json.dumps(part, separators=(",", ":"))}' for key, part in parts.items())
     return ("{" + ",\n".join(lines) + "}\n").encode()
 
@@ -160,6 +196,13 @@ def seal(data: bytes) -> Checked:
     try:
         return Checked(data, checker.check(data), own=True)
     except checker.Rejected as error:
+        if str(error).endswith(
+            checker.IN_THE_DESIGN
+        ):  # The claim about the problem may still hold.
+            document = {k: v for k, v in json.loads(data).items() if k not in DESIGN_KEYS}
+            cause = str(error).removesuffix(checker.IN_THE_DESIGN)
+            document["notes"][UNCONFIRMED] = f"the checker could not follow the reduction ({cause})"
+            return seal(_encoded(document))
         if str(error).startswith("limits"):
             raise NotDecided(f"the proof is beyond the checker's {error}") from error
         raise SolverFault(f"the checker rejected the solver's own proof: {error}") from error
@@ -213,7 +256,9 @@ class Certified(Answer, Immutable):
 
     @property
     def is_sampled(self) -> bool:
-        """Whether the plant is continuous, or may be, so that nothing holds between the samples."""
+        """Whether the plant is continuous, or may be."""
+        if self.design_confirmed:
+            return self.checked.document["design"]["sample_time"] is not None
         if self.designed and self.designed.reduction:
             return self.designed.reduction.design.period is not None
         return self.exactness != "exact"
@@ -235,13 +280,80 @@ class Certified(Answer, Immutable):
             verdict = restating.with_facets(verdict)
         more = self._design_lines() if self.exactness != "exact" else []
         verdict = restating.region_first(verdict)
+        if doubt := self.design_doubt:
+            lines = [line for line in verdict.lines if line != checker.REDUCES]
+            verdict, more = verdict._replace(lines=lines), [*more, doubt]
         return verdict._replace(lines=[*verdict.lines, *more, *self.flatness])
+
+    @property
+    def design_confirmed(self) -> bool:
+        """Whether the checker proved the step from the design to the problem."""
+        return self.checked.verdict.design_sha256 is not None and not self.checked.has_other_design
+
+    @property
+    def design_doubt(self) -> str:
+        """A sentence on why that step is not confirmed, or "" if it is or there is no design."""
+        notes = self.checked.notes
+        is_derived = notes.get("exactness", "exact") != "exact" or self.problem.exactness != "exact"
+        if self.design_confirmed or not (
+            self.problem.reduction or "exactness" in notes or is_derived
+        ):
+            return ""
+        reason = notes.get(UNCONFIRMED)
+        if self.checked.has_other_design:
+            reason = "the certificate proves that step for a design that differs from the given one"
+        elif not isinstance(reason, str):
+            reason = "the certificate has no proof of it"
+        return (
+            "The checker does NOT confirm the step from the design to the problem, because "
+            f"{printable(reason[:300])}."
+        )
+
+    @cached_property
+    def design_reading(self) -> list[str]:
+        """The design as the checker read it, if the certificate has one."""
+        has_design = self.checked.verdict.design_sha256
+        return checker.design_lines(self.checked.document["design"]) if has_design else []
+
+    @property
+    def holds_between_samples(self) -> bool:
+        """Whether the limits of a continuous plant hold at all times."""
+        if self.design_confirmed:
+            return bool(self.checked.document["design"]["between_samples"])
+        reduction = self.is_sampled and self.designed and self.designed.reduction
+        return bool(reduction and reduction.design.between)
+
+    @cached_property
+    def breach_between_samples(self) -> str:
+        """A warning if a simulation from the safe set breaks a limit between two samples."""
+        reduction = self.problem.reduction
+        if not (reduction and reduction.enclosures and self.set_passes):
+            return ""
+        design, is_tube = reduction.design, self.checked.claim["kind"] == "tube"
+        if design.between or reduction.is_partial or is_tube or not design.closed:
+            return ""
+        from ..design.breach import worst_breach
+
+        with suppress(InputError, NotDecided):  # The set's numbers may be beyond doubles.
+            found = (worst_breach(reduction, *each) for each in self._largest_on_sets())
+            return str(max(filter(None, found), default=""))
+        return ""
+
+    def _largest_on_sets(self) -> Iterator[tuple[int, Callable[[Any], Any]]]:
+        """For some nodes, a function that maximises linear functions on the set, in floats."""
+        from ..design.breach import largest_on_rows
+
+        for held in [held for held in self.sets if held.primary and not held.empty][:_FEW_NODES]:
+            H, h = held.set.inner.to_arrays()
+            if len(h):
+                yield held.node or 0, largest_on_rows(H, h)
 
     @property
     def lines(self) -> list[str]:
         """The verdict's sentences, with what is known of the starting region after the first."""
         first, *rest = self.verdict.lines
-        return [first, *(f"  {line}" for line in self.region_remarks), *rest]
+        remarks = (f"  {line}" for line in self.region_remarks)
+        return [first, *remarks, *rest, *filter(None, [self.breach_between_samples])]
 
     @property
     def judges_region(self) -> bool:

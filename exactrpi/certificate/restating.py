@@ -38,6 +38,8 @@ _CARRIED = re.compile(
     r"Problem |[A-Za-z ]+ SHA-256: |Nothing is proven |The set is NOT proven nonempty "
     r"|Proven: the set (is nonempty|lies in K|has an irredundant)|Proven: the tube is nonempty"
     r"|This holds only if |The nominal system is |The set is the ellipsoid "
+    r"|Proven: the design reduces "
+    r"|This holds only if |The nominal system is "
 )
 _ABOUT_NODES = re.compile(r"Is some state safe whichever node|Proven: the nodes have ")
 _WORDS = {True: "yes", False: "NO"}

@@ -93,7 +93,8 @@ def compare(status: int, output: str, verdict: checker.Verdict) -> Confirmation:
 
 
 def _digests(lines: list[str]) -> list[str]:
-    titles = ("Problem SHA-256: ", "Set SHA-256: ", "Target SHA-256: ", "Nominal problem SHA-256: ")
+    subjects = ("Problem", "Set", "Target", "Nominal problem", "Design")
+    titles = tuple(f"{subject} SHA-256: " for subject in subjects)
     return [line for line in lines if line.startswith(titles)]
 
 

@@ -31,9 +31,10 @@ def run(options: Namespace) -> Reply:
     claim = {key: value for key, value in verdict.claim.items() if key not in ("set", "P")}
     data = {"valid": True, "claim": claim, **claim, "problem_sha256": verdict.problem_sha256}
     data |= {"exactness": result.exactness, "obligations": verdict.obligations}
-    data |= region_keys(result)
+    data |= region_keys(result) | {"design_confirmed": result.design_confirmed}
+    data |= {"design_doubt": result.design_doubt} if result.design_doubt else {}
     about = [f"It is about the problem in {options.problem}."] if options.problem else []
-    lines = ["The certificate is valid.", *about, *result.lines]
+    lines = ["The certificate is valid.", *about, *result.design_reading, *result.lines]
     if cautions := getattr(result, "cautions", ()):
         data["cautions"], lines = list(cautions), [*lines, *cautions]
     status = verdict.exit_status if options.require is None else verdict.gate(options.require)

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
+from functools import cache
 from itertools import chain, takewhile
 from typing import Any, NamedTuple
 
@@ -13,18 +14,21 @@ from ..core.arrays import Array, as_matrix, as_vector, exact, identity, zeros
 from ..core.errors import InputError
 from ..core.rational import Matrix, Vector
 from ..geometry import disturbance
+from ..geometry.disturbance import Disturbance
 from ..problem.graph import Edge, Mode
 from ..problem.loop import FOR_STEADY_STATE, Exactness, Loop
 from ..problem.problem import Problem
 from . import lqr, sampling, wording
+from .between_rows import between_rows
 from .combinations import Setting, settings
-from .constraints import SIGNALS, added_state_rows, named_rows, node_rows
+from .constraints import SIGNALS, added_state_rows, modes_leaving, named_rows, node_rows
 from .control_law import Law, modes_of
 from .design import Constraint, Design, Plant
 from .disturbance_cover import cover_steps, is_exact_sum
 from .expressions import Parameters
 from .layout import loop_states
-from .reduction import Case, ReducedMode, Reduction
+from .proof.statement import StatedMode
+from .reduction import Case, PlantEnclosure, ReducedMode, Reduction
 from .reference_margin import margin_rows
 from .sampling import SamplingError
 from .uncertain import read_family
@@ -41,6 +45,7 @@ class _Discrete(NamedTuple):
     vertices: list[tuple[Vertex, Array | None]]
     settings: list[Setting | None]
     error: SamplingError
+    W: Disturbance | None
 
     def cases(self) -> list[Case]:
         pairs = zip(self.vertices, self.settings, strict=True)
@@ -49,7 +54,7 @@ class _Discrete(NamedTuple):
     def reduced(self, number: int, cases: Sequence[Case]) -> ReducedMode:
         return ReducedMode(
             number,
-            self.plant.W,
+            self.W,
             tuple(self.law.design.outside),
             tuple(cases),
             self.error.whole,
@@ -67,12 +72,20 @@ def assemble(design: Design, like: Problem | None = None) -> Problem:
     given = None if like is None else _added_in(like, design, law, nodes[0])
     added = _steady_state_margin(design, laws, nodes, given)
     nodes = [rows + added for rows in nodes]
+    enclosures: tuple[PlantEnclosure, ...] = ()
     if design.period is None:
         modes = [_discrete(design, *mode) for mode in laws]
     else:
         sampled, bounds = sampling.sample(design, laws, nodes, given and given[len(added) :])
-        modes = [_Discrete(S.plant, S.law, S.vertices(), S.settings(), e) for S, e in sampled]
+        modes = [
+            _Discrete(S.plant, S.law, S.vertices(), S.settings(), S.error(sizes), S.W)
+            for S, sizes in sampled
+        ]
+        enclosures = tuple(S.described(sizes) for S, sizes in sampled)
         nodes, added = [rows + bounds for rows in nodes], added + bounds
+        if design.between:
+            nodes = _with_rows_between(design, laws, enclosures, nodes)
+            added += [row for rows in nodes for row in rows if row.origin.kind == "between"]
     arguments = {key: written.get(key) for key in ("name", "states", "units", "constraints")}
     if design.closed:
         parts = [_split(design, mode, number) for number, mode in enumerate(modes)]
@@ -89,7 +102,9 @@ def assemble(design: Design, like: Problem | None = None) -> Problem:
     loop = _loop(modes[0], reduced, nodes[0]) if design.closed and design.rule is None else None
     origins = tuple(tuple(row.origin for row in rows) for rows in nodes)
     rooms = tuple(tuple(row.room for row in rows) for rows in nodes)
-    reduction = Reduction(design, tuple(reduced), origins, rooms, loop, as_vector(law.center))
+    reduction = Reduction(
+        design, tuple(reduced), origins, rooms, loop, as_vector(law.center), enclosures
+    )
     problem = Problem(**arguments, binary=design.binary)
     problem = problem.noting(wording.reading(reduction, [mode.error.remainder for mode in modes]))
     notices = wording.notices(reduction, [law for _, law in laws], exactness, added)
@@ -109,7 +124,40 @@ def _added_in(
     if S.dimension != law.layout.state.stop:
         raise InputError("the problem has another number of states than the design")
     first = len(own) - (0 if design.closed else _state_rows(design, law))
-    return list(zip(S.H, S.h, strict=True))[first:]
+    rows = list(zip(S.H, S.h, strict=True))[first:]
+    if not design.between:
+        return rows
+    # The rows for the time between the samples follow the bounds, and are not estimated.
+    start = law.layout.reference.start
+    margin = list(takewhile(lambda row: not any(row[0][:start]), rows))
+    pairs = zip(rows[len(margin) :: 2], rows[len(margin) + 1 :: 2], strict=False)
+    bounds = takewhile(lambda pair: _is_axis_and_mirror(pair[0][0], pair[1][0]), pairs)
+    return [*margin, *chain(*bounds)]
+
+
+def _is_axis_and_mirror(first: Vector, second: Vector) -> bool:
+    return [*filter(None, first)] == [1] and second == tuple(-v for v in first)
+
+
+def _with_rows_between(
+    design: Design,
+    laws: list[tuple[Plant, Law]],
+    enclosures: Sequence[PlantEnclosure],
+    nodes: list[list[Constraint]],
+) -> list[list[Constraint]]:
+    """Each node's rows, and after them those of each mode that may act there."""
+
+    @cache
+    def rows_of(mode: int, node: int) -> list[Constraint]:
+        plant, law = laws[mode]
+        return between_rows(StatedMode(plant, law, plant.W, node=node), enclosures[mode])
+
+    found = [
+        nodes[i % len(nodes)]
+        + [row for j in sorted(chosen) for row in rows_of(j, i % len(design.state_limits))]
+        for i, chosen in enumerate(modes_leaving(design))
+    ]
+    return found[:1] if all(rows == found[0] for rows in found) else found
 
 
 def _steady_state_margin(
@@ -160,7 +208,7 @@ def _discrete(design: Design, plant: Plant, law: Law) -> _Discrete:
     vertices = [(vertex_of(plant, v), v.get("K")) for v in joint_vertices(design, plant, "ABKEf")]
     none = zeros(len(law.center))
     error = SamplingError(none, none, None, None, none)
-    return _Discrete(plant, law, vertices, settings(axes(design, plant, "ABKEf")), error)
+    return _Discrete(plant, law, vertices, settings(axes(design, plant, "ABKEf")), error, plant.W)
 
 
 def _effect(case: Case) -> tuple[Matrix, Matrix, Vector]:

@@ -37,6 +37,7 @@ def closed_loop(
     W: Any = None,
     time: str | None = None,
     sample_time: Any = None,
+    between_samples: bool | None = None,
     max_vertices: int | None = None,
     switching: Any = None,
     pairing: str | None = None,
@@ -95,6 +96,9 @@ def closed_loop(
     sample_time : number, optional
         With continuous time, A, B, E and f are those of dx/dt. The problem then encloses the
         plant under a zero-order hold, for every value of the parameters.
+    between_samples : bool, optional
+        The constraints hold at all times, and w may vary within a sample. Without this, they hold
+        at the samples, for a w that is constant over each.
     max_vertices : int, optional
         How far that enclosure may be refined. By default 64.
     switching : dict, optional

@@ -60,7 +60,7 @@ def _forms(design: Design, plant: Plant, law: Law, key: str) -> Iterator[Array]:
             yield y + law.disturbed(found["F"]) if "F" in found else y
 
 
-def _most(S: Disturbance | None, direction: Array, place: str | None) -> Fraction:
+def most_along(S: Disturbance | None, direction: Array, place: str | None) -> Fraction:
     """The largest direction·v in the set. A round set gives only a bound, if no place objects."""
     if S is None or not direction.any():
         return Fraction(0)
@@ -78,10 +78,10 @@ def _most(S: Disturbance | None, direction: Array, place: str | None) -> Fractio
 def _room(plant: Plant, law: Law, form: Array, place: str | None) -> Room:
     """The room that a form of one row needs."""
     at, design = law.layout, law.design
-    from_outside = _most(design.sensor.noise, form[at.noise], place)
+    from_outside = most_along(design.sensor.noise, form[at.noise], place)
     if design.reference:
-        from_outside += _most(design.reference.freely, form[at.free_reference], place)
-    return Room(_most(plant.W, form[at.w], place), from_outside)
+        from_outside += most_along(design.reference.freely, form[at.free_reference], place)
+    return Room(most_along(plant.W, form[at.w], place), from_outside)
 
 
 def _on_states(
@@ -154,6 +154,16 @@ def named_rows(
     return [Constraint(a, b, text + end, Origin(kind, a, b)) for (a, b), text in named]
 
 
+def modes_leaving(design: Design) -> list[frozenset[int]]:
+    """For each node, the modes that may act there."""
+    if design.rule is None:
+        return [frozenset([0])]
+    leaving: list[set[int]] = [set() for _ in design.rule.names]
+    for edge in design.rule.edges:
+        leaving[edge.start].add(edge.mode)
+    return [*map(frozenset, leaving)]
+
+
 def node_rows(design: Design, modes: list[tuple[Plant, Law]]) -> list[list[Constraint]]:
     """All rows of each node, or one list if they agree. A node obeys the modes that leave it."""
     padding = (Fraction(0),) * (modes[0][1].layout.state.stop - design.sizes.states)
@@ -162,14 +172,12 @@ def node_rows(design: Design, modes: list[tuple[Plant, Law]]) -> list[list[Const
     always = added_state_rows(design, *modes[0])
     if design.rule is None:  # With free inputs, the rows of X come first.
         return [own[0] + (by_mode[0] + always if design.closed else always + by_mode[0])]
-    leaving: list[set[int]] = [set() for _ in design.rule.names]
-    for edge in design.rule.edges:
-        leaving[edge.start].add(edge.mode)
+    leaving = modes_leaving(design)
     extra = {
         chosen: _distinct([row for j in sorted(chosen) for row in by_mode[j]] + always)
-        for chosen in set(map(frozenset, leaving))
+        for chosen in set(leaving)
     }
-    nodes = [own[i % len(own)] + extra[frozenset(chosen)] for i, chosen in enumerate(leaving)]
+    nodes = [own[i % len(own)] + extra[chosen] for i, chosen in enumerate(leaving)]
     return nodes[:1] if all(rows == nodes[0] for rows in nodes) else nodes
 
 

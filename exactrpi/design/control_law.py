@@ -1,5 +1,6 @@
 """What the command and the input are in each mode, and the step of the loop that results."""
 
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -43,10 +44,10 @@ class Law:
     """
 
     def __init__(self, design: Design, plant: Plant, kind: str) -> None:
-        self.design, self.kind = design, kind
+        self.design, self.kind, self._plant = design, kind, plant
         self.layout: Layout = layout_of(design)
         self.setpoint, self.hold = exact(design.setpoint), holding_input(design, plant)
-        self.model = discrete_center(design, plant, self.hold) if design.observer else None
+        self.model = self.middle if design.observer else None
         at, m = self.layout, len(self.hold)
         stored = at.form(at.stored)
         self.stored = [stored[k : k + m] for k in range(0, len(stored), m)]
@@ -69,6 +70,11 @@ class Law:
             self._feedforward = at.form(at.inner, exact(controller.C)) + exact(controller.D) @ e
             if controller.A:
                 self._inner = at.form(at.inner, exact(controller.A)) + exact(controller.B) @ e
+
+    @cached_property
+    def middle(self) -> Vertex:
+        """The middle plant over one step, without its disturbance."""
+        return discrete_center(self.design, self._plant, self.hold)
 
     @property
     def center(self) -> Array:
@@ -106,20 +112,28 @@ class Law:
         form[:, [at.w.start + k for k in measured]] *= 0
         return form
 
-    def step(self, vertex: Vertex, gain: Array | None) -> LoopStep:
+    def stored_next(self, gain: Array | None) -> Array:
+        """The next values of the loop's states, without those of the plant."""
         at, u = self.layout, self.input(gain)
-        x = self.disturbed(vertex.E)
-        x[:, at.plant], x[:, -1] = vertex.A, vertex.f
-        used = (u != 0).any(axis=0)
-        x[:, used] += vertex.B @ u[:, used]
-        parts = [x, self._inner + applied_to(self.model.B, u) if self.model else self._inner]
+        parts = [self._inner + applied_to(self.model.B, u) if self.model else self._inner]
         if self.stored:
             parts += [self.command(gain), *self.stored[:-1]]
         if self.design.measured:
             parts.append(at.form(at.w)[list(self.design.measured)])
         # A reference never comes with measured disturbances, which need a free input.
-        following = np.vstack([*parts, at.form(at.reference), at.form(at.free)])
+        return np.vstack([*parts, at.form(at.reference)])
+
+    def step(self, vertex: Vertex, gain: Array | None) -> LoopStep:
+        """With `between_samples`, the vertex has a copy of E for each part of the sample."""
+        at, u = self.layout, self.input(gain)
+        x = self.disturbed(vertex.E[:, : at.w.stop - at.w.start])
+        x[:, at.plant], x[:, -1] = vertex.A, vertex.f
+        used = (u != 0).any(axis=0)
+        x[:, used] += vertex.B @ u[:, used]
+        following = np.vstack([x, self.stored_next(gain), at.form(at.free)])
         A, E, G = (as_matrix(following[:, part]) for part in (at.state, at.w, at.outside))
+        if self.design.between:
+            E = as_matrix(self.widened(vertex.E.T).T)
         return LoopStep(A, E, G, as_vector(following[:, -1]))
 
 

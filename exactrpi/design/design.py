@@ -36,6 +36,15 @@ class Plant(NamedTuple):
         """Those of these matrices that the plant has."""
         return {key: family for key in keys if (family := getattr(self, key))}
 
+    def tied_to_gain(self, keys: str, paired: bool) -> Family | None:
+        """One of these matrices that varies together with K."""
+        if (K := self.K) is None:
+            return None
+        for other in self.families(keys).values():
+            if other.mask() & K.mask() or (paired and other.listed and K.listed):
+                return other
+        return None
+
 
 class Signal(NamedTuple):
     """The name and the unit of each entry of x, u or y."""
@@ -114,6 +123,8 @@ class Design:
         Whether vertex j of one list of matrices goes with vertex j of the others.
     period
         The sample time of a continuous plant, and None for a discrete one.
+    between
+        Whether the constraints hold between the samples too, where w may vary.
     closed
         Whether a gain or a controller sets the input, or there is none. Otherwise it is free.
     sign
@@ -140,6 +151,7 @@ class Design:
     variables: tuple[Variable, ...]
     paired: bool
     period: Fraction | None
+    between: bool
     max_vertices: int
     closed: bool
     sign: int

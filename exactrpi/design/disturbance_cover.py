@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -70,9 +71,9 @@ def cover_steps(
     """As `cover`, for E w + G v + constant, with v in the product of the `outside` sets."""
     if not outside:
         return cover(W, list(dict.fromkeys((step.E, step.constant) for step in steps)), radii)
-    sets = [disturbance.bounding_box(S) if disturbance.is_irrational(S) else S for S in outside]
+    sets = _polytopes(W, outside)
     if W and disturbance.is_irrational(W):
-        boxes = _product([*map(disturbance.bounding_box, sets)])
+        boxes = _product(sets)
         rest = _ball([*dict.fromkeys(_as_ball(boxes, step.G) for step in steps)], 0 * radii)
         balls = [_as_ball(W, step.E, exact(step.constant) + exact(rest.center)) for step in steps]
         return _ball([*dict.fromkeys(balls)], radii, [*exact(rest.generators).T])
@@ -81,6 +82,20 @@ def cover_steps(
         for step in steps
     )
     return cover(_product([W, *sets] if W else sets), list(maps), radii)
+
+
+def _polytopes(W: Disturbance | None, outside: Sequence[Disturbance]) -> list[Disturbance]:
+    """The outside sets, with a box around each round one, and around all if W is round."""
+    is_round = W is not None and disturbance.is_irrational(W)
+    return [
+        disturbance.bounding_box(S) if is_round or disturbance.is_irrational(S) else S
+        for S in outside
+    ]
+
+
+def outside_product(W: Disturbance | None, outside: Sequence[Disturbance]) -> Disturbance:
+    """The set of all outside signals together, as `cover_steps` takes it."""
+    return _product(_polytopes(W, outside))
 
 
 def is_exact_sum(W: Disturbance | None, outside: Sequence[Disturbance]) -> bool:
@@ -130,36 +145,51 @@ def _hull(points: list[Vector], radii: Array) -> Hull:
     return Hull(tuple(dict.fromkeys(moved)))
 
 
-def _spread(points: Array) -> tuple[Array, list[Array], Array]:
-    """A middle, generators and the radii of a box, whose sum holds all the points."""
+class Spread(NamedTuple):
+    """Point j is the middle, plus each generator times its share j in [-1, 1], plus rest j."""
+
+    middle: Array
+    generators: list[Array]
+    shares: list[Array]
+    rests: Array
+
+    @property
+    def radii(self) -> Array:
+        return np.asarray(abs(self.rests).max(axis=0))
+
+
+def spread(points: Array) -> Spread:
+    """A middle, a few generators and a small box, whose sum holds all the points."""
     middle = (points.max(axis=0) + points.min(axis=0)) / 2
-    rest, generators = points - middle, []
+    rest, generators, factors = points - middle, [], []
     for _ in range(_DIRECTIONS):
-        direction = rounded(max(rest, key=lambda r: r @ r), _DIGITS)
-        if not direction.any():
+        if not rest.any():
             break
+        direction = rounded(max(rest, key=lambda r: r @ r), _DIGITS)
         shares = rounded(rest @ direction / (direction @ direction), _DIGITS)
         rest = rest - np.outer(shares, direction)
-        middle = middle + direction * (shares.max() + shares.min()) / 2
-        generators.append(direction * (shares.max() - shares.min()) / 2)
-    return middle, generators, abs(rest).max(axis=0)
+        mean, half = (shares.max() + shares.min()) / 2, (shares.max() - shares.min()) / 2
+        middle = middle + direction * mean
+        generators.append(direction * half)
+        factors.append((shares - mean) / (half or 1))
+    return Spread(middle, generators, factors, rest)
 
 
 def _ball(balls: list[Ball], radii: Array, segments: Sequence[Array] = ()) -> Ball:
     """The middle ball, plus a zonotope for the radii, the segments and how the others differ."""
-    center, extra, box = _spread(exact([ball.center for ball in balls]))
-    radii, columns, extra = radii + box, [], [*extra, *segments]
+    centers = spread(exact([ball.center for ball in balls]))
+    radii, columns, extra = radii + centers.radii, [], [*centers.generators, *segments]
     for column in exact([ball.generators for ball in balls]).transpose(2, 0, 1):
-        middle, generators, box = _spread(column)
-        columns.append(middle)
-        extra, radii = extra + generators, radii + box
+        part = spread(column)
+        columns.append(part.middle)
+        extra, radii = extra + part.generators, radii + part.radii
     extra = [g for g in (*extra, *identity(len(radii)) * rounded(radii, 3, 1)) if g.any()]
     columns, p = [column for column in columns if column.any()], balls[0].p
     if p is not None and columns and extra:
         own, added = _shares(columns, extra, p)
         columns, extra = [own * g for g in columns], [added * g for g in extra]
     stacked = np.column_stack(columns + extra or [zeros(len(radii))])
-    return Ball(as_vector(center), as_matrix(stacked), p if columns else None)
+    return Ball(as_vector(centers.middle), as_matrix(stacked), p if columns else None)
 
 
 def _shares(columns: list[Array], extra: list[Array], p: Fraction) -> tuple[Array, Array]:

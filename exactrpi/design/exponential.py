@@ -17,6 +17,7 @@ from gmpy2 import mpq
 
 from ..core.arrays import Array, exact, identity, rounded, zeros
 from ..core.errors import InputError
+from .series import paths
 
 _BITS = 192  # The result needs 50, and squaring loses some for each halving.
 _MAX_HALVINGS, _MAX_GROWTH_BITS = 64, 400  # No plant that is sampled sensibly comes near these.
@@ -56,7 +57,7 @@ def enclose(corners: Array, pieces: Sequence[int]) -> Exponentials:
     listed = corners.reshape(-1, *corners.shape[-2:])
     points, radius, curvature = _square_up(listed, grid, widths)
     size = len(radius)
-    if not _paths(listed).diagonal().any():  # A chain of integrators: the series ends.
+    if not paths(listed).diagonal().any():  # A chain of integrators: the series ends.
         return Exponentials(_finite_series(grid), zeros(size, size), curvature)
     # Short numbers keep the search fast. The identity is left out, to suit fast sampling too.
     digits = 10 if any(part.any() for part in curvature) else 15
@@ -83,14 +84,6 @@ def _cell_width(corners: Array, axis: int, count: int) -> Array:
     whole = corners.max(axis=axis) - corners.min(axis=axis)
     steps = abs(np.diff(corners, axis=axis)).sum(axis=axis) / count
     return np.asarray(np.minimum(whole, steps).reshape(-1, *corners.shape[-2:]).max(axis=0))
-
-
-def _paths(matrices: Array) -> Array:
-    """The entries in which some power of the matrices can differ from zero."""
-    reached = np.asarray((matrices != 0).any(axis=0))
-    for _ in range(len(reached).bit_length()):
-        reached = reached | reached @ reached
-    return reached
 
 
 def _finite_series(grid: Array) -> Array:
@@ -131,12 +124,18 @@ def _taylor(small: Array, bits: int) -> Array:
     return np.asarray(total)
 
 
+def halvings_for(largest: Array) -> int:
+    """How often matrices with entries of these sizes are halved, for row sums of at most 1/16."""
+    norm: int = math.ceil(largest.sum(axis=1).max())
+    return 4 + norm.bit_length()
+
+
 def _square_up(
     corners: Array, grid: Array, widths: list[Array]
 ) -> tuple[Array, Array, tuple[Array, ...]]:
     """exp at the grid's points, a bound on their error, and each axis's interpolation error."""
     largest = abs(corners).max(axis=0)
-    halvings = 4 + math.ceil(largest.sum(axis=1).max()).bit_length()
+    halvings = halvings_for(largest)
     if halvings > _MAX_HALVINGS:
         raise InputError("sample_time: times the plant's entries, it is too large to work with")
     bits, scale, size = _BITS + 4 * halvings, mpq(1, 2**halvings), len(largest)
@@ -149,7 +148,7 @@ def _square_up(
         return result
 
     # Outside the paths every entry is that of the identity, and is computed without error.
-    inexact = _paths(corners).astype(int).astype(object)
+    inexact = paths(corners).astype(int).astype(object)
     radius = (4 * size + 1) * inexact
     values = _taylor(grid * scale, bits)
     ceiling = bound = abs(values[0]) + radius

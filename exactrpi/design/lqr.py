@@ -43,8 +43,8 @@ def gain(A: Array, B: Array, Q: Array, R: Array) -> Array:
     """The K for which u = -Kx minimises the sum of x'Qx + u'Ru along x⁺ = A x + B u."""
     A, B, Q, R = map(floats, (A, B, Q, R))
     with np.errstate(all="ignore"):
-        _check_weight(Q, "lqr.Q", definite=False)
-        _check_weight(R, "lqr.R", definite=True)
+        check_weight(Q, "lqr.Q", definite=False)
+        check_weight(R, "lqr.R", definite=True)
         try:
             P = _riccati(A, B @ np.linalg.solve(R, B.T), Q)
             K = np.linalg.solve(R + B.T @ P @ B, B.T @ P @ A)
@@ -61,7 +61,7 @@ def gain(A: Array, B: Array, Q: Array, R: Array) -> Array:
     return exact([[rational.number(f"{v:.{DIGITS}g}", "K") for v in line] for line in K])
 
 
-def _check_weight(M: Array, place: str, definite: bool) -> None:
+def check_weight(M: Array, place: str, definite: bool) -> None:
     noise = 1e-10 * abs(M).max()
     if not np.isfinite(M).all() or abs(M - M.T).max() > noise:
         raise InputError(f"{place}: must be symmetric, and within the range of doubles")

@@ -19,12 +19,13 @@ from ..core.rational import Vector
 from ..geometry import disturbance
 from ..geometry.disturbance import Ball, Box, Disturbance
 from ..geometry.extents import Extents
-from .control_law import Law, LoopStep, modes_of
+from .control_law import LoopStep, modes_of
 from .design import Design, Plant
 from .disturbance_cover import cover_steps
-from .exponential import enclose, grid_size
+from .exponential import Exponentials, enclose, grid_size
+from .reduction import PlantEnclosure
 from .sampling import Sampled
-from .vertices import MAX_WORK, Vertex, discrete_center, joint_vertices, sampled_vertex, vertex_of
+from .vertices import MAX_WORK, Vertex, joint_vertices, sampled_vertex, vertex_of
 
 _OF_THE_PLANT = ("A", "B", "E", "f", "W", "parameters", "pairing", "time", "max_vertices")
 _MOST_PIECES = 4  # The error of sampling is then a sixteenth, and small beside the mismatch.
@@ -42,7 +43,7 @@ def middle_record(design: Design) -> dict[str, Any]:
     """
     _refuse_unfit(design)
     ((plant, law),) = modes_of(design)
-    middle, written = discrete_center(design, plant, law.hold), design.written
+    middle, written = law.middle, design.written
     # The gain is among the matrices, so its weights are not needed.
     record = {key: v for key, v in written.items() if key not in (*_OF_THE_PLANT, "lqr")}
     matrices = {key: family.at(0, 0) for key, family in plant.families("KCD").items()}
@@ -57,7 +58,7 @@ def middle_record(design: Design) -> dict[str, Any]:
     if "sample_time" in record:
         record["time"] = "discrete"
     with within("the mismatch"):
-        return record | {"W": disturbance.form(_mismatch(design, plant, law, middle))}
+        return record | {"W": disturbance.form(_mismatch(design, plant, middle))}
 
 
 def _refuse_unfit(design: Design) -> None:
@@ -70,49 +71,63 @@ def _refuse_unfit(design: Design) -> None:
         raise InputError(
             "F: a tube for an unknown plant does not take it; tighten Y by F w instead"
         )
+    if design.between:
+        raise InputError("between_samples: a tube holds at the samples only; leave the key out")
     if design.reference:
         raise InputError("reference: a tube for an unknown plant does not take one; leave it out")
 
 
-def _mismatch(design: Design, plant: Plant, law: Law, middle: Vertex) -> Disturbance:
-    """A set that holds d, for every plant, every w, and every x and u within the constraints."""
-    vertices, error = _plants(design, plant, law)
-    differences = [np.hstack([v.A - middle.A, v.B - middle.B]) for v in vertices]
-    rest = np.concatenate([law.setpoint, law.hold])
-    used = np.any([(M != 0).any(axis=0) for M in (*differences, error[:, : len(rest)])], axis=0)
-    radii = _radii(design, plant, rest, used)
+def enclosing_W(plant: Plant) -> Disturbance | None:
+    """W as a zonotope. Corners would multiply with the mismatch's, and a round sum is too large."""
     W = plant.W
-    # Corners would multiply with the box's, and a round set around the sum is far too large.
-    if W and not (isinstance(W, Ball) and W.p is None):
-        W = disturbance.bounding_box(W)
-    sizes = exact([*radii, *(disturbance.radii_of(W) if W else [0]), 1])
-    steps = [
-        LoopStep((), as_matrix(v.E), as_matrix(M), as_vector(M @ rest + v.f - middle.f))
-        for v, M in zip(vertices, differences, strict=True)
-    ]
+    return W if W is None or (isinstance(W, Ball) and W.p is None) else disturbance.bounding_box(W)
+
+
+def _mismatch(design: Design, plant: Plant, middle: Vertex) -> Disturbance:
+    """A set that holds d, for every plant, every w, and every x and u within the constraints."""
+    enclosure, steps = enclosure_of(design), []
+    for vertex in enclosure.vertices:
+        M = np.hstack([vertex.A - middle.A, vertex.B - middle.B])
+        constant = M @ enclosure.center + vertex.f - middle.f
+        steps.append(LoopStep((), as_matrix(vertex.E), as_matrix(M), as_vector(constant)))
+    radii = enclosure.magnitudes[: len(enclosure.center)]
     allowed = Box(as_vector(-radii), as_vector(radii))
-    return cover_steps(W, [allowed], steps, rounded(error @ sizes, _DIGITS, 1))
+    return cover_steps(enclosing_W(plant), [allowed], steps, enclosure.radii)
 
 
-def _plants(design: Design, plant: Plant, law: Law) -> tuple[list[Vertex], Array]:
-    """Discrete plants, and how far a true step can be from a mixture of theirs.
-
-    That error is a matrix on the sizes of (x - setpoint, u - hold, w, 1).
-    """
-    n = design.sizes.states
+def enclosure_of(design: Design) -> PlantEnclosure:
+    """Discrete plants, and how far a true step can be from a mixture of theirs."""
+    ((plant, law),) = modes_of(design)
+    n, rest = design.sizes.states, np.concatenate([law.setpoint, law.hold])
     if design.period is None:
         vertices = [vertex_of(plant, found) for found in joint_vertices(design, plant, "ABEf")]
-        return vertices, zeros(n, n + len(law.hold) + vertices[0].E.shape[1] + 1)
-    sampled = Sampled(design, plant, law)
-    enclosure = sampled.enclosure
-    most = min(design.max_vertices, MAX_WORK // len(enclosure.rounding) ** 3)
+        error = zeros(n, len(rest) + vertices[0].E.shape[1] + 1)
+        pieces, corners, points = list[int](), zeros(0), zeros(0)
+    else:
+        sampled = Sampled(design, plant, law)
+        pieces, exponentials = _refined(sampled)
+        vertices = [sampled_vertex(design, point, law.hold) for point in exponentials.points]
+        error, points = exponentials.error[:n], exponentials.points[None, :, :n]
+        corners = sampled.corners.reshape(-1, *sampled.corners.shape[-2:])
+    middle, W = np.column_stack(law.middle[:2]), enclosing_W(plant)
+    inexact = (error != 0).any(axis=0)
+    for vertex in vertices:
+        inexact[: len(rest)] |= (np.column_stack(vertex[:2]) != middle).any(axis=0)
+    radii = _radii(design, plant, rest, inexact[: len(rest)])
+    sizes = exact([*radii, *(disturbance.radii_of(W) if W else [0]), 1])
+    remainder = rounded(error @ sizes, _DIGITS, 1)
+    return PlantEnclosure(rest, pieces, corners, points, vertices, sizes, inexact, remainder)
+
+
+def _refined(sampled: Sampled) -> tuple[list[int], Exponentials]:
+    """The finest of a few grids that is not too large, and its enclosure."""
+    coarse = sampled.enclosure
+    most = min(sampled.design.max_vertices, MAX_WORK // len(coarse.rounding) ** 3)
     for count in range(_MOST_PIECES, 1, -1):
-        pieces = [count if part.any() else 1 for part in enclosure.curvature]
+        pieces = [count if part.any() else 1 for part in coarse.curvature]
         if grid_size(sampled.ends, pieces) <= most:
-            enclosure = enclose(sampled.corners, pieces)
-            break
-    vertices = [sampled_vertex(design, point, law.hold) for point in enclosure.points]
-    return vertices, enclosure.error[:n]
+            return pieces, enclose(sampled.corners, pieces)
+    return sampled.pieces, coarse
 
 
 def _radii(design: Design, plant: Plant, rest: Array, used: Array) -> Array:

@@ -69,6 +69,7 @@ class _DesignReader:
         self.used_in_numbers, self.box.used = self.box.used, set()
         self.closed = "B" not in given or bool(given.keys() & {"K", "lqr", "controller"})
         self.period = _period(given, binary)
+        self.between = _between(given, self.period)
         self.sign = self._sign()
         self.on_miss = self._on_miss()
         shapes.restore_columns(given)
@@ -99,6 +100,7 @@ class _DesignReader:
             variables=tuple(self.box.variables),
             paired=isinstance(given.get("pairing"), str) and given["pairing"] == "paired",
             period=self.period,
+            between=self.between,
             max_vertices=_max_vertices(given),
             closed=self.closed,
             sign=self.sign,
@@ -262,6 +264,8 @@ class _DesignReader:
         if value is None:
             raise InputError(f"{place}: is null; for no disturbance, give a box of zeros")
         W = disturbance.read(value, self.sizes.disturbances, place, self.binary)
+        if self.between and not isinstance(W, disturbance.Box):
+            raise InputError(f"{place}: must be a box for between_samples; E can shape it")
         return Plant(**matrices, W=W)
 
 
@@ -309,6 +313,21 @@ def _period(given: dict[str, Any], binary: bool) -> Fraction | None:
     if time == "discrete" and "max_vertices" in given:
         raise InputError("max_vertices: is for a continuous plant only")
     return period if time == "continuous" else None
+
+
+def _between(given: dict[str, Any], period: Fraction | None) -> bool:
+    value = given.pop("between_samples", False)
+    if getattr(value, "size", None) == 1:  # MATLAB's true is an array.
+        value = value.item()
+    if not isinstance(value, int | float) or value not in (0, 1):
+        raise InputError(f"between_samples: expected true or false, found {shown(value)}")
+    if value and period is None:
+        raise InputError('between_samples: needs a continuous plant, with "time": "continuous"')
+    if value and "measured" in given:
+        raise InputError("between_samples: a `measured` disturbance cannot vary within a sample")
+    if value:
+        given["between_samples"] = True
+    return bool(value)
 
 
 def _max_vertices(given: dict[str, Any]) -> int:

@@ -50,6 +50,8 @@ def _whole(value: Any) -> Any:
 def _plain(value: Any, binary: bool) -> Any:
     if isinstance(value, str):
         return str(value)
+    if value is True:
+        return value
     if isinstance(value, Mapping):
         return {getattr(key, "name", key): _plain(item, binary) for key, item in value.items()}
     if rational.is_sequence(value):

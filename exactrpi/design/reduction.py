@@ -1,12 +1,14 @@
 """How a design became a problem, and the way back from the problem's steps to the design's."""
 
+import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ..core import rational
+from ..core.arrays import Array
 from ..core.rational import Matrix, Vector
 from ..geometry.disturbance import Disturbance
 from ..geometry.polyhedron import Polyhedron
@@ -15,6 +17,7 @@ from .combinations import Setting
 from .constraints import SignalEntry, signal_entries
 from .control_law import LoopStep
 from .design import Design, Room
+from .vertices import Vertex
 
 
 class ErrorBound(NamedTuple):
@@ -31,6 +34,34 @@ class ErrorBound(NamedTuple):
         """The bound where |x| <= radii."""
         terms = zip(rational.apply(self.slope, radii), self.disturbance, self.constant, strict=True)
         return tuple(u + v + c for u, v, c in terms)
+
+
+class PlantEnclosure(NamedTuple):
+    """What the checkers need to repeat an enclosure. Matrices act on (x, u) - center, w and 1.
+
+    Attributes
+    ----------
+    corners
+        The matrices whose exponentials are enclosed. For a discrete plant there are none.
+    points
+        For each part of the sample and each point of the grid, the rows of x at that part's end.
+    vertices
+        The last points, in the user's coordinates.
+    magnitudes, inexact
+        A bound on each entry that the matrices act on, and whether the error grows with it.
+    radii, between
+        The error in x at the next sample, and with `between_samples` at any time.
+    """
+
+    center: Array
+    pieces: Sequence[int]
+    corners: Array
+    points: Array
+    vertices: Sequence[Vertex]
+    magnitudes: Array
+    inexact: Array
+    radii: Array
+    between: Array | None = None
 
 
 class Case(NamedTuple):
@@ -91,6 +122,10 @@ class Reduction:
         Likewise, the room that each row leaves for what acts on its signal directly.
     center
         The state of the loop at the setpoint.
+    enclosures
+        For a continuous plant, one for each of the design's modes.
+    is_partial
+        Whether some of the design's modes were left out.
     """
 
     design: Design
@@ -99,6 +134,21 @@ class Reduction:
     rooms: tuple[tuple[Room, ...], ...]
     loop: Loop | None
     center: Vector
+    enclosures: tuple[PlantEnclosure, ...] = ()
+    is_partial: bool = False
+
+    @cached_property
+    def proofs(self) -> dict[tuple[str, bool], dict[str, Any]]:
+        """The proofs of this reduction so far. Every certificate about the problem has the same."""
+        return {}
+
+    def places(self, number: int) -> dict[LoopStep, tuple[int, int]]:
+        """For each step of this mode of the design, the problem's mode and matrix."""
+        found, count = dict[LoopStep, tuple[int, int]](), itertools.count()
+        for k, (mode, by_matrix) in enumerate(zip(self.modes, self._cases, strict=True)):
+            for cases, j in zip(by_matrix.values(), count, strict=False):
+                found |= {case.step: (k, j) for case in cases if mode.number == number}
+        return found
 
     @property
     def initial(self) -> Polyhedron | None:
@@ -135,7 +185,12 @@ class Reduction:
         modes = tuple(self.modes[k] for k in positions)
         k = node % len(self.origins)
         return replace(
-            self, modes=modes, origins=(self.origins[k],), rooms=(self.rooms[k],), loop=None
+            self,
+            modes=modes,
+            origins=(self.origins[k],),
+            rooms=(self.rooms[k],),
+            loop=None,
+            is_partial=True,
         )
 
     @property

@@ -10,7 +10,7 @@ import warnings
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
@@ -19,16 +19,17 @@ from ..core import rational
 from ..core.arrays import Array, as_matrix, as_vector, exact, identity, rounded, zeros
 from ..core.errors import InputError, InputWarning
 from ..core.rational import Vector
-from ..geometry.disturbance import radii_of
+from ..geometry.disturbance import Box, radii_of
 from ..geometry.extents import Extents
 from ..problem.loop import FOR_SAMPLING
 from . import estimates
+from .between import Parts, Subdivision, counts_of_parts
 from .combinations import Setting, settings
 from .constraints import named_rows
 from .control_law import Law, LoopStep
 from .design import Constraint, Design, Plant
 from .exponential import Exponentials, enclose, grid_size
-from .reduction import ErrorBound
+from .reduction import ErrorBound, PlantEnclosure
 from .vertices import (
     MAX_WORK,
     Vertex,
@@ -41,6 +42,7 @@ from .vertices import (
 )
 
 AIM, NOTABLE = Fraction(1, 100), Fraction(1, 20)  # Of a margin: unnoticeable, and worth a warning.
+_MOST_BETWEEN, _MOST_GENERATORS = 2000, 128  # Rows and generators of W. The search slows with both.
 _FAR = 10**6  # No real state gets so far, and rounding times this is still negligible.
 
 
@@ -76,6 +78,16 @@ class Sampled:
         self.corners = np.array(corners).reshape(*self.ends, size, size)
         self.pieces = [1] * len(self.ends)
         self.enclosure: Exponentials = enclose(self.corners, self.pieces)
+        self.W, self.parts = plant.W, cast("Parts | None", None)
+
+    @property
+    def inexact(self) -> Array:
+        """Whether an error grows with each entry of (z, v, w, 1)."""
+        columns = self.enclosure.error.any(axis=0).astype(bool)
+        if self.design.between:
+            size = self.corners.shape[-1]
+            return np.asarray((self.corners != 0).reshape(-1, size).any(axis=0))
+        return np.asarray(columns)
 
     def vertices(self) -> list[tuple[Vertex, Array | None]]:
         """Each sampled plant with each gain."""
@@ -116,7 +128,7 @@ class Sampled:
         A controller's state does not count for an input that the sets bound.
         """
         n, m = self.design.sizes.states, len(self.law.hold)
-        columns = self.enclosure.error.any(axis=0).astype(bool)
+        columns = self.inexact
         found = self.law.widened(columns[None, :n])[0] != 0
         at = self.law.layout
         for normal in (a for L, _, _ in self._inputs for a in L[columns[n : n + m]]):
@@ -133,7 +145,7 @@ class Sampled:
         law, n = self.law, self.design.sizes.states
         signals = [[z] for z in zip(law.widened(identity(n)), law.setpoint, zeros(n), strict=True)]
         signals += [[(L[i], c[i], r[i]) for L, c, r in self._inputs] for i in range(len(law.hold))]
-        used = np.asarray(self.enclosure.error.any(axis=0))
+        used = self.inexact
         bounds = [
             max(S.about(a, c) + rational.fraction(r) for S in sets for a, c, r in cases)
             if used[k]
@@ -144,9 +156,10 @@ class Sampled:
             raise InputError("X: leaves a state unbounded that the error of sampling grows with")
         return exact([*bounds, *self._disturbances, 1])
 
-    @cached_property
+    @property
     def _disturbances(self) -> Array:
-        return exact(radii_of(self.plant.W) if self.plant.W else [0])
+        copies = len(self.parts.points) if self.parts else 1
+        return exact((radii_of(self.plant.W) if self.plant.W else (0,)) * copies)
 
     def loss(self, magnitudes: Array, costs: Array) -> Any:
         """The largest share of a constraint's margin that the error is estimated to take."""
@@ -155,6 +168,8 @@ class Sampled:
     def refine(self, magnitudes: Array, costs: Array, most: int) -> None:
         """Cut the ranges until the loss is small, or there would be more than `most` vertices."""
         n = self.design.sizes.states
+        if self.design.between and any(count > 2 for count in self.ends):
+            return  # The bounds between the samples know no cells within a list of vertices.
         most = min(most // len(self.gains), MAX_WORK // len(magnitudes) ** 3)
         while True:
             losses = [(costs @ part[:n] @ magnitudes).max() for part in self.enclosure.curvature]
@@ -162,6 +177,43 @@ class Sampled:
             if pieces == self.pieces:
                 return
             self.pieces, self.enclosure = pieces, enclose(self.corners, pieces)
+
+    def subdivision(
+        self, magnitudes: Array, costs: Array, direct: Array
+    ) -> tuple[Subdivision, float]:
+        """The fewest parts of a sample whose errors cost little, and what they cost."""
+        n, W = self.design.sizes.states, self.plant.W
+        sides = zip(W.lower, W.upper, strict=True) if isinstance(W, Box) else [(Fraction(0),) * 2]
+        shares = exact([(high - low) / (2 * max(high, -low) or 1) for low, high in sides])
+        rows = len(direct) * len(self.enclosure.points) * len(self.gains)
+        most = min(_MOST_BETWEEN // rows, _MOST_GENERATORS // len(shares))
+        for count in counts_of_parts(self.corners, most):
+            found = Subdivision(self.corners, n, shares, count)
+            if (loss := found.loss(magnitudes, costs, direct)) <= AIM:
+                break
+        return found, loss
+
+    def subdivide(self, subdivision: Subdivision) -> None:
+        """From now on, let w have a value of its own in each part of the sample."""
+        self.parts = subdivision.enclosed(self.ends, self.pieces)
+        self.enclosure = self.parts.whole
+        if isinstance(self.W, Box):
+            self.W = Box(self.W.lower * subdivision.count, self.W.upper * subdivision.count)
+
+    def described(self, magnitudes: Array) -> PlantEnclosure:
+        """The enclosure, for the proof that it is one."""
+        n, law, parts = self.design.sizes.states, self.law, self.parts
+        return PlantEnclosure(
+            np.concatenate([law.setpoint, law.hold]),
+            self.pieces,
+            self.corners.reshape(-1, *self.corners.shape[-2:]),
+            parts.points if parts else self.enclosure.points[None, :, :n],
+            [sampled_vertex(self.design, point, law.hold) for point in self.enclosure.points],
+            magnitudes,
+            self.inexact,
+            self._remainder(self.enclosure.error, magnitudes)[:n],
+            None if parts is None else self._remainder(parts.throughout, magnitudes)[:n],
+        )
 
     def error(self, magnitudes: Array) -> SamplingError:
         undisturbed = magnitudes.copy()
@@ -184,10 +236,10 @@ class Sampled:
         if not error[:n].any():
             return None
         rows = law.widened(error[:n].T).T
-        on_z, on_v, on_w, on_one = np.hsplit(rows, [n, n + len(law.hold), len(error) - 1])
+        on_z, on_v, on_w, on_one = np.hsplit(rows, [n, n + len(law.hold), error.shape[1] - 1])
         gain = np.max([abs(L) for L, _, _ in self._inputs], axis=0)
         shift = np.max([abs(c) + r for _, c, r in self._inputs], axis=0)
-        measured = law.disturbed(on_w)[:, law.layout.state]
+        measured = law.disturbed(on_w)[:, law.layout.state] if self.design.measured else 0
         return ErrorBound(
             as_matrix(law.widened(on_z) + on_v @ gain + measured),
             as_vector(on_w @ self._disturbances),
@@ -196,14 +248,11 @@ class Sampled:
 
 
 def _check_gain_is_apart(design: Design, plant: Plant) -> None:
-    if (K := plant.K) is None:
-        return
-    for other in plant.families("ABEf").values():
-        if other.mask() & K.mask() or (design.paired and other.listed and K.listed):
-            raise InputError(
-                f"K: varies together with {other.name}, which the sampling of a continuous plant "
-                "cannot follow; pairing 'independent', or parameters of its own in K, cover it"
-            )
+    if other := plant.tied_to_gain("ABEf", design.paired):
+        raise InputError(
+            f"K: varies together with {other.name}, which the sampling of a continuous plant "
+            "cannot follow; pairing 'independent', or parameters of its own in K, cover it"
+        )
 
 
 def _finer(ends: list[int], pieces: list[int], losses: list[Any], most: int) -> list[int]:
@@ -243,6 +292,7 @@ def _bounds(
     middle, closed = modes[0].law.center, modes[0].design.closed
     axes = identity(len(middle))
     curved = any(part.any() for mode in modes for part in mode.enclosure.curvature)
+    curved |= modes[0].design.between
     needed = np.flatnonzero(np.any([mode.inexact_states(sets) for mode in modes], axis=0)).tolist()
     own = {k: max(S.about(axes[k], middle[k]) for S in sets) for k in needed}
     if math.inf not in own.values() and not (curved and _is_costly(modes, nodes, sets)):
@@ -269,6 +319,10 @@ def _bounds(
 
 def _is_costly(modes: list[Sampled], nodes: list[list[Constraint]], sets: list[Extents]) -> bool:
     costs = _costs(modes, nodes)
+    if modes[0].design.between:
+        direct = _shares(modes, nodes)
+        if any(mode.subdivision(mode.magnitudes(sets), costs, direct)[1] > AIM for mode in modes):
+            return True
     return any(mode.loss(mode.magnitudes(sets), costs) > AIM for mode in modes)
 
 
@@ -287,16 +341,31 @@ def _scale(
     return max(sizes, default=Fraction(0)) or Fraction(1)
 
 
-def _costs(modes: list[Sampled], nodes: list[list[Constraint]]) -> Array:
-    """For each constraint, the share of its margin that a lasting error in each state takes."""
-    middle, n = modes[0].law.center, modes[0].design.sizes.states
+def _over_margins(modes: list[Sampled], nodes: list[list[Constraint]]) -> Array:
+    """The normal of each constraint, over the room that it leaves at the setpoint."""
+    middle = modes[0].law.center
     rows = dict.fromkeys((row.normal, row.offset) for rows in nodes for row in rows)
     margins = [(exact(a), exact(b) - exact(a) @ middle) for a, b in rows]
     normals = [a / abs(margin) for a, margin in margins if margin and a.any()]
-    if not normals:
+    return np.array(normals) if normals else zeros(1, len(middle))
+
+
+def _shares(modes: list[Sampled], nodes: list[list[Constraint]]) -> Array:
+    """For each constraint, the share of its margin that an error in each state takes at once."""
+    return np.asarray(abs(_over_margins(modes, nodes))[:, : modes[0].design.sizes.states])
+
+
+def _costs(modes: list[Sampled], nodes: list[list[Constraint]]) -> Array:
+    """For each constraint, the share of its margin that a lasting error in each state takes."""
+    normals, n = _over_margins(modes, nodes), modes[0].design.sizes.states
+    if not normals.any():
         return zeros(1, n)
     steps = [step for mode in modes if mode.law.kind == "gain" for step in mode.extremes()]
-    return estimates.accumulated(np.array(normals), steps)[:, :n]
+    return estimates.accumulated(normals, steps)[:, :n]
+
+
+def _share(loss: Any) -> str:
+    return "all" if loss >= 1 else f"about {math.ceil(100 * loss)}%"
 
 
 def sample(
@@ -304,8 +373,8 @@ def sample(
     modes: list[tuple[Plant, Law]],
     nodes: list[list[Constraint]],
     bounds: list[tuple[Vector, Fraction]] | None,
-) -> tuple[list[tuple[Sampled, SamplingError]], list[Constraint]]:
-    """Each mode's enclosure with its error, and the rows that every node needs for that.
+) -> tuple[list[tuple[Sampled, Array]], list[Constraint]]:
+    """Each mode's enclosure, the magnitudes in its error, and the rows that every node needs.
 
     These rows are the `bounds`, if they are given.
     """
@@ -316,16 +385,27 @@ def sample(
     if added:
         nodes = [rows + added for rows in nodes]
         sets = _sets(nodes, size)
-    costs, found, loss = _costs(sampled, nodes), [], 0
+    costs, found, loss, between_loss = _costs(sampled, nodes), [], 0, 0.0
     for mode in sampled:
         mode.refine(mode.magnitudes(sets), costs, most)
         magnitudes = mode.magnitudes(sets)
         loss = max(loss, mode.loss(magnitudes, costs))
-        found.append((mode, mode.error(magnitudes)))
+        if design.between:
+            subdivision, more = mode.subdivision(magnitudes, costs, _shares(sampled, nodes))
+            mode.subdivide(subdivision)
+            magnitudes, between_loss = mode.magnitudes(sets), max(between_loss, more)
+        found.append((mode, magnitudes))
+    if between_loss > NOTABLE:
+        warnings.warn(
+            f"between_samples: the bounds between the samples may take {_share(between_loss)} of a "
+            "constraint's margin. The set is still safe, and tight limits on each state help",
+            InputWarning,
+            stacklevel=2,
+        )
     if loss > NOTABLE:
         warnings.warn(
             "time: the enclosure of the sampled plant is coarse, and may take "
-            f"{'all' if loss >= 1 else f'about {math.ceil(100 * loss)}%'} of a constraint's margin."
+            f"{_share(loss)} of a constraint's margin."
             f" The set is still safe. A max_vertices above {most} refines it, in a longer run",
             InputWarning,
             stacklevel=2,

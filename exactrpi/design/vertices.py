@@ -76,7 +76,7 @@ def generator_of(design: Design, vertex: Vertex, hold: Array) -> Array:
 def sampled_vertex(design: Design, point: Array, hold: Array) -> Vertex:
     """The sampled plant at a point of the enclosure, in the user's coordinates."""
     n, x = design.sizes.states, exact(design.setpoint)
-    A, B, E, drift = np.hsplit(point[:n], [n, n + len(hold), len(point) - 1])
+    A, B, E, drift = np.hsplit(point[:n], [n, n + len(hold), point.shape[1] - 1])
     return Vertex(A, B, E, drift[:, 0] + x - A @ x - B @ hold)
 
 

@@ -61,7 +61,14 @@ def notices(
     """What every run tells the user."""
     design = reduction.design
     lines = _gains(design)
-    if design.period is not None:
+    if design.period is not None and design.between:
+        lines.append(
+            f"Sampled every {rational.brief(design.period, 17)}. Parameters and input are taken as "
+            "constant over a sample. The disturbance may vary within it, and the constraints hold "
+            "at all times. For that, rows were added for "
+            f"{len(reduction.enclosures[0].points)} times within a sample."
+        )
+    elif design.period is not None:
         lines.append(
             f"Sampled every {rational.brief(design.period, 17)}. Parameters, input and disturbance "
             "are taken as constant over a sample, and constraints hold at the samples."

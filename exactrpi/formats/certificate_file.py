@@ -90,8 +90,12 @@ def check(
     except checker.Rejected:
         refuse_other_file(data, certificate)
         raise
-    if problem is not None:
-        problem = None if _is_for_unknown(problem, checked) else _as_certified(problem, checked)
+    if problem is not None and _is_for_unknown(problem, checked):
+        _compare_designs(_class_for(checked)(checked).designed, checked)
+        problem = None
+    elif problem is not None:
+        problem = _as_certified(problem, checked)
+        _compare_designs(problem, checked)
     result = _class_for(checked)(checked, None if _is_mere_enclosure(problem, checked) else problem)
     if problem is not None:
         result.check_belongs_to(problem)
@@ -101,6 +105,16 @@ def check(
 def _is_for_unknown(problem: Problem, checked: Checked) -> bool:
     """Whether it is a tube for this uncertain plant. Its own problem is then the middle model."""
     return "unknown_plant" in checked.notes and _class_for(checked)(checked).is_for_unknown(problem)
+
+
+def _compare_designs(problem: Problem | None, checked: Checked) -> None:
+    """Mark a certificate whose proven design is not that of this problem."""
+    if checked.verdict.design_sha256 and problem and problem.reduction:
+        from ..design.proof.evidence import is_stated
+
+        record, is_tube = checked.notes.get("unknown_plant"), checked.claim["kind"] == "tube"
+        design = checked.document["design"]
+        checked.has_other_design = not is_stated(design, problem, is_tube, record)
 
 
 def _is_mere_enclosure(problem: Problem | None, checked: Checked) -> bool:

@@ -22,12 +22,21 @@ LOOP_KEYS = (
 )
 MODEL_KEYS = (
     *("K", "feedback", "lqr", "setpoint", "f", "U", "C", "D", "Y", "E", "pairing", "parameters"),
-    *("time", "sample_time", "max_vertices", "input_units", "outputs", "output_units"),
+    *(
+        "time",
+        "sample_time",
+        "between_samples",
+        "max_vertices",
+        "input_units",
+        "outputs",
+        "output_units",
+    ),
     *LOOP_KEYS,
 )
 # A script's failed look-up must not weaken the problem.
 _NEVER_NULL = (
     *("W", "U", "Y", "XU", "E", "K", "lqr", "f", "setpoint", "switching", "time", "initial"),
+    "between_samples",
     *LOOP_KEYS,
 )
 _TABLES = (

@@ -7,7 +7,9 @@ from ..core.rational import Matrix, Vector
 
 Exactness = Literal["exact", "enclosed", "bounded"]
 # One of these ends the name of each bound that is not the user's.
-ADDED = FOR_SAMPLING, FOR_STEADY_STATE = " (added for sampling)", " (added steady-state margin)"
+FOR_SAMPLING, FOR_STEADY_STATE = " (added for sampling)", " (added steady-state margin)"
+FOR_BETWEEN = " (added for the time between samples)"
+ADDED = FOR_SAMPLING, FOR_STEADY_STATE, FOR_BETWEEN
 
 
 class Origin(NamedTuple):
@@ -15,8 +17,8 @@ class Origin(NamedTuple):
 
     `kind` names the signal: "X" for x, "U" for u, "Y" for y, "XU" for (x, u) and "dU" for the
     change of u. The other kinds are on the state of the loop: "range" bounds a reference or a
-    measured disturbance, "sampling" was added to enclose a continuous plant, and "margin" was
-    added to keep a steady state off the constraints.
+    measured disturbance, "sampling" was added to enclose a continuous plant, "between" to keep
+    a constraint between the samples, and "margin" to keep a steady state off the constraints.
     """
 
     kind: str
@@ -25,7 +27,7 @@ class Origin(NamedTuple):
 
     @property
     def is_added(self) -> bool:
-        return self.kind in ("sampling", "margin")
+        return self.kind in ("sampling", "between", "margin")
 
 
 class Loop(NamedTuple):

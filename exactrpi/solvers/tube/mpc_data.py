@@ -98,7 +98,7 @@ def cost_weights(design: Design, weights: Any) -> tuple[Array, Array]:
     n, m, *_ = design.sizes
     Q, R = lqr.weights(expanded(weights, "weights"), n, m, False, "weights")
     for name, M in (("Q", Q), ("R", R)):
-        lqr._check_weight(floats(M), f"weights.{name}", definite=False)  # noqa: SLF001
+        lqr.check_weight(floats(M), f"weights.{name}", definite=False)
     return exact(Q), exact(R)
 
 
