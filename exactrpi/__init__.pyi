@@ -1,5 +1,6 @@
 from .batch import certify_many as certify_many
 from .certificate.answer import NotProven as NotProven
+from .certificate.ellipsoid import CertifiedEllipsoid as CertifiedEllipsoid
 from .certificate.held_set import HeldSet as HeldSet
 from .checker import Rejected as Rejected
 from .core.errors import InputError as InputError
@@ -23,6 +24,7 @@ from .judging.certify_from import certify_from as certify_from
 from .judging.contraction_test import contraction_test as contraction_test
 from .judging.control_result import ControlCheck as ControlCheck
 from .judging.crosscheck import crosscheck as crosscheck
+from .judging.ellipsoid import EllipsoidCheck as EllipsoidCheck
 from .judging.explain import explain as explain
 from .judging.margin.margin import margin as margin
 from .judging.margin.result import Margin as Margin

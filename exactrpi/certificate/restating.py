@@ -39,7 +39,6 @@ _CARRIED = re.compile(
     r"|Proven: the set (is nonempty|lies in K|has an irredundant)|Proven: the tube is nonempty"
     r"|This holds only if |The nominal system is |The set is the ellipsoid "
     r"|Proven: the design reduces "
-    r"|This holds only if |The nominal system is "
 )
 _ABOUT_NODES = re.compile(r"Is some state safe whichever node|Proven: the nodes have ")
 _WORDS = {True: "yes", False: "NO"}

@@ -14,13 +14,13 @@ from ..core.labels import counted
 from ..formats import ellipsoid_file
 from ..formats.certificate_file import check
 from ..formats.result_sets import by_node, encode_held, named_sets, warning_on
-from ..formats.set_encoding import check_prefix, encode_set
+from ..formats.set_encoding import check_prefix
 from ..formats.smtlib import smtlib
 from ..geometry.number_formats import Precision
 from ..lp.effort import Effort
 from ..plots.scene import node_position
 from ..solvers.control.controllable import Controllable
-from ..solvers.control.plan_result import NO_ROWS, PlannedSet
+from ..solvers.control.plan_result import PlannedSet
 from ..solvers.ellipsoid.largest import rounded_ellipsoid
 from ..solvers.rounding.result import RoundedSet
 from ..solvers.rounding.rounded_set import rounded_set
@@ -30,7 +30,6 @@ from .console import Reply, gentle_interrupt
 from .options import add_time_limit, check_extension, count
 
 _FORMATS = (".json", ".csv", ".ine", ".smt2", ".mat", ".npz", ".h")
-_PLAN_FORMATS = (".json", ".csv", ".ine")
 # Unlike the checker's own status, this is not 0 for a set that is merely close to M.
 _STATUS = {"PROVEN": 0, "EMPTY": 1, "REFUTED": 1, "NOT DECIDED": 3}
 _NOT_ROUNDED = {"set": "a cross-check", "analysis": "an analysis", "rounded": "rounded already"}
@@ -74,11 +73,6 @@ def run(options: Namespace) -> Reply:
     if isinstance(source, CertifiedEllipsoid):
         return _export_ellipsoid(source, options, suffix, proof)
     _check_nodes(source, options)
-    if isinstance(source, PlannedSet):
-        if rounding or options.set or suffix not in _PLAN_FORMATS:
-            formats = ", ".join(_PLAN_FORMATS)
-            raise InputError(f"{NO_ROWS}. Its plans are written whole and exactly, as {formats}")
-        return _export_plans(source, output, suffix)
     if options.set and rounding and not isinstance(source, Tube):
         raise InputError("give --set or --rounded, not both")
     if rounding:
@@ -137,20 +131,6 @@ def _export_ellipsoid(
     return Reply(_STATUS[source.set_outcome], written, [*filter(None, lines)])
 
 
-def _export_plans(source: PlannedSet, output: str, suffix: str) -> Reply:
-    problem, plans = source.problem, source.plans
-    note = (
-        f"These rows are in (x, u, v): {counted(problem.n, 'state')}, "
-        f"{counted(problem.m, 'input')} and {counted(source.later, 'further number')}. A state is "
-        "in the safe set if SOME u and v meet all rows, and that u is then a safe input."
-    )
-    note = " ".join([*source.flatness, note])
-    files.write({output: encode_set(plans.H, plans.h, suffix, numbers="exact", note=note)})
-    data = {"output": output, "note": note, "certificate": None, "rows": source.rows}
-    lines = [*source.verdict.lines, note, f"Wrote {counted(source.rows, 'row')} to {output}"]
-    return Reply(_STATUS[source.set_outcome], data, lines)
-
-
 def _check_nodes(source: Certified, options: Namespace) -> None:
     """Refuse a choice of nodes that cannot be served, before any work on rounding."""
     if options.node is None and not options.common:
@@ -171,7 +151,7 @@ def _rounded_ellipsoid(source: CertifiedEllipsoid, options: Namespace) -> Certif
         return rounded_ellipsoid(source, _precision(options), effort)
 
 
-def _rounded(source: Any, options: Namespace) -> Certified:
+def _rounded(source: Certified, options: Namespace) -> Certified:
     precision, kind = _precision(options), source.checked.claim["kind"]
     if kind in _NOT_ROUNDED and not source.problem.m:
         raise InputError(
@@ -237,4 +217,5 @@ def _encode(source: Certified, sets: Sequence[HeldSet], suffix: str, prefix: str
     if len(sets) == 1 and len(source.problem.graph.names) > 1:
         raise InputError("invariance concerns the sets of all nodes, so .smt2 holds them all")
     S = sets[0].set if len(sets) == 1 else {"nodes": by_node(source, sets)}
-    return smtlib(source.problem, S, note=warning_on(source, sets)).encode()
+    problem = source.closed_loop() if isinstance(source, PlannedSet) else source.problem
+    return smtlib(problem, S, note=warning_on(source, sets)).encode()

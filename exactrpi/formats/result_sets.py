@@ -13,7 +13,7 @@ from ..geometry.polyhedron import Polyhedron
 from .c_header import derived_from
 from .set_encoding import encode_nodes, encode_set
 
-_OTHER_SIGNALS = ("U", "Y", "XU", "dU")  # The names of a tube's sets that do not hold states.
+_OTHER_SIGNALS = ("U", "Y", "XU", "dU", "plans")  # The names of the sets that do not hold states.
 
 
 def named_sets(source: Certified, name: str | None = None) -> list[HeldSet]:
@@ -64,14 +64,16 @@ def encode_held(
     note = warning_on(source, sets)
     if not all(isinstance(held.set, Polyhedron) for held in sets):
         return _enclosed(source, sets, suffix, note)
-    if suffix == ".h" and not sets[0].primary:
-        origin = derived_from(source, of_states=sets[0].name not in _OTHER_SIGNALS)
+    of_states = sets[0].name not in _OTHER_SIGNALS
+    is_the_claim = sets[0].primary and of_states
+    if suffix == ".h" and not is_the_claim:
+        origin = derived_from(source, of_states)
         note = f"{note}\n\n{origin}".strip()
     filled = [held for held in sets if not held.empty] or sets
     options: dict[str, Any] = {
         "numbers": filled[0].numbers,
         "note": note,
-        "source": source if sets[0].primary else None,
+        "source": source if is_the_claim else None,
         "prefix": prefix,
     }
     if len(sets) == 1:

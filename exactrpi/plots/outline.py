@@ -22,11 +22,20 @@ _FAR, _NOISE, _THIN = 2.0**16, 1e-9, 2.0**-16  # In the units that the region ha
 _ZOOM = 16  # A set this many times smaller than the picture gets a closer view.
 
 
+def width_of(rows: Sequence[Row], n: int) -> int:
+    """The number of variables in the rows of a set of n states, which may have further ones."""
+    return len(rows[0].a) if rows else n
+
+
 def sliced(rows: Sequence[Row], axes: Sequence[int], at: Vector) -> list[Row]:
-    """The rows on the chosen states alone, with the others fixed at their values in `at`."""
+    """The rows on the chosen states alone, with the others fixed at their values in `at`.
+
+    Variables beyond the states stay free, and follow the chosen states.
+    """
+    kept = [*axes, *range(len(at), width_of(rows, len(at)))]
     d, x = Point.of([0 if k in axes else v for k, v in enumerate(at)])
     offsets = (d * row.low - dot(row.a, x) for row in rows)
-    return [Row([d * row.a[k] for k in axes], b, b) for row, b in zip(rows, offsets, strict=True)]
+    return [Row([d * row.a[k] for k in kept], b, b) for row, b in zip(rows, offsets, strict=True)]
 
 
 class Shadow:
@@ -131,6 +140,8 @@ def central_point(rows: Sequence[Row], n: int) -> Vector:
     """A point of a nonempty set: the origin, or else one with few digits near its middle."""
     if all(row.low >= 0 for row in rows):
         return (Fraction(0),) * n
+    if (width := width_of(rows, n)) > n:
+        return central_point(rows, width)[:n]
     shadow = Shadow(rows, n, range(n))
     member = shadow.member or ()
     directions = [[mpq(sign * (i == k)) for k in range(n)] for i in range(n) for sign in (1, -1)]

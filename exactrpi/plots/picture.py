@@ -12,7 +12,7 @@ from ..core.errors import InputError
 from ..core.rational import Vector, brief, to_float
 from ..lp.rows import impossible
 from .ellipse import ellipse_points
-from .outline import Shadow, Span, Spot, power_of_ten, sliced, window
+from .outline import Shadow, Span, Spot, power_of_ten, sliced, width_of, window
 from .scene import Layer, Scene, chosen_axes, slice_point
 
 if TYPE_CHECKING:
@@ -101,9 +101,10 @@ class Picture:
             points, n = ellipse_points(layer.ellipsoid, self.axes, self.at), len(self.axes)
             return Shadow([] if points else [impossible(n)], n, range(n), points)
         if self.at:
-            return Shadow(sliced(layer.rows, self.axes, self.at), 2, (0, 1))
+            section = sliced(layer.rows, self.axes, self.at)
+            return Shadow(section, width_of(section, 2), (0, 1))
         rows = () if layer.vertices else layer.rows
-        return Shadow(rows, len(self.scene.states), self.axes, layer.vertices)
+        return Shadow(rows, width_of(rows, len(self.scene.states)), self.axes, layer.vertices)
 
     def _floats(self, spots: Sequence[Spot | Span]) -> list[list[float]]:
         """The coordinates of the spots, one list for each axis."""
