@@ -44,7 +44,8 @@ Section One_grid.
 End One_grid.
 
 Lemma apply_rounded_down d exact j x b i : (0 < d)%Z -> sized x b ->
-  Rabs (apply (nth j exact []) x i - IZR d * apply (each_entry (fun v => v / d)%Z (nth j exact [])) x i)
+  Rabs (apply (nth j exact []) x i -
+        IZR d * apply (each_entry (fun v => v / d)%Z (nth j exact [])) x i)
   <= IZR d * apply (inexact_entries d exact) b i.
 Proof.
   intros D X. rewrite <- !apply_scaled, <- apply_sub. apply apply_sized; [|easy]. intros k.
@@ -75,7 +76,8 @@ Section One_cell.
   Lemma interpolated_linear F : linear (interpolated F).
   Proof. intros s t x y i. apply (mix_sum cell). intros. apply apply_linear. Qed.
 
-  Lemma interpolated_sized F x b : sized x b -> sized (interpolated F x) (apply (largest_value F) b).
+  Lemma interpolated_sized F x b :
+    sized x b -> sized (interpolated F x) (apply (largest_value F) b).
   Proof. intros X i. apply (mix_sized cell). intros. now apply apply_largest. Qed.
 
   Lemma carries_sized d F y z b : carries d F y z -> sized y b ->
@@ -95,7 +97,8 @@ Section One_cell.
   Qed.
 
   Lemma change_sized F a j x b : In j (lower_ends pieces a) -> sized x b ->
-    sized (fun i => apply (at_grid_point F (stride pieces a + j)) x i - apply (at_grid_point F j) x i)
+    sized (fun i =>
+      apply (at_grid_point F (stride pieces a + j)) x i - apply (at_grid_point F j) x i)
           (apply (largest_change pieces F a) b).
   Proof.
     intros J X i. rewrite <- apply_sub. apply apply_largest_member; [|easy].
@@ -104,7 +107,8 @@ Section One_cell.
 
   Lemma apply_product_of_changes L F b i count : forall first,
     apply (product_of_changes pieces L F (seq first count)) b i = sum count (fun a =>
-      apply (largest_change pieces L (first + a)) (apply (largest_change pieces F (first + a)) b) i).
+      apply (largest_change pieces L (first + a))
+        (apply (largest_change pieces F (first + a)) b) i).
   Proof.
     induction count; intros first; [apply apply_nil|]. cbn [seq product_of_changes fold_right sum].
     rewrite apply_add, apply_multiply, Nat.add_0_r. f_equal. etransitivity; [apply IHcount|].
@@ -121,7 +125,8 @@ Section One_cell.
     replace (interpolated L _ i) with (mix (fun j => mix (B j)))
       by (apply (mix_ext cell); intros; symmetry; apply (mix_lin cell)).
     apply (mix_product cell B). intros a j l _ J K s.
-    eapply size_equal; [apply (change_sized L a j _ _ J (change_sized F a l y b K Y) i) | | apply Rle_refl].
+    eapply size_equal;
+      [apply (change_sized L a j _ _ J (change_sized F a l y b K Y) i) | | apply Rle_refl].
     cbv beta. rewrite !(linear_minus (apply_linear _)). unfold B, s. ring.
   Qed.
 
@@ -130,7 +135,8 @@ Section One_cell.
   Proof.
     intros C%IZR_lt D first second i b Y. pose proof (IZR_lt _ _ D) as D'.
     pose proof (interpolated_sized L _ _ (fun k => first k b Y) i) as first_error.
-    rewrite (linear_minus (interpolated_linear L)), (linear_times (interpolated_linear L)) in first_error.
+    rewrite (linear_minus (interpolated_linear L)),
+      (linear_times (interpolated_linear L)) in first_error.
     assert (reach : sized z (fun k => apply (largest_result F) b k / IZR c)).
     { intros k. eapply size_equal.
       - apply (size_of_multiple (/ IZR c)), (carries_sized _ _ _ _ _ first Y k). auto with real.
@@ -142,7 +148,8 @@ Section One_cell.
       in second_error by (field; lra).
     pose proof (product_of_interpolations L F y b i Y) as product_error.
     unfold flow_after at 2. cbv zeta. cbn [flow_error]. set (exact := on_grid _ _).
-    assert (rounding : Rabs (mix (fun j => apply (at_grid_point L j) (apply (at_grid_point F j) y) i) -
+    assert (rounding :
+      Rabs (mix (fun j => apply (at_grid_point L j) (apply (at_grid_point F j) y) i) -
                              IZR d * interpolated (flow_after pieces d L F) y i)
                        <= IZR d * apply (inexact_entries d exact) b i).
     { unfold interpolated. rewrite <- (mix_times cell), <- (mix_minus cell). apply (mix_sized cell).

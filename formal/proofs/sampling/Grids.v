@@ -55,7 +55,8 @@ Section One_cell.
   Lemma mix_times a f : mix (fun j => a * f j) = a * mix f.
   Proof. rewrite (mix_sum a 0 f f); intros; ring. Qed.
 
-  Lemma mix_sized f c : (forall j, (j < grid_size pieces)%nat -> Rabs (f j) <= c) -> Rabs (mix f) <= c.
+  Lemma mix_sized f c :
+    (forall j, (j < grid_size pieces)%nat -> Rabs (f j) <= c) -> Rabs (mix f) <= c.
   Proof.
     intros H. apply Rabs_between.
     split; [rewrite <- (mix_constant (- c)) | rewrite <- (mix_constant c)];
@@ -84,7 +85,8 @@ Section One_cell.
     has_rate T (fun t => mix (fun j => f j t)) (fun t => mix (fun j => f' j t)).
   Proof.
     induction cell as [|k rest mix' i t inner IH]; intros f f' F; [apply F|].
-    refine (rate_plus (rate_times _ (IH inner _ _ _)) (rate_times _ (IH inner _ _ _))); intros j; apply F.
+    refine (rate_plus (rate_times _ (IH inner _ _ _)) (rate_times _ (IH inner _ _ _))); intros j;
+      apply F.
   Qed.
 End One_cell.
 
@@ -92,7 +94,8 @@ End One_cell.
     the product of the interpolations differs from the interpolation of the products by t (1 - t)
     times the product of the changes. *)
 Lemma mix_product {pieces mix} : interpolates pieces mix -> forall (B : nat -> nat -> R) C,
-  (forall a j l, (a < length pieces)%nat -> In j (lower_ends pieces a) -> In l (lower_ends pieces a) ->
+  (forall a j l, (a < length pieces)%nat -> In j (lower_ends pieces a) ->
+    In l (lower_ends pieces a) ->
      let s := stride pieces a in
      Rabs (B (s + j)%nat (s + l)%nat - B (s + j)%nat l - B j (s + l)%nat + B j l) <= C a) ->
   Rabs (mix (fun j => mix (B j)) - mix (fun j => B j j)) <= sum (length pieces) C / 4.

@@ -23,7 +23,8 @@ Definition linear (L : operator) :=
 Section Linear.
   Context {L : operator} (H : linear L).
 
-  Lemma linear_sum s t x y z i : (forall k, z k = s * x k + t * y k) -> L z i = s * L x i + t * L y i.
+  Lemma linear_sum s t x y z i :
+    (forall k, z k = s * x k + t * y k) -> L z i = s * L x i + t * L y i.
   Proof. intros E. rewrite <- H. f_equal. now extensionality k. Qed.
 
   Lemma linear_plus x y i : L (fun k => x k + y k) i = L x i + L y i.
@@ -77,7 +78,8 @@ Section One_equation.
 
   Lemma N_positive b : no_negative b -> no_negative (N b).
   Proof.
-    intros P. apply (sized_no_negative (Z b)), bounds. intros i. rewrite Rabs_pos_eq; auto with real.
+    intros P. apply (sized_no_negative (Z b)), bounds. intros i.
+    rewrite Rabs_pos_eq; auto with real.
   Qed.
 
   Lemma comparison y rho b r :
@@ -127,7 +129,8 @@ Section One_equation.
 
   Lemma term_ends k : forall y, ends_at width y -> ends_at width (taylor_term Z k y).
   Proof.
-    induction k; intros y E; [easy|]. apply IHk. intros i I. rewrite (Z_ends _ _ _ _ bounds); lra || easy.
+    induction k; intros y E; [easy|]. apply IHk. intros i I.
+    rewrite (Z_ends _ _ _ _ bounds); lra || easy.
   Qed.
 
   Lemma horner_sum y k : forall z i, horner Z k y z i = taylor_sum Z k y 1 i + taylor_term Z k z i.

@@ -39,7 +39,8 @@ Definition no_negative_entry (M : matrix) := forallb (forallb (Z.leb 0)) M.
 
 (** * Entries *)
 
-Lemma nth_map_to {S T} (f : S -> T) d e items i : f d = e -> nth i (map f items) e = f (nth i items d).
+Lemma nth_map_to {S T} (f : S -> T) d e items i :
+  f d = e -> nth i (map f items) e = f (nth i items d).
 Proof. intros <-. apply map_nth. Qed.
 
 Lemma nth_padded_zip {T} (pad : T) f : f pad pad = pad ->
@@ -139,7 +140,9 @@ Proof.
 Qed.
 
 Lemma apply_positive M b i : (forall k, 0 <= entry M i k) -> no_negative b -> 0 <= apply M b i.
-Proof. intros E B. rewrite <- (apply_nil b i). apply apply_le; [|easy]. intros. now rewrite entry_nil. Qed.
+Proof.
+  intros E B. rewrite <- (apply_nil b i). apply apply_le; [|easy]. intros. now rewrite entry_nil.
+Qed.
 
 (** * What each operation does to a vector *)
 
@@ -157,7 +160,8 @@ Qed.
 Lemma apply_scaled c M x i : apply (each_entry (Z.mul c) M) x i = IZR c * apply M x i.
 Proof. unfold apply, each_entry. rewrite (nth_map_to _ []) by easy. apply lin_scale. Qed.
 
-Lemma lin_sparse_product a x : forall lines, lin (sparse_product a lines) x = lin (product a lines) x.
+Lemma lin_sparse_product a x :
+  forall lines, lin (sparse_product a lines) x = lin (product a lines) x.
 Proof.
   induction a as [|u a IH]; intros [|line lines]; try easy. cbn [sparse_product product].
   destruct (Z.eqb_spec u 0) as [->|]; rewrite !lin_add_multiple, IH; ring.
@@ -166,7 +170,8 @@ Qed.
 Lemma apply_multiply L M x i : apply (multiply L M) x i = apply L (apply M x) i.
 Proof. unfold apply, multiply. now rewrite (nth_map_to _ []), lin_sparse_product, lin_product. Qed.
 
-Lemma apply_largest all j x b : sized x b -> sized (apply (nth j all []) x) (apply (largest_sizes all) b).
+Lemma apply_largest all j x b :
+  sized x b -> sized (apply (nth j all []) x) (apply (largest_sizes all) b).
 Proof. intros X i. apply apply_sized; [intros; apply entry_largest | easy]. Qed.
 
 Lemma apply_largest_member all M x b :
@@ -192,7 +197,9 @@ Proof. unfold single. induction k; simpl; intros; [|rewrite IHk; unfold drop]; r
 
 Lemma apply_diagonal width v x i :
   apply (diagonal width v) x i = if (i <? width)%nat then IZR v * x i else 0.
-Proof. unfold apply, diagonal. rewrite nth_map_seq. destruct (i <? width)%nat; [apply lin_single | easy]. Qed.
+Proof.
+  unfold apply, diagonal. rewrite nth_map_seq. destruct (i <? width)%nat; [apply lin_single | easy].
+Qed.
 
 Lemma apply_in_column k column x : forall i, apply (in_column k column) x i = zvec column i * x k.
 Proof.

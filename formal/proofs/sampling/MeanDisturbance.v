@@ -28,7 +28,9 @@ Section One_step.
   Let smooth t : vector := fun i => with_mean t i - Z (excess t) i.
 
   Lemma excess_sized t : 0 <= t <= 1 -> sized (excess t) (fun i => radius i / 2).
-  Proof. intros ? i. apply (chord_by_rate (center i) _ t (w_rates i)); [|easy]. intros. now apply in_box. Qed.
+  Proof.
+    intros ? i. apply (chord_by_rate (center i) _ t (w_rates i)); [|easy]. intros. now apply in_box.
+  Qed.
 
   Lemma smooth_at_ends t : t = 0 \/ t = 1 -> smooth t = with_mean t.
   Proof.
@@ -38,7 +40,10 @@ Section One_step.
   Qed.
 
   Lemma with_mean_rates : rates 1 with_mean (fun t => Z (fun i => y t i + w t i)).
-  Proof. intros i. rate_from (rate_plus (y_rates i) (rate_constant 1 (integral 1 i - integral 0 i))). easy. Qed.
+  Proof.
+    intros i. rate_from (rate_plus (y_rates i) (rate_constant 1 (integral 1 i - integral 0 i))).
+    easy.
+  Qed.
 
   Lemma smooth_rates : rates 1 smooth (fun t => Z (with_mean t)).
   Proof.
@@ -47,7 +52,8 @@ Section One_step.
       rate_from (rate_plus (rate_plus (w_rates i) (rate_line (integral 0 i - integral 1 i)))
                            (rate_constant 1 (- integral 0 i))). }
     intros i. unfold smooth.
-    rate_from (rate_plus (with_mean_rates i) (rate_times (-1) (Z_rates _ _ _ _ bounds _ _ _ excess_rates i))).
+    rate_from (rate_plus (with_mean_rates i)
+      (rate_times (-1) (Z_rates _ _ _ _ bounds _ _ _ excess_rates i))).
     unfold with_mean. rewrite !(linear_plus ZL), (linear_minus ZL (w _)). ring.
   Qed.
 
@@ -75,9 +81,11 @@ Section One_step.
     - apply (size_equal _ _ _ _ second); [ring|]. right. apply (linear_over GL).
   Qed.
 
-  Theorem step_off_chord most t i : sized (y 0) most -> (forall s, 0 <= s <= 1 -> sized (w s) most) ->
+  Theorem step_off_chord most t i :
+    sized (y 0) most -> (forall s, 0 <= s <= 1 -> sized (w s) most) ->
     0 <= t <= 1 ->
-    Rabs (off_chord (fun s => y s i) t) <= N (N (G (fun k => most k + N most k))) i / 4 + N radius i / 2.
+    Rabs (off_chord (fun s => y s i) t)
+      <= N (N (G (fun k => most k + N most k))) i / 4 + N radius i / 2.
   Proof.
     intros start small range. set (reach := G (fun k => most k + N most k)).
     pose proof (sized_no_negative _ _ start) as sign.
@@ -87,20 +95,24 @@ Section One_step.
     { apply (comparison bounds y (fun s => Z (w s))); try easy.
       - intros k. rate_from (y_rates k). apply (linear_plus ZL).
       - intros s ?. now apply bounds, small. }
-    assert (both_small : forall s, 0 <= s <= 1 -> sized (fun k => y s k + w s k) (fun k => 2 * reach k)).
-    { intros s S k. pose proof (G_positive _ _ _ _ bounds _ sum_sign) as reach_sign. fold reach in reach_sign.
+    assert (both_small :
+      forall s, 0 <= s <= 1 -> sized (fun k => y s k + w s k) (fun k => 2 * reach k)).
+    { intros s S k. pose proof (G_positive _ _ _ _ bounds _ sum_sign) as reach_sign.
+      fold reach in reach_sign.
       rewrite double. apply size_of_sum; [now apply y_small|].
       destruct (le_lt_dec width k) as [|K]; [now rewrite w_ends, Rabs_R0|].
       pose proof (G_grows _ _ _ _ bounds _ k sum_sign K) as grows. fold reach in grows.
       pose proof (N_positive bounds _ reach_sign k). pose proof (N_positive bounds _ sign k).
       specialize (small s S k). lra. }
     assert (curved : Rabs (off_chord (fun s => smooth s i) t) <= 2 * N (N reach) i / 8).
-    { apply (chord_by_curvature _ t (smooth_rates i) (Z_rates _ _ _ _ bounds _ _ _ with_mean_rates i)); [|easy].
+    { apply (chord_by_curvature _ t (smooth_rates i)
+        (Z_rates _ _ _ _ bounds _ _ _ with_mean_rates i)); [|easy].
       intros s S. rewrite <- (linear_times NL). apply bounds. intros k.
       rewrite <- (linear_times NL). now apply bounds, both_small. }
     pose proof (Z_sized _ _ _ _ bounds _ _ (excess_sized t range) i) as direct.
     rewrite (linear_over NL) in direct.
     apply (size_equal _ _ _ _ (size_of_sum _ _ _ _ curved direct)); [|lra].
-    unfold off_chord. rewrite (smooth_at_ends 0), (smooth_at_ends 1) by auto. unfold smooth, with_mean. ring.
+    unfold off_chord. rewrite (smooth_at_ends 0), (smooth_at_ends 1) by auto.
+    unfold smooth, with_mean. ring.
   Qed.
 End One_step.

@@ -1,4 +1,4 @@
-(** The plant as an equation dy/dt = Z y for y = (x, u, w, 1), with x and u measured from the center. *)
+(** The plant as dy/dt = Z y for y = (x, u, w, 1), with x and u measured from the center. *)
 
 From ExactRPI Require Export SamplingClaim StepFlow Rationals.
 
@@ -16,7 +16,8 @@ Fixpoint pieces_fit (pieces : list nat) (plant : ranges) : bool :=
   | _, _ => false
   end.
 
-Definition cell_count (pieces : list nat) : Z := fold_right (fun k c => Z.of_nat k * c)%Z 1%Z pieces.
+Definition cell_count (pieces : list nat) : Z :=
+  fold_right (fun k c => Z.of_nat k * c)%Z 1%Z pieces.
 
 (** The interpolation of f at each grid point, times [cell_count]. *)
 Fixpoint grid_matrices (f : list (list Q) -> matrix) (pieces : list nat) (plant : ranges) :=
@@ -40,7 +41,8 @@ Lemma has_shape_true lines width M : has_shape lines width M = true ->
   length M = lines /\ forall line, In line M -> length line = width.
 Proof. unfold has_shape. intros H. tests. split; [easy|]. intros line ?%H0. now tests. Qed.
 
-Lemma has_shape_line lines width M i : has_shape lines width M = true -> (length (nth i M []) <= width)%nat.
+Lemma has_shape_line lines width M i :
+  has_shape lines width M = true -> (length (nth i M []) <= width)%nat.
 Proof.
   intros [_ H]%has_shape_true. destruct (nth_in_or_default i M []) as [->%H | ->]; simpl; lia.
 Qed.
@@ -61,7 +63,8 @@ Proof.
   - exists k, (t - INR k). repeat split; lia || lra.
 Qed.
 
-Lemma cell_count_positive pieces : forall plant, pieces_fit pieces plant = true -> (0 < cell_count pieces)%Z.
+Lemma cell_count_positive pieces :
+  forall plant, pieces_fit pieces plant = true -> (0 < cell_count pieces)%Z.
 Proof.
   induction pieces as [|k rest IH]; intros [|low high] H; try easy. cbn [pieces_fit] in H. tests.
   apply Z.mul_pos_pos; [lia | eauto].
@@ -87,14 +90,16 @@ Proof.
     eexists. split; [now apply (along_range k rest mix a s)|].
     intros f [|low high] width c y z i fit corners; [easy|]. cbn [pieces_fit] in fit. tests.
     assert (side : forall u, (u <= k)%nat ->
-      mix (fun j => apply (nth (u * grid_size rest + j) (grid_matrices f (k :: rest) (Range low high)) []) y i) =
+      mix (fun j => apply
+        (nth (u * grid_size rest + j) (grid_matrices f (k :: rest) (Range low high)) []) y i) =
       (INR k - INR u) * mix (fun j => apply (nth j (grid_matrices f rest low) []) y i) +
       INR u * mix (fun j => apply (nth j (grid_matrices f rest high) []) y i)).
     { intros u ?. apply (mix_sum cell). intros j J. cbn [grid_matrices].
       rewrite nth_on_grid by (simpl; nia).
       rewrite <- (Nat.div_unique _ _ u j J), <- (Nat.mod_unique _ _ u j J) by lia.
       now rewrite apply_add, !apply_scaled, minus_IZR, <- !INR_IZR_INZ. }
-    rewrite !side, !(found f _ width c y z i) by (lia || easy || intros; apply corners, in_or_app; auto).
+    rewrite !side, !(found f _ width c y z i)
+      by (lia || easy || intros; apply corners, in_or_app; auto).
     replace (times width (interpolation (Range low high) t) z i) with
       ((1 - t O) * times width (interpolation low (fun a => t (S a))) z i +
        t O * times width (interpolation high (fun a => t (S a))) z i)
@@ -123,12 +128,14 @@ Section One_plant.
     let c := common_denominator (xu_center p) in
     let g := common_denominator (concat (growth e)) in
     let shift := each_entry (Z.mul (Qnum (period p)))
-      (entrywise Z.add (diagonal width (Zpos c)) (in_column (n + m + q) (cleared c (xu_center p)))) in
+      (entrywise Z.add (diagonal width (Zpos c))
+        (in_column (n + m + q) (cleared c (xu_center p)))) in
     let shifted M := multiply (map (cleared d) M) shift in
     {| eq_pieces := grid_pieces e; eq_width := width; eq_unit := flow_unit e;
        eq_Z := {| flow_values := grid_matrices shifted (grid_pieces e) (plant_ranges p);
                   flow_error := [] |};
-       Z_divisor := cell_count (grid_pieces e) * (Zpos d * Zpos c * Zpos (Qden (period p))) * short_times;
+       Z_divisor :=
+         cell_count (grid_pieces e) * (Zpos d * Zpos c * Zpos (Qden (period p))) * short_times;
        eq_G := map (cleared g) (growth e); G_divisor := Zpos g |}.
 
   Definition check_plant :=
@@ -153,7 +160,9 @@ Section One_plant.
   Proof. unfold short_times. now rewrite mult_IZR, <- INR_IZR_INZ, <- pow_IZR. Qed.
 
   Lemma short_times_positive : (0 < short_times)%Z.
-  Proof. unfold check_plant in checked. tests. apply Z.mul_pos_pos; [|apply Z.pow_pos_nonneg]; lia. Qed.
+  Proof.
+    unfold check_plant in checked. tests. apply Z.mul_pos_pos; [|apply Z.pow_pos_nonneg]; lia.
+  Qed.
 
   Lemma period_positive : 0 < Q2R (period p).
   Proof. unfold check_plant in checked. tests. apply Rdiv_lt_0_compat; now apply IZR_lt. Qed.
@@ -163,14 +172,16 @@ Section One_plant.
 
   Lemma period_in_steps : Q2R (period p) = tau * (INR (step_count e) * 2 ^ halvings e).
   Proof.
-    rewrite <- short_times_value. pose proof (IZR_lt _ _ short_times_positive). unfold tau. field. lra.
+    rewrite <- short_times_value. pose proof (IZR_lt _ _ short_times_positive). unfold tau. field.
+    lra.
   Qed.
 
   Lemma Z_of_plant mix t y i : locates (grid_pieces e) mix t ->
     Z_of equation_of mix y i = tau * times width (interpolation (plant_ranges p) t)
                                        (fun k => y k + vec (xu_center p) k * y (n + m + q)%nat) i.
   Proof.
-    intros found. pose proof (IZR_lt _ _ short_times_positive). unfold check_plant in checked. tests.
+    intros found. pose proof (IZR_lt _ _ short_times_positive). unfold check_plant in checked.
+    tests.
     assert (0 < IZR (cell_count (grid_pieces e))) by eauto using IZR_lt, cell_count_positive.
     unfold Z_of, interpolated, at_grid_point, equation_of. cbn [eq_Z Z_divisor flow_values].
     set (d := common_denominator (concat (concat _))). set (c := common_denominator (xu_center p)).
@@ -188,7 +199,8 @@ Section One_plant.
 
   Lemma interpolation_beyond t i k : (n <= i)%nat -> interpolation (plant_ranges p) t (i, k) = 0.
   Proof.
-    intros I. assert (S : forall M, In M (corner_matrices (plant_ranges p)) -> has_shape n width M = true)
+    intros I.
+    assert (S : forall M, In M (corner_matrices (plant_ranges p)) -> has_shape n width M = true)
       by (unfold check_plant in checked; now tests).
     revert t S. generalize (plant_ranges p). intros plant.
     induction plant as [M|low IHl high IHh]; intros t S; simpl.
@@ -223,7 +235,8 @@ Section One_plant.
       + rate_from (rate_plus (rate_rescaled a tau U (solves i I) start tau_positive finish)
                              (rate_constant U (- vec (xu_center p) i))).
         * unfold lifted, centered. fold n. now by_position.
-        * rewrite Rplus_0_r, (Z_of_plant mix t) by easy. f_equal. apply sum_ext. intros k K. f_equal.
+        * rewrite Rplus_0_r, (Z_of_plant mix t) by easy. f_equal. apply sum_ext. intros k K.
+          f_equal.
           assert (outside : (n + m <= k)%nat -> vec (xu_center p) k = 0)
             by (intros; unfold vec; rewrite nth_overflow by lia; apply RMicromega.Q2R_0).
           unfold lifted, centered. fold n. rewrite <- ?Nat.sub_add_distr.

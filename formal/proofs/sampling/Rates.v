@@ -45,7 +45,8 @@ Proof.
 Qed.
 
 Lemma real_induction a b (P : R -> Prop) :
-  (forall t, a <= t <= b -> (forall s, a <= s < t -> P s) -> near t (fun s => t <= s <= b -> P s)) ->
+  (forall t, a <= t <= b -> (forall s, a <= s < t -> P s) ->
+    near t (fun s => t <= s <= b -> P s)) ->
   forall t, a <= t <= b -> P t.
 Proof.
   intros H t range. apply NNPP. intros fails.

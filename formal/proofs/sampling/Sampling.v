@@ -1,73 +1,7 @@
-(** Obligation 34: the check that points and radii enclose a sampled continuous plant. *)
+(** An accepted enclosure holds every solution of every plant in the ranges. *)
 
-From ExactRPI Require Export SamplingClaim.
+From ExactRPI Require Export SamplingCheck.
 From ExactRPI Require Import VaryingSteps.
-
-Definition finite_bounds (q : nat) (W : shape) : option (list Q * list Q) :=
-  match W with
-  | Polyhedron (Bounds lower upper) =>
-      let? lows := map_all (fun b => b) lower in
-      let? highs := map_all (fun b => b) upper in
-      require (length lows =? q)%nat && (length highs =? q)%nat in Some (lows, highs)
-  | _ => None
-  end.
-
-Section Check.
-  Variables (p : sampled_plant) (e : sampling_evidence).
-  Let n := x_count p.
-  Let m := u_count p.
-  Let q := w_count p.
-
-  (** A bound on each entry of the wide y. *)
-  Definition all_magnitudes : list (option Q) :=
-    map (fun k => if (k <? n + m)%nat then nth k (xu_magnitudes p) None
-                  else if (k - (n + m) <? step_count e * q)%nat
-                       then Some (nth ((k - (n + m)) mod q) (w_sizes p) 0%Q) else Some 1%Q)
-        (seq 0 (point_width p e)).
-
-  Definition error_at_step (F : flow) (i : nat) :=
-    stand_in_error (grid_pieces e) n (flow_unit e) F (nth i (step_points e) []).
-  Definition radii_cover := check_radii n (flow_unit e) all_magnitudes.
-
-  Definition check_constant_w (E : equation) :=
-    (step_count e =? 1)%nat &&
-    radii_cover (end_radii e) [error_at_step (squared_flow E (halvings e) (taylor_flow E (taylor_order e))) 0].
-
-  Definition check_varying_w (E : equation) (box : list Q * list Q) :=
-    let r := half_widths p e E (fst box) (snd box) in
-    let found := later_steps p e E (taylor_flow E (taylor_order e)) (variation_error E r)
-                             (step_count e) 0 (no_step p E) in
-    let errors := map (fun '(i, (_, F)) => error_at_step F i) (combine (seq 0 (step_count e)) found) in
-    let off_line := bulge E r (map fst found) in
-    (halvings e =? 0)%nat && radii_cover (end_radii e) [nth (step_count e - 1) errors []] &&
-    radii_cover (between_radii e) (map (fun D => entrywise Z.add D off_line) errors).
-
-  Definition check_sampling : bool :=
-    check_plant p e && (length (xu_magnitudes p) =? n + m)%nat &&
-    (length (step_points e) =? step_count e)%nat &&
-    forallb (points_fit (grid_pieces e) n (point_width p e)) (step_points e) &&
-    let E := equation_of p e in
-    check_growth E &&
-    if w_varies p then given (finite_bounds q (w_set p)) (check_varying_w E) else check_constant_w E.
-End Check.
-
-Lemma map_all_finite (bounds : list (option Q)) values :
-  map_all (fun b => b) bounds = Some values -> bounds = map Some values.
-Proof. intros H%map_all_sound. induction H; simpl; congruence. Qed.
-
-Lemma finite_bounds_sound p W lower upper v : finite_bounds (w_count p) W = Some (lower, upper) ->
-  in_shape (w_count p) W v <-> between_bounds p lower upper v.
-Proof.
-  destruct W as [[|low high]| |]; try easy. cbn [finite_bounds]. intros H.
-  next H as lows L. next H as highs K. passed H as lengths. injection H as -> ->. tests.
-  apply map_all_finite in L as ->, K as ->.
-  assert (listed : forall (all : list Q) k b,
-    nth_error (map Some all) k = Some (Some b) <-> (k < length all)%nat /\ nth k all 0%Q = b).
-  { induction all; intros [|k] b; simpl; rewrite ?IHall; intuition (lia || congruence). }
-  split.
-  - intros [above below] k K. split; [apply above | apply below]; apply listed; split; lia || easy.
-  - intros inside. split; intros k b [K <-]%listed; apply inside; lia.
-Qed.
 
 Lemma integrals_together T (w : R -> vector) q :
   (forall k, (k < q)%nat -> exists F, has_rate T F (fun t => w t k)) ->
@@ -82,9 +16,12 @@ Lemma hull_of_more {I} (few many : list (I -> R)) c : incl few many -> hull few 
 Proof. intros sub. induction 1; [apply corner | apply between]; auto. Qed.
 
 Lemma last_is_nth {T} (items : list T) d : last items d = nth (length items - 1) items d.
-Proof. induction items as [|a [|b rest] IH]; try easy. simpl in *. now rewrite Nat.sub_0_r in IH. Qed.
+Proof.
+  induction items as [|a [|b rest] IH]; try easy. simpl in *. now rewrite Nat.sub_0_r in IH.
+Qed.
 
-Lemma combine_with_map {S T} (f : S -> T) items : combine items (map f items) = map (fun i => (i, f i)) items.
+Lemma combine_with_map {S T} (f : S -> T) items :
+  combine items (map f items) = map (fun i => (i, f i)) items.
 Proof. induction items; simpl; congruence. Qed.
 
 Section Sound.
@@ -100,17 +37,20 @@ Section Sound.
   Hypothesis plant_checked : check_plant p e = true.
   Hypothesis points_counted : length (step_points e) = step_count e.
   Hypothesis points_checked :
-    forall points, In points (step_points e) -> points_fit (grid_pieces e) n (point_width p e) points = true.
+    forall points, In points (step_points e) ->
+      points_fit (grid_pieces e) n (point_width p e) points = true.
   Hypothesis valid : valid_equation E mix.
   Hypothesis follows : follows_Z p e mix u w x.
-  Hypothesis w_small : forall v k, in_shape q (w_set p) v -> (k < q)%nat -> Rabs (v k) <= vec (w_sizes p) k.
+  Hypothesis w_small :
+    forall v k, in_shape q (w_set p) v -> (k < q)%nat -> Rabs (v k) <= vec (w_sizes p) k.
   Hypothesis start_small : forall k most, nth_error (xu_magnitudes p) k = Some (Some most) ->
     Rabs (centered p (x 0) u k) <= Q2R most.
 
   Let U : 0 < unit := IZR_lt _ _ (unit_positive _ _ valid).
   Let Y := wide_y p e (x 0) u.
   Let b ws := bound_on (all_magnitudes p e) (Y ws).
-  Let all_in_W (ws : nat -> vector) := forall i, (i < step_count e)%nat -> in_shape q (w_set p) (ws i).
+  Let all_in_W (ws : nat -> vector) :=
+    forall i, (i < step_count e)%nat -> in_shape q (w_set p) (ws i).
   Let images_of ws := images p e (with_copies p e (centered p (x 0) u) ws).
 
   Lemma bound_on_holds ws : all_in_W ws -> sized (Y ws) (b ws).
@@ -118,7 +58,8 @@ Section Sound.
     intros inside k. unfold b, bound_on, all_magnitudes. rewrite nth_map_seq.
     unfold Y, wide_y, lifted, point_width. fold n m q. by_position.
     - destruct (nth k (xu_magnitudes p) None) as [most|] eqn:known; [|lra]. apply start_small.
-      rewrite <- nth_default_eq in known. unfold nth_default in known. destruct (nth_error _ k); congruence.
+      rewrite <- nth_default_eq in known. unfold nth_default in known.
+      destruct (nth_error _ k); congruence.
     - assert (q <> O) by nia. apply w_small; [|now apply Nat.mod_upper_bound].
       apply inside, Nat.div_lt_upper_bound; lia.
     - rewrite Rabs_R1, RMicromega.Q2R_1. lra.
@@ -132,7 +73,8 @@ Section Sound.
     by_position; try nia. now rewrite <- (Nat.mod_unique _ _ i k K) by lia.
   Qed.
 
-  Lemma near_points ws F i z : all_in_W ws -> (i < step_count e)%nat -> carries_x p E mix F (Y ws) z u ->
+  Lemma near_points ws F i z :
+    all_in_W ws -> (i < step_count e)%nat -> carries_x p E mix F (Y ws) z u ->
     exists c, hull (images_of ws (nth i (step_points e) [])) c /\ forall k, (k < n)%nat ->
       Rabs (unit * (centered p z u k - c k)) <= apply (error_at_step p e F i) (b ws) k.
   Proof.
@@ -153,13 +95,15 @@ Section Sound.
     intros inside C covered. rewrite last_is_nth, points_counted.
     destruct (near_points ws F (step_count e - 1) (x T)) as (c & ? & close); try easy.
     - pose proof (step_count_positive p e plant_checked). lia.
-    - exists c. split; [easy|]. intros k K. apply in_whole_units. eapply Rle_trans; [now apply close|].
+    - exists c. split; [easy|]. intros k K. apply in_whole_units.
+      eapply Rle_trans; [now apply close|].
       eapply check_radii_sound; [exact covered | apply in_eq | easy].
   Qed.
 
   Lemma constant_w_sound : check_constant_w p e E = true ->
     in_shape q (w_set p) (w 0) -> (forall t, w t = w 0) ->
-    near_hull p (end_radii e) (images_of (fun _ => w 0) (last (step_points e) [])) (centered p (x T) u).
+    near_hull p (end_radii e) (images_of (fun _ => w 0) (last (step_points e) []))
+      (centered p (x T) u).
   Proof.
     intros [one%Nat.eqb_eq covered]%andb_prop inside constant.
     eapply near_last_points; [now intros ? ? | | rewrite one; exact covered].
@@ -176,15 +120,18 @@ Section Sound.
       fold q. by_position; now rewrite ?Nat.mod_small.
   Qed.
 
-  Lemma varying_w_sound box : finite_bounds q (w_set p) = Some box -> check_varying_w p e E box = true ->
+  Lemma varying_w_sound box :
+    finite_bounds q (w_set p) = Some box -> check_varying_w p e E box = true ->
     disturbance q (w_set p) true T w -> exists ws, all_in_W ws /\
     near_hull p (end_radii e) (images_of ws (last (step_points e) [])) (centered p (x T) u) /\
     forall t, 0 <= t <= T -> near_hull p (between_radii e)
       (centered p (x 0) u :: images_of ws (concat (step_points e))) (centered p (x t) u).
   Proof.
-    destruct box as [lower upper]. intros is_box checked [in_W [integral integrates]%integrals_together].
+    destruct box as [lower upper].
+    intros is_box checked [in_W [integral integrates]%integrals_together].
     pose proof (fun v => finite_bounds_sound p _ _ _ v is_box) as same_set.
-    assert (in_box : forall t, 0 <= t <= T -> between_bounds p lower upper (w t)) by (intros; now apply same_set, in_W).
+    assert (in_box : forall t, 0 <= t <= T -> between_bounds p lower upper (w t))
+      by (intros; now apply same_set, in_W).
     unfold check_varying_w in checked. cbv zeta in checked. cbn [fst snd] in checked.
     rewrite (later_steps_listed p e E _ _ (step_count e) O), combine_with_map, !map_map in checked.
     set (flow_to := after_steps _ _ _ _ _) in checked. set (off_line := bulge _ _ _) in checked.
@@ -195,9 +142,10 @@ Section Sound.
     set (ws := step_mean p e integral). set (at_time i s := centered p (x (step_time p e i s)) u).
     assert (inside : all_in_W ws) by (intros i I; eapply same_set, mean_in_box; eassumption).
     assert (carried : forall i, (i <= step_count e)%nat ->
-      carries_x p E mix (flow_to i) (Y ws) (x (step_time p e i 0)) u) by (intros; eapply carries_steps; eassumption).
-    assert (whole : T = step_time p e (step_count e) 0)
-      by (unfold T, step_time; rewrite (period_in_steps p e plant_checked), not_halved; simpl; ring).
+      carries_x p E mix (flow_to i) (Y ws) (x (step_time p e i 0)) u)
+      by (intros; eapply carries_steps; eassumption).
+    assert (whole : T = step_time p e (step_count e) 0).
+    { unfold T, step_time. rewrite (period_in_steps p e plant_checked), not_halved. simpl. ring. }
     exists ws. split; [easy | split].
     { eapply near_last_points; [easy | rewrite whole; now apply carried | exact at_end]. }
     set (corners := _ :: images_of ws _).
@@ -205,7 +153,8 @@ Section Sound.
       Rabs (unit * (z k - c k)) <= unit * vec (between_radii e) k - apply off_line (b ws) k).
     assert (ends : forall i, (i < step_count e)%nat -> near_end (at_time (S i) 0)).
     { intros i I. destruct (near_points ws _ i _ inside I (carried (S i) I)) as (c & C & close).
-      exists c. split; [eapply hull_of_more, C; apply incl_tl, incl_map, incl_nth_concat|]. intros k K.
+      exists c. split; [eapply hull_of_more, C; apply incl_tl, incl_map, incl_nth_concat|].
+      intros k K.
       eapply (check_radii_sound _ _ _ _ _ _ (Y ws) k) in within;
         [|apply in_map_iff; exists i; split; [reflexivity | apply in_seq; lia] | easy].
       rewrite apply_add in within. specialize (close k K). unfold at_time, b, unit in *. lra. }
@@ -218,7 +167,8 @@ Section Sound.
     destruct (piece_of (step_count e) (t / tau p e)) as (i & s & I & S & place); [easy | |].
     { rewrite whole in range. unfold step_time in range.
       split; apply (Rmult_le_reg_l (tau p e)); try easy; field_simplify; lra. }
-    replace t with (step_time p e i s) by (unfold step_time; rewrite <- Rmult_plus_distr_l, <- place; field; lra).
+    replace t with (step_time p e i s)
+      by (unfold step_time; rewrite <- Rmult_plus_distr_l, <- place; field; lra).
     destruct (starts i I) as (c0 & ? & close0), (ends i I) as (c1 & ? & close1).
     exists (fun k => s * c1 k + (1 - s) * c0 k). split; [now apply between|]. intros k K.
     assert (off : Rabs (unit * off_chord (fun s => at_time i s k) s) <= apply off_line (b ws) k).
@@ -236,14 +186,18 @@ End Sound.
 Theorem check_sampling_sound p e : check_sampling p e = true -> true_of_sampling p e.
 Proof.
   unfold check_sampling. cbv zeta.
-  intros [[[[plant _]%andb_prop counted%Nat.eqb_eq]%andb_prop fit]%andb_prop [grows checked]%andb_prop]%andb_prop.
+  intros [[[[plant _]%andb_prop counted%Nat.eqb_eq]%andb_prop fit]%andb_prop
+    [grows checked]%andb_prop]%andb_prop.
   rewrite forallb_forall in fit. split.
   - split; [now apply (period_positive p e)|]. split; [now apply (step_count_positive p e)|].
-    split; [intros constant; rewrite constant in checked; unfold check_constant_w in checked; now tests|].
+    split.
+    { intros constant. rewrite constant in checked. unfold check_constant_w in checked. now tests. }
     split; [easy | split].
     + destruct (w_varies p); [apply given_true in checked as (box & _ & checked)|];
-        unfold check_varying_w, check_constant_w, radii_cover, check_radii in checked; cbv zeta in checked; now tests.
-    + intros P (points & shapes%fit & I)%in_concat. unfold points_fit in shapes. tests. auto using has_shape_true.
+        unfold check_varying_w, check_constant_w, radii_cover, check_radii in checked;
+          cbv zeta in checked; now tests.
+    + intros P (points & shapes%fit & I)%in_concat. unfold points_fit in shapes. tests.
+      auto using has_shape_true.
   - intros ABEf u w x w_small ranges disturbs solves start_small.
     destruct (solution_follows_Z p e plant ABEf u w x) as (mix & valid & follows); try easy.
     destruct (w_varies p).

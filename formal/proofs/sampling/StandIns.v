@@ -27,8 +27,10 @@ Section Stand_ins.
   (** The flow's error, plus the largest distance of its lines for x from the points. *)
   Definition stand_in_error (F : flow) (points : list (list (list Q))) : matrix :=
     let distances round := on_grid pieces (fun j =>
-      entrywise Z.sub (top_lines n (at_grid_point F j)) (map (map (round unit)) (nth j points []))) in
-    entrywise Z.add (flow_error F) (largest_sizes (distances floor_units ++ distances ceiling_units)).
+      entrywise Z.sub (top_lines n (at_grid_point F j))
+        (map (map (round unit)) (nth j points []))) in
+    entrywise Z.add (flow_error F)
+      (largest_sizes (distances floor_units ++ distances ceiling_units)).
 
   Definition points_fit (points : list (list (list Q))) :=
     (length points =? grid_size pieces)%nat && forallb (has_shape n width) points.
@@ -42,15 +44,18 @@ Section Stand_ins.
     Rabs (apply V y i - IZR unit * times width (mat P) y i) <= apply D b i.
   Proof.
     intros shape Y close. set (more := (length (nth i V []) + length (nth i D []))%nat).
-    unfold times, dot. rewrite !(apply_sum (width + more)), <- (sum_longer width more (fun k => mat P _ * _)); try lia.
+    unfold times, dot. rewrite !(apply_sum (width + more)),
+      <- (sum_longer width more (fun k => mat P _ * _)); try lia.
     - replace (_ - _) with (sum (width + more) (fun k =>
         1 * (entry V i k * y k) + - IZR unit * (mat P (i, k) * y k))) by (rewrite sum_linear; ring).
-      apply sum_sized. intros k. apply (size_equal _ _ _ _ (size_of_product _ _ _ _ (close k) (Y k))); lra.
+      apply sum_sized. intros k.
+      apply (size_equal _ _ _ _ (size_of_product _ _ _ _ (close k) (Y k))); lra.
     - intros k K. pose proof (has_shape_line _ _ _ i shape). unfold mat, vec.
       rewrite (nth_overflow (nth i P [])), RMicromega.Q2R_0 by lia. ring.
   Qed.
 
-  Theorem stand_ins_sound mix F points y z b : interpolates pieces mix -> points_fit points = true ->
+  Theorem stand_ins_sound mix F points y z b :
+    interpolates pieces mix -> points_fit points = true ->
     (forall i, (i < n)%nat -> carries_entry mix unit F y z i) -> sized y b ->
     exists c, hull (map (fun P => times width (mat P) y) points) c /\ forall i, (i < n)%nat ->
       Rabs (IZR unit * (z i - c i)) <= apply (stand_in_error F points) b i.
@@ -61,14 +66,17 @@ Section Stand_ins.
       apply (in_map (fun P => times width (mat P) y)), nth_In. lia.
     - intros i I. unfold stand_in_error. rewrite apply_add. set (all := _ ++ _).
       enough (close : Rabs (interpolated mix F y i -
-          IZR unit * mix (fun j => times width (mat (nth j points [])) y i)) <= apply (largest_sizes all) b i)
+          IZR unit * mix (fun j => times width (mat (nth j points [])) y i))
+            <= apply (largest_sizes all) b i)
         by (apply (size_equal _ _ _ _ (size_of_sum _ _ _ _ (C i I b Y) close)); lra).
       unfold interpolated. rewrite <- (mix_times cell), <- (mix_minus cell). apply (mix_sized cell).
       intros j J. apply close_to_point; [apply H0, nth_In; lia | easy |]. intros k.
       pose proof (entry_largest all i k j) as low.
       pose proof (entry_largest all i k (grid_size pieces + j)) as high.
-      unfold all at 1 in low. unfold all at 1 in high. rewrite app_nth1 in low by now rewrite on_grid_length.
-      rewrite app_nth2, on_grid_length, Nat.add_comm, Nat.add_sub in high by (rewrite on_grid_length; lia).
+      unfold all at 1 in low. unfold all at 1 in high.
+      rewrite app_nth1 in low by now rewrite on_grid_length.
+      rewrite app_nth2, on_grid_length, Nat.add_comm, Nat.add_sub in high
+        by (rewrite on_grid_length; lia).
       rewrite nth_on_grid, entry_sub, entry_top_lines, entry_rounded in low, high;
         try (easy || unfold floor_units, ceiling_units; simpl; now rewrite Z.mul_0_r).
       pose proof (units_enclose unit (nth k (nth i (nth j points []) []) 0%Q)).
@@ -113,7 +121,8 @@ Section Stand_ins.
     In D errors -> (i < n)%nat -> apply D (bound_on y) i <= IZR unit * vec radii i.
   Proof.
     intros [_ H]%andb_prop I ?. tests. apply H in I. tests.
-    destruct (andb_prop _ _ (I i ltac:(apply in_seq; lia))) as [known%Z.eqb_eq small%Z.leb_le%IZR_le].
+    destruct (andb_prop _ _ (I i ltac:(apply in_seq; lia))) as
+      [known%Z.eqb_eq small%Z.leb_le%IZR_le].
     unfold apply. rewrite lin_bound_on by easy.
     rewrite !mult_IZR, zdot_cleared in small by apply common_denominator_clears, incl_refl.
     set (d := IZR (Zpos (common_denominator _))) in small. unfold vec at 2, Q2R.

@@ -87,7 +87,8 @@ Section One_equation.
     - intros s t x y i. rewrite apply_linear. lra.
     - intros s t x y i. rewrite apply_linear. lra.
     - intros T y y' Y i.
-      pose proof (mix_rates cell T _ _ (fun j => rate_lin T (nth i (at_grid_point (eq_Z E) j) []) _ _ Y))
+      pose proof
+        (mix_rates cell T _ _ (fun j => rate_lin T (nth i (at_grid_point (eq_Z E) j) []) _ _ Y))
         as mixed.
       rate_from (rate_times (/ IZR (Z_divisor E)) mixed); apply Rmult_comm.
     - apply valid.
@@ -115,7 +116,8 @@ Section One_equation.
   Qed.
 
   Lemma above_times L d M b v : (forall c, no_negative c -> no_negative (apply L c)) ->
-    (0 < d)%Z -> no_negative b -> above M b v -> above (times_up L d M) b (fun i => apply L v i / IZR d).
+    (0 < d)%Z -> no_negative b -> above M b v ->
+      above (times_up L d M) b (fun i => apply L v i / IZR d).
   Proof.
     intros P D B H. apply above_over; try easy. intros i.
     rewrite apply_multiply, <- (linear_times (apply_linear L)).
@@ -135,10 +137,12 @@ Section One_equation.
     above (term_bound (largest_value (eq_Z E)) k M) b (absolute (taylor_term Z_of k z)).
   Proof.
     intros B. induction k; intros M z H; [easy|]. apply IHk. eapply above_less.
-    - apply above_times; [apply largest_positive | pose proof (Z_divisor_positive valid); lia | easy | apply H].
+    - apply above_times;
+        [apply largest_positive | pose proof (Z_divisor_positive valid); lia | easy | apply H].
     - intros i. cbv beta. rewrite mult_IZR, <- INR_IZR_INZ.
       assert (0 < INR (S k)) by (apply lt_0_INR; lia). eapply size_equal.
-      + apply (size_over (INR (S k))), (Z_sized _ _ _ _ equation_growth _ _ (sized_absolute z) i). easy.
+      + apply (size_over (INR (S k))), (Z_sized _ _ _ _ equation_growth _ _ (sized_absolute z) i).
+        easy.
       + easy.
       + right. unfold N_of, largest_value. field. lra.
   Qed.
@@ -147,8 +151,10 @@ Section One_equation.
     carries mix unit (plus_identity F) y (fun i => y i + z i).
   Proof.
     intros ends C i b Y. apply (size_equal _ _ _ _ (C i b Y)); [|apply Rle_refl].
-    enough (interpolated mix (plus_identity F) y i = interpolated mix F y i + IZR unit * y i) by lra.
-    rewrite <- (mix_constant cell (IZR unit * y i)). unfold interpolated. rewrite <- (mix_plus cell).
+    enough (interpolated mix (plus_identity F) y i = interpolated mix F y i + IZR unit * y i)
+      by lra.
+    rewrite <- (mix_constant cell (IZR unit * y i)). unfold interpolated.
+    rewrite <- (mix_plus cell).
     apply (mix_ext cell). intros j J. unfold at_grid_point at 1. cbn [plus_identity flow_values].
     rewrite nth_on_grid, apply_add, apply_diagonal by easy.
     destruct (Nat.ltb_spec i width); [|rewrite ends by easy]; ring.
@@ -189,7 +195,8 @@ Section One_equation.
     - now apply carries_taylor, (solution_near_taylor equation_growth).
     - cbn [pow] in *. assert (0 < 2 ^ count) by (apply pow_lt; lra). set (half := 2 ^ count) in *.
       assert (part : forall a, 0 <= a <= half ->
-        carries mix unit (squared_flow count (taylor_flow order)) (y (a + 1 * 0)) (y (a + 1 * half))).
+        carries mix unit (squared_flow count (taylor_flow order)) (y (a + 1 * 0))
+          (y (a + 1 * half))).
       { intros a ?. apply (IHcount (fun s => y (a + 1 * s))); [|easy]. intros i.
         rate_from (rate_rescaled a 1 half (Y i) ltac:(lra) ltac:(lra) ltac:(lra)). }
       apply (carries_after cell) with (z := y half); try apply valid.

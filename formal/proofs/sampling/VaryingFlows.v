@@ -55,7 +55,8 @@ Section Steps.
 
   Variables (one_step : flow) (variation : matrix).
 
-  Definition step_end (start : flow) := with_error (flow_after (eq_pieces E) unit one_step start) variation.
+  Definition step_end (start : flow) :=
+    with_error (flow_after (eq_pieces E) unit one_step start) variation.
 
   (** For each step from i on, a bound on y at its start, and the flow to its end. *)
   Fixpoint later_steps (count i : nat) (F : flow) : list (matrix * flow) :=
@@ -70,7 +71,9 @@ Section Steps.
 
   Lemma later_steps_listed count : forall i, later_steps count i (after_steps i) =
     map (fun j => (largest_result (step_start j (after_steps j)), after_steps (S j))) (seq i count).
-  Proof. induction count; intros i; [easy|]. cbn [later_steps seq map]. f_equal. apply (IHcount (S i)). Qed.
+  Proof.
+    induction count; intros i; [easy|]. cbn [later_steps seq map]. f_equal. apply (IHcount (S i)).
+  Qed.
 
   Lemma start_values i F j y k : (j < grid_size (eq_pieces E))%nat ->
     apply (at_grid_point (step_start i F) j) y k =
@@ -92,7 +95,8 @@ Section Steps.
   Lemma carries_no_step x u ws : carries_x no_step (wide_y x u ws) x u.
   Proof.
     intros k K b _. cbn [no_step flow_error]. unfold interpolated.
-    rewrite apply_nil, (mix_ext cell _ (fun _ => IZR unit * centered p x u k)), (mix_constant cell); [sizes|].
+    rewrite apply_nil, (mix_ext cell _ (fun _ => IZR unit * centered p x u k)), (mix_constant cell);
+      [sizes|].
     intros j J. unfold at_grid_point. cbn [no_step flow_values].
     rewrite nth_on_grid, apply_diagonal by easy. unfold wide_y, lifted. fold n m. now by_position.
   Qed.
@@ -100,26 +104,31 @@ Section Steps.
   Lemma carries_start i F x0 x u ws : (i < step_count e)%nat -> carries_x F (wide_y x0 u ws) x u ->
     carries mix unit (step_start i F) (wide_y x0 u ws) (lifted p q x u (ws i)).
   Proof.
-    intros I C k b Y. unfold interpolated. rewrite (mix_ext cell _ _ (fun j => start_values i F j _ k)).
+    intros I C k b Y. unfold interpolated.
+    rewrite (mix_ext cell _ _ (fun j => start_values i F j _ k)).
     cbn [step_start flow_error]. rewrite apply_top_lines. destruct (Nat.ltb_spec k n) as [K|K].
     - replace (lifted p q x u (ws i) k) with (centered p x u k) by (unfold lifted; now by_position).
       now apply C.
     - rewrite (mix_constant cell). apply (size_equal _ 0 _ 0); [sizes | | lra].
       unfold held_entry, lifted. fold n m. by_position; rewrite ?wide_y_last; try ring.
-      + replace (n + (k - n))%nat with k by lia. unfold wide_y, lifted, centered. fold n m. by_position. ring.
+      + replace (n + (k - n))%nat with k by lia. unfold wide_y, lifted, centered. fold n m.
+        by_position. ring.
       + replace (n + i * q + (k - n))%nat with (n + m + i * q + (k - (n + m)))%nat by lia.
         rewrite wide_y_copy by lia. ring.
   Qed.
 
   (** The bound on y at the start of a step also bounds whatever its copy of w could be. *)
   Lemma start_bounds_copy i F b k : no_negative b -> (k < q)%nat ->
-    IZR unit * b (n + m + i * q + k)%nat <= apply (largest_result (step_start i F)) b (n + m + k)%nat.
+    IZR unit * b (n + m + i * q + k)%nat
+      <= apply (largest_result (step_start i F)) b (n + m + k)%nat.
   Proof.
     intros B K. assert (own : sized b b) by (intros l; rewrite Rabs_pos_eq; auto with real).
     pose proof (interpolated_sized cell (step_start i F) b b own (n + m + k)%nat) as H.
     unfold interpolated in H.
-    rewrite (mix_ext cell _ (fun _ => IZR unit * b (n + m + i * q + k)%nat)), (mix_constant cell) in H.
-    - unfold largest_result. rewrite apply_add. cbn [step_start flow_error]. rewrite apply_top_lines.
+    rewrite (mix_ext cell _ (fun _ => IZR unit * b (n + m + i * q + k)%nat)),
+      (mix_constant cell) in H.
+    - unfold largest_result. rewrite apply_add. cbn [step_start flow_error].
+      rewrite apply_top_lines.
       by_position. apply Rabs_between in H. lra.
     - intros j J. rewrite start_values by easy. unfold held_entry. by_position. do 2 f_equal. lia.
   Qed.

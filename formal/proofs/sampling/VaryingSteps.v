@@ -14,7 +14,8 @@ Section One_solution.
   Let r := half_widths p e E lower upper.
   Let flow_to := after_steps p e E (taylor_flow E (taylor_order e)) (variation_error E r).
 
-  Definition between_bounds (v : vector) := forall k, (k < q)%nat -> vec lower k <= v k <= vec upper k.
+  Definition between_bounds (v : vector) :=
+    forall k, (k < q)%nat -> vec lower k <= v k <= vec upper k.
 
   Variables (mix : (nat -> R) -> R) (u : vector) (w x integral : R -> vector).
   Hypothesis checked : check_plant p e = true.
@@ -22,7 +23,8 @@ Section One_solution.
   Hypothesis valid : valid_equation E mix.
   Hypothesis follows : follows_Z p e mix u w x.
   Hypothesis in_box : forall t, 0 <= t <= T -> between_bounds (w t).
-  Hypothesis integrates : forall k, (k < q)%nat -> has_rate T (fun t => integral t k) (fun t => w t k).
+  Hypothesis integrates :
+    forall k, (k < q)%nat -> has_rate T (fun t => integral t k) (fun t => w t k).
 
   Let cell := in_cell _ _ valid.
   Let bounds := equation_growth _ _ valid.
@@ -46,9 +48,11 @@ Section One_solution.
   Lemma step_integrates i k : (i < step_count e)%nat -> (k < q)%nat ->
     has_rate 1 (fun s => integral (step_time i s) k / tau p e) (fun s => w (step_time i s) k).
   Proof.
-    intros I K. pose proof (step_time_range i 0 I). pose proof (step_time_range i 1 I). unfold step_time in *.
+    intros I K. pose proof (step_time_range i 0 I). pose proof (step_time_range i 1 I).
+    unfold step_time in *.
     rate_from (rate_times (/ tau p e)
-      (rate_rescaled (tau p e * INR i) (tau p e) 1 (integrates k K) ltac:(lra) tau_sign ltac:(lra))).
+      (rate_rescaled (tau p e * INR i) (tau p e) 1
+        (integrates k K) ltac:(lra) tau_sign ltac:(lra))).
     field. lra.
   Qed.
 
@@ -57,8 +61,10 @@ Section One_solution.
     intros I k K.
     assert (inside : forall s, 0 <= s < 1 -> vec lower k <= w (step_time i s) k <= vec upper k)
       by (intros; apply in_box; [apply step_time_range; [easy | lra] | easy]).
-    pose proof (mean_value 0 1 _ (step_integrates i k I K) ltac:(lra) ltac:(lra) (fun s S => proj2 (inside s S))).
-    pose proof (mean_value_below 0 1 _ (step_integrates i k I K) ltac:(lra) ltac:(lra) (fun s S => proj1 (inside s S))).
+    pose proof (mean_value 0 1 _ (step_integrates i k I K) ltac:(lra) ltac:(lra)
+      (fun s S => proj2 (inside s S))).
+    pose proof (mean_value_below 0 1 _ (step_integrates i k I K) ltac:(lra) ltac:(lra)
+      (fun s S => proj1 (inside s S))).
     unfold step_mean. lra.
   Qed.
 
@@ -87,14 +93,17 @@ Section One_solution.
 
     Lemma y_in_rates : rates 1 (y_in i) (fun s => Z_of E mix (fun k => y_in i s k + w_in i s k)).
     Proof.
-      pose proof (step_time_range i 0 I). pose proof (step_time_range i 1 I). unfold step_time, T in *.
-      intros k. rate_from (follows (tau p e * INR i) 1 (fun _ => 0) ltac:(lra) ltac:(lra) k); [easy|].
+      pose proof (step_time_range i 0 I). pose proof (step_time_range i 1 I).
+      unfold step_time, T in *.
+      intros k.
+      rate_from (follows (tau p e * INR i) 1 (fun _ => 0) ltac:(lra) ltac:(lra) k); [easy|].
       f_equal. extensionality l. unfold y_in, w_in, as_w, lifted. fold n m q. by_position; ring.
     Qed.
 
     Lemma w_in_rates : rates 1 (integral_in i) (w_in i).
     Proof.
-      intros k. unfold integral_in, w_in, as_w. by_position; auto using rate_constant, step_integrates.
+      intros k. unfold integral_in, w_in, as_w.
+      by_position; auto using rate_constant, step_integrates.
     Qed.
 
     Lemma w_in_box s : 0 <= s <= 1 -> sized (fun k => w_in i s k - middle k) radius.
@@ -118,7 +127,8 @@ Section One_solution.
     assert (0 <= IZR (ceiling_units unit half)) by nra. nra.
   Qed.
 
-  Theorem carries_steps i : (i <= step_count e)%nat -> carries_x p E mix (flow_to i) Y (x (step_time i 0)) u.
+  Theorem carries_steps i :
+    (i <= step_count e)%nat -> carries_x p E mix (flow_to i) Y (x (step_time i 0)) u.
   Proof.
     induction i; intros I.
     - replace (step_time 0 0) with 0 by (unfold step_time; simpl; ring). now apply carries_no_step.
@@ -131,7 +141,8 @@ Section One_solution.
         * apply carries_taylor; [easy | apply lifted_ends | easy].
       + intros b B. pose proof (sized_no_negative _ _ B). specialize (close k). cbv beta in close.
         unfold lifted in close. revert close. rewrite step_time_next. by_position. intros close.
-        apply (above_sized E mix valid _ b (fun l => G_of E (N_of E (N_of E radius)) l / 2)); [|easy].
+        apply (above_sized E mix valid _ b (fun l => G_of E (N_of E (N_of E radius)) l / 2));
+          [|easy].
         eauto 7 using above_over, above_G, above_N, radius_above with zarith.
   Qed.
 
@@ -139,7 +150,8 @@ Section One_solution.
     In (largest_result (step_start p e E i (flow_to i))) starts ->
     (forall t l, 0 <= t <= T -> (l < q)%nat -> Rabs (w t l) <= b (n + m + i * q + l)%nat) ->
     0 <= s <= 1 -> (k < n)%nat ->
-    Rabs (IZR unit * off_chord (fun s => centered p (x (step_time i s)) u k) s) <= apply (bulge E r starts) b k.
+    Rabs (IZR unit * off_chord (fun s => centered p (x (step_time i s)) u k) s)
+      <= apply (bulge E r starts) b k.
   Proof.
     intros B I listed w_small S K. pose proof (sized_no_negative _ _ B) as sign.
     set (start := step_start p e E i (flow_to i)) in *.
@@ -155,7 +167,8 @@ Section One_solution.
       by (intros l; right; unfold most; fold unit; field; lra).
     apply (above_sized E mix valid _ b (fun l =>
       N_of E (N_of E (G_of E (fun j => most j + N_of E most j))) l / 4 + N_of E radius l / 2)).
-    - apply above_plus; eapply above_over; eauto 8 using above_G, above_N, above_plus, radius_above; easy.
+    - apply above_plus; eapply above_over; eauto 8 using above_G, above_N, above_plus, radius_above;
+        easy.
     - replace (off_chord _ s) with (off_chord (fun s => y_in i s k) s)
         by (unfold off_chord, y_in, lifted; now by_position).
       apply (step_off_chord bounds _ _ _ middle radius (y_in_rates i I) (w_in_rates i I)
