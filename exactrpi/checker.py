@@ -263,8 +263,9 @@ class Budget:
     def quadratic_form(self, order: int, terms: int, bits: int) -> None:
         """A matrix of this order whose entries are each a sum of products of this length."""
         self.spend(order * order * (terms + 2), bits, bits)
-        fits = order * (order + terms) * (2 * bits + 320) <= MAX_HELD_BITS
-        require(fits, "limits", "the numbers would not fit in memory")
+        before = self.held
+        self.hold(order * (order + terms), 2 * bits)
+        self.held = before  # The matrix is dropped before the next one is formed.
 
 
 # ==== Part 1. Safety: numbers, rows, covers, the tree and invariance =============================

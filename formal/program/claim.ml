@@ -122,7 +122,9 @@ let plans (p : Problem.t) claim =
 let symmetric n value =
   let lines = matrix n n value in
   let entries = Array.of_list (map_list Array.of_list lines) in
-  let mirrored i = Array.iteri (fun k v -> expect (v = entries.(k).(i)) "a matrix is not symmetric") in
+  let mirrored i =
+    Array.iteri (fun k v -> expect (v = entries.(k).(i)) "a matrix is not symmetric")
+  in
   Array.iteri mirrored entries;
   lines
 

@@ -24,7 +24,8 @@ Definition exit_of_controllable (c : controllable_claim) : Z :=
   match c with Reaches _ _ _ => 0 | NothingReaches _ => 1 end.
 
 Definition exit_of_ellipsoid (admissible invariant : option bool) : Z :=
-  (if no admissible || no invariant then 1 else if yes admissible && yes invariant then 0 else 3)%bool.
+  (if no admissible || no invariant then 1
+   else if yes admissible && yes invariant then 0 else 3)%bool.
 
 (** A claim with this exit status, together with its verdict on a starting region. *)
 Definition exit_with_region (status : Z) (verdict : option bool) : Z :=

@@ -4,7 +4,7 @@ From ExactRPI Require Export StatementSwitching.
 
 Record ellipsoid := { ellipsoid_P : list (list Q); ellipsoid_c : list Q }.
 
-Definition quadratic n (P : list (list Q)) (e : vector) := dot n e (times n (mat P) e).  (* e' P e *)
+Definition quadratic n (P : list (list Q)) e := dot n e (times n (mat P) e).         (* e' P e *)
 Definition positive_definite n P := forall e, quadratic n P e <= 0 -> equal n e (fun _ => 0).
 Definition in_ellipsoid n (E : ellipsoid) (x : vector) :=
   quadratic n (ellipsoid_P E) (fun i => x i - vec (ellipsoid_c E) i) <= 1.

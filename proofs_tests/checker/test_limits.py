@@ -25,7 +25,7 @@ from checker_examples import (
     table,
     text,
 )
-from checker_tables import ACCEPTED_2, ACCEPTED_3, brackets, inputs, switching, tubes
+from checker_tables import ACCEPTED_2, ACCEPTED_3, brackets, ellipsoids, inputs, switching, tubes
 from checker_tables.common import child, version_2
 
 from exactrpi import checker
@@ -504,6 +504,13 @@ def test_what_is_repeated_is_charged_each_time(name, limit, make, monkeypatch):
         checker.check(encoded(make(200)))
 
 
+def test_the_matrix_of_many_generators_must_fit(monkeypatch):
+    monkeypatch.setattr(checker, "MAX_HELD_BITS", 10**6)
+    W = ball([0, 0], [[0] * 100] * 2, 2)
+    with pytest.raises(checker.Rejected, match=FULL):
+        checker.check(encoded(edit(ellipsoids.DISC, problem__W=W)))
+
+
 def test_trimming_lets_a_deep_tree_fit(monkeypatch):
     monkeypatch.setattr(checker, "MAX_HELD_BITS", 10**6)
     deep = version_2(chain([[["1e-30"]]], 100), claim__steps=100)
@@ -519,7 +526,7 @@ def test_the_charges_of_format_2_do_not_drift():
 
 def test_the_charges_of_format_3_do_not_drift():
     tables = [document for document, _ in ACCEPTED_3.values()]
-    assert charges([*frozen(3).values(), *tables]) == (945556, 5679662)
+    assert charges([*frozen(3).values(), *tables]) == (956939, 5703934)
 
 
 def test_the_charges_do_not_drift():

@@ -22,7 +22,9 @@ from checker_examples import (
 )
 from checker_tables import (
     brackets,
+    ellipsoids,
     inputs,
+    plans,
     switching,
     tubes,
 )
@@ -271,3 +273,29 @@ def test_the_fingerprint_keeps_positions_and_drops_labels():
 def test_a_tube_names_its_nominal_problem(document, H, h, W):
     nominal = {"A": document["problem"]["A"], "X": table(H=H, h=h)} | W
     assert lines(document)[-1] == f"Nominal problem SHA-256: {digest(nominal)}"
+
+
+def test_the_verdict_on_an_ellipsoid():
+    canonical = b'{"P":[["1/4"]],"center":["1/1"]}'
+    verdict = checker.check(encoded(ellipsoids.starting(ellipsoids.LINE, -1, 3)))
+    assert verdict.set_sha256 == hashlib.sha256(canonical).hexdigest()
+    assert verdict.lines[2:] == [
+        f"Set SHA-256: {verdict.set_sha256}",
+        "Is every start in the starting region safe? Proven yes.",
+        "Is the set inside X? Proven yes.",
+        "Is the set invariant? Proven yes.",
+        "The set is the ellipsoid (x - center)' P (x - center) <= 1. Proven: P is positive "
+        "definite, so the set is bounded and has an interior.",
+    ]
+
+
+@pytest.mark.parametrize(
+    ("document", "counts"),
+    [
+        (ellipsoids.LINE, {"definite": 1, "admissible": 2, "invariant": 2}),
+        (ellipsoids.beyond(1, [7, 3, -4]), {"definite": 1, "invariant": 1}),
+        (plans.PLANS, {"nonempty": 1, "admissible": 4, "plans": 4, "invariant": 4}),
+    ],
+)
+def test_the_counts_of_format_3(document, counts):
+    assert checker.check(encoded(document)).obligations == counts

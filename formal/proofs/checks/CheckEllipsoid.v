@@ -14,7 +14,7 @@ Record escape_evidence :=
 Record ellipsoid_evidence := {
   inverse_proof : inverse_evidence;
   point_beyond : option (list Q);
-  image_proofs : nat -> nat -> option image_evidence;               (* by mode, and then by matrix *)
+  image_proofs : nat -> nat -> option image_evidence;           (* by mode, and then by matrix *)
   escape_proof : option escape_evidence }.
 
 (** * Points of W *)
@@ -49,7 +49,8 @@ Proof.
   assert (one : forall v, Qle_bool v 1 = true -> Q2R v <= 1).
   { intros v B%Qle_bool_iff%Qle_Rle. unfold Q2R at 2 in B. simpl in B. lra. }
   destruct p; cbn [in_rational_ball in_unit_ball].
-  1, 2: intros B%one; rewrite rational_sum_sound in B; erewrite sum_ext; [exact B|]; intros k _; symmetry.
+  1, 2: intros B%one; rewrite rational_sum_sound in B; erewrite sum_ext; [exact B|]; intros k _;
+    symmetry.
   - apply size_of_value.
   - apply Q2R_mult.
   - intros B k. rewrite forallb_forall in B. unfold vec. rewrite <- size_of_value. apply one, B.
@@ -80,7 +81,8 @@ Section One_problem.
            | Polyhedron P, Some around => surrounded n (grain s) P around
            | _, _ => Some W
            end) (fun outer =>
-    given (pieces_of n outer (taken e)) (fun all => check_pieces n E ready A block all (piece_proofs e))).
+    given (pieces_of n outer (taken e)) (fun all =>
+      check_pieces n E ready A block all (piece_proofs e))).
 
   Definition has_edge (k : nat) := existsb (fun '(_, _, used) => used =? k)%nat (edges p).
 
@@ -98,7 +100,8 @@ Section One_problem.
     given (nth_error (mode_matrices m) (escape_matrix e)) (fun A =>
     given (member_of n (mode_W m) (escape_w e)) (fun w =>
       let x := point_of (escape_start e) in
-      has_edge (escape_mode e) && forallb (fits n) A && holds_point n E ready (column_of (escape_start e)) &&
+      has_edge (escape_mode e) && forallb (fits n) A &&
+      holds_point n E ready (column_of (escape_start e)) &&
       negb (holds_point n E ready (fun i => rational_dot (nth i A []) x + w i)%Q)))).
 
   Definition check_beyond (x : list Q) :=
@@ -118,12 +121,14 @@ Section One_problem.
   Let decides := holds_point_sound _ _ _ _ prepared_from_E accepted.
 
   Lemma check_image_sound A block W e x : check_image A block W e = true ->
-    let u := fun k => x k - vec (ellipsoid_c E) k in bilinear block u u <= IZR (Zpos (P_over ready)) ->
+    let u := fun k => x k - vec (ellipsoid_c E) k in
+    bilinear block u u <= IZR (Zpos (P_over ready)) ->
     forall w, in_shape n W w -> in_ellipsoid n E (fun i => times n (mat A) x i + w i).
   Proof.
     intros (outer & O & (all & spanned%pieces_of_sound & H)%given_true)%given_true u X w Hw.
     apply (check_pieces_sound _ _ _ _ prepared_from_E accepted _ _ _ _ _ x H spanned X).
-    destruct W, (replaced_by e); try now injection O as <-. exact (surrounded_sound _ _ _ _ _ O w Hw).
+    destruct W, (replaced_by e); try now injection O as <-.
+    exact (surrounded_sound _ _ _ _ _ O w Hw).
   Qed.
 
   Lemma check_images_sound proofs :
@@ -142,7 +147,8 @@ Section One_problem.
       rewrite (integer_form _ _ _ _ prepared_from_E accepted).
       pose proof (positive_real (P_over ready)). unfold in_ellipsoid in X. nra.
     - apply (is_convex _ _ t _ first second T). intros i _. unfold times.
-      rewrite !(dot_swap n _ x), (dot_linear n x t (1 - t) (fun k => A (i, k)) (fun k => B (i, k))). ring.
+      rewrite !(dot_swap n _ x), (dot_linear n x t (1 - t) (fun k => A (i, k)) (fun k => B (i, k))).
+      ring.
   Qed.
 
   Lemma check_escape_sound e :
@@ -154,7 +160,8 @@ Section One_problem.
     apply not_true_iff_false in Y. apply Y, decides. set (y := reals _).
     apply (closed (u, vec (escape_start e)) (v, y) X).
     exists (escape_mode e), m. do 2 (split; [easy|]). exists (mat A), (reals w).
-    split; [eapply corner, in_map, nth_error_In, J | split; [easy|]]. intros i _. unfold y, reals. cbn [snd].
+    split; [eapply corner, in_map, nth_error_In, J | split; [easy|]]. intros i _. unfold y, reals.
+    cbn [snd].
     now rewrite Q2R_plus, rational_dot_sound, (rational_lin_dot _ _ _ (nth_fits _ _ i F)).
   Qed.
 
@@ -165,9 +172,11 @@ Section One_problem.
     intros same_proof model [first second]%andb_prop. rewrite same_proof in first.
     split; [eapply definite; eauto | split; [intros v; eapply has_center; eauto | split]].
     - destruct is_admissible as [[]|]; [| |easy]; cbn [by_verdict answers] in *.
-      + rewrite forallb_forall in first. intros x X. apply (roots_allowed _ _ model). intros r R%first _.
+      + rewrite forallb_forall in first. intros x X. apply (roots_allowed _ _ model).
+        intros r R%first _.
         exact (keeps_row_sound _ _ _ _ prepared_from_E accepted _ _ R X).
-      + apply given_true in first as (x & _ & [X%decides (r & R & B%breaks_sound)%existsb_exists]%andb_prop).
+      + apply given_true in first as (x & _ & [X%decides
+          (r & R & B%breaks_sound)%existsb_exists]%andb_prop).
         intros inner. rewrite position_of in B. specialize (inner (node r, vec x) X).
         apply (roots_allowed _ _ model) in inner. exact (B (inner r R eq_refl)).
     - destruct is_invariant as [[]|]; [eapply check_images_sound, second | | easy].
@@ -222,8 +231,10 @@ Definition check_ellipsoid_region p hints E region points inverse (e : image_evi
 
 Theorem check_ellipsoid_region_sound p hints E region points inverse e :
   check_ellipsoid_region p hints E region points inverse e = true ->
-  region_verdict (dimension p) region true (fun starts => subset starts (in_ellipsoid (dimension p) E)).
+  region_verdict (dimension p) region true (fun starts =>
+    subset starts (in_ellipsoid (dimension p) E)).
 Proof.
-  intros (s & (N & _)%switching_setting & [[I some%has_starts_sound]%andb_prop H]%andb_prop)%given_true.
+  intros (s & (N & _)%switching_setting & [[I some%has_starts_sound]%andb_prop
+    H]%andb_prop)%given_true.
   rewrite N in some. split; [easy|]. exact (region_image_sound _ _ _ _ _ eq_refl I _ _ H).
 Qed.

@@ -150,7 +150,8 @@ Theorem check_planned_region_sound p h later P starts points laws proof :
   check_planned_region p h later P starts points laws proof = true ->
   region_verdict (states (plant p)) starts true (fun S => subset S (has_plan p later P)).
 Proof.
-  intros (s & built & (rows & R & (inner & I & (outer & O & H)%given_true)%given_true)%given_true)%given_true.
+  intros (s & built & (rows & R & H)%given_true)%given_true.
+  apply given_true in H as (inner & I & (outer & O & H)%given_true).
   apply andb_prop in H as [some%has_starts_sound H%check_inclusion_sound].
   destruct (control_facts _ _ _ built) as (N & _). unfold region_verdict, has_plan. rewrite <- N.
   split; [easy|]. intros x X%(one_node_rows _ _ _ _ _ I)%H.

@@ -10,7 +10,8 @@ Definition rational_dot (a : list Q) (p : point) : Q :=
 
 Lemma vec_tabulated n c : equal n (vec (tabulated n c)) (reals c).
 Proof.
-  intros i I. unfold vec, tabulated. rewrite (nth_indep _ _ (c O)) by now rewrite map_length, seq_length.
+  intros i I. unfold vec, tabulated.
+  rewrite (nth_indep _ _ (c O)) by now rewrite map_length, seq_length.
   now rewrite map_nth, seq_nth.
 Qed.
 
@@ -23,7 +24,8 @@ Qed.
 
 Lemma rational_dot_sound a x : Q2R (rational_dot a (point_of x)) = rational_lin a (vec x).
 Proof.
-  rewrite <- position_of. generalize (point_of x). intros p. unfold rational_dot, Q2R. cbn [Qnum Qden].
+  rewrite <- position_of. generalize (point_of x). intros p. unfold rational_dot, Q2R.
+  cbn [Qnum Qden].
   rewrite <- lin_position, (lin_cleared _ _ (length a)), Pos2Z.inj_mul, mult_IZR
     by (easy || apply common_denominator_clears, incl_refl).
   unfold rational_lin. field. split; apply Rgt_not_eq, positive_real.
@@ -67,7 +69,9 @@ Qed.
 
 Lemma quadratic_scaled n P s x z :
   equal n z (fun i => s * x i) -> quadratic n P z = s * s * quadratic n P x.
-Proof. intros E. rewrite (quadratic_linear n P s 0 x x); [ring|]. intros i I. rewrite E by easy. ring. Qed.
+Proof.
+  intros E. rewrite (quadratic_linear n P s 0 x x); [ring|]. intros i I. rewrite E by easy. ring.
+Qed.
 
 (** A matrix that is at least the inverse of P, over a denominator. *)
 Record inverse_evidence :=
@@ -119,7 +123,8 @@ Section One_ellipsoid.
     lowest (Qnum drift) (Qden drift) :: map (fun g : column => g i) G ++ nth i A [].
 
   (** [state_block] is P, or is empty if there is no state. *)
-  Definition check_piece A (state_block : integer_matrix) (all : pieces) w (proof : piece_evidence) :=
+  Definition check_piece A (state_block : integer_matrix) (all : pieces) w (proof :
+    piece_evidence) :=
     let G := piece_generators all in
     let unit := Zpos (multipliers_over proof) in
     let taus := for_generators proof in
@@ -131,7 +136,8 @@ Section One_ellipsoid.
     let k := common_denominator (concat T) in
     (length for_z =? length G)%nat && forallb (Z.leb 0) (for_state proof :: taus) &&
     semidefinite
-      (add_matrix (Zpos (k * k)) allowance (add_matrix (- unit) (congruent P (map (cleared k) T)) []))
+      (add_matrix (Zpos (k * k)) allowance (add_matrix (- unit) (congruent P (map
+        (cleared k) T)) []))
       (P_over ready * multipliers_over proof * k * k) (piece_squares proof).
 
   Definition check_pieces A state_block (all : pieces) (proofs : list piece_evidence) :=
@@ -175,7 +181,8 @@ Section One_ellipsoid.
   Qed.
 
   Lemma form_at_zero x : equal n x (fun _ => 0) -> q x = 0.
-  Proof. intros Z. rewrite (quadratic_scaled _ _ 0 x); [ring|]. intros i I. rewrite Z by easy. ring. Qed.
+  Proof. intros Z. rewrite (quadratic_scaled _ _ 0 x); [ring|]. intros i I. rewrite Z by easy. ring.
+  Qed.
 
   Lemma form_nonnegative x : 0 <= q x.
   Proof. destruct (Rle_lt_dec (q x) 0) as [Z%definite%form_at_zero|]; lra. Qed.
@@ -187,7 +194,8 @@ Section One_ellipsoid.
   Proof.
     unfold in_ellipsoid. intros x y t z X Y T Z.
     set (u := fun i => x i - _) in X. set (v := fun i => y i - _) in Y.
-    rewrite (quadratic_linear _ _ t (1 - t) u v) by (intros i I; rewrite Z by easy; unfold u, v; ring).
+    rewrite (quadratic_linear _ _ t (1 - t) u v)
+      by (intros i I; rewrite Z by easy; unfold u, v; ring).
     pose proof (form_nonnegative (fun i => 1 * u i + -1 * v i)) as N.
     rewrite (quadratic_linear _ _ 1 (-1) u v) in N by easy. set (mixed := dot n u _ + _) in *.
     assert (0 <= t * (1 - t) * (2 - mixed)) by (apply Rmult_le_pos; nra).
@@ -216,14 +224,17 @@ Section One_ellipsoid.
     intros [[L%Nat.leb_le spare%Z.leb_le%IZR_le]%andb_prop B%Z.leb_le%IZR_le]%andb_prop X.
     pose proof (with_inverse u (zvec (normal r)) (- lin (normal r) u)) as H.
     rewrite <- lin_dot, <- form_at_sound in H by easy. distribute.
-    rewrite <- lin_position in spare, B. pose proof (positive_real (denominator (middle_point ready))) as K.
+    rewrite <- lin_position in spare, B.
+    pose proof (positive_real (denominator (middle_point ready))) as K.
     set (k := IZR (Zpos (denominator _))) in *. clearbody k. rewrite prepared_from_E in spare, B.
     cbn [prepare middle_point] in spare, B. rewrite position_of in spare, B.
     set (room := IZR (low (offset r)) - lin (normal r) (vec (ellipsoid_c E))).
-    assert (U : lin (normal r) u = 1 * lin (normal r) x + -1 * lin (normal r) (vec (ellipsoid_c E))).
+    assert (U : lin (normal r) u = 1 * lin (normal r) x +
+      -1 * lin (normal r) (vec (ellipsoid_c E))).
     { rewrite <- lin_linear. apply lin_ext. intros. unfold u. ring. }
     pose proof (value_between (offset r)). set (v := lin (normal r) u) in *. clearbody v.
-    enough (v <= room) by (unfold room in *; lra). pose proof (positive_real (inverse_over inverse)).
+    enough (v <= room) by (unfold room in *; lra).
+    pose proof (positive_real (inverse_over inverse)).
     assert (0 <= room) by (apply (Rmult_le_reg_l k); unfold room; lra).
     assert (IZR (form_at bound (normal r)) <= IZR e * (room * room))
       by (apply (Rmult_le_reg_l (k * k)); [nra | unfold room; lra]).
@@ -241,7 +252,8 @@ Section One_ellipsoid.
     2: { unfold Q2R at 1. rewrite <- (lowest_value (Qnum drift) (Qden drift)) at 1. field.
          apply Rgt_not_eq, positive_real. }
     unfold drift. rewrite prepared_from_E. cbn [prepare middle_point].
-    rewrite rational_lin_stacked, Q2R_plus, Q2R_minus, rational_dot_sound, !(rational_lin_dot n) by easy.
+    rewrite rational_lin_stacked, Q2R_plus, Q2R_minus, rational_dot_sound, !(rational_lin_dot n)
+      by easy.
     rewrite (dot_ext n _ (vec (nth i A [])) (fun k => x k - reals c k)
       (fun k => 1 * x k + -1 * vec (ellipsoid_c E) k)), dot_linear;
       [|easy | intros k _; unfold reals, vec, column_of; ring].
@@ -267,12 +279,14 @@ Section One_ellipsoid.
   Proof.
     intros F [[L%Nat.eqb_eq signs]%andb_prop H]%andb_prop u X (z & Z & W).
     apply andb_prop in signs as [lambda%Z.leb_le%IZR_le signs].
-    set (G := piece_generators all) in *. set (for_z := if is_round all then repeat _ _ else _) in *.
+    set (G := piece_generators all) in *.
+    set (for_z := if is_round all then repeat _ _ else _) in *.
     set (spent := if is_round all then hd _ _ else _) in H. set (T := map _ (seq 0 n)) in H.
     assert (B : lin for_z (fun k => z k * z k) <= IZR spent).
     { unfold for_z, spent, small in *. destruct (is_round all).
       - rewrite lin_repeat. enough (0 <= IZR (hd 0%Z (for_generators proof))) by nra.
-        apply IZR_le. destruct (for_generators proof); [easy|]. now apply andb_prop in signs as [?%Z.leb_le _].
+        apply IZR_le. destruct (for_generators proof); [easy|].
+        now apply andb_prop in signs as [?%Z.leb_le _].
       - apply multipliers_bound; [easy | now rewrite L]. }
     clearbody for_z spent. set (all_of := prepend 1 (stacked (length G) z u)).
     apply (semidefinite_sound _ _ _ all_of) in H.
@@ -284,10 +298,13 @@ Section One_ellipsoid.
          rewrite (nth_indep _ _ (step_line A G w0 O)), map_nth, seq_nth, W
            by (rewrite ?map_length, ?seq_length; easy). now apply step_line_sound. }
     set (entries := scale d _) in H.
-    pose proof (bilinear_after_diagonal (add_matrix (for_state proof) block []) u entries (prepend 1 z)) as V.
-    replace (length entries) with (S (length G)) in V by (unfold entries, scale; rewrite map_length; simpl; lia).
+    pose proof (bilinear_after_diagonal (add_matrix (for_state proof) block []) u entries
+      (prepend 1 z)) as V.
+    replace (length entries) with (S (length G)) in V
+      by (unfold entries, scale; rewrite map_length; simpl; lia).
     cbv zeta in V. change (stacked (S (length G)) (prepend 1 z) u) with all_of in V.
-    rewrite V, bilinear_add in H. unfold entries in H. rewrite lin_scale in H. cbn [lin bilinear prepend] in H.
+    rewrite V, bilinear_add in H. unfold entries in H. rewrite lin_scale in H.
+    cbn [lin bilinear prepend] in H.
     change (drop _) with (fun k => z k * z k) in H. rewrite Pos2Z.inj_mul in H. clear V. distribute.
     unfold in_ellipsoid. set (value := q _) in *.
     pose proof (positive_real k). pose proof (positive_real (P_over ready)).
@@ -295,7 +312,8 @@ Section One_ellipsoid.
     assert (K : 0 < IZR (Zpos k) * IZR (Zpos k)) by nra.
     apply (Rmult_le_reg_l (IZR d * IZR (Zpos (multipliers_over proof)))); [nra|].
     apply (Rmult_le_reg_l _ _ _ K).
-    assert (0 <= IZR (Zpos k) * IZR (Zpos k) * (IZR d * (IZR spent - lin for_z (fun k => z k * z k)) +
+    assert (0 <= IZR (Zpos k) * IZR (Zpos k) * (IZR d * (IZR spent - lin for_z (fun k =>
+      z k * z k)) +
       IZR (for_state proof) * (IZR d - bilinear block u u))) by (apply Rmult_le_pos; nra).
     lra.
   Qed.
@@ -306,7 +324,8 @@ Section One_ellipsoid.
   Proof.
     intros [[F L%Nat.eqb_eq]%andb_prop H]%andb_prop spanned u X. rewrite forallb_forall in H.
     apply (spanned (fun w => in_ellipsoid n E (fun i => times n (mat A) x i + w i))).
-    - intros v w t z V W' T Z. apply (ellipsoid_convex _ _ t _ V W' T). intros i I. rewrite Z by easy. ring.
+    - intros v w t z V W' T Z. apply (ellipsoid_convex _ _ t _ V W' T). intros i I.
+      rewrite Z by easy. ring.
     - rewrite <- (firsts_of_combine _ _ L). intros ? ([w0 proof] & <- & C%H)%in_map_iff w.
       now apply (check_piece_sound A block all w0 proof).
   Qed.

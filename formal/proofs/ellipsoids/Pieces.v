@@ -10,7 +10,9 @@ Definition convex n (S : vector -> Prop) := forall x y t z,
   S x -> S y -> 0 <= t <= 1 -> equal n z (fun i => t * x i + (1 - t) * y i) -> S z.
 
 Lemma convex_equal n S x y : convex n S -> S y -> equal n x y -> S x.
-Proof. intros C Y E. apply (C y y 1); [easy | easy | lra |]. intros i I. rewrite E by easy. ring. Qed.
+Proof.
+  intros C Y E. apply (C y y 1); [easy | easy | lra |]. intros i I. rewrite E by easy. ring.
+Qed.
 
 (** G z, for the columns of G. *)
 Fixpoint combined (G : list column) (z : vector) (i : nat) : R :=
@@ -25,7 +27,8 @@ Definition in_piece n (round : bool) (c : column) (G : list column) (x : vector)
 Record pieces := { piece_centers : list column; piece_generators : list column; is_round : bool }.
 
 Definition spanned_by n (all : pieces) (T : vector -> Prop) := forall S, convex n S ->
-  (forall c, In c (piece_centers all) -> subset (in_piece n (is_round all) c (piece_generators all)) S) ->
+  (forall c, In c (piece_centers all) -> subset (in_piece n (is_round all) c
+    (piece_generators all)) S) ->
   subset T S.
 
 Definition single_points (centers : list column) :=
@@ -61,24 +64,30 @@ Proof.
     unfold reals. simpl. ring.
   - assert (side : forall c', incl (all_corners c' G) (all_corners c (g :: G)) ->
       S (fun i => Q2R (c' i) + combined G (drop z) i)).
-    { intros c' I. apply (IH c'); [auto|]. exists (drop z). split; [|easy]. intros k K. apply Z. simpl. lia. }
-    apply (C _ _ ((1 + z O) / 2) _ (side _ (incl_appl _ (incl_refl _))) (side _ (incl_appr _ (incl_refl _)))).
+    { intros c' I. apply (IH c'); [auto|]. exists (drop z). split; [|easy]. intros k K. apply Z.
+      simpl. lia. }
+    apply (C _ _ ((1 + z O) / 2) _ (side _ (incl_appl _ (incl_refl _))) (side _ (incl_appr _
+      (incl_refl _)))).
     + specialize (Z O (Nat.lt_0_succ _)). nra.
-    + intros i I. rewrite E by easy. unfold forwards, backwards. rewrite Q2R_plus, Q2R_minus. simpl. field.
+    + intros i I. rewrite E by easy. unfold forwards, backwards. rewrite Q2R_plus, Q2R_minus. simpl.
+      field.
 Qed.
 
 Lemma towards_tips n S c : convex n S -> S (reals c) -> forall G,
   (forall g, In g G -> S (reals (forwards c g)) /\ S (reals (backwards c g))) -> forall z,
-  exists y, S y /\ forall i, combined G z i = sum (length G) (fun k => Rabs (z k)) * (y i - Q2R (c i)).
+  exists y, S y /\ forall i, combined G z i = sum (length G) (fun k =>
+    Rabs (z k)) * (y i - Q2R (c i)).
 Proof.
   intros C middle. induction G as [|g G IH]; intros H z.
   - exists (reals c). split; [easy|]. intros. simpl. ring.
   - destruct (IH (fun g I => H g (or_intror I)) (drop z)) as (y & Y & E).
-    assert (exists p, S p /\ forall i, Q2R (g i) * z O = Rabs (z O) * (p i - Q2R (c i))) as (p & P & F).
+    assert (exists p, S p /\ forall i, Q2R (g i) * z O = Rabs (z O) * (p i - Q2R (c i)))
+      as (p & P & F).
     { destruct (H g (in_eq _ _)) as [ahead behind]. unfold Rabs.
       destruct (Rcase_abs _); eexists; [split; [exact behind|] | split; [exact ahead|]]; intros i;
         unfold reals, forwards, backwards; rewrite ?Q2R_plus, ?Q2R_minus; ring. }
-    cbn [length sum combined]. change (fun i => Rabs (z (Datatypes.S i))) with (fun k => Rabs (drop z k)).
+    cbn [length sum combined].
+    change (fun i => Rabs (z (Datatypes.S i))) with (fun k => Rabs (drop z k)).
     set (b := sum _ _) in *. assert (0 <= b) by (apply sum_nonnegative; intros; apply Rabs_pos).
     destruct (Rabs_pos (z O)) as [A|A].
     + set (t := Rabs (z O) / (Rabs (z O) + b)).
@@ -123,12 +132,15 @@ Section One_box.
     induction 1 as [|k rest new _ IH]; intros B.
     - exists (fun _ => 0). split; [intros; lra | easy].
     - destruct (IH (fun k I => B k (or_intror I))) as (z & Z & E). specialize (B k (in_eq _ _)).
-      assert (split_up : forall i, (if in_dec Nat.eq_dec i (k :: rest) then x i - Q2R (box_middle i) else 0) =
-        (if (i =? k)%nat then x k - (Q2R (lower k) + Q2R (upper k)) / 2 else 0) + combined (box_axes rest) z i).
+      assert (split_up : forall i, (if in_dec Nat.eq_dec i (k :: rest) then x i - Q2R
+        (box_middle i) else 0) =
+        (if (i =? k)%nat then x k - (Q2R (lower k) + Q2R (upper k)) / 2 else 0) +
+          combined (box_axes rest) z i).
       { intros i. rewrite E. unfold box_middle. rewrite Q2R_mult, Q2R_plus, half.
         destruct (in_dec _ i (k :: rest)) as [I|I], (in_dec _ i rest), (Nat.eqb_spec i k); subst;
           simpl in I; try lra; exfalso; intuition. }
-      unfold box_axes. cbn [filter]. destruct (Qle_bool (upper k) (lower k)) eqn:flat; cbn [negb map];
+      unfold box_axes. cbn [filter].
+      destruct (Qle_bool (upper k) (lower k)) eqn:flat; cbn [negb map];
         fold (box_axes rest).
       + apply Qle_bool_iff, Qle_Rle in flat. exists z. split; [easy|]. intros i. rewrite split_up.
         destruct (i =? k)%nat; lra.
@@ -173,7 +185,8 @@ Definition pieces_of (n : nat) (S : shape) (how : taken_by) : option pieces :=
       match p, how with
       | One, ByPoints => Some (single_points (all_tips (column_of c) generators))
       | (One | Two), ByBall =>
-          Some {| piece_centers := [column_of c]; piece_generators := generators; is_round := true |}
+          Some {| piece_centers := [column_of c]; piece_generators := generators; is_round :=
+            true |}
       | _, _ => zonotope_pieces how (column_of c) generators
       end
   | _, _ => None
@@ -190,18 +203,23 @@ Qed.
 Lemma combined_columns i m : forall (f : nat -> column) z,
   combined (map f (seq 0 m)) z i = sum m (fun k => Q2R (f k i) * z k).
 Proof.
-  induction m; intros f z; [easy|]. cbn [seq map combined sum]. now rewrite <- seq_shift, map_map, IHm.
+  induction m; intros f z; [easy|]. cbn [seq map combined sum].
+  now rewrite <- seq_shift, map_map, IHm.
 Qed.
 
 Lemma unit_ball_small m p z :
   in_unit_ball m p z -> small false m z /\ (p <> Infinity -> small true m z).
 Proof.
-  assert (square : forall v, Rabs v <= 1 -> v * v <= Rabs v) by (intros v; unfold Rabs; destruct (Rcase_abs v); nra).
+  assert (square : forall v, Rabs v <= 1 -> v * v <= Rabs v)
+    by (intros v; unfold Rabs; destruct (Rcase_abs v); nra).
   assert (round : small true m z -> small false m z).
-  { intros Z k K. eapply Rle_trans; [|exact Z]. apply (term_below_sum m (fun k => z k * z k)); [intros; nra | easy]. }
+  { intros Z k K. eapply Rle_trans; [|exact Z].
+    apply (term_below_sum m (fun k => z k * z k)); [intros; nra | easy]. }
   destruct p; intros Z; [| now auto |].
-  - enough (small true m z) by auto. eapply Rle_trans; [|exact Z]. apply sum_le. intros k K. apply square.
-    eapply Rle_trans; [|exact Z]. apply (term_below_sum m (fun k => Rabs (z k))); auto using Rabs_pos.
+  - enough (small true m z) by auto. eapply Rle_trans; [|exact Z]. apply sum_le. intros k K.
+    apply square.
+    eapply Rle_trans; [|exact Z].
+    apply (term_below_sum m (fun k => Rabs (z k))); auto using Rabs_pos.
   - split; [|easy]. intros k _. eapply Rle_trans; [apply square|]; apply Z.
 Qed.
 
@@ -209,20 +227,26 @@ Lemma convex_hull n S points x : convex n S ->
   (forall p, In p points -> S p) -> hull points x -> S x.
 Proof. intros C H. induction 1 as [|p q t _ P _ Q T]; [auto | now apply (C p q t)]. Qed.
 
-Theorem pieces_of_sound n W how all : pieces_of n W how = Some all -> spanned_by n all (in_shape n W).
+Theorem pieces_of_sound n W how all : pieces_of n W how = Some all ->
+  spanned_by n all (in_shape n W).
 Proof.
   destruct W as [[rows|lower upper]|points|c G p]; cbn [pieces_of]; [easy|..]; intros H.
-  - next H as l Lo. next H as u Up. passed H as sizes. tests. apply (zonotope_pieces_sound _ _ _ _ _ _ H).
-    intros x [above below]. destruct (box_axes_sound (column_of l) (column_of u) x _ (seq_NoDup n 0)) as (z & Z & E).
-    { intros k K%in_seq. split; [apply above, (finite_bounds _ _ Lo) | apply below, (finite_bounds _ _ Up)];
+  - next H as l Lo. next H as u Up. passed H as sizes. tests.
+    apply (zonotope_pieces_sound _ _ _ _ _ _ H).
+    intros x [above below].
+    destruct (box_axes_sound (column_of l) (column_of u) x _ (seq_NoDup n 0)) as (z & Z & E).
+    { intros k K%in_seq.
+      split; [apply above, (finite_bounds _ _ Lo) | apply below, (finite_bounds _ _ Up)];
         (split; [lia | easy]). }
     exists z. split; [intros k _; apply Z|]. intros i I. rewrite E.
     destruct (in_dec _ _ _) as [_|[]]; [ring | apply in_seq; lia].
   - destruct how; try discriminate. injection H as <-. apply by_single_points.
-    intros S C inner x (y & Y & E). apply (convex_equal n S x y C); [|easy]. revert Y. apply (convex_hull n); [easy|].
+    intros S C inner x (y & Y & E). apply (convex_equal n S x y C); [|easy]. revert Y.
+    apply (convex_hull n); [easy|].
     intros ? (v & <- & I)%in_map_iff. exact (inner _ (in_map column_of _ _ I)).
   - cbv zeta in H. set (generators := columns_of _ _) in H.
-    assert (meaning : forall x, in_shape n (Ball c G p) x -> exists z, in_unit_ball (length generators) p z /\
+    assert (meaning : forall x, in_shape n (Ball c G p) x ->
+      exists z, in_unit_ball (length generators) p z /\
       equal n x (fun i => Q2R (column_of c i) + combined generators z i)).
     { intros x (z & Z & E). exists z. unfold generators, columns_of. rewrite map_length, seq_length.
       split; [easy|]. intros i I. now rewrite combined_columns, E. }
@@ -241,7 +265,8 @@ Inductive surrounding :=
 | InBox (lower upper : list (option Q)) (proof : inclusion_proof)
 | InHull (points : list (list Q)) (proof : list basis).
 
-Definition surrounded (n : nat) (grain : positive) (P : polyhedron) (e : surrounding) : option shape :=
+Definition surrounded (n : nat) (grain : positive) (P : polyhedron) (e : surrounding) :
+  option shape :=
   let? rows := rows_at_nodes n grain [P] in
   match e with
   | InBox lower upper proof =>
@@ -249,7 +274,8 @@ Definition surrounded (n : nat) (grain : positive) (P : polyhedron) (e : surroun
       require check_inclusion rows sides proof in Some (Polyhedron (Bounds lower upper))
   | InHull points proof =>
       let tips := map point_of points in
-      require all_at 0 rows && forallb (fun v => inside 0 v rows) tips && check_hull n rows tips proof in
+      require all_at 0 rows && forallb (fun v => inside 0 v rows) tips &&
+      check_hull n rows tips proof in
       Some (Vertices points)
   end.
 

@@ -55,8 +55,11 @@ Lemma bilinear_lines f y y' M : (forall a, lin (f a) y = lin a y') ->
   forall x, bilinear (map f M) x y = bilinear M x y'.
 Proof. intros H. induction M; intros x; simpl; [easy|]. now rewrite H, IHM. Qed.
 
-Lemma bilinear_congruent P T z : bilinear (congruent P T) z z = bilinear P (applied T z) (applied T z).
-Proof. unfold congruent. rewrite bilinear_transposed. apply bilinear_lines. intros. apply lin_product. Qed.
+Lemma bilinear_congruent P T z : bilinear (congruent P T) z z = bilinear P (applied T z)
+  (applied T z).
+Proof.
+  unfold congruent. rewrite bilinear_transposed. apply bilinear_lines. intros. apply lin_product.
+Qed.
 
 Lemma form_at_sound M a : IZR (form_at M a) = bilinear M (zvec a) (zvec a).
 Proof.
@@ -123,18 +126,21 @@ Qed.
 Lemma nearly_diagonal_sound M x : nearly_diagonal M = true -> 0 <= bilinear M x x.
 Proof.
   unfold nearly_diagonal. set (n := length M). intros [F H]%andb_prop. rewrite forallb_forall in H.
-  rewrite (bilinear_sum _ _ n) by easy. clearbody n. destruct (Nat.eq_dec n 0) as [->|some]; [now right|].
+  rewrite (bilinear_sum _ _ n) by easy. clearbody n.
+  destruct (Nat.eq_dec n 0) as [->|some]; [now right|].
   assert (N : 0 < INR n) by (apply lt_0_INR; lia).
   set (r := fun i k => zvec (nth i M []) k). set (square := fun i => r i i * (x i * x i)).
   assert (facts : forall i, (i < n)%nat -> 0 <= r i i /\ forall k, (k < n)%nat -> i <> k ->
     INR n * INR n * (r i k * r i k) <= r i i * r k k).
-  { intros i I. destruct (andb_prop _ _ (H i ltac:(apply in_seq; lia))) as [own%Z.leb_le%IZR_le others].
+  { intros i I.
+    destruct (andb_prop _ _ (H i ltac:(apply in_seq; lia))) as [own%Z.leb_le%IZR_le others].
     split; [easy|]. intros k K other%Nat.eqb_neq. rewrite forallb_forall in others.
     specialize (others k ltac:(apply in_seq; lia)). rewrite other in others.
     apply Z.leb_le, IZR_le in others. now rewrite !mult_IZR, <- INR_IZR_INZ in others. }
   assert (line : forall i, (i < n)%nat ->
     INR n * square i <= 2 * INR n * (x i * applied M x i) + sum n square).
-  { intros i I. destruct (facts i I) as [own others]. assert (0 <= square i) by (unfold square; nra).
+  { intros i I. destruct (facts i I) as [own others].
+    assert (0 <= square i) by (unfold square; nra).
     set (term := fun k => 2 * INR n * x i * (r i k * x k) + (square i + square k)).
     assert (diagonal : term i = (2 * INR n + 2) * square i) by (unfold term, square; ring).
     assert (B : term i <= sum n term).
@@ -143,7 +149,8 @@ Proof.
       pose proof (two_by_two (r i i) (r k k) (INR n * r i k) (x i) (x k) own (proj1 (facts k K))).
       unfold term, square. lra. }
     rewrite diagonal in B. unfold term in B. rewrite !sum_plus, sum_times, sum_constant in B.
-    unfold applied. rewrite (lin_dot _ n) by now apply nth_fits. unfold dot. unfold r in B at 1. lra. }
+    unfold applied. rewrite (lin_dot _ n) by now apply nth_fits. unfold dot. unfold r in B at 1.
+    lra. }
   apply sum_le in line. rewrite sum_plus, !sum_times, sum_constant in line. unfold dot. nra.
 Qed.
 
@@ -159,12 +166,14 @@ Definition semidefinite (M : integer_matrix) (d : positive) (s : squares) :=
 
 Theorem semidefinite_sound M d s x : semidefinite M d s = true -> 0 <= bilinear M x x.
 Proof.
-  intros [signs H%(nearly_diagonal_sound _ x)]%andb_prop. pose proof (positive_real (squares_over s)).
+  intros [signs H%(nearly_diagonal_sound _ x)]%andb_prop.
+  pose proof (positive_real (squares_over s)).
   induction (square_terms s) as [|[w line] rest IH]; cbn [fold_right] in H.
   - rewrite bilinear_add in H. simpl in H. nra.
   - apply andb_prop in signs as [W%Z.leb_le%IZR_le signs]. apply IH; [easy|].
     rewrite bilinear_outer, lin_scale, opp_IZR, mult_IZR in H. pose proof (positive_real d).
-    assert (0 <= IZR (Zpos d) * IZR w * (lin line x * lin line x)) by (apply Rmult_le_pos; simpl in W; nra).
+    assert (0 <= IZR (Zpos d) * IZR w * (lin line x * lin line x))
+      by (apply Rmult_le_pos; simpl in W; nra).
     lra.
 Qed.
 
@@ -201,13 +210,15 @@ Proof.
   rewrite bilinear_entry, Rmult_1_l. apply (f_equal (Rplus _)), (IHn (drop x) (drop y)).
 Qed.
 
-Lemma bilinear_moved_right m M u x y : bilinear (moved_right m M) u (stacked m x y) = bilinear M u y.
+Lemma bilinear_moved_right m M u x y : bilinear (moved_right m M) u
+  (stacked m x y) = bilinear M u y.
 Proof.
   apply bilinear_lines. intros a. revert x. induction m; intros x; [easy|].
   cbn [repeat app lin]. rewrite Rmult_0_l, Rplus_0_l. apply (IHm (drop x)).
 Qed.
 
-Lemma bilinear_moved_down M v y m : forall x, bilinear (moved_down m M) (stacked m x y) v = bilinear M y v.
+Lemma bilinear_moved_down M v y m : forall x,
+  bilinear (moved_down m M) (stacked m x y) v = bilinear M y v.
 Proof.
   induction m; intros x; [easy|]. cbn [moved_down repeat app bilinear lin].
   rewrite Rmult_0_r, Rplus_0_l. apply (IHm (drop x)).

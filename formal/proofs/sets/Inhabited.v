@@ -24,7 +24,8 @@ Section One_problem.
 
   Definition has_every_node (parts : list polyhedron) (points : list placed_point) :=
     given (rows_at_nodes n 1 parts) (fun rows =>
-      forallb (fun v => existsb (fun '(u, x) => (u =? v)%Z && inside v x rows) points) (nodes_of p)).
+      forallb (fun v => existsb (fun '(u, x) => (u =? v)%Z &&
+      inside v x rows) points) (nodes_of p)).
 
   (** [written] has points of the set as it is written, and [rounded] those for each precision. *)
   Definition check_every_node (c : switching_set_claim) written (rounded : precision -> _) :=

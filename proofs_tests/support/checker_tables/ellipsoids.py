@@ -6,7 +6,7 @@ from math import lcm
 import numpy as np
 from checker_examples import GONE, ball, certificate, cover, derived, edit, interval, table, text
 
-from .common import child, in_turn
+from .common import HAIR, at_most, child, in_turn
 from .inputs import PLANT
 
 NUDGE = 1 + Fraction(1, 10**6)
@@ -199,17 +199,39 @@ SQUARES = {
         3,
     ),
     "a negative diagonal": (with_piece(weights=["3/2"], lines=[[1, 0]]), LEAVES),
-    "a negative weight": (with_piece(weights=["-1"], lines=[[1]]), "invariant: negative weight"),
+    "a negative weight": (
+        with_piece(weights=["0", "-1"], lines=[[1], [1]]),
+        "invariant: negative weight",
+    ),
     "a long line": (with_piece(weights=["0"], lines=[[0, 0, 1]]), "format: more than 2"),
     "a weight too many": (with_piece(weights=["0"]), "format: 1 entries, not 0"),
     "the largest remainder": (remainder(["1/3"], ["12"]), 3),
     "a larger one": (remainder(["1/3"], ["11"]), "definite: leave too much in line 1"),
     "two negative entries": (remainder(["-2"], ["-2"]), "definite: leave too much in line 0"),
+    "the least negative entries": (remainder(["-1"], ["-1"]), "definite: in line 0"),
+    "a remainder of order 3": (
+        edit(
+            with_piece(multipliers=["1/3", "1/3"], weights=["1/11"], lines=[[1, 1]]),
+            problem__W=ball([0], [[0]], "inf"),
+            proof__invariant__0__by="generators",
+        ),
+        LEAVES,
+    ),
     "a singular P": (remainder(["0"], ["100"]), "definite: leave too much"),
 }
 
 INVARIANT = {
     "both verdicts": (LINE, 0),
+    "long numbers": (
+        line(
+            problem__A=[[[str(HAIR)]]],
+            problem__X=interval(-9, 9),
+            problem__W=table(vertices=[[1 + HAIR]]),
+            proof__inverse=inverse([["1/4"]], [[4 + HAIR]]),
+            proof__invariant=[SEGMENT.by_points([[HAIR]], [[1 + HAIR]])],
+        ),
+        0,
+    ),
     **{name: (document, 3) for name, document in TIGHT.items()},
     **{f"{name}, enlarged": (document, LEAVES) for name, document in forms_of_W(NUDGE).items()},
     "a flat side is no generator": (FLAT.by("generators", FLAT_BOX, SIDES[:1], SHARES[::2]), 3),
@@ -238,7 +260,10 @@ INVARIANT = {
         edit(TIGHT["vertices"], proof__invariant__0__pieces__2=GONE),
         "format: 2 entries, not 3",
     ),
-    "a negative multiplier": (with_piece(multipliers=["-1"]), "invariant: multiplier is negative"),
+    "a negative multiplier": (
+        edit(DISC, proof__invariant__0__pieces__0__multipliers=["-1", "1"]),
+        "invariant: multiplier is negative",
+    ),
     "multipliers above 1": (with_piece(multipliers=["2"]), LEAVES),
     "a multiplier too many": (with_piece(multipliers=["0", "0"]), "format: 2 entries, not 1"),
     "a second matrix without a proof": (
@@ -260,7 +285,10 @@ INVARIANT = {
         halfspaces(table(H=[[2], [-2], [1]], h=[3, 1, 1]), HULL),
         "hull: a point fails",
     ),
-    "half-spaces in half-spaces": (halfspaces(ROWS, BOXED | {"within": ROWS}), "format: the keys"),
+    "half-spaces in half-spaces": (
+        halfspaces(ROWS, BOXED | {"within": ROWS}),
+        "format: a set has the keys",
+    ),
 }
 
 
@@ -319,6 +347,7 @@ ADMISSIBLE = {
     "a row that touches": (limited([[3, 7]], ["-25/7"]), 3),
     "a row that cuts": (limited([[3, 7]], [Fraction(-25, 7) * NUDGE]), MEETS),
     "a row far beyond the center": (limited([[3, 7]], [-100]), MEETS),
+    "a row just beyond the center": (UNIT.claim([[[0]]], at_most(-1), None, True), MEETS),
     "a row without a normal": (limited([[0, 0]], [0]), 3),
     "a point beyond a row": (limited([[3, 7]], [-4], False, admissible_proof=TOUCH), 1),
     "a point on a row": (

@@ -92,6 +92,17 @@ CASES = {
         plans(problem__W=ball([0], [[1, 1]], 2), support={"bits": 1}),
         "plans: may add more than",
     ),
+    "a push within a round W's interval": (
+        plans(
+            problem__W=ball([0], [[1, 1]], 2),
+            support={"bits": 1},
+            proof__next__pushes=["2", "2", "9", "9"],
+        ),
+        "plans: may add more than",
+    ),
+    "a divisor of 1": (plans(proof__next__divisor=1), "invariant: row 4 misses"),
+    "200 further entries": (plans(claim__later=200), "format: 2 entries, not 202"),
+    "201 further entries": (plans(claim__later=201), "format: from 0 to 200"),
     "a push left out": (plans(proof__next__pushes=["1", "1", "3"]), "format: 3 entries, not 4"),
     "a second matrix": (
         plans(problem__A=[[["2"]], [["3"]]], problem__B=[[["1"]]] * 2),
