@@ -12,7 +12,15 @@ from ...certificate.document import Certified
 from ...core import files, rational
 from ...core.arrays import Array
 from ...core.deadline import Deadline, dispensable
-from ...core.errors import InputError, NotDecided, check_callback, check_count, printable, shown
+from ...core.errors import (
+    InputError,
+    NotDecided,
+    Stopped,
+    check_callback,
+    check_count,
+    printable,
+    shown,
+)
 from ...core.labels import listing
 from ...core.rational import Matrix, Vector
 from ...geometry.number_formats import Precision, check_precision
@@ -42,6 +50,7 @@ TUBE_FILE, TERMINAL_FILE = "tube.cert.json", "terminal.cert.json"
 STALE_FILE = TERMINAL_FILE + ".old"
 _TERMINAL_GAP, _SECONDS_FOR_A_SAFE_SET = Fraction(1, 20), 20.0  # Coarse, as M was out of reach.
 _FOR_STABILITY, _SECONDS_FOR_STABILITY = 0.3, 30.0  # Then a tube is sought without that proof.
+_MOST_STATES_FOR_A_RATE, _SECONDS_IF_LARGE = 15, 3.0  # Beyond this, the proof takes minutes.
 
 
 @dataclass(frozen=True, repr=False)
@@ -356,13 +365,15 @@ def _contraction_or_tube(
     max_facets: int | None,
 ) -> Ellipsoid | Polytope | Found:
     """A proof of stability, or a tube where that is quicker to find, as with many states."""
-    with effort.limited(min(_SECONDS_FOR_STABILITY, _FOR_STABILITY * effort.left())):
+    is_large = problem.n > _MOST_STATES_FOR_A_RATE and len(set(problem.A)) > 1
+    seconds = _SECONDS_IF_LARGE if is_large else _SECONDS_FOR_STABILITY
+    with effort.limited(min(seconds, _FOR_STABILITY * effort.left())):
         found = stability(dynamics_of(problem, effort), effort)
         was_cut_short = effort.expired()
     if found.stable and found.contraction:
         return found.contraction
     if found.stable is None:
-        seconds = SHARE_OF_TIME * effort.left() if effort.is_set else 4 * _SECONDS_FOR_STABILITY
+        seconds = effort.left() if effort.is_set else 4 * _SECONDS_FOR_STABILITY
         with suppress(NotDecided), effort.limited(seconds):
             return tube_without_a_rate(problem, precision, effort, notes, max_facets)
         if was_cut_short:
@@ -378,7 +389,11 @@ def _contraction(problem: Problem, effort: Effort) -> Ellipsoid | Polytope:
 
 
 def _unstable(problem: Problem, found: Stability, effort: Effort) -> NotDecided:
-    effort.poll()
+    try:
+        effort.poll()
+    except Stopped as why:
+        advice = ". An uncertain plant is far quicker with --unknown-plant" * (len(problem.A) > 1)
+        return Stopped(f"{why} before a tube, or the loop's stability, was proven{advice}")
     state = "not stable" if found.stable is False else "not proven stable"
     advice = instability(problem) or "`exactrpi analyze` bounds its growth rate."
     return NotDecided(f"a tube needs a stable loop, and this one is {state}. {advice}")

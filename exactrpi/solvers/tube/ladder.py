@@ -8,9 +8,9 @@ from functools import partial
 
 from ...core.deadline import dispensable
 from ...core.errors import NotDecided
-from ...core.rational import Matrix, Vector
 from ..stability.outer_halfspaces import MOST_STATES_ALL_ROUND
 from .search import Found, TubeSearch
+from .template import Template
 
 COARSEST, _STRIDE = Fraction(1), 4  # Twice R's width is the least that is of use.
 SHARE_OF_TIME = 0.7  # For one try. The rest is for another tube, and for the terminal set.
@@ -99,19 +99,19 @@ class Ladder:
         proposals = self.search.templates()
 
         def first() -> Found:
-            return self.search.measured(*next(proposals))
+            return self.search.measured(next(proposals))
 
         if not self._attempt(first, _SECONDS_A_START):
             self._first_failure = self.reason
         elif improve:
-            later: list[tuple[Matrix, Vector]] = []
+            later: list[Template] = []
             seconds = min(_SECONDS_FOR_MORE_ROWS, _FOR_MORE_ROWS * self.effort.left())
             with suppress(NotDecided), self.effort.limited(seconds):
                 for proposal in proposals:
                     later = [proposal]
-            for H, h in later:
+            for last in later:
                 seconds = SHARE_OF_TIME * self.effort.left()
-                self._attempt(partial(self.search.measured, H, h), seconds)
+                self._attempt(partial(self.search.measured, last), seconds)
 
     def _start(self, seconds: float) -> None:
         """Without a tube so far, find any within ever looser bounds."""

@@ -1,6 +1,6 @@
 """Prove a proposed tube, tighten the constraints by it, and have the checker confirm both."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from typing import Any
 
@@ -17,7 +17,7 @@ from ...geometry.number_formats import Precision
 from ...lp.effort import Effort
 from ...lp.rows import Point, Row
 from ...problem.problem import Problem, dynamics_of
-from ..stability.outer_halfspaces import MOST_STATES_ALL_ROUND, Bounds
+from ..stability.outer_halfspaces import MOST_STATES_ALL_ROUND
 from ..stability.rates import Ellipsoid, Polytope
 from .tightening import drift_of, tightened_offsets
 
@@ -57,9 +57,9 @@ class ProposedTube:
             raise NotInvariant("the tube is not proven once its numbers are rounded")
         return answer.required()
 
-    def confirm_within(self, bounds: Bounds) -> None:
-        """Raise NotInvariant unless the set meets these bounds."""
-        given = list(zip(bounds.H, bounds.h, strict=True))
+    def confirm_within(self, bounds: Iterable[tuple[Vector, Fraction]]) -> None:
+        """Raise NotInvariant unless the set meets each of these rows."""
+        given = list(bounds)
         lines = dict.fromkeys((a if self._leads(a) else tuple(-v for v in a), b) for a, b in given)
         self._implied([Row.of(a, b) for a, b in lines])
         self._limits = dict(given)

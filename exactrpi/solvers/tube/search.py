@@ -5,6 +5,7 @@ The search runs with a slightly larger W, so that the set stays invariant once i
 
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
 from fractions import Fraction
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -32,7 +33,7 @@ from ..stability.rates import Ellipsoid, Polytope
 from ..stability.reachable_support import MOST_STEPS, Reach
 from .coarse import CoarseSearch, too_many_rows
 from .proving import NotInvariant, ProposedTube
-from .template import template_tubes
+from .template import Template, template_tubes
 from .tightening import drift_of
 
 _MOST_ROWS, _KEPT_BITS = 100_000, 120  # As for `certify`, and twice a double's bits.
@@ -162,16 +163,16 @@ class TubeSearch:
         proposal = _proposed(self.problem, H, h, self.precision, self.effort)
         return self._coarse_tube(proposal, accuracy, floor)
 
-    def templates(self) -> Iterator[tuple[Matrix, Vector]]:
+    def templates(self) -> Iterator[Template]:
         """Ever smaller sets for `measured`, of which the first is quick. Ends with NotDecided."""
         directions = self._coarse.directions
-        for H, h in template_tubes(self.problem.A, self.W, directions, self.precision, self.effort):
-            self._check_rows(len(h))
-            yield H, h
+        for each in template_tubes(self.problem.A, self.W, directions, self.precision, self.effort):
+            self._check_rows(len(each.h))
+            yield each
 
-    def measured(self, H: Matrix, h: Vector) -> Found:
+    def measured(self, template: Template) -> Found:
         """This set as a tube, with the accuracy that it is found to have."""
-        proposal = _proposed(self.problem, H, h, self.precision, self.effort)
+        proposal = _from_template(self.problem, template, self.precision, self.effort)
         try:
             with self.effort.limited(min(_SECONDS_TO_MEASURE, self.effort.left() / 2)):
                 accuracy, floor = self._coarse.accuracy_of(proposal.extent)
@@ -221,7 +222,7 @@ class TubeSearch:
                 proposal = ProposedTube(
                     self.problem, *self._rounded_set(bounds, margin), self.effort
                 )
-                proposal.confirm_within(bounds)
+                proposal.confirm_within(zip(bounds.H, bounds.h, strict=True))
                 notes = self.notes | {"measured": remarks(bounds)}
                 return proposal.sealed(self.contraction, self.precision, notes)
             except NotInvariant as why:
@@ -264,10 +265,10 @@ def tube_without_a_rate(
     )
     if not any(disturbance.radii_of(W)):
         raise NotDecided("there is no disturbance")
-    H, h = next(template_tubes(problem.A, W, tuple(filter(any, directions)), precision, effort))
-    if most_rows is not None and len(h) > most_rows:
-        raise NotDecided(too_many_rows(len(h), most_rows))
-    return _unmeasured(_proposed(problem, H, h, precision, effort), None, precision, notes)
+    first = next(template_tubes(problem.A, W, directions, precision, effort))
+    if most_rows is not None and len(first.h) > most_rows:
+        raise NotDecided(too_many_rows(len(first.h), most_rows))
+    return _unmeasured(_from_template(problem, first, precision, effort), None, precision, notes)
 
 
 def _disturbance_of_the_error(problem: Problem) -> disturbance.Disturbance:
@@ -280,6 +281,15 @@ def _proposed(
     if not fits([v for line in (*H, h) for v in line], precision):
         raise NotDecided(f"the tube's numbers are beyond {precision} precision")
     return ProposedTube(problem, H, h, effort)
+
+
+def _from_template(
+    problem: Problem, template: Template, precision: Precision, effort: Effort
+) -> ProposedTube:
+    proposal = _proposed(problem, template.H, template.h, precision, effort)
+    with suppress(NotInvariant):  # Then the exact maxima are found, which takes longer.
+        proposal.confirm_within(template.extents.items())
+    return proposal
 
 
 def _unmeasured(

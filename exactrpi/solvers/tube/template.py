@@ -13,16 +13,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core.arrays import floats
+from ...core.arrays import exact, floats
 from ...core.errors import NotDecided
-from ...core.rational import Matrix, Vector
+from ...core.rational import Matrix, Vector, fraction
 from ...geometry import disturbance
 from ...geometry.disturbance import Disturbance
 from ...geometry.number_formats import BITS, Precision, nearest
 from ...lp.batched import FloatPolytope, Indices
 from ...lp.effort import Effort
 from ...lp.frame import Floats, Frame
-from ...lp.rows import Row
 from ...problem.problem import Problem
 from ..approximate.search.float_model import FloatModel
 from ..stability.growth import balanced
@@ -33,7 +32,16 @@ _LEAPS = (1, 4, 16, 64)  # A new row is a descendant after one of these numbers 
 _SHARES = (0, 1 / 4, 1 / 2, 3 / 4, 1)  # Of the growth above 1, which a step tries to lower.
 _LEAST_SIZE, _LEAST_PUSH = 1e-4, 1e-3  # Shares that keep the coordinates finite where R is flat.
 _SPARE = 1e-3  # Of a typical push. The exact proof has this much to spare.
+_ABOVE = 1 + 1e-6  # An extent exceeds the floats' maximum by more than a single's rounding.
 _SETTLED, _ALIKE, _NOISE = 0.02, 1 - 1e-12, 1e-10
+
+
+class Template(NamedTuple):
+    """The set H e <= h, and for each given direction a bound that it should meet."""
+
+    H: Matrix
+    h: Vector
+    extents: dict[Vector, Fraction]
 
 
 class _Sums(NamedTuple):
@@ -70,6 +78,7 @@ class TemplateSearch:
     def __init__(
         self, matrices: Sequence[Matrix], W: Disturbance, directions: Matrix, effort: Effort
     ) -> None:
+        directions = tuple(dict.fromkeys(filter(any, directions)))
         self.effort, self.frame, self.n = effort, _frame(matrices, W), len(matrices[0])
         problem = Problem([*dict.fromkeys(matrices)], {"H": [], "h": []}, disturbance.form(W))
         model = FloatModel(problem.graph, self.frame, effort)
@@ -83,18 +92,21 @@ class TemplateSearch:
         self._spare = _SPARE * self._largest_push(self.inverse).mean()
         self.normals, self.H = np.zeros((0, self.n)), np.zeros((0, self.n))
         self.h, self.growth = np.zeros(0), math.inf
-        given = [self.frame.scaled(Row.of(a, Fraction(0)).a, 0)[:-1] for a in directions]
-        self._add(floats(given) @ self.basis)
+        scaled = exact(directions) * exact(self.frame.units)
+        self._directions = dict(zip(directions, abs(scaled).max(axis=1), strict=True))
+        self._objectives = floats(scaled / abs(scaled).max(axis=1, keepdims=True)) @ self.basis
+        self._add(self._objectives)
         self._given = len(self.h)
         self._add(np.vstack([np.eye(self.n), *_modal_normals(self.A.mean(axis=0))]))
 
-    def proposals(self, precision: Precision) -> Iterator[tuple[Matrix, Vector]]:
+    def proposals(self, precision: Precision) -> Iterator[Template]:
         """Ever smaller sets H e <= h. Raises NotDecided when there are no more."""
         count = 0
         while count < len(self.h) <= _MOST_ROWS:
             count, sums = len(self.h), self._settle()
             if self.growth == 1:
-                yield self._lines(self._needed(sums), precision)
+                rows = self._needed(sums)
+                yield Template(*self._lines(rows, precision), self._extents(rows))
             self._extend(sums)
         if self.growth == 1:
             raise NotDecided("more rows would not make the tube smaller, or be too many")
@@ -127,10 +139,10 @@ class TemplateSearch:
         self.normals = np.vstack([self.normals, normals[new]])
         self.H, self.h = np.vstack([self.H, H[new]]), np.append(self.h, h[new])
 
-    def _polytope(self) -> FloatPolytope:
-        """The set, in units of its largest offset."""
+    def _polytope(self, rows: Indices | slice = slice(None)) -> FloatPolytope:
+        """The set of these rows, in units of the largest offset."""
         polytope = FloatPolytope(self.n, True, self.effort)
-        polytope.add(np.column_stack([self.H, self.h / self.h.max()]))
+        polytope.add(np.column_stack([self.H, self.h / self.h.max()])[rows])
         return polytope
 
     def _settle(self) -> _Sums:
@@ -198,6 +210,11 @@ class TemplateSearch:
             kept[sums.rows[:, kept][sums.weights[:, kept] > 0]] = True
         return np.flatnonzero(kept)
 
+    def _extents(self, rows: Indices) -> dict[Vector, Fraction]:
+        values = self._polytope(rows).maximize(self._objectives).value * self.h.max() * _ABOVE
+        pairs = zip(self._directions.items(), values, strict=True)
+        return {a: Fraction(v) * fraction(size) for (a, size), v in pairs if np.isfinite(v)}
+
     def _lines(self, rows: Indices, precision: Precision) -> tuple[Matrix, Vector]:
         """These rows and their mirror images in the user's units, with coefficients of about 1."""
         H: list[Vector] = []
@@ -250,7 +267,7 @@ def template_tubes(
     directions: Matrix,
     precision: Precision,
     effort: Effort,
-) -> Iterator[tuple[Matrix, Vector]]:
+) -> Iterator[Template]:
     """The search's proposals, for a W that is not the point 0. Raises NotDecided at their end."""
     try:
         with np.errstate(all="ignore"):
