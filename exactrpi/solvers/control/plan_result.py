@@ -8,8 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...certificate.document import Certified, Checked, respelt
+from ...certificate.held_set import HeldSet
 from ...core.deadline import dispensable
 from ...core.errors import InputError, NotDecided
+from ...core.labels import counted
 from ...geometry.given_set import polyhedron_from
 from ...geometry.number_formats import Numbers, nearest_floats, number_type
 from ...geometry.polyhedron import Polyhedron
@@ -17,7 +19,7 @@ from ...geometry.projection.fourier_motzkin import lifted
 from ...lp.effort import Effort
 from ...lp.region import has_interior
 from ...lp.rows import Row
-from ...plots.scene import NotDrawable
+from ...plots.scene import Scene
 from ...problem.problem import Problem
 from .control_system import ControlSystem
 from .open_loop import OpenLoop, Shares, shares_of
@@ -137,8 +139,26 @@ class PlannedSet(Certified):
             return []
         return ["The plans have no interior, so the set may be FLAT."]
 
+    @cached_property
+    def sets(self) -> tuple[HeldSet, ...]:
+        """The polyhedron P of the plans. It is no set of states, so it has not the role of one."""
+        problem = self.problem
+        note = (
+            "This set and its test take a whole vector (x, u, v), NOT a state alone: "
+            f"{counted(problem.n, 'state')}, {counted(problem.m, 'input')} and "
+            f"{counted(self.later, 'further number')}. A state is in the safe set if SOME u and v "
+            "meet all rows, and that u is then a safe input."
+        )
+        if self.numbers == "exact":
+            note += " That is proven for these exact numbers, NOT for the nearest doubles."
+        warning = " ".join([*self.flatness, note])
+        label = "S, the states that have a plan"
+        return (HeldSet("plans", label, self.plans, "plain", warning, numbers=self.numbers),)
+
     def _primary_sets(self) -> NoReturn:
         raise InputError(f"{NO_ROWS}; use contains(state), safe_inputs(state) or plans")
 
-    def scene(self) -> NoReturn:
-        raise NotDrawable(f"{NO_ROWS}, so it cannot be drawn")
+    def scene(self) -> Scene:
+        scene = super().scene()
+        *others, plans = scene.layers
+        return scene._replace(layers=[*others, plans._replace(role="safe")])

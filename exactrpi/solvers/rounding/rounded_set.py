@@ -5,7 +5,7 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, overload
 
 from ...certificate.bracket import Bracket, percent
 from ...certificate.claims import Proof, safety_part
@@ -34,6 +34,26 @@ _FALLBACK_SECONDS, _FALLBACK_GAP = 30.0, Fraction(1, 1000)  # Half a minute; a n
 _SHARE_OF_A_CUT = 0.4  # Of the time left. The first bounds usually serve, but a few are tried.
 # Shares of the format's bits that a bound may take up. The rest are left for the margin.
 _SHARES_OF_BITS = (Fraction(1, 2), Fraction(1, 3), Fraction(1, 6))
+
+
+@overload
+def rounded_set(
+    result: "PlannedSet",
+    precision: str | int = ...,
+    *,
+    time_limit: float | None = ...,
+    stop: Callable[[], bool] | None = ...,
+) -> "PlannedSet": ...
+
+
+@overload
+def rounded_set(
+    result: Any,
+    precision: str | int = ...,
+    *,
+    time_limit: float | None = ...,
+    stop: Callable[[], bool] | None = ...,
+) -> RoundedSet: ...
 
 
 def rounded_set(

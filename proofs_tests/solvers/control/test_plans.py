@@ -3,12 +3,14 @@
 import json
 from fractions import Fraction
 
+import numpy as np
 import pytest
 from plants import is_control_invariant
 
 import exactrpi
 from exactrpi import InputError, NotDecided, Polyhedron, Problem
 from exactrpi.cli import main
+from exactrpi.plots.picture import Picture
 from exactrpi.solvers.control import planning
 
 U = {"H": [[0, 0, 1], [0, 0, -1]], "h": [1, 1]}
@@ -83,6 +85,7 @@ def test_rounded_plans_are_proven_as_they_are_written(name, horizon, precision):
     plans = rounded.plans
     if precision == 5:
         assert all(float(f"{float(v):.5g}") == float(v) for a in (*plans.H, plans.h) for v in a)
+        assert "NOT for the nearest doubles" in rounded.sets[0].warning
     else:
         H, h = rounded.to_arrays()
         assert [*map(Fraction, h.tolist())] == [*plans.h] and H.shape[1] == plans.dimension
@@ -128,6 +131,19 @@ def test_a_start_is_refuted_although_X_is_unbounded():
     assert exactrpi.control_invariant(plant, horizon=2).initial is False
 
 
+def test_a_picture_shows_the_shadow_and_its_slices():
+    chain = [[1, "1/2", 0], [0, 1, "1/2"], [0, 0, 1]]
+    box, XU = (
+        {"lower": [-5, -2, -1], "upper": [5, 2, 1]},
+        {"H": [[0, 0, 0, 1], [0, 0, 0, -1]], "h": [1, 1]},
+    )
+    result = exactrpi.control_invariant(Problem(chain, box, B=[[0], [0], [1]], XU=XU), horizon=2)
+    shadow = result.plans.project([0, 1, 2])
+    for at in (None, [0, 0, "1/2"]):
+        drawn, true = (Picture(S.scene(), None, at).outlines[-1] for S in (result, shadow))
+        assert np.allclose(np.array(drawn, float), np.array(true, float), atol=1e-3)
+
+
 def test_what_needs_rows_in_the_states_is_refused():
     result = exactrpi.control_invariant(PLANTS["plain"], horizon=2)
     uses = [lambda r: r.set, lambda r: r.H]
@@ -162,6 +178,12 @@ def test_the_commands(tmp_path, monkeypatch, capsys):
     table = json.loads((tmp_path / "plans.json").read_text())
     assert Polyhedron(table["H"], table["h"]).dimension == 5 and "SOME u and v" in table["note"]
     assert main(["export", "C.json", "-o", "plans.h"]) == 2
+    assert main(["export", "C.json", "-o", "plans.h", "--single"]) == 0
+    header = (tmp_path / "plans.h").read_text()
+    assert "EXACTRPI_STATES 5" in header and "whole vector" in header
+    assert main(["check", "plans.h.cert.json", "--require", "safe"]) == 0
+    assert main(["export", "C.json", "-o", "plans.npz", "--digits", "6"]) == 2
+    assert main(["export", "C.json", "-o", "plans.smt2"]) == 0
     assert main(["report", "C.json", "-o", "report.html"]) == 0
     page = (tmp_path / "report.html").read_text(encoding="utf-8")
-    assert "states that have a plan" in page and "Measured, NOT proven" in page
+    assert "states that have a plan" in page and "Measured, NOT proven" in page and "<img" in page
