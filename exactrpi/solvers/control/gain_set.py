@@ -19,8 +19,8 @@ from .feedback import Feedback, candidates, loop_under
 from .gap import center_of
 
 _LOOP_GAP = Fraction(1, 10)  # Another gain would change the set by more than a finer gap does.
-# Of the time that is left. Proving and checking the set for the plant takes as long again.
-_SEARCH_SHARE, _MOST_SECONDS = 0.4, 20.0
+# Of the time that is left. Proving and checking the set for the plant takes less than the rest.
+_SEARCH_SHARE, _MOST_SECONDS = 0.6, 30.0
 
 
 class GainSet(NamedTuple):
