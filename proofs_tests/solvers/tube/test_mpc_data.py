@@ -105,3 +105,8 @@ def test_the_command_leaves_an_earlier_export_and_says_so(command, tmp_path):
     assert (tmp_path / "old.mat").read_text() == "earlier"
     for name in ("tight.json", "a.csv", "nowhere/a.mat", "out/tube.cert.json"):
         assert command("tube", "tight.json", "-o", "out", "--export", name)[0] == 2
+
+
+def test_no_tube_claims_the_constraints_between_the_samples():
+    with pytest.raises(InputError, match="only at the samples"):
+        data_of(A=0, time="continuous", sample_time=0.5, between_samples=True)
