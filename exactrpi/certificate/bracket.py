@@ -70,7 +70,8 @@ def bound_claim(form: SetForm) -> Claim:
 
 def set_form(rows: Sequence[Row]) -> SetForm:
     """Rational rows as {"H", "h"}, in the numbers that they were made from."""
-    return {"H": texts([row.normal() for row in rows]), "h": texts([row.offset() for row in rows])}
+    lines = [[mpq(v) / (row.base * row.unit) for v in (*row.a, row.low)] for row in rows]
+    return {"H": texts([line[:-1] for line in lines]), "h": texts([line[-1] for line in lines])}
 
 
 class WithGap(Certified):
@@ -135,6 +136,14 @@ class Bracket(WithGap, WithListedSet):
     def center(self) -> Vector | None:
         """The point c about which S is stretched."""
         return only_node(self.node_centers, "center")
+
+    @cached_property
+    def rows(self) -> int:
+        """The number of inequalities, over all nodes at which the set is not empty."""
+        form = self.checked.claim["set"]
+        if self.status == "bracketed" and "H" in form and not self.problem.switching:
+            return len(form["H"])  # To read all the numbers would take long.
+        return super().rows
 
     @cached_property
     def numbers(self) -> Numbers:

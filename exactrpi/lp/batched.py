@@ -4,18 +4,20 @@ A solver's set-up dominates when thousands of objectives meet thousands of rows.
 runs on all objectives together, where finding the worst row of each is one matrix product.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from . import floating
+from .bases import Bases, Flags
+from .bases import Indices as Indices
 from .effort import Effort
 from .frame import Floats
+from .pricing import InOut, MostBroken, PriceList
 
-Indices = NDArray[np.intp]
-_FEASIBLE, _LEAST_PIVOT, _DUAL_SLIP = 1e-10, 1e-9, 1e-13  # Each is well above rounding.
-_CACHED_ENTRIES, _BATCH_ENTRIES = 60_000, 400_000  # To fit the L2 cache, and a few MB.
+_FEASIBLE = 1e-10  # Well above rounding.
+_BATCH_ENTRIES = 200_000  # Of the inverses, to fit the L2 cache.
+_IDLE_SHARE = 0.2  # Finished bases stay in a batch up to this share, as copying takes time too.
 _BATCH_OVERHEAD = 30  # A batch costs at least as much as this many small calls of DAQP.
 
 
@@ -47,16 +49,19 @@ class FloatPolytope:
     def __init__(self, n: int, paired: bool, effort: Effort, wall: float = 2.0**10) -> None:
         self.n, self.paired, self.effort = n, paired, effort
         self._G, self._g = np.vstack([np.eye(n), -np.eye(n)]), np.full(2 * n, wall)
+        self._present = np.ones(2 * n, bool)
+        self._prices: PriceList | None = None
 
     def __len__(self) -> int:
         return len(self._g) - 2 * self.n
 
     def add(self, lines: Floats) -> None:
         self._G, self._g = np.vstack([self._G, lines[:, :-1]]), np.append(self._g, lines[:, -1])
+        self._present, self._prices = np.append(self._present, np.ones(len(lines), bool)), None
 
-    def clear(self, rows: Indices) -> None:
-        """Turn these rows into 0 <= 1, so that the others keep their numbers."""
-        self._G[rows + 2 * self.n], self._g[rows + 2 * self.n] = 0.0, 1.0
+    def restrict(self, present: Flags) -> None:
+        """Let only these rows count from now on. All keep their numbers."""
+        self._present[2 * self.n :], self._prices = present, None
 
     def maximize(
         self,
@@ -64,11 +69,23 @@ class FloatPolytope:
         enough: Floats | None = None,
         start: Indices | None = None,
         without: Indices | None = None,
+        *,
+        near: Floats | None = None,
+        roughness: float = 0.0,
     ) -> Maxima:
         """Propose the maximum of each objective.
 
-        One whose bound falls to `enough` may stop short of it. `start` has the rows of an
-        earlier answer to the same objective, and `without` a row for each to ignore.
+        Parameters
+        ----------
+        enough
+            An objective whose bound falls to this may stop short of its maximum.
+        start, near
+            The rows and the point of an earlier answer to the same objective.
+        without
+            A row for each objective to ignore.
+        roughness
+            An objective may also stop at a point above `enough`, if its bound is then higher still
+            by at most this multiple of the point's excess.
         """
         count, n = objectives.shape
         self.effort.floating += count
@@ -81,16 +98,18 @@ class FloatPolytope:
         size = max(16, _BATCH_ENTRIES // n**2)
         for first in range(0, len(todo), size):
             part = todo[first : first + size]
-            bases = _Bases(self._G, objectives[part], None if start is None else start[part])
-            if self.paired:
-                bases.mirror_negative_rows()
-            ignored = None if without is None else without[part] + 2 * n
-            found.put(part, self._pivot(bases, enough[part], ignored))
+            rows, ignored = (None if v is None else v[part] + 2 * n for v in (start, without))
+            points = None if near is None else near[part]
+            with np.errstate(all="ignore"):  # A zero objective, for one, has no ray.
+                batch = self._solve(
+                    objectives[part], enough[part], rows, ignored, points, roughness
+                )
+            found.put(part, batch)
         return found
 
     def _solve_one(self, c: Floats, without: int | None, found: Maxima, i: int) -> None:
         self.effort.poll()
-        upper = self._g.copy()
+        upper = np.where(self._present, self._g, floating.ABSENT)
         if without is not None:
             upper[without + 2 * self.n] = floating.ABSENT
         lower = -upper if self.paired else np.full(len(upper), -floating.ABSENT)
@@ -102,97 +121,64 @@ class FloatPolytope:
             found.value[i], found.point[i] = abs(weights) @ self._g[rows], proposal.y
             found.rows[i, : len(rows)], found.weights[i, : len(rows)] = rows - 2 * self.n, weights
 
-    def _pivot(self, bases: "_Bases", enough: Floats, ignored: Indices | None) -> Maxima:
-        live, points = np.arange(len(enough)), np.zeros(bases.weights.shape)
-        seems_empty = np.zeros(len(enough), bool)
-        columns = np.ascontiguousarray(self._G.T)
-        for left in range(100 + 20 * self.n, -1, -1):
-            self.effort.poll()
-            offsets = self._g[bases.rows]
-            y = np.einsum("bij,bj->bi", bases.inverse, offsets)
-            worst = self._worst_rows(y, columns, None if ignored is None else ignored[live])
-            heights = np.einsum("bi,bi->b", self._G[worst], y)
-            signs = np.where(heights < 0, -1.0, 1.0) if self.paired else np.ones(len(y))
-            shares = np.einsum("bi,bij->bj", self._G[worst] * signs[:, None], bases.inverse)
-            done = signs * heights <= self._g[worst] + _FEASIBLE
-            empty = ~done & (shares.max(axis=1) <= _LEAST_PIVOT)
-            done |= empty | (np.einsum("bi,bi->b", bases.weights, offsets) <= enough[live])
-            done |= not left
-            if done.any():
-                points[live[done]], seems_empty[live[empty]] = y[done], True
-                bases.retire(done, live[done])
-                if done.all():
-                    break
-                live, worst, signs, shares = (v[~done] for v in (live, worst, signs, shares))
-            bases.exchange(worst, signs, shares)
-        rows, weights, miss = bases.answers()
-        value = np.nan_to_num(np.einsum("bi,bi->b", abs(weights), self._g[rows]) + miss, nan=np.inf)
-        return Maxima(np.where(seems_empty, -np.inf, value), points, rows - 2 * self.n, weights)
-
-    def _worst_rows(self, y: Floats, columns: Floats, ignored: Indices | None) -> Indices:
-        worst, size = np.empty(len(y), np.intp), max(8, _CACHED_ENTRIES // len(self._g))
-        for first in range(0, len(y), size):
-            part = slice(first, first + size)
-            excess = y[part] @ columns
-            if self.paired:
-                np.abs(excess, out=excess)
-            excess -= self._g
-            if ignored is not None:
-                excess[np.arange(len(excess)), ignored[part]] = -np.inf
-            worst[part] = excess.argmax(axis=1)
-        return worst
-
-
-class _Bases:
-    """For each objective, n signed rows of G and nonnegative weights that sum them to it."""
-
-    def __init__(self, G: Floats, objectives: Floats, start: Indices | None) -> None:
-        n = G.shape[1]
-        self.G, self.objectives = G, objectives
-        self.rows = np.arange(n) + n * (objectives < 0)  # The walls that face the objective.
-        self.inverse = G[self.rows]
-        self.signs = np.ones(objectives.shape)
+    def _solve(
+        self,
+        objectives: Floats,
+        enough: Floats,
+        start: Indices | None,
+        ignored: Indices | None,
+        near: Floats | None,
+        roughness: float,
+    ) -> Maxima:
+        if self._prices is None:
+            self._prices = PriceList(self._G, self._g, self._present, self.paired)
+        prices, every = self._prices, np.arange(len(enough))
+        bases = Bases.of(self._G, self._g, objectives, self.paired, start)
+        guesses = bases.corners()[0]
+        if near is not None:
+            guesses = np.where(np.einsum("bi,bi->b", near, objectives) > 0, near.T, guesses)
         if start is not None:
-            usable = np.flatnonzero(np.linalg.slogdet(G[start + 2 * n])[0])
-            self.rows[usable] = start[usable] + 2 * n
-            self.inverse[usable] = np.linalg.inv(G[self.rows[usable]])
-        self.weights = np.einsum("bi,bij->bj", objectives, self.inverse)
-        self._final: list[Any] = [
-            np.empty_like(v) for v in (self.rows, self.inverse, self.signs, self.weights)
-        ]
+            # Moved out to the walls, an absent row says nothing, and the basis stays a basis.
+            absent = self._is_absent(bases.rows, ignored)
+            bases.offsets[absent] = self._g[0] * abs(self._G[bases.rows[absent]]).sum(axis=1)
+        places = None if ignored is None else prices.places[ignored]
+        beyond, points = np.zeros(len(every), bool), np.zeros(objectives.shape)
+        if prices.surrounds_origin:
+            rays = guesses / np.einsum("ib,bi->b", guesses, objectives)
+            rule = InOut(prices, places, rays, enough, roughness)
+            self._pivot(bases, every, enough, rule)
+            if roughness:
+                beyond, points = rule.is_beyond(every, bases.corners()[1]), (rays * rule.reached).T
+        undecided = np.flatnonzero(~beyond & ~(bases.corners()[1] <= enough))
+        seems_empty = self._pivot(bases, undecided, enough, MostBroken(prices, places))
+        weights, bounds = bases.covers(self._G, objectives)
+        rows = np.where(self._is_absent(bases.rows, ignored), -1, bases.rows - 2 * self.n)
+        points = np.where(beyond[:, None], points, bases.corners()[0].T)
+        return Maxima(np.where(seems_empty, -np.inf, bounds), points, rows.T, weights)
 
-    def mirror_negative_rows(self) -> None:
-        """Where each row stands for its mirror image too, any weight can be made positive."""
-        self.signs = np.where(self.weights < 0, -1.0, 1.0)
-        self.inverse *= self.signs[:, None, :]
-        self.weights *= self.signs
+    def _is_absent(self, rows: Indices, ignored: Indices | None) -> Flags:
+        absent = ~self._present[rows]
+        return absent if ignored is None else absent | (rows == ignored)
 
-    def retire(self, which: NDArray[np.bool_], places: Indices) -> None:
-        """Set these bases aside as the answers to the objectives at these places."""
-        parts = self.rows, self.inverse, self.signs, self.weights
-        for final, part in zip(self._final, parts, strict=True):
-            final[places] = part[which]
-        self.rows, self.inverse, self.signs, self.weights = (part[~which] for part in parts)
-
-    def exchange(self, entering: Indices, signs: Floats, shares: Floats) -> None:
-        """Bring in a row each. Of the rows that could leave, the largest pivot does (Harris)."""
-        pivots, every = np.maximum(shares, _LEAST_PIVOT), np.arange(len(shares))
-        ratios = np.where(shares > _LEAST_PIVOT, self.weights / pivots, np.inf)
-        longest = (ratios + _DUAL_SLIP / pivots).min(axis=1, keepdims=True)
-        leaving = np.where(ratios <= longest, shares, 0.0).argmax(axis=1)
-        step = ratios[every, leaving]
-        self.weights = np.maximum(self.weights - step[:, None] * shares, 0.0)
-        self.weights[every, leaving] = step
-        column = self.inverse[every, :, leaving] / pivots[every, leaving, None]
-        self.inverse -= column[:, :, None] * shares[:, None, :]
-        self.inverse[every, :, leaving] = column
-        self.rows[every, leaving], self.signs[every, leaving] = entering, signs
-
-    def answers(self) -> tuple[Indices, Floats, Floats]:
-        """The rows, their signed weights after one correction, and by how much those still miss."""
-        rows, inverse, signs, weights = self._final
-        normals = self.G[rows] * signs[:, :, None]
-        miss = self.objectives - np.einsum("bi,bij->bj", weights, normals)
-        weights = np.maximum(weights + np.einsum("bi,bij->bj", miss, inverse), 0.0)
-        miss = self.objectives - np.einsum("bi,bij->bj", weights, normals)
-        return rows, weights * signs, abs(miss).sum(axis=1)
+    def _pivot(
+        self, bases: Bases, live: Indices, enough: Floats, rule: InOut | MostBroken
+    ) -> Flags:
+        """Improve the live bases until the rule settles them. Returns those that find no point."""
+        seems_empty = np.zeros(len(enough), bool)
+        batch, idle, enough = bases.take(live), np.zeros(len(live), bool), enough[live]
+        for _ in range(100 + 20 * self.n if len(live) else 0):
+            self.effort.poll()
+            corners, bounds = batch.corners()
+            choice = rule.choose(live, corners, bounds)
+            idle |= choice.settled | (bounds <= enough)
+            if (resting := np.count_nonzero(idle)) == len(live):
+                break
+            stuck = batch.exchange(choice.broken & ~idle, choice.rows, choice.lines)
+            seems_empty[live[stuck]] = True
+            idle |= stuck
+            if resting > _IDLE_SHARE * len(live) + 16:
+                done, busy = np.flatnonzero(idle), np.flatnonzero(~idle)
+                bases.put(live[done], batch.take(done))
+                batch, live, idle, enough = batch.take(busy), live[busy], idle[busy], enough[busy]
+        bases.put(live, batch)
+        return seems_empty

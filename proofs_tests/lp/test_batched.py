@@ -12,7 +12,7 @@ from exactrpi.lp.rows import Row
 
 
 def highest(c, lines, paired):
-    both = np.vstack([lines, lines * [-1, -1, -1, 1]]) if paired else lines
+    both = np.vstack([lines, lines * [*[-1] * len(c), 1]]) if paired else lines
     return -linprog(-c, both[:, :-1], both[:, -1], bounds=(None, None)).fun
 
 
@@ -56,3 +56,37 @@ def test_covering_many_rows_gives_covers_or_a_point_beyond_one():
         (False, True),
         (False, True),
     ]
+
+
+def random_polytope(paired):
+    random = np.random.default_rng(1)
+    lines = np.column_stack([random.normal(size=(80, 4)), random.uniform(0.5, 2, 80)])
+    polytope = FloatPolytope(4, paired, Effort())
+    polytope.add(lines)
+    return lines, polytope, random.normal(size=(60, 4))
+
+
+@pytest.mark.parametrize("paired", [False, True])
+def test_a_start_may_hold_absent_rows_repeat_a_row_or_belong_to_another_objective(paired):
+    lines, polytope, objectives = random_polytope(paired)
+    earlier, present = polytope.maximize(objectives).rows, np.arange(len(lines)) % 2 == 0
+    polytope.restrict(present)
+    cold = polytope.maximize(objectives)
+    assert cold.value[0] == pytest.approx(highest(objectives[0], lines[present], paired))
+    for start in (earlier, earlier[:, [0, 0, 2, 3]], earlier[::-1]):
+        warm = polytope.maximize(objectives, start=start)
+        assert warm.value == pytest.approx(cold.value) and present[warm.rows].all()
+
+
+@pytest.mark.parametrize("paired", [False, True])
+def test_a_rough_answer_is_a_feasible_point_above_the_limit_or_a_bound_below_it(paired):
+    lines, polytope, objectives = random_polytope(paired)
+    exact = polytope.maximize(objectives).value
+    limits = exact * np.resize([0.5, 0.999, 1.001], len(exact))
+    rough = polytope.maximize(objectives, limits, roughness=1.0)
+    above = rough.value > limits
+    assert (above == (exact > limits)).all() and (rough.value >= exact - 1e-9).all()
+    heights = rough.point[above] @ lines[:, :-1].T
+    assert ((abs(heights) if paired else heights) <= lines[:, -1] + 1e-9).all()
+    assert ((rough.point * objectives).sum(axis=1) > limits)[above].all()
+    assert (rough.value[above] > exact[above] + 1e-6).any()

@@ -16,16 +16,23 @@ from ...problem.dynamics import Dynamics
 from ...problem.problem import Problem
 from ..maximal.initial import RegionJudge
 from .proving import Bracketing, bracketing, proven, stretch_to_hold
-from .search.closure import TooLarge, TooTight
+from .search.closure import OutOfTime, TooLarge, TooTight
 from .search.draft import Draft, draft
 from .search.float_model import FloatModel
+from .search.forecast import Forecast, seconds_a_cover
 from .search.size_estimate import SizeEstimate, estimate_size
 from .search.tuning import Request, Round, Tuner
 
 _MOST_NUMBERS = 3_000_000  # In the covers of one proof. It then takes about 1 GB to check.
 _FIRST_SHARE, _SEARCH_SHARE = 0.55, 0.75  # Of the time that is left. The rest is for the proof.
 _SECONDS_UNPROVEN = 2.0  # A longer proof is made at once, so that an interruption is quick.
+_AMPLE_TIME = 20  # In proofs. A round leaves a quarter, which is enough on a slow machine too.
+_PATIENCE = 1 / 3  # A coarser set is seldom much smaller, so a retry has this share of the time.
 _HOPELESS_ROUNDS = 2  # One failure may be a coarse start, but two suggest an empty M.
+_TRY_ELLIPSOID = (
+    ". An ellipsoid needs no rows: try `exactrpi approximate PROBLEM --shape ellipsoid`, "
+    'or shape="ellipsoid" in Python'
+)
 
 
 class Rounds:
@@ -59,7 +66,9 @@ class Rounds:
         self.checked: Checked | None = None
         self.reason = ""
         self._proven: Draft | None = None
+        self._postponed: Draft | None = None  # The first draft, while it goes without a proof.
         self._seconds_a_cover = 0.0
+        self._outgrown = 0  # The rounds that ran out of time or rows before there was a set.
 
     def drafts(self) -> Iterator[Draft | None]:
         """Each draft that is better than all before it, and None once if there may be none."""
@@ -89,6 +98,7 @@ class Rounds:
                     yield None
             except TooLarge as why:
                 tuner.too_large(tightening)
+                self._outgrown += not self.best
                 self.reason = str(why) if self.best else obstacle or str(why)
                 if lopsided and not self.best:
                     with suppress(TooTight, TooLarge):
@@ -114,12 +124,17 @@ class Rounds:
         """One round's draft. Without a set yet, an asymmetric problem keeps time for a retry."""
         sure = self.best or outline.model.paired or len(outline.caps)
         seconds = (_SEARCH_SHARE if sure else _FIRST_SHARE) * self._spare_time()
+        most_rows = self._most_rows(outline.model)
+        # A gap to spare goes into fewer rows, unless the set should be large to hold a region.
+        gap = self.request.gap if self.problem.initial is None else 0.0
+        patience = self.effort.portion(_PATIENCE**self._outgrown)
+        forecast = None if self.best else Forecast(outline.model, patience)
         try:
             with effort.limited(seconds), np.errstate(all="ignore"):
-                found = draft(outline, tightening, self._most_rows(outline.model), 0.75 * seconds)
+                found = draft(outline, tightening, most_rows, 0.75 * seconds, forecast, gap)
         except Stopped:
             effort.poll()
-            raise TooLarge("the time limit is too near for a set of so many rows") from None
+            raise OutOfTime from None
         return found._replace(shortfall=stretch_to_hold(self.problem, found, effort))
 
     def _consider(self, found: Draft) -> Iterator[Draft]:
@@ -144,15 +159,46 @@ class Rounds:
         return max(0.0, self.effort.left() - self._proof_time(self.best))
 
     def failure(self) -> NotDecided:
-        return NotDecided(f"no safe set with an interior was found, because {self.reason}")
+        advice = _TRY_ELLIPSOID if self._outgrown and not self.problem.switching else ""
+        return NotDecided(f"no safe set with an interior was found, because {self.reason}{advice}")
 
     def prove_if_due(self) -> None:
-        """Prove the first draft, and any other that would keep an interrupted user waiting."""
-        if self.checked is None or self._proof_time(self.best) > _SECONDS_UNPROVEN:
-            self.prove(self.effort.stop if self.checked else None)
+        """Prove the best draft if a proof is lacking, or would keep an interrupted user waiting."""
+        if self.checked is None:
+            if not self._may_postpone():
+                self.prove()
+        elif self._proof_time(self.best) > _SECONDS_UNPROVEN:
+            self.prove(self.effort.stop)
+
+    def _may_postpone(self) -> bool:
+        """Whether a better draft will probably follow, and this one can be proven at any time.
+
+        A set without a gap or with a large one may be nearly flat, so that its proof fails.
+        """
+        best = self.best
+        if best is None or not self._gap or self.problem.initial is not None or not best.gap < 1:
+            return False
+        self._seconds_a_cover = seconds_a_cover(self.problem.n)
+        self._postponed = self._postponed or best
+        return self._proof_time(best) < min(_SECONDS_UNPROVEN, self.effort.left() / _AMPLE_TIME)
 
     def prove(self, stop: Callable[[], bool] | None = None) -> None:
-        """Bring `checked` up to the best draft. If that fails, go back to the proven one."""
+        """Bring `checked` up to the best draft. If that fails, go back to an earlier one."""
+        best, first, self._postponed = self.best, self._postponed, None
+        if (
+            first
+            and first is not best
+            and self.effort.left() < _AMPLE_TIME / 4 * self._proof_time(best)
+        ):
+            self.best = first  # The first proof cannot be cut short, so it must be a short one.
+            self._prove_best(stop)
+            self.best = best
+        self._prove_best(stop)
+        if self.best is None and first is not best:
+            self.best = first
+            self._prove_best(stop)
+
+    def _prove_best(self, stop: Callable[[], bool] | None) -> None:
         if self.best is None or self.best is self._proven:
             return
         begun = time.monotonic()

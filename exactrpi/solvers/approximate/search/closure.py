@@ -9,16 +9,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....lp.batched import Indices
+from ....lp.bases import Flags, Indices
+from ....lp.batched import Maxima
 from ....lp.frame import Floats
 from .float_model import FloatModel, line_sizes, normalised
-from .node_polytopes import NodePolytopes, groups
+from .forecast import Forecast
+from .node_polytopes import NodePolytopes
 from .single_precision import conserved, short_roots, shortened
 from .size_estimate import SizeEstimate
 
 SLACK = 2e-9  # What a cover must have to spare, so that it survives being made exact.
 _MOST_LOSS = 2.5  # Tightenings that add up to more leave under a tenth of the set.
 _LONGEST_LEAP, _TURNING_STEPS = 4096, 8  # Steps: enough for kHz sampling, and to see a row turn.
+_ROUGHNESS = 0.1  # An unmet child's excess is found to this share. Rougher points cost rows.
 NONE = -1
 
 
@@ -80,6 +83,13 @@ class TooLarge(Exception):
     """The set needs more rows than are allowed."""
 
 
+class OutOfTime(TooLarge):
+    """The set needs more rows than can be found and proven in the time that is left."""
+
+    def __init__(self) -> None:
+        super().__init__("the time limit is too near for a set of so many rows")
+
+
 class Duties(NamedTuple):
     """Lines that the set must imply: the roots, and the children of its own rows.
 
@@ -94,6 +104,25 @@ class Duties(NamedTuple):
     limits: Floats
     rows: Indices
     weights: Floats
+
+    def reliefs(self) -> Floats:
+        """The slack that each cover gains when the duty's parent moves out by one."""
+        own = (abs(self.weights) * (self.rows == self.parents[:, None])).sum(axis=1)
+        return np.where(self.parents == NONE, 0.0, self.scales - own)
+
+
+class _Tests(NamedTuple):
+    """Children that are not known to be met, with the rows, point and excess of their last LP.
+
+    One that is `served` has had a row kept for it, and lacks only its cover.
+    """
+
+    parents: Indices
+    steps: Indices
+    rows: Indices
+    points: Floats
+    excess: Floats
+    served: Flags
 
 
 class _Offers(NamedTuple):
@@ -130,15 +159,25 @@ class Closure:
         # A mode that neither grows nor decays can map a row onto a row, with no slack at all.
         self._ties = bool((abs(radii - 1) < 1e-12).any())
 
-    def run(self) -> Duties:
-        """Close the set, and return its duties. Raises TooTight or TooLarge."""
-        levels, done = [self._start()], 0
-        while done < len(self.regions):
-            parents, steps = self.model.families(self.regions.nodes[done:])
-            parents, done = parents + done, len(self.regions)
-            live = ~self.empty[self.model.steps.start[steps]]
-            levels.append(self._level(parents[live], steps[live]))
-        return Duties(*map(np.concatenate, zip(*levels, strict=True)))
+    def run(self, forecast: Forecast | None = None) -> Duties:
+        """Close the set, and return its duties. Raises TooTight or TooLarge.
+
+        Each pass tests the children of the newest rows together with those that are still unmet,
+        since a batch of LPs takes hardly longer for being larger.
+        """
+        met, tests = [self._start()], self._children(0)
+        while len(tests.steps):
+            first = len(self.regions)
+            duties, unmet = self._test(tests)
+            met.append(duties)
+            tests = _Tests._make(
+                map(np.concatenate, zip(unmet, self._children(first), strict=True))
+            )
+            if forecast:
+                forecast.record(len(self.regions), unmet.excess.max(initial=0.0))
+                if forecast.is_hopeless():
+                    raise OutOfTime
+        return Duties(*map(np.concatenate, zip(*met, strict=True)))
 
     def _start(self) -> Duties:
         model, estimate = self.model, self.estimate
@@ -161,33 +200,48 @@ class Closure:
         limits: Floats = lines[:, -1] + np.where(may_tie, SLACK / 1000, -SLACK) * sizes
         return limits
 
-    def _level(self, parents: Indices, steps: Indices) -> Duties:
-        """Test these children, and keep rows until all of them are covered."""
-        model, first = self.model, len(self.regions)
+    def _children(self, first: int) -> _Tests:
+        """The children of the rows from this one on."""
+        model = self.model
+        parents, steps = model.families(self.regions.nodes[first:])
+        live = ~self.empty[model.steps.start[steps]]
+        parents, steps = parents[live] + first, steps[live]
+        blank = Maxima.blank(len(steps), model.n)
+        return _Tests(
+            parents, steps, blank.rows, blank.point, blank.value, np.zeros(len(steps), bool)
+        )
+
+    def _test(self, tests: _Tests) -> tuple[Duties, _Tests]:
+        """The duties that are met and the tests that remain. Rows are kept for some of those."""
+        model, parents, steps = self.model, tests.parents, tests.steps
         children = model.children(self.regions.lines[parents], steps)
         lines, scales = normalised(children), 1 / line_sizes(children)
         nodes, limits = model.steps.start[steps], self._limits(lines)
-        found = self.regions.maximize(lines[:, :-1], nodes, limits)
-        unmet = np.flatnonzero(found.value > limits)
-        offers = self._offers(parents[unmet], steps[unmet])
-        waiting, taken = np.arange(len(unmet)), [np.zeros(0, np.intp)]
-        while len(waiting):
-            duties = unmet[waiting]
-            excess = found.value[duties] - limits[duties]
-            whole, at = offers.whole[waiting], offers.nodes[waiting]
-            chosen = waiting[self._independent(whole, at, found.point[duties], excess)]
-            origins = np.full(len(chosen), NONE)
-            self._keep(offers.whole[chosen], offers.nodes[chosen], origins, offers.losses[chosen])
-            taken.append(chosen)
-            start = found.rows[duties]
-            found.put(duties, self.regions.maximize(lines[duties, :-1], at, limits[duties], start))
-            waiting = waiting[(found.value[duties] > limits[duties]) & ~np.isin(waiting, chosen)]
-        self._notice_emptiness(nodes[found.value == -np.inf])
-        kept = np.concatenate(taken)
-        self._origins[first:] = self.outer_tree.extend(
-            self._origins[parents[unmet[kept]]], steps[unmet[kept]], offers.counts[kept]
+        found = self.regions.maximize(
+            lines[:, :-1], nodes, limits, tests.rows, near=tests.points, roughness=_ROUGHNESS
         )
-        return Duties(lines, nodes, parents, scales, limits, found.rows, found.weights)
+        self._notice_emptiness(nodes[found.value == -np.inf])
+        met = (found.value <= limits) | tests.served
+        duties = Duties(lines, nodes, parents, scales, limits, found.rows, found.weights)
+        unmet = np.flatnonzero(~met)
+        # First the children that stick out most, apart from their ancestors' tightenings.
+        excess = found.value - limits
+        unmet = unmet[np.argsort(self._losses[parents[unmet]] - excess[unmet], kind="stable")]
+        parents, steps, points = parents[unmet], steps[unmet], found.point[unmet]
+        served = self._serve(parents, steps, points)
+        remaining = _Tests(parents, steps, found.rows[unmet], points, excess[unmet], served)
+        return Duties._make(part[met] for part in duties), remaining
+
+    def _serve(self, parents: Indices, steps: Indices, points: Floats) -> Flags:
+        """Keep a row for each of these children whose point no earlier one's row cuts off."""
+        offers, served = self._offers(parents, steps), np.zeros(len(steps), bool)
+        lines = self.model.anchored(offers.whole, offers.nodes)
+        chosen = self.regions.independent(lines, offers.nodes, points)
+        whole, nodes, counts, losses = _Offers._make(part[chosen] for part in offers)
+        origins = self.outer_tree.extend(self._origins[parents[chosen]], steps[chosen], counts)
+        self._keep(whole, nodes, origins, losses)
+        served[chosen] = True
+        return served
 
     def _offers(self, parents: Indices, steps: Indices) -> _Offers:
         """A short row for each child, extrapolated along the step from its parent.
@@ -227,19 +281,6 @@ class Closure:
             near = distance < np.minimum(losses, 0.5)
             whole[near] = limit[near]
         return _Offers(whole, nodes, counts, losses)
-
-    def _independent(
-        self, whole: Floats, nodes: Indices, points: Floats, excess: Floats
-    ) -> Indices:
-        """The worst offers first, leaving out those whose witness an earlier one cuts off."""
-        lines, chosen = self.model.anchored(whole, nodes), []
-        for _, places in groups(nodes):
-            rest = places[np.argsort(-excess[places], kind="stable")]
-            while len(rest):
-                chosen.append(best := rest[0])
-                heights = points[rest[1:]] @ lines[best, :-1]
-                rest = rest[1:][(abs(heights) if self.model.paired else heights) <= lines[best, -1]]
-        return np.array(chosen, np.intp)
 
     def _keep(self, whole: Floats, nodes: Indices, origins: Indices, losses: Floats) -> None:
         lines = normalised(self.model.anchored(whole, nodes))

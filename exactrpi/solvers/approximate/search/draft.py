@@ -1,27 +1,30 @@
 """One round of the search: a set that floats find invariant, and its gap as floats measure it."""
 
 import math
+from collections.abc import Iterator
 from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ....core.deadline import Deadline
 from ....core.errors import Stopped
 from ....lp import floating
-from ....lp.batched import Indices, Maxima
+from ....lp.bases import Flags, Indices
+from ....lp.batched import Maxima
 from ....lp.frame import Floats
 from .closure import NONE, Closure, Duties, OuterTree, TooTight
 from .float_model import line_sizes
+from .forecast import Forecast
 from .node_polytopes import NodePolytopes, groups
-from .offset_lp import conditions, level
-from .single_precision import BITS
+from .offset_lp import levelled
 from .size_estimate import SizeEstimate
+from .thinning import thin
 
 _LEAST_DEPTH = 1e-8  # A set with no larger ball counts as flat.
-_MOST_PASSES = 12  # Later passes of thinning drop hardly any row.
-_LEAST_WEIGHT = 1e-13  # A smaller weight in a cover is rounding noise.
+# Shares of the gap that is asked for: a set in this range is thinned further, until it is near.
+_FAR_BELOW, _NEAR = 0.5, 0.93
+_MOST_TRIALS = 3  # Of thinning further. Later ones gain a percent or two.
 
 
 class Draft(NamedTuple):
@@ -43,7 +46,7 @@ class Draft(NamedTuple):
 
     lines: Floats
     nodes: Indices
-    empty: NDArray[np.bool_]
+    empty: Flags
     centers: Floats
     gap: float
     outer_tree: OuterTree
@@ -64,43 +67,110 @@ class Draft(NamedTuple):
 
 
 def draft(
-    estimate: SizeEstimate, tightening: float, most_rows: int, seconds: float = math.inf
+    estimate: SizeEstimate,
+    tightening: float,
+    most_rows: int,
+    seconds: float = math.inf,
+    forecast: Forecast | None = None,
+    gap: float = 0.0,
 ) -> Draft:
     """An invariant set without needless rows, and its gap. Raises TooTight or TooLarge.
 
+    If its gap is somewhat below `gap`, the difference is spent on dropping more rows.
     Thinning goes on only until these seconds have passed, since the set is invariant without it.
     """
     thinning = Deadline(seconds)
-    model, closure = estimate.model, Closure(estimate, tightening, most_rows)
-    duties, regions = closure.run(), closure.regions
+    effort, closure = estimate.model.effort, Closure(estimate, tightening, most_rows)
+    duties, regions = closure.run(forecast), closure.regions
     kept = ~closure.empty[regions.nodes] & closure.whole[:, :-1].any(axis=1)
-    with suppress(Stopped), model.effort.limited(thinning.left()):
+    with suppress(Stopped), effort.limited(thinning.left()):
         thin(regions, duties, kept)
-    lines, nodes = closure.whole[kept], regions.nodes[kept]
-    centers = np.zeros((model.nodes, model.n))
-    for node, places in groups(nodes):
-        centers[node] = _center(lines[places])
-    outer = NodePolytopes(model, wall=2.0**20)
-    outer.add(closure.outer_tree.lines, closure.outer_tree.nodes)
-    sizes = line_sizes(model.anchored(lines, nodes))
-    found = outer.maximize(regions.lines[kept, :-1], nodes)
-    gap, used = np.inf, found.rows[found.rows >= 0]
-    if (abs(found.weights[found.rows < 0]) < 1e-12).all() and np.isfinite(found.value).all():
+    gaps = _Gaps(closure, kept)
+    found = gaps.draft(duties, kept)
+    with suppress(Stopped), effort.limited(thinning.left()):
+        if _FAR_BELOW * gap < found.gap < _NEAR * gap:
+            for smaller in _thinned_further(gaps, duties, kept, found.gap, gap):
+                found = smaller
+    return found
+
+
+class _Gaps:
+    """How far M may reach beyond each kept row of a closure. It serves any subset of those rows."""
+
+    def __init__(self, closure: Closure, kept: Flags) -> None:
+        self.closure, model, regions = closure, closure.model, closure.regions
+        whole, nodes = closure.whole, regions.nodes
+        self._centers = np.zeros((model.nodes, model.n))
+        for node, places in groups(nodes[kept]):
+            self._centers[node] = _center(whole[kept][places])
+        outer = NodePolytopes(model, wall=2.0**20)
+        outer.add(closure.outer_tree.lines, closure.outer_tree.nodes)
+        self._covers = covers = Maxima.blank(len(kept), model.n)
+        covers.put(np.flatnonzero(kept), outer.maximize(regions.lines[kept, :-1], nodes[kept]))
+        at_walls = abs(covers.weights[covers.rows < 0]) >= 1e-12
+        self._bounded = not at_walls.any() and np.isfinite(covers.value[kept]).all()
+        self._emptying = np.flatnonzero(closure.empty[outer.nodes])
+        self._empty_alike = not closure.empty.any() or _confirms_emptiness(closure, outer)
         # Along each row's normal: how far S reaches from the center, and how far M may.
-        depths = (lines[:, -1] - np.einsum("bi,bi->b", lines[:, :-1], centers[nodes])) / sizes
-        reaches = depths + found.value - regions.lines[kept, -1]
-        changes = _levelled(closure, duties, kept, depths, reaches)
-        offsets = lines[:, -1] + np.rint(changes * sizes)
+        self._sizes = line_sizes(model.anchored(whole, nodes))
+        at_center = np.einsum("bi,bi->b", whole[:, :-1], self._centers[nodes])
+        self._depths = (whole[:, -1] - at_center) / self._sizes
+        self._reaches = self._depths + covers.value - regions.lines[:, -1]
+
+    def draft(self, duties: Duties, kept: Flags) -> Draft:
+        """These rows, which meet their duties, with level gaps if that can be done."""
+        found = self.levelled(duties, kept) if self._bounded and kept.any() else None
+        return found or self._moved(kept, np.zeros(kept.sum()))
+
+    def levelled(self, duties: Duties, kept: Flags, widest: float = 0.0) -> Draft | None:
+        """With a `widest` gap, the rows may miss some duties until they are moved."""
+        parts = self._depths[kept], self._reaches[kept]
+        if (changes := levelled(self.closure, duties, kept, *parts, widest)) is None:
+            return None
+        found = self._moved(kept, changes)
         # The center would have to move to the origin, if that came to lie in the interior.
-        if any(centers[v].any() and (offsets[places] > 0).all() for v, places in groups(nodes)):
-            changes, offsets = np.zeros(len(lines)), lines[:, -1]
-        lines[:, -1] = offsets
-        gap = float((reaches / (depths + changes)).max(initial=1.0) - 1)
-    if closure.empty.any():
-        used = np.append(used, np.flatnonzero(closure.empty[outer.nodes]))
-        gap = gap if _confirms_emptiness(closure, outer) else np.inf
-    needed = closure.outer_tree.with_ancestors(used)
-    return Draft(lines, nodes, closure.empty, centers, gap, closure.outer_tree, needed)
+        for node, places in groups(found.nodes):
+            if self._centers[node].any() and (found.lines[places, -1] > 0).all():
+                return None
+        return found
+
+    def _moved(self, kept: Flags, changes: Floats) -> Draft:
+        closure, gap = self.closure, math.inf
+        lines, nodes, tree = closure.whole[kept], closure.regions.nodes[kept], closure.outer_tree
+        lines[:, -1] += np.rint(changes * self._sizes[kept])
+        if self._bounded and self._empty_alike:
+            gap = float((self._reaches[kept] / (self._depths[kept] + changes)).max(initial=1.0) - 1)
+        used = self._covers.rows[kept]
+        needed = tree.with_ancestors(np.append(used[used >= 0], self._emptying))
+        return Draft(lines, nodes, closure.empty, self._centers, gap, tree, needed)
+
+
+def _thinned_further(
+    gaps: _Gaps, duties: Duties, kept: Flags, gap: float, most: float
+) -> Iterator[Draft]:
+    """Ever smaller drafts, from one with this gap up to the most that is accepted.
+
+    Thinning lets each child miss its limit by an *allowance*, a share of the tightening, and
+    levelling makes up for that. The gap grows about as exp(allowance).
+    """
+    closure, aim = gaps.closure, most * (1 + _NEAR) / 2
+    lenient = (duties.parents != NONE) & (duties.limits < duties.lines[:, -1])  # Ties must stay.
+    low, high, growth = 0.0, math.inf, 1.0
+    for _ in range(_MOST_TRIALS if lenient.any() else 0):
+        allowance = min(low + math.log(aim / gap) / growth, 0.2 * low + 0.8 * high)
+        trial = duties._replace(rows=duties.rows.copy(), weights=duties.weights.copy())
+        fewer, limits = kept.copy(), duties.limits + lenient * allowance * closure.tightening
+        thin(closure.regions, trial._replace(limits=limits), fewer)
+        found = gaps.levelled(trial, fewer, 2 * most)
+        reached = 2 * most if found is None else found.gap
+        growth = max(math.log(reached / gap) / (allowance - low), 0.5)
+        if found is None or reached > most:
+            high = allowance
+            continue
+        yield found
+        if reached >= _NEAR * most:
+            return
+        low, gap, duties, kept = allowance, reached, trial, fewer
 
 
 def _center(lines: Floats) -> Floats:
@@ -116,88 +186,8 @@ def _center(lines: Floats) -> Floats:
     return center
 
 
-def _levelled(
-    closure: Closure, duties: Duties, kept: NDArray[np.bool_], depths: Floats, reaches: Floats
-) -> Floats:
-    """How much to add to each kept line's offset, in steps that single precision holds."""
-    regions, whole = closure.regions, closure.whole
-    current = np.append(kept, True)[duties.parents] & ~closure.empty[duties.nodes]
-    gaps, scales = np.zeros(len(kept)), np.zeros(len(kept))
-    gaps[kept], scales[kept] = 1 - depths / reaches, reaches
-    scales[regions.lines[:, -1] < 0.5] = 0.0  # A line through the anchor must stay there.
-    given = conditions(regions, Duties(*(part[current] for part in duties)), scales)
-    sizes = line_sizes(closure.model.anchored(whole, regions.nodes))
-    given = given._replace(rows=(np.cumsum(kept) - 1).clip(0)[given.rows])
-    parts = gaps[kept], scales[kept], 1 / sizes[kept]
-    changes = level(given, *parts, closure.tightening, closure.model.effort)
-    fits = abs(whole[kept, -1] + changes * sizes[kept]) <= 2 ** (BITS + 1)
-    return changes if fits.all() else np.zeros(len(changes))
-
-
 def _confirms_emptiness(closure: Closure, outer: NodePolytopes) -> bool:
     """Whether M too is empty where S is: by its own lines, or at a node that this one leads to."""
     model, nodes = closure.model, np.flatnonzero(closure.empty)
     found = outer.maximize(np.ones((len(nodes), model.n)), nodes)
     return bool((model.leading_to(nodes[found.value == -np.inf]) == closure.empty).all())
-
-
-def thin(regions: NodePolytopes, duties: Duties, kept: NDArray[np.bool_]) -> None:
-    """Clear `kept` for each row without which the others' duties are still met.
-
-    Such a row need not be redundant: its own children are no longer duties once it has gone.
-    """
-    # For each row, the parent of a duty that fails without it. The last place is NONE's.
-    unknown = len(kept) + 1
-    needed_by = np.full(len(kept), unknown)
-    for _ in range(_MOST_PASSES):
-        present = np.append(kept, [False, False, True])  # Also read at `unknown` and at NONE.
-        spare = kept & ~present[needed_by]
-        users, rows = _uses(duties, present[duties.parents], spare)
-        covers = Maxima.blank(len(users), regions.n)
-        heaviest = np.diff(rows, prepend=NONE) != 0
-        for batch in (heaviest, ~heaviest):  # Most rows already fail with their heaviest user.
-            places = np.flatnonzero(batch & spare[rows])
-            tested, limits = users[places], duties.limits[users[places]]
-            found = regions.maximize(
-                duties.lines[tested, :-1], duties.nodes[tested], limits, without=rows[places]
-            )
-            covers.put(places, found)
-            failed = places[found.value > limits]
-            spare[rows[failed]], needed_by[rows[failed]] = False, duties.parents[users[failed]]
-        if not spare.any():
-            return
-        regions.remove(_drop(np.flatnonzero(spare), users, rows, covers, duties, kept))
-
-
-def _uses(
-    duties: Duties, current: NDArray[np.bool_], spare: NDArray[np.bool_]
-) -> tuple[Indices, Indices]:
-    """The pairs of a duty and a spare row in its cover: by row, and the heaviest weight first."""
-    weights = abs(duties.weights)
-    used = current[:, None] & (duties.rows >= 0) & (weights > _LEAST_WEIGHT)
-    users, columns = np.nonzero(used & (duties.rows != duties.parents[:, None]))
-    rows = duties.rows[users, columns]
-    order = np.lexsort((-weights[users, columns], rows))
-    order = order[spare[rows[order]]]
-    return users[order], rows[order]
-
-
-def _drop(
-    spare: Indices,
-    users: Indices,
-    rows: Indices,
-    covers: Maxima,
-    duties: Duties,
-    kept: NDArray[np.bool_],
-) -> Indices:
-    """Drop the youngest rows first, as long as the new covers do not get in each other's way."""
-    dropped, promised = [], np.zeros(len(kept), bool)
-    for row in spare[::-1]:
-        own = slice(*np.searchsorted(rows, [row, row + 1]))
-        premises = covers.rows[own][covers.rows[own] >= 0]
-        if not promised[row] and kept[premises].all():
-            kept[row], promised[premises] = False, True
-            duties.rows[users[own]] = covers.rows[own]
-            duties.weights[users[own]] = covers.weights[own]
-            dropped.append(row)
-    return np.array(dropped, np.intp)

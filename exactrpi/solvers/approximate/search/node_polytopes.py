@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ....lp.bases import Flags
 from ....lp.batched import FloatPolytope, Indices, Maxima
 from ....lp.frame import Floats
 from .float_model import FloatModel
@@ -12,6 +13,7 @@ class NodePolytopes:
 
     def __init__(self, model: FloatModel, wall: float = 2.0**10) -> None:
         self.n = n = model.n
+        self.paired = model.paired
         self.lines, self.nodes = np.zeros((0, n + 1)), np.zeros(0, np.intp)
         self._polytopes = [
             FloatPolytope(n, model.paired, model.effort, wall) for _ in range(model.nodes)
@@ -29,10 +31,10 @@ class NodePolytopes:
         self.lines, self.nodes = np.vstack([self.lines, lines]), np.append(self.nodes, nodes)
         self._slots = np.append(self._slots, slots)
 
-    def remove(self, numbers: Indices) -> None:
-        """Let these lines count no longer. They keep their numbers."""
-        for node, places in groups(self.nodes[numbers]):
-            self._polytopes[node].clear(self._slots[numbers[places]])
+    def restrict(self, present: Flags) -> None:
+        """Let only these lines count from now on. All keep their numbers."""
+        for node, places in groups(self.nodes):
+            self._polytopes[node].restrict(present[places])
 
     def maximize(
         self,
@@ -41,6 +43,9 @@ class NodePolytopes:
         enough: Floats | None = None,
         start: Indices | None = None,
         without: Indices | None = None,
+        *,
+        near: Floats | None = None,
+        roughness: float = 0.0,
     ) -> Maxima:
         """As `FloatPolytope.maximize`, each objective at its own node."""
         found = Maxima.blank(len(nodes), self.n)
@@ -52,10 +57,23 @@ class NodePolytopes:
                 None if enough is None else enough[places],
                 None if start is None else slots[start[places]],
                 None if without is None else slots[without[places]],
+                near=None if near is None else near[places],
+                roughness=roughness,
             )
             numbers = np.append(np.flatnonzero(self.nodes == node), walls)
             found.put(places, maxima._replace(rows=numbers[maxima.rows]))
         return found
+
+    def independent(self, lines: Floats, nodes: Indices, points: Floats) -> Indices:
+        """The places of these lines, but for those whose point an earlier one cuts off."""
+        chosen = []
+        for _, places in groups(nodes):
+            rest = places
+            while len(rest):
+                chosen.append(best := rest[0])
+                heights = points[rest[1:]] @ lines[best, :-1]
+                rest = rest[1:][(abs(heights) if self.paired else heights) <= lines[best, -1]]
+        return np.array(chosen, np.intp)
 
 
 def groups(nodes: Indices) -> list[tuple[int, Indices]]:

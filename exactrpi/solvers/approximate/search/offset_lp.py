@@ -2,52 +2,108 @@
 
 Tightenings add up along a line of descent, so the deepest rows have the largest gaps, while most
 covers have slack to spare. With the covers' weights fixed, invariance is a linear condition on
-the offsets. The best offsets solve a large sparse LP, for which first-order steps are enough.
+the offsets, and a monotone one: when a cover's rows move out, the duty's parent must follow. So
+the least offsets for a given gap are a fixed point, and bisection finds the least gap for which
+they stay within X.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from ....lp.batched import Indices
+from ....lp.bases import Flags, Indices
 from ....lp.effort import Effort
 from ....lp.frame import Floats
-from .closure import NONE, SLACK, Duties
+from .closure import NONE, SLACK, Closure, Duties
+from .float_model import line_sizes
 from .node_polytopes import NodePolytopes
+from .single_precision import BITS
 
-_MARGIN = 0.03  # Of the tightening. The steps may miss a condition by this much.
-_STEPS, _BLOCKS, _MOST_BLOCKS = 100, 12, 30  # The LP need only be solved to a few percent.
-_PRIMAL_STEP, _PULL, _PULL_ON_ALL = 0.05, 0.04, 0.05  # Small, as one pass moves all rows.
+_LEVELLINGS = 2  # With renewed covers the second gains a tenth of the gap, and a third little.
+_AMPLE = 0.25  # Of the tightening. A cover with this much slack is not worth renewing.
+_RESERVE = 0.015  # Of the tightening. Each cover keeps this slack, for a later rounding of the set.
+_MARGIN = 0.01  # Of the tightening. A parent moves this much further, so that the iteration ends.
+_MOST_STEPS = 400  # For one fixed point, which takes about as many as the longest line of descent.
+_RESOLUTION = 0.004  # Of the gap.
+_SHARING_STEPS = 20  # Later ones hardly move a row.
 
 
 class Conditions(NamedTuple):
-    """For each duty: the sum of `weights` times the changes of `rows` is at most `slack`."""
+    """For each duty: the sum of `weights` times the changes of `rows` is at most `slack`.
+
+    The last axis is the duty's. The last of a duty's rows is its parent.
+    """
 
     rows: Indices
     weights: Floats
     slack: Floats
 
-    def used(self, changes: Floats) -> Floats:
-        used: Floats = np.einsum("ij,ij->i", self.weights, changes[self.rows])
-        return used
+    def excess(self, changes: Floats) -> Floats:
+        used: Floats = np.einsum("ij,ij->j", self.weights, changes.take(self.rows))
+        return used - self.slack
 
 
-def conditions(regions: NodePolytopes, duties: Duties, movable: Floats) -> Conditions:
+def levelled(
+    closure: Closure, duties: Duties, kept: Flags, depths: Floats, reaches: Floats, widest: float
+) -> Floats | None:
+    """How much to add to each kept line's offset, in steps that single precision holds.
+
+    With a `widest` gap the lines may miss some duties at first. None means that they still do.
+    """
+    model, whole, nodes = closure.model, closure.whole[kept], closure.regions.nodes[kept]
+    lines, sizes = closure.regions.lines[kept], line_sizes(model.anchored(whole, nodes))
+    current = np.append(kept, True)[duties.parents] & ~closure.empty[duties.nodes]
+    closure.regions.restrict(kept)
+    slack = _renew_covers(closure.regions, duties, np.flatnonzero(current))
+    duties = Duties._make(part[current] for part in duties)
+    numbers = np.append(np.where(kept, np.cumsum(kept) - 1, NONE), np.arange(-2 * model.n, 0))
+    duties = duties._replace(rows=numbers[duties.rows], parents=numbers[duties.parents])
+    changes, ceiling = np.zeros(len(lines)), widest / (1 + widest)
+    for _ in range(_LEVELLINGS):
+        if changes.any():
+            moved = NodePolytopes(model)
+            moved.add(np.column_stack([lines[:, :-1], lines[:, -1] + changes]), nodes)
+            tight = np.flatnonzero(slack < _AMPLE * closure.tightening)
+            slack[tight] = _renew_covers(moved, duties, tight)
+            slack[tight] += (duties.scales * _at(changes, duties.parents))[tight]
+        scales = np.where(lines[:, -1] < 0.5, 0.0, reaches)  # A line through the anchor stays.
+        given, gaps = conditions(duties, slack, scales), 1 - (depths + changes) / reaches
+        more = level(given, gaps, scales, 1 / sizes, closure.tightening, ceiling, model.effort)
+        if not more.any() or (abs(whole[:, -1] + (changes + more) * sizes) > 2 ** (BITS + 1)).any():
+            break
+        changes, ceiling = changes + more, 0.0
+        slack += duties.scales * _at(more, duties.parents)
+        slack -= (abs(duties.weights) * _at(more, duties.rows)).sum(axis=1)
+    missed = widest and (slack[duties.parents != NONE] < -SLACK / 2).any()
+    return None if missed else changes
+
+
+def _renew_covers(regions: NodePolytopes, duties: Duties, places: Indices) -> Floats:
+    """Give these duties their best covers, and return the slack of each."""
+    lines, start = duties.lines[places], duties.rows[places]
+    found = regions.maximize(lines[:, :-1], duties.nodes[places], start=start)
+    duties.rows[places], duties.weights[places] = found.rows, found.weights
+    slack: Floats = np.minimum(duties.limits[places], lines[:, -1]) - found.value
+    return slack
+
+
+def _at(changes: Floats, rows: Indices) -> Floats:
+    """The changes of these rows. A wall has none, and neither has the parent that a root lacks."""
+    return np.where(rows < 0, 0.0, changes[rows.clip(0)])
+
+
+def conditions(duties: Duties, slack: Floats, movable: Floats) -> Conditions:
     """What the changes of the offsets must keep to. Rows that must stay get 0 in `movable`."""
-    found = regions.maximize(duties.lines[:, :-1], duties.nodes, start=duties.rows)
-    own = found.rows == duties.parents[:, None]
-    weights = abs(found.weights) * (found.rows >= 0)
-    # A child's offset rises with its parent's.
-    relief = np.where(duties.parents == NONE, 0.0, duties.scales) - (weights * own).sum(axis=1)
-    rows = np.maximum(np.column_stack([found.rows, duties.parents]), 0)
-    weights = np.column_stack([weights * ~own, -relief])
+    own = duties.rows == duties.parents[:, None]
+    weights = abs(duties.weights) * (duties.rows >= 0)
+    rows = np.maximum(np.column_stack([duties.rows, duties.parents]), 0)
+    weights = np.column_stack([weights * ~own, -duties.reliefs()])
     weights[abs(weights) < 1e-12] = 0.0
-    slack = np.minimum(duties.limits, duties.lines[:, -1]) - found.value
     tied = (slack < SLACK) & (duties.parents != NONE) & (duties.limits >= duties.lines[:, -1])
     movable[rows[tied][weights[tied] != 0]] = 0.0
     weights *= movable[rows] > 0
     binding = weights.any(axis=1) & np.isfinite(slack)
-    return Conditions(rows[binding], weights[binding], slack[binding])
+    return Conditions(rows[binding].T.copy(), weights[binding].T.copy(), slack[binding])
 
 
 def level(
@@ -56,73 +112,60 @@ def level(
     scales: Floats,
     grain: Floats,
     tightening: float,
+    ceiling: float,
     effort: Effort,
 ) -> Floats:
     """Changes of the offsets that meet the conditions, and make max(gaps - changes / scales) small.
 
     Each change is a multiple of its row's grain. A row with a scale of 0 stays as it is.
+    The changes are 0 if no maximum is found below the present one or the `ceiling`.
     """
-    best, worst = np.zeros(len(gaps)), gaps.max(initial=0.0)
-    if worst < 10 * grain.max(initial=0.0) or not len(given.slack):
-        return best
-    weights = given.weights * scales[given.rows]
-    sizes = abs(weights).sum(axis=1)
-    margins = _MARGIN * tightening * sizes + (abs(given.weights) * grain[given.rows]).sum(axis=1)
-    aimed = Conditions(given.rows, weights / sizes[:, None], (given.slack - margins) / sizes)
-    steps = _PrimalDual(aimed, gaps, scales > 0)
-    for block in range(_MOST_BLOCKS):
+    low, high = gaps[scales == 0].max(initial=0.0), gaps.max(initial=ceiling)
+    floor = 10 * grain.max(initial=0.0)
+    if high < floor or not len(given.slack):
+        return np.zeros(len(gaps))
+    # Rounding down can only harm a duty through its parent.
+    rounding = np.maximum(-given.weights[-1], 0.0) * grain[given.rows[-1]]
+    sizes = tightening * abs(given.weights).sum(axis=0)
+    given = given._replace(slack=given.slack - rounding - _RESERVE * sizes)
+    margins, best = _MARGIN * sizes, None
+    while high - low > _RESOLUTION * max(high, floor):
         effort.poll()
-        shares = steps.advance()
-        used = given.used(shares * scales)
-        room = np.divide(given.slack, used, out=np.ones(len(used)), where=used > given.slack)
-        part = 1.0 if (room == 1).all() else 0.97 * max(room.min(), 0.0)
-        changes = np.floor(part * shares * scales / grain) * grain
-        largest, before = (gaps - part * shares).max(), worst
-        if largest < worst and (given.used(changes) <= given.slack).all():
-            best, worst = changes, largest
-        if part == 1 and (block >= _BLOCKS or abs(largest - before) < 0.003 * before):
+        middle = (low + high) / 2
+        least = (gaps - middle) * scales
+        found = _fixed_point(given, least if best is None else np.maximum(least, best), margins)
+        if found is None:
+            low = middle
+        else:
+            high, best = middle, found
+    if best is None:
+        return np.zeros(len(gaps))
+    changes: Floats = np.floor(_share_slack(given, best, gaps * scales) / grain) * grain
+    return changes
+
+
+def _fixed_point(given: Conditions, changes: Floats, margins: Floats) -> Floats | None:
+    """Raise these changes until they meet the conditions. None if they come to break a root's."""
+    parents, relief = given.rows[-1], -given.weights[-1]
+    rigid = relief <= 0
+    rates = np.divide(1.0, relief, out=np.zeros(len(relief)), where=~rigid)
+    for _ in range(_MOST_STEPS):
+        excess = given.excess(changes)
+        if excess.max() <= 0:
+            return changes
+        if excess[rigid].max(initial=0.0) > 0:
             break
-        if block >= _BLOCKS:  # From here on, meeting the conditions comes first.
-            steps.shorten()
-    return best
+        np.maximum.at(changes, parents, changes[parents] + (excess + margins) * rates)
+    return None
 
 
-class _PrimalDual:
-    """Chambolle and Pock's steps for the LP, with Halpern's averaging, restarted every block."""
-
-    def __init__(self, given: Conditions, gaps: Floats, free: np.ndarray) -> None:
-        self.given, self.gaps, self.free = given, gaps, free
-        self.shares, self.prices = np.zeros(len(gaps)), np.zeros(len(given.slack))
-        self.top = gaps.max()
-        self.dual_step = 1 / (_PRIMAL_STEP * self.top)
-        self.primal_steps = 1 / self.dual_step / (self._spread(abs(given.weights)) + 1e-3)
-
-    def _spread(self, values: Floats) -> Floats:
-        return np.bincount(self.given.rows.ravel(), values.ravel(), len(self.gaps)).astype(float)
-
-    def shorten(self) -> None:
-        self.primal_steps, self.dual_step = self.primal_steps * 0.7, self.dual_step / 0.7
-
-    def advance(self) -> Floats:
-        given, first = self.given, (self.shares, self.prices)
-        shares, prices = first
-        for k in range(1, _STEPS + 1):
-            force = self._spread(given.weights * prices[:, None]) - _PULL * _PULL_ON_ALL
-            self.shares = self._lift(shares - self.primal_steps * force) * self.free
-            ahead = 2 * self.shares - shares
-            excess = given.used(ahead) - given.slack
-            self.prices = np.maximum(prices + self.dual_step * excess, 0.0)
-            shares = (k * ahead + first[0]) / (k + 1)
-            prices = (k * (2 * self.prices - prices) + first[1]) / (k + 1)
-        return self.shares
-
-    def _lift(self, shares: Floats) -> Floats:
-        """How far to move each row so that the largest gaps become equal, for a given total."""
-        gaps, stiffness = self.gaps - shares, self.free / self.primal_steps
-        for _ in range(2):  # Newton's method, from the last level.
-            above = stiffness * (gaps > self.top)
-            if not (total := above.sum()):
-                above, total = stiffness, stiffness.sum()
-            self.top = (above @ gaps - _PULL * len(gaps)) / total
-        lifted: Floats = np.maximum(shares, self.gaps - self.top)
-        return lifted
+def _share_slack(given: Conditions, changes: Floats, most: Floats) -> Floats:
+    """Move each row out by what all its duties can spare, to keep the set large."""
+    premises = given.weights > 0
+    rows, users = given.rows[premises], np.nonzero(premises)[1]
+    totals = np.maximum((given.weights * premises).sum(axis=0), 1e-300)
+    for _ in range(_SHARING_STEPS):
+        steps = most - changes
+        np.minimum.at(steps, rows, (-given.excess(changes) / totals)[users])
+        changes = changes + np.maximum(steps, 0.0)
+    return changes

@@ -10,6 +10,7 @@ from .draft import Draft
 
 _FIRST, _MOST, _LEAST = 0.01, 0.25, 1e-6  # Quick; the coarsest of any use; a single's rounding.
 _NEAR_ENOUGH = 0.88  # Of the gap or of the rows that are allowed.
+_AIM = 0.88  # Of the gap. Thinning spends what is left over, but to miss costs a whole round.
 _MOST_REFINEMENTS = 5  # Each is a whole round, and later ones gain a few percent.
 
 
@@ -138,7 +139,7 @@ class Tuner:
 
     def _aim(self) -> float:
         """The tightening that would just meet the request, going by the latest round."""
-        request, latest, share = self.request, self.rounds[-1], (1 + _NEAR_ENOUGH) / 2
+        request, latest, share = self.request, self.rounds[-1], _AIM
         for_rows = latest.tightening * (latest.rows / request.rows / 0.98) ** (1 / self._growth())
         gap = request.gap
         if latest.may_grow_to_hold:  # If M is the outer bound, this gap would just hold the region.

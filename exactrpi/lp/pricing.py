@@ -1,0 +1,147 @@
+"""Choose the row that enters each basis of a batched dual simplex."""
+
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .bases import Flags, Indices
+from .frame import Floats
+
+_CACHED_BYTES = 400_000  # Of one matrix product, to fit the L2 cache.
+_FEASIBLE = 1e-10  # Well above rounding.
+_TOWARDS_CORNER = 0.25  # Anything from 0.15 to 0.5 saves about as many pivots.
+_SINGLE_ROUNDING = 2.0**-22  # Of a short sum of products in single precision, with room to spare.
+_LEAST_OFFSET = 1e-9  # Of the normal's length. A nearer row passes through the origin.
+
+
+class Choice(NamedTuple):
+    """For each basis a row, as its number and as a signed line, and whether its corner breaks it.
+
+    `settled` are the bases on which the rule has nothing more to offer.
+    """
+
+    rows: Indices
+    lines: Floats
+    broken: Flags
+    settled: Flags
+
+
+class PriceList:
+    """The rows of a polytope that count, laid out for one matrix product with many points."""
+
+    def __init__(self, G: Floats, g: Floats, present: Flags, paired: bool) -> None:
+        self.paired, self.numbers = paired, np.flatnonzero(present)
+        self.places = np.where(present, np.cumsum(present) - 1, 0)
+        self.lines = np.vstack([G[present].T, g[present]])
+        lengths = abs(self.lines[:-1]).sum(axis=0)
+        self.surrounds_origin = bool((self.lines[-1] > _LEAST_OFFSET * lengths).all())
+
+    @cached_property
+    def _polar(self) -> NDArray[np.float32]:
+        """The normals, scaled to an offset of 1."""
+        return np.asarray(self.lines[:-1] / self.lines[-1], np.float32)
+
+    @cached_property
+    def rounding(self) -> Floats:
+        """For each coordinate of a point, about the error that it causes in `first_met`."""
+        return np.asarray(_SINGLE_ROUNDING * abs(self._polar).max(axis=1), float)
+
+    def most_broken(self, points: Floats, ignored: Indices | None) -> Indices:
+        """The place of the row that each point passes by most."""
+        return self._largest(points.T, self.lines[:-1], self.lines[-1], ignored)
+
+    def first_met(self, points: Floats, ignored: Indices | None) -> Indices:
+        """The place of about the first row on the ray from the origin through each point."""
+        return self._largest(points.T.astype(np.float32), self._polar, None, ignored)
+
+    def _largest(
+        self,
+        points: NDArray[np.floating],
+        normals: NDArray[np.floating],
+        offsets: Floats | None,
+        ignored: Indices | None,
+    ) -> Indices:
+        largest, size = np.empty(len(points), np.intp), max(8, _CACHED_BYTES // normals[0].nbytes)
+        for first in range(0, len(points), size):
+            part = slice(first, first + size)
+            heights = points[part] @ normals
+            if self.paired:
+                np.abs(heights, out=heights)
+            if offsets is not None:
+                heights -= offsets
+            if ignored is not None:
+                heights[np.arange(len(heights)), ignored[part]] = -np.inf
+            heights.argmax(axis=1, out=largest[part])
+        return largest
+
+    def facing(self, places: Indices, points: Floats) -> tuple[Floats, Floats]:
+        """These lines, mirrored if that makes them face the points, and the points' heights."""
+        lines = self.lines.take(places, axis=1)
+        heights = np.einsum("ib,ib->b", lines[:-1], points)
+        if self.paired:
+            lines[:-1] *= np.copysign(1.0, heights)
+            heights = abs(heights)
+        return lines, heights
+
+
+class MostBroken:
+    """The textbook rule, in doubles. A basis that it settles is optimal."""
+
+    def __init__(self, prices: PriceList, ignored: Indices | None) -> None:
+        self.prices, self.ignored = prices, ignored
+
+    def choose(self, live: Indices, corners: Floats, bounds: Floats) -> Choice:
+        prices = self.prices
+        places = prices.most_broken(corners, None if self.ignored is None else self.ignored[live])
+        lines, heights = prices.facing(places, corners)
+        broken = heights > lines[-1] + _FEASIBLE
+        return Choice(prices.numbers[places], lines, broken, ~broken)
+
+
+class InOut:
+    """Look for a row between the corner and the best feasible point so far, in single precision.
+
+    Rows near the optimum then enter first, which about halves the pivots (the in-out rule of
+    cutting-plane methods). The origin must be in the interior. Points are kept as *rays*, on which
+    the objective is 1, so a ray times the value that it reaches is a point of the polytope.
+
+    A basis is also settled once `reached` passes `enough` by its bound's lead over `reached`,
+    divided by `roughness`.
+    """
+
+    def __init__(
+        self,
+        prices: PriceList,
+        ignored: Indices | None,
+        rays: Floats,
+        enough: Floats,
+        roughness: float,
+    ) -> None:
+        self.prices, self.ignored, self.rays = prices, ignored, rays
+        self.enough, self.roughness = enough, roughness
+        self.reached, self._missed = np.zeros(len(enough)), np.zeros(len(enough), bool)
+
+    def choose(self, live: Indices, corners: Floats, bounds: Floats) -> Choice:
+        prices, missed, rays = self.prices, self._missed[live], self.rays.take(live, axis=1)
+        # After a row that the corner did not break, the corner itself is priced.
+        probes = rays + np.where(missed, 1.0, _TOWARDS_CORNER) * (corners / bounds - rays)
+        places = prices.first_met(probes, None if self.ignored is None else self.ignored[live])
+        lines, heights = prices.facing(places, probes)
+        reached = 1 / (heights / lines[-1] + prices.rounding @ abs(probes))
+        better = reached > self.reached[live]
+        improved = live[better]
+        self.rays[:, improved], self.reached[improved] = probes[:, better], reached[better]
+        broken = np.einsum("ib,ib->b", lines[:-1], corners) > lines[-1] + _FEASIBLE
+        self._missed[live] = fits = ~broken
+        settled = missed & fits
+        if self.roughness:
+            settled |= self.is_beyond(live, bounds)
+        return Choice(prices.numbers[places], lines, broken, settled)
+
+    def is_beyond(self, live: Indices, bounds: Floats) -> Flags:
+        """Whether the maximum is above `enough`, and is known as closely as was asked."""
+        reached = self.reached[live]
+        beyond: Flags = (bounds - reached) / self.roughness < reached - self.enough[live]
+        return beyond
