@@ -24,7 +24,7 @@ from ..lp.rows import Row
 from ..plots import drawing
 from ..plots.scene import Escape, Layer, Scene, node_position
 from ..problem.dynamics import Dynamics
-from ..problem.loop import Exactness
+from ..problem.loop import ADDED, FOR_BETWEEN, Exactness
 from ..problem.problem import Problem, dynamics_of
 from . import encode, flatness, restating
 from .answer import Answer, NotProven, Outcome, Requirement
@@ -278,6 +278,9 @@ class Certified(Answer, Immutable):
             verdict = restating.without_graph(verdict)
         if self.checked.claim.get("facets") is not None and self._has_interior:
             verdict = restating.with_facets(verdict)
+        names = [name for node in self.problem.graph.constraints for name in node]
+        if {end for end in ADDED for name in names if name.endswith(end)} == {FOR_BETWEEN}:
+            verdict = restating.with_rows_between_only(verdict)
         more = self._design_lines() if self.exactness != "exact" else []
         verdict = restating.region_first(verdict)
         if doubt := self.design_doubt:
@@ -323,10 +326,20 @@ class Certified(Answer, Immutable):
         reduction = self.is_sampled and self.designed and self.designed.reduction
         return bool(reduction and reduction.design.between)
 
+    def states_design_of(self, problem: Problem) -> bool:
+        """Whether the design that the checker read is that of this problem, which has one."""
+        from ..design.proof.evidence import is_stated
+
+        design, record = self.checked.document["design"], self.checked.notes.get("unknown_plant")
+        return is_stated(design, problem, self.checked.claim["kind"] == "tube", record)
+
     @cached_property
-    def breach_between_samples(self) -> str:
+    def _breach(self) -> str:
+        return self.breach_for(self.problem)
+
+    def breach_for(self, problem: Problem) -> str:
         """A warning if a simulation from the safe set breaks a limit between two samples."""
-        reduction = self.problem.reduction
+        reduction = problem.reduction
         if not (reduction and reduction.enclosures and self.set_passes):
             return ""
         design, is_tube = reduction.design, self.checked.claim["kind"] == "tube"
@@ -334,7 +347,7 @@ class Certified(Answer, Immutable):
             return ""
         from ..design.breach import worst_breach
 
-        with suppress(InputError, NotDecided):  # The set's numbers may be beyond doubles.
+        with suppress(InputError, NotDecided, np.linalg.LinAlgError):
             found = (worst_breach(reduction, *each) for each in self._largest_on_sets())
             return str(max(filter(None, found), default=""))
         return ""
@@ -353,7 +366,7 @@ class Certified(Answer, Immutable):
         """The verdict's sentences, with what is known of the starting region after the first."""
         first, *rest = self.verdict.lines
         remarks = (f"  {line}" for line in self.region_remarks)
-        return [first, *remarks, *rest, *filter(None, [self.breach_between_samples])]
+        return [first, *remarks, *rest, *filter(None, [self._breach])]
 
     @property
     def judges_region(self) -> bool:

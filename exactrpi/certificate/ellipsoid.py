@@ -1,6 +1,7 @@
 """A certificate about an ellipsoid, and its counterexamples."""
 
 import warnings
+from collections.abc import Callable, Iterator
 from fractions import Fraction
 from functools import cached_property
 from typing import Any, NoReturn
@@ -9,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..core import rational
-from ..core.arrays import as_vector, exact
+from ..core.arrays import as_vector, exact, floats
 from ..core.errors import InputError, InputWarning, NotDecided
 from ..core.rational import Matrix, Vector
 from ..geometry.disturbance import Ball, Disturbance, Hull, none
@@ -98,6 +99,10 @@ class CertifiedEllipsoid(Certified):
             )
         undecided = [name for name, holds in verdicts.items() if not holds]
         return f"This set is NOT proven to be {' or '.join(undecided)}." if undecided else ""
+
+    def _largest_on_sets(self) -> Iterator[tuple[int, Callable[[Any], Any]]]:
+        shape, center = np.linalg.inv(floats(self.P)), floats(self.center)
+        yield 0, lambda a: a @ center + np.sqrt(((a @ shape) * a).sum(axis=1))
 
     def _primary_sets(self) -> NoReturn:
         raise InputError(

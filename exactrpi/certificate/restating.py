@@ -38,9 +38,11 @@ _CARRIED = re.compile(
     r"Problem |[A-Za-z ]+ SHA-256: |Nothing is proven |The set is NOT proven nonempty "
     r"|Proven: the set (is nonempty|lies in K|has an irredundant)|Proven: the tube is nonempty"
     r"|This holds only if |The nominal system is |The set is the ellipsoid "
-    r"|Proven: the design reduces "
+    r"|Proven: the design reduces |The design starts at "
 )
-_ABOUT_NODES = re.compile(r"Is some state safe whichever node|Proven: the nodes have ")
+_ABOUT_NODES = re.compile(
+    r"Is some state safe whichever node|Proven[a-z ]*: the nodes have |The design starts at "
+)
 _WORDS = {True: "yes", False: "NO"}
 
 
@@ -48,6 +50,18 @@ def without_graph(verdict: checker.Verdict) -> checker.Verdict:
     """For a plain design whose problem has one node only to give each vertex its own W."""
     first, *rest = (line for line in verdict.lines if not _ABOUT_NODES.match(line))
     return verdict._replace(lines=[first.removesuffix(", nodes 1"), *rest])
+
+
+def with_rows_between_only(verdict: checker.Verdict) -> checker.Verdict:
+    """For a problem whose only added rows keep the user's limits between the samples."""
+    words = (
+        "The enclosure is the problem that stands for the plant. It allows every step of the plant "
+        "and a little more, and leaves some room at each limit for the time between the samples. "
+        "So the plant may have more safe states."
+    )
+    return verdict._replace(
+        lines=[words if v == _ENCLOSURE["bounded"] else v for v in verdict.lines]
+    )
 
 
 def region_first(verdict: checker.Verdict) -> checker.Verdict:

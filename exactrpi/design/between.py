@@ -53,12 +53,16 @@ class Subdivision:
             raise SolverFault("the bound on the plant's growth within a sample is wrong")
         half_range = np.concatenate([zeros(size - 1 - self.q), shares / 2, zeros(1)])
         self.variation = (G @ N @ N)[:n] * half_range
-        self.bulge = (N @ N @ G @ (identity(size) + N))[:n] / 4 + N[:n] * half_range
+        # How far x leaves the line within a part, by its own curvature and by a change of w.
+        self.bulge, self.kink = (N @ N @ G @ (identity(size) + N))[:n] / 4, N[:n] * half_range
 
     def loss(self, magnitudes: Array, lasting: Array, direct: Array) -> float:
         """An estimate of the largest share of a margin that the two errors take."""
         sizes = floats(magnitudes)
-        per_step, within = (floats(M) @ sizes for M in (self.count * self.variation, self.bulge))
+        per_step = floats(self.count * self.variation) @ sizes
+        copies = np.ones(len(sizes))
+        copies[-1 - self.q : -1] = self.count
+        within = floats(self.bulge) @ (sizes * copies) + floats(self.kink) @ sizes
         return float((floats(lasting) @ per_step).max() + (floats(direct) @ within).max())
 
     def enclosed(self, ends: Sequence[int], pieces: Sequence[int]) -> Parts:
@@ -87,10 +91,8 @@ class Subdivision:
             points.append(x)
             errors.append(error)
             starts.append(R_size + R_error)
-        # Each part's own w bounds the bulge, and the copies of w have one magnitude.
-        start = np.max(starts, axis=0)
-        start[first:-1] = unit[first:][:q]
-        throughout = np.max(errors, axis=0) + self.bulge @ start
+        throughout = np.max(errors, axis=0) + self.bulge @ np.max(starts, axis=0)
+        throughout += self.kink @ starts[0]
         whole = Exponentials(x, rounding, (_SLACK * error - rounding,))
         return Parts(np.array(points), whole, _SLACK * throughout)
 

@@ -85,10 +85,12 @@ def cover_steps(
 
 
 def _polytopes(W: Disturbance | None, outside: Sequence[Disturbance]) -> list[Disturbance]:
-    """The outside sets, with a box around each round one, and around all if W is round."""
+    """The outside sets, with a box around each round one. A round W takes only zonotopes."""
     is_round = W is not None and disturbance.is_irrational(W)
     return [
-        disturbance.bounding_box(S) if is_round or disturbance.is_irrational(S) else S
+        disturbance.bounding_box(S)
+        if disturbance.is_irrational(S) or (is_round and not (isinstance(S, Ball) and S.p is None))
+        else S
         for S in outside
     ]
 

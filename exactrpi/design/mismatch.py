@@ -71,8 +71,6 @@ def _refuse_unfit(design: Design) -> None:
         raise InputError(
             "F: a tube for an unknown plant does not take it; tighten Y by F w instead"
         )
-    if design.between:
-        raise InputError("between_samples: a tube holds at the samples only; leave the key out")
     if design.reference:
         raise InputError("reference: a tube for an unknown plant does not take one; leave it out")
 

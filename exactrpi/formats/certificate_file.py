@@ -110,11 +110,7 @@ def _is_for_unknown(problem: Problem, checked: Checked) -> bool:
 def _compare_designs(problem: Problem | None, checked: Checked) -> None:
     """Mark a certificate whose proven design is not that of this problem."""
     if checked.verdict.design_sha256 and problem and problem.reduction:
-        from ..design.proof.evidence import is_stated
-
-        record, is_tube = checked.notes.get("unknown_plant"), checked.claim["kind"] == "tube"
-        design = checked.document["design"]
-        checked.has_other_design = not is_stated(design, problem, is_tube, record)
+        checked.has_other_design = not Certified(checked).states_design_of(problem)
 
 
 def _is_mere_enclosure(problem: Problem | None, checked: Checked) -> bool:

@@ -8,6 +8,7 @@ from ..core import rational
 from ..core.errors import InputError, check_keys
 from ..lp.rows import Row
 from . import forms
+from .ellipsoid import is_ellipsoid
 from .polyhedron import Polyhedron
 
 SetTable = dict[str, Any]  # Exact {"H", "h"} or {"vertices"}, or {"nodes"} with one for each node.
@@ -18,6 +19,8 @@ def read_set(S: Any, n: int | None, binary: bool = False, place: str = "set") ->
     """One set as {"H", "h"} or {"vertices"}. `n` is the number of states, if that is known."""
     if has_nodes(S):
         raise InputError(f"{place}: holds a set for each node, but one set is expected here")
+    if is_ellipsoid(S):
+        raise InputError(f"{place}: is an ellipsoid, but a polyhedron is expected here")
     table = forms.as_table(S, place, n)
     is_one_sided = set(table) in ({"lower"}, {"upper"})
     kind = "lower" if is_one_sided else forms.form_of(table, _FORMS, place)

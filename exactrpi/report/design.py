@@ -62,8 +62,7 @@ def design_section(results: Sequence[Certified], rebuilt: Problem | None) -> str
         paragraph(
             "<strong>Compare this with the design data.</strong> It comes from the certificate’s "
             "notes. For this report, exactrpi built the problem from it again and confirmed that "
-            "it gives <em>exactly</em> the certified problem below. That step is exactrpi’s, not "
-            "the checker’s."
+            "it gives <em>exactly</em> the certified problem below."
         ),
         block_diagram(design),
         table([], _facts(design), "facts"),
@@ -87,18 +86,36 @@ def design_section(results: Sequence[Certified], rebuilt: Problem | None) -> str
     return "".join(parts)
 
 
-def sampling_note(rebuilt: Problem | None, enclosed: bool) -> str:
+def reading_section(result: Certified) -> str:
+    """The design as the checker read it, or why it has read none."""
+    if not result.design_reading:
+        return f'<p class="absent">{text(result.design_doubt)}</p>\n' * bool(result.design_doubt)
+    words = (
+        "<strong>The checker proved that this design reduces to the problem,</strong> so a set "
+        "that is safe for the problem is safe for it. Compare these equations with the design "
+        "data, because no checker confirms how they were formed from your file."
+    )
+    if result.designed and not result.states_design_of(result.designed):
+        words += " <strong>They are NOT those of the design in the certificate’s notes.</strong>"
+    lines = "\n".join(line.removeprefix("  ") for line in result.design_reading[1:])
+    return (
+        f"<h3>The design, as the checker read it</h3>{paragraph(words)}"
+        f'<pre class="reading">{text(lines)}</pre>\n'
+        + paragraph(f"Design SHA-256: <code>{result.checked.verdict.design_sha256}</code>")
+    )
+
+
+def sampling_note(rebuilt: Problem | None, enclosed: bool, at_all_times: bool) -> str:
     """For the first page: what a verdict on an enclosure, or at the samples, says of the plant."""
     sampled = rebuilt and rebuilt.reduction and rebuilt.reduction.design.period is not None
+    when = "at all times" if at_all_times else "at the samples"
     if not enclosed:
-        return paragraph("The plant is continuous. The verdict is about its samples.") * bool(
-            sampled
-        )
+        return paragraph(f"The plant is continuous. The verdict holds {when}.") * bool(sampled)
     plant = "a sampled continuous-time plant" if sampled else "the plant"
     return paragraph(
         f"<strong>The model encloses {plant}.</strong> A set that is safe for the model is safe "
-        "for that plant at the samples. A state that is unsafe for the model may still be safe for "
-        "the plant."
+        f"for that plant{f' {when}' * bool(sampled)}. A state that is unsafe for the model may "
+        "still be safe for the plant."
     )
 
 
@@ -131,6 +148,8 @@ def _facts(design: Design) -> list[tuple[str, str]]:
     if "sample_time" in keys:
         hold = ", under a zero-order hold" * (design.period is not None)
         facts.append(("Sample time", text(written["sample_time"]) + hold))
+    if design.between:
+        facts.append(("Between the samples", "the constraints hold there too, and w may vary"))
     if "pairing" in keys:
         facts.append(("Pairing of vertices", "paired" if design.paired else "independent"))
     if design.rule:

@@ -12,7 +12,7 @@ from ..solvers.stability.instability import instability
 from ..solvers.tube.result import Tube
 from ..version import __version__
 from .description import Description, Facts, Statement
-from .design import constant_note, design_section, designed_problem, sampling_note
+from .design import constant_note, design_section, designed_problem, reading_section, sampling_note
 from .figures import Figures
 from .kinds import describe_all
 from .kinds.tube import belonging, terminal_of
@@ -142,8 +142,12 @@ def html_of(
     figures = Figures(problem, states, at, node)
     rebuilt = designed_problem(results)
     problem, enclosed = rebuilt or problem, any(r.exactness != "exact" for r in results)
-    remarks = _cause(results, problem) + sampling_note(rebuilt, enclosed)
+    at_all_times = all(result.holds_between_samples for result in results)
+    design = design_section(results, rebuilt) + reading_section(results[0])
+    remarks = _cause(results, problem) + sampling_note(rebuilt, enclosed, at_all_times)
     remarks += belonging(results) + margins_html(results)
+    if rebuilt and (breach := results[0].breach_for(rebuilt)):
+        remarks += f'<p class="cause">{text(breach)}</p>\n'
     constant = constant_note(rebuilt)
     first_page = _first_page(
         results, described, figures, remarks, system_facts(problem, bool(constant))
@@ -155,9 +159,9 @@ def html_of(
         ("Terms", terms_section(problem, enclosed)),
         (
             "The problem",
-            problem_section(problem, unconfirmed, design_section(results, rebuilt), constant),
+            problem_section(problem, unconfirmed, design, constant),
         ),
-        ("Assumptions and limits", scope_section(problem)),
+        ("Assumptions and limits", scope_section(problem, at_all_times)),
     ]
     appendices = []
     for i, (result, found) in enumerate(zip(results, described, strict=True)):

@@ -101,13 +101,16 @@ _TRUSTED = (
     "found the proof need not be trusted."
 )
 
+_BETWEEN = (
+    "<strong>Anything between samples.</strong> The claim is about the sampling instants only."
+)
 _NOT_PROVEN = [
     "<strong>That the model fits the plant.</strong> The matrices and W are taken as given. "
     "Saturation, delay and faults are covered only as far as they are in them. Noise counts "
     "towards the limits on the input only if it is given as the sensor’s, and not as part of W.",
     "<strong>That X expresses the safety requirements.</strong> Names and units are labels, "
     "and are not checked.",
-    "<strong>Anything between samples.</strong> The claim is about the sampling instants only.",
+    _BETWEEN,
     "<strong>The controller’s own arithmetic.</strong> Rounding, overflow and timing in the "
     "control law, or in a test of whether a state is in a set, are not covered.",
     "<strong>Pictures, values marked ≈ and notes marked NOT PROVEN.</strong> They are aids to "
@@ -134,7 +137,7 @@ def terms_section(problem: Problem, enclosed: bool) -> str:
     return table([], [*terms, *[TERM] * enclosed, _CERTIFICATE], "facts")
 
 
-def scope_section(problem: Problem) -> str:
+def scope_section(problem: Problem, at_all_times: bool) -> str:
     assumed, open_points = _SWITCHING_ASSUMED if problem.has_modes else _PLAIN_ASSUMED, _NOT_PROVEN
     if problem.m:
         controller = (
@@ -142,6 +145,8 @@ def scope_section(problem: Problem) -> str:
             "inputs exist, not that a controller finds them."
         )
         assumed, open_points = _INPUTS_ASSUMED, [controller, *_NOT_PROVEN]
+    if at_all_times:
+        open_points = [point for point in open_points if point != _BETWEEN]
     if problem.switching and not problem.has_modes:
         assumed = [*assumed[:2], _BY_VERTEX, *assumed[3:]]
     return (

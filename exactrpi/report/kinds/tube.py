@@ -82,7 +82,7 @@ def _unknown_plant(result: Tube) -> str:
         "<strong>Compare this with the design data.</strong> It is the uncertain design, from the "
         "certificate’s notes. Section 2 shows its middle model, whose W includes the mismatch. For "
         "this report, exactrpi derived that again and confirmed that it is <em>exactly</em> the "
-        "same. That step is exactrpi’s, not the checker’s."
+        "same."
     )
     rows = [
         (text(key), text(json.dumps(value, ensure_ascii=False).replace('"', "")))

@@ -27,7 +27,7 @@ UNCONFIRMED = (
 _COVERED = (
     "The plant may be unknown: the nominal system is the middle model, and W includes the mismatch "
     "for every state and input within the constraints. So the tube holds only while the nominal "
-    "state and input meet the tightened constraints. That step is exactrpi's, not the checker's."
+    "state and input meet the tightened constraints."
 )
 _SAMPLED = (
     "The nominal model is discrete, and W includes the error of sampling. Parameters, input and "
