@@ -3,12 +3,12 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint test-cdd3 test-ampyc test-install verified audit bench mutation toolchain
+.PHONY: demo test lint docs test-cdd3 test-ampyc test-install verified audit bench mutation toolchain
 
 demo: $(VENV)/.core
 	mkdir -p build
-	$(BIN)/exactrpi certify examples/four-vertex.json -o build/four-vertex.cert.json
-	$(BIN)/python -I -S exactrpi/checker.py build/four-vertex.cert.json
+	$(BIN)/exactrpi certify examples/cart.toml -o build/cart.cert.json
+	$(BIN)/python -I -S exactrpi/checker.py build/cart.cert.json
 
 test: $(VENV)/.full
 	$(BIN)/python -m pytest -n auto
@@ -19,6 +19,12 @@ lint: $(VENV)/.full
 	$(BIN)/mypy
 	$(BIN)/mypy examples proofs_tests/typed_usage.py
 	$(BIN)/lint-imports
+
+# The manual as a site. A broken link or anchor is a warning, and any warning fails the build.
+docs: $(VENV)/.docs
+	rm -rf build/site build/doctrees
+	$(BIN)/sphinx-build --quiet --fail-on-warning -c docs/site -d build/doctrees . build/site
+	@echo "Open build/site/index.html in a browser."
 
 # The second checker, which is proved in Coq (Debian: coq libzarith-ocaml-dev ocaml-findlib).
 verified:
@@ -61,6 +67,10 @@ $(VENV)/.core: pyproject.toml | toolchain
 
 $(VENV)/.full: $(VENV)/.core
 	$(BIN)/pip install -q -e ".[test,lint]"
+	touch $@
+
+$(VENV)/.docs: $(VENV)/.core
+	$(BIN)/pip install -q -e ".[docs]"
 	touch $@
 
 .venv-ampyc/.ready: | toolchain
