@@ -18,6 +18,7 @@ import exactrpi
 from exactrpi.cli.arguments import parser
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+GALLERY = ROOT / "docs" / "gallery.md"
 SCRIPTS = {"paper_study.py": ["--quick"], "test_your_routine.py": None}
 
 
@@ -28,32 +29,48 @@ def scratch(command):
 
 
 def run_shell_line(line, command):
+    """Returns what an exactrpi command prints."""
     words = shlex.split(line, comments=True)
     expected = int(match[1]) if (match := re.search(r"# exits (\d)", line)) else 0
     if words[0] == "exactrpi":
-        assert command(*words[1:])[0] == expected, line
-    elif words[:2] == ["python", "-I"]:
+        status, printed, _ = command(*words[1:])
+        assert status == expected, line
+        return printed
+    if words[:2] == ["python", "-I"]:
         assert subprocess.run([sys.executable, *words[1:]]).returncode == expected, line
     elif words[0] == "make":
         assert f"\n{words[1]}:" in (ROOT / "Makefile").read_text(), line
     else:  # Installs, and scripts that have their own tests.
         paths = [word for word in words if word.startswith(("examples", "proofs_tests"))]
         assert (words[0] == "pip" or paths) and all((ROOT / p).exists() for p in paths), line
+    return ""
+
+
+def quotations(text):
+    """The paragraphs of the block quotes, each on one line."""
+    paragraphs = re.findall(r"(?:^> .*\n)+", text, re.M)
+    return [" ".join(re.sub(r"(?m)^> ", "", paragraph).split()) for paragraph in paragraphs]
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_code_blocks(page, scratch):
-    names = {"__name__": "manual"}
-    for language, code in re.findall(r"^```(\w+)\n(.*?)^```", page.read_text(), re.M | re.S):
+    names, text, printed = {"__name__": "manual"}, page.read_text(), ""
+    shows_runs = page in (ROOT / "README.md", GALLERY)
+    for language, code in re.findall(r"^```(\w+)\n(.*?)^```", text, re.M | re.S):
         if language == "python":
             exec(compile(code, page.name, "exec"), names)
         elif language == "sh":
             for line in code.splitlines():
-                run_shell_line(line, scratch)
+                printed += run_shell_line(line, scratch)
+        elif language == "toml" and shows_runs:  # The page's own command runs the file.
+            files = re.findall(r"^exactrpi \S+ (\S+\.toml)", text, re.M)
+            assert code in [Path(file).read_text() for file in files]
         elif language in ("json", "toml"):
             (path := Path(f"block.{language}")).write_text(code)
             is_certificate = language == "json" and "proof" in json.loads(code)
             assert scratch("check" if is_certificate else "certify", path)[0] == 0
+    if shows_runs:
+        assert quotations(text) and [q for q in quotations(text) if q not in printed] == []
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
