@@ -71,6 +71,11 @@ def confirm(content: bytes, verdict: checker.Verdict) -> Confirmation:
 def compare(status: int, output: str, verdict: checker.Verdict) -> Confirmation:
     """Hold the program's exit status and output against the Python checker's verdict."""
     lines = [printable(line) for line in output.splitlines()] or ["It printed nothing."]
+    if status == 4 and verdict.design_sha256 and "malformed" in lines[0]:
+        raise NotDecided(
+            "the proved checker cannot read a certificate with a design. It may be from an earlier "
+            f"release, so run `make verified` again. {lines[0]}"
+        )
     if status == 4:
         raise checker.Rejected(f"verified: the proved checker disagrees. {lines[0]}")
     whole = lines[0].startswith("CONFIRMED.")

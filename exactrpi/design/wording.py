@@ -65,8 +65,9 @@ def notices(
         lines.append(
             f"Sampled every {rational.brief(design.period, 17)}. Parameters and input are taken as "
             "constant over a sample. The disturbance may vary within it, and the constraints hold "
-            "at all times. For that, rows were added for "
-            f"{len(reduction.enclosures[0].points)} times within a sample."
+            "at all times. For that, the problem cuts a sample into "
+            f"{max(len(e.points) for e in reduction.enclosures)} parts, each with its own rows"
+            f"{' and its own w' * ('W' in design.keys)}."
         )
     elif design.period is not None:
         lines.append(

@@ -19,6 +19,7 @@ from ...geometry.disturbance import Box, Disturbance
 from ...geometry.support import Support
 from ...lp.effort import Effort
 from ...problem.dynamics import Dynamics
+from ...problem.loop import FOR_BETWEEN
 from ...problem.problem import Problem
 from ..maximal.tree_search import TreeSearch
 from .reachable_support import Interval, Reach
@@ -116,6 +117,8 @@ def for_the_design(
     reduction, (H, h) = problem.reduction, (problem.X.H, problem.X.h)
     if reduction is None:
         return found
+    if reduction.design.between:  # The rows between the samples depend on W. `margin` varies them.
+        return found._replace(disturbance=(Fraction(1) if nonempty else None, math.inf))
     (mode,), zero = reduction.modes, (Fraction(0),) * problem.n
     direct = [room.for_W for room in reduction.rooms[0]]  # The rows left room for F w.
     if problem.exactness == "exact" and not (reduction.has_constant or mode.outside or any(direct)):
@@ -187,7 +190,10 @@ def describe(problem: Problem, found: Margins) -> list[str]:
         return []
     lines = ["Margin of each constraint to R, b - h_R(a):"]
     width = max(map(len, problem.constraints), default=0)
-    for name, margin, b in zip(problem.constraints, found.constraints, problem.X.h, strict=True):
+    rows = [*zip(problem.constraints, found.constraints, problem.X.h, strict=True)]
+    between = [row for row in rows if row[0].endswith(FOR_BETWEEN)]
+    least = {row[0]: row for row in sorted(between, key=lambda row: -row[1].lower)}
+    for name, margin, b in [*(row for row in rows if row[0] not in least), *least.values()]:
         remark = ""
         if margin.upper < 0:
             remark = "  (R breaks it)"
