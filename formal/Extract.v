@@ -14,5 +14,6 @@ Extraction "proved.ml"
   check_tube check_region check_switching_region check_control_region
   check_runaway check_runaway_region check_plans check_planned_region check_every_node
   check_ellipsoid check_switching_ellipsoid check_ellipsoid_region exit_of_ellipsoid
+  check_design check_switching_design check_control_design check_tube_design
   exit_of_M exit_of_set exit_of_controllable
   exit_with_region.

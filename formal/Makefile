@@ -9,7 +9,8 @@ SOURCES := $(wildcard statement/*.v proofs/*/*.v)
 THEORIES := $(basename $(notdir $(SOURCES)))
 PROOFS := $(THEORIES:%=$(WORK)/%.vo)
 # In the order in which they use each other.
-READER := json.ml sha256.ml forms.ml problem.ml claim.ml evidence.ml ellipsoid.ml words.ml verdict.ml main.ml
+READER := json.ml sha256.ml forms.ml problem.ml claim.ml evidence.ml ellipsoid.ml words.ml \
+  design.ml reduction.ml design_words.ml verdict.ml main.ml
 
 .PHONY: program audit clean tools
 .DELETE_ON_ERROR:

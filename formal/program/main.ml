@@ -25,6 +25,7 @@ let print_verdict ~rows (verdict : Verdict.t) =
   print_endline
     (if verdict.unconfirmed = None then "CONFIRMED. The proved checker confirms the whole claim."
      else "INCOMPLETE. The proved checker confirms only what is listed below.");
+  List.iter print_endline verdict.reading;
   List.iter (fun (title, digest) -> printf "%s SHA-256: %s\n" title digest) verdict.digests;
   let print_finding (finding : Verdict.finding) =
     printf "Theorem: %s\n" finding.theorem;

@@ -18,6 +18,7 @@ type finding = {
 type t = {
   digests : (string * string) list;
   findings : finding list;
+  reading : string list;  (* The design, if there is one. *)
   unconfirmed : string option;  (* The part of the claim that no theorem covers. *)
 }
 
@@ -229,6 +230,32 @@ let confirm ({ p; document; _ } as input) =
       (first @ ({ main with exit = Big.to_int exit } :: others), None)
   | _ -> malformed "the problem has no starting region, or the claim cannot judge one"
 
+(* A tube's theorem has the tube's own check as a further premise, and [confirm] runs that. *)
+let about_design { p; system; document } ({ design; nominal } : Design.t) =
+  let evidence = Reduction.read p system design (document // "reduction") in
+  let theorem, confirmed =
+    match (system, nominal, document // "claim" // "kind" = Text "tube") with
+    | Plain plant, None, false -> ("designs", check_design plant design evidence)
+    | Switching graph, None, false ->
+        ("switching_designs", check_switching_design graph design evidence)
+    | Control control, None, false ->
+        ("control_designs", check_control_design control design evidence)
+    | Plain plant, Some nominal, true ->
+        ("tube_designs", check_tube_design plant design nominal evidence)
+    | _ -> malformed "only a tube's design has `nominal`, and needs it"
+  in
+  if not confirmed then raise Rejected;
+  finding theorem Words.about_design Big.zero
+
+(* The design comes last, so that the claim decides the exit status. *)
+let with_design input form verdict =
+  let design = Design.read form in
+  let reduces = about_design input design in
+  { verdict with
+    digests = verdict.digests @ [ ("Design", Design.sha256 design) ];
+    findings = verdict.findings @ [ reduces ];
+    reading = Design_words.lines design (find "names" form) }
+
 let max_bytes = 1 lsl 27
 
 let on data =
@@ -265,4 +292,7 @@ let on data =
   let nominal =
     List.filter_map (fun f -> Option.map (fun sha -> ("Nominal problem", sha)) f.nominal) findings
   in
-  { digests = digests @ nominal; findings; unconfirmed }
+  let verdict = { digests = digests @ nominal; findings; reading = []; unconfirmed } in
+  match (p.system, find "design" document) with
+  | Some system, Some form when p.version > 2 -> with_design { p; system; document } form verdict
+  | _ -> verdict

@@ -94,3 +94,5 @@ let region_in_set = [ "the starting region is nonempty and lies in the set." ]
 let about_tube =
   [ "the tube is nonempty and invariant for the error.";
     "a nominal state within the tightened constraints keeps the true state in X." ]
+
+let about_design = [ "the design reduces to the problem." ]

@@ -1,7 +1,7 @@
 (** The theorems: whatever a check accepts is true. The hints and the evidence are arbitrary, so
     nothing about them has to be trusted. *)
 
-From ExactRPI Require Export Controllable Tube Plans CheckEllipsoid.
+From ExactRPI Require Export Controllable Tube Plans CheckEllipsoid TubeDesign.
 
 Theorem claims_about_M : forall p hint claim evidence rows,
   check_M p hint claim evidence = Some rows -> true_of_M p claim rows.
@@ -84,6 +84,24 @@ Theorem regions_in_ellipsoids : forall p hints E region points inverse evidence,
   check_ellipsoid_region p hints E region points inverse evidence = true ->
     region_verdict (dimension p) region true (fun S => subset S (in_ellipsoid (dimension p) E)).
 Proof. exact check_ellipsoid_region_sound. Qed.
+
+(** A design reduces to the problem. SafeDesigns.v joins this with the claims above. *)
+Theorem designs : forall p d evidence, check_design p d evidence = true -> true_of_design p d.
+Proof. exact check_design_sound. Qed.
+
+Theorem switching_designs : forall p d evidence, check_switching_design p d evidence = true ->
+  true_of_switching_design p d (memory_places evidence).
+Proof. exact check_switching_design_sound. Qed.
+
+Theorem control_designs : forall p d evidence,
+  check_control_design p d evidence = true -> true_of_control_design p d.
+Proof. exact check_control_design_sound. Qed.
+
+Theorem tube_designs : forall p hint tube drift offsets evidence tightened d nominal reduction,
+  check_tube p hint tube drift offsets evidence = Some tightened ->
+  check_tube_design p d nominal reduction = true ->
+    true_of_tube_design p d nominal tube drift offsets.
+Proof. exact check_tube_design_sound. Qed.
 
 (** For example, a set with the first three verdicts is safe, and so lies in M. *)
 Corollary safe_sets : forall p hint form maximal close evidence,

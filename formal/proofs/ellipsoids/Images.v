@@ -88,6 +88,27 @@ Definition prepare (E : ellipsoid) :=
   {| P_over := d; integer_P := map (cleared d) (ellipsoid_P E);
      middle_point := point_of (ellipsoid_c E) |}.
 
+Lemma definite_nonnegative n P : positive_definite n P -> forall x, 0 <= quadratic n P x.
+Proof.
+  intros definite x. destruct (Rle_lt_dec (quadratic n P x) 0) as [Z%definite|]; [|lra].
+  rewrite (quadratic_scaled _ _ 0 x); [lra|]. intros i I. rewrite Z by easy. ring.
+Qed.
+
+Lemma definite_convex_in n E :
+  positive_definite n (ellipsoid_P E) -> convex_in n (in_ellipsoid n E).
+Proof.
+  unfold in_ellipsoid. intros definite x y t z X Y T Z.
+  set (u := fun i => x i - _) in X. set (v := fun i => y i - _) in Y.
+  rewrite (quadratic_linear _ _ t (1 - t) u v)
+    by (intros i I; rewrite Z by easy; unfold u, v; ring).
+  pose proof (definite_nonnegative _ _ definite (fun i => 1 * u i + -1 * v i)) as N.
+  rewrite (quadratic_linear _ _ 1 (-1) u v) in N by easy. set (mixed := dot n u _ + _) in *.
+  assert (0 <= t * (1 - t) * (2 - mixed)) by (apply Rmult_le_pos; nra).
+  assert (0 <= t * t * (1 - quadratic n (ellipsoid_P E) u)) by (apply Rmult_le_pos; nra).
+  assert (0 <= (1 - t) * (1 - t) * (1 - quadratic n (ellipsoid_P E) v))
+    by (apply Rmult_le_pos; nra). lra.
+Qed.
+
 Section One_ellipsoid.
   Variables (n : nat) (E : ellipsoid) (ready : prepared) (inverse : inverse_evidence).
   Notation d := (Zpos (P_over ready)).
@@ -184,24 +205,11 @@ Section One_ellipsoid.
   Proof. intros Z. rewrite (quadratic_scaled _ _ 0 x); [ring|]. intros i I. rewrite Z by easy. ring.
   Qed.
 
-  Lemma form_nonnegative x : 0 <= q x.
-  Proof. destruct (Rle_lt_dec (q x) 0) as [Z%definite%form_at_zero|]; lra. Qed.
-
   Lemma has_center : in_ellipsoid n E (vec (ellipsoid_c E)).
   Proof. unfold in_ellipsoid. rewrite form_at_zero; [lra|]. intros i _. ring. Qed.
 
-  Lemma ellipsoid_convex : convex n (in_ellipsoid n E).
-  Proof.
-    unfold in_ellipsoid. intros x y t z X Y T Z.
-    set (u := fun i => x i - _) in X. set (v := fun i => y i - _) in Y.
-    rewrite (quadratic_linear _ _ t (1 - t) u v)
-      by (intros i I; rewrite Z by easy; unfold u, v; ring).
-    pose proof (form_nonnegative (fun i => 1 * u i + -1 * v i)) as N.
-    rewrite (quadratic_linear _ _ 1 (-1) u v) in N by easy. set (mixed := dot n u _ + _) in *.
-    assert (0 <= t * (1 - t) * (2 - mixed)) by (apply Rmult_le_pos; nra).
-    assert (0 <= t * t * (1 - q u)) by (apply Rmult_le_pos; nra).
-    assert (0 <= (1 - t) * (1 - t) * (1 - q v)) by (apply Rmult_le_pos; nra). lra.
-  Qed.
+  Lemma ellipsoid_convex : convex_in n (in_ellipsoid n E).
+  Proof. apply definite_convex_in, definite. Qed.
 
   Lemma holds_point_sound x : holds_point x = true <-> in_ellipsoid n E (reals x).
   Proof.

@@ -1,18 +1,10 @@
 (** A shape is taken apart into pieces c + G z. A convex set that holds them holds the shape. *)
 
-From ExactRPI Require Export Squares Inhabited.
+From ExactRPI Require Export Squares Convexity Inhabited.
 
 Notation column := (nat -> Q).
 Definition column_of (numbers : list Q) : column := fun i => nth i numbers 0%Q.
 Definition reals (c : column) : vector := fun i => Q2R (c i).
-
-Definition convex n (S : vector -> Prop) := forall x y t z,
-  S x -> S y -> 0 <= t <= 1 -> equal n z (fun i => t * x i + (1 - t) * y i) -> S z.
-
-Lemma convex_equal n S x y : convex n S -> S y -> equal n x y -> S x.
-Proof.
-  intros C Y E. apply (C y y 1); [easy | easy | lra |]. intros i I. rewrite E by easy. ring.
-Qed.
 
 (** G z, for the columns of G. *)
 Fixpoint combined (G : list column) (z : vector) (i : nat) : R :=
@@ -26,7 +18,7 @@ Definition in_piece n (round : bool) (c : column) (G : list column) (x : vector)
 
 Record pieces := { piece_centers : list column; piece_generators : list column; is_round : bool }.
 
-Definition spanned_by n (all : pieces) (T : vector -> Prop) := forall S, convex n S ->
+Definition spanned_by n (all : pieces) (T : vector -> Prop) := forall S, convex_in n S ->
   (forall c, In c (piece_centers all) -> subset (in_piece n (is_round all) c
     (piece_generators all)) S) ->
   subset T S.
@@ -35,7 +27,7 @@ Definition single_points (centers : list column) :=
   {| piece_centers := centers; piece_generators := []; is_round := false |}.
 
 Lemma by_single_points n centers T :
-  (forall S, convex n S -> (forall c, In c centers -> S (reals c)) -> subset T S) ->
+  (forall S, convex_in n S -> (forall c, In c centers -> S (reals c)) -> subset T S) ->
   spanned_by n (single_points centers) T.
 Proof.
   intros H S C inner. apply H; [easy|]. intros c I. apply (inner c I). exists (fun _ => 0).
@@ -56,7 +48,7 @@ Fixpoint all_corners (c : column) (G : list column) : list column :=
 Definition all_tips (c : column) (G : list column) :=
   match G with [] => [c] | _ => flat_map (fun g => [forwards c g; backwards c g]) G end.
 
-Lemma all_corners_sound n S : convex n S -> forall G c,
+Lemma all_corners_sound n S : convex_in n S -> forall G c,
   (forall p, In p (all_corners c G) -> S (reals p)) -> subset (in_piece n false c G) S.
 Proof.
   intros C. induction G as [|g G IH]; intros c H x (z & Z & E).
@@ -73,7 +65,7 @@ Proof.
       field.
 Qed.
 
-Lemma towards_tips n S c : convex n S -> S (reals c) -> forall G,
+Lemma towards_tips n S c : convex_in n S -> S (reals c) -> forall G,
   (forall g, In g G -> S (reals (forwards c g)) /\ S (reals (backwards c g))) -> forall z,
   exists y, S y /\ forall i, combined G z i = sum (length G) (fun k =>
     Rabs (z k)) * (y i - Q2R (c i)).
@@ -97,7 +89,8 @@ Proof.
     + exists y. split; [easy|]. intros i. rewrite E, F, <- A. ring.
 Qed.
 
-Lemma all_tips_sound n S c G z x : convex n S -> (forall p, In p (all_tips c G) -> S (reals p)) ->
+Lemma all_tips_sound n S c G z x : convex_in n S ->
+  (forall p, In p (all_tips c G) -> S (reals p)) ->
   in_unit_ball (length G) One z -> equal n x (fun i => Q2R (c i) + combined G z i) -> S x.
 Proof.
   intros C H Z E.
@@ -223,7 +216,7 @@ Proof.
   - split; [|easy]. intros k _. eapply Rle_trans; [apply square|]; apply Z.
 Qed.
 
-Lemma convex_hull n S points x : convex n S ->
+Lemma convex_hull n S points x : convex_in n S ->
   (forall p, In p points -> S p) -> hull points x -> S x.
 Proof. intros C H. induction 1 as [|p q t _ P _ Q T]; [auto | now apply (C p q t)]. Qed.
 
