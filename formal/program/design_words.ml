@@ -48,6 +48,7 @@ let is_plain_word text =
   let is_letter c = (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z') in
   let is_allowed c = is_letter c || Json.is_digit c || c = '_' || c = ' ' in
   text <> "" && String.length text <= 40 && is_letter text.[0] && String.for_all is_allowed text
+  && (not (List.mem "" (String.split_on_char ' ' text)))
   && not (String.starts_with ~prefix:"next " text)
 
 (* The labels, if they are plain words that cannot be confused, and otherwise letters. *)
@@ -98,6 +99,16 @@ let matrices_in_words title matrices left right =
   List.concat (List.mapi in_words (List.filteri (fun j _ -> j < most_shown) matrices))
   @ provided (count > most_shown) (fun () -> [ "The others are in the file." ])
 
+(* How one matrix is chosen from the list, if there are several. *)
+let choice subject ~interpolated matrices =
+  let count = List.length matrices in
+  let among =
+    if interpolated then sprintf "multi-affine interpolation of these %d corners" count
+    else sprintf "mixture of these %d" count
+  in
+  provided (count > 1) (fun () ->
+      [ sprintf "The %s is any %s, chosen anew at each sample." subject among ])
+
 let timing d =
   match d.sample_time with
   | None -> [ "The plant is discrete." ]
@@ -114,7 +125,7 @@ let rule d =
   | Edges edges, _ ->
       let edge ((u, v), k) = sprintf "[%s, %s, %d]" (count u) (count v) (Forms.int_of_nat k) in
       let listed = commas (Json.map_list edge edges) in
-      [ sprintf "The modes follow these edges [from, to, mode]: [%s]" listed ]
+      [ sprintf "The modes follow these edges [from, to, mode], starting at 0: [%s]" listed ]
   | Dwell time, _ -> [ sprintf "Each mode, once entered, lasts at least %s samples." (count time) ]
   | Burst longest, _ -> [ sprintf "Mode 1 occurs at most %s times in a row." (count longest) ]
   | Window (misses, window), _ ->
@@ -127,17 +138,23 @@ let lines ({ design = d; nominal } : Design.t) labels =
   let following = if d.sample_time = None then next x else List.map (( ^ ) "d/dt ") x in
   let limit (a, b) = sprintf "  %s <= %s" (expression a (x @ c @ u @ next c @ w)) (decimal b) in
   let own mode =
-    matrices_in_words "Plant" mode.plant_matrices following (x @ u @ w)
+    choice "plant" ~interpolated:(d.sample_time <> None) mode.plant_matrices
+    @ matrices_in_words "Plant" mode.plant_matrices following (x @ u @ w)
     @ provided (u @ c <> []) (fun () ->
-          matrices_in_words "Controller" mode.laws (u @ next c) (x @ c @ g @ v))
+          choice "controller" ~interpolated:false mode.laws
+          @ matrices_in_words "Controller" mode.laws (u @ next c) (x @ c @ g @ v))
     @ provided (w <> []) (fun () -> "Disturbance:" :: indented (set_in_words mode.design_W w))
     @ (if mode.limits = [] then "There are no limits." else "Limits:")
       :: Json.map_list limit mode.limits
   in
   let numbered k mode = sprintf "Mode %d:" k :: indented (own mode) in
   let planned given =
-    let title = "What the plan adds to the nominal system" in
-    matrices_in_words title [ given.nominal_B ] (next (x @ c)) g
+    let adds target matrix left =
+      matrices_in_words ("What the plan adds to " ^ target) [ matrix ] left g
+    in
+    let line k _ = sprintf "line %d" (k + 1) in
+    adds "the nominal system" given.nominal_B (next (x @ c))
+    @ adds "each line of X" given.nominal_H (List.mapi line given.nominal_H)
   in
   "The design, as it was read:"
   :: indented

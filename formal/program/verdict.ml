@@ -245,7 +245,7 @@ let about_design { p; system; document } ({ design; nominal } : Design.t) =
     | _ -> malformed "only a tube's design has `nominal`, and needs it"
   in
   if not confirmed then raise Rejected;
-  finding theorem Words.about_design Big.zero
+  finding theorem (Words.about_design p design evidence) Big.zero
 
 (* The design comes last, so that the claim decides the exit status. *)
 let with_design input form verdict =

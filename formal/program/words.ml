@@ -95,4 +95,11 @@ let about_tube =
   [ "the tube is nonempty and invariant for the error.";
     "a nominal state within the tightened constraints keeps the true state in X." ]
 
-let about_design = [ "the design reduces to the problem." ]
+let about_design (p : Problem.t) design evidence =
+  let node fresh =
+    let is_its (_, past) = List.equal Big.equal past fresh in
+    Big.to_string (fst (List.find is_its evidence.memory_places))
+  in
+  let starts = String.concat ", " (List.map node (fresh_memories design)) in
+  "the design reduces to the problem."
+  :: (if p.node_count > 1 then [ sprintf "it starts at the problem's nodes [%s]." starts ] else [])

@@ -34,6 +34,10 @@ Section One_design.
     passes (zonotope_of (n_w d) (design_W mode)) &&
     match design_W mode with Polyhedron _ => true | _ => negb (between_samples d) end.
 
+  (** A design that cannot go on would meet its limits merely because time stops. *)
+  Definition can_go_on := negb (is_nil (design_modes d)) &&
+    forallb (fun place => negb (is_nil (may_follow d (snd place)))) (memory_places e).
+
   Definition is_timed :=
     match sample_time d with Some T => negb (Qle_bool T 0) | None => negb (between_samples d) end.
 
@@ -52,7 +56,7 @@ Section One_design.
       (combine (numbered (constraints p)) (derived_lines e)).
 
   Definition check_reduction : bool :=
-    (dimension p =? n)%nat && is_timed && forallb is_well_formed (design_modes d) &&
+    (dimension p =? n)%nat && (is_timed && can_go_on) && forallb is_well_formed (design_modes d) &&
     given (zonotope_of (n_v d) (design_V d)) (fun V =>
     given node_tests (fun tests =>
       let tests := file_all tests in
