@@ -174,7 +174,7 @@ def serialise(
 
 def _design_parts(problem: Problem, is_tube: bool, notes: dict[str, Any]) -> dict[str, Any]:
     """The design and its proof. If it has none, the notes get the reason."""
-    if problem.reduction is None:
+    if problem.design is None:
         return {}
     from ..design.proof.evidence import design_parts
     from ..design.proof.statement import OutsideTheRule
@@ -299,7 +299,7 @@ class Certified(Answer, Immutable):
         notes = self.checked.notes
         is_derived = notes.get("exactness", "exact") != "exact" or self.problem.exactness != "exact"
         if self.design_confirmed or not (
-            self.problem.reduction or "exactness" in notes or is_derived
+            self.problem.reduction or "design" in notes or is_derived
         ):
             return ""
         reason = notes.get(UNCONFIRMED)

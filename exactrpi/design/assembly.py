@@ -328,13 +328,12 @@ def _with_inputs(
 
 
 def _loop(mode: _Discrete, reduced: Sequence[ReducedMode], rows: list[Constraint]) -> Loop:
-    law, gained = mode.law, [(v, gain) for v, gain in mode.vertices if gain is not None]
+    law, gains = mode.law, [gain for _, gain in mode.vertices if gain is not None]
     constants = {case.step.constant for part in reduced for case in part.cases}
     return Loop(
-        gains=tuple(dict.fromkeys(as_matrix(gain) for _, gain in gained)),
+        gains=tuple(dict.fromkeys(map(as_matrix, gains))),
         setpoint=as_vector(law.center),
         hold=as_vector(law.hold)[: law.design.sizes.inputs],
         constant=constants.pop() if len(constants) == 1 else None,
         origins=tuple(row.origin for row in rows),
-        opposite=tuple(dict.fromkeys(law.step(v, -gain).A for v, gain in gained)),
     )

@@ -15,9 +15,9 @@ from ..geometry.polyhedron import Polyhedron
 from ..problem.loop import Loop, Origin
 from .combinations import Setting
 from .constraints import SignalEntry, signal_entries
-from .control_law import LoopStep
+from .control_law import LoopStep, modes_of
 from .design import Design, Room
-from .vertices import Vertex
+from .vertices import Vertex, joint_vertices, vertex_of
 
 
 class ErrorBound(NamedTuple):
@@ -154,6 +154,20 @@ class Reduction:
     def initial(self) -> Polyhedron | None:
         """The starting states, in the state of the loop."""
         return self.design.initial
+
+    @cached_property
+    def opposite(self) -> tuple[Matrix, ...]:
+        """The matrices of the first mode with the other sign of the gain. Empty without a gain."""
+        plant, law = modes_of(self.design)[0]
+        if plant.K is None:
+            return ()
+        if self.enclosures:
+            gains = [found["K"] for found in joint_vertices(self.design, plant, "K")]
+            pairs = [*itertools.product(self.enclosures[0].vertices, gains)]
+        else:
+            corners = joint_vertices(self.design, plant, "ABKEf")
+            pairs = [(vertex_of(plant, found), found["K"]) for found in corners]
+        return tuple(dict.fromkeys(law.step(vertex, -gain).A for vertex, gain in pairs))
 
     @cached_property
     def entries(self) -> tuple[SignalEntry, ...]:

@@ -109,7 +109,7 @@ def _is_for_unknown(problem: Problem, checked: Checked) -> bool:
 
 def _compare_designs(problem: Problem | None, checked: Checked) -> None:
     """Mark a certificate whose proven design is not that of this problem."""
-    if checked.verdict.design_sha256 and problem and problem.reduction:
+    if checked.verdict.design_sha256 and problem and problem.design:
         checked.has_other_design = not Certified(checked).states_design_of(problem)
 
 

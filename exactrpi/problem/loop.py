@@ -39,8 +39,6 @@ class Loop(NamedTuple):
         The part of W that is not disturbance. None if it differs by vertex.
     origins
         One for each row of X.
-    opposite
-        The vertices of the loop with the other sign of the gain. Empty without a gain.
     """
 
     gains: tuple[Matrix, ...]
@@ -48,4 +46,3 @@ class Loop(NamedTuple):
     hold: Vector
     constant: Vector | None
     origins: tuple[Origin, ...]
-    opposite: tuple[Matrix, ...]

@@ -305,7 +305,7 @@ class Problem(Immutable):
     @property
     def opposite_loop(self) -> tuple[Matrix, ...] | None:
         """The vertices with the other sign of the gain, if the loop was closed here."""
-        return self.loop.opposite or None if self.loop else None
+        return self.reduction.opposite or None if self.reduction and self.loop else None
 
     @property
     def sha256(self) -> str:

@@ -181,3 +181,12 @@ def test_a_proved_checker_from_before_designs_is_named_as_the_cause():
     verdict = certify(reduced(DISCRETE)).checked.verdict
     with pytest.raises(exactrpi.NotDecided, match="run `make verified` again"):
         verified.compare(4, "REJECTED. The certificate is malformed: out of range.", verdict)
+
+
+def test_the_dwell_time_of_a_plain_problem_is_confirmed():
+    def with_dwell(dwell):
+        return exactrpi.Problem([[[0.5]], [[-0.9]]], {"upper": [1]}, switching={"dwell": dwell})
+
+    result = check(certify(with_dwell(3)).certificate, with_dwell(3))
+    assert_confirmed(result)
+    assert "lasts at least 3 samples" in "".join(result.design_reading)

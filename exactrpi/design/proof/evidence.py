@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from fractions import Fraction
 from typing import Any
 
@@ -22,6 +23,7 @@ from .. import mismatch, series
 from ..control_law import LoopStep, modes_of
 from ..exponential import halvings_for
 from ..reader import read_design
+from ..rebuilding import design_of, reduced_to
 from ..reduction import PlantEnclosure, Reduction
 from ..vertices import Vertex
 from .containment import Effect, proofs_within, spanned
@@ -41,7 +43,7 @@ def is_stated(form: Any, problem: Problem, tube: bool = False, unknown: Any = No
     For a `tube`, `unknown` records the uncertain design of which the problem is the middle model.
     """
     try:
-        own = _Prover(problem, tube, unknown).design
+        own = _Prover(_with_reduction(problem), tube, unknown).design
     except (OutsideTheRule, InputError, LookupError, TypeError):
         return False
     return bool(own | {"names": None} == form | {"names": None})
@@ -49,12 +51,23 @@ def is_stated(form: Any, problem: Problem, tube: bool = False, unknown: Any = No
 
 def design_parts(problem: Problem, tube: bool = False, unknown: Any = None) -> dict[str, Any]:
     """The keys `design` and `reduction` of a certificate. Raises OutsideTheRule."""
+    problem = _with_reduction(problem)
     assert problem.reduction is not None
     known, key = problem.reduction.proofs, (problem.sha256, tube)
     if key not in known:
         prover = _Prover(problem, tube, unknown)
         known[key] = {"design": prover.design, "reduction": prover.evidence()}
     return known[key]
+
+
+def _with_reduction(problem: Problem) -> Problem:
+    """A plain problem with a dwell time or a limit on misses is a design too."""
+    if problem.reduction:
+        return problem
+    with suppress(InputError):
+        if (design := design_of(problem)) and (rebuilt := reduced_to(design, problem)):
+            return rebuilt
+    raise OutsideTheRule("its switching rule could not be read as a design")
 
 
 class _Prover:
