@@ -13,6 +13,7 @@ _CACHED_BYTES = 400_000  # Of one matrix product, to fit the L2 cache.
 _FEASIBLE = 1e-10  # Well above rounding.
 _TOWARDS_CORNER = 0.25  # Anything from 0.15 to 0.5 saves about as many pivots.
 _SINGLE_ROUNDING = 2.0**-22  # Of a short sum of products in single precision, with room to spare.
+_ARRIVED = 1 - 1e-5  # A point that reaches this share of the bound is as good as singles can tell.
 _LEAST_OFFSET = 1e-9  # Of the normal's length. A nearer row passes through the origin.
 
 
@@ -135,7 +136,7 @@ class InOut:
         self.rays[:, improved], self.reached[improved] = probes[:, better], reached[better]
         broken = np.einsum("ib,ib->b", lines[:-1], corners) > lines[-1] + _FEASIBLE
         self._missed[live] = fits = ~broken
-        settled = missed & fits
+        settled = fits & (missed | (reached > _ARRIVED * bounds))
         if self.roughness:
             settled |= self.is_beyond(live, bounds)
         return Choice(prices.numbers[places], lines, broken, settled)
