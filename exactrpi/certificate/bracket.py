@@ -145,6 +145,15 @@ class Bracket(WithGap, WithListedSet):
             return len(form["H"])  # To read all the numbers would take long.
         return super().rows
 
+    @property
+    def flatness(self) -> list[str]:
+        """A sentence if the set is flat. It is not if the origin lies strictly within each row."""
+        form = self.checked.claim["set"]
+        if self.status == "bracketed" and "h" in form and not self.problem.switching:
+            if min(rational.vector(respelt(form["h"]), "h"), default=1) > 0:
+                return []
+        return super().flatness
+
     @cached_property
     def numbers(self) -> Numbers:
         """The shortest type that holds every number of S exactly: "single", "double" or "exact"."""

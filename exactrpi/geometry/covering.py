@@ -154,13 +154,20 @@ def short_covers(region: Region, rows: Sequence[Row]) -> list[Cover | None]:
     polytope = FloatPolytope(region.n, region.paired, region.effort, wall=2.0)
     polytope.add(lines)
     found.put(rest, polytope.maximize(targets[rest, :-1], enough=limits[rest] - _ROOM))
-    covers = []
-    for row, places, weights in zip(rows, found.rows.tolist(), found.weights.tolist(), strict=True):
+    # What the walls carry is left to the box, which is no larger.
+    multipliers = np.where(found.rows >= 0, found.weights, 0.0)
+    scales, weights, clear = frame.rounded_covers(targets, held, found.rows.clip(0), multipliers)
+    covers: list[Cover | None] = []
+    for k, (row, places) in enumerate(zip(rows, found.rows.tolist(), strict=True)):
         region.effort.poll()
-        # What the walls carry is left to the box, which is no larger.
-        terms = [(i, v) for i, v in zip(places, weights, strict=True) if i >= 0 and v]
+        values = (weights if clear[k] else multipliers)[k].tolist()
+        terms = [(i, v) for i, v in zip(places, values, strict=True) if v]
         premises = [held[i] if v > 0 else held[i].mirror() for i, v in terms]
-        covers.append(frame.short_cover(row, premises, [abs(v) for _, v in terms], box))
+        sizes = [abs(v) for _, v in terms]
+        if clear[k]:
+            covers.append(Cover(row, int(scales[k]), premises, sizes, box))
+        else:
+            covers.append(frame.short_cover(row, premises, sizes, box))
     return covers
 
 

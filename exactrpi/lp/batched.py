@@ -146,11 +146,13 @@ class FloatPolytope:
         if prices.surrounds_origin:
             rays = guesses / np.einsum("ib,bi->b", guesses, objectives)
             rule = InOut(prices, places, rays, enough, roughness)
-            self._pivot(bases, every, enough, rule)
+            points = self._pivot(bases, every, enough, rule)[1].T
             if roughness:
-                beyond, points = rule.is_beyond(every, bases.corners()[1]), (rays * rule.reached).T
+                reached = np.einsum("bi,bi->b", points, objectives)
+                beyond = (bases.corners()[1] - reached) / roughness < reached - enough
         undecided = np.flatnonzero(~beyond & ~(bases.corners()[1] <= enough))
-        seems_empty = self._pivot(bases, undecided, enough, MostBroken(prices, places))
+        exact = MostBroken(prices, None if places is None else places[undecided])
+        seems_empty = self._pivot(bases, undecided, enough, exact)[0]
         weights, bounds = bases.covers(self._G, objectives)
         rows = np.where(self._is_absent(bases.rows, ignored), -1, bases.rows - 2 * self.n)
         points = np.where(beyond[:, None], points, bases.corners()[0].T)
@@ -162,14 +164,17 @@ class FloatPolytope:
 
     def _pivot(
         self, bases: Bases, live: Indices, enough: Floats, rule: InOut | MostBroken
-    ) -> Flags:
-        """Improve the live bases until the rule settles them. Returns those that find no point."""
-        seems_empty = np.zeros(len(enough), bool)
+    ) -> tuple[Flags, Floats]:
+        """Improve the live bases until the rule settles them.
+
+        Returns which of them find the polytope empty, and any feasible points that the rule has.
+        """
+        seems_empty, points = np.zeros(len(enough), bool), np.zeros((self.n, len(enough)))
         batch, idle, enough = bases.take(live), np.zeros(len(live), bool), enough[live]
         for _ in range(100 + 20 * self.n if len(live) else 0):
             self.effort.poll()
             corners, bounds = batch.corners()
-            choice = rule.choose(live, corners, bounds)
+            choice = rule.choose(corners, bounds)
             idle |= choice.settled | (bounds <= enough)
             if (resting := np.count_nonzero(idle)) == len(live):
                 break
@@ -179,6 +184,11 @@ class FloatPolytope:
             if resting > _IDLE_SHARE * len(live) + 16:
                 done, busy = np.flatnonzero(idle), np.flatnonzero(~idle)
                 bases.put(live[done], batch.take(done))
+                if isinstance(rule, InOut):
+                    points[:, live] = rule.witnesses()
+                rule.keep(busy)
                 batch, live, idle, enough = batch.take(busy), live[busy], idle[busy], enough[busy]
         bases.put(live, batch)
-        return seems_empty
+        if isinstance(rule, InOut):
+            points[:, live] = rule.witnesses()
+        return seems_empty, points

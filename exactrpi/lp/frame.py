@@ -133,6 +133,31 @@ class Frame:
             return Cover(row, scale, premises, weights, box)
         return None
 
+    def rounded_covers(
+        self, targets: Floats, rows: Sequence[Row], places: NDArray[np.intp], multipliers: Floats
+    ) -> tuple[NDArray[np.int64], NDArray[np.int64], NDArray[np.bool_]]:
+        """The scales and weights of many `short_cover`s in a box, and which are sure to hold.
+
+        The targets are the `floats` of cuts. A negative multiplier is that of a row's mirror image.
+        A cover is sure if its slack in doubles passes a bound on all rounding errors.
+        """
+        n, cuts = len(self.exponents), [self.cut(row) for row in rows]
+        normals = np.array([cut.floats[:-1] for cut in cuts])
+        highs = np.array([cut.high * _UNIT for cut in cuts])
+        largest = abs(multipliers).max(axis=1, initial=1.0)
+        fits = largest < 2.0**51
+        scales = np.ldexp(1.0, 52 - np.frexp(np.where(fits, largest, 1.0))[1])
+        weights = np.trunc(np.where(fits[:, None], multipliers, 0.0) * scales[:, None])
+        shares, residuals = weights / scales[:, None], -targets[:, :-1]
+        for share, place in zip(shares.T, places.T, strict=True):
+            residuals += share[:, None] * normals[place]
+        bounds = (abs(shares) * highs[places]).sum(axis=1) + abs(residuals).sum(axis=1)
+        # No entry of a cut passes 1. Each of the n + 1 sums errs by under (n + 3) 2^-53 of its
+        # terms' sizes. The factor 8 allows for adding them up, and for what the cuts dropped.
+        errors = 8 * (n + 1) * (n + 3) * 2.0**-53 * (1 + abs(shares).sum(axis=1))
+        sure = fits & (bounds + errors < targets[:, -1])
+        return scales.astype(np.int64), weights.astype(np.int64), sure
+
     def far_side(self, k: int, sign: int, bits: int) -> Row:
         """The row sign * y_k <= 2^bits."""
         n, e = len(self.exponents), self.exponents[k] + bits

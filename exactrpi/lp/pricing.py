@@ -93,9 +93,13 @@ class MostBroken:
     def __init__(self, prices: PriceList, ignored: Indices | None) -> None:
         self.prices, self.ignored = prices, ignored
 
-    def choose(self, live: Indices, corners: Floats, bounds: Floats) -> Choice:
+    def keep(self, places: Indices) -> None:
+        """Go on with only these bases."""
+        self.ignored = None if self.ignored is None else self.ignored[places]
+
+    def choose(self, corners: Floats, bounds: Floats) -> Choice:
         prices = self.prices
-        places = prices.most_broken(corners, None if self.ignored is None else self.ignored[live])
+        places = prices.most_broken(corners, self.ignored)
         lines, heights = prices.facing(places, corners)
         broken = heights > lines[-1] + _FEASIBLE
         return Choice(prices.numbers[places], lines, broken, ~broken)
@@ -124,25 +128,28 @@ class InOut:
         self.enough, self.roughness = enough, roughness
         self.reached, self._missed = np.zeros(len(enough)), np.zeros(len(enough), bool)
 
-    def choose(self, live: Indices, corners: Floats, bounds: Floats) -> Choice:
-        prices, missed, rays = self.prices, self._missed[live], self.rays.take(live, axis=1)
+    def choose(self, corners: Floats, bounds: Floats) -> Choice:
+        prices, missed, rays = self.prices, self._missed, self.rays
         # After a row that the corner did not break, the corner itself is priced.
         probes = rays + np.where(missed, 1.0, _TOWARDS_CORNER) * (corners / bounds - rays)
-        places = prices.first_met(probes, None if self.ignored is None else self.ignored[live])
+        places = prices.first_met(probes, self.ignored)
         lines, heights = prices.facing(places, probes)
         reached = 1 / (heights / lines[-1] + prices.rounding @ abs(probes))
-        better = reached > self.reached[live]
-        improved = live[better]
-        self.rays[:, improved], self.reached[improved] = probes[:, better], reached[better]
+        self.rays = np.where(reached > self.reached, probes, rays)
+        self.reached = np.fmax(reached, self.reached)
         broken = np.einsum("ib,ib->b", lines[:-1], corners) > lines[-1] + _FEASIBLE
-        self._missed[live] = fits = ~broken
-        settled = fits & (missed | (reached > _ARRIVED * bounds))
+        self._missed = ~broken
+        settled = self._missed & (missed | (reached > _ARRIVED * bounds))
         if self.roughness:
-            settled |= self.is_beyond(live, bounds)
+            settled |= (bounds - self.reached) / self.roughness < self.reached - self.enough
         return Choice(prices.numbers[places], lines, broken, settled)
 
-    def is_beyond(self, live: Indices, bounds: Floats) -> Flags:
-        """Whether the maximum is above `enough`, and is known as closely as was asked."""
-        reached = self.reached[live]
-        beyond: Flags = (bounds - reached) / self.roughness < reached - self.enough[live]
-        return beyond
+    def keep(self, places: Indices) -> None:
+        """Go on with only these bases."""
+        self.rays, self.reached = self.rays.take(places, axis=1), self.reached[places]
+        self.enough, self._missed = self.enough[places], self._missed[places]
+        self.ignored = None if self.ignored is None else self.ignored[places]
+
+    def witnesses(self) -> Floats:
+        """The best point so far for each basis."""
+        return self.rays * self.reached

@@ -7,8 +7,9 @@ from scipy.optimize import linprog
 from exactrpi.geometry.covering import cover_rows
 from exactrpi.lp.batched import FloatPolytope
 from exactrpi.lp.effort import Effort
+from exactrpi.lp.frame import Frame
 from exactrpi.lp.region import Region
-from exactrpi.lp.rows import Row
+from exactrpi.lp.rows import NOWHERE, Row
 
 
 def highest(c, lines, paired):
@@ -90,3 +91,24 @@ def test_a_rough_answer_is_a_feasible_point_above_the_limit_or_a_bound_below_it(
     assert ((abs(heights) if paired else heights) <= lines[:, -1] + 1e-9).all()
     assert ((rough.point * objectives).sum(axis=1) > limits)[above].all()
     assert (rough.value[above] > exact[above] + 1e-6).any()
+
+
+def test_a_cover_that_doubles_are_sure_of_holds_in_integers():
+    random, frame = np.random.default_rng(0), Frame([0, 0, 0])
+    held = [Row(a, 2**59, 2**59) for a in random.integers(-(2**57), 2**57, (3, 3)).tolist()]
+    multipliers, rows = random.uniform(-0.3, 0.3, (200, 3)), []
+    for k, shares in enumerate(multipliers):
+        slack = (-1) ** k * 2 ** (k // 8)  # From far below the rounding of doubles to far above.
+        offset = int(abs(shares).sum() * 2**59) + slack
+        rows.append(Row([int(v) for v in shares @ [row.a for row in held]], offset, offset))
+    multipliers *= [[2.0 ** (frame.cut(held[0]).shift - frame.cut(row).shift)] for row in rows]
+    targets, places = (
+        np.array([frame.cut(row).floats for row in rows]),
+        np.tile([0, 1, 2], (200, 1)),
+    )
+    scales, weights, sure = frame.rounded_covers(targets, held, places, multipliers)
+    assert 20 < sure.sum() < 100
+    for k in np.flatnonzero(sure):
+        premises = [r if v > 0 else r.mirror() for r, v in zip(held, multipliers[k], strict=True)]
+        cover = frame.short_cover(rows[k], premises, abs(multipliers[k]).tolist(), NOWHERE)
+        assert (cover.scale, cover.weights) == (scales[k], abs(weights[k]).tolist())

@@ -25,6 +25,7 @@ _LEAST_DEPTH = 1e-8  # A set with no larger ball counts as flat.
 # Shares of the gap that is asked for: a set in this range is thinned further, until it is near.
 _FAR_BELOW, _NEAR = 0.5, 0.93
 _MOST_TRIALS = 3  # Of thinning further. Later ones gain a percent or two.
+_LEAST_GAIN = 0.08  # Of the allowance. A narrower range holds only a few percent of the rows.
 
 
 class Draft(NamedTuple):
@@ -119,13 +120,16 @@ class _Gaps:
 
     def draft(self, duties: Duties, kept: Flags) -> Draft:
         """These rows, which meet their duties, with level gaps if that can be done."""
-        found = self.levelled(duties, kept) if self._bounded and kept.any() else None
+        every = np.ones(len(duties.limits), bool)
+        found = self.levelled(duties, kept, every) if self._bounded and kept.any() else None
         return found or self._moved(kept, np.zeros(kept.sum()))
 
-    def levelled(self, duties: Duties, kept: Flags, widest: float = 0.0) -> Draft | None:
+    def levelled(
+        self, duties: Duties, kept: Flags, stale: Flags, widest: float = 0.0
+    ) -> Draft | None:
         """With a `widest` gap, the rows may miss some duties until they are moved."""
         parts = self._depths[kept], self._reaches[kept]
-        if (changes := levelled(self.closure, duties, kept, *parts, widest)) is None:
+        if (changes := levelled(self.closure, duties, kept, *parts, stale, widest)) is None:
             return None
         found = self._moved(kept, changes)
         # The center would have to move to the origin, if that came to lie in the interior.
@@ -157,11 +161,13 @@ def _thinned_further(
     lenient = (duties.parents != NONE) & (duties.limits < duties.lines[:, -1])  # Ties must stay.
     low, high, growth = 0.0, math.inf, 1.0
     for _ in range(_MOST_TRIALS if lenient.any() else 0):
+        if high - low < _LEAST_GAIN:
+            return
         allowance = min(low + math.log(aim / gap) / growth, 0.2 * low + 0.8 * high)
         trial = duties._replace(rows=duties.rows.copy(), weights=duties.weights.copy())
         fewer, limits = kept.copy(), duties.limits + lenient * allowance * closure.tightening
         thin(closure.regions, trial._replace(limits=limits), fewer)
-        found = gaps.levelled(trial, fewer, 2 * most)
+        found = gaps.levelled(trial, fewer, (trial.rows != duties.rows).any(axis=1), 2 * most)
         reached = 2 * most if found is None else found.gap
         growth = max(math.log(reached / gap) / (allowance - low), 0.5)
         if found is None or reached > most:

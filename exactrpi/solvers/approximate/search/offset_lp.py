@@ -44,17 +44,30 @@ class Conditions(NamedTuple):
 
 
 def levelled(
-    closure: Closure, duties: Duties, kept: Flags, depths: Floats, reaches: Floats, widest: float
+    closure: Closure,
+    duties: Duties,
+    kept: Flags,
+    depths: Floats,
+    reaches: Floats,
+    stale: Flags,
+    widest: float,
 ) -> Floats | None:
     """How much to add to each kept line's offset, in steps that single precision holds.
 
+    The `stale` duties first get their best covers, which the others have already.
     With a `widest` gap the lines may miss some duties at first. None means that they still do.
     """
     model, whole, nodes = closure.model, closure.whole[kept], closure.regions.nodes[kept]
     lines, sizes = closure.regions.lines[kept], line_sizes(model.anchored(whole, nodes))
     current = np.append(kept, True)[duties.parents] & ~closure.empty[duties.nodes]
+    limits = np.minimum(duties.limits, duties.lines[:, -1])
+    slack = limits - (abs(duties.weights) * _at(closure.regions.lines[:, -1], duties.rows)).sum(
+        axis=1
+    )
+    renewed = np.flatnonzero(current & (stale | (duties.rows < 0).any(axis=1)))
     closure.regions.restrict(kept)
-    slack = _renew_covers(closure.regions, duties, np.flatnonzero(current))
+    slack[renewed] = _renew_covers(closure.regions, duties, renewed)
+    slack = slack[current]
     duties = Duties._make(part[current] for part in duties)
     numbers = np.append(np.where(kept, np.cumsum(kept) - 1, NONE), np.arange(-2 * model.n, 0))
     duties = duties._replace(rows=numbers[duties.rows], parents=numbers[duties.parents])
@@ -87,9 +100,9 @@ def _renew_covers(regions: NodePolytopes, duties: Duties, places: Indices) -> Fl
     return slack
 
 
-def _at(changes: Floats, rows: Indices) -> Floats:
-    """The changes of these rows. A wall has none, and neither has the parent that a root lacks."""
-    return np.where(rows < 0, 0.0, changes[rows.clip(0)])
+def _at(values: Floats, rows: Indices) -> Floats:
+    """The values of these rows, with 0 for a wall and for the parent that a root lacks."""
+    return np.where(rows < 0, 0.0, values[rows.clip(0)])
 
 
 def conditions(duties: Duties, slack: Floats, movable: Floats) -> Conditions:
