@@ -1,7 +1,6 @@
 """The certificate of a set that is given by plans (obligation 30)."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Sequence
 
 from ...certificate import encode
 from ...certificate.bracket import set_form
@@ -22,9 +21,12 @@ def sealed_plans(
     rows: Sequence[Row],
     update: PlanUpdate,
     judge: PlanJudge,
-    notes: Mapping[str, Any] | None = None,
+    source: Checked | None = None,
 ) -> Checked:
-    """The checked proof that these rows in (x, u, v) give a safe set. Raises NotDecided."""
+    """The checked proof that these rows in (x, u, v) give a safe set.
+
+    It keeps what a `source` about the same problem has on the design. Raises NotDecided.
+    """
     total = plant.n + len(update.lines)
     pushes, shifted = update.shifted(plant, rows)
     plans = NodeSets(rows, plant.dynamics, plant.effort, n=total)
@@ -37,7 +39,8 @@ def sealed_plans(
         "invariant": _inclusion(plans, shifted),
     }
     judge.answer(claim, proof, rows, update)
-    return seal(serialise(plant.problem, claim, proof, plant.dynamics.support, notes, version=3))
+    notes, support = source.origin() if source else None, plant.dynamics.support
+    return seal(serialise(plant.problem, claim, proof, support, notes, version=3, source=source))
 
 
 def _inclusion(plans: NodeSets, outer: Sequence[Row]) -> Derivation:

@@ -7,8 +7,9 @@ from typing import Any, NoReturn
 import numpy as np
 from numpy.typing import NDArray
 
-from ...certificate.document import Certified, Checked, respelt
+from ...certificate.document import Checked, respelt
 from ...certificate.held_set import HeldSet
+from ...certificate.runtime import Operable
 from ...core.deadline import dispensable
 from ...core.errors import InputError, NotDecided
 from ...core.labels import counted
@@ -30,7 +31,7 @@ NO_ROWS = "a set that is given by plans has no rows in the states alone"
 _MEASURING_SECONDS = 10.0  # The shares are an aside, so the verdict waits no longer for them.
 
 
-class PlannedSet(Certified):
+class PlannedSet(Operable):
     """The states that have a plan. They are proven to form a control-invariant set inside X.
 
     A plan is a vector (u, v) of an input and `later` further numbers. The input of each plan

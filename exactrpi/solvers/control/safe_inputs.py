@@ -4,7 +4,7 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
-from ...certificate.document import Certified
+from ...certificate.runtime import Operable
 from ...core import rational
 from ...geometry.overhang import Shape
 from ...geometry.polyhedron import Polyhedron
@@ -61,7 +61,7 @@ def first_entries(plans: Polyhedron, m: int) -> Polyhedron:
             return hull
 
 
-class Steerable(Certified):
+class Steerable(Operable):
     """A result about a control-invariant set, which knows the inputs that keep a state in it."""
 
     @cached_property

@@ -18,7 +18,13 @@ def prove_steered(
     plant: ControlSystem, S: Sequence[Row], target: Sequence[Row]
 ) -> dict[str, Any] | None:
     """Obligation 23 for a nonempty S, or None if it is not shown."""
-    steering = plant.steering(target)
+    return prove_solvable(plant, S, plant.steering(target), target)
+
+
+def prove_solvable(
+    plant: ControlSystem, S: Sequence[Row], steering: Sequence[Row], target: Sequence[Row]
+) -> dict[str, Any] | None:
+    """That each state of S has an input within these rows in (x, u), which lead to the target."""
     sums, eliminations = PairSums(steering), list[Any]()
     try:
         for width in range(plant.width, plant.n, -1):

@@ -5,8 +5,9 @@ from functools import cached_property
 from typing import Literal, NamedTuple, cast
 
 from ...certificate.claims import Claim, Proof
-from ...certificate.document import Certified, Checked
+from ...certificate.document import Checked
 from ...certificate.held_set import HeldSet, numbered
+from ...certificate.runtime import Operable
 from ...core.errors import InputError, NotDecided, check_count
 from ...geometry.enclosed_polyhedron import EnclosedPolyhedron, SomePolyhedron, polyhedron_of
 from ...geometry.polyhedron import Polyhedron
@@ -89,7 +90,7 @@ def embedded_run(checked: Checked) -> tuple[Claim, TreeRows] | None:
     return run["claim"], TreeRows.of(checked, run["claim"], run["proof"])
 
 
-class Result(Certified):
+class Result(Operable):
     """A proven claim about the maximal robust positively invariant set M.
 
     Attributes

@@ -1,6 +1,6 @@
 """A set of short numbers that is itself proven control-invariant."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 
 from ...certificate.claims import Proof
@@ -86,6 +86,19 @@ def _under(
     return roundings(rows, children, lambda: loop, form, plant.effort)
 
 
+def inner_rows(
+    plant: ControlSystem, altered: ControlSystem, rows: Sequence[Row], tighten: Callable[[Row], Row]
+) -> list[Row] | None:
+    """A subset that is control-invariant for the altered plant, if one is found."""
+    inner = InnerIteration(altered, [*map(tighten, rows)], tighten)
+    while not inner.ended:
+        if inner.steps > DEFAULT_MAX_STEPS:
+            return None
+        inner.step()
+        require_provable(plant, inner.new, inner.projector.pairs())
+    return None if inner.contradiction else IrredundantRows.of(plant, inner.rows).rows
+
+
 def _proposals(plant: ControlSystem, shape: Shape, form: Format) -> Iterator[Lines]:
     """Rounded sets with ever wider margins, and the plain rounding first if it loses nothing."""
     units = shape.region.frame.units
@@ -103,13 +116,7 @@ def _proposals(plant: ControlSystem, shape: Shape, form: Format) -> Iterator[Lin
         def tighten(row: Row) -> Row:
             return rounding(row.moved(-support.margin(row.a)))
 
-        inner = InnerIteration(plant.altered(support, XU), [*map(tighten, shape.rows)], tighten)
-        while not inner.ended:
-            if inner.steps > DEFAULT_MAX_STEPS:
-                return None
-            inner.step()
-            require_provable(plant, inner.new, inner.projector.pairs())
-        return None if inner.contradiction else IrredundantRows.of(plant, inner.rows).rows
+        return inner_rows(plant, plant.altered(support, XU), shape.rows, tighten)
 
     plain = [*map(rounding, shape.rows)]
     lossless = [row.key() for row in plain] == [row.key() for row in shape.rows]

@@ -1,7 +1,7 @@
 """Proposals for rounding an invariant set of a closed loop, of which only the rows are known."""
 
 import sys
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Container, Iterator, Sequence
 
 from gmpy2 import mpq
 
@@ -51,13 +51,23 @@ def roundings(
 def _with_margins(
     rows: Sequence[Row], children: Sequence[Row], units: Radii, form: Format
 ) -> list[Vector]:
-    """Each row loses its margin, and what the rows have lost of which it is a child.
-
-    It takes no LP. A row that the format holds exactly, and that inherits no loss, stays as it is.
-    Losses are in the scale in which a row's largest coefficient is 1.
-    """
+    """A row that the format holds exactly, and that inherits no loss, stays as it is."""
     whole = {row: line for row in rows if (line := _exactly(row, form))}
     radii = [_MARGIN * mpq(form.error) * unit for unit in units]
+    lost = inherited_losses(rows, children, radii, whole)
+    lines = (
+        rounded_row(row, units, form, mpq(lost[row])) if row in lost else whole[row] for row in rows
+    )
+    return [*dict.fromkeys(lines)]
+
+
+def inherited_losses(
+    rows: Sequence[Row], children: Sequence[Row], radii: Radii, spared: Container[Row]
+) -> dict[Row, float]:
+    """Each row loses its margin unless it is spared, and what its parents among the rows lost.
+
+    It takes no LP. Losses are in the scale in which a row's largest coefficient is 1.
+    """
     margin = {
         row: rational.to_float(rational.box_support(row.a, radii) / (max(map(abs, row.a)) or 1))
         for row in rows
@@ -67,7 +77,7 @@ def _with_margins(
         if any(child.a) and (heir := multiples.of(child)):
             row = rows[i * len(rows) // len(children)]
             heirs[row].append((heir, rational.to_float(_size(row) / _size(child))))
-    lost = {row: margin[row] for row in rows if row not in whole}
+    lost = {row: margin[row] for row in rows if row not in spared}
     changed = dict.fromkeys(lost)
     for _ in rows:  # A chain without a cycle is no longer, and a cycle has no margin anyway.
         before, changed = changed, {}
@@ -75,10 +85,7 @@ def _with_margins(
             for heir, factor in heirs[row]:
                 if (due := factor * (lost[row] + margin[row]) + margin[heir]) > lost.get(heir, 0):
                     lost[heir], changed[heir] = min(due, sys.float_info.max), None
-    lines = (
-        rounded_row(row, units, form, mpq(lost[row])) if row in lost else whole[row] for row in rows
-    )
-    return [*dict.fromkeys(lines)]
+    return lost
 
 
 def _size(row: Row) -> Ratio:

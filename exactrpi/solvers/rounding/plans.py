@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from fractions import Fraction
+from functools import partial
 
 from ...core import rational
 from ...core.errors import NotDecided, Stopped
@@ -35,7 +36,7 @@ def round_plans(result: PlannedSet, precision: str | int, effort: Effort) -> Pla
     for lines in _proposals(plant, result.plans, update, form):
         rows = [plant.row(a, b) for *a, b in lines[0]]
         try:
-            checked = sealed_plans(plant, rows, update, judge, result.checked.origin())
+            checked = sealed_plans(plant, rows, update, judge, result.checked)
         except Stopped:
             raise
         except NotDecided:
@@ -50,16 +51,18 @@ def round_plans(result: PlannedSet, precision: str | int, effort: Effort) -> Pla
 def _proposals(
     plant: ControlSystem, plans: Polyhedron, update: PlanUpdate, form: Format
 ) -> Iterator[Lines]:
+    rows, loop = plans.integer_rows, partial(free_loop, plant, plans, update)
+    return roundings(rows, update.shifted(plant, rows)[1], loop, form, plant.effort)
+
+
+def free_loop(plant: ControlSystem, plans: Polyhedron, update: PlanUpdate) -> Problem:
+    """The loop that takes the next plan, within the plans' rows that can have a margin."""
     width, rows = plans.dimension, plans.integer_rows
     # A row that fixes the input to the gain's leaves no margin, and invariance does not need it.
     free = [row for row in rows if not _is_kept_exactly(row, update, plant.n)]
     if len(free) < len(rows):
         free += [lifted(row, width) for row in plant.XU]
-
-    def loop() -> Problem:
-        return update.loop(plant, Polyhedron.from_integer_rows(free, width))
-
-    return roundings(rows, update.shifted(plant, rows)[1], loop, form, plant.effort)
+    return update.loop(plant, Polyhedron.from_integer_rows(free, width))
 
 
 def _is_kept_exactly(row: Row, update: PlanUpdate, n: int) -> bool:

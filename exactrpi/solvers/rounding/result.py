@@ -11,6 +11,7 @@ from ...certificate.bracket import WithListedSet
 from ...certificate.claims import Claim, Proof
 from ...certificate.document import Certified, Checked, Measured, seal, serialise
 from ...certificate.held_set import HeldSet, numbered
+from ...certificate.runtime import Operable
 from ...core.errors import NotDecided
 from ...core.rational import texts
 from ...geometry.number_formats import Format, Numbers, binary, nearest, nearest_floats, number_type
@@ -21,7 +22,7 @@ from ..maximal.initial import RegionJudge
 from .proposals import Lines
 
 
-class RoundedSet(WithListedSet):
+class RoundedSet(WithListedSet, Operable):
     """A set that is proven nonempty, admissible and invariant, as decimals and in binary.
 
     Attributes
@@ -116,7 +117,7 @@ def sealed(
     dynamics: Dynamics,
     remarks: list[str],
 ) -> Checked:
-    """The checked certificate, which keeps the source's notes on its design."""
+    """The checked certificate, which keeps the source's design with its proof and notes."""
     forms = {
         node: {"H": texts([line[:-1] for line in part]), "h": texts([line[-1] for line in part])}
         for node, part in lines.items()
@@ -128,7 +129,10 @@ def sealed(
     version = 3 if by_gain else 2 if None in readings else 1
     proof: Proof = {"readings": readings}
     RegionJudge(source.problem, Effort()).answer_rounded(claim, proof, dynamics, source.checked)
-    return seal(serialise(source.problem, claim, proof, dynamics.supports, notes, version))
+    data = serialise(
+        source.problem, claim, proof, dynamics.supports, notes, version, source=source.checked
+    )
+    return seal(data)
 
 
 def loss_note(rows: int, loss: float | None) -> str:

@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, Any, overload
 
 from ...certificate.bracket import Bracket, percent
 from ...certificate.claims import Proof, safety_part
-from ...certificate.document import Certified, seal
+from ...certificate.document import DESIGN_KEYS, Certified, seal
+from ...certificate.ellipsoid import CertifiedEllipsoid
 from ...certificate.inclusion import prove_safe
 from ...core import rational
 from ...core.errors import InputError, NotDecided, Stopped, printable, shown
@@ -48,6 +49,16 @@ def rounded_set(
 
 @overload
 def rounded_set(
+    result: CertifiedEllipsoid,
+    precision: str | int = ...,
+    *,
+    time_limit: float | None = ...,
+    stop: Callable[[], bool] | None = ...,
+) -> CertifiedEllipsoid: ...
+
+
+@overload
+def rounded_set(
     result: Any,
     precision: str | int = ...,
     *,
@@ -62,7 +73,7 @@ def rounded_set(
     *,
     time_limit: float | None = None,
     stop: Callable[[], bool] | None = None,
-) -> "RoundedSet | PlannedSet":
+) -> "RoundedSet | PlannedSet | CertifiedEllipsoid":
     """A set of doubles, singles or N-digit decimals that is itself proven invariant.
 
     A set's own numbers, once rounded, are rarely invariant. So the problem is solved again with
@@ -79,7 +90,8 @@ def rounded_set(
 
     Returns
     -------
-    RoundedSet, or PlannedSet for a PlannedSet
+    RoundedSet
+        A PlannedSet and a CertifiedEllipsoid keep their class.
 
     Raises
     ------
@@ -97,6 +109,10 @@ def rounded_set(
     dtype('float32')
     """
     form, effort = number_format(precision), Effort(False, time_limit, stop)
+    if isinstance(result, CertifiedEllipsoid):
+        from ..ellipsoid.largest import rounded_ellipsoid
+
+        return rounded_ellipsoid(result, precision, effort)
     if isinstance(result, Certified) and result.problem.m:
         from ..control.plan_result import PlannedSet
         from .control import round_control_set
@@ -197,6 +213,8 @@ def _from_bracket(
         "notes": origin.checked.origin() | {"measured": notes},
         "proof": {"readings": [safety, *(None for _ in form.binary)]},
     }
+    if origin.checked.verdict.design_sha256:  # A search of our own may not have had the design.
+        document |= {key: origin.checked.document[key] for key in ("format", *DESIGN_KEYS)}
     if source.judges_region:  # Evidence carries over unless it rests on the gap, which is gone.
         evidence = source.checked.proof.get("initial")
         stands = evidence is not None and ("inclusion" in evidence or "outer" in evidence)
