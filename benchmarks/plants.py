@@ -54,7 +54,7 @@ def measure(name, options):
     if options.against:
         theirs, other = timed(options.against, command, limit)
         cells += [
-            described(theirs)[0],
+            *described(theirs),
             f"{other.seconds:.1f}",
             f"{other.seconds / usage.seconds:.1f}",
         ]
@@ -65,7 +65,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("names", nargs="*", metavar="NAME", help=f"any of {', '.join(NAMES)}")
     parser.add_argument("--gap", default="0.1")
-    parser.add_argument("--limit", type=float, default=60, help="seconds for each run")
+    parser.add_argument("--limit", type=float, default=120, help="seconds for each run")
     parser.add_argument(
         "--against", type=Path, metavar="TREE", help="a folder with another exactrpi to compare"
     )
@@ -75,7 +75,7 @@ def main():
     if options.against and not (options.against / "exactrpi").is_dir():
         parser.error(f"{options.against} holds no folder exactrpi")
     heads = ["n, s", "first set: rows", "gap", "seconds", "last set: rows", "gap", "seconds", "MB"]
-    heads += ["other tree: rows", "seconds", "ratio"] if options.against else []
+    heads += ["other tree: rows", "gap", "seconds", "ratio"] if options.against else []
     print(f"| plant | {' | '.join(heads)} |\n|---|{'--:|' * len(heads)}")
     for name in options.names or NAMES:
         print(f"| {' | '.join(map(str, measure(name, options)))} |", flush=True)

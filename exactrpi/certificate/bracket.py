@@ -140,18 +140,19 @@ class Bracket(WithGap, WithListedSet):
     @cached_property
     def rows(self) -> int:
         """The number of inequalities, over all nodes at which the set is not empty."""
-        form = self.checked.claim["set"]
-        if self.status == "bracketed" and "H" in form and not self.problem.switching:
-            return len(form["H"])  # To read all the numbers would take long.
-        return super().rows
+        return len(self._offsets) or super().rows
+
+    @property
+    def _offsets(self) -> list[str]:
+        """Those of a single safe set that is given by rows. To read all its numbers takes long."""
+        is_single = self.status == "bracketed" and not self.problem.switching
+        return list(self.checked.claim["set"].get("h", ())) if is_single else []
 
     @property
     def flatness(self) -> list[str]:
         """A sentence if the set is flat. It is not if the origin lies strictly within each row."""
-        form = self.checked.claim["set"]
-        if self.status == "bracketed" and "h" in form and not self.problem.switching:
-            if min(rational.vector(respelt(form["h"]), "h"), default=1) > 0:
-                return []
+        if (offsets := self._offsets) and min(rational.vector(respelt(offsets), "h")) > 0:
+            return []
         return super().flatness
 
     @cached_property

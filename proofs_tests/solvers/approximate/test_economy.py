@@ -93,4 +93,4 @@ def test_without_a_polytope_the_message_names_the_ellipsoid(monkeypatch):
 def test_the_benchmark_of_the_plants_runs():
     words = [sys.executable, ROOT / "benchmarks" / "plants.py", "motor3"]
     done = subprocess.run(words, capture_output=True, text=True, check=True)
-    assert "| motor3 | 3, 4 | 206 | 0% |" in done.stdout
+    assert "| motor3 | 3, 4 |" in done.stdout and done.stdout.count("| 206 | 0% |") == 2
