@@ -19,7 +19,7 @@ from exactrpi.solvers.approximate.search.size_estimate import estimate_size
 
 PROBLEMS = Path(__file__).parent / "problems" / "gap"
 TIGHTENINGS = [0.02 / 2.5**k for k in range(7)]
-LAST_SECONDS = 8  # A round that takes longer than this is a problem's last.
+LAST_SECONDS = 3  # A round that takes longer than this is a problem's last.
 
 
 def sweep(problem):
