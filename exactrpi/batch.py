@@ -64,6 +64,11 @@ def certify_many(
     InputError
         If an argument other than a problem is malformed.
 
+    Notes
+    -----
+    With two jobs or more, each worker imports your script again. So put the call under ``if
+    __name__ == "__main__":``.
+
     References
     ----------
     docs/guides/certifying.md.

@@ -125,6 +125,19 @@ def closed_loop(
     InputError
         With the key, the place in it and the cause.
 
+    Notes
+    -----
+    With discrete time, `sample_time` is only a label. The corners of the parameters' ranges are
+    used even if they are more than `max_vertices`. With modes, an observer uses each mode's plant.
+
+    Systems in a list must share their sample time, up to a relative difference of 1e-7. If they
+    name the same signals in different orders, they are put in the order of the first. A system
+    without states may stand for K.
+
+    A set may be any object with ``.A`` and ``.b``, and perhaps equalities in ``.Ae``, ``.Aeq``,
+    ``.A_eq`` or ``.C``. One without rows is empty, as in the packages polytope and ampyc, unless it
+    lists ``.vertices``.
+
     References
     ----------
     docs/guides/models.md and docs/guides/loops.md.

@@ -67,6 +67,14 @@ def load(
     InputError
         With the file, the place in it and the cause.
 
+    Notes
+    -----
+    Text may be UTF-8, UTF-16 or UTF-32. A .mat file may also hold one struct with all the keys.
+
+    A stack with as many vertices as states does not show which axis counts them. It is the last in
+    a .mat file, and the first in a .npz file. scipy.io.savemat keeps NumPy's order, so such a stack
+    from scipy is refused.
+
     References
     ----------
     docs/reference/problem-format.md.

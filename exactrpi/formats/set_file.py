@@ -57,6 +57,16 @@ def load_set(
     InputError
         With the file, the place in it and the cause.
 
+    Notes
+    -----
+    A table's cells may be separated by commas, semicolons, tabs, bars or spaces, and may have
+    decimal commas. Titles, blank lines, and comments that start with # or % are skipped. A header
+    that ends in h, b, rhs or offset marks half-spaces. The headers x1,x2,... and v1,v2,... and
+    x,y,z mark vertices. The headers lower,upper and lb,ub and min,max mark the bounds of a box.
+
+    Of an MPT3 Polyhedron or a cdd file that has both, the half-spaces are taken and not the
+    vertices. The output of cddexec is read as it is.
+
     References
     ----------
     docs/reference/set-files.md.

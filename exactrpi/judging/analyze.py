@@ -62,7 +62,8 @@ class Analysis(Certified):
     ----------
     margins : tuple of Interval or None
         b - h_R(a) for each row (a, b) of the problem's X. For an enclosure, only the lower
-        ends hold for the plant.
+        ends hold for the plant. With one matrix the ends agree to about ten digits. With
+        several and four states or more, they can stay 10% apart.
     disturbance_margin : (lower, upper) or None
         Bounds on the largest α for which the design has a safe state with αW, where W is the set
         as it was typed. Either may be infinite, and the lower one is None if no α is known to work.

@@ -71,6 +71,18 @@ def crosscheck(
     InputError
         If an argument is malformed.
 
+    Notes
+    -----
+    Excess and deficit do not depend on the units of the states. Where M's width is zero or
+    infinite, a typical size of the states stands for it. With switching they are the largest over
+    the nodes. Their bounds, where M is out of reach, differ by about half the gap of the safe set
+    that stands for M. Those on the excess are further apart if M is far from symmetric.
+
+    With a setpoint or an f, each disturbance of a counterexample includes the loop's constant term,
+    and its `constant` holds that part.
+
+    An ellipsoid's P is made symmetric, which does not change the set.
+
     References
     ----------
     docs/guides/crosscheck.md.

@@ -43,7 +43,8 @@ class Problem(Immutable):
         As X, or ``{"center", "generators", "p"}``. By default {0}. With `switching` it may be a
         list, one for each mode.
     switching : dict, optional
-        ``{"edges": [[from, to, mode], ...]}``, ``{"dwell": d}`` or ``{"misses": m, "window": k}``.
+        ``{"edges": [[from, to, mode], ...]}``, ``{"dwell": d}`` or ``{"misses": m, "window": k}``,
+        or ``{"burst": b}``. If A is one flat list, ``"modes"`` has the number of matrices in each.
     B : array_like, optional
         For x⁺ = A x + B u + w with a free input u: one n by m matrix for each A, or one for all.
     XU : dict or Polyhedron, optional
@@ -52,7 +53,8 @@ class Problem(Immutable):
         The starting region, in the forms of X. With `switching` it is the same at every node.
     name : str, optional
     states, units, inputs, constraints : list of str, optional
-        Labels for messages, plots and reports: one for each state, input or row of X.
+        Labels for messages, plots and reports: one for each state, input or row of X. A box has
+        its upper bounds first, and no row for an infinite bound.
     binary : bool
         Read floats as the exact values of their bits, not as their shortest decimals.
 

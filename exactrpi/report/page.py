@@ -61,6 +61,14 @@ def write_report(
     InputError, Rejected
         If a file cannot be read or written, and if a certificate is not valid.
 
+    Notes
+    -----
+    The design in a certificate's notes is shown only if it gives exactly the certified problem
+    again. That a gain came from the stated LQR weights is not confirmed.
+
+    Nothing in the evidence folder is deleted. A file there is replaced only if an earlier report
+    wrote it and it is unchanged.
+
     References
     ----------
     docs/guides/report.md.

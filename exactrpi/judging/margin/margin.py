@@ -53,6 +53,13 @@ def margin(
     InputError
         If the design does not have this quantity.
 
+    Notes
+    -----
+    The search tries factors from 1e-6 to 1e6 and the factor 0, sample times within about three
+    decades of the design's, and counts up to 100. A delay, a dwell time and dU still count in
+    samples when the sample time varies. A parameter that has the name of another quantity is
+    written as "parameters.delay".
+
     References
     ----------
     docs/guides/margins.md.

@@ -61,6 +61,7 @@ def corners(S):
 
 @given(problems(dimension=(1, 2)), st.data())
 def test_theorem_1_M_is_the_greatest_fixed_point(problem, data):
+    """It compares M only with the invariant sets of tighter constraints."""
     M, form = determined(problem).set, problem.to_dict()
     rows = bf.rows_of(M)
     assert bf.same_set(rows, bf.predecessor(form, rows) + bf.rows_of(form["X"]))
@@ -73,6 +74,7 @@ def test_theorem_1_M_is_the_greatest_fixed_point(problem, data):
 
 @given(problems(**SMALL, constraints=["box", "polytope", "flat"]))
 def test_corollary_1_M_is_compact_and_keeps_its_boundary(problem):
+    """For closedness, it only simulates two steps from M's vertices."""
     result = determined(problem)
     assert result.set.is_bounded()
     for vertex in result.set.vertices()[:3]:
@@ -100,6 +102,8 @@ def test_corollary_3_M_is_symmetric(problem):
 
 @given(problems(), st.sampled_from([Fraction(3), Fraction(2, 7), Fraction(10) ** 30]))
 def test_corollary_4_M_scales_with_X_and_W(problem, alpha):
+    """The factors are rational."""
+
     def times(factor, S):
         return [(a, factor * b) for a, b in bf.rows_of(S)]
 
@@ -119,6 +123,7 @@ def test_corollary_4_M_scales_with_X_and_W(problem, alpha):
 
 @given(problems(**SMALL, stable=True), methods, st.data())
 def test_theorem_2_any_admissible_start_descends_to_M(problem, method, data):
+    """It takes finitely many steps, from a P that lies between two iterates."""
     form, result = problem.to_dict(), determined(problem)
     M = bf.rows_of(result.set)
     # X_1 cut by some rows of X_2 contains M, and also X_2, which contains its predecessor.
@@ -162,6 +167,7 @@ def test_trajectory_characterisation_of_X_k_and_Y_k(problem, data):
 
 @given(problems(matrices=(1, 2)), st.sampled_from(["none", "duplicates", "full"]))
 def test_proposition_1_three_iterations_give_one_sequence(problem, reduce):
+    """It stops at step 2. examples/paper_study.py goes to step 5."""
     runs = [iterations(problem, method, reduce=reduce, max_steps=2) for method in METHODS]
     for k, steps in enumerate(zip(*runs, strict=True)):
         expected = bf.iterate(problem.to_dict(), k)
@@ -170,6 +176,7 @@ def test_proposition_1_three_iterations_give_one_sequence(problem, reduce):
 
 @given(problems(**SMALL), methods)
 def test_corollary_5_the_sequence_descends_to_M(problem, method):
+    """It does not reach the limit where M is not finitely determined."""
     sets = [bf.rows_of(step.iterate) for step in steps_of(problem, method)]
     result = certify(problem, max_steps=6)
     bound = bf.rows_of(result.set)
@@ -188,6 +195,7 @@ def test_corollary_5_each_X_k_and_Y_k_is_symmetric(problem):
 
 @given(problems(matrices=(1, 2)), methods)
 def test_theorem_3_the_stopping_tests_first_hold_at_the_index(problem, method):
+    """It stops at step 3."""
     index = bf.solve(problem.to_dict(), STEPS).index
     expected = [index is not None and k >= index for k in range(STEPS + 1)]
     for stopping in STOPPING_TESTS:
@@ -196,6 +204,8 @@ def test_theorem_3_the_stopping_tests_first_hold_at_the_index(problem, method):
 
 @given(problems(dimension=(1, 2), matrices=(2, 3)), shares, shares)
 def test_corollary_9_matrices_inside_the_hull_add_nothing(problem, share, other):
+    """It only samples the matrices between the vertices."""
+
     def between(share, A, B):
         return [mix(share, a, b) for a, b in zip(A, B, strict=True)]
 

@@ -29,6 +29,7 @@ def test_reachable_sets_are_the_ends_of_trajectories(problem, k, data):
 @fewer
 @given(problems(**SMALL, stable=True, constraints=BOUNDED), st.data())
 def test_proposition_2_R_is_the_least_closed_invariant_set(problem, data):
+    """It knows R only through bounds, and compares it with two invariant sets."""
     R, form, accuracy = MinimalSet(problem), problem.to_dict(), Fraction(1, 1000)
     a = data.draw(points(problem.n))
     lower, upper = R.support(a, accuracy)
@@ -50,6 +51,10 @@ def test_proposition_2_R_is_the_least_closed_invariant_set(problem, data):
 @fewer
 @given(problems(**SMALL, stable=True, constraints=[*BOUNDED, "arbitrary"]))
 def test_theorem_4_M_is_nonempty_exactly_if_R_is_in_X(problem):
+    """It knows R to 1e-3, and with several matrices only the inner bounds test the theorem.
+
+    The outer bounds then rest on the theorem itself.
+    """
     status = certify(problem, max_steps=60, max_rows=3000).status
     assume(status != "undetermined")
     R = MinimalSet(problem)
@@ -63,6 +68,7 @@ def test_theorem_4_M_is_nonempty_exactly_if_R_is_in_X(problem):
 @fewer
 @given(problems(**SMALL))
 def test_corollary_6_the_origin_is_in_M_exactly_if_every_R_k_is_in_X(problem):
+    """It stops at step 3."""
     form = problem.to_dict()
     status, k, _ = bf.last_iterate(form, 3)
     assume(status != "undetermined")
@@ -73,6 +79,7 @@ def test_corollary_6_the_origin_is_in_M_exactly_if_every_R_k_is_in_X(problem):
 @fewer
 @given(problems(**SMALL, stable=True), st.booleans())
 def test_corollary_7_a_contractive_set_gives_an_invariant_one(problem, found):
+    """L is always a polyhedron."""
     form, box = problem.to_dict(), {"lower": [-1] * problem.n, "upper": [1] * problem.n}
     try:
         test = contraction_test(problem, None if found else box)
@@ -98,6 +105,7 @@ def test_corollary_7_a_contractive_set_gives_an_invariant_one(problem, found):
     )
 )
 def test_theorem_5_a_bounded_iterate_and_room_around_R_bound_the_index(problem):
+    """It looks for a bounded iterate only up to X_n, for n states."""
     found = analyze(problem, max_steps=0)
     assume(found.index_bound is not None)
     assert not bf.is_empty(rows := bf.iterate(problem.to_dict(), 2))
@@ -109,6 +117,7 @@ def test_theorem_5_a_bounded_iterate_and_room_around_R_bound_the_index(problem):
 @fewer
 @given(problems(**SMALL, stable=True, constraints=BOUNDED))
 def test_corollary_8_a_compact_X_needs_only_the_room(problem):
+    """It does not measure how loose the bound on the index is."""
     found = analyze(problem, max_steps=0)
     assume(all(margin.lower > 0 for margin in found.margins))
     assert found.finitely_determined is True
