@@ -48,7 +48,8 @@ LABELS = {"name", "names", "states", "inputs", "units", "constraints"}
 
 Ints = Sequence[int]
 Exact = Fraction | int
-Table = list[list[Fraction]]
+Line = list[Fraction]
+Table = list[Line]
 
 
 # ==== Part 0. Rejections and the budget ==========================================================
@@ -58,6 +59,7 @@ MAX_BYTES, MAX_DIGITS, MAX_EXPONENT = 2**27, 100_000, 10_000
 MAX_STATES, MAX_MATRICES, MAX_ROWS, MAX_DEPTH = 200, 4096, 1_000_000, 20_000
 MAX_NUMBER_BITS, MAX_HELD_BITS, MAX_WORK = 2**21, 2**32, 2 * 10**10
 MAX_NODES, MAX_MOVES = 4096, 65_536
+MAX_SIGNALS, MAX_STEPS, MAX_HALVINGS, MAX_ORDER = 400, 1024, 128, 256  # In a design.
 CUT_BITS, TRIM_BITS = 60, 512
 
 
@@ -84,6 +86,11 @@ def require(condition: object, obligation: str, message: str, *values: object) -
 def size(numbers: Iterable[int]) -> int:
     """The length in bits of the longest number."""
     return max(map(int.bit_length, numbers), default=0)
+
+
+def exact_size(lines: Iterable[Iterable[Exact]]) -> int:
+    """The same for the numerators and denominators of fractions."""
+    return size(chain(*[v.as_integer_ratio() for line in lines for v in line]))
 
 
 class SupportCost(NamedTuple):
@@ -131,6 +138,12 @@ class Budget:
         self.held += count * (bits + 320)
         if self.held > MAX_HELD_BITS:
             reject("limits", "the numbers would not fit in memory")
+
+    def hold_briefly(self, count: int, bits: int) -> None:
+        """Numbers that must fit in memory, but are dropped before the next ones are formed."""
+        before = self.held
+        self.hold(count, bits)
+        self.held = before
 
     def number(self, text: str, exponent_text: str | None) -> None:
         require(len(text) <= MAX_DIGITS, "limits", "{} has too many digits", text)
@@ -263,9 +276,31 @@ class Budget:
     def quadratic_form(self, order: int, terms: int, bits: int) -> None:
         """A matrix of this order whose entries are each a sum of products of this length."""
         self.spend(order * order * (terms + 2), bits, bits)
-        before = self.held
-        self.hold(order * (order + terms), 2 * bits)
-        self.held = before  # The matrix is dropped before the next one is formed.
+        self.hold_briefly(order * (order + terms), 2 * bits)
+
+    def sparse_product(self, left: Sequence[Ints], right: Sequence[Ints]) -> None:
+        entries, width = [*chain(*left)], len(right[0])
+        bits, other_bits = size(entries), size(chain(*right))
+        self.spend(64 + len(entries) + (len(left) + len(right)) * width, 0, 0)
+        self.spend((len(entries) - entries.count(0)) * width, bits, other_bits)
+        self.hold_briefly(len(left) * width, bits + other_bits)
+
+    def flow(self, entries: int, ranges: int, bits: int, divisor: int) -> None:
+        """Rounding a flow's products of this length, and comparing neighbours on its grid."""
+        self.spend(2 * entries, bits, divisor.bit_length())
+        self.spend((4 + ranges) * (entries + 64), bits, 0)
+        self.hold_briefly(2 * entries, bits)
+
+    def fractions(self, count: int, bits: int) -> None:
+        """Fractions of this length that are each formed and reduced."""
+        self.spend(8 * count, bits, bits)
+        self.hold_briefly(2 * count, bits)
+
+    def table(self, lines: Table, kept: bool = False) -> None:
+        """A step of arithmetic on each of these fractions, and their memory if they are kept."""
+        count, bits = sum(map(len, lines)), exact_size(lines)
+        self.fractions(count + 4, bits)
+        self.hold(2 * count * kept, bits)
 
 
 # ==== Part 1. Safety: numbers, rows, covers, the tree and invariance =============================
@@ -2219,7 +2254,7 @@ def check_quadratic_set(system: System, claim: Any, proof: Any) -> Outcome:
 def sparse_product(left: Sequence[Ints], right: Sequence[Ints], budget: Budget) -> Matrix:
     """The product of two integer matrices. Plants are sparse, so zeros on the left are skipped."""
     width, result = len(right[0]), []
-    budget.spend(sum(map(bool, chain(*left))) * width, size(chain(*left)), size(chain(*right)))
+    budget.sparse_product(left, right)
     for line in left:
         factors, used = [*filter(None, line)], compress(right, line)
         sums = [sum(map(mul, factors, column)) for column in zip(*used, strict=True)]
@@ -2231,15 +2266,17 @@ def entrywise(combine: Callable[..., Any], *matrices: Sequence[Sequence[Any]]) -
     return [[*map(combine, *lines)] for lines in zip(*matrices, strict=True)]
 
 
-def largest(matrices: Iterable[Sequence[Sequence[Any]]]) -> list[list[Any]]:
+def by_entry(matrices: Iterable[Matrix]) -> list[list[Ints]]:
+    """For each entry, its values in all of the matrices."""
+    return [[*zip(*lines, strict=True)] for lines in zip(*matrices, strict=True)]
+
+
+def largest(matrices: Iterable[Matrix]) -> Matrix:
     """The largest size of each entry."""
-    return [
-        [max(map(abs, entries)) for entries in zip(*lines, strict=True)]
-        for lines in zip(*matrices, strict=True)
-    ]
+    return entrywise(lambda values: max(map(abs, values)), by_entry(matrices))
 
 
-def diagonal(n: int, value: Any) -> list[list[Any]]:
+def diagonal(n: int, value: int) -> Matrix:
     return [[value * (i == k) for k in range(n)] for i in range(n)]
 
 
@@ -2262,6 +2299,8 @@ class Grid:
             return corners
         half, k = len(corners) // 2, self.pieces[axis]
         low, high = (self.interpolated(end, axis + 1) for end in (corners[:half], corners[half:]))
+        if k == 1:
+            return low + high
         return [
             entrywise(lambda u, v, i=i: (k - i) * u + i * v, first, second)
             for i in range(k + 1)
@@ -2270,11 +2309,15 @@ class Grid:
 
     def changes(self, values: list[Matrix]) -> list[Matrix]:
         """For each range, the largest change of each entry between neighbours along it."""
-        found, stride = [], self.count
+        found, entries, stride = [], by_entry(values), self.count
         for k in self.pieces:
-            stride //= k + 1
-            starts = [j for j in range(self.count) if j // stride % (k + 1) < k]
-            found.append(largest(entrywise(sub, values[j + stride], values[j]) for j in starts))
+            stride //= k + 1  # The next point along this range is so much later in the list.
+            has_next = [j // stride % (k + 1) < k for j in range(self.count)]
+
+            def change(v: Ints, stride: int = stride, has_next: list[bool] = has_next) -> int:
+                return max(map(abs, compress(map(sub, v[stride:], v), has_next))) if any(v) else 0
+
+            found.append(entrywise(change, entries))
         return found
 
 
@@ -2302,10 +2345,15 @@ class Flow:
         from the interpolation of the products by t (1 - t) times the product of the changes.
         """
         d = self.divisor * further_divisor
-        exact = [
-            sparse_product(u, v, budget) for u, v in zip(self.values, first.values, strict=True)
-        ]
-        lost = largest([[v % d for v in line] for line in M] for M in exact)
+        budget.flow(
+            self.grid.count * len(first.error) * len(first.error[0]),
+            len(self.grid.pieces),
+            size(chain(*self.largest)) + size(chain(*first.largest)),
+            d,
+        )
+        pairs = zip(self.values, first.values, strict=True)
+        exact = [sparse_product(u, v, budget) for u, v in pairs]
+        rounded = entrywise(lambda values: any(v % d for v in values), by_entry(exact))
         error = sparse_product(self.largest, first.error, budget)
         if any(map(any, self.error)):
             reach = entrywise(add, first.largest, first.error)
@@ -2313,7 +2361,7 @@ class Flow:
         error = [[4 * v for v in line] for line in error]
         for u, v in zip(self.changes, first.changes, strict=True):
             error = entrywise(add, error, sparse_product(u, v, budget))
-        error = entrywise(lambda v, rest: v + (rest > 0), rounded_up(error, 4 * d), lost)
+        error = entrywise(add, rounded_up(error, 4 * d), rounded)
         values = [[[v // d for v in line] for line in M] for M in exact]
         return Flow(self.grid, values, error, first.divisor)
 
@@ -2329,47 +2377,47 @@ class Sampling:
         self.n, self.width = n, width = len(corners[0]), len(corners[0][0])
         self.grid = Grid([index(k, MAX_MATRICES, 1) for k in listed(evidence["pieces"])])
         require(len(corners) == 1 << len(self.grid.pieces), "sampling", "a range has no pieces")
-        self.steps, self.halvings = (
-            index(evidence["steps"], 1025, 1),
-            index(evidence["halvings"], 129),
-        )
+        self.steps = index(evidence["steps"], MAX_STEPS + 1, 1)
+        self.halvings = index(evidence["halvings"], MAX_HALVINGS + 1)
         self.unit = integer(evidence["unit"])
         require(self.unit > 0, "sampling", "the unit is {}", self.unit)
         tau = Fraction(T, self.steps << self.halvings)
-        lines, d = reader.whole([[tau * v for v in line] for M in corners for line in M])
+        lines, d = reader.whole([*chain(*corners)])
+        bits = size([self.unit, d, *chain(*lines)]) + exact_size([[tau]])
+        self.budget.rows(8 * self.grid.count * width, width, bits)
+        self.budget.spend(len(lines) * width, bits, exact_size([[tau]]))
+        lines, d = [[tau.numerator * v for v in line] for line in lines], d * tau.denominator
         held = [[0] * width] * (width - n)
-        self.budget.rows(8 * self.grid.count * width, width, size([self.unit, *chain(*lines)]))
         values = self.grid.interpolated([lines[k : k + n] + held for k in range(0, len(lines), n)])
         self.Z = Flow(self.grid, values, diagonal(width, 0), d * self.grid.cells)  # τ Z.
         # G >= I + τ |Z| G, so that |y| stays below G |y(0)| for the time τ.
-        self.G, self.G_divisor = reader.whole(
-            reader.table(listed(evidence["growth"], width), width)
-        )
-        N, d = self.Z.largest, self.Z.divisor
-        needed = entrywise(
-            add, diagonal(width, d * self.G_divisor), sparse_product(N, self.G, self.budget)
-        )
+        growth = reader.table(listed(evidence["growth"], width), width)
+        self.G, self.G_divisor = reader.whole(growth)
+        d, NG = self.Z.divisor, sparse_product(self.Z.largest, self.G, self.budget)
+        needed = entrywise(add, diagonal(width, d * self.G_divisor), NG)
         holds = entrywise(lambda g, least: g >= 0 and d * g >= least, self.G, needed)
         require(all(chain(*holds)), "sampling", "`growth` does not bound the growth")
 
+    def times_N(self, matrix: Matrix, divisor: int = 1) -> Matrix:
+        """At least N times the matrix, over the divisor, where N = τ |Z|."""
+        product = sparse_product(self.Z.largest, matrix, self.budget)
+        return rounded_up(product, self.Z.divisor * divisor)
+
+    def times_G(self, matrix: Matrix) -> Matrix:
+        return rounded_up(sparse_product(self.G, matrix, self.budget), self.G_divisor)
+
     def step(self) -> Flow:
         """The flow for one of the steps, with a constant w."""
-        Z, budget, order = self.Z, self.budget, index(self.evidence["order"], 257)
+        budget, order = self.budget, index(self.evidence["order"], MAX_ORDER + 1)
         one, zero = diagonal(self.width, self.unit), diagonal(self.width, 0)
         flow = Flow(self.grid, [one] * self.grid.count, zero, self.unit)
-        tail = rounded_up(
-            sparse_product(Z.largest, one, budget), Z.divisor
-        )  # It ends as N^(k + 1) / k!.
+        tail = self.times_N(one)  # It ends as N^(order + 1) / order!.
         for k in range(order, 0, -1):
-            budget.spend(16 * self.grid.count * self.width**2, self.unit.bit_length(), 0)
-            flow = Z.after(flow, budget, k)
+            flow, tail = self.Z.after(flow, budget, k), self.times_N(tail, k)
             for M in flow.values:
                 for i, line in enumerate(M):
                     line[i] += self.unit
-            tail = rounded_up(sparse_product(Z.largest, tail, budget), Z.divisor * k)
-        error = entrywise(
-            add, flow.error, rounded_up(sparse_product(self.G, tail, budget), self.G_divisor)
-        )
+        error = entrywise(add, flow.error, self.times_G(tail))
         flow = Flow(self.grid, flow.values, error, self.unit)
         for _ in range(self.halvings):
             flow = flow.after(flow, budget)
@@ -2382,15 +2430,9 @@ class Sampling:
         """
         q, first, unit, budget = len(halfwidths), self.n + inputs, self.unit, self.budget
         wide = first + self.steps * q + 1
-        budget.rows(self.steps * self.grid.count * self.width, wide, unit.bit_length())
-        ones = diagonal(wide, unit)
+        budget.hold_briefly(self.steps * self.grid.count * self.width * wide, unit.bit_length())
+        ones, N, G = diagonal(wide, unit), self.times_N, self.times_G
         r = [[0]] * first + [[-(-v * unit // 1)] for v in halfwidths] + [[0]]
-
-        def N(matrix: Matrix) -> Matrix:
-            return rounded_up(sparse_product(self.Z.largest, matrix, budget), self.Z.divisor)
-
-        def G(matrix: Matrix) -> Matrix:
-            return rounded_up(sparse_product(self.G, matrix, budget), self.G_divisor)
 
         def plus_constant(matrix: Matrix, column: Matrix) -> Matrix:
             pairs = zip(matrix, rounded_up(column, 2), strict=True)
@@ -2398,18 +2440,16 @@ class Sampling:
 
         step, variation, flows = self.step(), G(N(N(r))), []
         x, error = [ones[: self.n]] * self.grid.count, [[0] * wide] * self.n
-        starts = []
+        m = [[0] * wide] * self.width  # It bounds |y| at the start of every step.
         for i in range(self.steps):
             held = [*ones[self.n : first], *ones[first + i * q :][:q], ones[-1]]
             start = Flow(self.grid, [M + held for M in x], error + [[0] * wide] * len(held), unit)
+            m = largest([m, entrywise(add, start.largest, start.error)])
             end = step.after(start, budget)
-            x, error = (
-                [M[: self.n] for M in end.values],
-                plus_constant(end.error, variation)[: self.n],
-            )
+            x = [M[: self.n] for M in end.values]
+            error = plus_constant(end.error, variation)[: self.n]
+            budget.rows((len(x) + 2) * self.n, wide, size(chain(*chain(*x), *error)))
             flows.append(Flow(self.grid, x, error, unit))
-            starts.append(entrywise(add, start.largest, start.error))
-        m = largest(starts)
         bulge = rounded_up(N(N(G(entrywise(add, m, N(m))))), 4)
         return flows, plus_constant(bulge, N(r))[: self.n]
 
@@ -2424,45 +2464,70 @@ class Sampling:
             return -(-abs(value * q.denominator - unit * q.numerator) // q.denominator)
 
         for values, point in zip(flow.values, points, strict=True):
+            bits = size(chain([unit], *values))
+            self.budget.spend(8 * self.n * width, bits, exact_size(point))
             distances.append(entrywise(distance, values[: self.n], point))
         return points, entrywise(add, flow.error[: self.n], largest(distances))
 
-    def bound(self, key: str, errors: list[Matrix], sizes: list[Fraction | None]) -> list[Fraction]:
+    def bound(self, key: str, errors: Iterable[Matrix], sizes: list[Fraction | None]) -> Line:
         """The evidence's radii, which must be at least each error times the magnitudes."""
         (radii,) = self.reader.table([self.evidence[key]], self.n)
         (weights,), d = self.reader.whole([[v or Fraction(0) for v in sizes]])
+        allowed = [radius * d * self.unit // 1 for radius in radii]
         for error in errors:
             self.budget.spend(self.n * len(sizes), size(chain(*error)), size(weights))
-            for i, (line, radius) in enumerate(zip(error, radii, strict=True)):
+            for i, line in enumerate(error):
                 unbounded = any(v and most is None for v, most in zip(line, sizes, strict=True))
                 require(not unbounded, "sampling", "the error of state {} has no bound", i)
-                fits = dot(line, weights) <= radius * d * self.unit
+                fits = dot(line, weights) <= allowed[i]
                 require(fits, "sampling", "the bound {} is too small for state {}", key, i)
         return radii
 
 
 # ==== Part 13. The design: closing the loop ======================================================
 
-Line = list[Fraction]
 IN_THE_DESIGN = " (in the design)"
 SIZES = ("plant", "controller", "free", "outside", "input", "disturbance")
+ZERO, ONE = Fraction(0), Fraction(1)
 
 
 def exact_product(reader: Reader, left: Table, right: Table) -> Table:
+    budget, held = reader.budget, reader.budget.held
+    budget.fractions(64 + (len(left) + len(right[0])) * len(right), 0)
     (u, d), (v, e) = reader.whole(left), reader.whole(right)
-    zero = Fraction(0)
-    return [
-        [Fraction(t, d * e) if t else zero for t in line]
-        for line in sparse_product(u, v, reader.budget)
-    ]
+    product, divisor = sparse_product(u, v, budget), d * e
+    budget.fractions(len(left) * len(right[0]), size(chain([divisor], *product)))
+    budget.held = held  # The integers are dropped.
+    return [[Fraction(t, divisor) if t else ZERO for t in line] for line in product]
 
 
-def exact_dot(u: Iterable[Fraction], v: Iterable[Fraction]) -> Fraction:
-    return sum([s * t for s, t in zip(u, v, strict=True) if s and t], Fraction(0))
+def dots(reader: Reader, lines: Table, vectors: Table) -> Table:
+    """Each line times each vector. They may have no entries."""
+    if columns := [*map(list, zip(*vectors, strict=True))]:
+        return exact_product(reader, lines, columns)
+    reader.budget.fractions(len(lines) * (len(vectors) + 1), 0)
+    return [[ZERO] * len(vectors) for _ in lines]
+
+
+def total(reader: Reader, values: Iterable[Fraction]) -> Fraction:
+    """Their sum, which can be as long as all of them together."""
+    result = ZERO
+    for v in filter(None, values):
+        reader.budget.table([[result, v]])
+        result += v
+    return result
 
 
 def plus(u: Line, v: Line, factor: Exact = 1) -> Line:
     return [s + factor * t if t else s for s, t in zip(u, v, strict=True)]
+
+
+def axis(k: int, n: int, length: Fraction = ONE) -> Line:
+    return [ZERO] * k + [length] + [ZERO] * (n - k - 1)
+
+
+def axes(lengths: Line) -> Table:
+    return [axis(k, len(lengths), v) for k, v in enumerate(lengths)]
 
 
 class SpannedSet:
@@ -2472,7 +2537,7 @@ class SpannedSet:
     """
 
     def __init__(self, reader: Reader, form: Any, n: int) -> None:
-        self.form, self.p = form, None
+        self.reader, self.form, self.p = reader, form, None
         if set(form) == {"vertices"}:
             self.points, self.generators = reader.table(form["vertices"], n), []
             require(self.points, "design", "a set is empty")
@@ -2480,6 +2545,7 @@ class SpannedSet:
             lower, upper = reader.table([form["lower"], form["upper"]], n)
             self.halfwidths = [Fraction(v - u, 2) for u, v in zip(lower, upper, strict=True)]
             require(min(self.halfwidths, default=0) >= 0, "design", "a set is empty")
+            reader.budget.rows(n, n, 0)
             self.points, self.generators = [plus(lower, self.halfwidths)], axes(self.halfwidths)
         else:
             require(set(form) == {"center", "generators", "p"}, "design", "a set has {}", [*form])
@@ -2489,90 +2555,103 @@ class SpannedSet:
             self.points = reader.table([form["center"]], n)
             self.generators = [*map(list, zip(*lines, strict=True))]
 
-    def most(self, a: Line) -> Fraction:
-        """At least the largest a.w."""
-        reach = sum([abs(exact_dot(a, g)) for g in self.generators]) if any(a) else 0
-        return max(exact_dot(a, point) for point in self.points) + reach
+    def image(self, M: Table) -> tuple[Table, Table]:
+        """M times each of the points, and M times each of the generators."""
+        vectors = dots(self.reader, self.points + self.generators, M)
+        return vectors[: len(self.points)], vectors[len(self.points) :]
 
-
-def axes(lengths: Line) -> Table:
-    zero, n = Fraction(0), len(lengths)
-    return [[zero] * k + [v] + [zero] * (n - k - 1) for k, v in enumerate(lengths)]
+    def most(self, normals: Table) -> Line:
+        """For each a, at least the largest a.w."""
+        count, products = (
+            len(self.points),
+            dots(self.reader, normals, self.points + self.generators),
+        )
+        return [max(v[:count]) + sum(map(abs, filter(None, v[count:]))) for v in products]
 
 
 class Containment:
     """Obligation 35: a point plus generators, with factors in [-1, 1], lies in the problem's W."""
 
     def __init__(self, reader: Reader, form: Any) -> None:
-        self.reader, self.lines = reader, None
+        self.reader, self.rows = reader, None
         if "h" in form or "lower" in form:
-            self.lines = reader.halfspaces(form)
+            self.rows = reader.rows(reader.halfspaces(form))
         else:
             self.W = SpannedSet(reader, form, reader.n)
 
     def check(self, point: Line, generators: Table, round_count: int, proof: Any) -> None:
         """The factors of the first `round_count` generators also have a 2-norm of at most 1."""
-        bits = size(v.denominator for v in chain(point, *generators))
-        self.reader.budget.spend(32 * len(point) * (len(generators) + 1), bits, bits)
-        if self.lines is not None:
+        self.reader.budget.table([point, *generators])
+        if self.rows is not None:
             require(proof is None, "format", "a box or half-spaces need no proof")
-            self.reader.budget.spend(len(self.lines) * len(point) * len(generators), bits, bits)
-            for *a, b in self.lines:
-                most = exact_dot(a, point) + sum([abs(exact_dot(a, g)) for g in generators])
-                require(most <= b, "step", "the problem's W lacks a disturbance")
+            fits = self.in_rows(self.rows, [point, *generators])
         elif "ends" in proof:
             k = index(proof["generator"], len(generators))
-            rest = [*generators[:k], [Fraction(0)] * len(point), *generators[k + 1 :]]
+            rest = [*generators[:k], [ZERO] * len(point), *generators[k + 1 :]]
             for sign, part in zip((-1, 1), listed(proof["ends"], 2), strict=True):
                 self.check(plus(point, generators[k], sign), rest, 0, part)
+            return
         else:
             shifted = point if self.W.p is None else plus(point, self.W.points[0], -1)
-            entries = [proof["center"], *listed(proof["generators"], len(generators))]
-            pairs = zip([shifted, *generators], entries, strict=True)
-            center, *columns = [self.combination(vector, entry) for vector, entry in pairs]
-            fits = (
-                self.in_hull(center, columns)
-                if self.W.p is None
-                else self.in_ball(center, columns, round_count)
-            )
-            require(fits, "step", "the problem's W lacks a disturbance")
+            center = self.combination(shifted, proof["center"])
+            entries = listed(proof["generators"], len(generators))
+            columns = [*map(self.combination, generators, entries)]
+            if self.W.p is None:
+                fits = self.in_hull(center, columns)
+            else:
+                fits = self.in_ball(center, columns, round_count)
+        require(fits, "step", "the problem's W lacks a disturbance")
+
+    def in_rows(self, rows: list[Row], vectors: Table) -> bool:
+        """Whether each row holds at the first vector, with room for the others."""
+        budget, held = self.reader.budget, self.reader.budget.held
+        scaled, d = self.reader.whole(vectors)
+        budget.held = held  # The integers are dropped.
+        budget.spend(len(rows), longest(rows), d.bit_length())
+        products = sparse_product([row.a for row in rows], [*zip(*scaled, strict=True)], budget)
+        pairs = zip(products, rows, strict=True)
+        return all(first + sum(map(abs, others)) <= row.low * d for (first, *others), row in pairs)
 
     def combination(self, vector: Line, entry: Any) -> dict[int, Fraction]:
         """The coefficients with which W's generators, or its vertices, give this vector."""
-        basis, found = (
-            self.W.points if self.W.p is None else self.W.generators,
-            dict[int, Fraction](),
-        )
+        basis = self.W.points if self.W.p is None else self.W.generators
+        found: dict[int, Fraction] = {}
         for pair in listed(entry):
             i = index(listed(pair, 2)[0], len(basis), next(reversed(found), -1) + 1)
             found[i] = factor = self.reader.number(pair[1])
-            bits = size(chain(*[v.as_integer_ratio() for v in (factor, *vector, *basis[i]) if v]))
-            self.reader.budget.spend(8 * len(vector), bits, bits)
+            self.reader.budget.table([[factor], vector, basis[i]])
             vector = plus(vector, basis[i], -factor)
         require(not any(vector), "step", "a combination misses its vector")
         return found
 
+    def reach(self, columns: list[dict[int, Fraction]]) -> dict[int, Fraction]:
+        """For each position, the sum of the sizes of its coefficients."""
+        sizes: dict[int, Line] = {}
+        for i, v in chain(*[column.items() for column in columns]):
+            sizes.setdefault(i, []).append(abs(v))
+        return {i: total(self.reader, values) for i, values in sizes.items()}
+
     def in_hull(self, center: dict[int, Fraction], columns: list[dict[int, Fraction]]) -> bool:
         """Whether the factors of the vertices are always at least 0, and sum to 1."""
-        least = Counter(center)
-        for column in columns:
-            least.subtract({i: abs(v) for i, v in column.items()})
-        balanced = sum(center.values()) == 1 and not any(sum(c.values()) for c in columns)
-        return balanced and min(least.values()) >= 0
+        first, *others = [total(self.reader, c.values()) for c in (center, *columns)]
+        reach = self.reach(columns)
+        nonnegative = all(center.get(i, 0) >= reach.get(i, 0) for i in center | reach)
+        return first == 1 and not any(others) and nonnegative
 
     def in_ball(
         self, center: dict[int, Fraction], columns: list[dict[int, Fraction]], round_count: int
     ) -> bool:
         """Whether the factors of W's generators always have a norm of at most 1."""
-        most, uses = dict[int, Fraction](), Counter[int]()
-        for i, v in chain(center.items(), *[column.items() for column in columns]):
-            most[i], uses[i] = most.get(i, 0) + abs(v), uses[i] + 1
-        if self.W.p != 2:
-            return (sum(most.values()) if self.W.p == 1 else max(most.values(), default=0)) <= 1
+        reader, most = self.reader, self.reach([center, *columns])
+        if self.W.p == "inf":
+            return all(v <= 1 for v in most.values())
+        if self.W.p == 1:
+            return total(reader, most.values()) <= 1
         # Factors that follow one round factor z_k alone have squares s_k z_k^2, with |z| <= 1.
-        squares = {i: v * v for i, v in most.items()}
-        own = [sum([squares.pop(i) for i in c if uses[i] == 1]) for c in columns[:round_count]]
-        return max(own, default=0) + sum(squares.values()) <= 1
+        squares, uses = {i: v * v for i, v in most.items()}, Counter(chain(center, *columns))
+        own = [[squares.pop(i) for i in c if uses[i] == 1] for c in columns[:round_count]]
+        others = total(reader, squares.values())
+        return max([total(reader, values) for values in own], default=0) + others <= 1
 
 
 class DesignMode:
@@ -2606,10 +2685,12 @@ class DesignMode:
         cases = listed(evidence["cases"], len(self.points[-1]) * len(self.laws))
         for k, law in enumerate(self.laws):
             # As matrices on (x, c, g, v, 1): those same signals, and (x - x*, u - u*, 1).
-            signals = diagonal(n + c + g + r + 1, Fraction(1))
+            width = n + c + g + r + 1
+            signals = [axis(i, width) for i in range(n + c)]
             pairs = zip([*signals[:n], *law[:m]], self.center, strict=True)
-            y = [[*line[:-1], line[-1] - shift] for line, shift in pairs] + signals[-1:]
-            self.add_limits(signals[: n + c] + law, y)
+            y = [[*line[:-1], line[-1] - shift] for line, shift in pairs]
+            y.append(axis(width - 1, width))
+            self.add_limits(signals + law, y)
             for point, case in zip(self.points[-1], cases[k :: len(self.laws)], strict=True):
                 self.check_case(point, middle, y, law[m:], case, problem)
         return {case["matrix"] for case in cases}
@@ -2617,12 +2698,12 @@ class DesignMode:
     def sample(self, evidence: Any) -> None:
         """Set `points`, which give x - x* from y at the end of each step, and their errors."""
         design, (n, _, _, _, m, q) = self.design, self.design.sizes
-        moved = [
-            [[*line[:-1], line[-1] + exact_dot(line[: n + m], self.center)] for line in M]
-            for M in self.plant
-        ]
+        moved = []  # The plant on y.
+        for M in self.plant:
+            (constants,) = dots(self.reader, [[*self.center, *[ZERO] * q, ONE]], M)
+            moved.append([[*line[:-1], f] for line, f in zip(M, constants, strict=True)])
         self.radii: Line = []
-        self.between = [Fraction(0)] * n
+        self.between = [ZERO] * n
         if design.period is None:
             require(evidence is None, "format", "a discrete plant is not sampled")
             rests = self.center[:n]
@@ -2631,9 +2712,8 @@ class DesignMode:
             ]
             return
         sampling = Sampling(self.reader, moved, design.period, evidence)
-        sides = diagonal(q, Fraction(1))
-        w = [max(self.W.most(a), self.W.most([-v for v in a])) for a in sides]
-        sizes = [*self.magnitudes, *w * sampling.steps, Fraction(1)]
+        w = [*map(max, self.W.most(axes([ONE] * q)), self.W.most(axes([-ONE] * q)))]
+        sizes = [*self.magnitudes, *w * sampling.steps, ONE]
         if design.between:
             require(not sampling.halvings, "sampling", "steps with a varying w are not halved")
             flows, bulge = sampling.with_varying_w(m, self.W.halfwidths)
@@ -2644,19 +2724,17 @@ class DesignMode:
         self.points, errors = [points for points, _ in found], [error for _, error in found]
         self.radii = sampling.bound("radii", errors[-1:], sizes)
         if design.between:
-            self.between = sampling.bound(
-                "between", [entrywise(add, e, bulge) for e in errors], sizes
-            )
+            with_bulge = (entrywise(add, error, bulge) for error in errors)
+            self.between = sampling.bound("between", with_bulge, sizes)
 
     def state_after(self, point: Table, y: Table) -> tuple[Table, list[Table]]:
         """x at this point as a matrix on (x, c, g, v, 1), and the matrix of each copy of w."""
         n, _, _, _, m, q = self.design.sizes
         pairs = zip(point, self.center, strict=False)
-        x = exact_product(
-            self.reader, [[*line[: n + m], line[-1] + shift] for line, shift in pairs], y
-        )
+        without_w = [[*line[: n + m], line[-1] + shift] for line, shift in pairs]
         starts = [n + m + i * q for i in range(len(self.points))]
-        return x, [[line[k : k + q] for line in point] for k in starts]
+        copies = [[line[k : k + q] for line in point] for k in starts]
+        return exact_product(self.reader, without_w, y), copies
 
     def check_case(
         self,
@@ -2670,6 +2748,7 @@ class DesignMode:
         (n, c, g, _, m, _), V = self.design.sizes, self.design.outside
         width, mismatch = n + c + g, []
         if middle:
+            self.reader.budget.table([*middle, *point, [*filter(None, self.magnitudes)]])
             for k, most in enumerate(self.magnitudes):
                 column = [line[k] - own[k] for line, own in zip(point, middle, strict=True)]
                 require(most is not None or not any(column), "step", "a mismatch has no bound")
@@ -2679,54 +2758,48 @@ class DesignMode:
         following, j = x + c_next, index(case["matrix"], len(problem.matrices))
         same_matrix = [line[:width] for line in following] == problem.matrices[j]
         require(same_matrix, "step", "a step of the design is not the problem's matrix {}", j)
-        padding, G = [Fraction(0)] * c, [line[width:-1] for line in following]
-        generators = [
-            [exact_dot(a, z) for a in E] + padding for E in copies for z in self.W.generators
-        ]
-        generators += [[exact_dot(a, z) for a in G] for z in V.generators]
+        padding, images = [ZERO] * c, [*map(self.W.image, copies)]
+        v_points, v_generators = V.image([line[width:-1] for line in following])
+        generators = [z + padding for _, own in images for z in own] + v_generators
         generators += [z + padding for z in mismatch + axes(self.radii)]
         round_count = len(self.W.generators) if self.W.p == 2 else 0
         proofs = iter(listed(case["within"], len(self.W.points) * len(V.points)))
-        for w in self.W.points:
-            pushed = [
-                sum([exact_dot(E[i], w) for E in copies], Fraction(0)) for i in range(n)
-            ] + padding
-            for v in V.points:
-                rest = plus(
-                    [line[-1] + exact_dot(a, v) for line, a in zip(following, G, strict=True)],
-                    pushed,
-                )
-                problem.containment(j).check(rest, generators, round_count, next(proofs))
+        for pushes in zip(*[own for own, _ in images], strict=True):  # One point of W in each copy.
+            pushed = [total(self.reader, values) for values in zip(*pushes, strict=True)]
+            rest = plus([line[-1] for line in following], pushed + padding)
+            for v in v_points:
+                problem.containment(j).check(plus(rest, v), generators, round_count, next(proofs))
 
     def add_limits(self, signals: Table, y: Table) -> None:
         """The lines for obligation 36. `signals` gives (x, c, u, c+) under one law."""
-        n, q = self.design.sizes[0], self.design.sizes[-1]
+        reader, n, count = self.reader, self.design.sizes[0], len(signals)
         for line, most in zip(y, self.magnitudes, strict=False):
             if most is not None:
-                self.require_that(line, most)
-                self.require_that([-v for v in line], most)
-        count = len(signals)
-        offsets = [
-            line[-1] - self.W.most(line[count:-1]) - exact_dot(map(abs, line[:n]), self.between)
-            for line in self.limits
-        ]
+                self.require_that([line, [-v for v in line]], [most, most])
         normals = [line[:count] for line in self.limits]
-        for form, b in zip(exact_product(self.reader, normals, signals), offsets, strict=True):
-            self.require_that(form, b)
+        (for_between,) = dots(reader, [self.between], [[*map(abs, a[:n])] for a in normals])
+        for_w = self.W.most([line[count:-1] for line in self.limits])
+        offsets = plus([line[-1] for line in self.limits], plus(for_w, for_between), -1)
+        self.require_that(exact_product(reader, normals, signals), offsets)
         on_x = [k for k, a in enumerate(normals) if any(a[:n])]
-        normals = [normals[k] for k in on_x]
+        normals, offsets = [normals[k] for k in on_x], [offsets[k] for k in on_x]
         for point in chain(*self.points) if self.design.between else ():
             x, copies = self.state_after(point, y)
-            forms = exact_product(self.reader, normals, x + signals[n:])
-            pushes = [exact_product(self.reader, [a[:n] for a in normals], E) for E in copies if q]
-            for i, (form, k) in enumerate(zip(forms, on_x, strict=True)):
-                self.require_that(form, offsets[k] - sum([self.W.most(E[i]) for E in pushes]))
+            left = offsets
+            for E in copies:
+                pushes = exact_product(reader, [a[:n] for a in normals], E)
+                left = plus(left, self.W.most(pushes), -1)
+                reader.budget.table([left])
+            self.require_that(exact_product(reader, normals, x + signals[n:]), left)
 
-    def require_that(self, form: Line, b: Fraction) -> None:
-        """form.(x, c, g, v, 1) <= b must hold for every v."""
+    def require_that(self, forms: Table, offsets: Line) -> None:
+        """Each form.(x, c, g, v, 1) must be at most its offset, for every v."""
         width = sum(self.design.sizes[:3])
-        self.reader.budget.rows(1, width, b.denominator.bit_length())
-        self.needed.append([*form[:width], b - form[-1] - self.design.outside.most(form[width:-1])])
+        for_v = self.design.outside.most([form[width:-1] for form in forms])
+        triples = zip(forms, offsets, for_v, strict=True)
+        lines = [[*form[:width], b - form[-1] - room] for form, b, room in triples]
+        self.reader.budget.table(lines, kept=True)
+        self.needed += lines
 
 
 class ReducedProblem:
@@ -2750,7 +2823,7 @@ class ReducedProblem:
             return
         require(free == system.inputs, "design", "the problem has {} inputs", system.inputs)
         if free:
-            lifted_X = [[*a, *[Fraction(0)] * free, b] for *a, b in system.X_lines[0]]
+            lifted_X = [[*a, *[ZERO] * free, b] for *a, b in system.X_lines[0]]
             self.lines = [lifted_X + reader.halfspaces(stated["XU"], system.n + free)]
 
     def containment(self, matrix: int) -> Containment:
@@ -2760,7 +2833,7 @@ class ReducedProblem:
             self.sets[id(form)] = Containment(self.reader, form)
         return self.sets[id(form)]
 
-    def check_implied(self, node: int, derived: Any, needed: Iterable[Line]) -> None:
+    def check_implied(self, node: int, derived: Any, needed: Table) -> None:
         """Obligation 36: each needed line is a known one, or is weaker by its offset."""
         known = list(self.lines[node])
         for entry in listed(derived):
@@ -2768,12 +2841,14 @@ class ReducedProblem:
             (weights,) = self.reader.table([entry["weights"]], len(used))
             require(used and min(weights) >= 0, "design limits", "bad weights {}", entry)
             known += exact_product(self.reader, [weights], used)
+            self.reader.budget.table(known[-1:], kept=True)
+        self.reader.budget.table(known)
         least: dict[tuple[tuple[int, int], ...], Fraction] = {}
         for *a, b in known:
             key = tuple(map(Fraction.as_integer_ratio, a))
             least[key] = min(b, least.get(key, b))
+        self.reader.budget.table(needed)
         for *a, b in needed:
-            self.reader.budget.spend(len(a), 0, 0)
             offset = least.get(tuple(map(Fraction.as_integer_ratio, a)))
             holds = (offset is not None and offset <= b) or (b >= 0 and not any(a))
             require(holds, "design limits", "node {} lacks a line that the design needs", node)
@@ -2798,7 +2873,7 @@ class SwitchingRule:
             known = set(form) in ({"burst"}, {"misses", "window"})
             require(known and modes == 2, "rule", "{} is no rule for {} modes", [*form], modes)
             for key, count in form.items():
-                index(count, MAX_NODES + 1, key == "window")
+                index(count, MAX_NODES + 1, int(key == "window"))
             self.fresh = [(0,)] if "burst" in form else [()]
 
     def following(self, memory: Memory) -> list[tuple[int, Memory]]:
@@ -2826,21 +2901,16 @@ class DesignReading:
         require(set(form) - {"names"} == keys, "format", "the design has the keys {}", [*form])
         require(set(form["sizes"]) == set(SIZES), "format", "the sizes are {}", [*form["sizes"]])
         self.form = form
-        self.sizes = [
-            index(form["sizes"][key], 2 * MAX_STATES + 1, key == "plant") for key in SIZES
-        ]
+        self.sizes = [index(form["sizes"][k], MAX_SIGNALS + 1, int(k == "plant")) for k in SIZES]
         self.reader = reader = Reader(sum(self.sizes[:2]), 3)  # It has a budget of its own.
         self.period = None if form["sample_time"] is None else reader.number(form["sample_time"])
         self.between = form["between_samples"]
         require(type(self.between) is bool, "format", "`between_samples` is {}", self.between)
-        sampled = self.period is not None and self.period > 0
-        require(
-            sampled or not (self.between or self.period is not None),
-            "design",
-            "no sample time above 0",
-        )
+        timed = not self.between if self.period is None else self.period > 0
+        require(timed, "design", "no sample time above 0")
         self.outside = SpannedSet(reader, form["outside"], self.sizes[3])
         self.modes = [DesignMode(self, mode) for mode in listed(form["modes"])]
+        require(self.modes, "design", "there is no mode")
         self.rule = SwitchingRule(form["rule"], len(self.modes))
 
     def check(self, system: System, stated: Any, evidence: Any) -> None:
@@ -2853,8 +2923,12 @@ class DesignReading:
             self.nodes[memory] = index(node, system.nodes)
         steps = set()  # Obligation 33. Each is a node, a mode and the next node.
         for memory, node in self.nodes.items():
-            self.reader.budget.spend(len(self.modes) * (len(memory) + 1), 0, 0)
-            for mode, after in self.rule.following(memory):
+            following = self.rule.following(memory)
+            # A design that cannot go on would meet its limits merely because time stops.
+            require(following, "rule", "the memory {} has no way out", memory)
+            self.reader.budget.spend(len(self.modes), 0, 0)
+            self.reader.budget.hold(3 * len(following), 0)
+            for mode, after in following:
                 require(after in self.nodes, "rule", "the memory {} has no node", after)
                 steps.add((node, mode, self.nodes[after]))
         require(self.nodes.keys() >= set(self.rule.fresh), "rule", "a fresh memory has no node")
@@ -2865,29 +2939,29 @@ class DesignReading:
         moves = {(move.start, move.matrix, move.end) for move in system.moves}
         leaving: list[set[int]] = [set() for _ in range(system.nodes)]
         for start, mode, end in steps:
+            self.reader.budget.spend(2 * len(used[mode]), 0, 0)
             found = all((start, j, end) in moves for j in used[mode])
             require(found, "rule", "mode {} has no moves from node {} to {}", mode, start, end)
             leaving[start].add(mode)
         for node, derived in enumerate(listed(evidence["derived"], system.nodes)):
-            problem.check_implied(
-                node, derived, chain(*[self.modes[k].needed for k in leaving[node]])
-            )
+            needed = [line for k in leaving[node] for line in self.modes[k].needed]
+            problem.check_implied(node, derived, needed)
         system.met.update({"rule": len(steps), "step": sum(map(len, used.values()))})
 
 
-def check_design(system: System, document: Any) -> str:
-    """Confirm that the design reduces to the problem. Returns the design's SHA-256."""
+def check_design(system: System, document: Any) -> tuple[str, list[int]]:
+    """Confirm that the design reduces to the problem.
+
+    Returns the design's SHA-256, and the problem's node for each fresh memory.
+    """
     try:
         design = DesignReading(document["design"])
-        is_tube = document["claim"]["kind"] == "tube"
-        require(
-            is_tube == (design.form["nominal"] is not None),
-            "design",
-            "only a tube has `nominal`, and needs it",
-        )
+        fitting = (document["claim"]["kind"] == "tube") == (design.form["nominal"] is not None)
+        require(fitting, "design", "only a tube has `nominal`, and needs it")
         design.reader.values |= system.values
         design.check(system, document["problem"], document["reduction"])
-        return fingerprint(design.reader, design.form)
+        starts = [design.nodes[memory] for memory in design.rule.fresh]
+        return fingerprint(design.reader, design.form), starts
     except Rejected as error:
         raise Rejected(f"{error}{IN_THE_DESIGN}") from None
 
@@ -2932,7 +3006,7 @@ def signal_names(design: DesignReading) -> list[list[str]]:
     ]
     if type(labels) is not list or len(labels) != sum(design.sizes):
         return letters
-    word = re.compile("(?!next )[A-Za-z][A-Za-z0-9_ ]{0,39}")
+    word = re.compile("(?=.{1,40}$)(?!next )[A-Za-z][A-Za-z0-9_]*( [A-Za-z0-9_]+)*")
     given = iter(labels)
     names = [
         [
@@ -2975,8 +3049,12 @@ RULES = {
     "dwell": "Each mode, once entered, lasts at least {dwell} samples.",
     "burst": "Mode 1 occurs at most {burst} times in a row.",
     "misses": "Mode 1 occurs at most {misses} times in any {window} samples.",
-    "edges": "The modes follow these edges [from, to, mode]: {edges}",
+    "edges": "The modes follow these edges [from, to, mode], starting at 0: {edges}",
 }
+MIXED = "The {} is any mixture of these {}, chosen anew at each sample."
+INTERPOLATED = (
+    "The {} is any multi-affine interpolation of these {} corners, chosen anew at each sample."
+)
 
 
 def design_lines(form: Any) -> list[str]:
@@ -2999,8 +3077,11 @@ def design_lines(form: Any) -> list[str]:
         lines += ["Outside signals:", *(f"  {line}" for line in set_in_words(design.outside, v))]
     c_next = [f"next {name}" for name in c]
     for k, mode in enumerate(design.modes):
-        own = matrices_in_words("Plant", mode.plant, following, x + u + w)
+        choice = MIXED if design.period is None else INTERPOLATED
+        own = [choice.format("plant", len(mode.plant))] * (len(mode.plant) > 1)
+        own += matrices_in_words("Plant", mode.plant, following, x + u + w)
         if u or c:
+            own += [MIXED.format("controller", len(mode.laws))] * (len(mode.laws) > 1)
             own += matrices_in_words("Controller", mode.laws, u + c_next, x + c + g + v)
         if w:
             own += ["Disturbance:", *(f"  {line}" for line in set_in_words(mode.W, w))]
@@ -3009,9 +3090,11 @@ def design_lines(form: Any) -> list[str]:
         own += [f"  {expression(a, signals)} <= {decimal(b)}" for *a, b in mode.limits]
         lines += [f"Mode {k}:", *(f"  {line}" for line in own)] if len(design.modes) > 1 else own
     if form["nominal"] is not None and g:
-        B = design.reader.table(form["nominal"]["B"], len(g))
+        B, H = (design.reader.table(form["nominal"][key], len(g)) for key in "BH")
         left = [f"next {name}" for name in x + c]
         lines += matrices_in_words("What the plan adds to the nominal system", [B], left, g)
+        left = [f"line {k + 1}" for k in range(len(H))]
+        lines += matrices_in_words("What the plan adds to each line of X", [H], left, g)
     return ["The design, as it was read:", *(f"  {line}" for line in lines)]
 
 
@@ -3142,6 +3225,10 @@ REDUCES = (
     "Proven: the design reduces to the problem, so a convex set or a tube that is safe for the "
     "problem is safe for the design."
 )
+STARTS = (
+    "The design starts at the problem's nodes {}. `reduction.memories` gives its node after each "
+    "past."
+)
 NO_GAP = "Proven: the gap is 0, so the set is exactly {M}."
 STATEMENTS = {
     "index": "Proven: the determination index is exactly {index}.",
@@ -3251,7 +3338,7 @@ def verdict_on(document: Any) -> Verdict:
     require(known, "format", "unknown: {}", stated)
     system = read_system(problem, document["support"], stated["version"])
     has_design = stated["version"] > 2 and "design" in document
-    design_digest = check_design(system, document) if has_design else None
+    design_digest, starts = check_design(system, document) if has_design else (None, [])
     outcome = check_claim(system, claim, document["proof"])
 
     # The name is cut and escaped, so that it cannot pass for a line of the verdict.
@@ -3268,7 +3355,9 @@ def verdict_on(document: Any) -> Verdict:
     lines = [f"Problem {name}: {sizes}", f"Problem SHA-256: {digest}"]
     lines += [f"{key.title()} SHA-256: {value}" for key, value in sets.items()]
     lines += statements(system, claim, outcome)
-    lines += [f"Design SHA-256: {design_digest}", REDUCES] * has_design
+    if has_design:
+        where = [STARTS.format(starts)] * (system.nodes > 1)
+        lines += [f"Design SHA-256: {design_digest}", *where, REDUCES]
     status, safe, maximal, *_ = outcome
     found = Verdict(claim, status, digest, dict(system.met), lines, safe, maximal, sets.get("set"))
     found = found._replace(has_region=system.region is not None, initial=claim.get("initial"))
