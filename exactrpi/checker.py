@@ -2916,22 +2916,22 @@ class DesignReading:
     def check(self, system: System, stated: Any, evidence: Any) -> None:
         require(self.reader.n == system.n, "design", "the problem has {} states", system.n)
         problem = ReducedProblem(self.reader, system, stated, self.form["nominal"], self.sizes[2])
-        self.nodes: dict[Memory, int] = {}
+        nodes: dict[Memory, int] = {}
         for node, ages in (listed(entry, 2) for entry in listed(evidence["memories"])):
             memory = tuple(index(v, MAX_NODES + 1) for v in listed(ages))
-            require(memory not in self.nodes, "rule", "the memory {} is listed twice", memory)
-            self.nodes[memory] = index(node, system.nodes)
+            require(memory not in nodes, "rule", "the memory {} is listed twice", memory)
+            nodes[memory] = index(node, system.nodes)
         steps = set()  # Obligation 33. Each is a node, a mode and the next node.
-        for memory, node in self.nodes.items():
+        for memory, node in nodes.items():
             following = self.rule.following(memory)
             # A design that cannot go on would meet its limits merely because time stops.
             require(following, "rule", "the memory {} has no way out", memory)
             self.reader.budget.spend(len(self.modes), 0, 0)
             self.reader.budget.hold(3 * len(following), 0)
             for mode, after in following:
-                require(after in self.nodes, "rule", "the memory {} has no node", after)
-                steps.add((node, mode, self.nodes[after]))
-        require(self.nodes.keys() >= set(self.rule.fresh), "rule", "a fresh memory has no node")
+                require(after in nodes, "rule", "the memory {} has no node", after)
+                steps.add((node, mode, nodes[after]))
+        require(nodes.keys() >= set(self.rule.fresh), "rule", "a fresh memory has no node")
         proofs = listed(evidence["modes"], len(self.modes))
         used = {
             k: self.modes[k].check(proofs[k], problem) for k in sorted({k for _, k, _ in steps})
@@ -2949,19 +2949,15 @@ class DesignReading:
         system.met.update({"rule": len(steps), "step": sum(map(len, used.values()))})
 
 
-def check_design(system: System, document: Any) -> tuple[str, list[int]]:
-    """Confirm that the design reduces to the problem.
-
-    Returns the design's SHA-256, and the problem's node for each fresh memory.
-    """
+def check_design(system: System, document: Any) -> str:
+    """Confirm that the design reduces to the problem. Returns the design's SHA-256."""
     try:
         design = DesignReading(document["design"])
         fitting = (document["claim"]["kind"] == "tube") == (design.form["nominal"] is not None)
         require(fitting, "design", "only a tube has `nominal`, and needs it")
         design.reader.values |= system.values
         design.check(system, document["problem"], document["reduction"])
-        starts = [design.nodes[memory] for memory in design.rule.fresh]
-        return fingerprint(design.reader, design.form), starts
+        return fingerprint(design.reader, design.form)
     except Rejected as error:
         raise Rejected(f"{error}{IN_THE_DESIGN}") from None
 
@@ -3055,6 +3051,13 @@ MIXED = "The {} is any mixture of these {}, chosen anew at each sample."
 INTERPOLATED = (
     "The {} is any multi-affine interpolation of these {} corners, chosen anew at each sample."
 )
+
+
+def starting_nodes(document: Any) -> list[int]:
+    """The problem's node for each fresh memory. The evidence chooses them, so they are shown."""
+    nodes = {tuple(memory): node for node, memory in document["reduction"]["memories"]}
+    design = document["design"]
+    return [nodes[memory] for memory in SwitchingRule(design["rule"], len(design["modes"])).fresh]
 
 
 def design_lines(form: Any) -> list[str]:
@@ -3338,7 +3341,7 @@ def verdict_on(document: Any) -> Verdict:
     require(known, "format", "unknown: {}", stated)
     system = read_system(problem, document["support"], stated["version"])
     has_design = stated["version"] > 2 and "design" in document
-    design_digest, starts = check_design(system, document) if has_design else (None, [])
+    design_digest = check_design(system, document) if has_design else None
     outcome = check_claim(system, claim, document["proof"])
 
     # The name is cut and escaped, so that it cannot pass for a line of the verdict.
@@ -3356,7 +3359,7 @@ def verdict_on(document: Any) -> Verdict:
     lines += [f"{key.title()} SHA-256: {value}" for key, value in sets.items()]
     lines += statements(system, claim, outcome)
     if has_design:
-        where = [STARTS.format(starts)] * (system.nodes > 1)
+        where = [STARTS.format(starting_nodes(document))] if system.nodes > 1 else []
         lines += [f"Design SHA-256: {design_digest}", *where, REDUCES]
     status, safe, maximal, *_ = outcome
     found = Verdict(claim, status, digest, dict(system.met), lines, safe, maximal, sets.get("set"))

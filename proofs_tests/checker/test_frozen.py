@@ -85,6 +85,18 @@ SAMPLES_3 = {
     "feedback": (None, 0, 0, "4f025271", "bracket"),
     "plans": (None, 0, 0, "7441015a", "plans"),
     "control-unsafe": (False, 1, 1, "7c844cd3", "bracket"),
+    "ellipsoid": (None, 0, 0, "d7cc0614", "ellipsoid"),
+    "design-discrete": (None, 0, 0, "3c633d2c", "mrpi"),
+    "design-sampled": (None, 0, 0, "43ff2a7f", "mrpi"),
+    "design-between": (None, 0, 0, "d3173e70", "mrpi"),
+    "design-tube": (None, 0, 0, "7b172bb8", "tube"),
+}
+# The start of the design's SHA-256.
+DESIGNS = {
+    "design-discrete": "e8b3fab2",
+    "design-sampled": "16e6b956",
+    "design-between": "06481411",
+    "design-tube": "2502c98b",
 }
 
 
@@ -135,3 +147,5 @@ def test_the_checker_and_the_package_read_format_3(name):
     digest = result.checked.verdict.problem_sha256
     assert (result.initial, result.exit_status, gate, digest[:8], kind) == SAMPLES_3[name]
     assert (result.certificate["format"]["version"], result.problem.sha256) == (3, digest)
+    assert (result.checked.verdict.design_sha256 or "")[:8] == DESIGNS.get(name, "")
+    assert result.design_confirmed == (name in DESIGNS)

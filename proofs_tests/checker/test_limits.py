@@ -25,8 +25,19 @@ from checker_examples import (
     table,
     text,
 )
-from checker_tables import ACCEPTED_2, ACCEPTED_3, brackets, ellipsoids, inputs, switching, tubes
+from checker_tables import (
+    ACCEPTED_2,
+    ACCEPTED_3,
+    brackets,
+    designs,
+    ellipsoids,
+    inputs,
+    sampled_designs,
+    switching,
+    tubes,
+)
 from checker_tables.common import child, version_2
+from checker_tables.sampled_designs import resampled
 
 from exactrpi import checker
 
@@ -344,6 +355,57 @@ REFUSED |= {
 }
 
 
+def unlike(count, digits):
+    """Fractions whose sum is as long as all of them together."""
+    return [f"1/{10**digits + k}" for k in range(count)]
+
+
+def wide(q=1, r=0, modes=1, laws=1, W=None):
+    """x+ = 0, with this many disturbances and outside signals."""
+    box = table(lower=[0] * q, upper=[0] * q)
+    return designs.with_design(
+        designs.unclaimed([[[0]]], FREE, interval(-1, 1)),
+        [1, 0, 0, r, 0, q],
+        [designs.mode([[[0] * (q + 2)]], [[]] * laws, W or box)] * modes,
+        [designs.evidence([None], *[0] * laws)] * modes,
+        design__outside=table(lower=[0] * r, upper=[0] * r),
+    )
+
+
+def many_corners(ranges, **changes):
+    document = resampled(sampled_designs.DECAY, pieces=[1] * ranges)
+    return edit(designs.first_mode(document, plant=text([[[-1, 0]]] * 2**ranges)), **changes)
+
+
+def many_steps(q, steps):
+    proof = sampled_designs.sampling(0, 1, [1] + [0] * (q + 1), [], 0, steps=steps)
+    document = designs.first_mode(wide(q), proof__sampling=proof)
+    return edit(document, design__sample_time="1", design__between_samples=True)
+
+
+def settled(modes):
+    """Any mode may follow each of these memories."""
+    memories = [[0, [k, age]] for k in range(modes) for age in range(1, 11)]
+    return edit(wide(modes=modes), design__rule={"dwell": 1}, reduction__memories=memories)
+
+
+REFUSED |= {
+    "a fine grid": (lambda: resampled(many_corners(2), pieces=[64, 63]), "too many points"),
+    "a long unit": (lambda: resampled(sampled_designs.LAG, unit=long(10**7)), LONG),
+    "a long sample time for many corners": (
+        lambda: many_corners(12, design__sample_time=SEVENS * 4),
+        FULL,
+    ),
+    "a flow that grows with each squaring": (
+        lambda: edit(
+            resampled(sampled_designs.DECAY, halvings=128), design__sample_time=str(2**127)
+        ),
+        LONG,
+    ),
+    "a w for each of many steps": (lambda: many_steps(100, 1024), FULL),
+}
+
+
 @pytest.mark.skipif(sys.platform != "linux", reason="the caps are those of Linux")
 @pytest.mark.parametrize("name", REFUSED)
 def test_refuses_quickly(name, tmp_path):
@@ -385,6 +447,10 @@ def test_the_limits_are_the_published_ones():
         "MAX_WORK": 20_000_000_000,
         "MAX_NODES": 4096,
         "MAX_MOVES": 65_536,
+        "MAX_SIGNALS": 400,
+        "MAX_STEPS": 1024,
+        "MAX_HALVINGS": 128,
+        "MAX_ORDER": 256,
     }
 
 
@@ -504,6 +570,48 @@ def test_what_is_repeated_is_charged_each_time(name, limit, make, monkeypatch):
         checker.check(encoded(make(200)))
 
 
+def weighted(count):
+    """A point as the mean of many equal vertices. The weights cancel only in the end."""
+    parts = unlike(count, 30)
+    weights = [1, *parts, *(f"-{v}" for v in parts)]
+    W = table(vertices=[[0, 0]] * len(weights))
+    return designs.inside(designs.ORIGIN, W, designs.combined(dict(enumerate(weights))))
+
+
+def long_limit(count):
+    document = wide(count, W=table(vertices=[[1] * count]))
+    return designs.first_mode(document, limits={"H": [["0", *unlike(count, 30)]], "h": ["1"]})
+
+
+def long_sum(count):
+    more = {"from": [0] * 20 * count, "weights": ["0"] * 20 * count}
+    return edit(designs.LOOP, reduction__derived__0=[designs.summed({1: "3/2"}), more])
+
+
+def halved(count):
+    return resampled(sampled_designs.INTEGRATOR, halvings=count, unit=2**129)
+
+
+REPEATED = {
+    "laws": ("MAX_WORK", 10**6, lambda count: wide(r=20, laws=count)),
+    "coefficients": ("MAX_WORK", 10**7, weighted),
+    "unlike fractions in a limit": ("MAX_WORK", 10**7, long_limit),
+    "premises": ("MAX_WORK", 5 * 10**5, long_sum),
+    "halvings": ("MAX_WORK", 10**6, halved),
+    "sides of a box": ("MAX_HELD_BITS", 10**6, wide),
+    "memories and modes": ("MAX_HELD_BITS", 10**7, settled),
+}
+
+
+@pytest.mark.parametrize("case", REPEATED)
+def test_what_a_design_repeats_is_charged_each_time(case, monkeypatch):
+    name, limit, make = REPEATED[case]
+    monkeypatch.setattr(checker, name, limit)
+    assert checker.check(encoded(make(1))).design_sha256
+    with pytest.raises(checker.Rejected, match=r"^limits: "):
+        checker.check(encoded(make(128)))
+
+
 def test_the_matrix_of_many_generators_must_fit(monkeypatch):
     monkeypatch.setattr(checker, "MAX_HELD_BITS", 10**6)
     W = ball([0, 0], [[0] * 100] * 2, 2)
@@ -526,7 +634,7 @@ def test_the_charges_of_format_2_do_not_drift():
 
 def test_the_charges_of_format_3_do_not_drift():
     tables = [document for document, _ in ACCEPTED_3.values()]
-    assert charges([*frozen(3).values(), *tables]) == (956939, 5703934)
+    assert charges([*frozen(3).values(), *tables]) == (10962585, 12374884)
 
 
 def test_the_charges_do_not_drift():

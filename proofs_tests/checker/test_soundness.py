@@ -6,13 +6,11 @@ EXACTRPI_ALTERATIONS sets the number of alterations, and `pytest -s` shows the c
 import json
 import os
 from collections import Counter
-from pathlib import Path
 from random import Random
-from types import ModuleType
 
 import pytest
-from checker_alterations import altered
-from checker_examples import LINE, edit, encoded, frozen
+from checker_alterations import altered, weakened
+from checker_examples import edit, encoded, frozen
 from checker_oracle import gate_holds, holds
 from checker_tables import ACCEPTED, ACCEPTED_2, ACCEPTED_3, REJECTED, REJECTED_2, REJECTED_3
 
@@ -81,14 +79,6 @@ def test_no_false_claim_of_format_3_is_accepted():
     assert not (false := [*false_ones(pairs)]), json.dumps(false[0])
     assert {verdict.initial for _, verdict in pairs} == {True, False, None}
     assert {"plans", "ellipsoid"} <= {document["claim"]["kind"] for document, _ in pairs}
-
-
-def weakened(demand, weaker):
-    source = Path(checker.__file__).read_text(encoding="utf-8")
-    assert source.count(demand) == 1
-    exec(source.replace(demand, weaker), vars(weak := ModuleType("weak")))
-    assert weak.check(encoded(LINE)).exit_status == 0
-    return weak
 
 
 @pytest.mark.parametrize(

@@ -89,7 +89,7 @@ def test_every_division_and_power_is_exact():
     module = ModuleType("watched")
     module.watched = watched
     exec(compile(tree, "watched", "exec"), vars(module))
-    for document in [LINE, *frozen().values(), *frozen(2).values()]:
+    for document in [LINE, *frozen().values(), *frozen(2).values(), *frozen(3).values()]:
         module.check(encoded(document))
     assert set(seen) == sites
     assert set().union(*seen.values()) == {int, Fraction}

@@ -4,6 +4,12 @@ import copy
 import json
 import re
 from fractions import Fraction
+from pathlib import Path
+from types import ModuleType
+
+from checker_examples import LINE, encoded
+
+from exactrpi import checker
 
 ODD = [
     None,
@@ -35,6 +41,8 @@ WORDS = (
 )
 FACTORS = [*map(Fraction, ["0", "-1", "2", "1/2", "9/10", "11/10", "99/100", "101/100"])]
 FACTORS += [1 + Fraction(sign, 10**k) for sign in (1, -1) for k in (5, 20)]
+SHARES = {"problem": 25, "claim": 20, "proof": 50, "support": 4, "format": 1}
+DESIGN_SHARES = {"design": 40, "reduction": 35, "problem": 22, "claim": 1, "proof": 1, "format": 1}
 
 
 def places(parent, key):
@@ -63,7 +71,8 @@ def nudged(value, random):
 
 
 def alter_entry(document, donor, random):
-    part = random.choices(["problem", "claim", "proof", "support", "format"], [25, 20, 50, 4, 1])[0]
+    shares = DESIGN_SHARES if "reduction" in document else SHARES
+    part = random.choices([*shares], [*shares.values()])[0]
     if part not in document:
         return
     found = [*places(document, part)]
@@ -84,7 +93,7 @@ def alter_entry(document, donor, random):
     elif action == "drop":
         del parent[key]
     elif action == "graft":  # Take the entry of the same name from another certificate.
-        twins = [c[k] for c, k in places(donor, part) if k == key]
+        twins = [c[k] for c, k in places(donor if part in donor else document, part) if k == key]
         parent[key] = json.loads(json.dumps(random.choice(twins or ODD)))
     elif action == "repeat" and isinstance(parent, list):
         parent.insert(random.randint(0, len(parent)), json.loads(json.dumps(value)))
@@ -120,3 +129,12 @@ def altered(data, donor, random):
             result = json.dumps(document).encode()
         if result != data:
             return result
+
+
+def weakened(demand, weaker):
+    """The checker, with this text in place of one of its demands."""
+    source = Path(checker.__file__).read_text(encoding="utf-8")
+    assert source.count(demand) == 1
+    exec(source.replace(demand, weaker), vars(weak := ModuleType("weak")))
+    assert weak.check(encoded(LINE)).exit_status == 0
+    return weak

@@ -27,9 +27,10 @@ from exactrpi import checker
 
 HERE = Path(__file__).parent
 TESTS = ["obligations", "verdict", "gate", "arithmetic", "leading_bits"]
-TESTS += ["frozen", "standalone", "limits"]
+TESTS += ["frozen", "standalone", "limits", "design_rule"]
 # These look at the file, which a mutant does not have, or at the rest of the package.
 UNUSED = "a_copy_runs or file_alone or test_it_ or every_division or package_reads"
+UNUSED += " or oracle or true_solutions or altered_design"  # These test the oracle, or are slow.
 SLOW = "refuses_quickly"  # These tests are kept for the statements that word their refusal.
 COMMON, QUICK = 150, 0.02  # Where this many tests run a statement, those over 20 ms are left out.
 SWAPS = {
@@ -158,6 +159,7 @@ def install(tree, top, statement):
             old, new = getattr(checker, top.name), run(top, vars(checker).copy())[top.name]
             if node is not top:
                 old, new = getattr(old, node.name), getattr(new, node.name)
+            old, new = (getattr(each, "func", each) for each in (old, new))  # A cached property.
             old.__code__, old.__defaults__ = new.__code__, new.__defaults__
             return
     run(top, vars(checker))

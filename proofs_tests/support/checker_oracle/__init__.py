@@ -8,18 +8,21 @@ a statement must be true both when the supports are rounded up and when they are
 import json
 
 from .claims import DECIDERS
+from .design import design_fault, true_radii
 from .ellipsoid import ellipsoid_gate_is_true, ellipsoid_holds
 from .gate import gate_is_true
 from .one_mode import decimal_norm, plain, truths
 from .region import region_holds
 from .systems import systems
 
-__all__ = ["decimal_norm", "gate_holds", "holds", "plain", "truths"]
+__all__ = ["decimal_norm", "design_fault", "gate_holds", "holds", "plain", "true_radii", "truths"]
 
 
 def holds(document):
     """Whether the claim is true."""
     claim, proof = document["claim"], document["proof"]
+    if document["format"]["version"] > 2 and "design" in document and design_fault(document):
+        return False
     readings = systems(json.dumps(document["problem"]))
     if claim["kind"] == "ellipsoid":
         return all(ellipsoid_holds(system, claim, proof) for system in readings)

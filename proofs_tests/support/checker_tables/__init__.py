@@ -7,6 +7,7 @@ format 1, and the tables that end in _2 and _3 hold those that formats 2 and 3 a
 from . import (
     analyses,
     brackets,
+    designs,
     ellipsoids,
     feedbacks,
     given_sets,
@@ -16,6 +17,7 @@ from . import (
     reading,
     regions,
     runaways,
+    sampled_designs,
     switching,
     trees,
     tubes,
@@ -36,4 +38,6 @@ def gathered(*modules):
 
 ACCEPTED, REJECTED = gathered(reading, trees, given_sets, analyses)
 ACCEPTED_2, REJECTED_2 = gathered(long_rows, brackets, switching, inputs, tubes)
-ACCEPTED_3, REJECTED_3 = gathered(regions, runaways, feedbacks, plans, ellipsoids)
+ACCEPTED_3, REJECTED_3 = gathered(
+    regions, runaways, feedbacks, plans, ellipsoids, designs, sampled_designs
+)
