@@ -2946,7 +2946,10 @@ class DesignReading:
         for node, derived in enumerate(listed(evidence["derived"], system.nodes)):
             needed = [line for k in leaving[node] for line in self.modes[k].needed]
             problem.check_implied(node, derived, needed)
+            system.met["design limits"] += len(needed)
         system.met.update({"rule": len(steps), "step": sum(map(len, used.values()))})
+        if self.period is not None:
+            system.met["sampling"] = len(used)
 
 
 def check_design(system: System, document: Any) -> str:

@@ -7,6 +7,13 @@ from .markup import paragraph, table, text
 
 # Under the checker's own names, in the order of reading.
 MEANINGS = {
+    "rule": "A mode that the design allows next has its edge in the problem’s graph.",
+    "sampling": "Stated matrices and error bounds enclose every solution of a continuous plant "
+    "over one sample.",
+    "step": "One matrix of the problem, with its W, covers the design’s steps at a vertex of the "
+    "plant and of the controller.",
+    "design limits": "A limit of the design, or a bound that the sampling relies on, follows from "
+    "the problem’s constraints.",
     "closure": "An inequality that was left out of an iterate follows from those that were kept.",
     "outer bound": "Every kept inequality was followed up to the last step, so M lies inside that "
     "iterate. This says nothing about invariance.",

@@ -227,8 +227,13 @@ def test_the_verdict_says_at_which_nodes_the_design_starts():
 
 
 def test_the_verdict_counts_the_steps_of_the_rule():
-    counts = checker.check(encoded(designs.UNCERTAIN)).obligations
-    assert (counts["rule"], counts["step"]) == (1, 3)
+    def counts(document):
+        found = checker.check(encoded(document)).obligations
+        return [found.get(name) for name in ("rule", "sampling", "step", "design limits")]
+
+    assert counts(designs.UNCERTAIN) == [1, None, 3, 0]
+    assert counts(designs.BURST) == [3, None, 2, 3]
+    assert counts(sampled_designs.LAG) == [1, 1, 1, 5]
 
 
 def test_an_earlier_format_proves_nothing_about_a_design(tmp_path, capsys):

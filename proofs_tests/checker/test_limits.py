@@ -571,11 +571,9 @@ def test_what_is_repeated_is_charged_each_time(name, limit, make, monkeypatch):
 
 
 def weighted(count):
-    """A point as the mean of many equal vertices. The weights cancel only in the end."""
-    parts = unlike(count, 30)
-    weights = [1, *parts, *(f"-{v}" for v in parts)]
-    W = table(vertices=[[0, 0]] * len(weights))
-    return designs.inside(designs.ORIGIN, W, designs.combined(dict(enumerate(weights))))
+    """The factors of a 1-ball, whose sizes are added up."""
+    W, factors = ball([0, 0], [[0] * count] * 2, 1), dict(enumerate(unlike(count, 30)))
+    return designs.inside(designs.ORIGIN, W, designs.combined(factors))
 
 
 def long_limit(count):
@@ -595,7 +593,7 @@ def halved(count):
 REPEATED = {
     "laws": ("MAX_WORK", 10**6, lambda count: wide(r=20, laws=count)),
     "coefficients": ("MAX_WORK", 10**7, weighted),
-    "unlike fractions in a limit": ("MAX_WORK", 10**7, long_limit),
+    "unlike fractions in a limit": ("MAX_WORK", 10**6, long_limit),
     "premises": ("MAX_WORK", 5 * 10**5, long_sum),
     "halvings": ("MAX_WORK", 10**6, halved),
     "sides of a box": ("MAX_HELD_BITS", 10**6, wide),
