@@ -8,22 +8,28 @@ from typing import Any
 from ..certificate.document import Certified
 from ..certificate.ellipsoid import CertifiedEllipsoid
 from ..certificate.held_set import HeldSet, at_node, in_common
+from ..certificate.runtime import operation_of
 from ..core import files
-from ..core.errors import InputError, NotDecided, within
+from ..core.errors import InputError, NotDecided, Stopped, within
 from ..core.labels import counted
 from ..formats import ellipsoid_file
+from ..formats.c_header import Addition
+from ..formats.c_runtime import function_of
 from ..formats.certificate_file import check
-from ..formats.result_sets import by_node, encode_held, named_sets, warning_on
+from ..formats.result_sets import addition_for, by_node, encode_held, named_sets, warning_on
 from ..formats.set_encoding import check_prefix
 from ..formats.smtlib import smtlib
+from ..geometry.inward_rounding import rounded_inwards
 from ..geometry.number_formats import Precision
 from ..lp.effort import Effort
 from ..plots.scene import node_position
 from ..solvers.control.controllable import Controllable
 from ..solvers.control.plan_result import PlannedSet
+from ..solvers.control.safe_inputs import Steerable
 from ..solvers.ellipsoid.largest import rounded_ellipsoid
 from ..solvers.rounding.result import RoundedSet
 from ..solvers.rounding.rounded_set import rounded_set
+from ..solvers.runtime.pairs import exact_pairs, rounded_pairs
 from ..solvers.tube.design import rounded_tube
 from ..solvers.tube.result import Tube
 from .console import Reply, gentle_interrupt
@@ -40,7 +46,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("certificate", metavar="CERT")
     text = ".json, .csv, .ine or .smt2; with --rounded also .mat, .npz or .h"
     add("-o", "--output", metavar="SET", required=True, help=text)
-    text = "which set, if the certificate holds several (default: the one that it is about)"
+    text = "which set, if the certificate holds several; `pairs` for the safe (x, u) of free inputs"
     add("--set", metavar="NAME", help=text)
     add("--node", metavar="NODE", help="with switching: only the set of this node (name or number)")
     text = "with switching: only the states that lie in the sets of all nodes"
@@ -63,9 +69,7 @@ def run(options: Namespace) -> Reply:
     if options.node is not None and options.common:
         raise InputError("give --node or --common, not both")
     output, suffix = options.output, os.path.splitext(options.output)[1].lower()
-    proof = (options.proof or f"{output}.cert.json") if rounding else None
-    files.check_outputs(filter(None, [output, proof]), [options.certificate])
-    check_extension(proof)
+    proof = _proof_path(options, rounding)
     if suffix not in _FORMATS:  # Refuse it before the work, not after.
         raise InputError(f"{output}: a set is written as one of {', '.join(_FORMATS)}")
     check_prefix(options.prefix, suffix)
@@ -73,6 +77,11 @@ def run(options: Namespace) -> Reply:
     if isinstance(source, CertifiedEllipsoid):
         return _export_ellipsoid(source, options, suffix, proof)
     _check_nodes(source, options)
+    if options.set == "pairs" and source.problem.m:
+        return _export_pairs(source, options, suffix, rounding)
+    has_function = suffix == ".h" and not options.set and operation_of(source) is not None
+    if has_function and not rounding and named_sets(source)[0].numbers == "exact":
+        rounding, proof = True, _proof_path(options, True)
     if options.set and rounding and not isinstance(source, Tube):
         raise InputError("give --set or --rounded, not both")
     if rounding:
@@ -80,15 +89,24 @@ def run(options: Namespace) -> Reply:
             message = "the set is empty, so there is no invariant set to round"
             return Reply(_STATUS[source.set_outcome], {"error": message}, [], message)
         if not isinstance(source, Controllable):
-            source = _rounded(source, options)
+            try:
+                source = _rounded(source, options)
+            except NotDecided as why:
+                if not has_function or isinstance(why, Stopped):
+                    raise
+                return _export_function(source, options, why)
     with within(options.certificate):
         sets = _chosen(source, options)
     if rounding and isinstance(source, Controllable):
         sets, proof = [_rounded_inwards(source, sets[0], options)], None
     if rounding and not sets[0].primary and sets[0].numbers == "exact":
         raise NotDecided(sets[0].warning)
+    if has_function and sets[0].numbers == "exact":
+        return _export_function(source, options, NotDecided(sets[0].warning))
+    time_limit = options.deadline.time_limit()
+    addition = addition_for(source, sets, options.prefix, time_limit) if has_function else None
     files.write(
-        {output: _encode(source, sets, suffix, options.prefix)}
+        {output: _encode(source, sets, suffix, options.prefix, addition)}
         | ({proof: source.checked.data} if proof else {})
     )
     note, rows = warning_on(source, sets), len(sets[0].set.H)
@@ -102,9 +120,80 @@ def run(options: Namespace) -> Reply:
     elif proof:
         lines += [*source.remarks(), f"Its certificate: {proof}"]
     lines += [note] * bool(note)
+    if addition:
+        data["function"] = addition.name
+        lines.append(addition.remark)
     nodes = f" for {len(sets)} nodes" * (len(sets) > 1)
     lines.append(f"Wrote {counted(rows, 'row')}{nodes} to {output}")
     return Reply(_status(source, sets), data | {"rows": rows}, lines)
+
+
+def _proof_path(options: Namespace, rounding: bool) -> str | None:
+    """Where the rounded set's certificate goes. Both outputs are checked before any work."""
+    proof = (options.proof or f"{options.output}.cert.json") if rounding else None
+    files.check_outputs(filter(None, [options.output, proof]), [options.certificate])
+    check_extension(proof)
+    return proof
+
+
+def _export_function(source: Certified, options: Namespace, unrounded: NotDecided) -> Reply:
+    """A header for a set that floats cannot hold, as with the bounds of a measured disturbance.
+
+    Its governor or filter needs no such set. If it has neither, the cause is raised.
+    """
+    precision: Precision = "single" if options.single else "double"
+    sets = named_sets(source)
+    if options.digits is not None or options.proof or len(sets) > 1:
+        raise unrounded
+    addition = function_of(source, precision, options.prefix, options.deadline.time_limit())
+    inner = addition and addition.name and rounded_inwards(sets[0].set.inner, precision)
+    if not (addition and inner):
+        raise unrounded
+    warning = (
+        "No set of floats was proven invariant, so these arrays are the certified set rounded "
+        "inwards, in exact arithmetic but outside the checker. Their states are safe, but they "
+        "are NOT proven invariant themselves, and have no certificate of their own."
+    )
+    held = sets[0]._replace(set=inner, warning=warning, primary=False, numbers=precision)
+    return _export_derived(source, held, options, ".h", addition)
+
+
+def _export_pairs(source: Certified, options: Namespace, suffix: str, rounding: bool) -> Reply:
+    if not isinstance(source, Steerable):
+        raise InputError(
+            "--set pairs needs a control-invariant set with rows in the states alone; the plans of "
+            "a horizon hold their inputs already"
+        )
+    if options.digits is not None or options.proof or suffix == ".smt2":
+        raise InputError(
+            "the safe pairs get no certificate, and claim no invariance; leave out --digits and "
+            "--certificate, and write another format than .smt2"
+        )
+    if not source.set_passes:
+        message = "the set is not proven safe, so it has no safe pairs"
+        return Reply(_STATUS[source.set_outcome], {"error": message}, [], message)
+    precision: Precision = "single" if options.single else "double"
+    effort = Effort(time_limit=options.deadline.time_limit())
+    held = rounded_pairs(source, precision, effort) if rounding else exact_pairs(source)
+    return _export_derived(source, held, options, suffix)
+
+
+def _export_derived(
+    source: Certified,
+    held: HeldSet,
+    options: Namespace,
+    suffix: str,
+    addition: Addition | None = None,
+) -> Reply:
+    """Write a set that follows from the certified one."""
+    files.write({options.output: encode_held(source, [held], suffix, options.prefix, addition)})
+    rows, lines = len(held.set.H), [*source.verdict.lines, held.warning]
+    data = {"output": options.output, "note": held.warning, "certificate": None, "rows": rows}
+    if addition:
+        data["function"] = addition.name
+        lines.append(addition.remark)
+    lines.append(f"Wrote {counted(rows, 'row')} to {options.output}")
+    return Reply(_STATUS[source.set_outcome], data, lines)
 
 
 def _export_ellipsoid(
@@ -206,9 +295,15 @@ def _status(source: Certified, sets: Sequence[HeldSet]) -> int:
     return 0 if all(held.safe for held in filled) else _STATUS[source.set_outcome]
 
 
-def _encode(source: Certified, sets: Sequence[HeldSet], suffix: str, prefix: str | None) -> bytes:
+def _encode(
+    source: Certified,
+    sets: Sequence[HeldSet],
+    suffix: str,
+    prefix: str | None,
+    addition: Addition | None,
+) -> bytes:
     if suffix != ".smt2":
-        return encode_held(source, sets, suffix, prefix)
+        return encode_held(source, sets, suffix, prefix, addition)
     if (kind := source.checked.claim["kind"]) in ("controllable", "tube"):
         raise InputError(
             f".smt2 asks whether a set is inside X and invariant, which a {kind} certificate "

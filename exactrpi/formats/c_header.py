@@ -21,13 +21,26 @@ from .text import comment_lines
 DEFAULT_PREFIX = "exactrpi"
 _CONTROL_INVARIANT = (
     "The set is control-invariant: each of its states has an allowed input that keeps the next "
-    "state in the set. Other inputs may lead out of it, and this header does not choose one."
+    "state in the set. Other inputs may lead out of it."
 )
 _ALL_NODES = 'In the next lines, "the set" is that of all nodes together, NOT the one in this file.'
 _SAMPLED = (
     "The problem is a sampled continuous-time plant. Nothing is proven between the samples, or "
     "for a parameter, an input or a disturbance that changes within one."
 )
+_BETWEEN_SAMPLES = (
+    "The problem is a sampled continuous-time plant, whose limits hold between the samples too. "
+    "The set is for the states at the samples. Nothing is proven for a parameter or an input that "
+    "changes within one."
+)
+
+
+class Addition(NamedTuple):
+    """A further function of a header. Without a `name` it is left out, and `remark` says why."""
+
+    name: str | None
+    remark: str
+    code: str
 
 
 class FloatType(NamedTuple):
@@ -176,6 +189,7 @@ def encode(
     prefix: str | None,
     *,
     nodes: Sequence[str] | None,
+    addition: Addition | None = None,
 ) -> str:
     """The header for sets of rows [a, b] of decimals: one set, or one for each of the `nodes`."""
     kind, prefix = float_type(numbers), prefix or DEFAULT_PREFIX
@@ -190,6 +204,8 @@ def encode(
     each = "" if nodes is None else ", for the rows of each node"
     what = f"The set of all x with {prefix}_H x <= {prefix}_h{each}."
     body = _ARRAYS.substitute(words) + "\n" + _CONTAINS.substitute(words)
+    if addition:
+        what, body = f"{what}\n{addition.remark}", body + addition.code
     return guarded(comment_on(what, note, source, prefix, nodes), body, prefix)
 
 
@@ -300,7 +316,7 @@ def _origin(source: Certified, verdict: Sequence[str], of_states: bool) -> list[
     file_digest = f"Certificate file SHA-256: {hashlib.sha256(source.checked.data).hexdigest()}"
     paragraphs, problem = ["\n".join([*verdict, file_digest])], source.problem
     if source.is_sampled:
-        paragraphs.append(_SAMPLED)
+        paragraphs.append(_BETWEEN_SAMPLES if source.holds_between_samples else _SAMPLED)
     if of_states:
         states = (
             f"x[{k}]: {_quoted(state)}" + (f" in {_quoted(unit)}" if unit else "")

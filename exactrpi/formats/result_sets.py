@@ -10,10 +10,12 @@ from ..core.errors import InputError, shown
 from ..core.labels import listing
 from ..core.rational import texts
 from ..geometry.polyhedron import Polyhedron
-from .c_header import derived_from
+from .c_header import Addition, derived_from
+from .c_runtime import function_of
 from .set_encoding import encode_nodes, encode_set
 
-_OTHER_SIGNALS = ("U", "Y", "XU", "dU", "plans")  # The names of the sets that do not hold states.
+# The names of the sets that do not hold states.
+_OTHER_SIGNALS = ("U", "Y", "XU", "dU", "plans", "pairs")
 
 
 def named_sets(source: Certified, name: str | None = None) -> list[HeldSet]:
@@ -58,7 +60,11 @@ def _listed(names: Sequence[str], nodes: Sequence[int]) -> str:
 
 
 def encode_held(
-    source: Certified, sets: Sequence[HeldSet], suffix: str, prefix: str | None = None
+    source: Certified,
+    sets: Sequence[HeldSet],
+    suffix: str,
+    prefix: str | None = None,
+    addition: Addition | None = None,
 ) -> bytes:
     """The bytes of a set file with one of the result's sets, or with one for each node."""
     note = warning_on(source, sets)
@@ -75,12 +81,23 @@ def encode_held(
         "note": note,
         "source": source if is_the_claim else None,
         "prefix": prefix,
+        "addition": addition,
     }
     if len(sets) == 1:
         return encode_set(sets[0].set.H, sets[0].set.h, suffix, **options)
     pairs = [None if S is None else (S.H, S.h) for S in by_node(source, sets)]
     names = source.problem.graph.names
     return encode_nodes(pairs, suffix, dimension=source.problem.n, names=names, **options)
+
+
+def addition_for(
+    source: Certified, sets: Sequence[HeldSet], prefix: str | None, time_limit: float | None = None
+) -> Addition | None:
+    """The governor or the filter for a C header, if that holds the result's own set in floats."""
+    numbers = next((held.numbers for held in sets if not held.empty), "exact")
+    if numbers == "exact" or not sets[0].primary:
+        return None
+    return function_of(source, numbers, prefix, time_limit)
 
 
 def by_node(source: Certified, sets: Sequence[HeldSet]) -> list[Any]:

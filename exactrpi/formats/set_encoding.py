@@ -35,6 +35,7 @@ def encode_set(
     note: str,
     source: Certified | None = None,
     prefix: str | None = None,
+    addition: c_header.Addition | None = None,
 ) -> bytes:
     """The bytes of a file for {x : H x <= h}, always the same for the same arguments.
 
@@ -51,7 +52,8 @@ def encode_set(
     if suffix == ".csv":
         return delimited.encode(rational.texts(rows), note).encode()
     if suffix == ".h":
-        return c_header.encode([rows], numbers, note, source, prefix, nodes=None).encode()
+        text = c_header.encode([rows], numbers, note, source, prefix, nodes=None, addition=addition)
+        return text.encode()
     from . import matlab, npz
 
     floats = nearest_floats(rows, numbers)
@@ -71,6 +73,7 @@ def encode_nodes(
     source: Certified | None = None,
     prefix: str | None = None,
     names: Sequence[str] | None = None,
+    addition: c_header.Addition | None = None,
 ) -> bytes:
     """As `encode_set`, for the (H, h) of each node of a switching problem, or None if empty."""
     suffix = suffix.lower()
@@ -85,7 +88,9 @@ def encode_nodes(
     _check([row for rows in tables_of_rows for row in rows], suffix, numbers, prefix)
     if suffix == ".h":
         nodes = names or [""] * len(sets)
-        return c_header.encode(tables_of_rows, numbers, note, source, prefix, nodes=nodes).encode()
+        return c_header.encode(
+            tables_of_rows, numbers, note, source, prefix, nodes=nodes, addition=addition
+        ).encode()
     items = [
         "null" if pair is None else f"{{\n{_indented(_json_fields(rows, numbers))}\n}}"
         for pair, rows in zip(sets, tables_of_rows, strict=True)

@@ -11,7 +11,7 @@ from ..geometry.ellipsoid import is_ellipsoid
 from ..geometry.enclosed_polyhedron import EnclosedPolyhedron
 from ..geometry.given_set import dimension_of, has_nodes, read_nodes, read_set
 from . import ellipsoid_file, tables
-from .result_sets import encode_held, named_sets
+from .result_sets import addition_for, encode_held, named_sets
 from .set_encoding import check_prefix, encode_nodes, encode_set
 
 
@@ -25,7 +25,7 @@ def save_set(S: Any, path: files.PathLike, *, prefix: str | None = None) -> None
         .csv or .ine, and ``{"nodes": [...]}`` as .json. A result is written as `exactrpi export`
         writes it: with its warning, and with the sets of all nodes. One whose numbers are
         proven as floats, such as that of `rounded_set`, can also be written as .mat, .npz or a
-        C header (.h).
+        C header (.h), which then has the governor or the filter too.
     path : str or path
     prefix : str, optional
         What the names in a C header start with, in place of "exactrpi".
@@ -64,7 +64,9 @@ def save_set(S: Any, path: files.PathLike, *, prefix: str | None = None) -> None
             raise InputError("an ellipsoid is written from a result of approximate or crosscheck")
         elif isinstance(S, Certified):
             check_prefix(prefix, suffix)
-            data = encode_held(S, named_sets(S), suffix, prefix)
+            own = named_sets(S)
+            addition = addition_for(S, own, prefix) if suffix == ".h" else None
+            data = encode_held(S, own, suffix, prefix, addition)
         elif has_nodes(S):
             nodes = read_nodes(S, None)
             sets = [_halfspaces(node) if node else None for node in nodes]
