@@ -64,14 +64,18 @@ DESIGNS = {
         "X": {"lower": [0, 1], "upper": [2, "inf"]},
     },
     "unstable": {
-        **{"A": [[1.1, 0.2], [0, 1.2]], "B": [[1, 0], [0, 1]]},
-        **{"W": box(0.01, 0.01), "U": box(0.2, 0.2), "X": box(1, 1)},
+        **{"A": [[1.25, 0], [0, 1.125]], "B": [[1, 0], [0.25, 1]]},
+        **{"W": box(0.01, 0.01), "U": box(0.2, 0.2), "X": box(0.7, 0.7)},
     },
 }
 
 
-@cache
 def solved(name, horizon=None):
+    return _solved(name, horizon)
+
+
+@cache
+def _solved(name, horizon):
     if name == "cart":
         problem = exactrpi.load(EXAMPLES / "safety_filter.toml")
     else:

@@ -25,7 +25,7 @@ from .acceptance import RoundOff
 from .room import choices_of, round_off_with_room
 
 _ERROR = Fraction(1, 2**33)  # Far above the round-off of a simulation, and DAQP's tolerance.
-_MOST_SECONDS = 60.0
+_MOST_SECONDS, _EXACT_SECONDS = 60.0, 2.0  # For the search for room, and for one exact LP.
 _HUGE = 1e150  # Stands for infinity. Its square is a double.
 _FAR = 1e3  # In sizes of the inputs. A wanted input is brought this near, for DAQP's sake.
 _LATER_WEIGHT = 1e-3  # Of a plan's later entries in the distance, which must count for a little.
@@ -70,6 +70,8 @@ class _Slice:
         """A safe choice whose first entries are about the nearest to the wanted ones."""
         if self.normals.shape[1] == 1:
             return self.nearest_number(float(wanted[0]))
+        if (self.room[self.table.on_state_alone] < 0).any():
+            return None
         proposal = None
         for proposal in self._proposals(wanted):
             if self.holds(proposal):
@@ -95,13 +97,21 @@ class _Slice:
             yield center + found * units
 
     def _deepest(self) -> Floats | None:
-        """The choice with the most room, by an exact LP. It is slow, and seldom needed."""
-        depths = exact(abs(self.table.float_normals) @ self.table.sizes)
-        lines = np.column_stack([self.normals, depths, self.room])
+        """The choice with the most room. Only where floats cannot tell is the LP exact."""
+        G, sizes = self.table.float_normals, self.table.sizes
+        depths = abs(G) @ sizes
+        used = depths > 0
+        room = np.minimum(floats(self.room[used]) / depths[used], _FAR)
+        if found := floating.deepest_point(G[used] * sizes / depths[used, None], room):
+            if self.holds(choice := found.y[:-1] * sizes):
+                return choice
+            if found.y[-1] < -_ERROR:
+                return None
+        lines = np.column_stack([self.normals, exact(depths), self.room])
         rows = [Row.of(a, b) for *a, b in ([*map(rational.fraction, line)] for line in lines)]
-        width = lines.shape[1] - 1
-        with suppress(Infeasible):
-            if top := Region(rows, width, Effort()).maximize([*[0] * (width - 1), 1]):
+        with suppress(Infeasible, NotDecided):
+            region = Region(rows, len(sizes) + 1, Effort(time_limit=_EXACT_SECONDS))
+            if top := region.maximize([*[0] * len(sizes), 1]):
                 return floats(top.point.coordinates()[:-1])
         return None
 
@@ -131,6 +141,7 @@ class _Table:
         sizes = np.maximum(abs(self.lower), abs(self.upper))
         self.sizes = np.where((sizes > 0) & (sizes < _HUGE), sizes, 1.0)
         self.float_normals = floats(self.on_choice)
+        self.on_state_alone = (self.on_choice == 0).all(axis=1)
         # Proposals aim this far inside the rows, which is within the room that is left.
         self.aim = float(_ERROR) / 2 * (abs(self.float_normals) @ self.sizes)
 

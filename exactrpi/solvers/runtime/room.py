@@ -15,7 +15,7 @@ from ...certificate.runtime import Acceptance, operation_of, uncontrolled_states
 from ...core import rational
 from ...core.arrays import as_matrix
 from ...core.errors import NotDecided
-from ...core.rational import Matrix
+from ...core.rational import Matrix, Ratio
 from ...geometry.number_formats import Precision
 from ...geometry.overhang import Shape
 from ...geometry.polyhedron import Polyhedron
@@ -35,7 +35,13 @@ from ..rounding.with_margin import Margin
 from .acceptance import Line, RoundOff, Task, error_share
 
 _LEAST_MARGIN = Fraction(1, 2**34)  # Of a state's unit. Floats confirm no narrower one quickly.
-_MARGINS = (4, 16, 64, 512)  # In bounds on the round-off. Two are needed, of sums of several terms.
+_MARGINS = (
+    2,
+    6,
+    16,
+    64,
+    512,
+)  # In bounds on the round-off. Two are needed, of sums of several terms.
 
 
 class Choices:
@@ -58,6 +64,10 @@ class Choices:
     def extent(self, S: Sequence[Row]) -> Shape:
         """The states of S with their safe choices."""
         return Shape(copies(S), self.width, self.effort)
+
+    def moved(self, margin: Margin) -> Iterator[list[Row]]:
+        """As `subsets`, but by moving the rows alone, which takes no search."""
+        yield from ()
 
     def subsets(self, margin: Margin) -> Iterator[list[Row]]:
         """Proposals for a subset that is invariant with this margin."""
@@ -127,6 +137,10 @@ class _Inputs(Choices):
         lowered = [Row(row.a, row.low, row.low) for row in rows]
         return Shape(lowered, self.width, self.effort)
 
+    def moved(self, margin: Margin) -> Iterator[list[Row]]:
+        if self.feedback:
+            yield margin.inherited(self.own, [])
+
     def subsets(self, margin: Margin) -> Iterator[list[Row]]:
         if self.feedback is None:
             yield from margin.control_invariant_rows(self.plant, self.own)
@@ -134,7 +148,6 @@ class _Inputs(Choices):
         S = Polyhedron.from_integer_rows(self.own, self.states)
         loop = loop_under(self.plant.problem, self.feedback, S)
         dynamics = dynamics_of(loop, self.effort)
-        yield margin.inherited(self.own, [])
         yield from margin.invariant_rows(dynamics, dynamics.roots(loop.graph.X))
 
     def always_meets(self, S: Sequence[Row], needed: Sequence[Row]) -> bool:
@@ -158,8 +171,10 @@ class _Plans(Choices):
             raise NotDecided("the certificate's next plan depends on the last state")
         self.fallback = tuple(line[: 1 + n] + line[1 + 2 * n :] for line in table)
 
-    def subsets(self, margin: Margin) -> Iterator[list[Row]]:
+    def moved(self, margin: Margin) -> Iterator[list[Row]]:
         yield margin.inherited(self.own, self.update.shifted(self.plant, self.own)[1])
+
+    def subsets(self, margin: Margin) -> Iterator[list[Row]]:
         loop = free_loop(self.plant, self._plans, self.update)
         dynamics = dynamics_of(loop, self.effort)
         yield from margin.invariant_rows(dynamics, dynamics.roots(loop.graph.X))
@@ -203,14 +218,33 @@ def round_off_with_room(choices: Choices, task: Task) -> RoundOff:
     raise NotDecided(
         f"the set has no room for errors of {rational.brief(task.error, 1)} of its size. That "
         "happens with a flat set, and with a disturbance that uses all the room in the limits"
+        + ". Doubles may have room"
+        * (task.precision == "single")
     )
 
 
 def _candidates(choices: Choices, task: Task) -> Iterator[list[Row]]:
     yield choices.own
-    units = Shape(copies(choices.own), len(choices.own[0].a), choices.effort).region.frame.units
-    for factor in _MARGINS:
-        share = mpq(factor * max(task.error, _LEAST_MARGIN))
-        margin = Margin(share, units, task.uncontrolled, choices.effort)
-        for rows in choices.subsets(margin):
-            yield choices.rows([[*row.normal(), row.offset()] for row in rows])
+    units = _sizes(Shape(copies(choices.own), len(choices.own[0].a), choices.effort))
+    if choices.fallback and len(units) == choices.width:  # Its terms may be far larger than it.
+        terms = (abs(c) + rational.box_support(a, units) for c, *a in choices.fallback)
+        units[choices.states :] = map(max, units[choices.states :], map(_power_of_two, terms))
+    least = mpq(max(task.error, _LEAST_MARGIN))
+    margins = [Margin(k * least, units, task.uncontrolled, choices.effort) for k in _MARGINS]
+    for propose in (choices.moved, choices.subsets):
+        for margin in margins:
+            for rows in propose(margin):
+                yield choices.rows([[*row.normal(), row.offset()] for row in rows])
+
+
+def _sizes(shape: Shape) -> list[Ratio]:
+    """For each entry, a power of two near its largest size, on which its round-off depends."""
+    sizes = []
+    for k, guess in enumerate(shape.region.frame.units):
+        ends = (shape.highest([sign * (i == k) for i in range(shape.n)]) for sign in (1, -1))
+        sizes.append(_power_of_two(max((abs(end) for end in ends if end), default=guess)))
+    return sizes
+
+
+def _power_of_two(size: Ratio) -> Ratio:
+    return mpq(2) ** (size.numerator.bit_length() - size.denominator.bit_length())

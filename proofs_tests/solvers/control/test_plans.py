@@ -177,7 +177,7 @@ def test_the_commands(tmp_path, monkeypatch, capsys):
     assert main(["export", "C.json", "-o", "plans.json"]) == 0
     table = json.loads((tmp_path / "plans.json").read_text())
     assert Polyhedron(table["H"], table["h"]).dimension == 5 and "SOME u and v" in table["note"]
-    assert main(["export", "C.json", "-o", "plans.h"]) == 2
+    assert main(["export", "C.json", "-o", "plans.mat"]) == 2
     assert main(["export", "C.json", "-o", "plans.h", "--single"]) == 0
     header = (tmp_path / "plans.h").read_text()
     assert "EXACTRPI_STATES 5" in header and "whole vector" in header
