@@ -94,7 +94,7 @@ def addition_for(
     source: Certified, sets: Sequence[HeldSet], prefix: str | None, time_limit: float | None = None
 ) -> Addition | None:
     """The governor or the filter for a C header, if that holds the result's own set in floats."""
-    numbers = next((held.numbers for held in sets if not held.empty), "exact")
+    numbers = next((held for held in sets if not held.empty), sets[0]).numbers
     if numbers == "exact" or not sets[0].primary:
         return None
     return function_of(source, numbers, prefix, time_limit)
