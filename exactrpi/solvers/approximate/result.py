@@ -6,6 +6,7 @@ from functools import cached_property
 from ...certificate.bracket import Bracket
 from ...certificate.document import Checked
 from ...certificate.held_set import HeldSet
+from ...certificate.runtime import Operable
 from ...core.rational import Vector
 from ...geometry.polyhedron import Polyhedron
 from ...plots.scene import Scene
@@ -13,7 +14,7 @@ from ...problem.problem import Problem
 from ..maximal.result import Result
 
 
-class Approximation(Bracket):
+class Approximation(Bracket, Operable):
     """A set S that is proven nonempty, inside X and invariant, with S ⊆ M ⊆ c + (1 + gap)(S − c).
 
     If M is proven empty, the status is "empty" and there is no safe set.
