@@ -297,8 +297,7 @@ class Certified(Answer, Immutable):
     def design_doubt(self) -> str:
         """A sentence on why that step is not confirmed, or "" if it is or there is no design."""
         notes = self.checked.notes
-        is_derived = notes.get("exactness", "exact") != "exact" or self.problem.exactness != "exact"
-        if self.design_confirmed or not (self.problem.reduction or "design" in notes or is_derived):
+        if self.design_confirmed or not (self.problem.reduction or "design" in notes):
             return ""
         reason = notes.get(UNCONFIRMED)
         if self.checked.has_other_design:

@@ -289,7 +289,7 @@ class Tube(WithListedSet):
             lines.append(_OBSERVED)
         elif design and self.problem.n > design.sizes.states:
             lines.append(_WHOLE_LOOP)
-        lines += [_SAMPLED] * (self.model_exactness != "exact")
+        lines += [_SAMPLED] * (self.model_exactness != "exact" and not self.design_confirmed)
         return tuple(lines + [_WIDER_THAN_X] * (not self._holds_for_the_plant))
 
     def claimed_sets(self) -> tuple[HeldSet, ...]:
