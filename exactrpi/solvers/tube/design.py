@@ -342,11 +342,9 @@ def rounded_tube(
 def _refuse_unfit(problem: Problem) -> None:
     if require_problem(problem).m:
         raise InputError("B: a tube needs the gain that acts on the error; give 'K' or 'lqr'")
-    if problem.reduction and problem.reduction.design.between:
-        raise InputError("between_samples: a tube holds at the samples only; leave the key out")
     if problem.has_modes:
         raise InputError("switching: tube does not take a problem with a graph of modes")
-    if problem.reduction and problem.reduction.design.written.get("between_samples"):
+    if problem.reduction and problem.reduction.design.between:
         raise InputError(
             "between_samples: its bounds hold for the input of the feedback law, and not for a "
             "planned one, so a tube keeps the constraints only at the samples; leave the key out"

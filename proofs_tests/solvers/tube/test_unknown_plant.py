@@ -141,7 +141,7 @@ def test_the_other_commands_keep_the_condition(command):
     status, data, _ = command("tube", "plant.json", "-o", "out", *options)
     assert status == 0 and data["nominal_model"].keys() == {"A", "B"}
     status, text, _ = command("check", TUBE, "--problem", "plant.json")
-    assert status == 0 and "for as long as" in text and "not the checker's" in text
+    assert status == 0 and "for as long as" in text and "the design reduces to the problem" in text
     assert command("check", TUBE, "--problem", "other.json")[0] != 0
     assert exactrpi.check(TUBE, exactrpi.load("plant.json")).passes
     assert command("plot", TUBE, "-o", "tube.svg")[0] == 0
