@@ -95,13 +95,6 @@ Section One_problem.
       apply in_concat. exists line. split; [apply in_concat; eauto | easy].
   Qed.
 
-  Lemma in_combine_some {S T} (s : S) (l : list S) : forall k : list T,
-    length l = length k -> In s l -> exists t, In (s, t) (combine l k).
-  Proof.
-    induction l; intros [|t k] L; try easy. injection L as L.
-    intros [->|[u ?]%(IHl k L)]; simpl; eauto.
-  Qed.
-
   Theorem check_plans_sound h later P : check_plans h later P = true -> true_of_plans p later P.
   Proof.
     intros (s & built & (rows & R & H)%given_true)%given_true. cbv zeta in H.

@@ -99,7 +99,7 @@ Section One_sample.
     apply (hull_inside _ _ (fun L => next (image_of d steps (y L) ws point) L) _ _ C mixed_law);
       [unfold next; affine_in_law|].
     intros ? (L & <- & J)%in_map_iff.
-    destruct (paired_with _ _ _ count (in_prod _ _ _ _ P J)) as [[j proofs] I].
+    destruct (in_combine_some _ _ _ count (in_prod _ _ _ _ P J)) as [[j proofs] I].
     pose proof (cases _ I) as [B ([A problem_W] & target & checked)%given_true]%andb_prop.
     eapply (convex_equal _ _ _ _ C); [|apply (next_forms_value d e V W), B].
     apply (check_step_forms_sound (with_steps d V W steps) z _ _ outside_signal Ws

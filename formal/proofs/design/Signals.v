@@ -63,13 +63,6 @@ Section One_layout.
     unfold unknowns in H. lra.
   Qed.
 
-  Lemma paired_with {S T} (s : S) (l : list S) : forall k : list T,
-    length l = length k -> In s l -> exists t, In (s, t) (combine l k).
-  Proof.
-    induction l; intros [|t k] L; try easy. injection L as L.
-    intros [->|[u ?]%(IHl k L)]; simpl; eauto.
-  Qed.
-
   Lemma check_step_forms_sound n k errors A W forms proofs rest K :
     check_step_forms n k errors A W forms proofs = true -> spanned k errors rest -> convex_in n K ->
     (forall w, in_shape n W w -> K (fun i => times width (mat A) z i + w i)) ->
@@ -86,7 +79,7 @@ Section One_layout.
     pose proof (convex_in_moved _ _ (times width (mat A) z) C) as C'.
     apply (convex_equal n K _ (fun i => times width (mat A) z i + pushed p i) C).
     - apply (hull_inside n _ pushed _ p C' P); [unfold pushed; is_affine|].
-      intros ? (point & <- & [proof I]%(paired_with _ _ _ L))%in_map_iff.
+      intros ? (point & <- & [proof I]%(in_combine_some _ _ _ L))%in_map_iff.
       rewrite forallb_forall in inside. apply inside in I.
       apply (check_containment_sound _ _ _ _ factors C' successors (allowed_bounded _ _ T)) in I.
       + apply (convex_equal n _ _ _ C' I). intros i N. unfold forms_at.

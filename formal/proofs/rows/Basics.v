@@ -87,5 +87,12 @@ Lemma firsts_of_combine {S T} (l : list S) : forall m :
   list T, length l = length m -> map fst (combine l m) = l.
 Proof. induction l; intros [|] H; simpl in *; try easy. f_equal. auto. Qed.
 
+Lemma in_combine_some {S T} (s : S) (l : list S) : forall k : list T,
+  length l = length k -> In s l -> exists t, In (s, t) (combine l k).
+Proof.
+  induction l; intros [|t k] L; try easy. injection L as L.
+  intros [->|[u ?]%(IHl k L)]; simpl; eauto.
+Qed.
+
 Lemma Rabs_between x b : Rabs x <= b <-> - b <= x <= b.
 Proof. unfold Rabs; destruct (Rcase_abs x); lra. Qed.
