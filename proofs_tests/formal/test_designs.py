@@ -7,7 +7,7 @@ from random import Random
 
 import pytest
 from both_checkers import CONFIRMED, PARTLY, REJECTED_BY_BOTH, outcomes, second_opinions
-from checker_alterations import alter_entry
+from checker_alterations import altered
 from checker_examples import encoded
 
 import exactrpi
@@ -65,22 +65,10 @@ def test_each_kind_of_design_is_confirmed_by_its_theorem(program, documents):
     assert theorems == {"designs", "switching_designs", "control_designs", "tube_designs"}
 
 
-def with_altered_design(document, donor, random):
-    """The generator alters a claim and its proof, so the design and its evidence stand in."""
-
-    def as_claim(original):
-        return json.loads(encoded({"claim": original["design"], "proof": original["reduction"]}))
-
-    parts = as_claim(document)
-    while parts == as_claim(document):
-        alter_entry(parts, as_claim(donor), random)
-    return encoded(document | {"design": parts.get("claim"), "reduction": parts.get("proof")})
-
-
 def test_altered_designs(program, documents):
     random = Random(3)
-    altered = (with_altered_design(*random.choices(documents, k=2), random) for _ in range(COUNT))
-    counts = outcomes(program, altered)
+    pairs = (random.choices(documents, k=2) for _ in range(COUNT))
+    counts = outcomes(program, (altered(encoded(one), donor, random) for one, donor in pairs))
     assert counts[CONFIRMED] > COUNT // 40
     assert counts[REJECTED_BY_BOTH] > COUNT // 2
 
