@@ -5,6 +5,7 @@ import importlib.util
 import json
 import pkgutil
 import re
+import runpy
 import shlex
 import shutil
 import subprocess
@@ -102,6 +103,14 @@ def test_examples(script, scratch):
     words = ["-m", "pytest", "-q", path] if arguments is None else [path, *arguments]
     done = subprocess.run([sys.executable, *words], capture_output=True, text=True)
     assert done.returncode == 0 and done.stdout and "Error" not in done.stdout, done.stderr
+
+
+def test_the_gallery_draws_its_pictures(tmp_path, monkeypatch):
+    """The script itself asserts that each design is confirmed, and which runs keep the limits."""
+    monkeypatch.setattr(sys, "argv", ["draw.py", str(tmp_path)])
+    runpy.run_path(str(ROOT / "examples" / "gallery" / "draw.py"), run_name="__main__")
+    shown = re.findall(r"images/gallery/(\w+\.png)", GALLERY.read_text())
+    assert sorted(path.name for path in tmp_path.iterdir()) == sorted(shown)
 
 
 def test_docstrings():
