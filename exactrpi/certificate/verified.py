@@ -87,7 +87,9 @@ def compare(status: int, output: str, verdict: checker.Verdict) -> Confirmation:
     own = _digests(verdict.lines)
     if digests != (own if whole else own[: len(digests)]):
         raise checker.Rejected("verified: the two checkers give different SHA-256 values")
-    confirmation = Confirmation(whole, tuple(line for line in lines if line not in digests))
+    # With equal SHA-256 values, its reading of the design repeats that of the Python checker.
+    findings = (line for line in lines if not line.startswith((*digests, "The design, as", "  ")))
+    confirmation = Confirmation(whole, tuple(findings))
     expected = confirmation.status(verdict.exit_status)
     if status != expected:
         raise checker.Rejected(f"verified: the proved checker exits with {status}, not {expected}")
