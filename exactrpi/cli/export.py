@@ -14,12 +14,17 @@ from ..core.errors import InputError, NotDecided, Stopped, within
 from ..core.labels import counted
 from ..formats import ellipsoid_file
 from ..formats.c_header import Addition
-from ..formats.c_runtime import function_of
 from ..formats.certificate_file import check
-from ..formats.result_sets import addition_for, by_node, encode_held, named_sets, warning_on
+from ..formats.result_sets import (
+    addition_for,
+    by_node,
+    encode_held,
+    inwards_with_function,
+    named_sets,
+    warning_on,
+)
 from ..formats.set_encoding import check_prefix
 from ..formats.smtlib import smtlib
-from ..geometry.inward_rounding import rounded_inwards
 from ..geometry.number_formats import Precision
 from ..lp.effort import Effort
 from ..plots.scene import node_position
@@ -29,10 +34,10 @@ from ..solvers.control.safe_inputs import Steerable
 from ..solvers.ellipsoid.largest import rounded_ellipsoid
 from ..solvers.rounding.result import RoundedSet
 from ..solvers.rounding.rounded_set import rounded_set
-from ..solvers.runtime.pairs import exact_pairs, rounded_pairs
 from ..solvers.tube.design import rounded_tube
 from ..solvers.tube.result import Tube
 from .console import Reply, gentle_interrupt
+from .export_pairs import held_pairs
 from .options import add_time_limit, check_extension, count
 
 _FORMATS = (".json", ".csv", ".ine", ".smt2", ".mat", ".npz", ".h")
@@ -101,6 +106,8 @@ def run(options: Namespace) -> Reply:
         sets, proof = [_rounded_inwards(source, sets[0], options)], None
     if rounding and not sets[0].primary and sets[0].numbers == "exact":
         raise NotDecided(sets[0].warning)
+    if rounding and not options.single and sets[0].name == "plans" and sets[0].numbers == "single":
+        sets = [sets[0]._replace(numbers="double")]  # Short numbers happen to be singles too.
     if has_function and sets[0].numbers == "exact":
         return _export_function(source, options, NotDecided(sets[0].warning))
     time_limit = options.deadline.time_limit()
@@ -141,40 +148,20 @@ def _export_function(source: Certified, options: Namespace, unrounded: NotDecide
 
     Its governor or filter needs no such set. If it has neither, the cause is raised.
     """
-    precision: Precision = "single" if options.single else "double"
-    sets = named_sets(source)
-    if options.digits is not None or options.proof or len(sets) > 1:
+    if options.digits is not None or options.proof:
         raise unrounded
-    addition = function_of(source, precision, options.prefix, options.deadline.time_limit())
-    inner = addition and addition.name and rounded_inwards(sets[0].set.inner, precision)
-    if not (addition and inner):
+    time_limit = options.deadline.time_limit()
+    if not (found := inwards_with_function(source, _binary(options), options.prefix, time_limit)):
         raise unrounded
-    warning = (
-        "No set of floats was proven invariant, so these arrays are the certified set rounded "
-        "inwards, in exact arithmetic but outside the checker. Their states are safe, but they "
-        "are NOT proven invariant themselves, and have no certificate of their own."
-    )
-    held = sets[0]._replace(set=inner, warning=warning, primary=False, numbers=precision)
+    held, addition = found
     return _export_derived(source, held, options, ".h", addition)
 
 
 def _export_pairs(source: Certified, options: Namespace, suffix: str, rounding: bool) -> Reply:
-    if not isinstance(source, Steerable):
-        raise InputError(
-            "--set pairs needs a control-invariant set with rows in the states alone; the plans of "
-            "a horizon hold their inputs already"
-        )
-    if options.digits is not None or options.proof or suffix == ".smt2":
-        raise InputError(
-            "the safe pairs get no certificate, and claim no invariance; leave out --digits and "
-            "--certificate, and write another format than .smt2"
-        )
-    if not source.set_passes:
+    if isinstance(source, Steerable) and not source.set_passes:
         message = "the set is not proven safe, so it has no safe pairs"
         return Reply(_STATUS[source.set_outcome], {"error": message}, [], message)
-    precision: Precision = "single" if options.single else "double"
-    effort = Effort(time_limit=options.deadline.time_limit())
-    held = rounded_pairs(source, precision, effort) if rounding else exact_pairs(source)
+    held = held_pairs(source, options, suffix, _binary(options) if rounding else "exact")
     return _export_derived(source, held, options, suffix)
 
 
@@ -230,6 +217,10 @@ def _check_nodes(source: Certified, options: Namespace) -> None:
         node_position(options.node, source.problem.graph.names)
 
 
+def _binary(options: Namespace) -> Precision:
+    return "single" if options.single else "double"
+
+
 def _precision(options: Namespace) -> str | int:
     return "single" if options.single else "double" if options.digits is None else options.digits
 
@@ -262,7 +253,7 @@ def _rounded_inwards(source: Controllable, held: HeldSet, options: Namespace) ->
             "a controllable set is rounded inwards to doubles or singles, and gets no new "
             "certificate; leave out --digits and --certificate"
         )
-    precision: Precision = "single" if options.single else "double"
+    precision = _binary(options)
     warning = (
         f"{held.warning} It was rounded inwards from the set with SHA-256 "
         f"{source.checked.verdict.set_sha256}, in exact arithmetic but outside the checker."

@@ -9,6 +9,8 @@ from ..certificate.held_set import HeldSet, family_name, node_title
 from ..core.errors import InputError, shown
 from ..core.labels import listing
 from ..core.rational import texts
+from ..geometry.inward_rounding import rounded_inwards
+from ..geometry.number_formats import Precision
 from ..geometry.polyhedron import Polyhedron
 from .c_header import Addition, derived_from
 from .c_runtime import function_of
@@ -98,6 +100,25 @@ def addition_for(
     if numbers == "exact" or not sets[0].primary:
         return None
     return function_of(source, numbers, prefix, time_limit)
+
+
+def inwards_with_function(
+    source: Certified, precision: Precision, prefix: str | None, time_limit: float | None = None
+) -> tuple[HeldSet, Addition] | None:
+    """A subset in floats and the governor or filter, for a C header. None without either."""
+    addition = function_of(source, precision, prefix, time_limit)
+    if addition is None or addition.name is None:
+        return None
+    (held,) = named_sets(source)
+    if (inner := rounded_inwards(held.set.inner, precision)) is None:
+        return None
+    warning = (
+        "These arrays are the certified set rounded inwards, in exact arithmetic but outside the "
+        "checker. They are NOT proven invariant themselves, and have no certificate of their own."
+    )
+    if held.name in _OTHER_SIGNALS:
+        warning = f"{held.warning} {warning}"
+    return held._replace(set=inner, warning=warning, primary=False, numbers=precision), addition
 
 
 def by_node(source: Certified, sets: Sequence[HeldSet]) -> list[Any]:

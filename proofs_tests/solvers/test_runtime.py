@@ -8,7 +8,6 @@ import shutil
 import subprocess
 from fractions import Fraction as F
 from functools import cache
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -27,7 +26,6 @@ from exactrpi.solvers.runtime.acceptance import RoundOff, error_share
 from exactrpi.solvers.runtime.room import choices_of
 
 needs_cc = pytest.mark.skipif(not shutil.which("cc"), reason="needs a C compiler")
-EXAMPLES = Path(__file__).parents[2] / "examples"
 STRICT = ["-std=c89", "-Wall", "-Wextra", "-Wconversion", "-pedantic", "-Werror"]
 HOSTILE = [math.nan, math.inf, -math.inf, 3e38, -3e38, 1e-44, 0.0, 50.0, -50.0, 0.3, -0.3]
 
@@ -58,6 +56,10 @@ DESIGNS = {
         **{"A": [["-a"]], "B": [[1]], "K": [[0.2]], "feedback": MINUS},
         **{"reference": box(0.9) | NEVER, "W": box(0.01), "U": box(1), "X": box(1)},
     },
+    "cart": {
+        **{"A": [[1, 0.25], [0, 1]], "B": [[0], ["0.25*gain"]], "parameters": {"gain": [0.8, 1]}},
+        **{"W": box(0.005, 0.02), "U": box(2), "X": box(0.5, 1)},
+    },
     "measured": {  # No single holds the disturbance's bound, and the distance has no upper one.
         **{"A": [[1, 0], [-0.5, 1]], "B": [[1], [0]], "f": [0, 0.5], "E": [[1], [0]]},
         **{"W": box(0.1), "U": box(0.6), "measured": [0]},
@@ -76,10 +78,7 @@ def solved(name, horizon=None):
 
 @cache
 def _solved(name, horizon):
-    if name == "cart":
-        problem = exactrpi.load(EXAMPLES / "safety_filter.toml")
-    else:
-        problem = closed_loop(**DESIGNS[name])
+    problem = closed_loop(**DESIGNS[name])
     return control_invariant(problem, horizon=horizon) if problem.m else certify(problem)
 
 
@@ -220,6 +219,15 @@ def test_several_inputs_without_a_gain_have_no_fallback_and_say_so(tmp_path):
     assert list(function.choice) == [0.1, 0]
 
 
+def test_python_writes_the_same_header_as_the_command(tmp_path):
+    export(solved("measured"), tmp_path, "command.h", "--single")
+    exactrpi.save_set(solved("measured"), tmp_path / "python.h", precision="single")
+    text = (tmp_path / "python.h").read_text()
+    assert text == (tmp_path / "command.h").read_text()
+    assert "int exactrpi_filter(" in text and "NOT proven" in text
+    assert not (tmp_path / "command.h.cert.json").exists()
+
+
 def test_without_room_the_function_is_left_out(tmp_path, capsys):
     tight = control_invariant(Problem([[0.5]], box(1), box(1), B=[[1]]))
     assert export(tight, tmp_path, "s.h", "--json") == 0
@@ -319,8 +327,11 @@ def test_rounding_keeps_the_proof_about_the_design(tmp_path):
         A=[[-1]], B=[[1]], K=[[0.5]], feedback=MINUS, X=box(1), U=box(1), W=box(0.1), **timed
     )
     polytope, ellipsoid = certify(problem), exactrpi.approximate(problem, shape="ellipsoid")
-    for result in (polytope, ellipsoid, solved("unstable", 3), solved("unstable")):
+    for result in (polytope, ellipsoid, solved("unstable", 3), solved("cart")):
         rounded = exactrpi.rounded_set(exactrpi.check(result.certificate), "single")
         assert exactrpi.check(rounded.certificate).design_confirmed
+    tube = exactrpi.tube(closed_loop(**problem.design | {"between_samples": False}))
+    assert export(tube, tmp_path, "t.json", "--single") == 0
+    assert exactrpi.check(tmp_path / "t.json.cert.json").design_confirmed
     export(polytope, tmp_path, "s.h", "--rounded")
     assert "limits hold between the samples" in (tmp_path / "s.h").read_text()

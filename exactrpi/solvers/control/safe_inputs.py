@@ -4,8 +4,10 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
-from ...certificate.runtime import Operable
+from ...certificate.runtime import Operable, proven_acceptance
 from ...core import rational
+from ...geometry import forms
+from ...geometry.number_formats import Precision, check_precision
 from ...geometry.overhang import Shape
 from ...geometry.polyhedron import Polyhedron
 from ...geometry.projection.fourier_motzkin import lifted
@@ -74,6 +76,22 @@ class Steerable(Operable):
             self.require("safe")
         (held,) = (held for held in self.sets if held.primary)
         return pairs_into(self.problem, held.set.inner)
+
+    def rounded_pairs(
+        self, precision: Precision = "double", *, time_limit: float | None = None
+    ) -> Polyhedron:
+        """Safe pairs in floats, with room for round-off: each next state has such a pair again.
+
+        They are those that the filter of a C header accepts. Raises NotProven unless the set is
+        proven safe, and NotDecided if it has no room.
+        """
+        check_precision(precision)
+        if not self.set_passes:
+            self.require("safe")
+        test = proven_acceptance(self, precision, Effort(time_limit=time_limit))
+        bounds = zip(*forms.box_rows(test.lower, test.upper), strict=True)
+        lines = [*test.rows, *((*a, b) for a, b in bounds if b != test.limit)]
+        return Polyhedron([line[:-1] for line in lines], [line[-1] for line in lines])
 
     def safe_inputs(self, state: Any) -> Polyhedron:
         """The allowed inputs for which every successor of this state lies in the set.

@@ -4,7 +4,7 @@ docs/assurance/c-header.md derives the bound on its round-off.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -30,15 +30,15 @@ class Task(NamedTuple):
     ----------
     states
         The number of entries before the choice.
-    uncontrolled
-        The entries of the reference, or of the measured disturbances.
+    is_assumed
+        Whether a row only bounds a measured disturbance, and every w in W meets it.
     error
         The share of a sum's terms that bounds its round-off.
     """
 
     operation: Operation
     states: int
-    uncontrolled: range
+    is_assumed: Callable[[Row], bool]
     precision: Precision
     error: Fraction
 
@@ -82,7 +82,7 @@ class RoundOff:
         if not used:
             return bool(row.low >= 0)
         k, is_choice = used[0], used[0] >= self.task.states
-        if len(used) > 1 or not (is_choice or k in self.task.uncontrolled):
+        if len(used) > 1 or not (is_choice or self.task.is_assumed(row)):
             return False
         offset = mpq(row.low, abs(row.a[k]))
         bound = self._down(offset) if is_choice else -self._down(-offset)
@@ -108,7 +108,7 @@ class RoundOff:
         if high is not None:
             return -1, 2 * mpq(max(high, 0))
         raise NotDecided(
-            f"the set has no bound on entry {k + 1} in either direction, so round-off has none; "
+            f"the set has no bound on entry {k} (from 0) on either side, so round-off has none; "
             "give that signal limits"
         )
 

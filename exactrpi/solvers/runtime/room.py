@@ -92,7 +92,12 @@ class Choices:
     def task(self, precision: Precision, error: Fraction) -> Task:
         operation = operation_of(self.result)
         assert operation is not None
-        return Task(operation, self.states, self.uncontrolled, precision, error)
+        return Task(operation, self.states, self._is_assumed, precision, error)
+
+    def _is_assumed(self, row: Row) -> bool:
+        if not all(k in self.uncontrolled for k, v in enumerate(row.a) if v):
+            return False
+        return bool(self.dynamics.support(row.a[: self.states])[1] <= row.low)
 
     def _held_rows(self) -> list[Row]:
         (held,) = (held for held in self.result.sets if held.primary)
@@ -230,7 +235,7 @@ def _candidates(choices: Choices, task: Task) -> Iterator[list[Row]]:
         terms = (abs(c) + rational.box_support(a, units) for c, *a in choices.fallback)
         units[choices.states :] = map(max, units[choices.states :], map(_power_of_two, terms))
     least = mpq(max(task.error, _LEAST_MARGIN))
-    margins = [Margin(k * least, units, task.uncontrolled, choices.effort) for k in _MARGINS]
+    margins = [Margin(k * least, units, choices.uncontrolled, choices.effort) for k in _MARGINS]
     for propose in (choices.moved, choices.subsets):
         for margin in margins:
             for rows in propose(margin):
