@@ -278,6 +278,7 @@ def test_the_python_governor_does_not_get_stuck_in_floats(name):
 
 def test_python_returns_the_nearest_choice():
     assert solved("pi").govern([0, 0], 0.1, 0) == [0.1]
+    assert exactrpi.approximate(solved("pi").problem).govern([0, 0], 0.1, 0) == [0.1]
     assert solved("cart").filter([0, 0], "1/4") == [0.25]
     for result in (solved("unstable"), solved("unstable", 3)):
         assert list(result.filter([0, 0], [0.1, -0.05])) == [0.1, -0.05]
@@ -330,7 +331,9 @@ def test_rounding_keeps_the_proof_about_the_design(tmp_path):
     for result in (polytope, ellipsoid, solved("unstable", 3), solved("cart")):
         rounded = exactrpi.rounded_set(exactrpi.check(result.certificate), "single")
         assert exactrpi.check(rounded.certificate).design_confirmed
-    tube = exactrpi.tube(closed_loop(**problem.design | {"between_samples": False}))
+    tube = exactrpi.tube(
+        closed_loop(A=[[0.7]], B=[[1]], K=[[0.4]], feedback=MINUS, X=box(1), W=box(0.1))
+    ).tube
     assert export(tube, tmp_path, "t.json", "--single") == 0
     assert exactrpi.check(tmp_path / "t.json.cert.json").design_confirmed
     export(polytope, tmp_path, "s.h", "--rounded")

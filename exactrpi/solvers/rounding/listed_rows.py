@@ -54,7 +54,7 @@ def _with_margins(
     """A row that the format holds exactly, and that inherits no loss, stays as it is."""
     whole = {row: line for row in rows if (line := _exactly(row, form))}
     radii = [_MARGIN * mpq(form.error) * unit for unit in units]
-    lost = inherited_losses(rows, children, radii, whole)
+    lost = inherited_losses(rows, children, radii, whole, Multiples(rows).of)
     lines = (
         rounded_row(row, units, form, mpq(lost[row])) if row in lost else whole[row] for row in rows
     )
@@ -62,19 +62,24 @@ def _with_margins(
 
 
 def inherited_losses(
-    rows: Sequence[Row], children: Sequence[Row], radii: Radii, spared: Container[Row]
+    rows: Sequence[Row],
+    children: Sequence[Row],
+    radii: Radii,
+    spared: Container[Row],
+    listed_as: Callable[[Row], Row | None],
 ) -> dict[Row, float]:
     """Each row loses its margin unless it is spared, and what its parents among the rows lost.
 
-    It takes no LP. Losses are in the scale in which a row's largest coefficient is 1.
+    `listed_as` finds a child among the rows. It takes no LP. Losses are in the scale in which a
+    row's largest coefficient is 1.
     """
     margin = {
         row: rational.to_float(rational.box_support(row.a, radii) / (max(map(abs, row.a)) or 1))
         for row in rows
     }
-    multiples, heirs = Multiples(rows), {row: list[tuple[Row, float]]() for row in rows}
+    heirs = {row: list[tuple[Row, float]]() for row in rows}
     for i, child in enumerate(children):
-        if any(child.a) and (heir := multiples.of(child)):
+        if any(child.a) and (heir := listed_as(child)):
             row = rows[i * len(rows) // len(children)]
             heirs[row].append((heir, rational.to_float(_size(row) / _size(child))))
     lost = {row: margin[row] for row in rows if row not in spared}

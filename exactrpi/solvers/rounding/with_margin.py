@@ -1,7 +1,9 @@
 """Proposals for a subset of an invariant set that is invariant with a given margin."""
 
 from collections.abc import Iterator, Sequence
+from operator import mul
 
+import numpy as np
 from gmpy2 import mpq
 
 from ...core import rational
@@ -9,6 +11,7 @@ from ...core.rational import Integer, Ratio
 from ...geometry.number_formats import Enlarged, exact_format, rounded_row
 from ...geometry.support import Support
 from ...lp.effort import Effort
+from ...lp.frame import Floats
 from ...lp.rows import Row
 from ...problem.dynamics import Dynamics
 from ..control.control_system import ControlSystem
@@ -16,6 +19,8 @@ from ..maximal.facets import facet_rows
 from ..maximal.tree_search import DEFAULT_MAX_STEPS, TreeSearch
 from .control import inner_rows
 from .listed_rows import inherited_losses
+
+_ALIKE = 1e-4  # Well above what rounding to singles does to a row, with its margin.
 
 
 class Margin:
@@ -45,8 +50,21 @@ class Margin:
 
     def inherited(self, rows: Sequence[Row], children: Sequence[Row]) -> list[Row]:
         """The same rows, moved inwards as in `inherited_losses`. It takes no LP."""
-        lost = inherited_losses(rows, children, self.radii, {r for r in rows if self.spares(r.a)})
+        lines = np.array([*map(self._in_units, rows)])
+
+        def listed_as(child: Row) -> Row | None:
+            """In a set that was rounded, a child is only close to its row."""
+            distances = abs(lines - self._in_units(child)).max(axis=1)
+            return rows[distances.argmin()] if distances.min() < _ALIKE else None
+
+        spared = {row for row in rows if self.spares(row.a)}
+        lost = inherited_losses(rows, children, self.radii, spared, listed_as)
         return [self._rounded(row, mpq(lost.get(row, 0))) for row in rows]
+
+    def _in_units(self, row: Row) -> Floats:
+        line = [*map(mul, row.a, self.units), mpq(row.low)]
+        size = max(map(abs, line)) or 1
+        return np.array([float(v / size) for v in line])
 
     def invariant_rows(self, dynamics: Dynamics, roots: Sequence[Row]) -> Iterator[list[Row]]:
         """The maximal set within the roots, if it is found, with the margin on them and on W."""
