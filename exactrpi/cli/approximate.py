@@ -2,15 +2,20 @@
 
 import math
 from argparse import ArgumentParser, Namespace
+from collections.abc import Callable
+from typing import Any
 
 from ..certificate.bracket import gap_in_words
 from ..certificate.ellipsoid import CertifiedEllipsoid
-from ..core.errors import printable
+from ..core.deadline import Deadline
+from ..core.errors import NotDecided, printable
 from ..core.labels import listing
 from ..core.rational import brief, read_share, texts
+from ..problem.problem import Problem
 from ..solvers.approximate.approximate import DEFAULT_SECONDS, SHAPES, approximate
 from ..solvers.approximate.result import Approximation
-from .console import UNDECIDED, Reply
+from ..solvers.approximate.rounds import ELLIPSOID_ADVICE, FEW_STATES
+from .console import UNDECIDED, Reply, note
 from .options import (
     add_binary,
     add_time_limit,
@@ -22,6 +27,9 @@ from .options import (
     saved_line,
     solved,
 )
+from .suggestions import approximating_command
+
+_SECONDS_UNADVISED = 3.0
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -41,17 +49,62 @@ def run(options: Namespace) -> Reply:
     gap = None if options.gap is None else read_share(options.gap, "--gap")
     problem, most = read_problem(options.problem, options.binary), options.max_facets
     given = {"gap": gap, "max_facets": most, "shape": options.shape, "progress": _progress}
-    result: Approximation | CertifiedEllipsoid = solved(approximate, options, problem, **given)
+    advice = f"An ellipsoid needs no rows. For one, run: {_ellipsoid_command(options)}"
+    try:
+        result = solved(_advising, options, problem, advice, **given)
+    except NotDecided as why:
+        if ELLIPSOID_ADVICE not in str(why):
+            raise
+        raise NotDecided(str(why).replace(ELLIPSOID_ADVICE, advice)) from None
     checked = f"The proof passed the checker. {options.deadline.elapsed():.2f} s."
     if isinstance(result, CertifiedEllipsoid):
         return _ellipsoid_reply(result, checked, options.output)
-    lines = [*result.lines, *_in_words(result), checked, saved_line(options.output)]
-    data = {key: getattr(result, key) for key in ("status", "rows", "meets_request", "reason")}
+    # A full stop after the command would be pasted with it.
+    words = [line.replace(f"{ELLIPSOID_ADVICE}.", advice) for line in _in_words(result)]
+    lines = [*result.lines, *words, checked, saved_line(options.output)]
+    data = {key: getattr(result, key) for key in ("status", "rows", "meets_request")}
+    data["reason"] = result.reason.replace(ELLIPSOID_ADVICE, advice)
     data |= gap_and_center(result) | identity_of(result, options.output)
     status = 0 if result.meets_request else UNDECIDED
     if result.judges_region and result.exit_status:
         status = result.exit_status
     return Reply(status, data, lines)
+
+
+def _ellipsoid_command(options: Namespace) -> str:
+    output = [f"--output={options.output}"] if options.output else []
+    return approximating_command(options.problem, options.binary, "--shape", "ellipsoid", *output)
+
+
+def _advising(
+    problem: Problem,
+    advice: str,
+    *,
+    stop: Callable[[], bool],
+    progress: Callable[[int, float], None],
+    **request: Any,
+) -> Approximation | CertifiedEllipsoid:
+    """`approximate`, with the advice on standard error if a first polytope is slow to come."""
+    pending = request["shape"] == "polytope" and problem.n > FEW_STATES and not problem.switching
+    wait = Deadline()
+
+    def polled() -> bool:
+        nonlocal pending
+        if pending and wait.elapsed() >= _SECONDS_UNADVISED:
+            pending = False
+            note(
+                f"still searching, but {problem.n} states may be too many for a polytope. {advice}"
+            )
+        return stop()
+
+    def found(rows: int, gap: float) -> None:
+        nonlocal pending
+        pending = False
+        progress(rows, gap)
+
+    result: Approximation | CertifiedEllipsoid
+    result = approximate(problem, stop=polled, progress=found, **request)
+    return result
 
 
 def _ellipsoid_reply(result: CertifiedEllipsoid, checked: str, output: str | None) -> Reply:

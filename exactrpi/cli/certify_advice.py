@@ -17,6 +17,7 @@ from ..lp.effort import Effort
 from ..solvers.maximal.result import Result
 from ..solvers.maximal.tree_search import DEFAULT_MAX_ROWS, DEFAULT_MAX_STEPS
 from .cause_finder import CauseFinder
+from .suggestions import approximating_command
 
 _SECONDS = 4.5  # For the cause. A user waits that long after a failed run.
 _SECONDS_FOR_INNER, _SECONDS_ASIDE = 30.0, 4.0  # With --inner it is the goal, else a hint.
@@ -62,7 +63,8 @@ def advise(
     elif options.inner:
         lines.append(f"No invariant set inside M was found, so {options.inner} is not written.")
     if (inner and not is_point) or not cause.hopeless:
-        data["approximate"] = _approximating_command(options)
+        (path,) = options.problems
+        data["approximate"] = approximating_command(path, options.binary, "-o", "safe.cert.json")
         lines.append(f"For a safe set with a proven distance from M, run: {data['approximate']}")
     return data, lines
 
@@ -74,12 +76,6 @@ def _offer(inner: CrossCheck, size: str, path: str | None) -> str:
         where = f"its certificate is {path}"
     size += ", and EMPTY at some nodes" * (not inner.passes)
     return f"A proven invariant set inside M is at hand ({size}); {where}."
-
-
-def _approximating_command(options: Namespace) -> str:
-    (path,) = options.problems
-    words = [*["--binary"] * options.binary, *["--"] * path.startswith("-"), path]
-    return shlex.join(["exactrpi", "approximate", "-o", "safe.cert.json", *words])
 
 
 def _finishing_command(result: Result, cause: Cause, options: Namespace) -> str:

@@ -29,10 +29,12 @@ _SECONDS_UNPROVEN = 2.0  # A longer proof is made at once, so that an interrupti
 _AMPLE_TIME = 20  # In proofs. A round leaves a quarter, which is enough on a slow machine too.
 _PATIENCE = 1 / 3  # A coarser set is seldom much smaller, so a retry has this share of the time.
 _HOPELESS_ROUNDS = 2  # One failure may be a coarse start, but two suggest an empty M.
-_TRY_ELLIPSOID = (
-    ". An ellipsoid needs no rows: try `exactrpi approximate PROBLEM --shape ellipsoid`, "
-    'or shape="ellipsoid" in Python'
-)
+FEW_STATES = 12  # With more, even a coarse set takes many seconds, or is out of reach.
+_DIRECT_SHARE, _DIRECT_SECONDS = (
+    1 / 3,
+    20.0,
+)  # Of the time, and the least time that it is taken from.
+ELLIPSOID_ADVICE = 'An ellipsoid needs no rows: try `approximate` with shape="ellipsoid"'
 
 
 class Rounds:
@@ -86,9 +88,11 @@ class Rounds:
         obstacle = _obstacle(model)
         self.reason = "a finer set would take more time than is left"
         lopsided = None if model.paired else outline.mirrored()
-        while tightening := tuner.next(self._spare_time()):
+        direct = self._direct_tightening()
+        while tightening := direct or tuner.next(self._spare_time()):
+            share, direct = _DIRECT_SHARE if direct else 1.0, None
             try:
-                yield from self._round(outline, tightening, effort)
+                yield from self._round(outline, tightening, effort, share)
             except TooTight:
                 tuner.too_tight(tightening)
                 failures += 1
@@ -97,6 +101,8 @@ class Rounds:
                         raise NotDecided(obstacle) from None
                     yield None
             except TooLarge as why:
+                if share < 1:  # The coarse start is still to come.
+                    continue
                 tuner.too_large(tightening)
                 self._outgrown += not self.best
                 self.reason = str(why) if self.best else obstacle or str(why)
@@ -110,9 +116,18 @@ class Rounds:
         elif self.best and self.best.rows > self.request.rows:
             self.reason = "every coarser set that was tried lost its interior"
 
-    def _round(self, outline: SizeEstimate, tightening: float, effort: Effort) -> Iterator[Draft]:
+    def _direct_tightening(self) -> float | None:
+        """A coarse first round makes sure of some set. Few states and ample time do so too."""
+        problem = self.problem
+        if problem.n > FEW_STATES or problem.initial is not None:
+            return None
+        return self.request.direct_tightening if self.effort.left() > _DIRECT_SECONDS else None
+
+    def _round(
+        self, outline: SizeEstimate, tightening: float, effort: Effort, share: float
+    ) -> Iterator[Draft]:
         begun = time.monotonic()
-        found = self._draft(outline, tightening, effort)
+        found = self._draft(outline, tightening, effort, share)
         seconds = time.monotonic() - begun
         yield from self._consider(found)
         if self.best is None:  # Its proof has failed, as that of a nearly flat set does.
@@ -120,14 +135,16 @@ class Rounds:
         seconds += found.covers * self._seconds_a_cover
         self.tuner.record(Round(tightening, found.rows, found.gap, seconds, found.shortfall))
 
-    def _draft(self, outline: SizeEstimate, tightening: float, effort: Effort) -> Draft:
+    def _draft(
+        self, outline: SizeEstimate, tightening: float, effort: Effort, share: float = 1.0
+    ) -> Draft:
         """One round's draft. Without a set yet, an asymmetric problem keeps time for a retry."""
         sure = self.best or outline.model.paired or len(outline.caps)
-        seconds = (_SEARCH_SHARE if sure else _FIRST_SHARE) * self._spare_time()
+        seconds = (_SEARCH_SHARE if sure else _FIRST_SHARE) * share * self._spare_time()
         most_rows = self._most_rows(outline.model)
         # A gap to spare goes into fewer rows, unless the set should be large to hold a region.
-        gap = self.request.gap if self.problem.initial is None else 0.0
-        patience = self.effort.portion(_PATIENCE**self._outgrown)
+        gap = self.request.gap if self.request.has_gap and self.problem.initial is None else 0.0
+        patience = self.effort.portion(share * _PATIENCE**self._outgrown)
         forecast = None if self.best else Forecast(outline.model, patience)
         try:
             with effort.limited(seconds), np.errstate(all="ignore"):
@@ -159,7 +176,7 @@ class Rounds:
         return max(0.0, self.effort.left() - self._proof_time(self.best))
 
     def failure(self) -> NotDecided:
-        advice = _TRY_ELLIPSOID if self._outgrown and not self.problem.switching else ""
+        advice = f". {ELLIPSOID_ADVICE}" if self._outgrown and not self.problem.switching else ""
         return NotDecided(f"no safe set with an interior was found, because {self.reason}{advice}")
 
     def prove_if_due(self) -> None:

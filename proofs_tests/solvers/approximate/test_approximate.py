@@ -106,8 +106,9 @@ def test_a_gap_is_met_with_few_rows_and_a_limit_on_rows_with_a_small_gap(without
 
 def test_levelling_lowers_the_gap_of_the_same_rows(monkeypatch):
     problem = load(ROOT / "examples" / "safe_set_springs.toml")
+    monkeypatch.setattr(drafts.Levelling, "thin", lambda *_: None)
     levelled = drafted(problem, 0.01)
-    monkeypatch.setattr(drafts, "levelled", lambda *_: None)
+    monkeypatch.setattr(drafts.Levelling, "level", lambda *_: None)
     plain = drafted(problem, 0.01)
     assert levelled.rows == plain.rows and levelled.gap < 0.7 * plain.gap
 

@@ -8,6 +8,9 @@ import pytest
 from problems import JUST_EMPTY, ROTATION, cube
 
 from exactrpi import Problem
+from exactrpi.cli import approximate as cli_approximate
+from exactrpi.solvers.approximate import approximate as search
+from exactrpi.solvers.approximate.search.forecast import Forecast
 
 TURN = Problem([["0.99", "0.05"], ["-0.05", "0.99"]], cube(2))
 
@@ -59,3 +62,26 @@ def test_without_a_safe_set(command, monkeypatch):
 @pytest.mark.parametrize("option", ["--gap=-1", "--gap=five%", "--gap=nan", "--max-facets=0"])
 def test_bad_options(option, command):
     assert command("approximate", saved(TURN), option)[0] == 2
+
+
+@pytest.fixture
+def no_polytope(monkeypatch):
+    monkeypatch.setattr(search._Exact, "settles", lambda *_: False)
+    monkeypatch.setattr(Forecast, "is_hopeless", lambda _: True)
+
+
+def test_without_a_polytope_the_advice_names_the_users_file(command, no_polytope):
+    Path(saved(TURN)).rename("my plant.json")
+    status, _, err = command("approximate", "my plant.json", "--gap", "0.1", "-o", "c.json")
+    assert status == 3 and err.count("ellipsoid needs no rows") == 1
+    assert err.endswith("exactrpi approximate --shape ellipsoid --output=c.json 'my plant.json'\n")
+
+
+def test_with_many_states_the_advice_comes_while_the_search_goes_on(command, monkeypatch):
+    monkeypatch.setattr(cli_approximate, "_SECONDS_UNADVISED", 0.0)
+    words = ("approximate", saved(TURN), "--gap", "0.2")
+    assert command(*words)[2] == ""
+    monkeypatch.setattr(cli_approximate, "FEW_STATES", 1)
+    status, _, err = command(*words)
+    assert status == 0 and err.count("still searching") == 1
+    assert err.endswith("exactrpi approximate --shape ellipsoid problem.json\n")

@@ -13,8 +13,10 @@ from exactrpi.lp.effort import Effort
 from exactrpi.solvers.approximate import approximate as module
 from exactrpi.solvers.approximate import rounds
 from exactrpi.solvers.approximate.proving import proven
+from exactrpi.solvers.approximate.search.closure import OutOfTime
 from exactrpi.solvers.approximate.search.draft import draft
 from exactrpi.solvers.approximate.search.forecast import Forecast
+from exactrpi.solvers.approximate.search.levelling import Levelling
 from exactrpi.solvers.approximate.search.size_estimate import estimate_size
 
 SPRINGS = load(ROOT / "examples" / "safe_set_springs.toml")
@@ -86,7 +88,7 @@ def test_only_a_closure_that_still_grows_and_lacks_the_time_is_given_up():
 
 def test_without_a_polytope_the_message_names_the_ellipsoid(monkeypatch):
     monkeypatch.setattr(Forecast, "is_hopeless", lambda _: True)
-    with pytest.raises(NotDecided, match=r"so many rows.*approximate PROBLEM --shape ellipsoid"):
+    with pytest.raises(NotDecided, match=r"so many rows.*shape=.ellipsoid"):
         approximate(SPRINGS, gap="0.1")
 
 
@@ -94,3 +96,29 @@ def test_the_benchmark_of_the_plants_runs():
     words = [sys.executable, ROOT / "benchmarks" / "plants.py", "motor3"]
     done = subprocess.run(words, capture_output=True, text=True, check=True)
     assert "| motor3 | 3, 4 |" in done.stdout and done.stdout.count("| 206 | 0% |") == 2
+
+
+def test_the_moved_set_is_thinned_again_within_the_same_gap(monkeypatch):
+    outline = estimate_size(SPRINGS.graph, Effort())
+    thinned = draft(outline, 0.005, 1000)
+    assert proven(SPRINGS, thinned, Effort()).claim["gap"] is not None
+    monkeypatch.setattr(Levelling, "thin", lambda *_: None)
+    plain = draft(outline, 0.005, 1000)
+    assert thinned.rows < plain.rows and thinned.gap <= plain.gap
+
+
+def test_a_small_plant_skips_the_coarse_round_unless_time_is_short_or_that_fails(monkeypatch):
+    tried = []
+
+    def outgrown(outline, tightening, *rest):
+        tried.append(tightening)
+        if len(tried) == 1:
+            raise OutOfTime
+        return draft(outline, tightening, *rest)
+
+    monkeypatch.setattr(rounds, "draft", outgrown)
+    assert approximate(TURN, gap="0.08").meets_request
+    assert tried[:2] == pytest.approx([0.005, 0.01], rel=1e-3)
+    count = len(tried)
+    approximate(TURN, gap="0.08", time_limit=15)
+    assert tried[count] == 0.01

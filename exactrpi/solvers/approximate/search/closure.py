@@ -105,6 +105,15 @@ class Duties(NamedTuple):
     rows: Indices
     weights: Floats
 
+    def copy(self) -> "Duties":
+        """The same duties, whose covers can be renewed apart from these."""
+        return self._replace(rows=self.rows.copy(), weights=self.weights.copy())
+
+    def have_slack(self) -> Flags:
+        """The children that cannot be ties, so that their limits may be varied."""
+        loose: Flags = (self.parents != NONE) & (self.limits < self.lines[:, -1])
+        return loose
+
     def reliefs(self) -> Floats:
         """The slack that each cover gains when the duty's parent moves out by one."""
         own = (abs(self.weights) * (self.rows == self.parents[:, None])).sum(axis=1)
@@ -178,6 +187,11 @@ class Closure:
                 if forecast.is_hopeless():
                     raise OutOfTime
         return Duties(*map(np.concatenate, zip(*met, strict=True)))
+
+    @property
+    def loss(self) -> float:
+        """The most that the tightenings add up to along a line of descent."""
+        return float(self._losses.max(initial=0.0))
 
     def _start(self) -> Duties:
         model, estimate = self.model, self.estimate

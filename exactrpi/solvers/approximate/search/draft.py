@@ -13,19 +13,24 @@ from ....lp import floating
 from ....lp.bases import Flags, Indices
 from ....lp.batched import Maxima
 from ....lp.frame import Floats
-from .closure import NONE, Closure, Duties, OuterTree, TooTight
+from .closure import Closure, Duties, OuterTree, TooTight
 from .float_model import line_sizes
 from .forecast import Forecast
+from .levelling import Levelling
 from .node_polytopes import NodePolytopes, groups
-from .offset_lp import levelled
 from .size_estimate import SizeEstimate
 from .thinning import thin
 
 _LEAST_DEPTH = 1e-8  # A set with no larger ball counts as flat.
 # Shares of the gap that is asked for: a set in this range is thinned further, until it is near.
-_FAR_BELOW, _NEAR = 0.5, 0.93
+_FAR_BELOW, _NEAR = 0.3, 0.95
+_WIDENED_FROM = 0.7  # Of the gap. Below it, a coarser round saves more rows than widening does.
+_FEW_ROWS = 500  # With fewer, trials and rounds are cheap, and chance decides on many of the rows.
 _MOST_TRIALS = 3  # Of thinning further. Later ones gain a percent or two.
-_LEAST_GAIN = 0.08  # Of the allowance. A narrower range holds only a few percent of the rows.
+_LEAST_GAIN = 0.1  # Of the allowance. A narrower range holds only a few percent of the rows.
+# This allowance keeps more rows, is quicker, and divides the gap by up to so much.
+_CAUTIOUS, _RECOVERABLE = -0.2, 1.15
+_GAP_A_LOSS = 0.28  # The least that is seen, with an allowance of 0.
 
 
 class Draft(NamedTuple):
@@ -82,17 +87,54 @@ def draft(
     """
     thinning = Deadline(seconds)
     effort, closure = estimate.model.effort, Closure(estimate, tightening, most_rows)
-    duties, regions = closure.run(forecast), closure.regions
-    kept = ~closure.empty[regions.nodes] & closure.whole[:, :-1].any(axis=1)
+    duties, cautious = closure.run(forecast), 0 < gap < _GAP_A_LOSS * closure.loss
+    found, start = _thinned(closure, duties, _CAUTIOUS if cautious else 0.0, thinning)
+    if start is None:
+        return found
     with suppress(Stopped), effort.limited(thinning.left()):
-        thin(regions, duties, kept)
-    gaps = _Gaps(closure, kept)
-    found = gaps.draft(duties, kept)
-    with suppress(Stopped), effort.limited(thinning.left()):
-        if _FAR_BELOW * gap < found.gap < _NEAR * gap:
-            for smaller in _thinned_further(gaps, duties, kept, found.gap, gap):
-                found = smaller
+        few = found.rows < _FEW_ROWS
+        if gap < found.gap < _RECOVERABLE * gap and not (cautious or few):
+            start = _thinned(closure, duties, _CAUTIOUS, thinning)[1] or start
+            found = start.draft if start.draft.gap <= gap else found
+        elif found.gap > _FAR_BELOW * gap > 0:
+            for smaller in _thinned_further(start, gap, gap if few else _NEAR * gap):
+                found, start = smaller.draft, smaller
+        if 0 < gap < found.gap:  # A finer round will follow.
+            return found
+        start.levelling.thin(gap if found.gap > _WIDENED_FROM * gap else 0.0)
+        last = start.gaps.draft(start.levelling)
+        if last and last.rows < found.rows and last.gap <= max(found.gap, gap):
+            return last
     return found
+
+
+def _thinned(
+    closure: Closure, duties: Duties, allowance: float, thinning: Deadline
+) -> tuple[Draft, "_Levelled | None"]:
+    """The closure without needless rows, and with level gaps if that can be done."""
+    duties = duties.copy()
+    kept = ~closure.empty[closure.regions.nodes] & closure.whole[:, :-1].any(axis=1)
+    with suppress(Stopped), closure.model.effort.limited(thinning.left()):
+        _thin(closure, duties, kept, allowance)
+    gaps = _Gaps(closure, kept)
+    levelled = gaps.levelled(duties, kept, np.ones(len(duties.limits), bool))
+    return levelled.draft if levelled else gaps.unmoved(kept), levelled
+
+
+def _thin(closure: Closure, duties: Duties, kept: Flags, allowance: float) -> None:
+    """Thin as if each child might miss its limit by this share of the tightening."""
+    limits = duties.limits + duties.have_slack() * allowance * closure.tightening
+    thin(closure.regions, duties._replace(limits=limits), kept)
+
+
+class _Levelled(NamedTuple):
+    """A draft, and the rows and the covers that it had before they were moved."""
+
+    draft: Draft
+    gaps: "_Gaps"
+    levelling: Levelling
+    duties: Duties
+    kept: Flags
 
 
 class _Gaps:
@@ -118,27 +160,29 @@ class _Gaps:
         self._depths = (whole[:, -1] - at_center) / self._sizes
         self._reaches = self._depths + covers.value - regions.lines[:, -1]
 
-    def draft(self, duties: Duties, kept: Flags) -> Draft:
-        """These rows, which meet their duties, with level gaps if that can be done."""
-        every = np.ones(len(duties.limits), bool)
-        found = self.levelled(duties, kept, every) if self._bounded and kept.any() else None
-        return found or self._moved(kept, np.zeros(kept.sum()))
+    def unmoved(self, kept: Flags) -> Draft:
+        return self._moved(np.flatnonzero(kept), np.zeros(kept.sum()))
 
     def levelled(
         self, duties: Duties, kept: Flags, stale: Flags, widest: float = 0.0
-    ) -> Draft | None:
+    ) -> _Levelled | None:
         """With a `widest` gap, the rows may miss some duties until they are moved."""
-        parts = self._depths[kept], self._reaches[kept]
-        if (changes := levelled(self.closure, duties, kept, *parts, stale, widest)) is None:
+        if not (self._bounded and kept.any()):
             return None
-        found = self._moved(kept, changes)
+        levelling = Levelling(self.closure, duties, kept, self._depths, self._reaches, stale)
+        levelling.level(widest)
+        found = self.draft(levelling) if levelling.is_invariant or not widest else None
+        return found and _Levelled(found, self, levelling, duties, kept)
+
+    def draft(self, levelling: Levelling) -> Draft | None:
+        found = self._moved(levelling.numbers, levelling.changes)
         # The center would have to move to the origin, if that came to lie in the interior.
         for node, places in groups(found.nodes):
             if self._centers[node].any() and (found.lines[places, -1] > 0).all():
                 return None
         return found
 
-    def _moved(self, kept: Flags, changes: Floats) -> Draft:
+    def _moved(self, kept: Indices, changes: Floats) -> Draft:
         closure, gap = self.closure, math.inf
         lines, nodes, tree = closure.whole[kept], closure.regions.nodes[kept], closure.outer_tree
         lines[:, -1] += np.rint(changes * self._sizes[kept])
@@ -149,33 +193,30 @@ class _Gaps:
         return Draft(lines, nodes, closure.empty, self._centers, gap, tree, needed)
 
 
-def _thinned_further(
-    gaps: _Gaps, duties: Duties, kept: Flags, gap: float, most: float
-) -> Iterator[Draft]:
-    """Ever smaller drafts, from one with this gap up to the most that is accepted.
+def _thinned_further(start: _Levelled, most: float, enough: float) -> Iterator[_Levelled]:
+    """Ever smaller drafts, from this one until the gap is between `enough` and the `most`.
 
     Thinning lets each child miss its limit by an *allowance*, a share of the tightening, and
     levelling makes up for that. The gap grows about as exp(allowance).
     """
-    closure, aim = gaps.closure, most * (1 + _NEAR) / 2
-    lenient = (duties.parents != NONE) & (duties.limits < duties.lines[:, -1])  # Ties must stay.
+    gaps, duties, kept, gap = start.gaps, start.duties, start.kept, start.draft.gap
     low, high, growth = 0.0, math.inf, 1.0
-    for _ in range(_MOST_TRIALS if lenient.any() else 0):
-        if high - low < _LEAST_GAIN:
+    for _ in range(_MOST_TRIALS if duties.have_slack().any() else 0):
+        if gap >= enough or high - low < _LEAST_GAIN:
             return
-        allowance = min(low + math.log(aim / gap) / growth, 0.2 * low + 0.8 * high)
-        trial = duties._replace(rows=duties.rows.copy(), weights=duties.weights.copy())
-        fewer, limits = kept.copy(), duties.limits + lenient * allowance * closure.tightening
-        thin(closure.regions, trial._replace(limits=limits), fewer)
+        step = max(math.log(_NEAR * most / gap) / growth, _LEAST_GAIN)
+        allowance = min(low + step, 0.3 * low + 0.7 * high)
+        trial, fewer = duties.copy(), kept.copy()
+        _thin(gaps.closure, trial, fewer, allowance)
         found = gaps.levelled(trial, fewer, (trial.rows != duties.rows).any(axis=1), 2 * most)
-        reached = 2 * most if found is None else found.gap
+        reached = 2 * most if found is None else found.draft.gap
         growth = max(math.log(reached / gap) / (allowance - low), 0.5)
         if found is None or reached > most:
+            if enough < most:  # In a large set, a second try gains less than it costs.
+                return
             high = allowance
             continue
         yield found
-        if reached >= _NEAR * most:
-            return
         low, gap, duties, kept = allowance, reached, trial, fewer
 
 

@@ -11,20 +11,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....lp.bases import Flags, Indices
+from ....lp.bases import Indices
 from ....lp.effort import Effort
 from ....lp.frame import Floats
-from .closure import NONE, SLACK, Closure, Duties
-from .float_model import line_sizes
-from .node_polytopes import NodePolytopes
-from .single_precision import BITS
+from .closure import NONE, SLACK, Duties
 
-_LEVELLINGS = 2  # With renewed covers the second gains a tenth of the gap, and a third little.
-_AMPLE = 0.25  # Of the tightening. A cover with this much slack is not worth renewing.
-_RESERVE = 0.015  # Of the tightening. Each cover keeps this slack, for a later rounding of the set.
+RESERVE = 0.015  # Of the tightening. Each cover keeps this slack, for a later rounding of the set.
 _MARGIN = 0.01  # Of the tightening. A parent moves this much further, so that the iteration ends.
 _MOST_STEPS = 400  # For one fixed point, which takes about as many as the longest line of descent.
 _RESOLUTION = 0.004  # Of the gap.
+_WIDENINGS = 5  # Bisections for the slack that a wider gap gives, as a share of the tightening.
 _SHARING_STEPS = 20  # Later ones hardly move a row.
 
 
@@ -43,66 +39,35 @@ class Conditions(NamedTuple):
         return used - self.slack
 
 
-def levelled(
-    closure: Closure,
-    duties: Duties,
-    kept: Flags,
-    depths: Floats,
-    reaches: Floats,
-    stale: Flags,
-    widest: float,
-) -> Floats | None:
-    """How much to add to each kept line's offset, in steps that single precision holds.
+class Program(NamedTuple):
+    """The conditions on the changes, after which the rows' gaps are `gaps - changes / scales`.
 
-    The `stale` duties first get their best covers, which the others have already.
-    With a `widest` gap the lines may miss some duties at first. None means that they still do.
+    Each change is a multiple of its row's grain. A row with a scale of 0 stays as it is.
     """
-    model, whole, nodes = closure.model, closure.whole[kept], closure.regions.nodes[kept]
-    lines, sizes = closure.regions.lines[kept], line_sizes(model.anchored(whole, nodes))
-    current = np.append(kept, True)[duties.parents] & ~closure.empty[duties.nodes]
-    limits = np.minimum(duties.limits, duties.lines[:, -1])
-    slack = limits - (abs(duties.weights) * _at(closure.regions.lines[:, -1], duties.rows)).sum(
-        axis=1
-    )
-    renewed = np.flatnonzero(current & (stale | (duties.rows < 0).any(axis=1)))
-    closure.regions.restrict(kept)
-    slack[renewed] = _renew_covers(closure.regions, duties, renewed)
-    slack = slack[current]
-    duties = Duties._make(part[current] for part in duties)
-    numbers = np.append(np.where(kept, np.cumsum(kept) - 1, NONE), np.arange(-2 * model.n, 0))
-    duties = duties._replace(rows=numbers[duties.rows], parents=numbers[duties.parents])
-    changes, ceiling = np.zeros(len(lines)), widest / (1 + widest)
-    for _ in range(_LEVELLINGS):
-        if changes.any():
-            moved = NodePolytopes(model)
-            moved.add(np.column_stack([lines[:, :-1], lines[:, -1] + changes]), nodes)
-            tight = np.flatnonzero(slack < _AMPLE * closure.tightening)
-            slack[tight] = _renew_covers(moved, duties, tight)
-            slack[tight] += (duties.scales * _at(changes, duties.parents))[tight]
-        scales = np.where(lines[:, -1] < 0.5, 0.0, reaches)  # A line through the anchor stays.
-        given, gaps = conditions(duties, slack, scales), 1 - (depths + changes) / reaches
-        more = level(given, gaps, scales, 1 / sizes, closure.tightening, ceiling, model.effort)
-        if not more.any() or (abs(whole[:, -1] + (changes + more) * sizes) > 2 ** (BITS + 1)).any():
-            break
-        changes, ceiling = changes + more, 0.0
-        slack += duties.scales * _at(more, duties.parents)
-        slack -= (abs(duties.weights) * _at(more, duties.rows)).sum(axis=1)
-    missed = widest and (slack[duties.parents != NONE] < -SLACK / 2).any()
-    return None if missed else changes
 
+    given: Conditions
+    gaps: Floats
+    scales: Floats
+    grain: Floats
+    tightening: float
+    effort: Effort
 
-def _renew_covers(regions: NodePolytopes, duties: Duties, places: Indices) -> Floats:
-    """Give these duties their best covers, and return the slack of each."""
-    lines, start = duties.lines[places], duties.rows[places]
-    found = regions.maximize(lines[:, :-1], duties.nodes[places], start=start)
-    duties.rows[places], duties.weights[places] = found.rows, found.weights
-    slack: Floats = np.minimum(duties.limits[places], lines[:, -1]) - found.value
-    return slack
+    @property
+    def sizes(self) -> Floats:
+        """For each condition, what one tightening of all its rows amounts to."""
+        sizes: Floats = self.tightening * abs(self.given.weights).sum(axis=0)
+        return sizes
 
+    def with_reserve(self) -> Conditions:
+        given = self.given
+        # Rounding down can only harm a duty through its parent.
+        rounding = np.maximum(-given.weights[-1], 0.0) * self.grain[given.rows[-1]]
+        return given._replace(slack=given.slack - rounding - RESERVE * self.sizes)
 
-def _at(values: Floats, rows: Indices) -> Floats:
-    """The values of these rows, with 0 for a wall and for the parent that a root lacks."""
-    return np.where(rows < 0, 0.0, values[rows.clip(0)])
+    def rounded(self, changes: Floats | None) -> Floats:
+        if changes is None:
+            return np.zeros(len(self.gaps))
+        return np.floor(changes / self.grain) * self.grain
 
 
 def conditions(duties: Duties, slack: Floats, movable: Floats) -> Conditions:
@@ -119,31 +84,19 @@ def conditions(duties: Duties, slack: Floats, movable: Floats) -> Conditions:
     return Conditions(rows[binding].T.copy(), weights[binding].T.copy(), slack[binding])
 
 
-def level(
-    given: Conditions,
-    gaps: Floats,
-    scales: Floats,
-    grain: Floats,
-    tightening: float,
-    ceiling: float,
-    effort: Effort,
-) -> Floats:
-    """Changes of the offsets that meet the conditions, and make max(gaps - changes / scales) small.
+def level(program: Program, ceiling: float = 0.0) -> Floats:
+    """Changes of the offsets that meet the conditions, and make the largest gap small.
 
-    Each change is a multiple of its row's grain. A row with a scale of 0 stays as it is.
     The changes are 0 if no maximum is found below the present one or the `ceiling`.
     """
+    gaps, scales = program.gaps, program.scales
     low, high = gaps[scales == 0].max(initial=0.0), gaps.max(initial=ceiling)
-    floor = 10 * grain.max(initial=0.0)
-    if high < floor or not len(given.slack):
-        return np.zeros(len(gaps))
-    # Rounding down can only harm a duty through its parent.
-    rounding = np.maximum(-given.weights[-1], 0.0) * grain[given.rows[-1]]
-    sizes = tightening * abs(given.weights).sum(axis=0)
-    given = given._replace(slack=given.slack - rounding - _RESERVE * sizes)
-    margins, best = _MARGIN * sizes, None
+    floor = 10 * program.grain.max(initial=0.0)
+    if high < floor or not len(program.given.slack):
+        return program.rounded(None)
+    given, margins, best = program.with_reserve(), _MARGIN * program.sizes, None
     while high - low > _RESOLUTION * max(high, floor):
-        effort.poll()
+        program.effort.poll()
         middle = (low + high) / 2
         least = (gaps - middle) * scales
         found = _fixed_point(given, least if best is None else np.maximum(least, best), margins)
@@ -151,10 +104,31 @@ def level(
             low = middle
         else:
             high, best = middle, found
-    if best is None:
-        return np.zeros(len(gaps))
-    changes: Floats = np.floor(_share_slack(given, best, gaps * scales) / grain) * grain
-    return changes
+    return program.rounded(None if best is None else _share_slack(given, best, gaps * scales))
+
+
+def widen(program: Program, gap: float) -> Floats:
+    """Changes that keep within this gap, and leave all children as much slack as they can share."""
+    given, sizes = program.with_reserve(), program.sizes
+    least, shares = (program.gaps - gap) * program.scales, sizes * (given.weights[-1] < 0)
+    least += program.grain * (program.scales > 0)
+    low, high, best = -RESERVE, 0.3, None
+    for _ in range(_WIDENINGS if len(sizes) else 0):
+        program.effort.poll()
+        middle = (low + high) / 2
+        stricter = given._replace(slack=given.slack - max(middle, 0.0) * shares)
+        found = _fixed_point(stricter, (least if best is None else best).copy(), _MARGIN * sizes)
+        if found is None:
+            high = middle
+        else:
+            low, best = middle, found
+    return program.rounded(best)
+
+
+def enlarge(program: Program) -> Floats:
+    """Changes that only move rows outwards, as far as the conditions allow."""
+    none, most = np.zeros(len(program.gaps)), program.gaps * program.scales
+    return program.rounded(_share_slack(program.with_reserve(), none, most))
 
 
 def _fixed_point(given: Conditions, changes: Floats, margins: Floats) -> Floats | None:
