@@ -166,9 +166,13 @@ def test_the_tube_of_an_uncertain_plant_is_confirmed_if_the_plant_is_unknown(unk
     assert ("--unknown-plant" in tube.design_doubt) != unknown
 
 
-def test_a_tube_says_nothing_of_a_sampled_input_that_has_no_limit():
+def test_a_sampled_tube_needs_a_bound_on_the_error_for_every_planned_input():
     design = SPRING | {"A": [[0, 1], [-1, -1]], "parameters": None, "W": SHAPES["box"]}
-    assert "U does not bound" in exactrpi.tube(reduced(design), accuracy="0.2").tube.design_doubt
+    for U in (None, ["-5 <= u1 <= 5"]):  # The gain never asks for more than 2.
+        tube = exactrpi.tube(problem := reduced(design | {"U": U}), accuracy="0.2").tube
+        assert "use --unknown-plant" in tube.design_doubt
+    tube = exactrpi.tube(problem, unknown_plant=True, accuracy="0.2").tube
+    assert_confirmed(check(tube, problem))
 
 
 def test_the_report_shows_the_reading(tmp_path):

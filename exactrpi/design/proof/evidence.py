@@ -31,6 +31,10 @@ from .statement import OutsideTheRule, StatedMode, corners_of, design_form, text
 
 _RATE = 1 / 8  # Of one short step. Longer ones lose the plant's signs, and shorter ones cost time.
 _SPARE_BITS = 24  # The checker's own rounding must vanish beside the last digit of the radii.
+_PLANNED_INPUT = (
+    "the error of sampling is bounded for the inputs of the feedback law, and not for every "
+    "planned one. Give each input a limit in U, and use --unknown-plant"
+)
 _KNOWN_PLANT = (
     "the tube's nominal system is not one model, since it follows the plant's unknown matrix. "
     "Use --unknown-plant"
@@ -252,21 +256,25 @@ def _derived(lines: Array, needed: Sequence[Array]) -> list[dict[str, Any]]:
     for *a, b in lines:
         least[tuple(a)] = min(b, least.get(tuple(a), b))
     missing = dict.fromkeys(
-        tuple(a) for *a, b in needed if any(a) and not (tuple(a) in least and least[tuple(a)] <= b)
+        (tuple(a), b)
+        for *a, b in needed
+        if any(a) and not (tuple(a) in least and least[tuple(a)] <= b)
     )
     if not missing:
         return []
     rows = [Row.of(as_vector(line[:-1]), rational.fraction(line[-1])) for line in lines]
     number, found = {id(row): i for i, row in enumerate(rows)}, []
     region = Region(rows, lines.shape[1] - 1, Effort())
-    for a in missing:
+    for a, b in missing:
         row = Row.of(as_vector(exact(a)), Fraction(0))
         try:
             optimum = region.maximize(row.a)
         except Infeasible:
             raise OutsideTheRule("no state meets the constraints") from None
-        if optimum is None:
-            raise OutsideTheRule("the error of sampling grows with an input that U does not bound")
+        if optimum is None or optimum.point.value(row.a) > b * row.base:
+            raise OutsideTheRule(
+                _PLANNED_INPUT
+            )  # Without a plan, the bounds came from these lines.
         _, scale, premises, weights, *_ = optimum.cover
         shares = [w * p.base / (scale * row.base) for w, p in zip(weights, premises, strict=True)]
         found.append({"from": [number[id(p)] for p in premises], "weights": texts(exact(shares))})

@@ -40,10 +40,10 @@ _NO_INPUT = (
 
 
 def uncertain_design(problem: Problem) -> Design | None:
-    """The design of a closed loop without modes, or None if it has only one plant."""
+    """The design of a closed loop without modes, or None if one discrete model describes it."""
     with without_input_warnings():
         design = design_of(problem) or read_design(problem.to_dict(), False)
-    return design if is_uncertain(design) else None
+    return design if is_uncertain(design) or design.period is not None else None
 
 
 def middle_problem(design: Design) -> Problem:
