@@ -56,6 +56,7 @@ bench: $(VENV)/.full .venv-ampyc/.ready
 	$(BIN)/python benchmarks/growth.py --picture docs/images/growth.png
 	$(BIN)/python benchmarks/gap.py docs/images/gap.png
 	$(BIN)/python benchmarks/inputs.py
+	$(BIN)/python benchmarks/plants.py
 
 mutation: $(VENV)/.full
 	$(BIN)/python proofs_tests/support/mutate_checker.py

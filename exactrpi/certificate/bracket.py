@@ -15,8 +15,9 @@ from ..geometry.polyhedron import Polyhedron
 from ..lp.rows import Point, Row
 from ..problem.dynamics import Dynamics
 from ..problem.problem import Problem
+from .checked import respelt
 from .claims import Claim, SetForm
-from .document import Certified, respelt
+from .document import Certified
 from .held_set import HeldSet, by_node, numbered, only_node
 
 

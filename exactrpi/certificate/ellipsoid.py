@@ -20,8 +20,9 @@ from ..plots.scene import Escape, Layer, Scene
 from ..problem.loop import ADDED
 from ..problem.problem import Problem
 from . import encode
+from .checked import respelt
 from .claims import EscapeProof
-from .document import Certified, respelt
+from .document import Certified
 from .restating import Answers
 from .trajectory import Counterexample
 

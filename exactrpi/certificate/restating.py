@@ -52,6 +52,21 @@ def without_graph(verdict: checker.Verdict) -> checker.Verdict:
     return verdict._replace(lines=[first.removesuffix(", nodes 1"), *rest])
 
 
+def with_conclusion(
+    verdict: checker.Verdict, design: Mapping[str, Any], has_modes: bool
+) -> checker.Verdict:
+    """With what a safe set and a confirmed design prove together."""
+    start = "the set of its node" if has_modes else "the set"
+    when = "at every step" if design["sample_time"] is None else "at every sample"
+    when = "at all times" if design["between_samples"] else when
+    runs = f"every run of the design that starts in {start} meets its limits {when}"
+    if design["sizes"]["free"]:
+        runs = f"from each state of the set, suitable inputs keep the design's limits {when}"
+    words = f"So {runs}, whatever the allowed parameters, disturbances and noise do."
+    after = verdict.lines.index(checker.REDUCES) + 1
+    return verdict._replace(lines=[*verdict.lines[:after], words, *verdict.lines[after:]])
+
+
 def with_rows_between_only(verdict: checker.Verdict) -> checker.Verdict:
     """For a problem whose only added rows keep the user's limits between the samples."""
     words = (

@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, Any, cast
 
 from .. import checker
 from ..certificate.answer import Requirement, check_requirement
-from ..certificate.document import Certified, Checked
+from ..certificate.checked import Checked
+from ..certificate.document import Certified
 from ..core import files
 from ..core.errors import InputError, printable, shown
 from ..problem.problem import Problem, require_problem

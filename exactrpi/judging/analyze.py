@@ -6,8 +6,9 @@ from fractions import Fraction
 from functools import cached_property
 
 from ..certificate.answer import Outcome
+from ..certificate.checked import Checked, respelt, seal, serialise
 from ..certificate.claims import Claim, Proof
-from ..certificate.document import Certified, Checked, respelt, seal, serialise
+from ..certificate.document import Certified
 from ..certificate.held_set import HeldSet, by_node, node_title
 from ..certificate.restating import Answers
 from ..checker import MAX_DEPTH

@@ -6,8 +6,9 @@ from typing import Any
 
 from ..certificate import encode
 from ..certificate.bracket import node_polyhedra, percent
+from ..certificate.checked import respelt
 from ..certificate.claims import Claim
-from ..certificate.document import Certified, respelt
+from ..certificate.document import Certified
 from ..certificate.held_set import HeldSet
 from ..certificate.trajectory import replay
 from ..core.rational import number

@@ -9,7 +9,7 @@ from contextlib import suppress
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from ..certificate.document import Checked
+from ..certificate.checked import Checked
 from ..certificate.ellipsoid import CertifiedEllipsoid
 from ..core import rational
 from ..core.arrays import as_matrix

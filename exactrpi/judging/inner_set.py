@@ -3,8 +3,8 @@
 from contextlib import suppress
 from fractions import Fraction
 
+from ..certificate.checked import seal, serialise
 from ..certificate.claims import Claim, Proof, SetForm, safety_part
-from ..certificate.document import seal, serialise
 from ..core import rational
 from ..core.errors import NotDecided
 from ..geometry import forms

@@ -6,8 +6,8 @@ from typing import NamedTuple
 from gmpy2 import mpq
 
 from ..certificate import encode
+from ..certificate.checked import Checked, seal, serialise
 from ..certificate.claims import Claim
-from ..certificate.document import Checked, seal, serialise
 from ..core import rational
 from ..core.errors import NotDecided
 from ..geometry.overhang import Shape, unmatched

@@ -7,8 +7,9 @@ from typing import Any, NamedTuple
 from ..certificate import encode
 from ..certificate.answer import Outcome
 from ..certificate.bracket import node_polyhedra, percent
+from ..certificate.checked import Checked, respelt
 from ..certificate.claims import Claim, Embedded, Question
-from ..certificate.document import Certified, Checked, Measured, respelt
+from ..certificate.document import Certified, Measured
 from ..certificate.held_set import HeldSet, numbered, only_node, present
 from ..certificate.restating import Answers
 from ..certificate.trajectory import Counterexample, replay, root_names

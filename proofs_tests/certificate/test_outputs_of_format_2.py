@@ -16,7 +16,7 @@ from checker_tables import ACCEPTED_2
 
 import exactrpi
 from exactrpi import InputError, Problem, Rejected, check, load_set, save_set
-from exactrpi.certificate.document import serialise
+from exactrpi.certificate.checked import serialise
 from exactrpi.geometry import disturbance
 from exactrpi.lp.effort import Effort
 from exactrpi.plots import drawing

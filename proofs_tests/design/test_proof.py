@@ -194,3 +194,13 @@ def test_the_dwell_time_of_a_plain_problem_is_confirmed():
     result = check(certify(with_dwell(3)).certificate, with_dwell(3))
     assert_confirmed(result)
     assert "lasts at least 3 samples" in "".join(result.design_reading)
+
+
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [({}, "limits at every sample"), ({"between_samples": True}, "limits at all times")],
+)
+def test_a_safe_set_ends_in_a_sentence_about_the_design(change, words):
+    assert words in str(certify(reduced(SPRING | change)))
+    unsafe = certify(reduced(SPRING | change | {"W": BOX}))
+    assert unsafe.design_confirmed and "So every run" not in str(unsafe)

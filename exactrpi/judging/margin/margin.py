@@ -5,7 +5,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
-from ...certificate.document import seal
+from ...certificate.checked import seal
 from ...core import rational
 from ...core.deadline import Deadline, dispensable
 from ...core.errors import InputError, NotDecided, check_callback

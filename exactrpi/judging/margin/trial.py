@@ -7,8 +7,9 @@ from functools import partial
 from typing import Literal, NamedTuple
 
 from ...certificate import flatness
+from ...certificate.checked import respelt, seal, serialise
 from ...certificate.claims import Claim
-from ...certificate.document import Certified, respelt, seal, serialise
+from ...certificate.document import Certified
 from ...core import rational
 from ...core.arrays import as_matrix, zeros
 from ...core.deadline import Deadline

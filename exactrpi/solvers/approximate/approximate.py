@@ -5,7 +5,7 @@ from fractions import Fraction
 from typing import Any, Literal, overload
 
 from ...certificate.bracket import percent
-from ...certificate.document import Checked, seal, serialise
+from ...certificate.checked import Checked, seal, serialise
 from ...certificate.ellipsoid import CertifiedEllipsoid
 from ...core import rational
 from ...core.deadline import dispensable

@@ -6,8 +6,8 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from ...certificate.bracket import bound_claim, bracket_claim, set_form, stretched
+from ...certificate.checked import Checked, seal, serialise
 from ...certificate.claims import Claim, Proof
-from ...certificate.document import Checked, seal, serialise
 from ...certificate.inclusion import all_rows, prove_safe, with_mirrors
 from ...certificate.outer_derivation import OuterRows
 from ...certificate.starting_region import StartingRegion

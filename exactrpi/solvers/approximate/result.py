@@ -4,7 +4,7 @@ from fractions import Fraction
 from functools import cached_property
 
 from ...certificate.bracket import Bracket
-from ...certificate.document import Checked
+from ...certificate.checked import Checked
 from ...certificate.held_set import HeldSet
 from ...certificate.runtime import Operable
 from ...core.rational import Vector

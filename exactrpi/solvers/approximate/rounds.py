@@ -8,7 +8,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from ...certificate.document import Checked
+from ...certificate.checked import Checked
 from ...core.deadline import dispensable
 from ...core.errors import NotDecided, Stopped
 from ...lp.effort import Effort

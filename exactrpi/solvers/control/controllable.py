@@ -7,7 +7,8 @@ from typing import Any
 
 from ...certificate.answer import Outcome
 from ...certificate.bracket import WithGap, percent, set_form, stretched
-from ...certificate.document import Certified, Checked, respelt, seal, serialise
+from ...certificate.checked import Checked, respelt, seal, serialise
+from ...certificate.document import Certified
 from ...certificate.held_set import HeldSet
 from ...certificate.restating import Answers
 from ...checker import MAX_DEPTH

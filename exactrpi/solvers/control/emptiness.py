@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any
 
+from ...certificate.checked import respelt
 from ...certificate.claims import Proof, RunawayProof
-from ...certificate.document import respelt
 from ...core import rational
 from ...core.errors import NotDecided, printable
 from ...core.labels import listing

@@ -7,8 +7,8 @@ from itertools import zip_longest
 from typing import NamedTuple
 
 from ...certificate import encode
+from ...certificate.checked import Checked
 from ...certificate.claims import Proof
-from ...certificate.document import Checked
 from ...certificate.inclusion import NodeSets
 from ...core.errors import InputError, NotDecided
 from ...core.rational import Vector

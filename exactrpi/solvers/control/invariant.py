@@ -5,7 +5,7 @@ from functools import cached_property
 from typing import Any, NamedTuple, overload
 
 from ...certificate.bracket import Bracket
-from ...certificate.document import Checked, seal, serialise
+from ...certificate.checked import Checked, seal, serialise
 from ...core.errors import InputError, check_callback, check_count
 from ...core.rational import read_share
 from ...lp.effort import Effort

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from ...certificate import encode
 from ...certificate.bracket import set_form
+from ...certificate.checked import Checked, seal, serialise
 from ...certificate.claims import Claim, Derivation, Proof
-from ...certificate.document import Checked, seal, serialise
 from ...certificate.inclusion import NodeSets
 from ...core.errors import NotDecided
 from ...geometry.covering import Multiples

@@ -7,7 +7,7 @@ from typing import Any, NoReturn
 import numpy as np
 from numpy.typing import NDArray
 
-from ...certificate.document import Checked, respelt
+from ...certificate.checked import Checked, respelt
 from ...certificate.held_set import HeldSet
 from ...certificate.runtime import Operable
 from ...core.deadline import dispensable

@@ -6,7 +6,7 @@ next plan is in P_k for certain. Each P_k is invariant, and its states include t
 
 from collections.abc import Iterator, Sequence
 
-from ...certificate.document import Checked
+from ...certificate.checked import Checked
 from ...checker import MAX_STATES
 from ...core import rational
 from ...core.deadline import dispensable

@@ -12,6 +12,7 @@ import numpy as np
 from gmpy2 import mpq
 
 from ...certificate import encode
+from ...certificate.checked import Checked, seal, serialise
 from ...certificate.claims import (
     Claim,
     EscapeProof,
@@ -21,7 +22,6 @@ from ...certificate.claims import (
     PieceProof,
     Proof,
 )
-from ...certificate.document import Checked, seal, serialise
 from ...certificate.ellipsoid import disturbances_of, step_out
 from ...certificate.inclusion import NodeSets
 from ...certificate.squares import squares_of

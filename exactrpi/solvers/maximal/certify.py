@@ -4,7 +4,7 @@ import gc
 import json
 from collections.abc import Callable
 
-from ...certificate.document import seal, serialise
+from ...certificate.checked import seal, serialise
 from ...core.errors import NotDecided, check_callback, check_count
 from ...lp.effort import Effort
 from ...problem.problem import Problem, require_closed

@@ -5,8 +5,8 @@ from contextlib import suppress
 
 from ...certificate import encode
 from ...certificate.bracket import bracket_rows, node_polyhedra
+from ...certificate.checked import Checked
 from ...certificate.claims import Claim, InitialProof, Proof
-from ...certificate.document import Checked
 from ...certificate.inclusion import NodeSets
 from ...certificate.starting_region import StartingRegion, UnsafeStart
 from ...checker import TRIM_BITS

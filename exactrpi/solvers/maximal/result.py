@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from functools import cached_property
 from typing import Literal, NamedTuple, cast
 
+from ...certificate.checked import Checked
 from ...certificate.claims import Claim, Proof
-from ...certificate.document import Checked
 from ...certificate.held_set import HeldSet, numbered
 from ...certificate.runtime import Operable
 from ...core.errors import InputError, NotDecided, check_count

@@ -8,8 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...certificate.bracket import WithListedSet
+from ...certificate.checked import Checked, seal, serialise
 from ...certificate.claims import Claim, Proof
-from ...certificate.document import Certified, Checked, Measured, seal, serialise
+from ...certificate.document import Certified, Measured
 from ...certificate.held_set import HeldSet, numbered
 from ...certificate.runtime import Operable
 from ...core.errors import NotDecided

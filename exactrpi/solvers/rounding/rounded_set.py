@@ -8,8 +8,9 @@ from fractions import Fraction
 from typing import TYPE_CHECKING, Any, overload
 
 from ...certificate.bracket import Bracket, percent
+from ...certificate.checked import DESIGN_KEYS, seal
 from ...certificate.claims import Proof, safety_part
-from ...certificate.document import DESIGN_KEYS, Certified, seal
+from ...certificate.document import Certified
 from ...certificate.ellipsoid import CertifiedEllipsoid
 from ...certificate.inclusion import prove_safe
 from ...core import rational

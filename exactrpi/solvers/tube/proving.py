@@ -6,8 +6,8 @@ from typing import Any
 
 from ...certificate import encode
 from ...certificate.bracket import set_form
+from ...certificate.checked import Checked, seal, serialise
 from ...certificate.claims import Claim, Derivation, Proof
-from ...certificate.document import Checked, seal, serialise
 from ...certificate.inclusion import NodeSets, with_mirrors
 from ...core import rational
 from ...core.errors import NotDecided

@@ -8,7 +8,8 @@ from typing import Any
 
 from ...certificate.answer import Outcome
 from ...certificate.bracket import WithListedSet
-from ...certificate.document import Certified, respelt
+from ...certificate.checked import respelt
+from ...certificate.document import Certified
 from ...certificate.held_set import HeldSet
 from ...certificate.restating import Answers
 from ...checker import Rejected, Verdict

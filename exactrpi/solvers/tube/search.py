@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 from gmpy2 import mpq, t_div_2exp
 
-from ...certificate.document import Checked
+from ...certificate.checked import Checked
 from ...core import rational
 from ...core.errors import NotDecided, Stopped
 from ...core.rational import Matrix, Vector

@@ -12,7 +12,7 @@ from problems import JUST_EMPTY, JUST_INVARIANT, ROOT, ROTATION, UNSTABLE_PRODUC
 from undecided import Attempts
 
 from exactrpi import InputError, NotDecided, Problem, approximate, certify, check, load
-from exactrpi.certificate.document import seal, serialise
+from exactrpi.certificate.checked import seal, serialise
 from exactrpi.lp.effort import Effort
 from exactrpi.problem.problem import dynamics_of
 from exactrpi.solvers.approximate import approximate as module
