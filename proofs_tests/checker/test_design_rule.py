@@ -182,6 +182,65 @@ def test_the_reading_says_how_listed_matrices_combine():
     assert "the limits hold at all times" in reading(sampled_designs.ALWAYS)[1]
 
 
+@pytest.mark.parametrize(
+    ("value", "text"),
+    [
+        ("0", "0"),
+        ("-120", "-120"),
+        ("-1/80", "-0.0125"),
+        ("-2/3", "-2/3"),
+        ("1e-40", "0." + "0" * 39 + "1"),
+        ("1e-41", "1/1" + "0" * 41),
+        (2**4096 - 1, str(2**4096 - 1)),
+        (2**4096, "(a long number)"),
+    ],
+    ids=range(8),
+)
+def test_a_number_is_shown_with_all_of_its_digits(value, text):
+    assert checker.decimal(Fraction(value)) == text
+
+
+def test_the_reading_of_a_long_list_says_that_it_is_cut():
+    def lines(count):
+        plants = [[["0", "1", "1", str(k)]] for k in (1, *range(1, count))]
+        return checker.design_lines(edit(designs.LOOP["design"], modes__0__plant=plants))
+
+    assert lines(17)[3:8] == [
+        "  Plant 1 of 17:",
+        "    next x1 = u1 + w1 + 1",
+        "  Plant 2 of 17, where it differs from the first:",
+        "  Plant 3 of 17, where it differs from the first:",
+        "    next x1 = u1 + w1 + 2",
+    ]
+    assert "  The others are in the file." in {*lines(17)} - {*lines(16)}
+
+
+def test_the_reading_shows_that_a_mode_never_occurs():
+    lines = reading(designs.ruled({"edges": [[0, 0, 0]]}, (0, 0)))
+    assert lines[1] == "The modes follow these edges [from, to, mode], starting at 0: [[0, 0, 0]]"
+
+
+def test_the_reading_shows_a_controller_without_an_input():
+    mode = designs.mode([[[0, 0]]], [[[1, 0, 0]]], designs.NO_SIGNAL)
+    form = edit(designs.LOOP["design"], modes=[mode], nominal={"B": [[], []], "H": []})
+    form["sizes"] |= {"controller": 1, "input": 0, "disturbance": 0}
+    lines = ["  Controller:", "    next c1 = x1", "  There are no limits."]
+    assert checker.design_lines(form)[-3:] == lines
+
+
+def test_the_readings_do_not_drift():
+    """The proved checker prints the same lines."""
+    readings = [checker.design_lines(document["design"]) for document in BY_HAND]
+    assert hashlib.sha256(encoded(readings)).hexdigest()[:8] == "80d3fe51"
+
+
+def test_the_program_prints_the_reading_before_the_verdict(tmp_path, capsys):
+    (path := tmp_path / "proof").write_bytes(data := encoded(designs.LOOP))
+    assert checker.main([str(path)]) == 0
+    lines = [*checker.design_lines(designs.LOOP["design"]), *checker.check(data).lines]
+    assert capsys.readouterr().out.splitlines()[1:] == lines
+
+
 def test_the_reading_of_a_tube_has_all_of_the_nominal_system():
     assert reading(designs.PLANNED)[-6:] == [
         "What the plan adds to the nominal system:",

@@ -469,6 +469,7 @@ def test_the_limits_are_the_published_ones():
         ("MAX_ROWS", 4, inputs.PLANT),
         ("MAX_ROWS", 7, switching.MISSES),
         ("MAX_MOVES", 3, switching.MISSES),
+        ("MAX_MATRICES", 3, sampled_designs.RANGED),
         ("MAX_NUMBER_BITS", 400, edit(LINE, proof__nonempty=[long(400), 0])),
     ],
 )
@@ -610,6 +611,23 @@ def test_what_a_design_repeats_is_charged_each_time(case, monkeypatch):
         checker.check(encoded(make(128)))
 
 
+@pytest.mark.parametrize(
+    "charge",
+    [
+        lambda budget: budget.sparse_product([[1]] * 100, [[1] * 100]),
+        lambda budget: budget.flow(10**4, 0, 1, 1),
+        lambda budget: budget.fractions(10**4, 1),
+    ],
+    ids=["product", "flow", "fractions"],
+)
+def test_what_is_dropped_again_must_fit_but_is_not_held(charge, monkeypatch):
+    charge(budget := checker.Budget())
+    assert budget.work and not budget.held
+    monkeypatch.setattr(checker, "MAX_HELD_BITS", 10**6)
+    with pytest.raises(checker.Rejected, match=FULL):
+        charge(budget)
+
+
 def test_the_matrix_of_many_generators_must_fit(monkeypatch):
     monkeypatch.setattr(checker, "MAX_HELD_BITS", 10**6)
     W = ball([0, 0], [[0] * 100] * 2, 2)
@@ -632,7 +650,7 @@ def test_the_charges_of_format_2_do_not_drift():
 
 def test_the_charges_of_format_3_do_not_drift():
     tables = [document for document, _ in ACCEPTED_3.values()]
-    assert charges([*frozen(3).values(), *tables]) == (10962585, 12374884)
+    assert charges([*frozen(3).values(), *tables]) == (11303529, 12668693)
 
 
 def test_the_charges_do_not_drift():

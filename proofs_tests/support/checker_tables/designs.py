@@ -239,6 +239,7 @@ LIMITED = {
         first_mode(sums({0: "-3/2", 1: 0}), limits__h__2="4"),
         "design limits: bad weights",
     ),
+    "a small negative weight": (sums({0: -HAIR}), "design limits: bad weights"),
     "a sum of nothing": (sums({}), "design limits: bad weights"),
     "a sum of itself": (sums({2: 1}), "format: from 0 to 1"),
     "sums for no node": (edit(LOOP, reduction__derived=[]), "format: 0 entries, not 1"),
@@ -317,6 +318,10 @@ def in_disc(first, second, radius=5):
 WITHIN = {
     "half-spaces": (inside(SQUARE, table(H=[[1, -2]], h=[3]), None), 3),
     "closer half-spaces": (inside(SQUARE, table(H=[[1, -2]], h=[3 - HAIR]), None), LACKS),
+    "a box that is empty in one entry": (
+        inside(rectangle(1, -1), SQUARE, None),
+        "design: is empty",
+    ),
     "a proof for a box": (inside(SQUARE, SQUARE, AXES), "format: need no proof"),
     "no proof for a ball": (inside(SQUARE, scaled(1, "inf"), None), "format: malformed"),
     "vertices in a box": (inside(DIAMOND, rectangle(2, 2), *[None] * 4), 3),
@@ -355,6 +360,7 @@ WITHIN = {
         inside(rectangle(1, 0), SEGMENT, combined({0: 1}, {0: "-1/2", 1: "1/2"}, {})),
         LACKS,
     ),
+    "a vertex that nothing uses": (inside(ray(0), SEGMENT, combined({0: 1}, {1: 0}, {})), 3),
     "a position twice": (
         inside(ORIGIN, SEGMENT, {"center": [[0, "5"], [0, "1"]], "generators": []}),
         "format: from 1 to 1",
@@ -383,10 +389,19 @@ WITHIN = {
     ),
     "a 1-ball": (inside(SQUARE, scaled(2, 1), combined({}, {0: "1/2"}, {1: "1/2"})), 3),
     "too small a 1-ball": (inside(SQUARE, scaled(1, 1), AXES), LACKS),
+    "a 1-ball where a disc would do": (edit(in_disc(3, 4), problem__W__p="1"), LACKS),
     "a rectangle in a disc": (in_disc(3, 4), 3),
     "a rectangle that leaves the disc": (in_disc(4, 4), LACKS),
     "a disc in itself": (inside(scaled(1, 2), scaled(1, 2), AXES), 3),
     "a square in that disc": (inside(scaled(1, "inf"), scaled(1, 2), AXES), LACKS),
+    "a square of three generators in that disc": (
+        inside(
+            ball([0, 0], [[1, 0, 0], [0, 1, 0]], "inf"),
+            scaled(1, 2),
+            combined({}, {0: 1}, {1: 1}, {}),
+        ),
+        LACKS,
+    ),
     "an ellipse that leaves the disc": (
         inside(ball([0, 0], [[1, 0], [0, 2]], 2), scaled(1, 2), combined({}, {0: 1}, {1: 2})),
         LACKS,
@@ -511,6 +526,10 @@ RULES = {
     "a W for each mode": (by_mode(UNIT, interval(-2, 2)), 3),
     "too small a W for the miss": (by_mode(UNIT, interval(-1, 0)), LACKS),
     "too small a W for the hit": (by_mode(interval(-1, 0), UNIT), LACKS),
+    "a W by mode, and not by node": (
+        ruled({"burst": 0}, (1, 0), problem=graph([1, 1, 0], [0, 0, 1], W=[UNIT, interval(0, 0)])),
+        3,
+    ),
     "a limit only where its mode can act": (by_node(at_most(6), at_most(7), 6), 3),
     "a limit at the wrong node": (by_node(at_most(7), at_most(6), 6), NO_LINE),
     "a limit missing at the last node": (by_node(at_most(7), at_most(8), 7), NO_LINE),
@@ -536,6 +555,10 @@ RULES = {
         NO_MOVES,
     ),
     "a dwell time of 1": (ruled({"dwell": 1}, (0, 0, 1), (0, 1, 1), problem=ANY_ORDER), 3),
+    "an age of the mode left out": (
+        ruled({"dwell": 3}, (0, 0, 1), (0, 0, 3), (0, 1, 1), (0, 1, 3), problem=ANY_ORDER),
+        NO_NODE,
+    ),
     "a dwell time of 0": (edit(DWELL, design__rule__dwell=0), "format: from 1 to 4096"),
     "no way back": (
         ruled({"dwell": 2}, *AGES, problem=graph(*SETTLING[:-1])),
@@ -586,6 +609,12 @@ UNKNOWN = first_mode(
     W=interval("-1/2", "1/2"),
     proof=evidence([8, None], 0, 0) | {"middle": [["1", "1"]]},
 )
+# x+ = w in the plane, for a problem that adds x_1 to the first state. That does no harm at x_1 = 0.
+FLAT = edit(
+    first_mode(inside(SQUARE, SQUARE, None), proof__middle=text([[1, 0], [0, 0]])),
+    problem__A=text([[[1, 0], [0, 0]]]),
+    problem__X=rectangle(0, 1),
+)
 ONLY_A_TUBE = "design: only a tube has `nominal`"
 
 FREE_INPUTS = {
@@ -623,6 +652,8 @@ FREE_INPUTS = {
         first_mode(UNKNOWN, plant__0__0__1="1.01"),
         "step: a mismatch has no bound",
     ),
+    "a mismatch in one state of two": (FLAT, "step: a mismatch has no bound"),
+    "a mismatch with the bound 0": (first_mode(FLAT, proof__magnitudes__0="0"), 3),
     "a mismatch with a false bound": (first_mode(UNKNOWN, proof__magnitudes__0="7"), NO_LINE),
     "a mismatch about a center": (
         first_mode(UNKNOWN, proof__center__0="5/2", proof__magnitudes__0="11/2"),

@@ -8,6 +8,7 @@ from .common import FREE, HAIR
 from .designs import (
     LACKS,
     NO_LINE,
+    NO_SIGNAL,
     OTHER_MATRIX,
     PLANNED,
     UNIT,
@@ -87,7 +88,7 @@ def decay(T, ends, radius, unit, halvings=0):
     return with_design(
         unclaimed([[[end]] for end in ends], UNIT, within(radius)),
         [1, 0, 0, 0, 0, 0],
-        [mode([[[-1, 0]], [[0, 0]]], [[]], table(lower=[], upper=[]))],
+        [mode([[[-1, 0]], [[0, 0]]], [[]], NO_SIGNAL)],
         [evidence([1], 0, 1, sampling=proof)],
         design__sample_time=T,
     )
@@ -160,6 +161,7 @@ AT_SAMPLES = {
     ),
     "a growth of three lines": (resampled(LAG, growth__3=GONE), "format: 3 entries, not 4"),
     "a point that is off": (resampled(LAG, points__0__0__0__2="0.374"), TOO_SMALL),
+    "a point that is off upwards": (resampled(LAG, points__0__0__0__2="0.376"), TOO_SMALL),
     "a point that is off, and paid for": (
         resampled(LAG, points__0__0__0__2="5/16", radii=["7/16"]),
         3,
@@ -218,6 +220,17 @@ VARYING = edit(
     problem__W=UNIT,
     design__between_samples=True,
 )
+# dx/dt = (1, 0) for the time 1. The limit x_1 <= 4 needs x_1 <= 3 at the start.
+SHIFT = [[1, 0, 1], [0, 1, 0]]
+ONE_STEP = sampling(1, 1, [1, 0, 1], [], 0, between=["0", "0"])
+DRIFTING = with_design(
+    unclaimed([[[1, 0], [0, 1]]], table(H=[[1, 0]], h=[3]), table(lower=[1, 0], upper=[1, 0])),
+    [2, 0, 0, 0, 0, 0],
+    [mode([[[0, 0, 1], [0, 0, 0]]], [[]], NO_SIGNAL, [1, 0, 4])],
+    [evidence([None, None], 0, sampling=ONE_STEP | table(points=[[SHIFT]], radii=[0, 0]))],
+    design__sample_time="1",
+    design__between_samples=True,
+)
 
 
 def offset(line, value):
@@ -237,6 +250,8 @@ BETWEEN = {
         ),
         NO_LINE,
     ),
+    "a limit on one state of two": (DRIFTING, 3),
+    "no room for that limit at the end": (edit(DRIFTING, problem__X__h=["4"]), NO_LINE),
     "no bound between": (resampled(ALWAYS, between=None), "format: expected a list"),
     "too small a W for both steps": (edit(ALWAYS, problem__W=within("0.99")), LACKS),
     "a step left out": (resampled(ALWAYS, points__0=GONE), "format: 1 entries, not 2"),
