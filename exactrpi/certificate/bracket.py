@@ -1,10 +1,12 @@
 """A `bracket` claim: a safe set S, and a gap g with S ⊆ M ⊆ c + (1 + g)(S − c) (obligation 20)."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
+import numpy as np
 from gmpy2 import mpq
 
 from ..core import rational
@@ -19,6 +21,8 @@ from .checked import respelt
 from .claims import Claim, SetForm
 from .document import Certified
 from .held_set import HeldSet, by_node, numbered, only_node
+
+_SHORT_WHOLE = re.compile(r"-?[0-9]{1,15}")
 
 
 def stretched(rows: Sequence[Row], center: Vector, gap: Fraction) -> list[Row]:
@@ -71,8 +75,13 @@ def bound_claim(form: SetForm) -> Claim:
 
 def set_form(rows: Sequence[Row]) -> SetForm:
     """Rational rows as {"H", "h"}, in the numbers that they were made from."""
-    lines = [[mpq(v) / (row.base * row.unit) for v in (*row.a, row.low)] for row in rows]
-    return {"H": texts([line[:-1] for line in lines]), "h": texts([line[-1] for line in lines])}
+    lines = [[_text(mpq(v) / (row.base * row.unit)) for v in (*row.a, row.low)] for row in rows]
+    return {"H": [line[:-1] for line in lines], "h": [line[-1] for line in lines]}
+
+
+def _text(value: Any) -> str:
+    """Most numbers of a safe set are whole, and those are quick to write."""
+    return str(value.numerator.digits()) if value.denominator == 1 else rational.text(value)
 
 
 class WithGap(Certified):
@@ -148,6 +157,17 @@ class Bracket(WithGap, WithListedSet):
         """Those of a single safe set that is given by rows. To read all its numbers takes long."""
         is_single = self.status == "bracketed" and not self.problem.switching
         return list(self.checked.claim["set"].get("h", ())) if is_single else []
+
+    def _largest_on_sets(self) -> Iterator[tuple[int, Callable[[Any], Any]]]:
+        """Short whole numbers, as `approximate` writes them, are doubles as they stand."""
+        from ..design.breach import largest_on_rows
+
+        h = self._offsets
+        H = self.checked.claim["set"]["H"] if h else []
+        if h and all(_SHORT_WHOLE.fullmatch(str(v)) for line in (h, *H) for v in line):
+            yield 0, largest_on_rows(np.array(H, float), np.array(h, float))
+        else:
+            yield from super()._largest_on_sets()
 
     @property
     def flatness(self) -> list[str]:

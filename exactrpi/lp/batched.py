@@ -18,6 +18,7 @@ from .pricing import InOut, MostBroken, PriceList
 _FEASIBLE = 1e-10  # Well above rounding.
 _BATCH_ENTRIES = 200_000  # Of the inverses, to fit the L2 cache.
 _IDLE_SHARE = 0.2  # Finished bases stay in a batch up to this share, as copying takes time too.
+_MOST_STRAGGLERS = 60  # A pivot of so few bases takes hardly longer than that of one.
 _BATCH_OVERHEAD = 30  # A batch costs at least as much as this many small calls of DAQP.
 
 
@@ -72,6 +73,7 @@ class FloatPolytope:
         *,
         near: Floats | None = None,
         roughness: float = 0.0,
+        stragglers: float = 0.0,
     ) -> Maxima:
         """Propose the maximum of each objective.
 
@@ -86,6 +88,9 @@ class FloatPolytope:
         roughness
             An objective may also stop at a point above `enough`, if its bound is then higher still
             by at most this multiple of the point's excess.
+        stragglers
+            This share of the objectives may be left unfinished, with a bound above `enough` and a
+            feasible point below it.
         """
         count, n = objectives.shape
         self.effort.floating += count
@@ -102,7 +107,7 @@ class FloatPolytope:
             points = None if near is None else near[part]
             with np.errstate(all="ignore"):  # A zero objective, for one, has no ray.
                 batch = self._solve(
-                    objectives[part], enough[part], rows, ignored, points, roughness
+                    objectives[part], enough[part], rows, ignored, points, roughness, stragglers
                 )
             found.put(part, batch)
         return found
@@ -129,6 +134,7 @@ class FloatPolytope:
         ignored: Indices | None,
         near: Floats | None,
         roughness: float,
+        stragglers: float,
     ) -> Maxima:
         if self._prices is None:
             self._prices = PriceList(self._G, self._g, self._present, self.paired)
@@ -146,10 +152,12 @@ class FloatPolytope:
         if prices.surrounds_origin:
             rays = guesses / np.einsum("ib,bi->b", guesses, objectives)
             rule = InOut(prices, places, rays, enough, roughness)
-            points = self._pivot(bases, every, enough, rule)[1].T
+            spared = min(int(stragglers * len(every)), _MOST_STRAGGLERS)
+            _, witnesses, beyond = self._pivot(bases, every, enough, rule, spared)
+            points = witnesses.T
             if roughness:
                 reached = np.einsum("bi,bi->b", points, objectives)
-                beyond = (bases.corners()[1] - reached) / roughness < reached - enough
+                beyond |= (bases.corners()[1] - reached) / roughness < reached - enough
         undecided = np.flatnonzero(~beyond & ~(bases.corners()[1] <= enough))
         exact = MostBroken(prices, None if places is None else places[undecided])
         seems_empty = self._pivot(bases, undecided, enough, exact)[0]
@@ -163,20 +171,22 @@ class FloatPolytope:
         return absent if ignored is None else absent | (rows == ignored)
 
     def _pivot(
-        self, bases: Bases, live: Indices, enough: Floats, rule: InOut | MostBroken
-    ) -> tuple[Flags, Floats]:
-        """Improve the live bases until the rule settles them.
+        self, bases: Bases, live: Indices, enough: Floats, rule: InOut | MostBroken, spared: int = 0
+    ) -> tuple[Flags, Floats, Flags]:
+        """Improve the live bases until the rule settles all but so many `spared` ones.
 
-        Returns which of them find the polytope empty, and any feasible points that the rule has.
+        Returns those that find the polytope empty, the rule's feasible points, and the spared.
         """
         seems_empty, points = np.zeros(len(enough), bool), np.zeros((self.n, len(enough)))
+        unfinished = np.zeros(len(enough), bool)
         batch, idle, enough = bases.take(live), np.zeros(len(live), bool), enough[live]
         for _ in range(100 + 20 * self.n if len(live) else 0):
             self.effort.poll()
             corners, bounds = batch.corners()
             choice = rule.choose(corners, bounds)
             idle |= choice.settled | (bounds <= enough)
-            if (resting := np.count_nonzero(idle)) == len(live):
+            if (resting := np.count_nonzero(idle)) >= len(live) - spared:
+                unfinished[live[~idle]] = True
                 break
             stuck = batch.exchange(choice.broken & ~idle, choice.rows, choice.lines)
             seems_empty[live[stuck]] = True
@@ -191,4 +201,4 @@ class FloatPolytope:
         bases.put(live, batch)
         if isinstance(rule, InOut):
             points[:, live] = rule.witnesses()
-        return seems_empty, points
+        return seems_empty, points, unfinished

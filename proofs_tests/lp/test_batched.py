@@ -112,3 +112,15 @@ def test_a_cover_that_doubles_are_sure_of_holds_in_integers():
         premises = [r if v > 0 else r.mirror() for r, v in zip(held, multipliers[k], strict=True)]
         cover = frame.short_cover(rows[k], premises, abs(multipliers[k]).tolist(), NOWHERE)
         assert (cover.scale, cover.weights) == (scales[k], abs(weights[k]).tolist())
+
+
+def test_stragglers_keep_a_true_bound_and_a_feasible_point():
+    random = np.random.default_rng(5)
+    normals, objectives = random.normal(size=(400, 6)), random.normal(size=(200, 6))
+    polytope = FloatPolytope(6, True, Effort())
+    polytope.add(np.column_stack([normals, np.ones(400)]))
+    best = polytope.maximize(objectives).value
+    found = polytope.maximize(objectives, stragglers=0.2)
+    unfinished = found.value > best + 1e-7
+    assert 0 < unfinished.sum() <= 40 and (found.value > best - 1e-9).all()
+    assert abs(found.point @ normals.T).max() <= 1 + 1e-9

@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
 
+from gmpy2 import mpq
+
 from ...certificate.bracket import bound_claim, bracket_claim, set_form, stretched
 from ...certificate.checked import Checked, seal, serialise
 from ...certificate.claims import Claim, Proof
@@ -140,8 +142,10 @@ def _exact(draft: Draft, dynamics: Dynamics) -> Parts:
     model = draft.outer_tree.model
     units = [Fraction(2) ** e for e in model.frame.exponents]
     lines: list[list[Sequence[Any]]] = [[] for _ in draft.empty]
-    for (*a, b), node in zip(draft.lines.tolist(), draft.nodes.tolist(), strict=True):
-        row = Row.of([Fraction(v) / unit for v, unit in zip(a, units, strict=True)], Fraction(b))
+    factors = [*(1 / mpq(unit) for unit in units), mpq(1)]
+    for line, node in zip(draft.lines.tolist(), draft.nodes.tolist(), strict=True):
+        *a, b = (mpq(v) * factor for v, factor in zip(line, factors, strict=True))
+        row = Row.of(a, b)
         lines[node].append((row.a, row.low))
     sets: list[list[Row] | None] = []
     for node, part in enumerate(lines):

@@ -117,8 +117,8 @@ def test_a_small_plant_skips_the_coarse_round_unless_time_is_short_or_that_fails
         return draft(outline, tightening, *rest)
 
     monkeypatch.setattr(rounds, "draft", outgrown)
-    assert approximate(TURN, gap="0.08").meets_request
+    assert approximate(TURN, gap="0.09").meets_request
     assert tried[:2] == pytest.approx([0.005, 0.01], rel=1e-3)
     count = len(tried)
-    approximate(TURN, gap="0.08", time_limit=15)
+    approximate(TURN, gap="0.09", time_limit=15)
     assert tried[count] == 0.01

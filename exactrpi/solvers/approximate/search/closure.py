@@ -22,6 +22,7 @@ SLACK = 2e-9  # What a cover must have to spare, so that it survives being made 
 _MOST_LOSS = 2.5  # Tightenings that add up to more leave under a tenth of the set.
 _LONGEST_LEAP, _TURNING_STEPS = 4096, 8  # Steps: enough for kHz sampling, and to see a row turn.
 _ROUGHNESS = 0.1  # An unmet child's excess is found to this share. Rougher points cost rows.
+_STRAGGLERS = 0.15  # Of a pass's LPs. The slowest would double its pivots, so they join the next.
 NONE = -1
 
 
@@ -174,14 +175,12 @@ class Closure:
         Each pass tests the children of the newest rows together with those that are still unmet,
         since a batch of LPs takes hardly longer for being larger.
         """
-        met, tests = [self._start()], self._children(0)
+        met = [self._start()]
+        tests = self._children(0, np.zeros((len(self.regions), self.model.n)))
         while len(tests.steps):
-            first = len(self.regions)
-            duties, unmet = self._test(tests)
+            duties, unmet, fresh = self._test(tests)
             met.append(duties)
-            tests = _Tests._make(
-                map(np.concatenate, zip(unmet, self._children(first), strict=True))
-            )
+            tests = _Tests._make(map(np.concatenate, zip(unmet, fresh, strict=True)))
             if forecast:
                 forecast.record(len(self.regions), unmet.excess.max(initial=0.0))
                 if forecast.is_hopeless():
@@ -214,48 +213,68 @@ class Closure:
         limits: Floats = lines[:, -1] + np.where(may_tie, SLACK / 1000, -SLACK) * sizes
         return limits
 
-    def _children(self, first: int) -> _Tests:
-        """The children of the rows from this one on."""
+    def _children(self, first: int, points: Floats) -> _Tests:
+        """The children of the rows from this one on. Their LPs look first near each row's point."""
         model = self.model
         parents, steps = model.families(self.regions.nodes[first:])
         live = ~self.empty[model.steps.start[steps]]
         parents, steps = parents[live] + first, steps[live]
         blank = Maxima.blank(len(steps), model.n)
         return _Tests(
-            parents, steps, blank.rows, blank.point, blank.value, np.zeros(len(steps), bool)
+            parents,
+            steps,
+            blank.rows,
+            points[parents - first],
+            blank.value,
+            np.zeros(len(steps), bool),
         )
 
-    def _test(self, tests: _Tests) -> tuple[Duties, _Tests]:
-        """The duties that are met and the tests that remain. Rows are kept for some of those."""
+    def _test(self, tests: _Tests) -> tuple[Duties, _Tests, _Tests]:
+        """The duties that are met, the tests that remain, and those of the rows kept for them."""
         model, parents, steps = self.model, tests.parents, tests.steps
         children = model.children(self.regions.lines[parents], steps)
         lines, scales = normalised(children), 1 / line_sizes(children)
         nodes, limits = model.steps.start[steps], self._limits(lines)
         found = self.regions.maximize(
-            lines[:, :-1], nodes, limits, tests.rows, near=tests.points, roughness=_ROUGHNESS
+            lines[:, :-1],
+            nodes,
+            limits,
+            tests.rows,
+            near=tests.points,
+            roughness=_ROUGHNESS,
+            stragglers=_STRAGGLERS,
         )
         self._notice_emptiness(nodes[found.value == -np.inf])
-        met = (found.value <= limits) | tests.served
+        covered = found.value <= limits
+        decided = covered | (np.einsum("bi,bi->b", found.point, lines[:, :-1]) > limits)
+        decided |= not decided.any()  # An undecided LP goes on in the next pass, if others gain.
+        met = covered | (tests.served & decided)
         duties = Duties(lines, nodes, parents, scales, limits, found.rows, found.weights)
         unmet = np.flatnonzero(~met)
         # First the children that stick out most, apart from their ancestors' tightenings.
         excess = found.value - limits
         unmet = unmet[np.argsort(self._losses[parents[unmet]] - excess[unmet], kind="stable")]
         parents, steps, points = parents[unmet], steps[unmet], found.point[unmet]
-        served = self._serve(parents, steps, points)
+        due = np.flatnonzero(decided[unmet])
+        first, served = len(self.regions), tests.served[unmet]
+        chosen = due[self._serve(parents[due], steps[due], points[due])]
+        served[chosen] = True
         remaining = _Tests(parents, steps, found.rows[unmet], points, excess[unmet], served)
-        return Duties._make(part[met] for part in duties), remaining
+        return (
+            Duties._make(part[met] for part in duties),
+            remaining,
+            self._children(first, points[chosen]),
+        )
 
-    def _serve(self, parents: Indices, steps: Indices, points: Floats) -> Flags:
+    def _serve(self, parents: Indices, steps: Indices, points: Floats) -> Indices:
         """Keep a row for each of these children whose point no earlier one's row cuts off."""
-        offers, served = self._offers(parents, steps), np.zeros(len(steps), bool)
+        offers = self._offers(parents, steps)
         lines = self.model.anchored(offers.whole, offers.nodes)
         chosen = self.regions.independent(lines, offers.nodes, points)
         whole, nodes, counts, losses = _Offers._make(part[chosen] for part in offers)
         origins = self.outer_tree.extend(self._origins[parents[chosen]], steps[chosen], counts)
         self._keep(whole, nodes, origins, losses)
-        served[chosen] = True
-        return served
+        return chosen
 
     def _offers(self, parents: Indices, steps: Indices) -> _Offers:
         """A short row for each child, extrapolated along the step from its parent.

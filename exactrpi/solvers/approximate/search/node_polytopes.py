@@ -46,6 +46,7 @@ class NodePolytopes:
         *,
         near: Floats | None = None,
         roughness: float = 0.0,
+        stragglers: float = 0.0,
     ) -> Maxima:
         """As `FloatPolytope.maximize`, each objective at its own node."""
         found = Maxima.blank(len(nodes), self.n)
@@ -59,6 +60,7 @@ class NodePolytopes:
                 None if without is None else slots[without[places]],
                 near=None if near is None else near[places],
                 roughness=roughness,
+                stragglers=stragglers,
             )
             numbers = np.append(np.flatnonzero(self.nodes == node), walls)
             found.put(places, maxima._replace(rows=numbers[maxima.rows]))

@@ -11,8 +11,8 @@ from .draft import Draft
 _FIRST, _MOST, _LEAST = 0.01, 0.25, 1e-6  # Quick; the coarsest of any use; a single's rounding.
 _NEAR_ENOUGH = 0.88  # Of the gap or of the rows that are allowed.
 _AIM = 0.88  # Of the gap. Thinning spends what is left over, but to miss costs a whole round.
-_GAP_A_TIGHTENING = 16  # Most plants have 5 to 17, and thinning makes up for less.
-_LEAST_DIRECT = 0.003  # A finer round is too slow to go without a coarse set.
+_GAP_A_TIGHTENING = 18  # Most plants have 5 to 17, and thinning makes up for less.
+_LEAST_DIRECT = 0.0025  # A finer round is too slow to go without a coarse set.
 _MOST_REFINEMENTS = 5  # Each is a whole round, and later ones gain a few percent.
 
 
