@@ -103,30 +103,45 @@ def test_no_altered_design_passes_falsely():
         assert title.endswith(":") and all(v[:2] == "  " and v.isprintable() for v in lines)
 
 
-@pytest.mark.parametrize(
-    ("demand", "weaker"),
-    [
-        ("require(same_matrix,", "require(True,"),
-        ('require(fits, "step"', 'require(True, "step"'),
-        ('require(holds, "design limits"', 'require(True, "design limits"'),
-        ("used and min(weights) >= 0", "used"),
-        ("first == 1 and not any(others)", "first == 1"),
-        ("not any(others) and nonnegative", "not any(others)"),
-        ("if uses[i] == 1]", "if i in squares]"),
-        ("if self.W.p == 2 else 0", "if self.W.p else 0"),
-        ('require(found, "rule"', 'require(True, "rule"'),
-        ('require(following, "rule"', 'require(True, "rule"'),
-        ('len(memory) < form["misses"]', 'len(memory) < min(1, form["misses"])'),
-        ("mismatch + axes(self.radii)", "axes(self.radii)"),
-        ('require(fits, "sampling"', 'require(True, "sampling"'),
-        ("require(not unbounded,", "require(True,"),
-        ("require(sampling.steps == 1,", "require(True,"),
-    ],
-    ids=range(15),
-)
-def test_the_oracle_catches_a_weakened_rule_on_the_tables(demand, weaker):
-    weak = weakened(demand, weaker)
-    assert any(design_fault(d) for d in NEAR_MISSES if passes(encoded(d), weak))
+# A rejected row of the tables, and a weaker demand that would let it pass.
+WEAKER = {
+    "design's steps: the plant's sign": ("require(same_matrix,", "require(True,"),
+    "design's steps: a wider W": ('require(fits, "step"', 'require(True, "step"'),
+    "design's limits: a lower limit on x": (
+        'require(holds, "design limits"',
+        'require(True, "design limits"',
+    ),
+    "design's limits: a negative weight": ("used and min(weights) >= 0", "used"),
+    "design's W: a sum that varies": ("first == 1 and not any(others)", "first == 1"),
+    "design's W: a longer segment": ("not any(others) and nonnegative", "not any(others)"),
+    "design's W: a round factor that is shared in name only": (
+        "if uses[i] == 1]",
+        "if i in squares]",
+    ),
+    "design's W: a square in that disc": ("if self.W.p == 2 else 0", "if self.W.p else 0"),
+    "design's rule: a longer burst at the same node": (
+        'require(found, "rule"',
+        'require(True, "rule"',
+    ),
+    "design's rule: no edges": ('require(following, "rule"', 'require(True, "rule"'),
+    "design's rule: two misses in three": (
+        'len(memory) < form["misses"]',
+        'len(memory) < min(1, form["misses"])',
+    ),
+    "design's inputs: a wider range of the unknown plant": (
+        "mismatch + axes(self.radii)",
+        "axes(self.radii)",
+    ),
+    "sampled design: a drift": ('require(fits, "sampling"', 'require(True, "sampling"'),
+    "sampled design: the plant's sign": ("require(not unbounded,", "require(True,"),
+    "sampled design: half of the sample": ("require(sampling.steps == 1,", "require(True,"),
+}
+
+
+@pytest.mark.parametrize("name", WEAKER)
+def test_the_oracle_catches_a_weakened_rule_on_the_tables(name):
+    document, _ = REJECTED_3[name]
+    assert passes(encoded(document), weakened(*WEAKER[name])) and design_fault(document)
 
 
 @pytest.mark.parametrize(
