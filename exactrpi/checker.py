@@ -3405,6 +3405,8 @@ def main(arguments: list[str]) -> int:
         return 4
     reading = design_lines(parse(data)["design"]) if verdict.design_sha256 else []
     print("The certificate is valid.", *reading, *verdict.lines, sep="\n")
+    if reading:
+        print("Every other statement above is about the problem, and may be false of the design.")
     if requirement is None:
         return verdict.exit_status
     print(verdict.gate_line(requirement))

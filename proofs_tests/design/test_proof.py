@@ -204,3 +204,9 @@ def test_a_safe_set_ends_in_a_sentence_about_the_design(change, words):
     assert words in str(certify(reduced(SPRING | change)))
     unsafe = certify(reduced(SPRING | change | {"W": BOX}))
     assert unsafe.design_confirmed and "So every run" not in str(unsafe)
+
+
+def test_the_checker_alone_says_that_only_safety_carries_over(tmp_path, capsys):
+    certify(reduced(SPRING)).save(tmp_path / "c.json")
+    assert checker.main([str(tmp_path / "c.json")]) == 0
+    assert "may be false of the design" in capsys.readouterr().out
