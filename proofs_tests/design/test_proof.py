@@ -10,6 +10,7 @@ from hypothesis import given, settings
 import exactrpi
 from exactrpi import InputWarning, certify, check, checker, closed_loop
 from exactrpi.certificate import verified
+from exactrpi.core.errors import Stopped
 from exactrpi.design.proof import evidence
 from exactrpi.strategies import designs
 
@@ -210,3 +211,12 @@ def test_the_checker_alone_says_that_only_safety_carries_over(tmp_path, capsys):
     certify(reduced(SPRING)).save(tmp_path / "c.json")
     assert checker.main([str(tmp_path / "c.json")]) == 0
     assert "may be false of the design" in capsys.readouterr().out
+
+
+def test_a_proof_of_the_design_that_is_too_slow_does_not_cost_the_set(monkeypatch):
+    def stopped(_):
+        raise Stopped("the time limit passed")
+
+    monkeypatch.setattr(evidence._Prover, "evidence", stopped)
+    result = certify(reduced(SPRING))
+    assert result.passes and "time limit" in result.design_doubt

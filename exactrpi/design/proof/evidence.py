@@ -12,7 +12,8 @@ import numpy as np
 from ... import checker
 from ...core import rational
 from ...core.arrays import Array, as_vector, exact, floats, identity, zeros
-from ...core.errors import InputError, without_input_warnings
+from ...core.deadline import Deadline, dispensable
+from ...core.errors import InputError, Stopped, without_input_warnings
 from ...geometry.disturbance import Ball, Disturbance, Hull
 from ...lp.effort import Effort
 from ...lp.region import Region
@@ -30,6 +31,8 @@ from .containment import Effect, proofs_within, spanned
 from .statement import OutsideTheRule, StatedMode, corners_of, design_form, texts
 
 _RATE = 1 / 8  # Of one short step. Longer ones lose the plant's signs, and shorter ones cost time.
+# Under a time limit, a set matters more than this proof, whose check takes about as long again.
+_SHARE_OF_TIME, _LEAST_SECONDS = 1 / 5, 3
 _SPARE_BITS = 24  # The checker's own rounding must vanish beside the last digit of the radii.
 _PLANNED_INPUT = (
     "the error of sampling is bounded for the inputs of the feedback law, and not for every "
@@ -59,8 +62,14 @@ def design_parts(problem: Problem, tube: bool = False, unknown: Any = None) -> d
     assert problem.reduction is not None
     known, key = problem.reduction.proofs, (problem.sha256, tube)
     if key not in known:
-        prover = _Prover(problem, tube, unknown)
-        known[key] = {"design": prover.design, "reduction": prover.evidence()}
+        parts: dict[str, Any] = {}
+        seconds = max(_LEAST_SECONDS, _SHARE_OF_TIME * Deadline().left())
+        with suppress(Stopped), dispensable(seconds):
+            prover = _Prover(problem, tube, unknown)
+            parts = {"design": prover.design, "reduction": prover.evidence()}
+        known[key] = parts
+    if not known[key]:
+        raise OutsideTheRule("its proof would take too much of the time limit")
     return known[key]
 
 
