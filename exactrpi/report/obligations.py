@@ -7,7 +7,7 @@ from .markup import paragraph, table, text
 
 # Under the checker's own names, in the order of reading.
 MEANINGS = {
-    "rule": "A mode that the design allows next has its edge in the problem’s graph.",
+    "rule": "Each mode that the design allows next is one that the problem allows next.",
     "sampling": "Stated matrices and error bounds enclose every solution of a continuous plant "
     "over one sample.",
     "step": "One matrix of the problem, with its W, covers the design’s steps at a vertex of the "
