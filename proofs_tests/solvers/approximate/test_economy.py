@@ -5,6 +5,7 @@ import sys
 from fractions import Fraction
 from types import SimpleNamespace
 
+import numpy as np
 import pytest
 from problems import ROOT, cube
 
@@ -13,6 +14,7 @@ from exactrpi.lp.effort import Effort
 from exactrpi.solvers.approximate import approximate as module
 from exactrpi.solvers.approximate import rounds
 from exactrpi.solvers.approximate.proving import proven
+from exactrpi.solvers.approximate.search import offset_lp
 from exactrpi.solvers.approximate.search.closure import OutOfTime
 from exactrpi.solvers.approximate.search.draft import draft
 from exactrpi.solvers.approximate.search.forecast import Forecast
@@ -122,3 +124,13 @@ def test_a_small_plant_skips_the_coarse_round_unless_time_is_short_or_that_fails
     count = len(tried)
     approximate(TURN, gap="0.09", time_limit=15)
     assert tried[count] == 0.01
+
+
+def test_only_the_chain_that_keeps_the_gap_wide_is_blamed():
+    # Row 0 may not move out. Its children rest on row 1, which must, and on row 2, which need not.
+    rows, weights = np.array([[0, 1, 2], [0, 0, 0]]), np.array([[1.0, 1, 1], [0, -1, -1]])
+    given = offset_lp.Conditions(rows, weights, np.array([0.01, 0.02, 0.02]), np.arange(3))
+    gaps, ones = np.array([0.0, 0.3, 0.05]), np.ones(3)
+    program = offset_lp.Program(given, gaps, ones, 1e-7 * ones, 1e-3, Effort())
+    assert (offset_lp.sensitivities(program, 0.1) > 0).tolist() == [True, True, False]
+    assert not offset_lp.sensitivities(program, 0.29).any()

@@ -26,10 +26,12 @@ _LEAST_DEPTH = 1e-8  # A set with no larger ball counts as flat.
 _FAR_BELOW, _NEAR = 0.3, 0.95
 _WIDENED_FROM = 0.7  # Of the gap. Below it, a coarser round saves more rows than widening does.
 _FEW_ROWS = 500  # With fewer, trials and rounds are cheap, and chance decides on many of the rows.
-_MOST_TRIALS = 3  # Of thinning further. Later ones gain a percent or two.
+_MOST_TRIALS = 4  # Of thinning further. Later ones gain a percent or two.
+_BLAMED = 0.05  # Of the largest sensitivity.
 _LEAST_GAIN = 0.1  # Of the allowance. A narrower range holds only a few percent of the rows.
 # This allowance keeps more rows, is quicker, and divides the gap by up to so much.
-_CAUTIOUS, _RECOVERABLE = -0.2, 1.15
+_CAUTIOUS, _RECOVERABLE = -0.2, 1.2
+_STRICT = -0.5  # The allowance of the few children that keep a gap too wide.
 _GAP_A_LOSS = 0.28  # The least that is seen, with an allowance of 0.
 
 
@@ -92,12 +94,14 @@ def draft(
     if start is None:
         return found
     with suppress(Stopped), effort.limited(thinning.left()):
-        few = found.rows < _FEW_ROWS
-        if gap < found.gap < _RECOVERABLE * gap and not (cautious or few):
-            start = _thinned(closure, duties, _CAUTIOUS, thinning)[1] or start
+        few, blamed = found.rows < _FEW_ROWS, np.zeros(len(duties.limits), bool)
+        if gap < found.gap < _RECOVERABLE * gap and not cautious:
+            blamed = _heaviest(start.levelling.sensitivities(gap))
+            allowance = np.where(blamed, _STRICT, 0.0 if few else _CAUTIOUS)
+            start = _thinned(closure, duties, allowance, thinning)[1] or start
             found = start.draft if start.draft.gap <= gap else found
-        elif found.gap > _FAR_BELOW * gap > 0:
-            for smaller in _thinned_further(start, gap, gap if few else _NEAR * gap):
+        if _FAR_BELOW * gap < found.gap < gap:
+            for smaller in _thinned_further(start, blamed, gap, gap if few else _NEAR * gap):
                 found, start = smaller.draft, smaller
         if 0 < gap < found.gap:  # A finer round will follow.
             return found
@@ -109,7 +113,7 @@ def draft(
 
 
 def _thinned(
-    closure: Closure, duties: Duties, allowance: float, thinning: Deadline
+    closure: Closure, duties: Duties, allowance: float | Floats, thinning: Deadline
 ) -> tuple[Draft, "_Levelled | None"]:
     """The closure without needless rows, and with level gaps if that can be done."""
     duties = duties.copy()
@@ -117,11 +121,13 @@ def _thinned(
     with suppress(Stopped), closure.model.effort.limited(thinning.left()):
         _thin(closure, duties, kept, allowance)
     gaps = _Gaps(closure, kept)
-    levelled = gaps.levelled(duties, kept, np.ones(len(duties.limits), bool))
+    levelled = None
+    if gaps.bounded and kept.any():
+        levelled = gaps.levelled(gaps.levelling(duties, kept), duties, kept)
     return levelled.draft if levelled else gaps.unmoved(kept), levelled
 
 
-def _thin(closure: Closure, duties: Duties, kept: Flags, allowance: float) -> None:
+def _thin(closure: Closure, duties: Duties, kept: Flags, allowance: float | Floats) -> None:
     """Thin as if each child might miss its limit by this share of the tightening."""
     limits = duties.limits + duties.have_slack() * allowance * closure.tightening
     thin(closure.regions, duties._replace(limits=limits), kept)
@@ -151,7 +157,7 @@ class _Gaps:
         self._covers = covers = Maxima.blank(len(kept), model.n)
         covers.put(np.flatnonzero(kept), outer.maximize(regions.lines[kept, :-1], nodes[kept]))
         at_walls = abs(covers.weights[covers.rows < 0]) >= 1e-12
-        self._bounded = not at_walls.any() and np.isfinite(covers.value[kept]).all()
+        self.bounded = not at_walls.any() and np.isfinite(covers.value[kept]).all()
         self._emptying = np.flatnonzero(closure.empty[outer.nodes])
         self._empty_alike = not closure.empty.any() or _confirms_emptiness(closure, outer)
         # Along each row's normal: how far S reaches from the center, and how far M may.
@@ -163,13 +169,14 @@ class _Gaps:
     def unmoved(self, kept: Flags) -> Draft:
         return self._moved(np.flatnonzero(kept), np.zeros(kept.sum()))
 
+    def levelling(self, duties: Duties, kept: Flags, stale: Flags | None = None) -> Levelling:
+        stale = np.ones(len(duties.limits), bool) if stale is None else stale
+        return Levelling(self.closure, duties, kept, self._depths, self._reaches, stale)
+
     def levelled(
-        self, duties: Duties, kept: Flags, stale: Flags, widest: float = 0.0
+        self, levelling: Levelling, duties: Duties, kept: Flags, widest: float = 0.0
     ) -> _Levelled | None:
         """With a `widest` gap, the rows may miss some duties until they are moved."""
-        if not (self._bounded and kept.any()):
-            return None
-        levelling = Levelling(self.closure, duties, kept, self._depths, self._reaches, stale)
         levelling.level(widest)
         found = self.draft(levelling) if levelling.is_invariant or not widest else None
         return found and _Levelled(found, self, levelling, duties, kept)
@@ -186,38 +193,49 @@ class _Gaps:
         closure, gap = self.closure, math.inf
         lines, nodes, tree = closure.whole[kept], closure.regions.nodes[kept], closure.outer_tree
         lines[:, -1] += np.rint(changes * self._sizes[kept])
-        if self._bounded and self._empty_alike:
+        if self.bounded and self._empty_alike:
             gap = float((self._reaches[kept] / (self._depths[kept] + changes)).max(initial=1.0) - 1)
         used = self._covers.rows[kept]
         needed = tree.with_ancestors(np.append(used[used >= 0], self._emptying))
         return Draft(lines, nodes, closure.empty, self._centers, gap, tree, needed)
 
 
-def _thinned_further(start: _Levelled, most: float, enough: float) -> Iterator[_Levelled]:
+def _thinned_further(
+    start: _Levelled, blamed: Flags, most: float, enough: float
+) -> Iterator[_Levelled]:
     """Ever smaller drafts, from this one until the gap is between `enough` and the `most`.
 
     Thinning lets each child miss its limit by an *allowance*, a share of the tightening, and
-    levelling makes up for that. The gap grows about as exp(allowance).
+    levelling makes up for that. The gap grows about as exp(allowance). Where it jumps, a few
+    children are to blame, and the next trial is strict with those.
     """
     gaps, duties, kept, gap = start.gaps, start.duties, start.kept, start.draft.gap
-    low, high, growth = 0.0, math.inf, 1.0
+    low, growth = 0.0, 1.0
     for _ in range(_MOST_TRIALS if duties.have_slack().any() else 0):
-        if gap >= enough or high - low < _LEAST_GAIN:
+        if gap >= enough:
             return
-        step = max(math.log(_NEAR * most / gap) / growth, _LEAST_GAIN)
-        allowance = min(low + step, 0.3 * low + 0.7 * high)
+        allowance = low + max(math.log(_NEAR * most / gap) / growth, _LEAST_GAIN)
         trial, fewer = duties.copy(), kept.copy()
-        _thin(gaps.closure, trial, fewer, allowance)
-        found = gaps.levelled(trial, fewer, (trial.rows != duties.rows).any(axis=1), 2 * most)
-        reached = 2 * most if found is None else found.draft.gap
-        growth = max(math.log(reached / gap) / (allowance - low), 0.5)
-        if found is None or reached > most:
-            if enough < most:  # In a large set, a second try gains less than it costs.
-                return
-            high = allowance
-            continue
-        yield found
-        low, gap, duties, kept = allowance, reached, trial, fewer
+        _thin(gaps.closure, trial, fewer, np.where(blamed, _STRICT, allowance))
+        if (fewer == kept).all():
+            return
+        stale = (trial.rows != duties.rows).any(axis=1)
+        levelling = gaps.levelling(trial, fewer, stale)
+        found = gaps.levelled(levelling, trial, fewer, 2 * most)
+        if found and found.draft.gap <= most:
+            yield found
+            growth = max(math.log(found.draft.gap / gap) / (allowance - low), 0.5)
+            low, gap, duties, kept = allowance, found.draft.gap, trial, fewer
+        elif enough < most:  # In a large set, a second try gains less than it costs.
+            return
+        else:
+            blamed = blamed | _heaviest(levelling.sensitivities(most) * (stale & ~blamed))
+            growth *= 1.2
+
+
+def _heaviest(sensitivities: Floats) -> Flags:
+    heavy: Flags = sensitivities > _BLAMED * sensitivities.max()
+    return heavy
 
 
 def _center(lines: Floats) -> Floats:

@@ -43,6 +43,7 @@ class Levelling:
         current = np.append(kept, True)[duties.parents] & ~closure.empty[duties.nodes]
         self._duties, self._slack = duties, _slack(duties, regions.lines[:, -1])
         self.numbers, self.changes = np.arange(len(kept)), np.zeros(len(kept))
+        self._places, self._count = np.arange(len(current)), len(current)  # Of the duties.
         regions.restrict(kept)
         self._renew(regions, np.flatnonzero(current & (stale | (duties.rows < 0).any(axis=1))))
         self._keep(kept, current)
@@ -77,13 +78,21 @@ class Levelling:
         self._keep(kept, current)
         self._move(offset_lp.enlarge(self._program()))
 
+    def sensitivities(self, gap: float) -> Floats:
+        """For each of the closure's duties, how much its slack would help to reach this gap."""
+        program, values = self._program(), np.zeros(self._count)
+        values[self._places[program.given.duties]] = offset_lp.sensitivities(
+            program, gap / (1 + gap)
+        )
+        return values
+
     def _keep(self, kept: Flags, current: Flags) -> None:
         """Go on with only these rows and duties, and number them afresh."""
         walls = np.arange(-2 * self._closure.model.n, 0)
         places = np.append(np.where(kept, np.cumsum(kept) - 1, NONE), walls)
         duties = Duties._make(part[current] for part in self._duties)
         self._duties = duties._replace(rows=places[duties.rows], parents=places[duties.parents])
-        self._slack = self._slack[current]
+        self._slack, self._places = self._slack[current], self._places[current]
         self.numbers, self.changes = self.numbers[kept], self.changes[kept]
 
     def _regions(self) -> NodePolytopes:

@@ -21,6 +21,7 @@ _MARGIN = 0.01  # Of the tightening. A parent moves this much further, so that t
 _MOST_STEPS = 400  # For one fixed point, which takes about as many as the longest line of descent.
 _RESOLUTION = 0.004  # Of the gap.
 _WIDENINGS = 5  # Bisections for the slack that a wider gap gives, as a share of the tightening.
+_TRACING_STEPS = 30  # From a root down a line of descent.
 _SHARING_STEPS = 20  # Later ones hardly move a row.
 
 
@@ -33,6 +34,7 @@ class Conditions(NamedTuple):
     rows: Indices
     weights: Floats
     slack: Floats
+    duties: Indices
 
     def excess(self, changes: Floats) -> Floats:
         used: Floats = np.einsum("ij,ij->j", self.weights, changes.take(self.rows))
@@ -81,7 +83,8 @@ def conditions(duties: Duties, slack: Floats, movable: Floats) -> Conditions:
     movable[rows[tied][weights[tied] != 0]] = 0.0
     weights *= movable[rows] > 0
     binding = weights.any(axis=1) & np.isfinite(slack)
-    return Conditions(rows[binding].T.copy(), weights[binding].T.copy(), slack[binding])
+    places = np.flatnonzero(binding)
+    return Conditions(rows[places].T.copy(), weights[places].T.copy(), slack[places], places)
 
 
 def level(program: Program, ceiling: float = 0.0) -> Floats:
@@ -129,6 +132,30 @@ def enlarge(program: Program) -> Floats:
     """Changes that only move rows outwards, as far as the conditions allow."""
     none, most = np.zeros(len(program.gaps)), program.gaps * program.scales
     return program.rounded(_share_slack(program.with_reserve(), none, most))
+
+
+def sensitivities(program: Program, gap: float) -> Floats:
+    """For each condition, how much its slack would help to reach this gap: the LP's multipliers.
+
+    They flow from the conditions that fail to the rows of their covers, and from each row that had
+    to move to the condition that moved it.
+    """
+    given, least = program.with_reserve(), (program.gaps - gap) * program.scales
+    changes, total = least.copy(), np.zeros(len(given.slack))
+    parents, relief = given.rows[-1], -given.weights[-1]
+    rates = np.divide(1.0, relief, out=np.zeros(len(relief)), where=relief > 0)
+    for _ in range(_TRACING_STEPS):
+        np.maximum.at(changes, parents, changes[parents] + given.excess(changes) * rates)
+    excess = given.excess(changes)
+    pushes, hardest = np.where(relief > 0, excess * rates, -np.inf), np.full(len(least), -np.inf)
+    np.maximum.at(hardest, parents, pushes)
+    rates *= (pushes == hardest[parents]) & (changes > least)[parents]
+    flow = np.where(relief > 0, 0.0, np.maximum(excess, 0.0))
+    for _ in range(_TRACING_STEPS):
+        total += flow
+        carried = (given.weights[:-1] * flow).ravel()
+        flow = np.bincount(given.rows[:-1].ravel(), carried, len(least))[parents] * rates
+    return total
 
 
 def _fixed_point(given: Conditions, changes: Floats, margins: Floats) -> Floats | None:

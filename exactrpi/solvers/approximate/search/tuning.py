@@ -9,7 +9,8 @@ from typing import NamedTuple
 from .draft import Draft
 
 _FIRST, _MOST, _LEAST = 0.01, 0.25, 1e-6  # Quick; the coarsest of any use; a single's rounding.
-_NEAR_ENOUGH = 0.88  # Of the gap or of the rows that are allowed.
+_NEAR_ENOUGH = 0.88  # Of the rows that are allowed.
+_NEAR_GAP = 0.8  # Thinning has tried to spend the rest, and another round seldom does better.
 _AIM = 0.88  # Of the gap. Thinning spends what is left over, but to miss costs a whole round.
 _GAP_A_TIGHTENING = 18  # Most plants have 5 to 17, and thinning makes up for less.
 _LEAST_DIRECT = 0.0025  # A finer round is too slow to go without a coarse set.
@@ -138,7 +139,7 @@ class Tuner:
         return any(
             result.rows <= request.rows
             and (
-                result.gap >= _NEAR_ENOUGH * request.gap and request.is_met_by(result)
+                result.gap >= _NEAR_GAP * request.gap and request.is_met_by(result)
                 if request.has_gap
                 else result.rows >= request.rows * (1 + _NEAR_ENOUGH) / 2
             )
