@@ -29,8 +29,9 @@ _FEW_ROWS = 500  # With fewer, trials and rounds are cheap, and chance decides o
 _MOST_TRIALS = 4  # Of thinning further. Later ones gain a percent or two.
 _BLAMED = 0.05  # Of the largest sensitivity.
 _LEAST_GAIN = 0.1  # Of the allowance. A narrower range holds only a few percent of the rows.
-# This allowance keeps more rows, is quicker, and divides the gap by up to so much.
-_CAUTIOUS, _RECOVERABLE = -0.2, 1.2
+_CAUTIOUS = -0.2  # This allowance keeps more rows, is quicker, and lowers the gap by about a sixth.
+# Multiples of the gap. Beyond them, a finer round needs fewer rows than thinning with more care.
+_RECOVERABLE, _RECOVERABLE_IF_FEW = 1.12, 1.2
 _STRICT = -0.5  # The allowance of the few children that keep a gap too wide.
 _GAP_A_LOSS = 0.28  # The least that is seen, with an allowance of 0.
 
@@ -95,12 +96,17 @@ def draft(
         return found
     with suppress(Stopped), effort.limited(thinning.left()):
         few, blamed = found.rows < _FEW_ROWS, np.zeros(len(duties.limits), bool)
-        if gap < found.gap < _RECOVERABLE * gap and not cautious:
+        missed = found.gap > gap
+        if (
+            missed
+            and found.gap < (_RECOVERABLE_IF_FEW if few else _RECOVERABLE) * gap
+            and not cautious
+        ):
             blamed = _heaviest(start.levelling.sensitivities(gap))
             allowance = np.where(blamed, _STRICT, 0.0 if few else _CAUTIOUS)
             start = _thinned(closure, duties, allowance, thinning)[1] or start
             found = start.draft if start.draft.gap <= gap else found
-        if _FAR_BELOW * gap < found.gap < gap:
+        if _FAR_BELOW * gap < found.gap < gap and (few or not missed):
             for smaller in _thinned_further(start, blamed, gap, gap if few else _NEAR * gap):
                 found, start = smaller.draft, smaller
         if 0 < gap < found.gap:  # A finer round will follow.
