@@ -253,7 +253,8 @@ def test_the_program_prints_the_reading_before_the_verdict(tmp_path, capsys):
     (path := tmp_path / "proof").write_bytes(data := encoded(designs.LOOP))
     assert checker.main([str(path)]) == 0
     lines = [*checker.design_lines(designs.LOOP["design"]), *checker.check(data).lines]
-    assert capsys.readouterr().out.splitlines()[1:] == lines
+    caveat = "Every other statement above is about the problem, and may be false of the design."
+    assert capsys.readouterr().out.splitlines()[1:] == [*lines, caveat]
 
 
 def test_the_reading_of_a_tube_has_all_of_the_nominal_system():
