@@ -17,6 +17,7 @@ from ..core.rational import Matrix
 from ..geometry.enclosed_polyhedron import SomePolyhedron
 from ..geometry.number_formats import number_type
 from ..geometry.polyhedron import Immutable, Polyhedron
+from ..lp.rows import Row
 from ..plots import drawing
 from ..plots.scene import Escape, Layer, Scene, node_position
 from ..problem.loop import ADDED, FOR_BETWEEN, Exactness
@@ -103,6 +104,9 @@ class Certified(Answer, Immutable):
         verdict = self._restated
         if self.problem.switching and not self.has_modes:
             verdict = restating.without_graph(verdict)
+        elif self.problem.switching and self.checked.verdict.design_sha256:
+            starts = checker.starting_nodes(self.checked.document)
+            verdict = restating.with_start_nodes(verdict, starts, self.problem.graph.names)
         if self.checked.claim.get("facets") is not None and self._has_interior:
             verdict = restating.with_facets(verdict)
         names = [name for node in self.problem.graph.constraints for name in node]
@@ -169,8 +173,8 @@ class Certified(Answer, Immutable):
         reduction = problem.reduction
         if not (reduction and reduction.enclosures and self.set_passes):
             return ""
-        design, is_tube = reduction.design, self.checked.claim["kind"] == "tube"
-        if design.between or reduction.is_partial or is_tube or not design.closed:
+        design, kind = reduction.design, self.checked.claim["kind"]
+        if design.between or reduction.is_partial or kind in ("tube", "controllable"):
             return ""
         from ..design.breach import worst_breach
 
@@ -180,13 +184,20 @@ class Certified(Answer, Immutable):
         return ""
 
     def _largest_on_sets(self) -> Iterator[tuple[int, Callable[[Any], Any]]]:
-        """For some nodes, a function that maximises linear functions on the set, in floats."""
+        """For some nodes, a function that maximises linear functions on the set, in floats.
+
+        With free inputs the functions are on the safe pairs (x, u).
+        """
         from ..design.breach import largest_on_rows
 
         for held in [held for held in self.sets if held.primary and not held.empty][:_FEW_NODES]:
-            H, h = held.set.inner.to_arrays()
+            H, h = self._with_inputs(held.set.inner).to_arrays()
             if len(h):
                 yield held.node or 0, largest_on_rows(H, h)
+
+    def _with_inputs(self, S: Polyhedron) -> Polyhedron:
+        """The set's states, each followed by its safe choices of any free inputs."""
+        return S
 
     @property
     def lines(self) -> list[str]:
@@ -274,7 +285,8 @@ class Certified(Answer, Immutable):
         empty, initial = self._is_empty_for_the_design, self.checked.verdict.initial
         if initial is False and not (empty or (self.unsafe_run and self.unsafe_run.of_design)):
             initial = None
-        return {"empty": empty, "initial": initial}
+        common = self.checked.claim.get("common") or None  # A yes names a safe state.
+        return {"empty": empty, "initial": initial, "common": common}
 
     @cached_property
     def _is_empty_for_the_design(self) -> bool:
@@ -449,13 +461,17 @@ class Certified(Answer, Immutable):
         """
         return in_common(self._primary_sets()).set
 
+    def _constraints_layer(self, node: int = 0) -> Layer:
+        """X as the user gave it, without the rows that were added to enclose the plant."""
+        graph = self.problem.graph
+        rows = zip(graph.X[node].H, graph.X[node].h, graph.constraints[node], strict=True)
+        own = [Row.of(a, b) for a, b, name in rows if not name.endswith(ADDED)]
+        return Layer("constraints", "X, the constraints", own, node=node)
+
     def scene(self) -> Scene:
         """X and the sets. Only a pass has green in it."""
         problem, graph = self.problem, self.problem.graph
-        layers = [
-            Layer("constraints", "X, the constraints", X.integer_rows, node=node)
-            for node, X in enumerate(graph.X)
-        ]
+        layers = [*map(self._constraints_layer, range(len(graph.X)))]
         if problem.initial is not None:
             layers.append(Layer("start", "The starting region", problem.initial.integer_rows))
         layers += [held.layer(self.set_passes)._replace(node=held.node) for held in self.sets]

@@ -51,6 +51,12 @@ class CertifiedEllipsoid(Certified):
         return self.ellipsoid.P
 
     @property
+    def H(self) -> NoReturn:
+        self._primary_sets()
+
+    h = H
+
+    @property
     def center(self) -> Vector:
         return self.ellipsoid.center
 

@@ -5,13 +5,13 @@ a sentence is said to be about the enclosure, unless it is known here to hold fo
 """
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from .. import checker
-from ..core.labels import counted
+from ..core.labels import counted, listing
 from ..problem.loop import Exactness
-from .held_set import HeldSet
+from .held_set import HeldSet, node_title
 
 Answers = Mapping[str, bool | None]  # For the design, by the keys of the claim, "empty" and "tube".
 
@@ -50,6 +50,16 @@ def without_graph(verdict: checker.Verdict) -> checker.Verdict:
     """For a plain design whose problem has one node only to give each vertex its own W."""
     first, *rest = (line for line in verdict.lines if not _ABOUT_NODES.match(line))
     return verdict._replace(lines=[first.removesuffix(", nodes 1"), *rest])
+
+
+def with_start_nodes(
+    verdict: checker.Verdict, nodes: Sequence[int], names: Sequence[str]
+) -> checker.Verdict:
+    """With the nodes at which the design starts under their names."""
+    titles = listing([node_title(names, node) for node in dict.fromkeys(nodes)], 8)
+    words = f"The design starts at {'one of: ' * (len(set(nodes)) > 1)}{titles}."
+    stated = checker.STARTS.format(nodes)
+    return verdict._replace(lines=[words if v == stated else v for v in verdict.lines])
 
 
 def with_conclusion(

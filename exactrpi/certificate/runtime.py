@@ -61,10 +61,19 @@ def uncontrolled_states(result: Certified) -> range:
     return range(0) if at is None else range(at.reference.start, at.measured.stop)
 
 
-def _layout(result: Certified) -> Any:
+def has_sensor(result: Certified) -> bool:
+    """Whether the controller gets measurements or estimates, and not the true state."""
+    return _has_key(result, {"sensor", "observer"})
+
+
+def _has_key(result: Certified, keys: set[str]) -> bool:
     noted = result.problem.design or result.checked.notes.get("design")
+    return isinstance(noted, dict) and bool(noted.keys() & keys)
+
+
+def _layout(result: Certified) -> Any:
     # Rebuilding a design takes time, and most have neither key.
-    if not (isinstance(noted, dict) and noted.keys() & {"reference", "measured"}):
+    if not _has_key(result, {"reference", "measured"}):
         return None
     if not (result.designed and result.designed.reduction):
         return None
@@ -111,7 +120,8 @@ class Operable(Certified):
         Parameters
         ----------
         x : array_like
-            The loop's state without the reference. Floats count as the values of their bits.
+            The loop's true state without the reference, and not a noisy measurement or an
+            estimate of it. Floats count as the values of their bits.
         wanted : array_like
             It may be infinite. An entry that is NaN keeps its reference.
         reference : array_like

@@ -8,9 +8,7 @@ from ..certificate.runtime import uncontrolled_states
 from ..core.errors import InputError
 from ..core.labels import counted
 from ..geometry.number_formats import Numbers
-from ..geometry.polyhedron import Polyhedron
-from ..geometry.projection.fourier_motzkin import lifted
-from ..solvers.control.safe_inputs import Steerable
+from ..solvers.control.safe_inputs import Steerable, with_states_in
 
 _EXACT = "That is proven for these exact numbers, NOT for the nearest doubles."
 _WITH_ROOM = (
@@ -38,18 +36,10 @@ def held_pairs(source: Certified, options: Namespace, suffix: str, numbers: Numb
         "lie in the safe set. "
     )
     if numbers == "exact":
-        pairs, warning = _within_X(source), warning + _EXACT
+        pairs, warning = with_states_in(source.safe_pairs, problem.X), warning + _EXACT
     else:
         pairs = source.rounded_pairs(numbers, time_limit=options.deadline.time_limit())
         warning += _WITH_ROOM
         if uncontrolled_states(source):
             warning += " The bounds on a measured disturbance are rounded outwards."
     return HeldSet("pairs", "The safe pairs", pairs, "plain", warning, False, numbers=numbers)
-
-
-def _within_X(source: Steerable) -> Polyhedron:
-    """Outside X, an enclosure says nothing of the plant."""
-    width = source.safe_pairs.dimension
-    limits = [lifted(row, width) for row in source.problem.X.integer_rows]
-    distinct = {row.key(): row for row in (*limits, *source.safe_pairs.integer_rows) if any(row.a)}
-    return Polyhedron.from_integer_rows(distinct.values(), width)

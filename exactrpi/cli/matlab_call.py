@@ -19,7 +19,10 @@ from .console import BAD_INPUT, REJECTED, UNDECIDED, Reply, failure
 
 _WITH_A_SET = ("certify", "approximate", "control-invariant", "controllable", "tube")
 _IDENTIFIERS = {BAD_INPUT: "input", UNDECIDED: "notDecided", REJECTED: "rejected"}
-_NOT_AS_DOUBLES = "These are the nearest doubles to an exact set, and are NOT proven."
+_NOT_AS_DOUBLES = (
+    "These are the nearest doubles to an exact set, and are NOT proven. Any verdict is about the "
+    "exact set only."
+)
 _FIELD = re.compile(r"[A-Za-z][A-Za-z0-9_]{0,62}")
 
 

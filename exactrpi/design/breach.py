@@ -32,17 +32,19 @@ class Breach(NamedTuple):
     share: float
     time: float
     name: str
+    has_free_input: bool
 
     def __str__(self) -> str:
+        start = "a state of the set" + " with a safe input" * self.has_free_input
         return (
-            f"WARNING: the limits are proven only at the samples. In a simulation, a state of the "
-            f"set breaks {printable(self.name)} by {self.share:.0%} between two samples. With "
+            f"WARNING: the limits are proven only at the samples. In a simulation, {start} "
+            f"breaks {printable(self.name)} by {self.share:.0%} between two samples. With "
             '"between_samples": true in the design, they are proven at all times.'
         )
 
 
 def largest_on_rows(H: Floats, h: Floats) -> Largest:
-    """For the polyhedron H x <= h."""
+    """For the polyhedron H x <= h. A function may leave out the last entries of x."""
     lines = np.column_stack([H, h]) / np.maximum(abs(H).max(axis=1, initial=0), 1e-300)[:, None]
     unit = float(np.median(abs(lines[:, -1]))) or 1.0
     lines[:, -1] /= unit
@@ -50,6 +52,7 @@ def largest_on_rows(H: Floats, h: Floats) -> Largest:
     polytope.add(lines)
 
     def largest(functions: Floats) -> Floats:
+        functions = np.pad(functions, ((0, 0), (0, H.shape[1] - functions.shape[1])))
         lengths = np.maximum(abs(functions).max(axis=1), 1e-300)
         return np.asarray(polytope.maximize(functions / lengths[:, None])[0] * lengths * unit)
 
@@ -70,7 +73,7 @@ def worst_breach(reduction: Reduction, node: int, largest: Largest) -> Breach | 
             if trials := [*_trials(mode, reduction, number)]:
                 values = largest(np.array([function for function, *_ in trials]))
                 found += [
-                    Breach(float((value - offset) / room), time, name)
+                    Breach(float((value - offset) / room), time, name, not design.closed)
                     for value, (_, offset, room, time, name) in zip(values, trials, strict=True)
                 ]
     return max((b for b in found if _NOTABLE < b.share < math.inf), default=None)
@@ -83,14 +86,15 @@ def _trials(
     n, m, size, enclosure = mode.n, mode.m, mode.size, reduction.enclosures[number]
     law, center = floats(mode.laws[0]), floats(enclosure.center[: n + m])
     w, v = (_some_point(S) for S in (mode.W, mode.outside))
-    # Each signal as a matrix on (x, c, 1).
-    start = np.identity(size + 1)
-    law = np.column_stack([law[:, :size], law[:, size:-1] @ v + law[:, -1]])
-    y = np.vstack([start[:n], law[:m], np.outer([*w, 1], start[-1])])
+    # Each signal as a matrix on (x, c, free, 1).
+    width = size + mode.free
+    start = np.identity(width + 1)
+    law = np.column_stack([law[:, :width], law[:, width:-1] @ v + law[:, -1]])
+    y = np.vstack([start[:n], law[: m + len(mode.measured)], np.outer([*w, 1], start[-1])])
     y[: n + m, -1] -= center
     others = np.vstack([start[n:size], law, np.outer(w, start[-1])])
     limits = [(floats(line), name) for line, name in mode.limits.items() if any(line[:n])]
-    at_rest = np.append(floats(reduction.center[:size]), 1)
+    at_rest = np.concatenate([floats(reduction.center[:size]), np.zeros(mode.free), [1]])
     for corner in enclosure.corners[[0, -1][: len(enclosure.corners)]]:
         top = floats(mode.columns(corner[:n]))
         step, later = _exponential(np.vstack([top, np.zeros((len(y) - n, len(y)))]) / _TIMES), y

@@ -40,6 +40,10 @@ _WHY_ADDED = {
     FOR_STEADY_STATE: "Some references would come to rest on or beyond a constraint, so this "
     "steady-state margin was added",
 }
+_FIRST_DISTURBANCE = (
+    "So its verdict does NOT cover another measured disturbance at the first step. To cover that, "
+    "give `initial` for all the states of the loop."
+)
 _UNCONFIRMED_GAIN = (
     "K is said to come from the LQR weights. That was not confirmed, and no proof needs it."
 )
@@ -64,8 +68,8 @@ def notices(
     if design.period is not None and design.between:
         lines.append(
             f"Sampled every {rational.brief(design.period, 17)}. Parameters and input are taken as "
-            "constant over a sample. The disturbance may vary within it, and the constraints hold "
-            "at all times. For that, the problem cuts a sample into "
+            "constant over a sample. The disturbance may vary within it, and the constraints must "
+            "hold at all times. For that, the problem cuts a sample into "
             f"{max(len(e.points) for e in reduction.enclosures)} parts, each with its own rows"
             f"{' and its own w' * ('W' in design.keys)}."
         )
@@ -137,6 +141,8 @@ def _loop(design: Design, laws: Sequence[Law]) -> list[str]:
         rows = set(zip(design.initial.H, design.initial.h, strict=True))
         if pinned := [name for a, name in others if {(a, 0), (tuple(-v for v in a), 0)} <= rows]:
             lines.append(f"In the starting region, these are 0: {printable(listing(pinned, 12))}.")
+            measured = loop_states(design).names[laws[0].layout.measured]
+            lines += [_FIRST_DISTURBANCE] * any(name in pinned for name in measured)
     return lines
 
 

@@ -10,13 +10,16 @@ from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from itertools import accumulate
 from string import Template
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from ..certificate.document import Certified
+from ..certificate.runtime import has_sensor
 from ..core import rational
 from ..core.errors import InputError, printable, shown
 from ..core.rational import Matrix
 from .text import comment_lines
+
+Entries = Literal["states", "states and inputs"]  # What the vectors of a set begin with.
 
 DEFAULT_PREFIX = "exactrpi"
 _CONTROL_INVARIANT = (
@@ -29,9 +32,13 @@ _SAMPLED = (
     "for a parameter, an input or a disturbance that changes within one."
 )
 _BETWEEN_SAMPLES = (
-    "The problem is a sampled continuous-time plant, whose limits hold between the samples too. "
+    "The plant is continuous, and from a safe set its limits hold between the samples too. "
     "The set is for the states at the samples. Nothing is proven for a parameter or an input that "
     "changes within one."
+)
+TRUE_STATE = (
+    "x must be the TRUE state. This design's controller has a sensor or an observer, and NOTHING "
+    "is proven if a measurement or an estimate stands in for the plant's state in x."
 )
 
 
@@ -294,9 +301,11 @@ def comment_on(
     if source is not None:
         if source.problem.m and source.checked.verdict.safe:
             paragraphs.append(_CONTROL_INVARIANT)
+        if has_sensor(source) and TRUE_STATE not in what:
+            paragraphs.append(TRUE_STATE)
         is_part = nodes is None and any(held.node is not None for held in source.sets)
         verdict = [_ALL_NODES] * is_part + source.verdict.lines
-        paragraphs += _origin(source, verdict, of_states=True)
+        paragraphs += _origin(source, verdict, "states")
     if nodes and any(nodes):
         paragraphs.append("\n".join(f"node {q}: {_quoted(name)}" for q, name in enumerate(nodes)))
     lines = [line for text in paragraphs if text for line in (*_wrapped(text), "")][:-1]
@@ -305,24 +314,27 @@ def comment_on(
     return "/*" + "\n *".join(f" {line}".rstrip() for line in lines) + "\n */"
 
 
-def derived_from(source: Certified, of_states: bool) -> str:
+def derived_from(source: Certified, entries: Entries | None) -> str:
     """Where a set comes from that the verdict is not about, such as a tightened constraint."""
     lines = [line for line in source.checked.verdict.lines if line.startswith("Problem ")]
-    return "\n\n".join(_origin(source, lines, of_states))
+    return "\n\n".join(_origin(source, lines, entries))
 
 
-def _origin(source: Certified, verdict: Sequence[str], of_states: bool) -> list[str]:
+def _origin(source: Certified, verdict: Sequence[str], entries: Entries | None) -> list[str]:
     """Paragraphs on the certificate, on what sampling assumes, and on the entries of x."""
     file_digest = f"Certificate file SHA-256: {hashlib.sha256(source.checked.data).hexdigest()}"
     paragraphs, problem = ["\n".join([*verdict, file_digest])], source.problem
     if source.is_sampled:
         paragraphs.append(_BETWEEN_SAMPLES if source.holds_between_samples else _SAMPLED)
-    if of_states:
+    if entries:
         states = (
             f"x[{k}]: {_quoted(state)}" + (f" in {_quoted(unit)}" if unit else "")
             for k, (state, unit) in enumerate(zip(problem.states, problem.units, strict=True))
         )
         paragraphs.append("\n".join(["The states:", *states]))
+    if entries == "states and inputs":
+        inputs = (f"x[{k}]: {_quoted(u)}" for k, u in enumerate(problem.inputs, problem.n))
+        paragraphs.append("\n".join(["The inputs:", *inputs]))
     return paragraphs
 
 

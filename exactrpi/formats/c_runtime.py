@@ -5,7 +5,7 @@ from fractions import Fraction
 from string import Template
 
 from ..certificate.document import Certified
-from ..certificate.runtime import Acceptance, operation_of, proven_acceptance
+from ..certificate.runtime import Acceptance, has_sensor, operation_of, proven_acceptance
 from ..core.deadline import dispensable
 from ..core.errors import NotDecided
 from ..core.labels import counted
@@ -276,7 +276,9 @@ def function_of(
             test = proven_acceptance(source, precision, effort)
     except NotDecided as why:
         return Addition(None, f"{name} is LEFT OUT, because {why}.", "")
-    return Addition(name, _described(name, test, kind, source.problem.m), _code(test, kind, prefix))
+    remark = _described(name, test, kind, source.problem.m)
+    remark += f" {c_header.TRUE_STATE}" * has_sensor(source)
+    return Addition(name, remark, _code(test, kind, prefix))
 
 
 def _described(name: str, test: Acceptance, kind: FloatType, inputs: int) -> str:

@@ -75,7 +75,10 @@ def encode_held(
     of_states = sets[0].name not in _OTHER_SIGNALS
     is_the_claim = sets[0].primary and of_states
     if suffix == ".h" and not is_the_claim:
-        origin = derived_from(source, of_states)
+        with_inputs = sets[0].name in ("plans", "pairs")
+        origin = derived_from(
+            source, "states" if of_states else "states and inputs" if with_inputs else None
+        )
         note = f"{note}\n\n{origin}".strip()
     filled = [held for held in sets if not held.empty] or sets
     options: dict[str, Any] = {

@@ -42,7 +42,7 @@ def plot(
     ----------
     subject : Polyhedron or a certified result
     ax : matplotlib Axes, optional
-        By default, those of a new pyplot figure.
+        By default, those of a new pyplot figure. Given axes shrink to make room for the legend.
     states : pair of str or int, optional
         The names of two states, or their positions from 0.
     at : array_like or dict, optional
@@ -60,7 +60,7 @@ def plot(
         _, ax = pyplot.subplots(figsize=picture.size, layout="constrained")
     elif not hasattr(ax, "fill"):
         raise InputError(f"ax: expected matplotlib Axes, found {type(ax).__name__}")
-    picture.draw(ax, "right" if own_figure else "inside")
+    picture.draw(ax, "right" if own_figure else "within")
     return ax
 
 

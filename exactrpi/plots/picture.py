@@ -17,15 +17,16 @@ from .scene import Layer, Scene, chosen_axes, slice_point
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.legend import Legend
 
 _SIZE, _STRIP_SIZE = (7.2, 4.6), (7.2, 3.2)  # Inches. A picture then fits across a page.
 _PIXELS = 400  # Outlines that agree on a grid this fine look the same.
-# A legend outside the axes of somebody else's figure could cover a neighbour.
 _LEGENDS: dict[str, dict[str, Any]] = {
     "right": {"loc": "upper left", "bbox_to_anchor": (1.02, 1), "frameon": False},
     "below": {"loc": "upper center", "bbox_to_anchor": (0.5, -0.16), "frameon": False},
-    "inside": {"loc": "upper right", "fontsize": "small"},
+    "within": {"loc": "upper center", "fontsize": "small", "frameon": False},
 }
+_AXIS_LABELS = 0.45  # Inches below the axes.
 RED = "#b42318"
 AS_TEXT: dict[str, Any] = {"parse_math": False, "usetex": False}
 # Green is kept for what is proven invariant. Dashes and hatching say the same without colour.
@@ -144,9 +145,7 @@ class Picture:
         if title := "\n".join(filter(None, [heading, self.title if legend else ""])):
             ax.set_title(title, fontsize="medium" if legend else "small", **AS_TEXT)
         if legend and ax.get_legend_handles_labels()[0]:
-            for text in ax.legend(**_LEGENDS[legend]).get_texts():
-                text.set(text=textwrap.fill(text.get_text(), 44 if legend == "below" else 24))
-                text.set(**AS_TEXT)
+            (_legend_in_own_space if legend == "within" else _legend)(ax, legend)
         last, shadow = self.scene.layers[-1], self.shadows[-1]
         if plane and (shadow is None or shadow.member is None):
             box = {"facecolor": "white", "edgecolor": RED}
@@ -223,6 +222,28 @@ class Picture:
             mark(self.left_out, "D", "A safe state that the set leaves out", "#14632b")
         if self.stuck:
             mark(self.stuck, "X", "A state from which no input helps", RED, markersize=9)
+
+
+def _legend(ax: "Axes", place: str, **anchor: Any) -> "Legend":
+    legend = ax.legend(**_LEGENDS[place], **anchor)
+    for text in legend.get_texts():
+        text.set(text=textwrap.fill(text.get_text(), 24 if place == "right" else 44), **AS_TEXT)
+    return legend
+
+
+def _legend_in_own_space(ax: "Axes", place: str) -> None:
+    """Below somebody else's axes, which shrink so that it covers neither a set nor a neighbour."""
+    from matplotlib.transforms import ScaledTranslation
+
+    figure, earlier = ax.figure, ax.get_legend()
+    taken = earlier.get_window_extent().height if earlier else 0
+    below = ax.transAxes + ScaledTranslation(0, -_AXIS_LABELS, figure.dpi_scale_trans)
+    legend = _legend(ax, place, bbox_to_anchor=(0.5, 0), bbox_transform=below)
+    box = ax.get_position(original=True)
+    lost = min((legend.get_window_extent().height - taken) / figure.bbox.height, box.height / 2)
+    in_layout = ax.get_in_layout()
+    ax.set_position((box.x0, box.y0 + lost, box.width, box.height - lost))
+    ax.set_in_layout(in_layout)  # A layout engine still places the axes, and makes room itself.
 
 
 def share_window(pictures: Sequence[Picture]) -> None:

@@ -97,10 +97,10 @@ def reading_section(result: Certified) -> str:
     )
     if result.designed and not result.states_design_of(result.designed):
         words += " <strong>They are NOT those of the design in the certificate’s notes.</strong>"
-    lines = "\n".join(line.removeprefix("  ") for line in result.design_reading[1:])
+    lines = "\n".join(text(line.removeprefix("  ")) for line in result.design_reading[1:])
     return (
         f"<h3>The design, as the checker read it</h3>{paragraph(words)}"
-        f'<pre class="reading">{text(lines)}</pre>\n'
+        f'<pre class="reading">{lines}</pre>\n'
         + paragraph(f"Design SHA-256: <code>{result.checked.verdict.design_sha256}</code>")
     )
 
@@ -149,7 +149,7 @@ def _facts(design: Design) -> list[tuple[str, str]]:
         hold = ", under a zero-order hold" * (design.period is not None)
         facts.append(("Sample time", text(written["sample_time"]) + hold))
     if design.between:
-        facts.append(("Between the samples", "the constraints hold there too, and w may vary"))
+        facts.append(("Between the samples", "the constraints must hold there too, and w may vary"))
     if "pairing" in keys:
         facts.append(("Pairing of vertices", "paired" if design.paired else "independent"))
     if design.rule:

@@ -3,11 +3,13 @@
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Sequence
 from fractions import Fraction
+from itertools import takewhile
 from typing import Any
 
 from ..core.labels import counted, listing
 from ..core.rational import Matrix, Vector
 from ..geometry.disturbance import Ball, Box, Disturbance, Halfspaces, Hull, none
+from ..problem.loop import FOR_BETWEEN
 from ..problem.problem import Problem
 from .markup import folded, long_table, paragraph, ranges, table, text, unchecked
 from .number_text import entries, exact, matrix_table, node_name, set_table, symbols, written_out
@@ -49,11 +51,28 @@ def system_facts(problem: Problem, constant: bool = False) -> list[tuple[str, st
     constraints = "x in X, which depends on the node"
     if len(nodes_by_X(problem)) == 1:
         constraints = f"x in X, given by {_inequalities(len(problem.X.h))}"
+        constraints += _of_which(between_rows_in_X(problem))
     if problem.XU is not None:
         joint = f"(x, u) in XU, given by {_inequalities(len(problem.XU.h))}"
+        joint += _of_which(_between_rows_in_XU(problem))
         constraints += f"; {joint if problem.XU.h else 'none on the inputs'}"
     label = "Disturbance and constant" if constant else "Disturbance"
     return [("System", system), (label, disturbance), ("Constraints", constraints)]
+
+
+def between_rows_in_X(problem: Problem, node: int = 0) -> int:
+    """How many rows were added for the time between samples. They are the last ones."""
+    labels = reversed(problem.graph.constraints[node])
+    return len([*takewhile(lambda label: label.endswith(FOR_BETWEEN), labels)])
+
+
+def _between_rows_in_XU(problem: Problem) -> int:
+    origins = problem.reduction.origins[0] if problem.reduction else ()
+    return sum(origin.kind == "between" for origin in origins)
+
+
+def _of_which(added: int) -> str:
+    return f", {added:,} of them added for the time between samples" * bool(added)
 
 
 def _inequalities(count: int) -> str:
@@ -174,25 +193,33 @@ def _constraints(problem: Problem) -> str:
             parts.append(
                 f"<h4>At {node_names(problem, nodes) if groups[1:] else 'every node'}</h4>"
             )
-        parts.append(_listing(lines, "There are no constraints."))
+        added = between_rows_in_X(problem, nodes[0])
+        parts.append(_listing(lines, added, "There are no constraints."))
     if problem.XU is not None:
         names = entries(problem.states + problem.inputs)
         pairs = enumerate(zip(problem.XU.H, problem.XU.h, strict=True), 1)
         lines = [[f"U{i}", inequality(a, b, names)] for i, (a, b) in pairs]
         parts.append("<h3>Constraints XU on the state and the input</h3>")
-        parts.append(_listing(lines, "The inputs have no constraints, and may be of any size."))
+        if_none = "The inputs have no constraints, and may be of any size."
+        parts.append(_listing(lines, _between_rows_in_XU(problem), if_none))
     return "".join(parts)
 
 
-def _listing(lines: Sequence[Sequence[str]], if_none: str) -> str:
+def _listing(lines: Sequence[Sequence[str]], between: int, if_none: str) -> str:
+    """The last `between` lines are for the time between samples, and are folded."""
     if not lines:
         return paragraph(f"<strong>{if_none}</strong>")
-    return long_table(["No.", "Inequality"], lines, "numbers listing")
+    head, kind = ["No.", "Inequality"], "numbers listing"
+    own, added = lines[: len(lines) - between], lines[len(lines) - between :]
+    what = f"The {counted(between, 'row')} added for the time between samples"
+    rest = folded(what, table(head, added, kind)) if added else ""
+    return (long_table(head, own, kind) if own else "") + rest
 
 
 def _disturbances(problem: Problem, constant: str) -> str:
     groups, parts = _modes_by_W(problem), ["<h3>Disturbances W</h3>"]
     parts += [paragraph(constant)] * bool(constant)
+    by_parts = between_rows_in_X(problem) or _between_rows_in_XU(problem)
     for modes in groups:
         if problem.has_modes:
             which = f"mode{'s' * (len(modes) > 1)} {ranges(modes)}" if groups[1:] else "every mode"
@@ -200,7 +227,11 @@ def _disturbances(problem: Problem, constant: str) -> str:
         elif problem.switching:
             numbers = ranges([j + 1 for mode in modes for j in problem.graph.spans[mode]])
             parts.append(f"<h4>With the matrices numbered {numbers}</h4>")
-        parts.append(_disturbance(problem.graph.modes[modes[0]].W, problem.n))
+        W = problem.graph.modes[modes[0]].W
+        shown = _disturbance(W, problem.n)
+        if by_parts and isinstance(W, Ball):
+            shown = folded("The generators of W, for each part of a sample", shown)
+        parts.append(shown)
     return "".join(parts)
 
 

@@ -104,6 +104,10 @@ _TRUSTED = (
 _BETWEEN = (
     "<strong>Anything between samples.</strong> The claim is about the sampling instants only."
 )
+_WITHIN = (
+    "<strong>A parameter or an input that changes within a sample.</strong> Only the disturbance "
+    "may. The set holds the states at the samples, and the plant may leave it between them."
+)
 _NOT_PROVEN = [
     "<strong>That the model fits the plant.</strong> The matrices and W are taken as given. "
     "Saturation, delay and faults are covered only as far as they are in them. Noise counts "
@@ -146,7 +150,7 @@ def scope_section(problem: Problem, at_all_times: bool) -> str:
         )
         assumed, open_points = _INPUTS_ASSUMED, [controller, *_NOT_PROVEN]
     if at_all_times:
-        open_points = [point for point in open_points if point != _BETWEEN]
+        open_points = [_WITHIN if point == _BETWEEN else point for point in open_points]
     if problem.switching and not problem.has_modes:
         assumed = [*assumed[:2], _BY_VERTEX, *assumed[3:]]
     return (

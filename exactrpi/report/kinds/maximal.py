@@ -7,11 +7,12 @@ from ...certificate.claims import Claim
 from ...core.labels import counted
 from ...lp.rows import Row
 from ...problem.dynamics import ancestry
+from ...problem.loop import FOR_BETWEEN
 from ...solvers.maximal.result import Result
 from ..description import INVARIANT, INVARIANT_ON_EDGES, WHATEVER, Description, Statement
 from ..markup import long_table, paragraph, ranges
 from ..number_text import Line, entries, node_name, number_table, quotient
-from ..problem_data import constraint_names, node_names, nodes_by_X
+from ..problem_data import between_rows_in_X, constraint_names, node_names, nodes_by_X
 
 MOST_NUMBERS = 200_000  # Beyond this a browser is slow to open the file.
 
@@ -158,8 +159,14 @@ def _shaping(result: Result) -> str:
         depths[group_of[node], i].append(row.depth)
     for group, nodes in enumerate(groups):
         where = f", at {node_names(result.problem, nodes)}" * (len(groups) > 1)
-        for i, constraint in enumerate(constraint_names(result.problem, nodes[0])):
-            if (steps := depths[group, i]) or result.status != "empty":
+        names = constraint_names(result.problem, nodes[0])
+        own = len(names) - between_rows_in_X(result.problem, nodes[0])
+        uses = [(name, depths[group, i]) for i, name in enumerate(names[:own])]
+        if own < len(names):
+            steps = [step for i in range(own, len(names)) for step in depths[group, i]]
+            uses.append((f"C{own + 1} to C{len(names)}{FOR_BETWEEN}", steps))
+        for constraint, steps in uses:
+            if steps or result.status != "empty":
                 lines.append((constraint + where, f"{len(steps):,}", ranges(steps) or "–"))
     head = ["Constraint", "Inequalities", "Steps ahead"]
     return (

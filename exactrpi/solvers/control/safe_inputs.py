@@ -27,6 +27,13 @@ def pairs_into(problem: Problem, target: Polyhedron) -> Polyhedron:
     return Polyhedron.from_integer_rows(lowered, plant.width)
 
 
+def with_states_in(pairs: Polyhedron, S: Polyhedron) -> Polyhedron:
+    """The pairs (x, u) with x in S."""
+    limits = [lifted(row, pairs.dimension) for row in S.integer_rows]
+    distinct = {row.key(): row for row in (*limits, *pairs.integer_rows) if any(row.a)}
+    return Polyhedron.from_integer_rows(distinct.values(), pairs.dimension)
+
+
 def inputs_at(pairs: Polyhedron, state: Any, n: int) -> Polyhedron:
     """The slice of the pairs (x, u) at one state."""
     d, x = Point.of(rational.vector(state, "state", n))
@@ -70,12 +77,17 @@ class Steerable(Operable):
     def safe_pairs(self) -> Polyhedron:
         """The allowed pairs (x, u) whose successors all lie in the set, in n + m dimensions.
 
-        Raises NotProven unless the set is proven safe.
+        An enclosure says nothing of the plant outside X, so its pairs also have x in X. Raises
+        NotProven unless the set is proven safe.
         """
         if not self.set_passes:  # The set is of use whether or not it holds a starting region.
             self.require("safe")
         (held,) = (held for held in self.sets if held.primary)
-        return pairs_into(self.problem, held.set.inner)
+        pairs = pairs_into(self.problem, held.set.inner)
+        return pairs if self.exactness == "exact" else with_states_in(pairs, self.problem.X)
+
+    def _with_inputs(self, S: Polyhedron) -> Polyhedron:
+        return with_states_in(self.safe_pairs, S)
 
     def rounded_pairs(
         self, precision: Precision = "double", *, time_limit: float | None = None

@@ -317,7 +317,7 @@ class Tube(WithListedSet):
         problem, layers = self.problem, []
         if self.tightened:
             rows = self._undisturbed.X.integer_rows if self.fits else None
-            layers.append(Layer("constraints", "X, the constraints", problem.X.integer_rows))
+            layers.append(self._constraints_layer())
             layers.append(Layer("iterate", "The tightened constraints", rows))
         layers += [self._in_loop(held).layer() for held in terminal if held.primary]
         label, shifts = "Z, the tube", [Fraction(0)] * len(self.h)
