@@ -3071,8 +3071,8 @@ def design_lines(form: Any) -> list[str]:
     if design.period is not None:
         following = [f"d/dt {name}" for name in x]
         lines = [f"The plant is sampled every {decimal(design.period)}, and its input is held."]
-        constant = "The disturbance is constant over a sample, and the limits hold at the samples."
-        varying = "The disturbance may vary within a sample, and the limits hold at all times."
+        constant = "The disturbance is constant over a sample, and the limits apply at the samples."
+        varying = "The disturbance may vary within a sample, and the limits apply at all times."
         lines.append(varying if design.between else constant)
     if len(design.modes) > 1 or form["rule"] != {"edges": [[0, 0, 0]]}:
         lines += [

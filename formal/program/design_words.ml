@@ -115,8 +115,8 @@ let timing d =
   | Some period ->
       [ sprintf "The plant is sampled every %s, and its input is held." (decimal period);
         (if d.between_samples then
-           "The disturbance may vary within a sample, and the limits hold at all times."
-         else "The disturbance is constant over a sample, and the limits hold at the samples.") ]
+           "The disturbance may vary within a sample, and the limits apply at all times."
+         else "The disturbance is constant over a sample, and the limits apply at the samples.") ]
 
 let rule d =
   let count = Big.to_string in
