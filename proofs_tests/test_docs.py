@@ -20,7 +20,10 @@ from exactrpi.cli.arguments import parser
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 GALLERY = ROOT / "docs" / "gallery.md"
-SCRIPTS = {"paper_study.py": ["--quick"], "test_your_routine.py": None}
+# What Python is given before the scripts that need a process of their own.
+OWN_PROCESS = {"gain_schedule.py": [], "test_your_routine.py": ["-m", "pytest", "--assert=plain"]}
+TESTED_WITH_THE_PAPER = "paper_study.py"
+SCRIPTS = {path.name for path in (ROOT / "examples").glob("*.py")} - {TESTED_WITH_THE_PAPER}
 
 
 @pytest.fixture
@@ -94,14 +97,21 @@ def test_the_reference_names_every_option_and_every_public_name():
         assert [o for o in options if o and not any(word in commands for word in o)] == []
 
 
-@pytest.mark.parametrize("script", sorted(path.name for path in (ROOT / "examples").glob("*.py")))
-def test_examples(script, scratch):
+@pytest.mark.parametrize("script", sorted(SCRIPTS - set(OWN_PROCESS)))
+def test_examples(script, scratch, capsys, monkeypatch):
     solver = re.fullmatch(r"tube_mpc_(\w+)\.py", script)
     if solver and importlib.util.find_spec(solver[1]) is None:
         pytest.skip(f"{solver[1]} is not installed")
-    path, arguments = f"examples/{script}", SCRIPTS.get(script, [])
-    words = ["-m", "pytest", "-q", path] if arguments is None else [path, *arguments]
-    done = subprocess.run([sys.executable, *words], capture_output=True, text=True)
+    monkeypatch.setattr(sys, "argv", [path := f"examples/{script}"])
+    runpy.run_path(path, run_name="__main__")
+    printed = capsys.readouterr().out
+    assert printed and "Error" not in printed
+
+
+@pytest.mark.parametrize("script", OWN_PROCESS)
+def test_examples_that_need_their_own_process(script, scratch):
+    words = [sys.executable, *OWN_PROCESS[script], f"examples/{script}"]
+    done = subprocess.run(words, capture_output=True, text=True)
     assert done.returncode == 0 and done.stdout and "Error" not in done.stdout, done.stderr
 
 

@@ -1,5 +1,6 @@
 """Input beyond the limits is refused quickly, in 1 GB of memory and a few seconds."""
 
+import py_compile
 import subprocess
 import sys
 
@@ -51,9 +52,15 @@ runpy.run_path(sys.argv.pop(1), run_name="__main__")
 WORK, FULL, LONG = "too much arithmetic", "would not fit in memory", "numbers grow too long"
 
 
-def run_capped(path):
+@pytest.fixture(scope="module")
+def compiled(tmp_path_factory):
+    """Compiling the checker takes longer than most refusals, so it is done once."""
+    return py_compile.compile(checker.__file__, tmp_path_factory.mktemp("checker") / "checker.pyc")
+
+
+def run_capped(compiled, path):
     """The exit status and the output."""
-    words = [sys.executable, "-I", "-S", "-c", CAPPED, checker.__file__, path]
+    words = [sys.executable, "-I", "-S", "-c", CAPPED, compiled, path]
     done = subprocess.run(words, capture_output=True, text=True, timeout=120)
     return done.returncode, done.stdout + done.stderr
 
@@ -408,21 +415,21 @@ REFUSED |= {
 
 @pytest.mark.skipif(sys.platform != "linux", reason="the caps are those of Linux")
 @pytest.mark.parametrize("name", REFUSED)
-def test_refuses_quickly(name, tmp_path):
+def test_refuses_quickly(name, compiled, tmp_path):
     make, words = REFUSED[name]
     data = make()
     (path := tmp_path / "proof").write_bytes(data if isinstance(data, bytes) else encoded(data))
-    status, output = run_capped(path)
+    status, output = run_capped(compiled, path)
     assert (status, output[:18]) == (4, "REJECTED. limits: ")
     assert words in output
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="the caps are those of Linux")
-def test_a_rejection_with_long_numbers_is_quick(tmp_path):
+def test_a_rejection_with_long_numbers_is_quick(compiled, tmp_path):
     (path := tmp_path / "proof").write_bytes(
         encoded(edit(LINE, proof__nonempty=[1, long(2 * 10**6)]))
     )
-    status, output = run_capped(path)
+    status, output = run_capped(compiled, path)
     assert status == 4 and "about 2^2000000" in output
 
 
