@@ -4,7 +4,6 @@ import json
 import os
 import subprocess
 import sys
-import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -58,8 +57,10 @@ def test_a_local_dask_cluster(four_vertex, client, wrapped):
 
 
 @pytest.mark.parametrize("wrapped", [False, True])
-def test_a_stop_on_dask_keeps_the_running_problem(client, tmp_path, wrapped):
-    begun, asked, seen = (tmp_path / name for name in ("begun", "asked", "seen"))
+def test_a_stop_on_dask_keeps_the_running_problem(client, tmp_path, monkeypatch, wrapped):
+    from distributed import Event
+
+    begun, seen, raise_flag = tmp_path / "begun", tmp_path / "seen", Event.set
 
     def hold(*_):
         """In the worker: go on only when the stop has been passed on."""
@@ -67,15 +68,14 @@ def test_a_stop_on_dask_keeps_the_running_problem(client, tmp_path, wrapped):
         while not seen.exists():
             time.sleep(0.01)
 
-    def stop():
-        if begun.exists():
-            asked.touch()
-            threading.Timer(0.5, seen.touch).start()
-        return asked.exists()
+    def pass_on(flag):
+        raise_flag(flag)
+        seen.touch()
 
+    monkeypatch.setattr(Event, "set", pass_on)
     executor = client.get_executor() if wrapped else client
     problems = [Problem([[rate]], cube(1)) for rate in (0.1, 0.2, 0.3)]
-    outcomes = certify_many(problems, executor=executor, stop=stop, progress=hold)
+    outcomes = certify_many(problems, executor=executor, stop=begun.exists, progress=hold)
     assert sorted(type(o).__name__ for o in outcomes) == ["Result", "Stopped", "Stopped"]
 
 
