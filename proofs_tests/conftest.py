@@ -1,9 +1,12 @@
 """Seeded property tests, and the fixtures that several test files share."""
 
+import gc
 import json
 import os
+import time
 from pathlib import Path
 
+import clock
 import pytest
 from hypothesis import HealthCheck, settings
 
@@ -20,6 +23,27 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+# The imported libraries and the tables are millions of objects, and looking through them for
+# garbage again and again would take longer than many tests.
+gc.set_threshold(50_000)
+
+
+def pytest_collection_finish():
+    gc.freeze()
+
+
+@pytest.fixture(scope="session", autouse=True)
+def counting_clock():
+    with pytest.MonkeyPatch.context() as patch:
+        clock.use(clock.CountingClock(), patch)
+        yield
+
+
+@pytest.fixture
+def wall_clock(monkeypatch):
+    """Real time, for work that waits and does not poll."""
+    clock.use(time, monkeypatch)
 
 
 @pytest.fixture(scope="session")

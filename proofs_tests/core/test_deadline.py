@@ -18,6 +18,7 @@ from exactrpi.lp import cddlib
 from exactrpi.lp.cddlib import worker
 from exactrpi.lp.effort import Effort
 
+pytestmark = pytest.mark.usefixtures("wall_clock")
 needs_alarm = pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="needs an alarm signal")
 HALVING = Problem([[0.5]], (-1, 1))
 MORE_WORDS = {

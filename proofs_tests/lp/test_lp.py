@@ -109,7 +109,7 @@ def test_generators_with_a_line(either_way):
     assert sorted((r[0], r[1] > 0) for r in rays) == [(0, False), (0, True)]
 
 
-def test_a_long_cddlib_call_is_stopped():
+def test_a_long_cddlib_call_is_stopped(wall_clock):
     n = 26  # The cube's 2^26 vertices would take days.
     lines = [[s * (i == k) for i in range(n)] + [1] for k in range(n) for s in (1, -1)]
     with pytest.raises(Stopped):

@@ -1,10 +1,10 @@
 """`approximate` gives a safe set between proven bounds, or says why it cannot."""
 
-import itertools
 import pickle
 from fractions import Fraction
 
 import brute_force as bf
+import clock
 import numpy as np
 import pytest
 from hypothesis import assume, given, settings
@@ -261,10 +261,9 @@ def test_stopping_keeps_the_best_set_so_far(without_exact):
 
 
 def test_the_time_limit_ends_the_rounds(without_exact, monkeypatch):
-    ticks = itertools.count()
-    monkeypatch.setattr("time.monotonic", lambda: next(ticks) / 1000)
+    clock.use(fast := clock.CountingClock(tick=0.001), monkeypatch)
     result = approximate(Problem(TURNS, cube(2)), gap="1e-5", time_limit=1)
-    assert next(ticks) < 1200 and result.passes and "time" in result.reason
+    assert fast.monotonic() < 1.2 and result.passes and "time" in result.reason
 
 
 def test_a_draft_that_is_wrong_is_never_claimed():

@@ -12,7 +12,7 @@ import pytest
 from problems import FOUR_VERTEX, ROTATION
 
 from exactrpi import InputError, analyze, certify, check
-from exactrpi.core import files
+from exactrpi.core import deadline, files
 
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs signals and resource limits")
 ENDLESS = ["--max-steps", "19000", "--max-rows", "1000000"]
@@ -41,7 +41,8 @@ def test_a_stopped_analysis_claims_less(four_vertex, polls):
 
 
 @pytest.mark.parametrize("extra", [[], ["--exact-only"], ["--method", "standard"]])
-def test_the_time_limit_keeps_an_outer_bound(command, tmp_path, extra):
+def test_the_time_limit_keeps_an_outer_bound(command, tmp_path, monkeypatch, extra):
+    monkeypatch.setattr(deadline, "_GRACE", 600.0)  # The alarm goes by real time.
     (tmp_path / "p.json").write_text(json.dumps(ROTATION.to_dict()))
     status, data, _ = command(
         "certify", "p.json", "--time-limit", 0.7, "-o", "c.json", "--json", *ENDLESS, *extra

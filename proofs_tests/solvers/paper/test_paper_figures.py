@@ -1,7 +1,6 @@
 """The figures of the numerical study by Wang and Axehill that do not depend on a clock."""
 
 import runpy
-import time
 from fractions import Fraction
 
 import brute_force as bf
@@ -35,10 +34,8 @@ def test_four_vertex_iterates_and_unreduced_rows(four_vertex, method, rows):
 
 
 def test_the_unreduced_incremental_run_on_four_vertices(four_vertex):
-    begun = time.process_time()
-    result = certify(four_vertex, method="incremental", reduce="none")
+    result = certify(four_vertex, method="incremental", reduce="none", time_limit=60)
     assert (result.status, result.index, result.facets, result.rows) == ("determined", 5, 24, 5460)
-    assert time.process_time() - begun < 30
     steps = iterations(four_vertex, "incremental", max_steps=4)
     assert [step.iterate.equals(result.iterate(step.k)) for step in steps] == [True] * 5
 
