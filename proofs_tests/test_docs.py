@@ -20,10 +20,9 @@ from exactrpi.cli.arguments import parser
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 GALLERY = ROOT / "docs" / "gallery.md"
-# What Python is given before the scripts that need a process of their own.
-OWN_PROCESS = {"gain_schedule.py": [], "test_your_routine.py": ["-m", "pytest", "--assert=plain"]}
-TESTED_WITH_THE_PAPER = "paper_study.py"
-SCRIPTS = {path.name for path in (ROOT / "examples").glob("*.py")} - {TESTED_WITH_THE_PAPER}
+# These have tests of their own: below, in test_paper_figures.py and in test_strategies.py.
+TESTED_APART = {"gain_schedule.py", "paper_study.py", "test_your_routine.py"}
+SCRIPTS = sorted({path.name for path in (ROOT / "examples").glob("*.py")} - TESTED_APART)
 
 
 @pytest.fixture
@@ -97,7 +96,7 @@ def test_the_reference_names_every_option_and_every_public_name():
         assert [o for o in options if o and not any(word in commands for word in o)] == []
 
 
-@pytest.mark.parametrize("script", sorted(SCRIPTS - set(OWN_PROCESS)))
+@pytest.mark.parametrize("script", SCRIPTS)
 def test_examples(script, scratch, capsys, monkeypatch):
     solver = re.fullmatch(r"tube_mpc_(\w+)\.py", script)
     if solver and importlib.util.find_spec(solver[1]) is None:
@@ -108,9 +107,8 @@ def test_examples(script, scratch, capsys, monkeypatch):
     assert printed and "Error" not in printed
 
 
-@pytest.mark.parametrize("script", OWN_PROCESS)
-def test_examples_that_need_their_own_process(script, scratch):
-    words = [sys.executable, *OWN_PROCESS[script], f"examples/{script}"]
+def test_the_example_that_starts_a_cluster(scratch):
+    words = [sys.executable, "examples/gain_schedule.py"]
     done = subprocess.run(words, capture_output=True, text=True)
     assert done.returncode == 0 and done.stdout and "Error" not in done.stdout, done.stderr
 
