@@ -8,6 +8,7 @@ import numpy as np
 from ..core import rational
 from ..core.arrays import Array, as_vector, exact, identity
 from ..core.rational import Vector
+from ..geometry.disturbance import Box
 from ..problem.loop import FOR_BETWEEN, Origin
 from .constraints import most_along
 from .design import Constraint
@@ -33,8 +34,9 @@ def between_rows(mode: StatedMode, enclosure: PlantEnclosure) -> list[Constraint
 
 def _limits(mode: StatedMode, enclosure: PlantEnclosure) -> Iterator[tuple[Array, Fraction, str]]:
     """Each as a form on (x, c, free, outside, 1), with an offset that allows for every w."""
-    n, m, q = mode.n, mode.m, mode.q
-    assert enclosure.between is not None
+    n, m, copies = mode.n, mode.m, len(enclosure.points) + 1
+    assert enclosure.between is not None and isinstance(mode.W, Box)
+    lower, upper = exact(mode.W.lower * copies), exact(mode.W.upper * copies)
     limits = [(exact(line), name) for line, name in mode.limits.items() if any(line[:n])]
     center, points = enclosure.center[: n + m], mode.columns(enclosure.points)
     start = np.hstack([identity(n), 0 * points[0, 0, :, n:]])
@@ -44,9 +46,8 @@ def _limits(mode: StatedMode, enclosure: PlantEnclosure) -> Iterator[tuple[Array
         y[:-1, -1] -= center
         for point in [*points[::-1].reshape(-1, *start.shape), start]:
             x = np.column_stack([point[:, : n + m], point[:, -1] + center[:n]]) @ y
-            copies = np.hsplit(point[:, n + m : -1], len(points)) if q else []
             for line, name in limits:
                 a, others, direct = line[:n], line[n : len(signals)], line[len(signals) : -1]
-                pushes = [direct, *(a @ E for E in copies)]
-                room = abs(a) @ enclosure.between + sum(most_along(mode.W, v, None) for v in pushes)
+                pushes = np.append(direct, a @ point[:, n + m : -1])
+                room = abs(a) @ enclosure.between + np.maximum(lower * pushes, upper * pushes).sum()
                 yield a @ x + (others @ signals[n:] if others.any() else 0), line[-1] - room, name
