@@ -193,8 +193,8 @@ def test_the_reading_says_how_listed_matrices_combine():
     assert "The controller is any mixture of these 2, chosen anew at each sample." in discrete
     assert continuous[0] == "The plant is sampled every 0.5, and its input is held."
     assert continuous[2].startswith("The plant is any multi-affine interpolation of these 2 ")
-    assert "the limits hold at the samples" in continuous[1]
-    assert "the limits hold at all times" in reading(sampled_designs.ALWAYS)[1]
+    assert "the limits apply at the samples" in continuous[1]
+    assert "the limits apply at all times" in reading(sampled_designs.ALWAYS)[1]
 
 
 @pytest.mark.parametrize(
@@ -246,7 +246,7 @@ def test_the_reading_shows_a_controller_without_an_input():
 def test_the_readings_do_not_drift():
     """The proved checker prints the same lines."""
     readings = [checker.design_lines(document["design"]) for document in BY_HAND]
-    assert hashlib.sha256(encoded(readings)).hexdigest()[:8] == "80d3fe51"
+    assert hashlib.sha256(encoded(readings)).hexdigest()[:8] == "b65b91db"
 
 
 def test_the_program_prints_the_reading_before_the_verdict(tmp_path, capsys):
