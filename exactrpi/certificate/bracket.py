@@ -162,7 +162,7 @@ class Bracket(WithGap, WithListedSet):
         """Short whole numbers, as `approximate` writes them, are doubles as they stand."""
         from ..design.breach import largest_on_rows
 
-        h = self._offsets
+        h = None if self.problem.m else self._offsets  # With inputs, the pairs (x, u) are needed.
         H = self.checked.claim["set"]["H"] if h else []
         if h and all(_SHORT_WHOLE.fullmatch(str(v)) for line in (h, *H) for v in line):
             yield 0, largest_on_rows(np.array(H, float), np.array(h, float))

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from .. import checker
 from ..core import files
+from ..core.deadline import dispensable
 from ..core.errors import InputError, InputWarning, NotDecided, printable
 from ..core.rational import Matrix
 from ..geometry.enclosed_polyhedron import SomePolyhedron
@@ -178,7 +179,7 @@ class Certified(Answer, Immutable):
             return ""
         from ..design.breach import worst_breach
 
-        with suppress(InputError, NotDecided, np.linalg.LinAlgError):
+        with suppress(InputError, NotDecided, np.linalg.LinAlgError), dispensable():
             found = (worst_breach(reduction, *each) for each in self._largest_on_sets())
             return str(max(filter(None, found), default=""))
         return ""

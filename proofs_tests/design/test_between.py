@@ -112,3 +112,11 @@ def test_an_ellipsoid_gets_the_warning_too():
 def test_what_the_key_does_not_cover_is_refused(change, words):
     with pytest.raises(InputError, match=words):
         closed_loop(**SPRING | change)
+
+
+def test_a_safe_subset_in_whole_numbers_gets_the_warning_for_its_inputs():
+    design = {"A": [[0, 1], [0, 0]], "B": [[0], [1]], "X": BOX, "U": ["-4 <= u1 <= 4"]}
+    problem = closed_loop(**design, time="continuous", sample_time=1)
+    document = exactrpi.control_invariant(problem).certificate
+    document["claim"] |= {"status": "bracketed", "gap": None}
+    assert "with a safe input breaks" in str(exactrpi.check(document, problem))
