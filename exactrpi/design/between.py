@@ -23,7 +23,7 @@ _DIGITS = 10
 _SLACK, _CURVATURE_SLACK = mpq(101, 100), mpq(5, 4)
 
 
-class Parts(NamedTuple):
+class SampleParts(NamedTuple):
     """Matrices on (x, u, a w for each part, 1), about the setpoint.
 
     Attributes
@@ -65,7 +65,7 @@ class Subdivision:
         within = floats(self.bulge) @ (sizes * copies) + floats(self.kink) @ sizes
         return float((floats(lasting) @ per_step).max() + (floats(direct) @ within).max())
 
-    def enclosed(self, ends: Sequence[int], pieces: Sequence[int]) -> Parts:
+    def enclosed(self, ends: Sequence[int], pieces: Sequence[int]) -> SampleParts:
         n, q, step = self.n, self.q, enclose(self.corners, pieces)
         first = len(self.N) - 1 - q
         unit = identity(first + self.count * q + 1)
@@ -94,7 +94,7 @@ class Subdivision:
         throughout = np.max(errors, axis=0) + self.bulge @ np.max(starts, axis=0)
         throughout += self.kink @ starts[0]
         whole = Exponentials(x, rounding, (_SLACK * error - rounding,))
-        return Parts(np.array(points), whole, _SLACK * throughout)
+        return SampleParts(np.array(points), whole, _SLACK * throughout)
 
 
 def _changes(values: Array, ends: Sequence[int], pieces: Sequence[int]) -> Iterator[Array]:

@@ -23,7 +23,7 @@ from ..geometry.disturbance import Box, radii_of
 from ..geometry.extents import Extents
 from ..problem.loop import FOR_SAMPLING
 from . import estimates
-from .between import Parts, Subdivision, counts_of_parts
+from .between import SampleParts, Subdivision, counts_of_parts
 from .combinations import Setting, settings
 from .constraints import named_rows
 from .control_law import Law, LoopStep
@@ -78,7 +78,7 @@ class Sampled:
         self.corners = np.array(corners).reshape(*self.ends, size, size)
         self.pieces = [1] * len(self.ends)
         self.enclosure: Exponentials = enclose(self.corners, self.pieces)
-        self.W, self.parts = plant.W, cast("Parts | None", None)
+        self.W, self.parts = plant.W, cast("SampleParts | None", None)
 
     @property
     def inexact(self) -> Array:

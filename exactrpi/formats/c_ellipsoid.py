@@ -57,7 +57,7 @@ static const $T ${p}_radius[${P}_STATES] = {$radii};
 )
 
 
-class RoundOff(NamedTuple):
+class LevelThresholds(NamedTuple):
     """A computed level up to `threshold` is at most 1. An exact one up to `accepted` passes."""
 
     radii: Vector
@@ -65,7 +65,7 @@ class RoundOff(NamedTuple):
     accepted: Fraction
 
 
-def round_off(S: Ellipsoid, kind: FloatType) -> RoundOff:
+def round_off(S: Ellipsoid, kind: FloatType) -> LevelThresholds:
     """The constants of the membership test, in exact arithmetic."""
     n, epsilon = S.dimension, Fraction(2) ** (1 - kind.digits)
     least = Fraction(2) ** (1 - kind.top)
@@ -84,7 +84,7 @@ def round_off(S: Ellipsoid, kind: FloatType) -> RoundOff:
             f"round-off in {kind.name} is too large for a membership test: the ellipsoid is too "
             "thin, or too far from the origin for its size"
         )
-    return RoundOff(radii, 1 - error, 1 - 2 * error)
+    return LevelThresholds(radii, 1 - error, 1 - 2 * error)
 
 
 def encode(S: Ellipsoid, numbers: str, note: str, source: Certified, prefix: str | None) -> str:

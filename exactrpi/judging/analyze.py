@@ -32,7 +32,7 @@ from ..solvers.stability.margins import (
 )
 from ..solvers.stability.ranges import SignalRange, signal_ranges
 from ..solvers.stability.rates import (
-    Ellipsoid,
+    ContractedEllipsoid,
     Polytope,
     Stability,
     contractive_polytope,
@@ -243,12 +243,14 @@ class Analysis(Certified):
 
 def _contracted_set(
     problem: Problem, proof: Proof, rate: Fraction, effort: Effort
-) -> Ellipsoid | Polytope | None:
+) -> ContractedEllipsoid | Polytope | None:
     """The set of a checked proof of an upper bound. A polytope is found again."""
     if "quadratic" not in proof:
         return contractive_polytope(dynamics_of(problem, effort), rate, effort)
     forms = respelt(proof["quadratic"] if problem.switching else [proof["quadratic"]])
-    return Ellipsoid([rational.matrix(P, "quadratic") for P in forms], rate, problem.switching)
+    return ContractedEllipsoid(
+        [rational.matrix(P, "quadratic") for P in forms], rate, problem.switching
+    )
 
 
 def analyze(

@@ -14,7 +14,7 @@ from ..lp.effort import Effort
 from ..problem.problem import Problem, dynamics_of, require_plain
 from ..solvers.maximal.facets import facet_rows
 from ..solvers.stability.quadratic import is_positive_definite
-from ..solvers.stability.rates import Ellipsoid, Polytope, contractive_polytope, stability
+from ..solvers.stability.rates import ContractedEllipsoid, Polytope, contractive_polytope, stability
 from ..solvers.stability.reachable_support import Reach
 from .crosscheck import certify_safe
 from .result import CrossCheck
@@ -93,7 +93,7 @@ def _found(problem: Problem, effort: Effort) -> Polyhedron:
     dynamics = dynamics_of(problem, effort)
     found = stability(dynamics, effort)
     L = found.contraction if found.stable else None
-    if isinstance(L, Ellipsoid):
+    if isinstance(L, ContractedEllipsoid):
         L = contractive_polytope(dynamics, rational.significant((3 * L.rate + 1) / 4, 4, 1), effort)
     if not isinstance(L, Polytope) or L.rate >= 1:
         raise NotDecided("no contractive polytope was found")
@@ -103,7 +103,7 @@ def _found(problem: Problem, effort: Effort) -> Polyhedron:
 def ellipsoid_in_X(problem: Problem, reach: Reach) -> dict[str, Any] | None:
     """The same test with the stability proof's ellipsoid, as the checker reads it."""
     L = reach.contraction
-    if not isinstance(L, Ellipsoid) or any(b <= 0 for b in problem.X.h):
+    if not isinstance(L, ContractedEllipsoid) or any(b <= 0 for b in problem.X.h):
         return None
     rows = [([*map(mpq, a)], mpq(b)) for a, b in zip(problem.X.H, problem.X.h, strict=True)]
     factor = L.gauge(reach.W_radii) / (1 - mpq(L.rate))

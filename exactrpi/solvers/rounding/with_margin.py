@@ -23,7 +23,7 @@ from .listed_rows import inherited_losses
 _ALIKE = 1e-4  # Well above what rounding to singles does to a row, with its margin.
 
 
-class Margin:
+class MarginBox:
     """A box whose radii are a share of the states' units.
 
     A row in the `uncontrolled` states alone can have no margin, so it is left exactly as it is.
@@ -92,7 +92,7 @@ class Margin:
 
 
 class _WithMargin(Enlarged):
-    def __init__(self, support: Support, margin: Margin) -> None:
+    def __init__(self, support: Support, margin: MarginBox) -> None:
         super().__init__(support.W, margin.effort, margin.radii, support.bits)
         self._margin = margin
 

@@ -31,7 +31,7 @@ from ..control.plan_result import PlannedSet
 from ..control.plan_update import PlanUpdate
 from ..control.steering import prove_solvable
 from ..rounding.plans import free_loop
-from ..rounding.with_margin import Margin
+from ..rounding.with_margin import MarginBox
 from .acceptance import Line, RoundOff, Task, error_share
 
 _LEAST_MARGIN = Fraction(1, 2**34)  # Of a state's unit. Floats confirm no narrower one quickly.
@@ -65,11 +65,11 @@ class Choices:
         """The states of S with their safe choices."""
         return Shape(copies(S), self.width, self.effort)
 
-    def moved(self, margin: Margin) -> Iterator[list[Row]]:
+    def moved(self, margin: MarginBox) -> Iterator[list[Row]]:
         """As `subsets`, but by moving the rows alone, which takes no search."""
         yield from ()
 
-    def subsets(self, margin: Margin) -> Iterator[list[Row]]:
+    def subsets(self, margin: MarginBox) -> Iterator[list[Row]]:
         """Proposals for a subset that is invariant with this margin."""
         raise NotImplementedError
 
@@ -115,7 +115,7 @@ class _References(Choices):
         self.own, self.width = self._held_rows(), result.problem.n
         self.states = self.uncontrolled.start
 
-    def subsets(self, margin: Margin) -> Iterator[list[Row]]:
+    def subsets(self, margin: MarginBox) -> Iterator[list[Row]]:
         yield from margin.invariant_rows(self.dynamics, self.own)
 
     def always_meets(self, S: Sequence[Row], needed: Sequence[Row]) -> bool:
@@ -142,11 +142,11 @@ class _Inputs(Choices):
         lowered = [Row(row.a, row.low, row.low) for row in rows]
         return Shape(lowered, self.width, self.effort)
 
-    def moved(self, margin: Margin) -> Iterator[list[Row]]:
+    def moved(self, margin: MarginBox) -> Iterator[list[Row]]:
         if self.feedback:
             yield margin.inherited(self.own, [])
 
-    def subsets(self, margin: Margin) -> Iterator[list[Row]]:
+    def subsets(self, margin: MarginBox) -> Iterator[list[Row]]:
         if self.feedback is None:
             yield from margin.control_invariant_rows(self.plant, self.own)
             return
@@ -176,10 +176,10 @@ class _Plans(Choices):
             raise NotDecided("the certificate's next plan depends on the last state")
         self.fallback = tuple(line[: 1 + n] + line[1 + 2 * n :] for line in table)
 
-    def moved(self, margin: Margin) -> Iterator[list[Row]]:
+    def moved(self, margin: MarginBox) -> Iterator[list[Row]]:
         yield margin.inherited(self.own, self.update.shifted(self.plant, self.own)[1])
 
-    def subsets(self, margin: Margin) -> Iterator[list[Row]]:
+    def subsets(self, margin: MarginBox) -> Iterator[list[Row]]:
         loop = free_loop(self.plant, self._plans, self.update)
         dynamics = dynamics_of(loop, self.effort)
         yield from margin.invariant_rows(dynamics, dynamics.roots(loop.graph.X))
@@ -235,7 +235,7 @@ def _candidates(choices: Choices, task: Task) -> Iterator[list[Row]]:
         terms = (abs(c) + rational.box_support(a, units) for c, *a in choices.fallback)
         units[choices.states :] = map(max, units[choices.states :], map(_power_of_two, terms))
     least = mpq(max(task.error, _LEAST_MARGIN))
-    margins = [Margin(k * least, units, choices.uncontrolled, choices.effort) for k in _MARGINS]
+    margins = [MarginBox(k * least, units, choices.uncontrolled, choices.effort) for k in _MARGINS]
     for propose in (choices.moved, choices.subsets):
         for margin in margins:
             for rows in propose(margin):

@@ -17,7 +17,7 @@ from ...problem.problem import Problem, dynamics_of, require_plain
 from ..maximal.certify import certify
 from ..maximal.result import Result
 from .outer_halfspaces import MOST_STATES_ALL_ROUND, Bounds, OuterHalfspaces
-from .rates import Ellipsoid, Polytope, stability
+from .rates import ContractedEllipsoid, Polytope, stability
 from .reachable_support import MOST_STEPS, Interval, Reach, short_up
 
 _MOST_SEQUENCES, _MOST_ROWS = 200_000, 200_000  # Either is about a minute of work.
@@ -44,7 +44,7 @@ class MinimalSet:
         require_plain(problem, "MinimalSet")
         Deadline(time_limit)  # Refuses a bad limit now, and not at the first question.
         self.problem, self._time_limit = problem, time_limit
-        self._contraction: Ellipsoid | Polytope | None = None
+        self._contraction: ContractedEllipsoid | Polytope | None = None
 
     def _reach(self) -> Reach:
         effort = Effort(time_limit=self._time_limit)

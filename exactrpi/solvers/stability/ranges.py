@@ -15,7 +15,7 @@ from ...design.rebuilding import edited, record_of
 from ...lp.effort import Effort
 from ...problem.problem import Problem, dynamics_of
 from .graph_extents import guessed_extents
-from .rates import Ellipsoid, Polytope, stability
+from .rates import ContractedEllipsoid, Polytope, stability
 from .reachable_support import Reach
 
 _SIGNALS = {"X": "state", "U": "input", "Y": "output"}
@@ -43,7 +43,7 @@ class SignalRange(NamedTuple):
 
 
 def signal_ranges(
-    problem: Problem, contraction: Ellipsoid | Polytope, is_nonempty: bool, effort: Effort
+    problem: Problem, contraction: ContractedEllipsoid | Polytope, is_nonempty: bool, effort: Effort
 ) -> tuple[SignalRange, ...]:
     """The ranges of the design's signals. `is_nonempty` says that M is, at every node.
 
@@ -70,7 +70,7 @@ def signal_ranges(
 
 
 def _ranges(
-    problem: Problem, contraction: Ellipsoid | Polytope, must_fit: bool, effort: Effort
+    problem: Problem, contraction: ContractedEllipsoid | Polytope, must_fit: bool, effort: Effort
 ) -> tuple[SignalRange, ...] | None:
     """None if R must fit into X, and is not shown to."""
     entries = _entries(problem)

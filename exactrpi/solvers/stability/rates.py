@@ -43,7 +43,7 @@ def root_up(value: Ratio) -> Ratio:
         return mpq(gmpy2.sqrt(gmpy2.mpfr(mpq(value))))
 
 
-class Ellipsoid:
+class ContractedEllipsoid:
     """L = {x'Px <= 1} at each node. Every step maps its start's into rate times its end's."""
 
     def __init__(self, forms: Sequence[Matrix], rate: Fraction, switching: bool) -> None:
@@ -80,7 +80,7 @@ class Stability(NamedTuple):
     """`growth` bounds the joint spectral radius from below, and `contraction` from above."""
 
     growth: Growth | None
-    contraction: Ellipsoid | Polytope | None
+    contraction: ContractedEllipsoid | Polytope | None
 
     @property
     def lower(self) -> Fraction:
@@ -108,7 +108,7 @@ def contractive_polytope(given: Dynamics, rate: Fraction, effort: Effort) -> Pol
     return Polytope(search, radii, rate) if search.status == "determined" else None
 
 
-def _single(dynamics: Dynamics, lower: Fraction, effort: Effort) -> Ellipsoid | None:
+def _single(dynamics: Dynamics, lower: Fraction, effort: Effort) -> ContractedEllipsoid | None:
     """One matrix always has a quadratic proof at any rate above its spectral radius."""
     spectrum = Spectrum(dynamics, [0], effort)
     size = Fraction(max(lower, Fraction(1)))
@@ -124,11 +124,11 @@ def _single(dynamics: Dynamics, lower: Fraction, effort: Effort) -> Ellipsoid | 
             if P and quadratic.contracts(
                 dynamics.matrices, [GraphStep(0, 0, 0)], [P], rate, effort
             ):
-                return Ellipsoid([P], rate, False)
+                return ContractedEllipsoid([P], rate, False)
     return None
 
 
-def _ellipsoid(dynamics: Dynamics, lower: Fraction, effort: Effort) -> Ellipsoid | None:
+def _ellipsoid(dynamics: Dynamics, lower: Fraction, effort: Effort) -> ContractedEllipsoid | None:
     matrices, first = dynamics.matrices, dict[Matrix, int]()
     places = [first.setdefault(A, j) for j, A in enumerate(matrices)]
     steps = [*dict.fromkeys(s._replace(matrix=places[s.matrix]) for s in steps_of(dynamics))]
@@ -140,7 +140,7 @@ def _ellipsoid(dynamics: Dynamics, lower: Fraction, effort: Effort) -> Ellipsoid
         for slack in (1e-7, 1e-4):
             rate = rational.significant(Fraction(estimate + slack * max(estimate, 1e-3)), 7, 1)
             if quadratic.contracts(matrices, steps, found, rate, effort):
-                return Ellipsoid(found, rate, dynamics.switching)
+                return ContractedEllipsoid(found, rate, dynamics.switching)
     return None
 
 
@@ -158,7 +158,7 @@ def stability(dynamics: Dynamics, effort: Effort) -> Stability:
         found = found._replace(contraction=_ellipsoid(dynamics, found.lower, effort))
         for share in (Fraction(9, 10), Fraction(1, 2), Fraction(1, 10)):
             rate = rational.significant(found.lower + share * (1 - found.lower), 8, -1)
-            enough = found.stable and isinstance(found.contraction, Ellipsoid)
+            enough = found.stable and isinstance(found.contraction, ContractedEllipsoid)
             if (
                 enough
                 or rate >= 1
@@ -182,7 +182,7 @@ def tightened(found: Stability, dynamics: Dynamics, effort: Effort) -> Stability
     return found
 
 
-def rate_above(reduction: Reduction, L: Ellipsoid | Polytope) -> Fraction:
+def rate_above(reduction: Reduction, L: ContractedEllipsoid | Polytope) -> Fraction:
     """An upper bound on the plant's rate, from a set that the problem's matrices contract.
 
     A state in L lies in the box of its radii, so the error adds at most the gauge of the slope

@@ -18,7 +18,7 @@ from ...lp.rows import dot
 from ...problem.dynamics import Dynamics
 from ..maximal.tree_search import TreeSearch
 from .extremes import Extremes
-from .rates import Ellipsoid, Polytope
+from .rates import ContractedEllipsoid, Polytope
 
 MOST_STEPS = 10_000  # A loop sampled at 1 kHz needs a few thousand.
 _LONGEST_SERIES, _LONGEST_WORD = 200_000, 600  # Either is a second or so for a direction.
@@ -55,7 +55,7 @@ class Reach:
     """
 
     def __init__(
-        self, dynamics: Dynamics, contraction: Ellipsoid | Polytope, effort: Effort
+        self, dynamics: Dynamics, contraction: ContractedEllipsoid | Polytope, effort: Effort
     ) -> None:
         self.dynamics, self.contraction, self.effort = dynamics, contraction, effort
         self.axes = tuple(

@@ -36,7 +36,7 @@ from ..maximal.result import Result
 from ..maximal.tree_search import DEFAULT_MAX_STEPS, Progress
 from ..stability.instability import instability
 from ..stability.minimal_set import read_accuracy
-from ..stability.rates import Ellipsoid, Polytope, Stability, stability
+from ..stability.rates import ContractedEllipsoid, Polytope, Stability, stability
 from .ladder import COARSEST, SHARE_OF_TIME, Ladder
 from .mpc_data import check_suffix, encode, mpc_data
 from .nominal import check_nominal
@@ -368,7 +368,7 @@ def _contraction_or_tube(
     effort: Effort,
     notes: dict[str, Any],
     max_facets: int | None,
-) -> Ellipsoid | Polytope | Found:
+) -> ContractedEllipsoid | Polytope | Found:
     """A proof of stability, or a tube where that is quicker to find, as with many states."""
     is_large = problem.n > _MOST_STATES_FOR_A_RATE and len(set(problem.A)) > 1
     seconds = _SECONDS_IF_LARGE if is_large else _SECONDS_FOR_STABILITY
@@ -386,7 +386,7 @@ def _contraction_or_tube(
     raise _unstable(problem, found, effort)
 
 
-def _contraction(problem: Problem, effort: Effort) -> Ellipsoid | Polytope:
+def _contraction(problem: Problem, effort: Effort) -> ContractedEllipsoid | Polytope:
     found = stability(dynamics_of(problem, effort), effort)
     if found.stable and found.contraction:
         return found.contraction

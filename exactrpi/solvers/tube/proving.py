@@ -18,7 +18,7 @@ from ...lp.effort import Effort
 from ...lp.rows import Point, Row
 from ...problem.problem import Problem, dynamics_of
 from ..stability.outer_halfspaces import MOST_STATES_ALL_ROUND
-from ..stability.rates import Ellipsoid, Polytope
+from ..stability.rates import ContractedEllipsoid, Polytope
 from .tightening import drift_of, tightened_offsets
 
 
@@ -78,7 +78,10 @@ class ProposedTube:
         return self._maxima[a]
 
     def sealed(
-        self, contraction: Ellipsoid | Polytope | None, precision: Precision, notes: dict[str, Any]
+        self,
+        contraction: ContractedEllipsoid | Polytope | None,
+        precision: Precision,
+        notes: dict[str, Any],
     ) -> Checked:
         """The checked certificate. Raises NotInvariant if the set is not a tube."""
         X, invariance = self.problem.X, self._implied(self.Z.children(self.drift))

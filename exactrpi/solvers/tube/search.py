@@ -29,7 +29,7 @@ from ..maximal.tree_search import Progress
 from ..rounding.proposals import enlarged_search
 from ..stability.extremes import resting_state
 from ..stability.outer_halfspaces import MOST_STATES_ALL_ROUND, Bounds, OuterHalfspaces
-from ..stability.rates import Ellipsoid, Polytope
+from ..stability.rates import ContractedEllipsoid, Polytope
 from ..stability.reachable_support import MOST_STEPS, Reach
 from .coarse import CoarseSearch, too_many_rows
 from .proving import NotInvariant, ProposedTube
@@ -95,7 +95,7 @@ class TubeSearch:
     def __init__(
         self,
         problem: Problem,
-        contraction: Ellipsoid | Polytope,
+        contraction: ContractedEllipsoid | Polytope,
         precision: Precision,
         effort: Effort,
         progress: Progress | None = None,
@@ -294,7 +294,7 @@ def _from_template(
 
 def _unmeasured(
     proposal: ProposedTube,
-    contraction: Ellipsoid | Polytope | None,
+    contraction: ContractedEllipsoid | Polytope | None,
     precision: Precision,
     notes: dict[str, Any],
 ) -> Found:
